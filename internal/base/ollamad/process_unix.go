@@ -1,0 +1,12 @@
+//go:build unix
+
+package ollamad
+
+import (
+	"os"
+	"syscall"
+)
+
+func killTree(p *os.Process) {
+	_ = syscall.Kill(-p.Pid, syscall.SIGKILL) // It fails only if the whole group has already ended.
+}
