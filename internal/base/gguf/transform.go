@@ -1,0 +1,142 @@
+package gguf
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"strings"
+)
+
+// maxPadParameters keeps a mistyped size from exhausting memory: Pad holds the result twice.
+const maxPadParameters = 2_000_000_000
+
+// Quantize re-encodes every matrix as kind: "F32", "F16", "Q8_0" or "Q4_0". Vectors stay as they are.
+func Quantize(file []byte, kind string) ([]byte, error) {
+	for target, c := range codecs {
+		if c.name != kind {
+			continue
+		}
+		f, err := Parse(file)
+		if err != nil {
+			return nil, err
+		}
+		f.Metadata["general.file_type"] = c.fileType
+		return f.rewrite(func(t Tensor) (Tensor, error) {
+			return NewTensor(t.Name, t.Shape, target, t.Floats())
+		})
+	}
+	return nil, fmt.Errorf("unknown quantization %q: use F32, F16, Q8_0 or Q4_0", kind)
+}
+
+// Perturb makes another model of the same shape. To each matrix it adds Gaussian noise whose
+// standard deviation is strength times the matrix's own. The seed fixes the noise.
+func Perturb(file []byte, seed uint64, strength float64) ([]byte, error) {
+	if strength < 0 || math.IsNaN(strength) || math.IsInf(strength, 0) {
+		return nil, fmt.Errorf("noise strength %v is not a finite number of at least 0", strength)
+	}
+	f, err := Parse(file)
+	if err != nil {
+		return nil, err
+	}
+	rng := rand.New(rand.NewPCG(seed, 0))
+	return f.rewrite(func(t Tensor) (Tensor, error) {
+		weights := t.Floats()
+		scale := strength * deviation(weights)
+		for i := range weights {
+			weights[i] += float32(scale * rng.NormFloat64())
+		}
+		return NewTensor(t.Name, t.Shape, t.Kind, weights)
+	})
+}
+
+// Pad widens a Llama model's feed-forward layers with zeros until it has at least the given number
+// of parameters. The result costs as much to run as a model of that size and gives the same outputs.
+func Pad(file []byte, parameters int) ([]byte, error) {
+	if parameters > maxPadParameters {
+		return nil, fmt.Errorf("cannot pad to %d parameters: the limit is %d", parameters, maxPadParameters)
+	}
+	f, err := Parse(file)
+	if err != nil {
+		return nil, err
+	}
+	const widthKey = "llama.feed_forward_length"
+	declared, err := Get[uint32](f, widthKey)
+	if err != nil {
+		return nil, err
+	}
+	width, perUnit := int(declared), 0
+	for _, t := range f.Tensors {
+		axis, ok := feedForwardAxis(t)
+		if !ok {
+			continue
+		}
+		if t.Shape[axis] != width {
+			return nil, fmt.Errorf("tensor %.64q has shape %v, but %s is %d", t.Name, t.Shape, widthKey, width)
+		}
+		perUnit += t.Len() / width
+	}
+	if perUnit == 0 {
+		return nil, errors.New("the model has no feed-forward matrices to pad")
+	}
+	if have := f.Parameters(); have < parameters {
+		width = roundUp(width+(parameters-have+perUnit-1)/perUnit, blockWeights)
+	}
+	f.Metadata[widthKey] = uint32(width)
+	return f.rewrite(func(t Tensor) (Tensor, error) {
+		if axis, ok := feedForwardAxis(t); ok {
+			return t.widen(axis, width)
+		}
+		return t, nil
+	})
+}
+
+// rewrite replaces every matrix and marshals the result.
+func (f *File) rewrite(change func(Tensor) (Tensor, error)) ([]byte, error) {
+	for i, t := range f.Tensors {
+		if len(t.Shape) < 2 {
+			continue
+		}
+		var err error
+		if f.Tensors[i], err = change(t); err != nil {
+			return nil, err
+		}
+	}
+	return f.Marshal()
+}
+
+// feedForwardAxis finds the dimension of t that runs along a feed-forward layer, if it has one.
+func feedForwardAxis(t Tensor) (int, bool) {
+	if len(t.Shape) != 2 {
+		return 0, false
+	}
+	if strings.HasSuffix(t.Name, ".ffn_down.weight") {
+		return 0, true
+	}
+	return 1, strings.HasSuffix(t.Name, ".ffn_gate.weight") || strings.HasSuffix(t.Name, ".ffn_up.weight")
+}
+
+// widen grows one dimension of a matrix. Zero bytes decode to zero weights in every kind.
+func (t Tensor) widen(axis, width int) (Tensor, error) {
+	wide := Tensor{Name: t.Name, Shape: []int{t.Shape[0], t.Shape[1]}, Kind: t.Kind}
+	wide.Shape[axis] = width
+	size, err := wide.size()
+	if err != nil {
+		return Tensor{}, err
+	}
+	wide.Data = make([]byte, size)
+	from, to := len(t.Data)/t.Shape[1], size/wide.Shape[1]
+	for row := range t.Shape[1] {
+		copy(wide.Data[row*to:], t.Data[row*from:][:from])
+	}
+	return wide, nil
+}
+
+func deviation(weights []float32) float64 {
+	var sum, squares float64
+	for _, w := range weights {
+		sum, squares = sum+float64(w), squares+float64(w)*float64(w)
+	}
+	n := float64(len(weights))
+	return math.Sqrt(max(0, squares/n-sum*sum/(n*n)))
+}
