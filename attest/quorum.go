@@ -1,0 +1,161 @@
+package attest
+
+import (
+	"fmt"
+	"slices"
+)
+
+const (
+	policyAll       = "all"
+	policyMajority  = "majority"
+	policyThreshold = "threshold"
+)
+
+// hasQuorum reports whether the signed content asks for the multi-signature rules.
+func (r *Receipt) hasQuorum() bool { return r.fields.Threshold != 0 || r.fields.QuorumPolicy != "" }
+
+// tally counts the distinct trusted signers of one receipt.
+type tally struct {
+	trust    *Trust
+	profile  Profile
+	message  []byte
+	provider string
+
+	keyIDs, keys, signers map[string]bool // seen so far; the last two among good signatures only
+
+	good               int
+	miner, coordinator bool // the provider has signed; a coordinator has
+}
+
+func (r *Receipt) checkSignatures(report *Report, trust *Trust, o Options, message []byte) {
+	entries, err := r.signatures(o.Profile)
+	if err != nil {
+		report.fail(codeLayout, "%v", err)
+		return
+	}
+	if len(entries) == 0 {
+		report.fail(codeUnsigned, "the receipt has no signature; ask its issuer for the signed copy")
+		return
+	}
+	t := tally{
+		trust: trust, profile: o.Profile, message: message, provider: r.fields.Provider,
+		keyIDs: map[string]bool{}, keys: map[string]bool{}, signers: map[string]bool{},
+	}
+	for _, s := range entries {
+		report.Signers = append(report.Signers, t.count(s))
+	}
+	need := max(r.quorum(report, len(entries)), o.MinSignatures)
+	if o.Profile == ProfileAITBC {
+		need = max(need, len(entries))
+	}
+	shortfalls := r.shortfalls(&t, need, report.Status)
+
+	// Anyone can append an entry, so a useless one matters only when the rest are not enough.
+	for _, s := range report.Signers {
+		switch {
+		case s.Valid:
+		case len(shortfalls) > 0 || s.Problem.Code == codeDuplicate:
+			report.Problems = append(report.Problems, *s.Problem)
+		case s.Problem.Code == codeUntrusted || s.Problem.Code == codeAlgorithm:
+			report.skip(fmt.Sprintf("signature by %.64q: %s; the quorum is met without it", s.KeyID, s.Problem.Code))
+		}
+	}
+	report.Problems = append(report.Problems, shortfalls...)
+}
+
+// quorum returns how many good signatures a receipt with n entries asks for.
+func (r *Receipt) quorum(report *Report, n int) int {
+	threshold, policy := r.fields.Threshold, r.fields.QuorumPolicy
+	need := n
+	switch {
+	case threshold > n: // still collecting signatures, or stripped of some
+		return threshold
+	case policy == policyMajority:
+		need = n/2 + 1
+	case policy != policyAll && threshold > 0:
+		need = threshold
+	}
+	if threshold > 0 && threshold != need {
+		report.fail(codeBadQuorum, "threshold is %d, but quorum_policy %q needs %d of %d signatures; "+
+			"entries were added or removed, or the issuer must make the two agree", threshold, policy, need, n)
+	}
+	return need
+}
+
+// shortfalls lists the signatures that the receipt still lacks.
+func (r *Receipt) shortfalls(t *tally, need int, status Status) []Problem {
+	var lacking Report
+	if t.good < need {
+		lacking.fail(codeQuorum, "quorum not met: %d good signatures of the %d needed; "+
+			"get the fully signed copy, or trust more of its signers", t.good, need)
+	}
+	// A coordinator may vouch alone only in the single-signature form.
+	single := t.profile == ProfileAITBC || r.parts.Signature != nil
+	vouched := t.coordinator && single && !r.hasQuorum()
+	if t.good > 0 && !t.miner && !vouched {
+		lacking.fail(codeMiner, "no good signature is by the provider, %.64q; "+
+			"the trust list must give its key that signer_id and the role miner", t.provider)
+	}
+	// The miner writes the threshold itself, and two miners could meet a threshold of 2 between them.
+	if t.good > 0 && status == StatusSuccess && !t.coordinator {
+		lacking.fail(codeCoordinator, "no trusted coordinator has signed this claim of success; "+
+			"the work has not passed its checks, or the trust list lacks the coordinator")
+	}
+	return lacking.Problems
+}
+
+func (t *tally) count(s signature) SignerReport {
+	result := SignerReport{KeyID: s.KeyID}
+	listed, p := t.identify(s)
+	t.keyIDs[s.KeyID] = true
+	if p != nil {
+		result.Problem = p
+		return result
+	}
+	result.SignerID, result.Role = listed.SignerID, listed.Role
+	if t.keys[string(listed.PublicKey)] || t.signers[listed.SignerID] {
+		result.Problem = duplicate(s)
+		return result
+	}
+	t.keys[string(listed.PublicKey)], t.signers[listed.SignerID] = true, true
+	t.good++
+	t.miner = t.miner || t.isProvider(listed)
+	t.coordinator = t.coordinator || listed.Role == RoleCoordinator
+	result.Valid = true
+	return result
+}
+
+func (t *tally) isProvider(k TrustedKey) bool { return k.Role == RoleMiner && k.SignerID == t.provider }
+
+func duplicate(s signature) *Problem {
+	return problem(codeDuplicate, "the key or signer behind %.64q appears more than once; remove the repeat", s.KeyID)
+}
+
+// identify verifies a signature and returns the trust list's entry for it.
+func (t *tally) identify(s signature) (TrustedKey, *Problem) {
+	listings := t.trust.listings(s.KeyID)
+	switch {
+	case t.keyIDs[s.KeyID]:
+		return TrustedKey{}, duplicate(s)
+	case s.Alg != algEd25519:
+		return TrustedKey{}, problem(codeAlgorithm, "key %.64q signs with %.64q; only %s is approved", s.KeyID, s.Alg, algEd25519)
+	case len(listings) == 0:
+		return TrustedKey{}, problem(codeUntrusted, "key %.64q is not in the trust list; add it if you trust its owner", s.KeyID)
+	case !s.verifies(t.profile, listings[0].PublicKey, t.message):
+		return TrustedKey{}, problem(codeSignature, "the signature by %.64q does not match: "+
+			"the receipt was changed after signing, or %s is not the issuer's profile", s.KeyID, t.profile)
+	}
+	listings = slices.DeleteFunc(slices.Clone(listings), func(k TrustedKey) bool {
+		return (s.Role != "" && s.Role != k.Role) || (s.SignerID != "" && s.SignerID != k.SignerID)
+	})
+	if len(listings) == 0 {
+		return TrustedKey{}, problem(codeMismatch, "key %.64q claims to be %.64q with role %.64q, which the trust list "+
+			"does not grant it; the entry was altered, or the list is out of date", s.KeyID, s.SignerID, s.Role)
+	}
+	// An entry that names no role takes the one that matters most to this receipt.
+	i := slices.IndexFunc(listings, t.isProvider)
+	if i < 0 {
+		i = slices.IndexFunc(listings, func(k TrustedKey) bool { return k.Role == RoleCoordinator })
+	}
+	return listings[max(i, 0)], nil
+}

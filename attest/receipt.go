@@ -1,0 +1,152 @@
+package attest
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+)
+
+// Fields are the members that the receipt format defines. Times are Unix seconds.
+// A member tagged omitempty is optional, and absent when zero.
+type Fields struct {
+	Version   string `json:"version"` // "1.0" or "1.1"
+	ReceiptID string `json:"receipt_id"`
+	JobID     string `json:"job_id"`
+	Provider  string `json:"provider"` // the miner's signer id
+	Client    string `json:"client"`
+
+	Units    float64  `json:"units"`
+	UnitType string   `json:"unit_type"`
+	Price    *float64 `json:"price,omitempty"`
+
+	Model      string `json:"model,omitempty"`
+	PromptHash string `json:"prompt_hash,omitempty"`
+
+	StartedAt   int64  `json:"started_at"`
+	CompletedAt int64  `json:"completed_at"`
+	DurationMS  *int64 `json:"duration_ms,omitempty"`
+
+	ArtifactHash  string `json:"artifact_hash,omitempty"`
+	CoordinatorID string `json:"coordinator_id,omitempty"`
+	Nonce         string `json:"nonce,omitempty"`
+	ChainID       *int64 `json:"chain_id,omitempty"`
+
+	Threshold    int    `json:"threshold,omitempty"`     // how many signers the receipt needs
+	QuorumPolicy string `json:"quorum_policy,omitempty"` // "all", "majority" or "threshold"
+}
+
+// Receipt is a well-formed receipt, signed or not. It keeps unknown members and the spelling of numbers,
+// which signatures may depend on. It is immutable, and so safe for concurrent use.
+type Receipt struct {
+	root   object
+	fields Fields
+	parts  parts
+}
+
+// parts are the members of a receipt that are not in Fields.
+type parts struct {
+	Signature    *signature `json:"signature,omitempty"`
+	Signatures   []any      `json:"signatures,omitempty"`
+	Attestations any        `json:"attestations,omitempty"`
+	Metadata     extensions `json:"metadata,omitempty"`
+}
+
+// extensions are the reserved members of metadata. Whether they mean anything depends on the profile.
+type extensions struct {
+	Signatures any `json:"signatures,omitempty"`
+	Anchor     any `json:"merkle_anchor,omitempty"`
+	Proof      any `json:"zk_proof,omitempty"`
+}
+
+var errZeroReceipt = errors.New("the receipt is empty; make one with NewReceipt or ParseReceipt")
+
+// NewReceipt returns an unsigned receipt, or an error if f or exec breaks a rule.
+// An empty version means 1.1. exec, unless nil, becomes the metadata.
+func NewReceipt(f Fields, exec *Execution) (*Receipt, error) {
+	f.Version = cmp.Or(f.Version, "1.1")
+	if f.QuorumPolicy != "" && f.Threshold == 0 {
+		return nil, errors.New("receipt: set a threshold with quorum_policy, or removing signatures lowers the quorum")
+	}
+	doc := struct {
+		Fields
+		Metadata *Execution `json:"metadata,omitempty"`
+	}{Fields: f}
+	if exec != nil {
+		stamped := *exec
+		stamped.Schema = executionSchema
+		doc.Metadata = &stamped
+	}
+	root, err := toObject(doc)
+	if err != nil {
+		return nil, fmt.Errorf("receipt: %w", err)
+	}
+	r, err := fromTree(root)
+	if err != nil {
+		return nil, err
+	}
+	if err := r.checkRules(); err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+// ParseReceipt reads one receipt. It checks the JSON, the required members and their types;
+// [Receipt.Verify] checks values and signatures.
+func ParseReceipt(data []byte) (*Receipt, error) {
+	root, err := parseObject(data)
+	if err != nil {
+		return nil, fmt.Errorf("receipt: %w", err)
+	}
+	return fromTree(root)
+}
+
+func fromTree(root object) (*Receipt, error) {
+	r := &Receipt{root: root}
+	if err := cmp.Or(bind("", root, &r.fields), bind("", root, &r.parts)); err != nil {
+		return nil, fmt.Errorf("receipt: %w", err)
+	}
+	if _, err := labelledSignatures(r.parts.Signatures); err != nil {
+		return nil, fmt.Errorf("receipt: %w", err)
+	}
+	return r, nil
+}
+
+// with returns a copy that has one member replaced.
+func (r *Receipt) with(name string, v any) (*Receipt, error) {
+	root := maps.Clone(r.root)
+	root[name] = v
+	return fromTree(root)
+}
+
+// Fields returns a copy of the receipt's standard members.
+func (r *Receipt) Fields() Fields {
+	f := r.fields
+	f.Price, f.DurationMS, f.ChainID = clone(f.Price), clone(f.DurationMS), clone(f.ChainID)
+	return f
+}
+
+func clone[T any](p *T) *T {
+	if p == nil {
+		return nil
+	}
+	return new(*p)
+}
+
+// MarshalJSON writes the whole receipt compactly, with sorted keys.
+func (r Receipt) MarshalJSON() ([]byte, error) {
+	if r.root == nil {
+		return nil, errZeroReceipt
+	}
+	return verbatim.append(nil, r.root)
+}
+
+// UnmarshalJSON replaces r with the result of [ParseReceipt].
+func (r *Receipt) UnmarshalJSON(data []byte) error {
+	parsed, err := ParseReceipt(data)
+	if err != nil {
+		return err
+	}
+	*r = *parsed
+	return nil
+}
