@@ -1,0 +1,133 @@
+package gpu
+
+import (
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/minerd/minerd/internal/base/limits"
+)
+
+// Usage is what the GPUs did during one task. It is zero if there was no telemetry.
+type Usage struct {
+	// Samples are in time order, at most 64 in all, thinned evenly between the first poll and the last.
+	Samples []Sample `json:"samples,omitempty"`
+	Summary Summary  `json:"summary"`
+}
+
+// Sample is one card at one moment. Nil is unknown.
+type Sample struct {
+	UUID               string `json:"uuid"`
+	AtMS               int64  `json:"at_ms"` // since the recording began
+	UtilizationPercent *int64 `json:"utilization_percent,omitempty"`
+	MemoryMB           *int64 `json:"memory_mb,omitempty"` // in use, in MiB
+	PowerMilliwatts    *int64 `json:"power_milliwatts,omitempty"`
+	EnergyMillijoules  *int64 `json:"energy_millijoules,omitempty"` // since the card's first sample
+	TemperatureC       *int64 `json:"temperature_c,omitempty"`
+}
+
+// Recording collects samples for one task, in bounded memory.
+type Recording struct {
+	monitor *Monitor
+	began   time.Time
+	stop    sync.Once
+	usage   Usage
+
+	// The monitor's mutex guards the rest.
+	totals totals
+	polls  int        // polls that yielded samples
+	stride int        // kept holds every stride-th of them
+	kept   [][]Sample // one element for each poll
+	last   []Sample
+}
+
+// Record takes a first sample and keeps sampling until [Recording.Stop], which the caller must call.
+// It waits for NVML for at most a second, and not at all without telemetry.
+func (m *Monitor) Record() *Recording {
+	r := &Recording{monitor: m, began: time.Now(), stride: 1}
+	m.mu.Lock()
+	m.recordings[r] = struct{}{}
+	m.mu.Unlock()
+	m.refresh()
+	return r
+}
+
+// Stop takes a last sample, waiting as [Monitor.Record] does. Further calls return the same Usage.
+func (r *Recording) Stop() Usage {
+	r.stop.Do(func() {
+		m := r.monitor
+		m.refresh()
+		m.mu.Lock()
+		defer m.mu.Unlock()
+		delete(m.recordings, r)
+		samples := r.thinned()
+		r.usage = Usage{Samples: samples, Summary: r.totals.summary(len(samples))}
+	})
+	return r.usage
+}
+
+func (r *Recording) add(at time.Time, readings []reading) {
+	if at.Before(r.began) {
+		return
+	}
+	var poll []Sample
+	for _, reading := range readings {
+		if reading.lost || reading.device.UUID == "" {
+			continue
+		}
+		s := reading.sample.clone()
+		s.UUID, s.AtMS = reading.device.UUID, at.Sub(r.began).Milliseconds()
+		poll = append(poll, s)
+	}
+	if len(poll) == 0 {
+		return
+	}
+	r.totals.add(poll)
+	if r.polls%r.stride == 0 {
+		r.kept = append(r.kept, poll)
+	}
+	r.last = poll
+	r.polls++
+	// Halving an odd count keeps both ends, and leaves several times what thinned picks from it.
+	if len(r.kept) > 4*limits.GPUSamples {
+		r.kept, r.stride = pick(r.kept, len(r.kept)/2+1), 2*r.stride
+	}
+}
+
+// thinned keeps whole polls, so that the cards can be compared at each moment.
+func (r *Recording) thinned() []Sample {
+	if r.polls == 0 {
+		return nil
+	}
+	polls := r.kept
+	if (r.polls-1)%r.stride != 0 {
+		polls = append(polls, r.last)
+	}
+	widest := 0
+	for _, poll := range polls {
+		widest = max(widest, len(poll))
+	}
+	return slices.Concat(pick(polls, limits.GPUSamples/widest)...)
+}
+
+// pick returns at most n evenly spaced polls, the first and last among them. n is at least 2.
+func pick(polls [][]Sample, n int) [][]Sample {
+	if len(polls) <= n {
+		return polls
+	}
+	picked := make([][]Sample, n)
+	for i := range picked {
+		picked[i] = polls[i*(len(polls)-1)/(n-1)]
+	}
+	return picked
+}
+
+// clone keeps recordings that overlap from sharing values.
+func (s Sample) clone() Sample {
+	for _, p := range []**int64{&s.UtilizationPercent, &s.MemoryMB, &s.PowerMilliwatts, &s.EnergyMillijoules, &s.TemperatureC} {
+		if *p != nil {
+			*p = new(**p)
+		}
+	}
+	return s
+}
