@@ -1,0 +1,127 @@
+package main
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"math/rand/v2"
+
+	"github.com/minerd/minerd/internal/base/gguf"
+)
+
+const (
+	contextTokens = 512
+	normEpsilon   = 1e-5
+	ropeBase      = 10000
+)
+
+// shape sizes a Llama network.
+type shape struct {
+	vocabulary, width, layers, heads, sharedHeads, feedForward int
+}
+
+// network is a Llama whose output layer is its token embedding.
+type network struct {
+	shape
+	embedding, outputNorm *matrix
+	blocks                []block
+	parameters            []parameter
+}
+
+type block struct {
+	attentionNorm, query, key, value, output *matrix
+	feedForwardNorm, gate, up, down          *matrix
+}
+
+// parameter is a trained matrix under its GGUF name.
+type parameter struct {
+	name string
+	*matrix
+}
+
+func newNetwork(s shape, seed uint64) *network {
+	n, rng := &network{shape: s}, rand.New(rand.NewPCG(seed, 2))
+	add := func(name string, rows, cols int) *matrix {
+		m := newMatrix(rows, cols)
+		for i := range m.value {
+			m.value[i] = 1 // A single row holds the gains of a norm.
+			if rows > 1 {
+				m.value[i] = float32(rng.NormFloat64() * 0.6 / math.Sqrt(float64(cols)))
+			}
+		}
+		n.parameters = append(n.parameters, parameter{name + ".weight", m})
+		return m
+	}
+	n.embedding, n.outputNorm = add("token_embd", s.vocabulary, s.width), add("output_norm", 1, s.width)
+	shared := s.width / s.heads * s.sharedHeads
+	for i := range s.layers {
+		prefix := fmt.Sprintf("blk.%d.", i)
+		n.blocks = append(n.blocks, block{
+			attentionNorm:   add(prefix+"attn_norm", 1, s.width),
+			query:           add(prefix+"attn_q", s.width, s.width),
+			key:             add(prefix+"attn_k", shared, s.width),
+			value:           add(prefix+"attn_v", shared, s.width),
+			output:          add(prefix+"attn_output", s.width, s.width),
+			feedForwardNorm: add(prefix+"ffn_norm", 1, s.width),
+			gate:            add(prefix+"ffn_gate", s.feedForward, s.width),
+			up:              add(prefix+"ffn_up", s.feedForward, s.width),
+			down:            add(prefix+"ffn_down", s.width, s.feedForward),
+		})
+	}
+	return n
+}
+
+// loss returns the summed loss of predicting tokens[from:], each from the tokens before it.
+func (n *network) loss(t *tape, tokens []int, from int) float64 {
+	headWidth := n.width / n.heads
+	x := t.gather(n.embedding, tokens[:len(tokens)-1])
+	for _, b := range n.blocks {
+		h := t.norm(x, b.attentionNorm)
+		q, k := t.rotate(t.linear(h, b.query), headWidth), t.rotate(t.linear(h, b.key), headWidth)
+		x = t.add(x, t.linear(t.attend(q, k, t.linear(h, b.value), headWidth), b.output))
+		h = t.norm(x, b.feedForwardNorm)
+		x = t.add(x, t.linear(t.swiglu(t.linear(h, b.gate), t.linear(h, b.up)), b.down))
+	}
+	var scored []int
+	for i := from; i < len(tokens); i++ {
+		scored = append(scored, i-1)
+	}
+	return crossEntropy(t.linear(t.norm(t.gather(x, scored), n.outputNorm), n.embedding), tokens[from:])
+}
+
+// marshal writes the network as a GGUF file with F16 matrices.
+func (n *network) marshal(tokenizer map[string]any) ([]byte, error) {
+	f := &gguf.File{Metadata: map[string]any{
+		"general.architecture":                   "llama",
+		"general.name":                           "tiny",
+		"llama.vocab_size":                       uint32(n.vocabulary),
+		"llama.context_length":                   uint32(contextTokens),
+		"llama.embedding_length":                 uint32(n.width),
+		"llama.block_count":                      uint32(n.layers),
+		"llama.feed_forward_length":              uint32(n.feedForward),
+		"llama.attention.head_count":             uint32(n.heads),
+		"llama.attention.head_count_kv":          uint32(n.sharedHeads),
+		"llama.attention.layer_norm_rms_epsilon": float32(normEpsilon),
+		"llama.rope.dimension_count":             uint32(n.width / n.heads),
+		"llama.rope.freq_base":                   float32(ropeBase),
+		gguf.TemplateKey:                         chatTemplate,
+		gguf.StopKey:                             []string{stopString},
+	}}
+	maps.Copy(f.Metadata, tokenizer)
+	for _, p := range n.parameters {
+		dimensions := []int{p.cols, p.rows}
+		if p.rows == 1 {
+			dimensions = dimensions[:1]
+		}
+		tensor, err := gguf.NewTensor(p.name, dimensions, gguf.F32, p.value)
+		if err != nil {
+			return nil, err
+		}
+		f.Tensors = append(f.Tensors, tensor)
+	}
+	file, err := f.Marshal()
+	if err != nil {
+		return nil, err
+	}
+	return gguf.Quantize(file, "F16")
+}
