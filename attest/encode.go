@@ -29,14 +29,14 @@ var (
 
 // encodeJCS writes a tree by RFC 8785.
 func encodeJCS(v any) ([]byte, error) {
-	data, err := dialect{number: unroundedNumber}.append(nil, v)
+	data, err := dialect{number: unroundedNumber}.encode(nil, v)
 	if err != nil {
 		return nil, err
 	}
 	return jcs.Transform(data)
 }
 
-func (d dialect) append(out []byte, v any) ([]byte, error) {
+func (d dialect) encode(out []byte, v any) ([]byte, error) {
 	var err error
 	switch v := v.(type) {
 	case bool:
@@ -52,7 +52,7 @@ func (d dialect) append(out []byte, v any) ([]byte, error) {
 			if i > 0 {
 				out = append(out, ',')
 			}
-			if out, err = d.append(out, element); err != nil {
+			if out, err = d.encode(out, element); err != nil {
 				return nil, err
 			}
 		}
@@ -63,8 +63,9 @@ func (d dialect) append(out []byte, v any) ([]byte, error) {
 			if i > 0 {
 				out = append(out, ',')
 			}
-			out = append(d.appendString(out, name), ':')
-			if out, err = d.append(out, v[name]); err != nil {
+			out = d.appendString(out, name)
+			out = append(out, ':')
+			if out, err = d.encode(out, v[name]); err != nil {
 				return nil, err
 			}
 		}

@@ -59,7 +59,7 @@ func (r *Receipt) canonical(p Profile) ([]byte, error) {
 		for _, name := range lateMembers {
 			delete(body, name)
 		}
-		return python.append(nil, body)
+		return python.encode(nil, body)
 	}
 	delete(body, "signatures")
 	if metadata, ok := body["metadata"].(object); ok {

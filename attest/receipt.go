@@ -138,7 +138,7 @@ func (r Receipt) MarshalJSON() ([]byte, error) {
 	if r.root == nil {
 		return nil, errZeroReceipt
 	}
-	return verbatim.append(nil, r.root)
+	return verbatim.encode(nil, r.root)
 }
 
 // UnmarshalJSON replaces r with the result of [ParseReceipt].

@@ -1,0 +1,93 @@
+package attest
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"math/bits"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+)
+
+// anchorFor builds a tree with the digest at index, padded with zero hashes.
+func anchorFor(digest [32]byte, index, size int) anchor {
+	level := make([][32]byte, 1<<bits.Len(uint(size-1)))
+	for i := range size {
+		level[i] = sha256.Sum256([]byte{byte(i)})
+	}
+	level[index] = digest
+	a := anchor{Leaf: fmt.Sprintf("0x%x", digest), Proof: []string{}, Index: int64(index), TreeSize: int64(size), AnchoredAt: now.Unix()}
+	for ; len(level) > 1; index /= 2 {
+		a.Proof = append(a.Proof, fmt.Sprintf("0x%x", level[index^1]))
+		var parents [][32]byte
+		for pair := range slices.Chunk(level, 2) {
+			parents = append(parents, sha256.Sum256(append(pair[0][:], pair[1][:]...)))
+		}
+		level = parents
+	}
+	a.Root = fmt.Sprintf("0x%x", level[0])
+	return a
+}
+
+func anchored(r *Receipt, a anchor) *Receipt {
+	return must(r.with("metadata", object{"merkle_anchor": must(toObject(a))}))
+}
+
+func TestAnchorAtEveryPosition(t *testing.T) {
+	r := signedAnyway("")
+	for size := 1; size <= 9; size++ {
+		for index := range size {
+			report := anchored(r, anchorFor(must(r.Digest(ProfileSpec)), index, size)).Verify(everyone, Options{})
+			wantCodes(t, report, "")
+			wantUnchecked(t, report, "not looked up on a chain")
+			if !slices.Equal(report.Unsigned, []string{anchorPath}) {
+				t.Fatalf("unsigned %q", report.Unsigned)
+			}
+		}
+	}
+}
+
+func TestBadAnchors(t *testing.T) {
+	r := signedAnyway("")
+	for name, change := range map[string]func(*anchor){
+		"another receipt's": func(a *anchor) { *a = anchorFor([32]byte{1}, 2, 5) },
+		"wrong index":       func(a *anchor) { a.Index = 3 },
+		"index past end":    func(a *anchor) { a.Index += 8 },
+		"negative index":    func(a *anchor) { a.Index -= 8 },
+		"empty tree":        func(a *anchor) { a.TreeSize = 0 },
+		"wrong height":      func(a *anchor) { a.TreeSize = 4 },
+		"wrong sibling":     func(a *anchor) { a.Proof[1] = a.Proof[0] },
+		"short sibling":     func(a *anchor) { a.Proof[1] = "0x00" },
+		"wrong root":        func(a *anchor) { a.Root = a.Leaf },
+		"no proof":          func(a *anchor) { a.Proof = nil },
+		"negative height":   func(a *anchor) { a.BlockHeight = -1 },
+		"too late":          func(a *anchor) { a.AnchoredAt += 3600 },
+	} {
+		t.Run(name, func(t *testing.T) {
+			a := anchorFor(must(r.Digest(ProfileSpec)), 2, 5)
+			change(&a)
+			wantCodes(t, anchored(r, a).Verify(everyone, Options{Now: now, MaxAge: time.Hour}), codeAnchor)
+		})
+	}
+}
+
+func TestProofShape(t *testing.T) {
+	const good = `"metadata":{"zk_proof":{"circuit_id":"SimpleReceipt_v1","circuit_version":1,"proof_system":"groth16",
+		"proof":{"a":["0x1","2"],"b":[["3","4"],["5",6]],"c":["7","8"]},"public_signals":["0x2a"],"generated_at":1}}`
+	for _, members := range []string{good, strings.Replace(good, "groth16", "plonk", 1)} {
+		report := signedAnyway(members).Verify(everyone, Options{})
+		wantCodes(t, report, "")
+		wantUnchecked(t, report, "proof itself")
+	}
+	for _, c := range [][2]string{
+		{`"0x2a"`, `"0x000"`}, {`"0x2a"`, `"0"`}, {`"0x2a"`, `0`}, {`"0x2a"`, `"` + scalarOrder.String() + `"`},
+		{`"0x2a"`, ``}, {`"0x2a"`, `"-1"`}, {`"0x2a"`, `"0x"`}, {`"0x2a"`, `"1","2"`},
+		{"SimpleReceipt", "ReceiptAttestation"}, {"groth16", "bulletproofs"}, {"circuit_id", "circuit"},
+		{`"0x1","2"`, `"0x1"`}, {`["3","4"],`, ``}, {`"7"`, `"seven"`},
+	} {
+		t.Run(c[1], func(t *testing.T) {
+			wantCodes(t, signedAnyway(strings.Replace(good, c[0], c[1], 1)).Verify(everyone, Options{}), codeProof)
+		})
+	}
+}
