@@ -24,6 +24,8 @@ const (
 	hangAfter = 15 * time.Second
 )
 
+const statusStarting = "NVML is still starting; wait a few seconds"
+
 // Options configure a [Monitor]. The zero value is usable.
 type Options struct {
 	// Library is the NVML library's path; "" is the system's. All Monitors of a process must name the same one.
@@ -74,7 +76,7 @@ func open(o Options, d driver) *Monitor {
 		closing:    make(chan struct{}),
 		finished:   make(chan struct{}),
 		health:     health{maxTemperature: int64(o.MaxTemperatureC)},
-		status:     Status{Unavailable: "NVML is still starting; wait a few seconds"},
+		status:     Status{Unavailable: statusStarting},
 		next:       first,
 		recordings: map[*Recording]struct{}{},
 	}
