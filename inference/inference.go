@@ -29,6 +29,13 @@ type Engine interface {
 	Generate(ctx context.Context, req Request) (*Result, error)
 }
 
+// Holder is an Engine that can be reserved for a series of requests to one model, so that other
+// callers do not evict its prompt cache between them.
+type Holder interface {
+	// Hold calls fn with an engine that serves only fn. If Hold fails, fn's results must be discarded.
+	Hold(ctx context.Context, model string, fn func(Engine) error) error
+}
+
 // Model describes a set of weights that an engine holds.
 type Model struct {
 	// Name is the engine's local label. It says nothing about the weights.
@@ -40,12 +47,16 @@ type Model struct {
 	// Template is the chat template in Ollama's Go syntax, without a leading BOS token.
 	// It is empty for a model that only continues text.
 	Template string
+	// Renderer names one of Ollama's built-in chat formats, which then takes the place of Template.
+	Renderer string
 	// System is the system message that applies when a chat has none.
 	System string
 	// Stop lists the strings that end a chat turn.
 	Stop []string
 	// EndTokens lists the texts under which the engine reports end-of-sequence tokens.
 	EndTokens []string
+	// ControlTokens lists texts that the tokenizer reads as instructions and not as words.
+	ControlTokens []string
 }
 
 // Request is one generation. Every sampling parameter is explicit: there are no engine defaults.
@@ -68,6 +79,9 @@ type Request struct {
 	Seed int32
 	// Stop ends the answer before the first occurrence of any of these strings.
 	Stop []string
+	// Schema, if not empty, is a JSON Schema that the answer must follow. An engine that cannot
+	// enforce one returns ErrInput.
+	Schema string
 	// Alternatives is how many of the likeliest tokens to report at each position, 1 to 20.
 	Alternatives int
 	// OnText, if set, receives the answer piece by piece, in whole characters.

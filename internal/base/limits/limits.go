@@ -20,6 +20,10 @@ const (
 	// StopStrings and StopBytes keep the check of an answer's ending cheap.
 	StopStrings = 16
 	StopBytes   = 128
+	// Probes bounds one replay, and so the work that one suspect answer can cause.
+	Probes = 288
+	// TokenBytes is longer than any token of a known vocabulary.
+	TokenBytes = 512
 	// NameBytes bounds labels (models, engines, nodes) that travel in gossip.
 	NameBytes = 128
 	// TemplateBytes is several times the largest chat template in Ollama's library.
@@ -56,6 +60,8 @@ const (
 	Slots = 32
 	// Models bounds a heartbeat and a policy.
 	Models = 64
+	// Auditors bounds a policy, of which every case holds a copy.
+	Auditors = 256
 	// GPUs bounds a heartbeat and a bundle.
 	GPUs = 16
 	// GPUSamples bounds the telemetry in one bundle, however long the task ran.

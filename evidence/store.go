@@ -1,0 +1,141 @@
+package evidence
+
+import (
+	"cmp"
+	"context"
+	"database/sql"
+	"embed"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/ipfs/go-cid"
+
+	"github.com/minerd/minerd/internal/base/sqlite"
+)
+
+//go:embed migrations
+var migrations embed.FS
+
+// Defaults for a Store.
+const (
+	DefaultRetention = 30 * 24 * time.Hour
+	DefaultQuota     = 10 << 30
+)
+
+// Anyone is the reader that makes a tree public.
+const Anyone = "*"
+
+// ErrFull means that the quota is used up by evidence too young to evict.
+var ErrFull = errors.New("the evidence quota is full; raise evidence.quota")
+
+// StoreOptions bounds a Store. A zero field takes its default.
+type StoreOptions struct {
+	// Retention is how long a tree is kept, if the quota allows.
+	Retention time.Duration
+	// Quota is the most bytes that the database may use. The oldest trees make room for new ones.
+	Quota int64
+	// Protect is how long a new tree is safe from that, so that an open task keeps its evidence. The default is an hour.
+	Protect time.Duration
+}
+
+// Store keeps trees in a SQLite file, with a list of readers for each.
+type Store struct {
+	db      *sqlite.DB
+	options StoreOptions
+}
+
+// OpenStore opens or creates the store at path.
+func OpenStore(ctx context.Context, path string, o StoreOptions) (*Store, error) {
+	o = StoreOptions{cmp.Or(o.Retention, DefaultRetention), cmp.Or(o.Quota, DefaultQuota), cmp.Or(o.Protect, time.Hour)}
+	db, err := sqlite.Open(ctx, path, migrations)
+	if err != nil {
+		return nil, err
+	}
+	return &Store{db: db, options: o}, nil
+}
+
+// Close closes the file.
+func (s *Store) Close() error { return s.db.Close() }
+
+// Put stores a tree durably and adds to its readers. A reader is a node's ID, a group that the
+// [Exchange] knows how to resolve, or [Anyone]. Putting a tree again repairs its blocks.
+func (s *Store) Put(ctx context.Context, t *Tree, now time.Time, readers ...string) error {
+	return s.db.Write(ctx, func(tx *sqlite.Tx) {
+		id := tx.Int(`INSERT INTO trees (root, stored_at) VALUES (?, ?) ON CONFLICT DO UPDATE SET root = root RETURNING id`, t.Root().Bytes(), now.UnixMilli())
+		for _, b := range t.blocks {
+			tx.Exec(`INSERT INTO blocks VALUES (?, ?) ON CONFLICT DO UPDATE SET data = excluded.data WHERE data != excluded.data`, b.CID.Bytes(), b.Data)
+			tx.Exec(`INSERT OR IGNORE INTO members VALUES (?, ?)`, id, b.CID.Bytes())
+		}
+		grant(tx, t.Root(), readers)
+		for tx.Int(sqlite.UsedBytes) > s.options.Quota {
+			if tx.Exec(`DELETE FROM trees WHERE id = (SELECT id FROM trees WHERE stored_at < ? AND id != ? ORDER BY stored_at LIMIT 1)`, now.Add(-s.options.Protect).UnixMilli(), id) == 0 {
+				tx.Fail(ErrFull)
+			}
+		}
+	})
+}
+
+// Grant adds readers to stored trees.
+func (s *Store) Grant(ctx context.Context, roots []cid.Cid, readers ...string) error {
+	return s.db.Write(ctx, func(tx *sqlite.Tx) {
+		for _, root := range roots {
+			grant(tx, root, readers)
+		}
+	})
+}
+
+func grant(tx *sqlite.Tx, root cid.Cid, readers []string) {
+	for _, reader := range readers {
+		tx.Exec(`INSERT OR IGNORE INTO readers SELECT id, ? FROM trees WHERE root = ?`, reader, root.Bytes())
+	}
+}
+
+// Readers returns everyone who may read a block, through any tree that holds it.
+func (s *Store) Readers(ctx context.Context, block cid.Cid) ([]string, error) {
+	return sqlite.Column[string](ctx, s.db, `SELECT DISTINCT reader FROM members JOIN readers USING (tree) WHERE cid = ?`, block.Bytes())
+}
+
+// Block reads one block and checks its hash.
+func (s *Store) Block(ctx context.Context, c cid.Cid) (Block, error) {
+	b := Block{CID: c}
+	if err := s.db.QueryRowContext(ctx, `SELECT data FROM blocks WHERE cid = ?`, c.Bytes()).Scan(&b.Data); errors.Is(err, sql.ErrNoRows) {
+		return Block{}, fmt.Errorf("%w: %s", ErrNotFound, c)
+	} else if err != nil {
+		return Block{}, err
+	}
+	if err := b.Check(); err != nil {
+		return Block{}, err
+	}
+	return b, nil
+}
+
+// Get reads the tree under any stored block.
+func (s *Store) Get(ctx context.Context, root cid.Cid) (*Tree, error) {
+	return Collect(root, func(level []cid.Cid) (_ []Block, err error) {
+		blocks := make([]Block, len(level))
+		for i := 0; i < len(level) && err == nil; i++ {
+			blocks[i], err = s.Block(ctx, level[i])
+		}
+		return blocks, err
+	})
+}
+
+// Prune removes the trees that are past their retention, in batches so that other writers get their turn.
+func (s *Store) Prune(ctx context.Context, now time.Time) error {
+	for removed := int64(1); removed > 0; {
+		err := s.db.Write(ctx, func(tx *sqlite.Tx) {
+			removed = tx.Exec(`DELETE FROM trees WHERE id IN (SELECT id FROM trees WHERE stored_at < ? LIMIT 256)`, now.Add(-s.options.Retention).UnixMilli())
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Used returns how many bytes of the quota are taken.
+func (s *Store) Used(ctx context.Context) (bytes int64, err error) {
+	err = s.db.QueryRowContext(ctx, sqlite.UsedBytes).Scan(&bytes)
+	return bytes, err
+}

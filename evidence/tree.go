@@ -1,0 +1,151 @@
+package evidence
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/ipfs/go-cid"
+
+	"github.com/minerd/minerd/internal/base/codec"
+	"github.com/minerd/minerd/internal/base/limits"
+)
+
+// Tree is a root block and every block below it, all checked against their hashes. It is immutable.
+type Tree struct {
+	blocks []Block // the root first, then level by level
+	byCID  map[cid.Cid][]byte
+}
+
+// Collect builds the tree under root. get returns the blocks of one level, in any order.
+func Collect(root cid.Cid, get func([]cid.Cid) ([]Block, error)) (*Tree, error) {
+	t := &Tree{byCID: map[cid.Cid][]byte{}}
+	seen, size := map[cid.Cid]bool{root: true}, 0
+	for level := []cid.Cid{root}; len(level) > 0; {
+		got, err := get(level)
+		if err != nil {
+			return nil, err
+		}
+		fetched := index(got)
+		var next []cid.Cid
+		for _, c := range level {
+			data, ok := fetched[c]
+			if !ok {
+				return nil, fmt.Errorf("%w: %s", ErrNotFound, c)
+			}
+			block := Block{CID: c, Data: data}
+			if err := block.Check(); err != nil {
+				return nil, err
+			}
+			links, err := block.links()
+			if err != nil {
+				return nil, err
+			}
+			for _, l := range links {
+				if !seen[l] {
+					seen[l], next = true, append(next, l)
+				}
+			}
+			t.blocks, t.byCID[c], size = append(t.blocks, block), data, size+len(data)
+			if err := cmp.Or(limits.Check("evidence blocks", len(seen), limits.TreeBlocks), limits.Check("evidence bytes", size, limits.TreeBytes)); err != nil {
+				return nil, err
+			}
+		}
+		level = next
+	}
+	return t, nil
+}
+
+// Assemble builds the tree under root from blocks at hand. Those that it does not need are dropped.
+func Assemble(root cid.Cid, blocks []Block) (*Tree, error) {
+	return Collect(root, func([]cid.Cid) ([]Block, error) { return blocks, nil })
+}
+
+func index(blocks []Block) map[cid.Cid][]byte {
+	m := make(map[cid.Cid][]byte, len(blocks))
+	for _, b := range blocks {
+		m[b.CID] = b.Data
+	}
+	return m
+}
+
+// Root returns the tree's address.
+func (t *Tree) Root() cid.Cid { return t.blocks[0].CID }
+
+// Blocks returns every block, the root first.
+func (t *Tree) Blocks() []Block { return slices.Clone(t.blocks) }
+
+// Sub returns the tree under one of this tree's blocks.
+func (t *Tree) Sub(root cid.Cid) (*Tree, error) { return Assemble(root, t.blocks) }
+
+// head begins every root block.
+type head struct {
+	Version int    `json:"version"`
+	Kind    string `json:"kind"`
+}
+
+// Kind says what the tree holds, such as "bundle". It is empty for a tree that minerd did not write.
+func (t *Tree) Kind() string {
+	var h head
+	_ = codec.Unmarshal(t.blocks[0].Data, &h) // a foreign root has no kind
+	return h.Kind
+}
+
+func (t *Tree) decodeRoot(kind string, v any) error {
+	var h head
+	switch err := codec.Unmarshal(t.blocks[0].Data, &h); {
+	case err != nil || h.Kind != kind || h.Version < 1:
+		return fmt.Errorf("%s is not a %s", t.Root(), kind)
+	case h.Version > Version:
+		return fmt.Errorf("%s has format version %d; upgrade minerd to read it", t.Root(), h.Version)
+	}
+	return codec.Unmarshal(t.blocks[0].Data, v)
+}
+
+// inlineBytes is the most that a root holds of one blob, so that most trees are a single block.
+const inlineBytes = 64 << 10
+
+// blob is bytes of any length: in place when short, otherwise in chunks that are CBOR byte strings.
+type blob struct {
+	Bytes  []byte `json:"bytes,omitempty"`
+	Chunks []link `json:"chunks,omitempty"`
+}
+
+// builder gathers the blocks of a new tree.
+type builder struct{ blocks []Block }
+
+func (b *builder) blob(data []byte) blob {
+	if len(data) <= inlineBytes {
+		return blob{Bytes: data}
+	}
+	var out blob
+	for chunk := range slices.Chunk(data, limits.BlockBytes) {
+		block := NewBlock(codec.MustMarshal(chunk))
+		b.blocks, out.Chunks = append(b.blocks, block), append(out.Chunks, link{block.CID})
+	}
+	return out
+}
+
+func (b *builder) finish(root any) (*Tree, error) {
+	data, err := codec.Marshal(root)
+	if err != nil {
+		return nil, err
+	}
+	block := NewBlock(data)
+	return Assemble(block.CID, append(b.blocks, block))
+}
+
+// read joins a blob. The limit matters because a few links can name one large chunk many times.
+func (t *Tree) read(what string, b blob, limit int) ([]byte, error) {
+	data := b.Bytes
+	for _, l := range b.Chunks {
+		var chunk []byte
+		if err := codec.Unmarshal(t.byCID[l.Cid], &chunk); err != nil {
+			return nil, fmt.Errorf("chunk %s: %w", l.Cid, err)
+		}
+		if data = append(data, chunk...); len(data) > limit {
+			break
+		}
+	}
+	return data, limits.Check(what, len(data), limit)
+}

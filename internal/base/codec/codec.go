@@ -1,0 +1,47 @@
+// Package codec is the one CBOR dialect of minerd: the DAG-CBOR subset, with field names from json tags.
+package codec
+
+import (
+	"github.com/fxamacker/cbor/v2"
+
+	"github.com/minerd/minerd/internal/base/limits"
+)
+
+var (
+	encoder = must(cbor.EncOptions{
+		Sort:          cbor.SortLengthFirst,
+		ShortestFloat: cbor.ShortestFloatNone,
+		NaNConvert:    cbor.NaNConvertReject,
+		InfConvert:    cbor.InfConvertReject,
+		IndefLength:   cbor.IndefLengthForbidden,
+		NilContainers: cbor.NilContainerAsEmpty,
+		OmitEmpty:     cbor.OmitEmptyGoValue,
+	}.EncMode())
+	// Unknown fields are skipped, so that a later release can add some.
+	decoder = must(cbor.DecOptions{
+		DupMapKey:         cbor.DupMapKeyEnforcedAPF,
+		MaxNestedLevels:   limits.JSONDepth,
+		MaxArrayElements:  limits.Peers,
+		MaxMapPairs:       limits.Peers,
+		IndefLength:       cbor.IndefLengthForbidden,
+		FieldNameMatching: cbor.FieldNameMatchingCaseSensitive,
+		NaN:               cbor.NaNDecodeForbidden,
+		Inf:               cbor.InfDecodeForbidden,
+	}.DecMode())
+)
+
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
+// Marshal encodes v deterministically.
+func Marshal(v any) ([]byte, error) { return encoder.Marshal(v) }
+
+// MustMarshal is Marshal for values that cannot fail: those without floats, or already validated.
+func MustMarshal(v any) []byte { return must(Marshal(v)) }
+
+// Unmarshal decodes exactly one item into v.
+func Unmarshal(data []byte, v any) error { return decoder.Unmarshal(data, v) }

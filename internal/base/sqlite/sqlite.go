@@ -1,0 +1,156 @@
+// Package sqlite opens durable SQLite databases and brings them to the current schema.
+package sqlite
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+
+	"github.com/pressly/goose/v3"
+	_ "modernc.org/sqlite" // the driver
+)
+
+// DB is a database whose commits have reached the disk when they return.
+type DB struct {
+	*sql.DB
+	// Writers queue here, since SQLite's own busy handler waits by sleeping.
+	writing sync.Mutex
+}
+
+// Open opens or creates the file, readable by its owner alone, and applies the numbered
+// migrations in the folder "migrations" of source. It refuses a file from a later release.
+func Open(ctx context.Context, path string, source fs.FS) (*DB, error) {
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
+	// Closing any descriptor of a file drops this process's locks on it, so only a new file is touched.
+	if f, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o600); err == nil {
+		_ = f.Close()
+	} else if !errors.Is(err, fs.ErrExist) {
+		return nil, err
+	}
+	name := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: url.Values{
+		"_txlock": {"immediate"},
+		"_pragma": {"busy_timeout(10000)", "journal_mode(WAL)", "synchronous(FULL)", "foreign_keys(ON)", "journal_size_limit(8388608)"},
+	}.Encode()}
+	db, err := sql.Open("sqlite", name.String())
+	if err != nil {
+		return nil, err
+	}
+	db.SetMaxOpenConns(4)
+	db.SetMaxIdleConns(4)
+	if err := migrate(ctx, db, source); err != nil {
+		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), db.Close())
+	}
+	return &DB{DB: db}, nil
+}
+
+func migrate(ctx context.Context, db *sql.DB, source fs.FS) error {
+	migrations, err := fs.Sub(source, "migrations")
+	if err != nil {
+		return err
+	}
+	provider, err := goose.NewProvider(goose.DialectSQLite3, db, migrations)
+	if err != nil {
+		return err
+	}
+	current, target, err := provider.GetVersions(ctx)
+	if err != nil {
+		return err
+	}
+	if current > target {
+		return fmt.Errorf("its schema is version %d, but this minerd knows only up to %d; upgrade minerd", current, target)
+	}
+	_, err = provider.Up(ctx)
+	return err
+}
+
+// Write runs fn in one transaction. Once begun, it is not interrupted by ctx.
+func (db *DB) Write(ctx context.Context, fn func(*Tx)) error {
+	db.writing.Lock()
+	defer db.writing.Unlock()
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	ctx = context.WithoutCancel(ctx)
+	inner, err := db.BeginTx(ctx, nil)
+	if err != nil {
+		return err
+	}
+	tx := &Tx{ctx: ctx, tx: inner}
+	if fn(tx); tx.err != nil {
+		_ = inner.Rollback() // SQLite may have rolled back already
+		return tx.err
+	}
+	return inner.Commit()
+}
+
+// Tx is a transaction that remembers its first error and does nothing after it.
+type Tx struct {
+	ctx context.Context
+	tx  *sql.Tx
+	err error
+}
+
+// Exec runs a statement and returns how many rows it changed.
+func (t *Tx) Exec(query string, args ...any) int64 {
+	if t.err != nil {
+		return 0
+	}
+	result, err := t.tx.ExecContext(t.ctx, query, args...)
+	if t.err = err; err != nil {
+		return 0
+	}
+	var n int64
+	n, t.err = result.RowsAffected()
+	return n
+}
+
+// Int runs a query that yields one integer.
+func (t *Tx) Int(query string, args ...any) (n int64) {
+	if t.err == nil {
+		t.err = t.tx.QueryRowContext(t.ctx, query, args...).Scan(&n)
+	}
+	return n
+}
+
+// Fail makes the transaction roll back with err, unless it has failed already.
+func (t *Tx) Fail(err error) {
+	if t.err == nil {
+		t.err = err
+	}
+}
+
+// Rows runs a query and collects its rows. fields says where the columns of one row go.
+func Rows[T any](ctx context.Context, db *DB, fields func(*T) []any, query string, args ...any) ([]T, error) {
+	rows, err := db.QueryContext(ctx, query, args...)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var all []T
+	for rows.Next() {
+		var row T
+		if err := rows.Scan(fields(&row)...); err != nil {
+			return nil, err
+		}
+		all = append(all, row)
+	}
+	return all, rows.Err()
+}
+
+// Column is Rows for a query with one column.
+func Column[T any](ctx context.Context, db *DB, query string, args ...any) ([]T, error) {
+	return Rows(ctx, db, func(v *T) []any { return []any{v} }, query, args...)
+}
+
+// UsedBytes is a query for the size of a database's pages that hold data.
+const UsedBytes = `SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size`

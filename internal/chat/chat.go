@@ -1,0 +1,110 @@
+// Package chat turns a conversation into the one raw prompt that every replica and verifier sees.
+package chat
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/ollama/ollama/api"
+	"github.com/ollama/ollama/model/renderers"
+	"github.com/ollama/ollama/template"
+
+	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/internal/base/limits"
+)
+
+// Message is one turn of a conversation.
+type Message struct {
+	Role    string `json:"role" enum:"system,user,assistant"`
+	Content string `json:"content"`
+}
+
+// Format is how a model expects a conversation to be written.
+type Format struct {
+	// Template is in Ollama's Go syntax. Renderer, if set, names a built-in format instead.
+	// With neither, the messages are joined as plain text.
+	Template string   `json:"template,omitempty"`
+	Renderer string   `json:"renderer,omitempty"`
+	System   string   `json:"system,omitempty"`
+	Stop     []string `json:"stop,omitempty"`
+	// Controls are the texts that the tokenizer would read as instructions.
+	Controls []string `json:"controls,omitempty"`
+}
+
+// FormatOf extracts a model's format and checks that it works.
+func FormatOf(m inference.Model) (Format, error) {
+	f := Format{Template: m.Template, Renderer: m.Renderer, System: m.System, Stop: m.Stop, Controls: slices.Concat(m.ControlTokens, m.EndTokens)}
+	for _, stop := range m.Stop {
+		// Turn markers are not always typed as control tokens.
+		if strings.HasPrefix(stop, "<") || strings.HasPrefix(stop, "[") {
+			f.Controls = append(f.Controls, stop)
+		}
+	}
+	slices.Sort(f.Controls)
+	f.Controls = slices.Compact(f.Controls)
+	if err := limits.Check("template bytes", len(f.Template), limits.TemplateBytes); err != nil {
+		return Format{}, err
+	}
+	const sample = "sample question"
+	prompt, err := f.Render([]Message{{Role: "user", Content: sample}})
+	if err == nil && !strings.Contains(prompt, sample) {
+		err = errors.New("the chat template leaves out the user's message")
+	}
+	if err != nil {
+		return Format{}, fmt.Errorf("%w; give one in Ollama's Go syntax with --template FILE", err)
+	}
+	return f, nil
+}
+
+// Render writes a conversation up to where the assistant speaks next, with thinking turned off.
+func (f Format) Render(messages []Message) (string, error) {
+	if len(messages) == 0 {
+		return "", errors.New("a conversation needs at least one message")
+	}
+	var turns []api.Message
+	if f.System != "" && messages[0].Role != "system" {
+		turns = append(turns, api.Message{Role: "system", Content: f.System})
+	}
+	defuse := f.defuser()
+	for _, m := range messages {
+		if m.Role != "system" && m.Role != "user" && m.Role != "assistant" {
+			return "", fmt.Errorf("the role %.20q is not system, user or assistant", m.Role)
+		}
+		turns = append(turns, api.Message{Role: m.Role, Content: defuse.Replace(m.Content)})
+	}
+	switch {
+	case f.Renderer != "":
+		prompt, err := renderers.RenderWithRenderer(f.Renderer, turns, nil, &api.ThinkValue{Value: false})
+		return strings.TrimPrefix(prompt, renderers.LeadingBOSForRenderer(f.Renderer)), err
+	case f.Template == "":
+		texts := make([]string, len(turns))
+		for i, t := range turns {
+			texts[i] = t.Content
+		}
+		return strings.Join(texts, "\n\n"), nil
+	}
+	parsed, err := template.Parse(f.Template)
+	if err != nil {
+		return "", fmt.Errorf("the chat template: %w", err)
+	}
+	var b strings.Builder
+	if err := parsed.Execute(&b, template.Values{Messages: turns, IsThinkSet: true}); err != nil {
+		return "", fmt.Errorf("the chat template: %w", err)
+	}
+	return b.String(), nil
+}
+
+// defuser puts a zero-width space into each control token, so that a message which quotes one
+// stays text and cannot end its turn or open another.
+func (f Format) defuser() *strings.Replacer {
+	pairs := make([]string, 0, 2*len(f.Controls))
+	for _, token := range f.Controls {
+		if _, first := utf8.DecodeRuneInString(token); first < len(token) {
+			pairs = append(pairs, token, token[:first]+"\u200b"+token[first:])
+		}
+	}
+	return strings.NewReplacer(pairs...)
+}

@@ -1,0 +1,141 @@
+package task
+
+import (
+	"crypto/ed25519"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/minerd/minerd/internal/base/codec"
+)
+
+// Version is the version of the envelope and of the messages in it.
+const Version = 1
+
+// MaxClockSkew is how far two nodes' clocks may differ before they refuse each other's messages.
+const MaxClockSkew = 2 * time.Minute
+
+const signaturePrefix = "minerd message\x00"
+
+var (
+	// ErrInvalid marks a message that every node must refuse, whatever its clock, version or settings.
+	ErrInvalid = errors.New("invalid message")
+	// ErrVersion marks a message from a later release.
+	ErrVersion = errors.New("the message is from a later release; upgrade minerd")
+	// ErrExpired marks a message that is too old by this node's clock.
+	ErrExpired = errors.New("the message has expired; if it is new, check both nodes' clocks")
+)
+
+func invalid(format string, args ...any) error {
+	return fmt.Errorf("%w: %w", ErrInvalid, fmt.Errorf(format, args...))
+}
+
+// Message is the body of an envelope.
+type Message interface {
+	// Kind names the message's type on the wire.
+	Kind() string
+	// Validate checks the message by itself.
+	Validate() error
+}
+
+// Signed is an encoded envelope that nobody has checked yet.
+type Signed []byte
+
+type envelope struct {
+	Payload   []byte `json:"payload"`
+	Signature []byte `json:"signature"`
+}
+
+type payload struct {
+	Version int    `json:"version"`
+	Kind    string `json:"kind"`
+	Network string `json:"network"`
+	From    string `json:"from"`
+	Expires int64  `json:"expires"`
+	Body    []byte `json:"body"`
+}
+
+// Verified is a valid message with a good signature. It may have expired: see [Verified.Fresh].
+type Verified[M Message] struct {
+	Body    M
+	Network string
+	From    string
+	Expires time.Time
+	// Hash identifies what was signed, however the envelope around it is encoded.
+	Hash Hash
+	Raw  Signed
+}
+
+// Fresh returns ErrExpired if the message should no longer be acted on. It stays good as proof.
+func (v *Verified[M]) Fresh(now time.Time) error {
+	if now.After(v.Expires.Add(MaxClockSkew)) {
+		return ErrExpired
+	}
+	return nil
+}
+
+// Sign validates a message and signs it for one network, until a time.
+func Sign[M Message](key *Key, network string, expires time.Time, body M) (*Verified[M], error) {
+	if err := body.Validate(); err != nil {
+		return nil, invalid("%s: %w", body.Kind(), err)
+	}
+	encoded, err := codec.Marshal(body)
+	if err != nil {
+		return nil, err
+	}
+	p := codec.MustMarshal(payload{Version, body.Kind(), network, key.id, expires.UnixMilli(), encoded})
+	raw := codec.MustMarshal(envelope{p, ed25519.Sign(key.private, append([]byte(signaturePrefix), p...))})
+	return &Verified[M]{body, network, key.id, time.UnixMilli(expires.UnixMilli()), sha256.Sum256(p), raw}, nil
+}
+
+// Open checks an envelope's signature, network and kind, and validates its message.
+func Open[M Message](raw Signed, network string) (*Verified[M], error) {
+	e, p, err := raw.split()
+	if err != nil {
+		return nil, err
+	}
+	v := &Verified[M]{Network: p.Network, From: p.From, Expires: time.UnixMilli(p.Expires), Hash: sha256.Sum256(e.Payload), Raw: raw}
+	if p.Kind != v.Body.Kind() {
+		return nil, invalid("a %.32q where a %s belongs", p.Kind, v.Body.Kind())
+	}
+	if p.Network != network {
+		return nil, invalid("signed for network %.64q, not %s", p.Network, network)
+	}
+	key, err := PublicKey(p.From)
+	if err != nil {
+		return nil, invalid("%w", err)
+	}
+	if !ed25519.Verify(key, append([]byte(signaturePrefix), e.Payload...), e.Signature) {
+		return nil, invalid("the signature on a %s is not %s's", p.Kind, p.From)
+	}
+	if err := codec.Unmarshal(p.Body, &v.Body); err != nil {
+		return nil, invalid("%s: %w", p.Kind, err)
+	}
+	if err := v.Body.Validate(); err != nil {
+		return nil, invalid("%s: %w", p.Kind, err)
+	}
+	return v, nil
+}
+
+// Peek returns the kind and network that an envelope claims, without checking its signature.
+func (s Signed) Peek() (kind, network string, err error) {
+	_, p, err := s.split()
+	return p.Kind, p.Network, err
+}
+
+func (s Signed) split() (e envelope, p payload, err error) {
+	if err := codec.Unmarshal(s, &e); err != nil {
+		return e, p, invalid("envelope: %w", err)
+	}
+	if err := codec.Unmarshal(e.Payload, &p); err != nil {
+		return e, p, invalid("payload: %w", err)
+	}
+	switch {
+	case p.Version > Version:
+		return e, p, ErrVersion
+	case p.Version < 1:
+		return e, p, invalid("no version")
+	}
+	return e, p, nil
+}

@@ -1,0 +1,61 @@
+package task
+
+import (
+	"crypto/ed25519"
+	"crypto/hmac"
+	"crypto/rand"
+	"crypto/sha256"
+	"fmt"
+
+	"github.com/libp2p/go-libp2p/core/crypto"
+	"github.com/libp2p/go-libp2p/core/peer"
+
+	"github.com/minerd/minerd/internal/base/codec"
+)
+
+// Key is a node's identity. One key serves for transport, messages and receipts.
+type Key struct {
+	private ed25519.PrivateKey
+	id      string
+}
+
+// NewKey derives a key from a 32-byte seed.
+func NewKey(seed Hash) *Key {
+	private := ed25519.NewKeyFromSeed(seed[:])
+	// Neither call can fail on a key of the right length.
+	public, _ := crypto.UnmarshalEd25519PublicKey(private[ed25519.SeedSize:])
+	id, _ := peer.IDFromPublicKey(public)
+	return &Key{private: private, id: id.String()}
+}
+
+// ID returns the node's peer ID.
+func (k *Key) ID() string { return k.id }
+
+// Private returns the Ed25519 key.
+func (k *Key) Private() ed25519.PrivateKey { return k.private }
+
+// Derive returns a secret that only this key can compute, one for each purpose and set of parts.
+func (k *Key) Derive(purpose string, parts ...any) Hash {
+	mac := hmac.New(sha256.New, k.private.Seed())
+	mac.Write(codec.MustMarshal(append([]any{purpose}, parts...)))
+	return Hash(mac.Sum(nil))
+}
+
+// PublicKey extracts the Ed25519 key from a node's ID.
+func PublicKey(id string) (ed25519.PublicKey, error) {
+	if len(id) <= 64 {
+		// Only the canonical spelling is an ID, or one node could appear as two.
+		if p, err := peer.Decode(id); err == nil && p.String() == id {
+			if key, err := p.ExtractPublicKey(); err == nil && key.Type() == crypto.Ed25519 {
+				return key.Raw()
+			}
+		}
+	}
+	return nil, fmt.Errorf("%.70q is not a node ID; one begins with 12D3KooW", id)
+}
+
+// Random returns 32 random bytes, for a seed, a salt or a secret.
+func Random() (h Hash) {
+	_, _ = rand.Read(h[:]) // documented never to fail
+	return h
+}

@@ -1,0 +1,92 @@
+package task
+
+import (
+	"cmp"
+	"errors"
+	"math"
+
+	"github.com/minerd/minerd/internal/base/limits"
+)
+
+// Policy is a coordinator's signed statement of what it serves, how it judges, and who may audit it.
+type Policy struct {
+	Revision int64   `json:"revision"`
+	Models   []Model `json:"models"`
+	// Auditors may read the evidence of finished tasks.
+	Auditors []string `json:"auditors"`
+	// FirstBeacon is the commitment that task number 1 opens.
+	FirstBeacon Hash `json:"first_beacon"`
+}
+
+// Model is a network's entry for one set of weights. The chat template stays with the coordinator,
+// which applies it before any miner sees the prompt.
+type Model struct {
+	Name   string `json:"name"`
+	Digest string `json:"digest"`
+	// Context is the context size that every miner and verifier uses.
+	Context int `json:"context"`
+	// EndTokens are the texts under which engines report an end of sequence.
+	EndTokens []string `json:"end_tokens,omitempty"`
+	// Profile is nil until the model is calibrated.
+	Profile *Profile `json:"profile,omitempty"`
+}
+
+// Profile holds the limits that separate a model's honest noise from cheating, in nats.
+type Profile struct {
+	// Pass is the largest mean log-probability distance that confirms an answer.
+	Pass float64 `json:"pass"`
+	// Fail is the distance above which replays convict. Between the two, nothing is concluded.
+	Fail float64 `json:"fail"`
+	// Gap is how far below the likeliest token an honest greedy choice may seem to another engine.
+	Gap float64 `json:"gap"`
+	// Samples counts the honest answers that were measured.
+	Samples int `json:"samples"`
+}
+
+// Kind implements Message.
+func (Policy) Kind() string { return "policy" }
+
+// Validate implements Message.
+func (p Policy) Validate() error {
+	return cmp.Or(
+		checkRange("revision", p.Revision, 1, math.MaxInt64),
+		checkEach("models", p.Models, limits.Models, Model.Validate),
+		checkNodes("auditors", p.Auditors, limits.Auditors),
+	)
+}
+
+// Model returns the entry with a weights digest.
+func (p Policy) Model(digest string) (Model, bool) {
+	for _, m := range p.Models {
+		if m.Digest == digest {
+			return m, true
+		}
+	}
+	return Model{}, false
+}
+
+// Validate checks the entry's fields.
+func (m Model) Validate() error {
+	if m.Name == "" {
+		return errors.New("a model needs a name")
+	}
+	err := cmp.Or(
+		CheckLabel("model name", m.Name),
+		checkDigest(m.Digest),
+		checkRange("context", m.Context, 1, limits.ContextTokens),
+		checkStops("end tokens", m.EndTokens),
+	)
+	if err == nil && m.Profile != nil {
+		err = m.Profile.Validate()
+	}
+	return err
+}
+
+// Validate checks that the limits are positive and in order.
+func (p Profile) Validate() error {
+	return cmp.Or(
+		checkRange("pass", p.Pass, 0.001, 10),
+		checkRange("fail", p.Fail, p.Pass, 20),
+		checkRange("gap", p.Gap, 0.001, 20),
+	)
+}

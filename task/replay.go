@@ -1,0 +1,118 @@
+package task
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"unicode/utf8"
+
+	"github.com/minerd/minerd/internal/base/limits"
+)
+
+// ReplayAlternatives is how many tokens a verifier reports at each position: all that Ollama gives.
+const ReplayAlternatives = 20
+
+// Cost is a negated log-probability in 1/2048 of a nat, clamped at 32 nats. Verdicts use
+// integers so that every machine recomputes them alike.
+type Cost uint16
+
+// CostsPerNat is the scale of a Cost.
+const CostsPerNat = 2048
+
+// CostOf rounds a log-probability, which must not be NaN.
+func CostOf(logprob float64) Cost {
+	return Cost(math.Round(max(0, min(math.MaxUint16, -logprob*CostsPerNat))))
+}
+
+// Logprob is the inverse of CostOf.
+func (c Cost) Logprob() float64 { return -float64(c) / CostsPerNat }
+
+// ReplayRequest asks a verifier what the model would say after some prefixes of a text. It names
+// no miner and holds no log-probability, so the only way to answer it is to run the model.
+type ReplayRequest struct {
+	Task    string `json:"task"`
+	Model   string `json:"model"`
+	Context int    `json:"context"`
+	Prompt  string `json:"prompt"`
+	// Text is the answer up to the last offset.
+	Text string `json:"text"`
+	// Offsets are the ascending lengths of the prefixes, in bytes.
+	Offsets []int `json:"offsets"`
+	// Steps is how many tokens to generate, greedily, after each.
+	Steps int `json:"steps"`
+}
+
+// Hash identifies the request in its answer.
+func (r ReplayRequest) Hash() Hash { return Sum("replay", r) }
+
+// Validate checks the request's bounds, and that each prefix ends on a whole character.
+func (r ReplayRequest) Validate() error {
+	last := -1
+	return cmp.Or(
+		CheckID(r.Task),
+		checkDigest(r.Model),
+		checkRange("context", r.Context, 1, limits.ContextTokens),
+		Input{Prompt: r.Prompt}.Validate(),
+		limits.Check("text bytes", len(r.Text), limits.OutputBytes),
+		checkRange("steps", r.Steps, 1, 2),
+		checkEach("offsets", r.Offsets, limits.Probes, func(o int) error {
+			if o <= last || o > len(r.Text) || o < len(r.Text) && !utf8.RuneStart(r.Text[o]) {
+				return errors.New("offsets must ascend through the text, between characters")
+			}
+			last = o
+			return nil
+		}),
+	)
+}
+
+// Replay is a verifier's answer to a ReplayRequest.
+type Replay struct {
+	Ref
+	Request Hash `json:"request"`
+	// Probes has one entry for each of the request's offsets.
+	Probes []Probe `json:"probes"`
+}
+
+// Probe is what an engine did after one prefix. It is the zero value if the engine failed.
+type Probe struct {
+	// Tokens is the length of the prompt and the prefix, as the engine counted it.
+	Tokens int `json:"tokens,omitempty"`
+	// Steps are the generated tokens, up to the first that had no log-probabilities.
+	Steps []Step `json:"steps,omitempty"`
+	// Ended says that the engine's first choice was the end of the sequence.
+	Ended bool `json:"ended,omitempty"`
+}
+
+// Step lists the likeliest tokens at a position, best first. The engine went on with the first.
+type Step []Choice
+
+// Choice is a token and how unlikely it was.
+type Choice struct {
+	_    struct{} `cbor:",toarray"`
+	Text string
+	Cost Cost
+}
+
+// Kind implements Message.
+func (Replay) Kind() string { return "replay" }
+
+// Validate implements Message.
+func (r Replay) Validate() error {
+	return cmp.Or(r.Ref.Validate(), checkEach("probes", r.Probes, limits.Probes, func(p Probe) error {
+		return cmp.Or(checkRange("tokens", p.Tokens, 0, math.MaxInt32), checkEach("steps", p.Steps, 2, Step.validate))
+	}))
+}
+
+func (s Step) validate() error {
+	if len(s) == 0 {
+		return errors.New("a step lists no token")
+	}
+	var last Cost
+	return checkEach("choices", s, ReplayAlternatives, func(c Choice) error {
+		if c.Cost < last {
+			return errors.New("a step's tokens are out of order")
+		}
+		last = c.Cost
+		return limits.Check("token bytes", len(c.Text), limits.TokenBytes)
+	})
+}
