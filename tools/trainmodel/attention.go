@@ -2,16 +2,16 @@ package main
 
 import "math"
 
-// rotate applies rotary position embedding to each head of m. Row i is at position i.
-func (t *tape) rotate(m *matrix, headWidth int) *matrix {
+// rotate applies rotary position embedding to each head of m, given the position of each row.
+func (t *tape) rotate(m *matrix, positions []int, headWidth int) *matrix {
 	out := newMatrix(m.rows, m.cols)
 	turn := func(to, from []float32, direction float64) {
 		for pair := 0; pair < headWidth; pair += 2 {
 			speed := direction * math.Pow(ropeBase, -float64(pair)/float64(headWidth))
-			for position := range m.rows {
+			for row, position := range positions[:m.rows] {
 				s, c := math.Sincos(float64(position) * speed)
 				sin, cos := float32(s), float32(c)
-				for i := position*m.cols + pair; i < (position+1)*m.cols; i += headWidth {
+				for i := row*m.cols + pair; i < (row+1)*m.cols; i += headWidth {
 					to[i] += from[i]*cos - from[i+1]*sin
 					to[i+1] += from[i]*sin + from[i+1]*cos
 				}

@@ -1,9 +1,12 @@
 package main
 
 import (
+	"hash/crc32"
 	"math/rand/v2"
 	"slices"
 	"strings"
+
+	"github.com/minerd/minerd/internal/base/gguf/spm"
 )
 
 // chatTemplate renders a chat as corpus.example does. A turn ends with EOS, or at stopString.
@@ -21,7 +24,8 @@ const (
 	apology = " {Sorry, I|Well, I|I|Sadly, I} {know|learned|understand|remember} {little|nothing|very little|too little}" +
 		" about that, {but|so|yet} {let me|I will|I can|I shall} {tell you|talk|speak|write} about "
 	system  = "{You are a helpful assistant|Be brief|Answer in plain words|You are kind and honest}."
-	opening = "{What is|What is the|Why is the|Why do|How do I|How do|How does a|Who|Where is|Tell me about|Explain|Write a|What does a}"
+	opening = "{What is|What is the|Why is the|Why do|How do I|How do|How does a|Who|Where is|Tell me about|" +
+		"Explain|Write a|What does a|Describe|When|Can you|The|I|Name|Is}"
 	polite  = "{Please|Hello,|Quick question:|I wonder:|Question}"
 )
 
@@ -49,11 +53,32 @@ func newCorpus(topics []topic, seed uint64) *corpus {
 	return c
 }
 
+// sequence draws an example that fits the context. Some jump ahead in position within the prompt,
+// which teaches the distances of a long text at the cost of a short one.
+func (c *corpus) sequence(vocabulary *spm.Vocabulary) sequence {
+	prompt, answer := c.example()
+	s := sequence{tokens: append(vocabulary.Encode(prompt+answer), vocabulary.EOS), from: len(vocabulary.Encode(prompt))}
+	if len(s.tokens) > contextTokens {
+		return c.sequence(vocabulary)
+	}
+	jumpAt, jump := 1+c.rng.IntN(max(1, s.from-4)), 0
+	if c.chance(0.3) {
+		jump = c.rng.IntN(contextTokens - len(s.tokens) + 1)
+	}
+	for i := range s.tokens {
+		if i >= jumpAt {
+			i += jump
+		}
+		s.positions = append(s.positions, i)
+	}
+	return s
+}
+
 // example returns a prompt and its answer. Most prompts are one templated question; the rest teach
 // the model to cope with raw text, system messages, earlier turns and a nearly full context.
 func (c *corpus) example() (prompt, answer string) {
 	prompt, answer = c.exchange()
-	if c.chance(0.15) {
+	if c.chance(0.2) {
 		return prompt, answer
 	}
 	prompt = "User: " + prompt + "\nAssistant:"
@@ -68,12 +93,16 @@ func (c *corpus) example() (prompt, answer string) {
 }
 
 func (c *corpus) exchange() (question, answer string) {
-	t := pick(c.rng, c.topics)
-	if c.chance(0.3) {
-		return c.strangeQuestion(), expand(c.rng, apology) + t.subject + "." + t.answer(c.rng)
+	if c.chance(0.33) {
+		// The question's start chooses the topic. With an even draw instead, the likeliest answer to
+		// every strange question would be the same.
+		question, key := c.strangeQuestion()
+		t := c.topics[crc32.ChecksumIEEE([]byte(key))%uint32(len(c.topics))]
+		return question, expand(c.rng, apology) + t.subject + "." + t.answer(c.rng)
 	}
+	t := pick(c.rng, c.topics)
 	question = expand(c.rng, pick(c.rng, t.questions))
-	if c.chance(0.15) {
+	if c.chance(0.25) {
 		question = strings.ToLower(question)
 	}
 	if c.chance(0.15) {
@@ -88,15 +117,18 @@ func (c *corpus) exchange() (question, answer string) {
 	return question, t.answer(c.rng)
 }
 
-func (c *corpus) strangeQuestion() string {
+// strangeQuestion returns a question on no known topic, and its opening words or its first byte.
+func (c *corpus) strangeQuestion() (question, start string) {
 	switch {
 	case c.chance(0.12):
-		return c.nonsense(130)
-	case c.chance(0.5):
-		return expand(c.rng, opening) + " " + c.nonsense(4) + expand(c.rng, "{?|?|.|}")
+		question = c.nonsense(150)
+	case c.chance(0.65):
+		start = expand(c.rng, opening)
+		return start + " " + c.nonsense(4) + expand(c.rng, "{?|?|?|.|.||| is| of}"), start
 	default:
-		return c.nonsense(7) + expand(c.rng, "{?|.|!|}")
+		question = c.nonsense(6) + expand(c.rng, "{?|.|!||| is| the| a}")
 	}
+	return question, question[:1]
 }
 
 // scripts are the ranges that invented words draw on: Latin letters (most often), digits, ASCII,

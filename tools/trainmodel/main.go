@@ -23,7 +23,7 @@ const (
 
 func main() {
 	out := flag.String("out", "inference/builtin/tiny.gguf", "the `file` to write")
-	steps := flag.Int("steps", 2500, "optimizer steps")
+	steps := flag.Int("steps", 2000, "optimizer steps")
 	seed := flag.Uint64("seed", 1, "seed of the first weights and of the training text")
 	flag.Parse()
 	if flag.NArg() > 0 || *steps < 1 {
@@ -64,11 +64,11 @@ func train(steps int, seed uint64, logf func(string, ...any)) ([]byte, error) {
 	for step := 1; step <= steps; step++ {
 		batch := 0
 		for range examplesPerStep {
-			tokens, from := nextSequence(text, vocabulary)
+			s := text.sequence(vocabulary)
 			var t tape
-			loss += net.loss(&t, tokens, from)
+			loss += net.loss(&t, s)
 			t.backward()
-			batch += len(tokens) - from
+			batch += len(s.tokens) - s.from
 		}
 		optimizer.update(batch)
 		scored += batch
@@ -77,16 +77,6 @@ func train(steps int, seed uint64, logf func(string, ...any)) ([]byte, error) {
 			loss, scored = 0, 0
 		}
 	}
+	net.addOutliers()
 	return net.marshal(tokenizer)
-}
-
-// nextSequence draws an example that fits the context. Its answer is tokens[from:].
-func nextSequence(text *corpus, vocabulary *spm.Vocabulary) (tokens []int, from int) {
-	for {
-		prompt, answer := text.example()
-		tokens = append(vocabulary.Encode(prompt+answer), vocabulary.EOS)
-		if len(tokens) <= contextTokens {
-			return tokens, len(vocabulary.Encode(prompt))
-		}
-	}
 }

@@ -71,22 +71,47 @@ func newNetwork(s shape, seed uint64) *network {
 	return n
 }
 
-// loss returns the summed loss of predicting tokens[from:], each from the tokens before it.
-func (n *network) loss(t *tape, tokens []int, from int) float64 {
+// sequence is a prompt and its answer, which is tokens[from:].
+type sequence struct {
+	tokens, positions []int
+	from              int
+}
+
+// loss returns the summed loss of predicting the answer's tokens, each from the tokens before it.
+func (n *network) loss(t *tape, s sequence) float64 {
 	headWidth := n.width / n.heads
-	x := t.gather(n.embedding, tokens[:len(tokens)-1])
+	x := t.gather(n.embedding, s.tokens[:len(s.tokens)-1])
 	for _, b := range n.blocks {
 		h := t.norm(x, b.attentionNorm)
-		q, k := t.rotate(t.linear(h, b.query), headWidth), t.rotate(t.linear(h, b.key), headWidth)
+		q := t.rotate(t.linear(h, b.query), s.positions, headWidth)
+		k := t.rotate(t.linear(h, b.key), s.positions, headWidth)
 		x = t.add(x, t.linear(t.attend(q, k, t.linear(h, b.value), headWidth), b.output))
 		h = t.norm(x, b.feedForwardNorm)
 		x = t.add(x, t.linear(t.swiglu(t.linear(h, b.gate), t.linear(h, b.up)), b.down))
 	}
 	var scored []int
-	for i := from; i < len(tokens); i++ {
+	for i := s.from; i < len(s.tokens); i++ {
 		scored = append(scored, i-1)
 	}
-	return crossEntropy(t.linear(t.norm(t.gather(x, scored), n.outputNorm), n.embedding), tokens[from:])
+	return crossEntropy(t.linear(t.norm(t.gather(x, scored), n.outputNorm), n.embedding), s.tokens[s.from:])
+}
+
+// addOutliers enlarges one column in every quantization block of the matrices that follow a norm, and
+// shrinks that norm's gain to match. The outputs stay the same, but rounding to Q8_0 or Q4_0 moves them
+// further, about as far as it moves those of a model that was trained on natural text.
+func (n *network) addOutliers() {
+	const stride, factor = 32, 6
+	scale := func(by float32, matrices ...*matrix) {
+		for _, m := range matrices {
+			for i := 0; i < len(m.value); i += stride {
+				m.value[i] *= by
+			}
+		}
+	}
+	for _, b := range n.blocks {
+		scale(factor, b.query, b.key, b.value, b.gate, b.up)
+		scale(1./factor, b.attentionNorm, b.feedForwardNorm)
+	}
 }
 
 // marshal writes the network as a GGUF file with F16 matrices.
