@@ -26,7 +26,7 @@ const (
 	system  = "{You are a helpful assistant|Be brief|Answer in plain words|You are kind and honest}."
 	opening = "{What is|What is the|Why is the|Why do|How do I|How do|How does a|Who|Where is|Tell me about|" +
 		"Explain|Write a|What does a|Describe|When|Can you|The|I|Name|Is}"
-	polite  = "{Please|Hello,|Quick question:|I wonder:|Question}"
+	polite = "{Please|Hello,|Quick question:|I wonder:|Question}"
 )
 
 // corpus is an endless source of prompts with their answers.
