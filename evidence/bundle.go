@@ -46,6 +46,21 @@ type Run struct {
 	Salt task.Hash `json:"salt"`
 }
 
+// NewBundle completes a run with an engine's result. It wraps [inference.ErrUnusable] if that cannot be evidence.
+func NewBundle(run Run, result *inference.Result) (*Bundle, error) {
+	trace, err := newTrace(result.Tokens)
+	if err != nil {
+		return nil, err
+	}
+	run.Engine, run.Finish = result.Engine, result.Finish
+	run.PromptTokens, run.CachedTokens, run.OutputTokens = result.PromptTokens, result.CachedTokens, result.OutputTokens
+	b := &Bundle{Run: run, Output: result.Text, Trace: trace}
+	if err := b.validate(); err != nil {
+		return nil, fmt.Errorf("%w: %w", inference.ErrUnusable, err)
+	}
+	return b, nil
+}
+
 type bundleRoot struct {
 	head
 	Run

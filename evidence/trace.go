@@ -47,8 +47,7 @@ func TokenOf(text string) TokenID {
 	return TokenID(h.Sum32())
 }
 
-// NewTrace condenses an engine's tokens. It wraps [inference.ErrUnusable] if a figure is not a number.
-func NewTrace(tokens []inference.Token) (Trace, error) {
+func newTrace(tokens []inference.Token) (Trace, error) {
 	trace := make(Trace, len(tokens))
 	for i, token := range tokens {
 		if math.IsNaN(token.Logprob) || slices.ContainsFunc(token.Top, func(a inference.Alternative) bool { return math.IsNaN(a.Logprob) }) {

@@ -1,6 +1,7 @@
 package task
 
 import (
+	"bytes"
 	"crypto/ed25519"
 	"crypto/sha256"
 	"errors"
@@ -62,7 +63,7 @@ type Verified[M Message] struct {
 	Network string
 	From    string
 	Expires time.Time
-	// Hash identifies what was signed, however the envelope around it is encoded.
+	// Hash is the SHA-256 of what was signed.
 	Hash Hash
 	Raw  Signed
 }
@@ -118,6 +119,15 @@ func Open[M Message](raw Signed, network string) (*Verified[M], error) {
 	return v, nil
 }
 
+// OpenFrom is Open for a message that only one node may have signed.
+func OpenFrom[M Message](raw Signed, network, signer string) (*Verified[M], error) {
+	v, err := Open[M](raw, network)
+	if err == nil && v.From != signer {
+		return nil, fmt.Errorf("the %s is signed by %s, not by %s", v.Body.Kind(), v.From, signer)
+	}
+	return v, err
+}
+
 // Peek returns the kind and network that an envelope claims, without checking its signature.
 func (s Signed) Peek() (kind, network string, err error) {
 	_, p, err := s.split()
@@ -127,6 +137,10 @@ func (s Signed) Peek() (kind, network string, err error) {
 func (s Signed) split() (e envelope, p payload, err error) {
 	if err := codec.Unmarshal(s, &e); err != nil {
 		return e, p, invalid("envelope: %w", err)
+	}
+	// One encoding for each message, or a relay could make endless copies that gossip takes for new.
+	if !bytes.Equal(s, codec.MustMarshal(e)) {
+		return e, p, invalid("the envelope is not in canonical form")
 	}
 	if err := codec.Unmarshal(e.Payload, &p); err != nil {
 		return e, p, invalid("payload: %w", err)

@@ -46,6 +46,11 @@ const (
 	FileBytes = 64 << 20
 	// BlockBytes is the size of an evidence chunk, well under Bitswap's 2 MiB.
 	BlockBytes = 256 << 10
+	// BundleBytes and BundleBlocks fit the longest output with its trace.
+	BundleBytes  = 6 << 20
+	BundleBlocks = 32
+	// ReplayBytes is four times an ordinary answer to Probes probes.
+	ReplayBytes = 512 << 10
 	// TreeBytes bounds one fetch by CID: a task's whole case at the largest k and output.
 	TreeBytes = 96 << 20
 	// TreeBlocks bounds the same fetch when its blocks are tiny.

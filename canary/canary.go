@@ -1,0 +1,39 @@
+// Package canary makes tasks whose answers the coordinator knows beforehand, and paces them so
+// that they look like real traffic.
+//
+// Every task's header carries a commitment to a [verify.Secret], which says whether it is a canary.
+// It is opened in the task's case, for auditors. Package verify grades a canary: it is always
+// replayed, and closely if it departs from the known answer. So the right text alone does not
+// pass one; only the model's log-probabilities do.
+package canary
+
+import (
+	"errors"
+
+	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/verify"
+)
+
+// DefaultRate is the share of all tasks that are canaries.
+const DefaultRate = 0.05
+
+// ErrUnfair means that the model itself does not give a question's known answer.
+var ErrUnfair = errors.New("the reference engine does not give the expected answer")
+
+// Commit returns what a coordinator commits to for a question, and the evidence that goes with it.
+// reference is the reference engine's answer; without one, both it and the tree are nil.
+func Commit(q Question, reference *evidence.Bundle) (*verify.Canary, *evidence.Tree, error) {
+	c := &verify.Canary{Expect: q.Expect}
+	if reference == nil {
+		return c, nil, nil
+	}
+	if !verify.Contains(reference.Output, q.Expect) {
+		return nil, nil, ErrUnfair
+	}
+	tree, err := reference.Encode()
+	if err != nil {
+		return nil, nil, err
+	}
+	c.Reference = tree.Root().String()
+	return c, tree, nil
+}

@@ -1,0 +1,102 @@
+package gossip
+
+import (
+	"fmt"
+	"net"
+	"net/netip"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/libp2p/go-libp2p/core/peer"
+	ma "github.com/multiformats/go-multiaddr"
+	manet "github.com/multiformats/go-multiaddr/net"
+)
+
+// parseAddresses reads multiaddresses. HOST:PORT stands for both TCP and QUIC on that port.
+func parseAddresses(addresses []string) ([]ma.Multiaddr, error) {
+	var parsed []ma.Multiaddr
+	for _, address := range addresses {
+		forms := []string{address}
+		if host, port, err := net.SplitHostPort(address); err == nil && !strings.HasPrefix(address, "/") {
+			prefix := "/dns/" + host
+			if ip, err := netip.ParseAddr(host); err == nil && ip.Is6() {
+				prefix = "/ip6/" + host
+			} else if err == nil {
+				prefix = "/ip4/" + host
+			} else if alias, ok := map[string]string{"": "0.0.0.0", "localhost": "127.0.0.1"}[host]; ok {
+				prefix = "/ip4/" + alias
+			}
+			forms = []string{prefix + "/tcp/" + port, prefix + "/udp/" + port + "/quic-v1"}
+		}
+		for _, form := range forms {
+			a, err := ma.NewMultiaddr(form)
+			if err != nil {
+				return nil, fmt.Errorf("%q is neither HOST:PORT nor a multiaddress such as /ip4/0.0.0.0/tcp/4780", address)
+			}
+			parsed = append(parsed, a)
+		}
+	}
+	return parsed, nil
+}
+
+func parsePeers(addresses []string) ([]peer.AddrInfo, error) {
+	parsed := make([]ma.Multiaddr, len(addresses))
+	for i, address := range addresses {
+		var err error
+		if parsed[i], err = ma.NewMultiaddr(address); err == nil {
+			_, err = peer.AddrInfoFromP2pAddr(parsed[i])
+		}
+		if err != nil {
+			return nil, fmt.Errorf("%q is not a peer's address, such as /ip4/192.0.2.1/tcp/4780/p2p/12D3KooW…", address)
+		}
+	}
+	return peer.AddrInfosFromP2pAddrs(parsed...)
+}
+
+// CheckAddresses returns an error unless each address can be listened on or announced.
+func CheckAddresses(addresses []string) error {
+	_, err := parseAddresses(addresses)
+	return err
+}
+
+// CheckPeers returns an error unless each address can be dialled and names its peer.
+func CheckPeers(addresses []string) error {
+	_, err := parsePeers(addresses)
+	return err
+}
+
+// Dialable predicts the addresses of a node that is not running. It leaves out any with port 0.
+func Dialable(id string, listen []string) ([]string, error) {
+	p, err := peer.Decode(id)
+	if err != nil {
+		return nil, err
+	}
+	parsed, err := parseAddresses(listen)
+	if err != nil {
+		return nil, err
+	}
+	parsed = slices.DeleteFunc(parsed, func(a ma.Multiaddr) bool {
+		return slices.ContainsFunc(a, func(c ma.Component) bool {
+			port, err := strconv.Atoi(c.Value())
+			return err == nil && port == 0
+		})
+	})
+	if slices.ContainsFunc(parsed, manet.IsIPUnspecified) {
+		if parsed, err = manet.ResolveUnspecifiedAddresses(parsed, nil); err != nil {
+			return nil, err
+		}
+	}
+	return format(p, parsed), nil
+}
+
+func format(p peer.ID, addresses []ma.Multiaddr) []string {
+	var out []string
+	for _, a := range addresses {
+		if !manet.IsIP6LinkLocal(a) && a.String() != "/p2p-circuit" {
+			out = append(out, a.String()+"/p2p/"+p.String())
+		}
+	}
+	slices.Sort(out)
+	return out
+}

@@ -1,0 +1,170 @@
+package gossip
+
+import (
+	"context"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	dht "github.com/libp2p/go-libp2p-kad-dht"
+	"github.com/libp2p/go-libp2p/core/network"
+	"github.com/libp2p/go-libp2p/core/peer"
+	"github.com/libp2p/go-libp2p/core/peerstore"
+	"github.com/libp2p/go-libp2p/core/protocol"
+	"github.com/libp2p/go-libp2p/p2p/discovery/mdns"
+	"github.com/libp2p/go-libp2p/p2p/net/swarm"
+)
+
+const (
+	dialTimeout = 15 * time.Second
+	// A lost peer is redialled after firstRedial, then ever more slowly up to lastRedial.
+	firstRedial, lastRedial = 250 * time.Millisecond, 10 * time.Second
+	// hintedPeers is how many peers are remembered for the next start.
+	hintedPeers = 16
+)
+
+func (n *Node) newDHT() (err error) {
+	n.dht, err = dht.New(n.gated(),
+		dht.ProtocolPrefix(protocol.ID("/minerd/"+n.config.Network)), dht.Mode(dht.ModeAutoServer),
+		dht.BootstrapPeers(), dht.DisableProviders(), dht.DisableValues())
+	if err == nil {
+		n.closers = append(n.closers, n.dht)
+	}
+	return err
+}
+
+// Start joins the network, and keeps the node joined until it is closed.
+func (n *Node) Start() error {
+	kept, err := parsePeers(n.config.Bootstrap)
+	if err != nil {
+		return err
+	}
+	for _, id := range n.config.Keep {
+		p, err := peer.Decode(id)
+		if err != nil {
+			return err
+		}
+		if !slices.ContainsFunc(kept, func(info peer.AddrInfo) bool { return info.ID == p }) {
+			kept = append(kept, peer.AddrInfo{ID: p})
+		}
+	}
+	for _, info := range kept {
+		if info.ID != n.host.ID() {
+			n.host.Peerstore().AddAddrs(info.ID, info.Addrs, peerstore.PermanentAddrTTL)
+			n.host.ConnManager().Protect(info.ID, "kept")
+			n.spawn(func() { n.keep(info.ID) })
+		}
+	}
+	if n.config.MDNS {
+		service := mdns.NewMdnsService(n.host, "_minerd-"+n.config.Network[:7]+"._udp", neighbours{n})
+		if err := service.Start(); err != nil {
+			n.log.Warn("mDNS is off: it could not start", "error", err)
+		} else {
+			n.closers = append(n.closers, service)
+		}
+	}
+	hints, _ := parsePeers(n.config.Hints) // hints are worth no error
+	n.spawn(func() {
+		for wait := 2 * time.Second; n.sleep(wait); wait = lastRedial {
+			n.dismissStrangers()
+			if len(n.Peers()) == 0 {
+				for _, info := range hints {
+					neighbours{n}.HandlePeerFound(info)
+				}
+			}
+		}
+	})
+	return nil
+}
+
+func (n *Node) sleep(d time.Duration) bool {
+	select {
+	case <-time.After(d):
+		return true
+	case <-n.ctx.Done():
+		return false
+	}
+}
+
+// keep stays connected to a peer, and complains once for each long absence.
+func (n *Node) keep(p peer.ID) {
+	wait, warned := firstRedial, false
+	for {
+		var err error
+		if n.host.Network().Connectedness(p) == network.NotConnected {
+			err = n.dial(p)
+		}
+		if err == nil && !n.admitPeer(p) {
+			err = ErrStranger
+		}
+		switch {
+		case err == nil && warned:
+			n.log.Info("reached a peer again", "peer", p)
+			fallthrough
+		case err == nil:
+			wait, warned = firstRedial, false
+		case wait < lastRedial:
+			wait = min(2*wait, lastRedial)
+		case !warned && n.ctx.Err() == nil:
+			warned = true
+			n.log.Warn("cannot reach a peer from the invite; still trying. Is it running, and is its port open?", "peer", p, "error", err)
+		}
+		if !n.sleep(wait + rand.N(wait/2)) {
+			return
+		}
+	}
+}
+
+// dial tries a peer's known addresses, then asks the DHT for newer ones.
+func (n *Node) dial(p peer.ID) error {
+	connect := func(info peer.AddrInfo) error {
+		ctx, cancel := context.WithTimeout(n.ctx, dialTimeout)
+		defer cancel()
+		if s, ok := n.host.Network().(*swarm.Swarm); ok {
+			s.Backoff().Clear(p) // its own back-off grows to minutes
+		}
+		return n.host.Connect(network.WithAllowLimitedConn(ctx, "minerd"), info)
+	}
+	err := connect(peer.AddrInfo{ID: p})
+	if err == nil {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(n.ctx, dialTimeout)
+	defer cancel()
+	if info, lookup := n.dht.FindPeer(ctx, p); lookup == nil {
+		return connect(info)
+	}
+	return err
+}
+
+// Protect keeps a member's connection from being trimmed, or lets it be again.
+func (n *Node) Protect(id string, on bool) {
+	if p, err := peer.Decode(id); err == nil && on {
+		n.host.ConnManager().Protect(p, "working")
+	} else if err == nil {
+		n.host.ConnManager().Unprotect(p, "working")
+	}
+}
+
+// Hints returns addresses of connected members, for [Config.Hints] at the next start.
+func (n *Node) Hints() []string {
+	var hints []string
+	peers := slices.DeleteFunc(n.host.Network().Peers(), func(p peer.ID) bool { return !n.member(p) })
+	for _, p := range peers[:min(len(peers), hintedPeers)] {
+		addresses := format(p, n.host.Peerstore().Addrs(p))
+		hints = append(hints, addresses[:min(len(addresses), 8)]...)
+	}
+	return hints
+}
+
+type neighbours struct{ n *Node }
+
+func (m neighbours) HandlePeerFound(info peer.AddrInfo) {
+	m.n.spawn(func() {
+		ctx, cancel := context.WithTimeout(m.n.ctx, dialTimeout)
+		defer cancel()
+		if err := m.n.host.Connect(ctx, info); err != nil {
+			m.n.log.Debug("cannot reach a neighbour", "peer", info.ID, "error", err)
+		}
+	})
+}

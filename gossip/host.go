@@ -1,0 +1,147 @@
+package gossip
+
+import (
+	"context"
+	"fmt"
+	"net/netip"
+	"time"
+
+	"github.com/libp2p/go-libp2p"
+	"github.com/libp2p/go-libp2p/core/crypto"
+	"github.com/libp2p/go-libp2p/core/host"
+	"github.com/libp2p/go-libp2p/core/network"
+	"github.com/libp2p/go-libp2p/core/peer"
+	"github.com/libp2p/go-libp2p/p2p/host/autorelay"
+	rcmgr "github.com/libp2p/go-libp2p/p2p/host/resource-manager"
+	"github.com/libp2p/go-libp2p/p2p/net/connmgr"
+	"github.com/libp2p/go-libp2p/p2p/protocol/circuitv2/relay"
+	quic "github.com/libp2p/go-libp2p/p2p/transport/quic"
+	"github.com/libp2p/go-libp2p/p2p/transport/tcp"
+	"github.com/libp2p/go-libp2p/x/rate"
+	ma "github.com/multiformats/go-multiaddr"
+)
+
+// Above highWater connections, those that are not protected are trimmed to lowWater.
+const lowWater, highWater = 256, 384
+
+func (n *Node) newHost() (host.Host, error) {
+	key, err := crypto.UnmarshalEd25519PrivateKey(n.config.Key.Private())
+	if err != nil {
+		return nil, err
+	}
+	announce, err := parseAddresses(n.config.Announce)
+	if err != nil {
+		return nil, err
+	}
+	options := []libp2p.Option{
+		libp2p.Identity(key), libp2p.UserAgent(n.agent(n.config.Key.ID())), libp2p.DisableMetrics(),
+		libp2p.Transport(tcp.NewTCPTransport), libp2p.Transport(quic.NewTransport),
+		libp2p.NoListenAddrs, libp2p.EnableRelay(), // the first would turn off the second
+		libp2p.EnableNATService(), libp2p.EnableAutoNATv2(), libp2p.EnableHolePunching(),
+		libp2p.EnableRelayService(n.relayOptions()...),
+		libp2p.EnableAutoRelayWithPeerSource(n.relayCandidates, autorelay.WithMinCandidates(1), autorelay.WithBootDelay(0), autorelay.WithMinInterval(5*time.Second)),
+	}
+	switch n.config.Reachability {
+	case "public":
+		options = append(options, libp2p.ForceReachabilityPublic())
+	case "private":
+		options = append(options, libp2p.ForceReachabilityPrivate())
+	case "":
+	default:
+		return nil, fmt.Errorf("reachability %q is neither public nor private", n.config.Reachability)
+	}
+	if len(announce) > 0 {
+		options = append(options, libp2p.AddrsFactory(func([]ma.Multiaddr) []ma.Multiaddr { return announce }))
+	}
+	if n.config.PortMapping {
+		options = append(options, libp2p.NATPortMap())
+	}
+	resources, err := n.resourceManager()
+	if err != nil {
+		return nil, err
+	}
+	connections, err := connmgr.NewConnManager(lowWater, highWater)
+	if err != nil {
+		return nil, err
+	}
+	return libp2p.New(append(options, libp2p.ResourceManager(resources), libp2p.ConnectionManager(connections))...)
+}
+
+// listen binds each address by itself: libp2p would be content with any one of them.
+func (n *Node) listen() error {
+	addresses, err := parseAddresses(n.config.Listen)
+	if err != nil {
+		return err
+	}
+	for _, address := range addresses {
+		if err := n.host.Network().Listen(address); err != nil {
+			return fmt.Errorf("cannot listen on %s; if another program has the port, change network.listen: %w", address, err)
+		}
+	}
+	return nil
+}
+
+// resourceManager lifts libp2p's limits for one address, which would lock out a farm behind one router.
+func (n *Node) resourceManager() (network.ResourceManager, error) {
+	scaling := rcmgr.DefaultLimits
+	libp2p.SetDefaultServiceLimits(&scaling)
+	// A coordinator holds a connection and a few streams for every miner, however small its machine.
+	many := rcmgr.ResourceLimits{Conns: 16384, ConnsInbound: 16384, Streams: 65536, StreamsInbound: 65536}
+	limits := rcmgr.PartialLimitConfig{
+		System:              many,
+		Transient:           rcmgr.ResourceLimits{Conns: 512, ConnsInbound: 512, Streams: 4096, StreamsInbound: 4096, FD: 512},
+		ProtocolDefault:     rcmgr.ResourceLimits{Streams: 32768, StreamsInbound: 32768},
+		ProtocolPeerDefault: rcmgr.ResourceLimits{Streams: 512, StreamsInbound: 256, Memory: 64 << 20},
+	}.Build(scaling.AutoScale())
+
+	conns := 4 * n.config.PeersPerAddress // two transports, and a reconnection that overlaps each
+	burst := rate.Limit{RPS: float64(conns) / 16, Burst: conns}
+	return rcmgr.NewResourceManager(rcmgr.NewFixedLimiter(limits), rcmgr.WithMetricsDisabled(),
+		rcmgr.WithLimitPerSubnet(
+			[]rcmgr.ConnLimitPerSubnet{{PrefixLength: 32, ConnCount: conns}},
+			[]rcmgr.ConnLimitPerSubnet{{PrefixLength: 56, ConnCount: conns}}),
+		rcmgr.WithConnRateLimiters(&rate.Limiter{
+			NetworkPrefixLimits: []rate.PrefixLimit{{Prefix: netip.MustParsePrefix("127.0.0.0/8")}, {Prefix: netip.MustParsePrefix("::1/128")}},
+			SubnetRateLimiter: rate.SubnetLimiter{
+				IPv4SubnetLimits: []rate.SubnetLimit{{PrefixLength: 32, Limit: burst}},
+				IPv6SubnetLimits: []rate.SubnetLimit{{PrefixLength: 56, Limit: burst}},
+				GracePeriod:      time.Minute,
+			},
+		}))
+}
+
+// relayOptions apply when the node finds itself publicly reachable.
+func (n *Node) relayOptions() []relay.Option {
+	resources := relay.DefaultResources()
+	resources.MaxReservationsPerIP = n.config.PeersPerAddress
+	options := []relay.Option{relay.WithResources(resources), relay.WithACL(relayRule{n})}
+	if n.config.Secret != nil {
+		// Gossip and Bitswap ignore a limited circuit. Invited peers can be trusted with a full one.
+		options = append(options, relay.WithInfiniteLimits())
+	}
+	return options
+}
+
+type relayRule struct{ n *Node }
+
+func (r relayRule) AllowReserve(p peer.ID, _ ma.Multiaddr) bool { return r.n.admitPeer(p) }
+
+func (r relayRule) AllowConnect(from peer.ID, _ ma.Multiaddr, _ peer.ID) bool {
+	return r.n.admitPeer(from)
+}
+
+func (n *Node) relayCandidates(ctx context.Context, want int) <-chan peer.AddrInfo {
+	found := make(chan peer.AddrInfo, want)
+	defer close(found)
+	select {
+	case <-n.ready:
+	case <-ctx.Done():
+		return found
+	}
+	for _, p := range n.host.Network().Peers() {
+		if len(found) < want && n.member(p) {
+			found <- n.host.Peerstore().PeerInfo(p)
+		}
+	}
+	return found
+}

@@ -1,0 +1,159 @@
+package gossip
+
+import (
+	"context"
+	"crypto/hmac"
+	"crypto/sha256"
+	"encoding/base64"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/libp2p/go-libp2p/core/event"
+	"github.com/libp2p/go-libp2p/core/host"
+	"github.com/libp2p/go-libp2p/core/network"
+	"github.com/libp2p/go-libp2p/core/peer"
+	"github.com/libp2p/go-libp2p/core/protocol"
+	"github.com/libp2p/go-libp2p/p2p/protocol/identify"
+)
+
+// ErrStranger means that the other node holds no invite to this network.
+var ErrStranger = errors.New("the peer is not a member of this network")
+
+// strangerVisit is how long a stranger may stay connected, to fetch public evidence.
+const strangerVisit = 2 * time.Minute
+
+// agent is a node's ticket: an HMAC of its ID under the join secret. It rides in libp2p's identify
+// exchange. Showing it is harmless, since the transport proves the ID and the ticket fits no other.
+func (n *Node) agent(id string) string {
+	mac := hmac.New(sha256.New, n.config.Secret)
+	mac.Write([]byte("minerd member " + n.config.Network + " " + id))
+	return "minerd/1 " + base64.RawURLEncoding.EncodeToString(mac.Sum(nil)[:18])
+}
+
+// member reports whether a peer has shown its ticket.
+func (n *Node) member(p peer.ID) bool {
+	n.mu.Lock()
+	known := n.members[p]
+	n.mu.Unlock()
+	if known {
+		return true
+	}
+	stored, _ := n.host.Peerstore().Get(p, "AgentVersion")
+	agent, _ := stored.(string)
+	return hmac.Equal([]byte(agent), []byte(n.agent(p.String())))
+}
+
+// admit is member, after waiting for the identify exchange on a connection.
+func (n *Node) admit(conn network.Conn) bool {
+	if n.member(conn.RemotePeer()) {
+		return true
+	}
+	if h, ok := n.host.(interface{ IDService() identify.IDService }); ok {
+		select {
+		case <-h.IDService().IdentifyWait(conn): // it has its own time limit
+		case <-n.ctx.Done():
+		}
+	}
+	return n.member(conn.RemotePeer())
+}
+
+func (n *Node) admitPeer(p peer.ID) bool {
+	<-n.ready
+	return slices.ContainsFunc(n.host.Network().ConnsToPeer(p), n.admit)
+}
+
+// OnMember calls fn, which must not block, whenever a member connects.
+func (n *Node) OnMember(fn func(id string)) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	n.watchers = append(n.watchers, fn)
+}
+
+func (n *Node) watchPeers() error {
+	events, err := n.host.EventBus().Subscribe([]any{
+		new(event.EvtPeerIdentificationCompleted), new(event.EvtPeerIdentificationFailed), new(event.EvtPeerConnectednessChanged),
+	})
+	if err != nil {
+		return err
+	}
+	n.closers = append(n.closers, events)
+	n.spawn(func() {
+		for e := range events.Out() {
+			switch e := e.(type) {
+			case event.EvtPeerIdentificationCompleted:
+				n.greet(e.Peer)
+			case event.EvtPeerIdentificationFailed:
+				n.greet(e.Peer)
+			case event.EvtPeerConnectednessChanged:
+				if e.Connectedness == network.NotConnected {
+					n.mu.Lock()
+					delete(n.members, e.Peer)
+					n.mu.Unlock()
+				}
+			}
+		}
+	})
+	return nil
+}
+
+func (n *Node) greet(p peer.ID) {
+	if !n.member(p) {
+		n.log.Debug("a stranger connected", "peer", p)
+		n.host.ConnManager().TagPeer(p, "stranger", -100)
+		return
+	}
+	n.mu.Lock()
+	fresh := !n.members[p] && n.host.Network().Connectedness(p) != network.NotConnected
+	if fresh {
+		n.members[p] = true
+	}
+	watchers := n.watchers
+	n.mu.Unlock()
+	for i := 0; fresh && i < len(watchers); i++ {
+		watchers[i](p.String())
+	}
+}
+
+func (n *Node) dismissStrangers() {
+	for _, conn := range n.host.Network().Conns() {
+		if time.Since(conn.Stat().Opened) > strangerVisit && !n.member(conn.RemotePeer()) {
+			_ = conn.Close()
+		}
+	}
+}
+
+// gated is the host as gossipsub, the DHT and our calls see it: strangers' streams do not exist.
+type gated struct {
+	host.Host
+	n *Node
+}
+
+func (n *Node) gated() gated { return gated{n.host, n} }
+
+func (g gated) guard(handler network.StreamHandler) network.StreamHandler {
+	return func(s network.Stream) {
+		if g.n.admit(s.Conn()) {
+			handler(s)
+		} else {
+			_ = s.Reset()
+		}
+	}
+}
+
+func (g gated) SetStreamHandler(id protocol.ID, handler network.StreamHandler) {
+	g.Host.SetStreamHandler(id, g.guard(handler))
+}
+
+func (g gated) SetStreamHandlerMatch(id protocol.ID, match func(protocol.ID) bool, handler network.StreamHandler) {
+	g.Host.SetStreamHandlerMatch(id, match, g.guard(handler))
+}
+
+func (g gated) NewStream(ctx context.Context, p peer.ID, ids ...protocol.ID) (network.Stream, error) {
+	s, err := g.Host.NewStream(ctx, p, ids...)
+	if err == nil && !g.n.admit(s.Conn()) {
+		_ = s.Reset()
+		return nil, ErrStranger
+	}
+	return s, err
+}

@@ -1,0 +1,114 @@
+// Package coordinator is the role that takes tasks from clients, runs each through package
+// lifecycle, and keeps the receipt feed.
+package coordinator
+
+import (
+	"context"
+	"log/slog"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/minerd/minerd/canary"
+	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/gossip"
+	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/internal/base/routine"
+	"github.com/minerd/minerd/internal/lifecycle"
+	"github.com/minerd/minerd/internal/protocol"
+	"github.com/minerd/minerd/internal/store"
+)
+
+// Config is what a coordinator is made of.
+type Config struct {
+	Self   protocol.Self
+	Timing lifecycle.Timing
+	// DefaultK is the number of replicas when a client names none.
+	DefaultK int
+	// Engine is the reference engine, and Models the digests that it holds. Models must be quick.
+	Engine inference.Engine
+	Models func() []string
+	// Cosign asks auditors to sign the receipts that they have verified.
+	Cosign     bool
+	CanaryRate float64
+	Questions  []canary.Question
+
+	Net      *gossip.Node
+	Store    *store.Store
+	Evidence *evidence.Store
+	Log      *slog.Logger
+}
+
+// Coordinator is a running coordinator.
+type Coordinator struct {
+	Config
+	started  time.Time
+	group    *routine.Group
+	dispatch routine.Signal
+	miners   miners
+	canaries *canaries
+	// Fed is notified after each record.
+	Fed routine.Broadcast
+
+	publishing sync.Mutex // the policy
+	policy     atomic.Pointer[policy]
+	closing    sync.Mutex // the feed and the standings
+	// diskTrouble is the time of the last failed write, in Unix milliseconds.
+	diskTrouble atomic.Int64
+
+	mu    sync.Mutex
+	runs  map[string]*run // every task that is not closed
+	queue []*run          // those of them that have no machine
+}
+
+// Start resumes the open tasks and begins to serve miners.
+func Start(ctx context.Context, config Config) (*Coordinator, error) {
+	c := &Coordinator{Config: config, started: time.Now(), group: routine.NewGroup(), runs: map[string]*run{}}
+	c.miners = miners{known: map[string]*miner{}, net: config.Net}
+	c.canaries = newCanaries(c)
+	if _, err := c.currentPolicy(ctx); err != nil {
+		return nil, err
+	}
+	open, err := c.Store.OpenTasks(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for _, id := range open {
+		c.enqueue(&run{id: id})
+	}
+	if _, err := c.Net.Subscribe(gossip.TopicHeartbeats, c.validateHeartbeat); err != nil {
+		return nil, err
+	}
+	c.serve()
+	c.group.Go(c.canaries.supply)
+	c.group.Every(time.Second, &c.dispatch, c.dispatchQueue)
+	c.group.Every(2*time.Second, nil, func(ctx context.Context) {
+		c.miners.expire(time.Now())
+		if _, err := c.currentPolicy(ctx); err != nil && ctx.Err() == nil {
+			c.Log.Error("cannot update the policy", "error", err)
+		}
+	})
+	return c, nil
+}
+
+// Close stops at once. Open tasks are on disk and resume at the next start.
+func (c *Coordinator) Close() { c.group.Stop() }
+
+// Unfinished counts the tasks that are waiting or running.
+func (c *Coordinator) Unfinished() int {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return len(c.runs)
+}
+
+func (c *Coordinator) enqueue(r *run) {
+	c.mu.Lock()
+	c.runs[r.id], c.queue = r, append(c.queue, r)
+	c.mu.Unlock()
+}
+
+func (c *Coordinator) find(id string) *run {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.runs[id]
+}

@@ -1,0 +1,173 @@
+package coordinator
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/internal/lifecycle"
+	"github.com/minerd/minerd/internal/store"
+	"github.com/minerd/minerd/verify"
+)
+
+// Why a task was closed without running.
+const (
+	RefusalNoMiners  = "no_miners"
+	RefusalCancelled = "cancelled"
+	RefusalNoModel   = "model_removed"
+	RefusalLost      = "evidence_lost"
+)
+
+// wants is what a waiting task needs, kept so that its prompt can stay on the disk.
+type wants struct {
+	model   string
+	k, minK int
+	startBy time.Time
+}
+
+func wantsOf(r store.Request) *wants { return &wants{r.Model, r.K, r.MinK, time.UnixMilli(r.StartBy)} }
+
+// replicas returns how many miners a task can start with now, or 0 if it must wait.
+func (w *wants) replicas(online, free int) int {
+	if k := min(w.k, online); k >= w.minK && free >= k {
+		return k
+	}
+	return 0
+}
+
+// dispatchQueue gives a machine to every task that can have one, oldest first. It is the only
+// place that numbers tasks, and also the way back for a task after a restart or a failed write.
+func (c *Coordinator) dispatchQueue(ctx context.Context) {
+	c.mu.Lock()
+	queue := slices.Clone(c.queue)
+	c.mu.Unlock()
+	// A task that waits for free slots holds back later ones, or those with a small k would starve it.
+	blocked := map[string]bool{}
+	for _, r := range queue {
+		now := time.Now()
+		if w := r.wants; w != nil && now.Before(w.startBy) && !r.cancelled.Load() {
+			if blocked[w.model] {
+				continue
+			}
+			if roster, free := c.Roster(w.model); w.replicas(len(roster), free) == 0 {
+				blocked[w.model] = len(roster) >= w.minK
+				continue
+			}
+		}
+		if now.Before(r.notBefore) {
+			continue
+		}
+		if err := c.load(ctx, r); err != nil && ctx.Err() == nil {
+			c.trouble(r, err)
+			r.notBefore = now.Add(time.Second)
+		}
+	}
+}
+
+func (c *Coordinator) trouble(r *run, err error) {
+	now := time.Now()
+	if last := c.diskTrouble.Swap(now.UnixMilli()); now.Sub(time.UnixMilli(last)) > troubleTime {
+		c.Log.Error("a task is held up, and will be tried again; is the disk full?", "task", r.id, "error", err)
+	}
+}
+
+// load brings a task in from the disk, whatever state it is in there.
+func (c *Coordinator) load(ctx context.Context, r *run) error {
+	row, err := c.Store.Task(ctx, r.id)
+	if err != nil {
+		return err
+	}
+	if row.Request == nil { // closed by a write that reported an error
+		c.finish(r)
+		return nil
+	}
+	entries, err := c.Store.Entries(ctx, r.id)
+	if err != nil {
+		return err
+	}
+	var machine *lifecycle.Machine
+	var refusal string
+	if len(entries) > 0 {
+		machine, err = lifecycle.Resume(c.Self, c.Timing, entries, c.trees(ctx), time.Now())
+	} else {
+		r.wants = wantsOf(*row.Request)
+		machine, refusal, err = c.open(ctx, r, *row.Request)
+	}
+	if errors.Is(err, evidence.ErrNotFound) || errors.Is(err, evidence.ErrCorrupt) {
+		refusal = RefusalLost
+	} else if err != nil {
+		return err
+	}
+	if refusal != "" {
+		if err := c.Store.RefuseTask(ctx, r.id, refusal, time.Now()); err != nil {
+			return err
+		}
+		c.finish(r)
+	} else if machine != nil {
+		c.dequeue(r)
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		r.machine, r.stream, r.wants = machine, row.Request.Stream, nil
+		c.advance(r)
+	}
+	return nil
+}
+
+// open starts a task. It returns no machine and no refusal if the task must go on waiting.
+func (c *Coordinator) open(ctx context.Context, r *run, request store.Request) (_ *lifecycle.Machine, refusal string, _ error) {
+	policy := c.policy.Load().signed
+	model, admitted := policy.Body.Model(request.Model)
+	roster, free := c.Roster(request.Model)
+	k := r.wants.replicas(len(roster), free)
+	switch {
+	case r.cancelled.Load():
+		return nil, RefusalCancelled, nil
+	case !admitted:
+		return nil, RefusalNoModel, nil
+	case k == 0 && time.Now().After(r.wants.startBy) && time.Since(c.started) > c.Timing.Accept:
+		return nil, RefusalNoMiners, nil
+	case k == 0:
+		return nil, "", nil
+	}
+	number, err := store.TaskNumber.Get(ctx, c.Store)
+	if err != nil {
+		return nil, "", err
+	}
+	machine, err := lifecycle.Open(c.Self, c.Timing, lifecycle.Spec{
+		ID: request.ID, Number: number + 1, Client: request.Client, Model: model, Input: request.Input,
+		Sampling: request.Sampling, K: k, Privacy: request.Privacy, Policy: policy, Roster: roster,
+		Reference: c.hasReference(model.Digest), Canary: request.Canary,
+	}, c.trees(ctx), time.Now())
+	return machine, "", err
+}
+
+func (c *Coordinator) hasReference(digest string) bool {
+	return c.Engine != nil && slices.Contains(c.Models(), digest)
+}
+
+func (c *Coordinator) trees(ctx context.Context) verify.Trees {
+	return func(cid string) (*evidence.Tree, error) {
+		root, err := evidence.ParseCID(cid)
+		if err != nil {
+			return nil, err
+		}
+		return c.Evidence.Get(ctx, root)
+	}
+}
+
+func (c *Coordinator) dequeue(r *run) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.queue = slices.DeleteFunc(c.queue, func(other *run) bool { return other == r })
+}
+
+// finish forgets a closed task, and wakes all who wait on it.
+func (c *Coordinator) finish(r *run) {
+	c.dequeue(r)
+	c.mu.Lock()
+	delete(c.runs, r.id)
+	c.mu.Unlock()
+	r.changed.Notify()
+}

@@ -1,0 +1,140 @@
+package coordinator
+
+import (
+	"errors"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/minerd/minerd/gossip"
+	"github.com/minerd/minerd/internal/base/limits"
+	"github.com/minerd/minerd/internal/protocol"
+	"github.com/minerd/minerd/task"
+)
+
+// Miner is a miner whose heartbeat holds.
+type Miner struct {
+	ID string `json:"id"`
+	task.Heartbeat
+	// Working counts this coordinator's tasks that it has yet to commit to.
+	Working int `json:"working"`
+}
+
+type miner struct {
+	Miner
+	heard time.Time
+}
+
+func (m *miner) alive(now time.Time) bool { return now.Sub(m.heard) < protocol.HeartbeatLife }
+
+// miners is the table of who can work.
+type miners struct {
+	net   *gossip.Node
+	mu    sync.Mutex
+	known map[string]*miner
+}
+
+func (c *Coordinator) validateHeartbeat(raw task.Signed) (func(), error) {
+	beat, err := protocol.OpenFresh[task.Heartbeat](raw, c.Self.Network, time.Now())
+	if err != nil {
+		return nil, err
+	}
+	// A miner that can work for us is connected to us. The rest would only cost memory.
+	if !c.Net.Connected(beat.From) {
+		return nil, errors.New("the miner is not connected to this coordinator")
+	}
+	return func() { c.hear(beat) }, nil
+}
+
+func (c *Coordinator) hear(beat *task.Verified[task.Heartbeat]) {
+	if c.miners.update(beat.From, beat.Body, time.Now()) {
+		c.Log.Info("a miner joined", "miner", beat.From, "name", beat.Body.Name, "models", len(beat.Body.Models), "gpus", len(beat.Body.GPUs))
+	}
+	c.dispatch.Raise()
+}
+
+// update takes a heartbeat unless a later one is known, and reports whether the miner is new.
+func (t *miners) update(id string, beat task.Heartbeat, now time.Time) (joined bool) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	m := t.known[id]
+	if m == nil {
+		if len(t.known) >= limits.Peers {
+			return false
+		}
+		m = &miner{Miner: Miner{ID: id}}
+		t.known[id] = m
+	}
+	// Once a heartbeat has expired any time will do, so that a clock set back locks nobody out.
+	if joined = !m.alive(now); joined || beat.At > m.At {
+		m.Heartbeat, m.heard = beat, now
+	}
+	return joined
+}
+
+func (t *miners) expire(now time.Time) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	for id, m := range t.known {
+		if !m.alive(now) && m.Working == 0 {
+			delete(t.known, id)
+		}
+	}
+}
+
+func (t *miners) alive(id string, now time.Time) bool {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return t.known[id] != nil && t.known[id].alive(now)
+}
+
+// reassign moves one task's claim on slots from one set of miners to another.
+func (t *miners) reassign(from, to []string) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	for _, id := range to {
+		if t.known[id] == nil { // a task resumed before the miner has been heard
+			t.known[id] = &miner{Miner: Miner{ID: id}}
+		}
+		if t.known[id].Working++; t.known[id].Working == 1 {
+			t.net.Protect(id, true)
+		}
+	}
+	for _, id := range from {
+		if t.known[id].Working--; t.known[id].Working == 0 {
+			t.net.Protect(id, false)
+		}
+	}
+}
+
+func (t *miners) list(now time.Time) []Miner {
+	t.mu.Lock()
+	all := make([]Miner, 0, len(t.known))
+	for _, m := range t.known {
+		if m.alive(now) {
+			all = append(all, m.Miner)
+		}
+	}
+	t.mu.Unlock()
+	all = slices.DeleteFunc(all, func(m Miner) bool { return !t.net.Connected(m.ID) })
+	slices.SortFunc(all, func(a, b Miner) int { return strings.Compare(a.ID, b.ID) })
+	return all
+}
+
+// Miners lists the miners that are online.
+func (c *Coordinator) Miners() []Miner { return c.miners.list(time.Now()) }
+
+// Roster returns the miners that serve a model, and how many of them have a slot for us.
+func (c *Coordinator) Roster(digest string) (roster task.Roster, free int) {
+	for _, m := range c.Miners() {
+		if m.Paused == "" && m.Slots > 0 && slices.Contains(m.Models, digest) {
+			if m.Working < m.Slots {
+				free++
+			}
+			// A full miner that holds none of our tasks is working for another coordinator.
+			roster = append(roster, task.Candidate{ID: m.ID, Weight: 1, Busy: m.Working >= m.Slots || m.Free == 0 && m.Working == 0})
+		}
+	}
+	return roster, free
+}

@@ -1,0 +1,257 @@
+package coordinator
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/ipfs/go-cid"
+
+	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/gossip"
+	"github.com/minerd/minerd/internal/base/routine"
+	"github.com/minerd/minerd/internal/lifecycle"
+	"github.com/minerd/minerd/internal/protocol"
+	"github.com/minerd/minerd/internal/replay"
+	"github.com/minerd/minerd/internal/store"
+	"github.com/minerd/minerd/task"
+	"github.com/minerd/minerd/verify"
+)
+
+var errNotRunning = errors.New("the task is not running at the moment")
+
+// run is the shell around one task's machine.
+type run struct {
+	id        string
+	cancelled atomic.Bool
+	changed   routine.Broadcast
+	streamed  routine.Broadcast
+
+	// While the task is queued, these belong to the dispatcher.
+	wants     *wants
+	notBefore time.Time
+
+	mu      sync.Mutex
+	machine *lifecycle.Machine // nil while queued and once closed
+	timer   *time.Timer
+	holding []string // the miners whose slots the task takes
+	stream  bool
+	// text is what streamer has sent so far.
+	streamer string
+	text     []byte
+}
+
+// step feeds an event, which may be nil, to a task's machine and performs what follows.
+func (c *Coordinator) step(r *run, event func(*lifecycle.Machine) error) error {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.machine == nil || c.group.Context().Err() != nil {
+		return errNotRunning
+	}
+	if event != nil {
+		if err := event(r.machine); err != nil {
+			return gossip.Refuse(err)
+		}
+	}
+	if !c.advance(r) {
+		return errNotRunning
+	}
+	return nil
+}
+
+// advance reports whether all that the machine wanted stored was stored. If not, the machine
+// is ahead of the disk, so it is dropped and the dispatcher loads the task again.
+func (c *Coordinator) advance(r *run) bool {
+	ctx := c.group.Context()
+	closed, err := c.perform(ctx, r)
+	var holding []string
+	if err == nil && !closed {
+		holding = r.machine.Working()
+	}
+	if !slices.Equal(holding, r.holding) {
+		c.miners.reassign(r.holding, holding)
+		r.holding = holding
+		c.dispatch.Raise()
+	}
+	switch {
+	case closed:
+		r.machine = nil
+		c.finish(r)
+		c.Fed.Notify()
+	case err != nil:
+		if ctx.Err() == nil {
+			c.trouble(r, err)
+		}
+		r.machine, r.notBefore = nil, time.Now().Add(time.Second)
+		c.enqueue(r)
+	}
+	r.changed.Notify()
+	return err == nil
+}
+
+func (c *Coordinator) perform(ctx context.Context, r *run) (closed bool, err error) {
+	m, now := r.machine, time.Now()
+	if r.timer != nil {
+		r.timer.Stop()
+	}
+	if r.cancelled.Load() {
+		m.Cancel()
+	}
+	fx, err := m.Advance(now, world{ctx, c, now})
+	if err != nil {
+		return false, err
+	}
+	if err := c.persist(ctx, r, fx); err != nil {
+		return false, err
+	}
+	c.send(ctx, r, fx)
+	if fx.Ready {
+		if err = c.conclude(ctx, m); errors.Is(err, lifecycle.ErrNotReady) {
+			return c.perform(ctx, r)
+		}
+		return err == nil, err
+	}
+	if !fx.Wake.IsZero() {
+		r.timer = time.AfterFunc(time.Until(fx.Wake), func() {
+			c.group.Go(func(context.Context) { _ = c.step(r, nil) })
+		})
+	}
+	return false, nil
+}
+
+// persist stores evidence before the entries that name it. A crash between the two leaves only an unused tree.
+func (c *Coordinator) persist(ctx context.Context, r *run, fx lifecycle.Effects) error {
+	for _, tree := range fx.Trees {
+		if err := c.Evidence.Put(ctx, tree, time.Now()); err != nil {
+			return err
+		}
+	}
+	if len(fx.Entries) > 0 {
+		if err := c.Store.Append(ctx, r.id, r.machine.Header().Body.Number, fx.From, fx.Entries); err != nil {
+			return err
+		}
+	}
+	if !fx.Share {
+		return nil
+	}
+	var roots []cid.Cid
+	var readers []string
+	for _, replica := range r.machine.Revealed() {
+		roots, readers = append(roots, replica.Tree.Root()), append(readers, replica.ID)
+	}
+	return c.Evidence.Grant(ctx, roots, readers...)
+}
+
+func (c *Coordinator) send(ctx context.Context, r *run, fx lifecycle.Effects) {
+	header := r.machine.Header()
+	if fx.Gossip {
+		c.publish(ctx, gossip.TopicTasks(header.Body.Model), header.Raw)
+	}
+	for _, id := range fx.Offers {
+		notify(c, protocol.Offer, id, protocol.Signed{Message: header.Raw})
+	}
+	for _, id := range fx.Withdrawn {
+		notify(c, protocol.Withdraw, id, protocol.About{Task: r.id})
+	}
+	for _, ask := range fx.Asks {
+		c.group.Go(func(ctx context.Context) { c.ask(ctx, r, ask) })
+	}
+}
+
+func (c *Coordinator) publish(ctx context.Context, topic string, message task.Signed) {
+	if err := c.Net.Publish(ctx, topic, message); err != nil && ctx.Err() == nil {
+		c.Log.Warn("cannot gossip; peers will have to ask", "topic", topic, "error", err)
+	}
+}
+
+// notify makes a call whose loss a timer makes up for.
+func notify[Request any](c *Coordinator, method gossip.Method[Request, protocol.None], to string, request Request) {
+	c.group.Go(func(ctx context.Context) {
+		ctx, cancel := context.WithTimeout(ctx, c.Timing.Accept)
+		defer cancel()
+		_, _ = method.Call(ctx, c.Net, to, request)
+	})
+}
+
+// ask has a replay done. Whatever comes back, the request ends up answered or recorded as a silence.
+func (c *Coordinator) ask(ctx context.Context, r *run, ask verify.Ask) {
+	q := ask.Request
+	// A verifier may have a generation to finish first.
+	limited, cancel := context.WithTimeout(ctx, c.Timing.Budget(len(q.Prompt)+len(q.Text), 4*len(q.Offsets)+DefaultMaxTokens))
+	defer cancel()
+	var answer protocol.Signed
+	var err error
+	if ask.Verifier == c.Self.ID() && c.hasReference(q.Model) {
+		answer.Message, err = replay.Answer(limited, c.Engine, c.Self, c.Self.ID(), q)
+	} else {
+		// Just after a restart nobody is connected yet, and that is no silence.
+		for !c.Net.Connected(ask.Verifier) && time.Since(c.started) < 3*c.Timing.Accept && routine.Sleep(ctx, 100*time.Millisecond) {
+		}
+		answer, err = protocol.Replay.Call(limited, c.Net, ask.Verifier, q)
+	}
+	if ctx.Err() != nil {
+		return
+	}
+	_ = c.step(r, func(m *lifecycle.Machine) error { // a task that was reloaded asks again
+		if err == nil {
+			err = m.Answer(ask, answer.Message, time.Now())
+		}
+		if err != nil {
+			c.Log.Debug("a verifier gave no answer", "task", r.id, "verifier", ask.Verifier, "error", err)
+			return m.Answer(ask, nil, time.Now())
+		}
+		return nil
+	})
+}
+
+// conclude puts a task on the feed. Records are made one at a time, as each moves the standings for the next.
+func (c *Coordinator) conclude(ctx context.Context, m *lifecycle.Machine) error {
+	c.closing.Lock()
+	defer c.closing.Unlock()
+	head, err := store.FeedHead.Get(ctx, c.Store)
+	if err != nil {
+		return err
+	}
+	standings, err := c.Store.Standings(ctx, "", m.Header().Body.Assignees)
+	if err != nil {
+		return err
+	}
+	now := time.Now()
+	record, tree, err := m.Close(lifecycle.Place{Seq: head.Seq + 1, Previous: head.Hash, Standings: standings, Cosign: c.Cosign}, now)
+	if err != nil {
+		return err
+	}
+	reader := protocol.Auditors(c.Self.ID())
+	if record.Body.Header.Privacy == task.PrivacyPublic {
+		reader = evidence.Anyone
+	}
+	if err := c.Evidence.Put(ctx, tree, now, reader); err != nil {
+		return err
+	}
+	if err := c.Store.CloseTask(ctx, record); err != nil {
+		return err
+	}
+	c.publish(ctx, gossip.TopicFeed, record.Raw)
+	for _, miner := range record.Body.Outcome.Miners {
+		if miner.Verdict == task.Fail {
+			c.Log.Warn("a miner was convicted", "miner", miner.ID, "task", record.Body.Header.Task, "reasons", miner.Reasons)
+		}
+	}
+	return nil
+}
+
+// world answers a machine's questions.
+type world struct {
+	ctx context.Context
+	c   *Coordinator
+	now time.Time
+}
+
+func (w world) Alive(id string) bool { return w.c.miners.alive(id, w.now) }
+
+func (w world) Standings(ids []string) (map[string]task.Standing, error) {
+	return w.c.Store.Standings(w.ctx, "", ids)
+}

@@ -1,0 +1,69 @@
+package lifecycle
+
+import (
+	"errors"
+	"time"
+
+	"github.com/minerd/minerd/attest"
+	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/task"
+	"github.com/minerd/minerd/verify"
+)
+
+// ErrNotReady means that the standings have changed so that a replay is now due. Advance will ask for it.
+var ErrNotReady = errors.New("the task needs another replay")
+
+// Place is where in the feed a record goes, and on what terms.
+type Place struct {
+	Seq      int64
+	Previous task.Hash
+	// Standings must be those that the feed so far gives.
+	Standings map[string]task.Standing
+	Cosign    bool
+}
+
+// Close judges the task and returns its record and case. Store the case, then the record, then
+// publish. The machine is spent afterwards, unless the error is ErrNotReady.
+func (m *Machine) Close(p Place, now time.Time) (*task.Verified[task.Record], *evidence.Tree, error) {
+	standings := map[string]task.Standing{}
+	for _, r := range m.Replicas() {
+		standings[r.ID] = p.Standings[r.ID]
+	}
+	outcome, asks := m.Judge(standings)
+	if len(asks) > 0 {
+		return nil, nil, ErrNotReady
+	}
+	if err := m.apply(verify.Entry{Standings: standings}, now); err != nil {
+		return nil, nil, err
+	}
+	tree, err := m.Pack()
+	if err != nil {
+		return nil, nil, err
+	}
+	record := task.Record{
+		Seq: p.Seq, Previous: p.Previous, ClosedAt: now.UnixMilli(),
+		Header: m.Header().Body, Case: tree.Root().String(), Outcome: outcome, Cosign: p.Cosign,
+	}
+	for i, r := range m.Replicas() {
+		if r.Receipt != nil {
+			encoded, err := m.publishable(r, outcome.Miners[i].Verdict, now)
+			if err != nil {
+				return nil, nil, err
+			}
+			record.Receipts = append(record.Receipts, encoded)
+		}
+	}
+	signed, err := task.Sign(m.self.Key, m.self.Network, now.Add(evidence.DefaultRetention), record)
+	return signed, tree, err
+}
+
+func (m *Machine) publishable(r *verify.Replica, verdict task.Verdict, now time.Time) ([]byte, error) {
+	if verdict != task.Pass || r.ID == m.self.ID() {
+		return r.Receipt.MarshalJSON()
+	}
+	receipt, err := r.Receipt.Sign(attest.ProfileSpec, verify.Signer(m.self.Key, attest.RoleCoordinator), now)
+	if err != nil {
+		return nil, err
+	}
+	return receipt.MarshalJSON()
+}

@@ -1,0 +1,145 @@
+package miner
+
+import (
+	"context"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/minerd/minerd/gossip"
+	"github.com/minerd/minerd/internal/base/limits"
+	"github.com/minerd/minerd/internal/base/routine"
+	"github.com/minerd/minerd/internal/base/text"
+	"github.com/minerd/minerd/internal/protocol"
+	"github.com/minerd/minerd/task"
+)
+
+// helloInterval is how soon a miner learns of a change of policy.
+const helloInterval = 15 * time.Second
+
+// Refresh announces the miner now, as its models or its state have changed.
+func (m *Miner) Refresh() { m.beat.Raise() }
+
+func (m *Miner) startAnnouncing() {
+	connected := map[string]*routine.Signal{}
+	for _, id := range m.Coordinators {
+		signal := new(routine.Signal)
+		connected[id] = signal
+		m.group.Every(helloInterval, signal, func(ctx context.Context) {
+			if m.Net.Connected(id) {
+				m.hello(ctx, id)
+			}
+		})
+	}
+	m.Net.OnMember(func(id string) {
+		if signal := connected[id]; signal != nil {
+			signal.Raise()
+		}
+	})
+	subscriptions := map[string]func(){}
+	var paused string
+	var offered []string
+	m.group.Every(protocol.HeartbeatInterval, &m.beat, func(ctx context.Context) {
+		models, why := m.Models(), m.Paused()
+		m.follow(subscriptions, models)
+		if why != paused && why != "" {
+			m.Log.Warn("taking no tasks", "reason", why)
+		} else if why != paused {
+			m.Log.Info("taking tasks again")
+		}
+		if why != paused || !slices.Equal(models, offered) {
+			for _, signal := range connected {
+				signal.Raise()
+			}
+		}
+		paused, offered = why, models
+		if err := m.Net.Publish(ctx, gossip.TopicHeartbeats, m.heartbeat()); err != nil && ctx.Err() == nil {
+			m.Log.Warn("cannot gossip a heartbeat", "error", err)
+		}
+	})
+}
+
+// follow subscribes to the topics of the miner's own models, and to no others.
+func (m *Miner) follow(subscriptions map[string]func(), models []string) {
+	for digest, stop := range subscriptions {
+		if !slices.Contains(models, digest) {
+			stop()
+			delete(subscriptions, digest)
+		}
+	}
+	for _, digest := range models {
+		if subscriptions[digest] == nil {
+			stop, err := m.Net.Subscribe(gossip.TopicTasks(digest), m.validateHeader)
+			if err != nil {
+				m.Log.Warn("cannot follow a model's tasks", "model", digest, "error", err)
+				continue
+			}
+			subscriptions[digest] = stop
+		}
+	}
+}
+
+func label(s string) string {
+	s = text.Line(s, limits.NameBytes)
+	return strings.ToValidUTF8(s[:min(len(s), limits.NameBytes)], "")
+}
+
+func (m *Miner) heartbeat() task.Signed {
+	now := time.Now()
+	beat := task.Heartbeat{Name: label(m.Name), Models: m.Models(), Slots: m.Slots, Paused: label(m.Paused())}
+	if m.GPU != nil {
+		for _, d := range m.GPU.Status().Devices {
+			beat.GPUs = append(beat.GPUs, task.GPU{Name: label(d.Name), MemoryMB: d.MemoryMB})
+		}
+	}
+	m.mu.Lock()
+	m.lastBeat = max(now.UnixMilli(), m.lastBeat+1)
+	beat.At, beat.Free = m.lastBeat, m.Slots-m.busy
+	m.mu.Unlock()
+	signed, err := task.Sign(m.Self.Key, m.Self.Network, now.Add(protocol.HeartbeatLife), beat)
+	if err != nil {
+		m.Log.Error("cannot sign a heartbeat", "error", err)
+		return nil
+	}
+	return signed.Raw
+}
+
+func (m *Miner) hello(ctx context.Context, coordinator string) {
+	greeting := protocol.Greeting{Heartbeat: m.heartbeat()}
+	m.mu.Lock()
+	for ref := range m.jobs {
+		if ref.Coordinator == coordinator {
+			greeting.Working = append(greeting.Working, ref.Task)
+		}
+	}
+	m.mu.Unlock()
+	policy, err := protocol.Greet(ctx, m.Net, m.Self, coordinator, greeting)
+	if err != nil {
+		if ctx.Err() == nil {
+			m.Log.Warn("a coordinator did not take our greeting", "coordinator", coordinator, "error", err)
+		}
+		return
+	}
+	m.mu.Lock()
+	changed := m.policies[coordinator].Revision != policy.Revision
+	m.policies[coordinator] = policy
+	m.mu.Unlock()
+	if changed {
+		m.reportModels(coordinator, policy)
+	}
+}
+
+func (m *Miner) reportModels(coordinator string, policy task.Policy) {
+	var serving, missing []string
+	for _, model := range policy.Models {
+		if slices.Contains(m.Models(), model.Digest) {
+			serving = append(serving, model.Name)
+		} else {
+			missing = append(missing, model.Name)
+		}
+	}
+	m.Log.Info("working for a coordinator", "coordinator", coordinator, "serving", serving)
+	if len(missing) > 0 {
+		m.Log.Info("the network also wants models whose weights are not here; get each with `ollama pull NAME`", "missing", missing)
+	}
+}

@@ -1,0 +1,202 @@
+// Package protocol lists the direct calls between roles. docs/protocol.md describes their order.
+//
+// The miner drives a task, and every call can be repeated. That is all that either side needs to
+// resume after a restart, and it lets a miner behind NAT work with outgoing connections alone.
+package protocol
+
+import (
+	"context"
+	"errors"
+	"math/rand/v2"
+	"time"
+
+	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/gossip"
+	"github.com/minerd/minerd/task"
+)
+
+// Calls that a coordinator answers.
+var (
+	// Hello announces a node directly, since gossip sent just after connecting is often lost.
+	Hello = gossip.Method[Greeting, Welcome]{Name: "hello"}
+	// Accept takes a task and returns its input.
+	Accept = gossip.Method[About, Job]{Name: "accept"}
+	// Decline turns a task down, at no cost.
+	Decline = gossip.Method[About, None]{Name: "decline"}
+	// Submit adds a signed commit or check, or a receipt, to a task, then waits like Await.
+	Submit = gossip.Method[Submission, Progress]{Name: "submit", Large: true}
+	// Await returns once a task is past a stage, or after PollTime.
+	Await = gossip.Method[About, Progress]{Name: "await"}
+	// Stream passes on the lead miner's text while it is being generated.
+	Stream = gossip.Method[Piece, None]{Name: "stream"}
+	// Feed returns records in order, for catching up.
+	Feed = gossip.Method[Cursor, Records]{Name: "feed"}
+	// Cosign hands over an auditor's signatures on a task's receipts.
+	Cosign = gossip.Method[Cosignatures, None]{Name: "cosign"}
+)
+
+// Calls that a miner answers.
+var (
+	// Offer repeats a header to an assignee that gossip has not reached.
+	Offer = gossip.Method[Signed, None]{Name: "offer"}
+	// Withdraw tells an assignee that it is off a task, and can stop working.
+	Withdraw = gossip.Method[About, None]{Name: "withdraw"}
+	// Replay asks for a blind replay, and returns a signed task.Replay.
+	Replay = gossip.Method[task.ReplayRequest, Signed]{Name: "replay", Large: true}
+)
+
+// Timing that both sides rely on.
+const (
+	// HeartbeatInterval is the longest that a miner stays silent, and HeartbeatLife how long a heartbeat holds.
+	HeartbeatInterval = 5 * time.Second
+	HeartbeatLife     = 4 * HeartbeatInterval
+	// PollTime is the longest that a call waits for progress.
+	PollTime = 20 * time.Second
+	// MessageLife is how long after it is signed a message about a task may be acted on.
+	MessageLife = 24 * time.Hour
+)
+
+// None is an empty response.
+type None struct{}
+
+// Signed carries one envelope.
+type Signed struct {
+	Message task.Signed `json:"message"`
+}
+
+// Greeting introduces a miner or an auditor.
+type Greeting struct {
+	Heartbeat task.Signed `json:"heartbeat,omitempty"`
+	// Working lists the caller's unfinished tasks from this coordinator. It is offered any others again.
+	Working []string `json:"working,omitempty"`
+	// Ticket comes from an auditor's invite, and asks for admission as one.
+	Ticket []byte `json:"ticket,omitempty"`
+}
+
+// Welcome is the coordinator's current policy and its clock.
+type Welcome struct {
+	Policy task.Signed `json:"policy"`
+	Now    int64       `json:"now"`
+}
+
+// Stage is how far a task has come.
+type Stage int
+
+// The stages, in order.
+const (
+	Running  Stage = iota // miners work and commit
+	Sealed                // they reveal, and verifiers replay
+	Checking              // replicas may read each other's evidence
+	Closed
+)
+
+// About names a task. For Await, Stage is the one that the caller has seen.
+type About struct {
+	Task  string `json:"task"`
+	Stage Stage  `json:"stage,omitempty"`
+}
+
+// Job is what an assignee needs beyond the header.
+type Job struct {
+	Input task.Input `json:"input"`
+	// BudgetMS is the time left to commit. It is relative so that clocks need not agree.
+	BudgetMS int64 `json:"budget_ms"`
+	// Stream asks for the text as it is generated.
+	Stream bool `json:"stream,omitempty"`
+}
+
+// Piece is part of an answer, from a byte offset on.
+type Piece struct {
+	Task   string `json:"task"`
+	Offset int    `json:"offset"`
+	Text   string `json:"text"`
+}
+
+// Submission is a miner's contribution to a task: a message, or a receipt with its evidence.
+type Submission struct {
+	About
+	Message task.Signed `json:"message,omitempty"`
+	Receipt []byte      `json:"receipt,omitempty"`
+	// Evidence is a tree's blocks, the root first.
+	Evidence [][]byte `json:"evidence,omitempty"`
+}
+
+// Tree assembles the submission's evidence. It returns nil if there is none.
+func (s Submission) Tree() (*evidence.Tree, error) {
+	if len(s.Evidence) == 0 {
+		return nil, nil
+	}
+	blocks := make([]evidence.Block, len(s.Evidence))
+	for i, data := range s.Evidence {
+		blocks[i] = evidence.NewBlock(data)
+	}
+	return evidence.Assemble(blocks[0].CID, blocks)
+}
+
+// Blocks is the inverse of Submission.Tree.
+func Blocks(tree *evidence.Tree) (blocks [][]byte) {
+	if tree != nil {
+		for _, b := range tree.Blocks() {
+			blocks = append(blocks, b.Data)
+		}
+	}
+	return blocks
+}
+
+// Progress is a task as one of its assignees may see it.
+type Progress struct {
+	Stage Stage       `json:"stage"`
+	Seal  task.Signed `json:"seal,omitempty"`
+	// Ack answers a receipt.
+	Ack task.Signed `json:"ack,omitempty"`
+	// Peers are the other revealed answers, from the stage Checking on.
+	Peers  []Peer      `json:"peers,omitempty"`
+	Record task.Signed `json:"record,omitempty"`
+}
+
+// Peer is another replica's answer.
+type Peer struct {
+	Miner    string `json:"miner"`
+	Evidence string `json:"evidence"`
+}
+
+// Cursor asks for the records after a sequence number.
+type Cursor struct {
+	After int64 `json:"after"`
+}
+
+// Records is a page of the feed. Head is the coordinator's latest sequence number.
+type Records struct {
+	Records []task.Signed `json:"records"`
+	Head    int64         `json:"head"`
+}
+
+// Cosignatures are copies of a task's receipts that the caller has signed.
+type Cosignatures struct {
+	Task     string   `json:"task"`
+	Receipts [][]byte `json:"receipts"`
+}
+
+// Auditors is the group of readers that a coordinator has admitted as auditors.
+func Auditors(coordinator string) string { return "auditors:" + coordinator }
+
+// Persist repeats a call until it is answered, it is refused, or ctx ends. Each try has a time limit.
+func Persist[Request, Response any](ctx context.Context, n *gossip.Node, m gossip.Method[Request, Response], to string, request Request) (Response, error) {
+	limit := 2 * PollTime
+	for wait := 100 * time.Millisecond; ; wait = min(2*wait, 2*time.Second) {
+		try, cancel := context.WithTimeout(ctx, limit)
+		response, err := m.Call(try, n, to, request)
+		if try.Err() != nil {
+			limit = min(2*limit, 8*time.Minute) // the link may be slow, not dead
+		}
+		cancel()
+		if err == nil || errors.Is(err, gossip.ErrRefused) {
+			return response, err
+		}
+		select {
+		case <-time.After(wait + rand.N(wait)):
+		case <-ctx.Done():
+			return response, err
+		}
+	}
+}

@@ -1,0 +1,46 @@
+package store
+
+import (
+	"context"
+	"time"
+
+	"github.com/minerd/minerd/internal/base/sqlite"
+	"github.com/minerd/minerd/task"
+)
+
+// Answer is what a miner has bound itself to for one task.
+type Answer struct {
+	task.Ref
+	Header task.Signed `json:"header"`
+	// Commit and Evidence are empty when the receipt admits a failure.
+	Commit   task.Signed `json:"commit,omitempty"`
+	Evidence string      `json:"evidence,omitempty"`
+	Receipt  []byte      `json:"receipt"`
+	// Outcome is the verdict, once there is one. Note says why there is none.
+	Outcome *task.MinerOutcome `json:"outcome,omitempty"`
+	Note    string             `json:"note,omitempty"`
+}
+
+// AddAnswer stores an answer. It fails if the task has one already.
+func (s *Store) AddAnswer(ctx context.Context, a Answer, now time.Time) error {
+	return s.db.Write(ctx, func(tx *sqlite.Tx) {
+		tx.Exec(`INSERT INTO answers VALUES (?, ?, ?, 0, ?)`, a.Coordinator, a.Task, now.UnixMilli(), encode(tx, a))
+	})
+}
+
+// FinishAnswer stores an answer's last state.
+func (s *Store) FinishAnswer(ctx context.Context, a Answer) error {
+	return s.db.Write(ctx, func(tx *sqlite.Tx) {
+		tx.Exec(`UPDATE answers SET done = 1, answer = ? WHERE coordinator = ? AND task = ?`, encode(tx, a), a.Coordinator, a.Task)
+	})
+}
+
+// Answer reads the answer to a task.
+func (s *Store) Answer(ctx context.Context, ref task.Ref) (Answer, error) {
+	return first(values[Answer](ctx, s, `SELECT answer FROM answers WHERE coordinator = ? AND task = ?`, ref.Coordinator, ref.Task))
+}
+
+// OpenAnswers lists the answers that have yet to be seen through.
+func (s *Store) OpenAnswers(ctx context.Context) ([]Answer, error) {
+	return values[Answer](ctx, s, `SELECT answer FROM answers WHERE done = 0 ORDER BY created_at`)
+}

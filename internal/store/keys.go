@@ -1,0 +1,70 @@
+package store
+
+import (
+	"context"
+	"crypto/rand"
+	"crypto/sha256"
+	"strings"
+	"time"
+
+	"github.com/minerd/minerd/internal/base/sqlite"
+	"github.com/minerd/minerd/task"
+)
+
+// Key is an API key, without its secret.
+type Key struct {
+	// ID also stands for the client in headers and receipts.
+	ID string `json:"id"`
+	Terms
+	CreatedAt int64 `json:"created_at"`
+	RevokedAt int64 `json:"revoked_at,omitempty"`
+}
+
+// Terms are what a key allows.
+type Terms struct {
+	Name   string   `json:"name"`
+	Scopes []string `json:"scopes"`
+	// PerMinute is the rate limit on requests that start work; 0 is none.
+	PerMinute int `json:"per_minute"`
+	MinK      int `json:"min_k"`
+	MaxK      int `json:"max_k"`
+}
+
+// A secret has 256 random bits, so a fast hash is enough to protect it.
+func hashSecret(secret string) []byte {
+	h := sha256.Sum256([]byte(secret))
+	return h[:]
+}
+
+// CreateKey makes a key and returns its secret, which is not stored.
+func (s *Store) CreateKey(ctx context.Context, terms Terms, now time.Time) (key Key, secret string, err error) {
+	key = Key{ID: "key-" + task.NewID()[:12], Terms: terms, CreatedAt: now.UnixMilli()}
+	secret = "mk_" + strings.ToLower(rand.Text()+rand.Text())
+	return key, secret, s.db.Write(ctx, func(tx *sqlite.Tx) {
+		tx.Exec(`INSERT INTO api_keys (id, hash, terms, created_at) VALUES (?, ?, ?, ?)`, key.ID, hashSecret(secret), encode(tx, terms), key.CreatedAt)
+	})
+}
+
+// RevokeKey ends a key's use for good.
+func (s *Store) RevokeKey(ctx context.Context, id string, now time.Time) error {
+	return s.db.Write(ctx, func(tx *sqlite.Tx) {
+		if tx.Exec(`UPDATE api_keys SET revoked_at = iif(revoked_at, revoked_at, ?) WHERE id = ?`, now.UnixMilli(), id) == 0 {
+			tx.Fail(ErrNotFound)
+		}
+	})
+}
+
+func (s *Store) keys(ctx context.Context, clause string, args ...any) ([]Key, error) {
+	return sqlite.Rows(ctx, s.db, func(k *Key) []any { return []any{&k.ID, cborOf{&k.Terms}, &k.CreatedAt, &k.RevokedAt} },
+		`SELECT id, terms, created_at, revoked_at FROM api_keys `+clause, args...)
+}
+
+// Keys lists every key, oldest first.
+func (s *Store) Keys(ctx context.Context) ([]Key, error) {
+	return s.keys(ctx, `ORDER BY created_at, id`)
+}
+
+// Authenticate returns the live key with a secret.
+func (s *Store) Authenticate(ctx context.Context, secret string) (Key, error) {
+	return first(s.keys(ctx, `WHERE hash = ? AND revoked_at = 0`, hashSecret(secret)))
+}

@@ -1,0 +1,122 @@
+// Package store is a node's SQLite database. What a method wrote is on disk when it returns.
+package store
+
+import (
+	"context"
+	"embed"
+	"errors"
+	"time"
+
+	"github.com/minerd/minerd/internal/base/codec"
+	"github.com/minerd/minerd/internal/base/sqlite"
+)
+
+//go:embed migrations
+var migrations embed.FS
+
+// ErrNotFound means that no row matches.
+var ErrNotFound = errors.New("not found")
+
+// Store is safe for concurrent use, also by several processes.
+type Store struct{ db *sqlite.DB }
+
+// Open opens or creates the database.
+func Open(ctx context.Context, path string) (*Store, error) {
+	db, err := sqlite.Open(ctx, path, migrations)
+	if err != nil {
+		return nil, err
+	}
+	return &Store{db}, nil
+}
+
+// Close closes the database.
+func (s *Store) Close() error { return s.db.Close() }
+
+// cborOf scans a CBOR column into a value. NULL leaves it alone.
+type cborOf struct{ v any }
+
+func (c cborOf) Scan(src any) error {
+	if data, ok := src.([]byte); ok {
+		return codec.Unmarshal(data, c.v)
+	}
+	return nil
+}
+
+// encode is for a transaction's arguments: a value that cannot be encoded fails the transaction.
+func encode(tx *sqlite.Tx, v any) []byte {
+	data, err := codec.Marshal(v)
+	if err != nil {
+		tx.Fail(err)
+	}
+	return data
+}
+
+// values runs a query whose one column is CBOR.
+func values[T any](ctx context.Context, s *Store, query string, args ...any) ([]T, error) {
+	return sqlite.Rows(ctx, s.db, func(v *T) []any { return []any{cborOf{v}} }, query, args...)
+}
+
+func first[T any](all []T, err error) (v T, _ error) {
+	if err != nil {
+		return v, err
+	}
+	if len(all) == 0 {
+		return v, ErrNotFound
+	}
+	return all[0], nil
+}
+
+// Setting is a named value. It is the zero value until it is set.
+type Setting[T any] string
+
+// Get reads the setting.
+func (name Setting[T]) Get(ctx context.Context, s *Store) (T, error) {
+	v, err := first(values[T](ctx, s, `SELECT value FROM settings WHERE name = ?`, string(name)))
+	if errors.Is(err, ErrNotFound) {
+		err = nil
+	}
+	return v, err
+}
+
+// Set writes the setting.
+func (name Setting[T]) Set(ctx context.Context, s *Store, v T) error {
+	return s.db.Write(ctx, func(tx *sqlite.Tx) { name.set(tx, v) })
+}
+
+func (name Setting[T]) set(tx *sqlite.Tx, v T) {
+	tx.Exec(`INSERT OR REPLACE INTO settings VALUES (?, ?)`, string(name), encode(tx, v))
+}
+
+// Prune forgets finished work from before a time, and then the oldest of the rest until the
+// database is within a size. It keeps the last day's, against which duplicates are recognised.
+func (s *Store) Prune(ctx context.Context, now time.Time, retention time.Duration, quota int64) error {
+	for _, pass := range []struct {
+		before time.Time
+		above  int64
+	}{{now.Add(-max(retention, keepAtLeast)), 0}, {now.Add(-keepAtLeast), quota}} {
+		for removed := int64(1); removed > 0; {
+			err := s.db.Write(ctx, func(tx *sqlite.Tx) {
+				if removed = 0; tx.Int(sqlite.UsedBytes) > pass.above {
+					for _, statement := range pruning {
+						removed += tx.Exec(statement, pass.before.UnixMilli())
+					}
+				}
+			})
+			if err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+const keepAtLeast = 25 * time.Hour
+
+var pruning = []string{
+	`DELETE FROM tasks WHERE id IN (SELECT id FROM tasks WHERE closed_at < ? ORDER BY closed_at LIMIT 256)`,
+	`DELETE FROM answers WHERE rowid IN (SELECT rowid FROM answers WHERE done = 1 AND created_at < ? ORDER BY created_at LIMIT 256)`,
+	`DELETE FROM orphans WHERE heard_at < ?`,
+	// Each coordinator's last audit is the cursor into its feed.
+	`DELETE FROM audits WHERE id IN (SELECT id FROM audits a WHERE audited_at < ?
+		AND EXISTS (SELECT 1 FROM audits WHERE coordinator = a.coordinator AND seq > a.seq) ORDER BY id LIMIT 256)`,
+}

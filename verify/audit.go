@@ -1,0 +1,104 @@
+package verify
+
+import (
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+
+	"github.com/minerd/minerd/attest"
+	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/task"
+)
+
+// ErrContradicted means that a record does not follow from the case that it names. The coordinator
+// signed both, so anyone who holds the two can see it.
+var ErrContradicted = errors.New("the record is contradicted by its own case")
+
+// Audit recomputes a record's assignment, verdicts and standings from its case, and checks its
+// receipts. It wraps ErrContradicted if the coordinator is at fault, and [task.ErrVersion] if
+// the record follows later rules.
+func Audit(record *task.Verified[task.Record], tree *evidence.Tree) (*Case, error) {
+	r := record.Body
+	if tree.Root().String() != r.Case {
+		return nil, fmt.Errorf("the record's case is %s, not %s", r.Case, tree.Root())
+	}
+	if r.Outcome.Rules > Rules {
+		return nil, fmt.Errorf("verdict rules %d: %w", r.Outcome.Rules, task.ErrVersion)
+	}
+	c, err := LoadCase(record.Network, record.From, tree)
+	if errors.Is(err, task.ErrVersion) {
+		return nil, err
+	}
+	if err == nil {
+		err = c.bearsOut(r)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrContradicted, err)
+	}
+	return c, nil
+}
+
+func (c *Case) bearsOut(r task.Record) error {
+	if c.standings == nil || !reflect.DeepEqual(c.header.Body, r.Header) {
+		return errors.New("the case is unfinished, or of another task")
+	}
+	want, asks := c.Judge(c.standings)
+	if len(asks) > 0 {
+		return fmt.Errorf("a replay by %s was due and never asked for", asks[0].Verifier)
+	}
+	got := r.Outcome
+	if len(got.Miners) != len(want.Miners) {
+		return fmt.Errorf("it rules on %d miners, not %d", len(got.Miners), len(want.Miners))
+	}
+	for i, w := range want.Miners {
+		// Figures are left out: they decide nothing by themselves.
+		switch g := got.Miners[i]; {
+		case g.ID != w.ID || g.Verdict != w.Verdict:
+			return fmt.Errorf("it gives %s the verdict %s, where the rules give %s %s", g.ID, g.Verdict, w.ID, w.Verdict)
+		case g.Evidence != w.Evidence || g.Standing != w.Standing || !slices.Equal(g.Reasons, w.Reasons) || !slices.Equal(g.Checked, w.Checked):
+			return fmt.Errorf("it misstates the evidence, reasons or standing of %s", g.ID)
+		}
+	}
+	if got.Verdict != want.Verdict || got.Lead != want.Lead || got.Calibrated != want.Calibrated || !slices.Equal(got.Verifiers, want.Verifiers) {
+		return errors.New("it misstates the task's verdict, its lead answer or its verifiers")
+	}
+	return c.receiptsMatch(r)
+}
+
+func (c *Case) receiptsMatch(r task.Record) error {
+	published := r.Receipts
+	for i, replica := range c.replicas {
+		if replica.Receipt == nil {
+			continue
+		}
+		if len(published) == 0 {
+			return fmt.Errorf("it lacks the receipt of %s", replica.ID)
+		}
+		receipt, _, err := OpenReceipt(c.network, published[0])
+		if published = published[1:]; err != nil || !sameReceipt(receipt, replica.Receipt) {
+			return fmt.Errorf("it lacks the receipt of %s", replica.ID)
+		}
+		// A coordinator that also mines has one key, which signs once.
+		cosigned := signedBy(receipt, c.coordinator) == nil
+		if replica.ID != c.coordinator && cosigned != (r.Outcome.Miners[i].Verdict == task.Pass) {
+			return fmt.Errorf("the co-signature on the receipt of %s does not match its verdict", replica.ID)
+		}
+	}
+	if len(published) > 0 {
+		return errors.New("it holds a receipt that the case does not")
+	}
+	return nil
+}
+
+// Holds reports whether a record contains the receipt with a digest.
+func Holds(r task.Record, digest task.Hash) bool {
+	return slices.ContainsFunc(r.Receipts, func(raw []byte) bool {
+		receipt, err := attest.ParseReceipt(raw)
+		if err != nil {
+			return false
+		}
+		d, err := receipt.Digest(attest.ProfileSpec)
+		return err == nil && d == digest
+	})
+}
