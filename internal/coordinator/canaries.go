@@ -5,7 +5,6 @@ import (
 	"errors"
 	"math/rand/v2"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
@@ -158,7 +157,7 @@ func (k *canaries) prepare(ctx context.Context, s shape) (p prepared, err error)
 // question takes half of the questions from the operator's file while it lasts, and makes up the rest.
 func (k *canaries) question(ctx context.Context, model store.Model, s shape) (canary.Question, error) {
 	for known := k.random.IntN(2) == 0; ; {
-		i := slices.IndexFunc(k.questions, func(q canary.Question) bool { return q.Model == "" || strings.EqualFold(q.Model, model.Name) })
+		i := slices.IndexFunc(k.questions, func(q canary.Question) bool { return q.Model == "" || model.Is(q.Model) })
 		q := canary.Fresh(k.random, s.promptBytes)
 		if q.Raw = s.raw; known && i >= 0 {
 			q, k.questions = k.questions[i], slices.Delete(k.questions, i, i+1)

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/minerd/minerd/internal/base/codec"
@@ -75,7 +74,7 @@ func (c *Coordinator) Policy() task.Policy { return c.policy.Load().signed.Body 
 func (p *policy) model(name string) (store.Model, error) {
 	var names []string
 	for _, m := range p.models {
-		if m.Digest == name || strings.EqualFold(m.Name, strings.TrimSuffix(name, ":latest")) || name == "" && len(p.models) == 1 {
+		if m.Is(name) || name == "" && len(p.models) == 1 {
 			return m, nil
 		}
 		names = append(names, m.Name)

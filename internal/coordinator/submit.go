@@ -92,6 +92,11 @@ func (c *Coordinator) Prepare(ctx context.Context, o Order) (store.Request, erro
 
 // Submit stores an order and returns its task's ID. From then on the task survives a restart.
 func (c *Coordinator) Submit(ctx context.Context, o Order) (string, error) {
+	if o.ID != "" {
+		if _, err := c.Store.Task(ctx, o.ID); !errors.Is(err, store.ErrNotFound) {
+			return o.ID, err
+		}
+	}
 	r, err := c.Prepare(ctx, o)
 	if err != nil {
 		return "", err

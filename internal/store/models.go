@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"fmt"
+	"strings"
 
 	"github.com/minerd/minerd/internal/base/limits"
 	"github.com/minerd/minerd/internal/base/sqlite"
@@ -14,6 +15,11 @@ import (
 type Model struct {
 	task.Model
 	Format chat.Format `json:"format"`
+}
+
+// Is reports whether a name or a digest means this model.
+func (m Model) Is(name string) bool {
+	return m.Digest == name || strings.EqualFold(m.Name, strings.TrimSuffix(name, ":latest"))
 }
 
 const (

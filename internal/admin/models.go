@@ -1,0 +1,112 @@
+// Package admin holds the operations with which an operator changes a coordinator, running or not.
+package admin
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/internal/chat"
+	"github.com/minerd/minerd/internal/store"
+	"github.com/minerd/minerd/task"
+)
+
+// defaultContext is what miners must allocate unless the operator says otherwise. A model's full
+// context can take more memory than its weights.
+const defaultContext = 8192
+
+// Admission says which of an engine's models to admit, and what to override.
+type Admission struct {
+	Name string
+	// As is the model's name on the network, if not Name.
+	As       string
+	Context  int
+	Template *string
+}
+
+// Describe returns all that an engine knows of one of its models.
+func Describe(ctx context.Context, engine inference.Engine, name string) (inference.Model, error) {
+	if engine == nil {
+		return inference.Model{}, errors.New("this node has no engine to read the model from; name one with --ollama URL")
+	}
+	if d, ok := engine.(interface {
+		Describe(context.Context, string) (inference.Model, error)
+	}); ok {
+		return d.Describe(ctx, name)
+	}
+	models, err := engine.Models(ctx)
+	if err != nil {
+		return inference.Model{}, err
+	}
+	var names []string
+	for _, m := range models {
+		if strings.EqualFold(m.Name, name) {
+			return m, nil
+		}
+		names = append(names, m.Name)
+	}
+	return inference.Model{}, fmt.Errorf("%w: it has %q but not %q", inference.ErrNoModel, names, name)
+}
+
+// Entry makes a network's entry for one of an engine's models.
+func Entry(ctx context.Context, engine inference.Engine, a Admission) (store.Model, error) {
+	m, err := Describe(ctx, engine, a.Name)
+	if err != nil {
+		return store.Model{}, err
+	}
+	if a.Template != nil {
+		m.Template, m.Renderer = *a.Template, ""
+	}
+	trained := cmp.Or(m.Context, a.Context, defaultContext)
+	entry := store.Model{Model: task.Model{
+		Name: cmp.Or(a.As, m.Name), Digest: m.Digest, Context: cmp.Or(a.Context, min(trained, defaultContext)), EndTokens: m.EndTokens,
+	}}
+	if entry.Context > trained {
+		return entry, fmt.Errorf("%s was trained on a context of %d tokens, and engines will not go past it", m.Name, trained)
+	}
+	if entry.Format, err = chat.FormatOf(m); err != nil {
+		return entry, fmt.Errorf("%s: %w", m.Name, err)
+	}
+	return entry, entry.Validate()
+}
+
+// AddModel admits a model. Admitting the same weights again keeps their calibration.
+func AddModel(ctx context.Context, s *store.Store, engine inference.Engine, a Admission) (store.Model, error) {
+	entry, err := Entry(ctx, engine, a)
+	if err != nil {
+		return entry, err
+	}
+	if old, err := FindModel(ctx, s, entry.Digest); err == nil {
+		entry.Profile = old.Profile
+	} else if !errors.Is(err, store.ErrNotFound) {
+		return entry, err
+	}
+	return entry, s.PutModel(ctx, entry)
+}
+
+// FindModel returns an admitted model by name or digest.
+func FindModel(ctx context.Context, s *store.Store, name string) (store.Model, error) {
+	models, err := s.Models(ctx)
+	if err != nil {
+		return store.Model{}, err
+	}
+	for _, m := range models {
+		if m.Is(name) {
+			return m, nil
+		}
+	}
+	return store.Model{}, fmt.Errorf("the model %q was %w on this network; see `minerd model list`", name, store.ErrNotFound)
+}
+
+// SetProfile calibrates the model with a digest, or with nil takes it back to the default limits.
+func SetProfile(ctx context.Context, s *store.Store, digest string, profile *task.Profile) (store.Model, error) {
+	m, err := FindModel(ctx, s, digest)
+	if err != nil {
+		return m, err
+	}
+	m.Profile = profile
+	return m, s.PutModel(ctx, m)
+}

@@ -1,0 +1,172 @@
+package api
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"net/http"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+	"unicode/utf8"
+
+	"github.com/danielgtaylor/huma/v2"
+	"github.com/danielgtaylor/huma/v2/adapters/humago"
+	"golang.org/x/time/rate"
+
+	"github.com/minerd/minerd/internal/base/limits"
+	"github.com/minerd/minerd/internal/store"
+)
+
+// The scopes of an API key.
+const (
+	// ScopeInfer runs verified generations.
+	ScopeInfer = "infer"
+	// ScopeValidate submits validation jobs.
+	ScopeValidate = "validate"
+	// ScopeAudit reads the feed, and the evidence of every finished task.
+	ScopeAudit = "audit"
+	// anyScope is for routes that every live key may use.
+	anyScope = "any"
+)
+
+// Scopes lists every scope that a key can have.
+var Scopes = []string{ScopeInfer, ScopeValidate, ScopeAudit}
+
+// bodyTime is how long a client has to send a request's body.
+const bodyTime = time.Minute
+
+type keyOfRequest struct{}
+
+func keyOf(ctx context.Context) store.Key {
+	key, _ := ctx.Value(keyOfRequest{}).(store.Key)
+	return key
+}
+
+// admit stands before every operation: it checks the key, its scope and rate, and the body's size and depth.
+func (s *server) admit(ctx huma.Context, next func(huma.Context)) {
+	security := ctx.Operation().Security
+	if len(security) == 0 {
+		next(ctx)
+		return
+	}
+	r, w := humago.Unwrap(ctx)
+	key, p := s.authenticate(r)
+	if p == nil {
+		p = s.authorize(key, security[0]["key"][0], r.Method == http.MethodPost)
+	}
+	if p == nil {
+		p = guardBody(w, r)
+	}
+	if p != nil {
+		writeProblem(w, r, p)
+		return
+	}
+	next(huma.WithValue(humago.NewContext(ctx.Operation(), r, w), keyOfRequest{}, key))
+}
+
+func (s *server) authenticate(r *http.Request) (store.Key, *problem) {
+	scheme, secret, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+	key, err := s.Store.Authenticate(r.Context(), strings.TrimSpace(secret))
+	if errors.Is(err, store.ErrNotFound) || !strings.EqualFold(scheme, "Bearer") {
+		p := newProblem(http.StatusUnauthorized, "send a live API key as `Authorization: Bearer KEY`; the operator makes one with `minerd key create`")
+		p.headers.Set("WWW-Authenticate", "Bearer")
+		return key, p
+	} else if err != nil {
+		return key, s.problemOf(r.Context(), err)
+	}
+	return key, nil
+}
+
+// authorize checks a scope and, for a request that starts work, takes one from the key's rate.
+func (s *server) authorize(key store.Key, scope string, startsWork bool) *problem {
+	if scope != anyScope && !slices.Contains(key.Scopes, scope) {
+		return newProblem(http.StatusForbidden, fmt.Sprintf("this key lacks the scope %q", scope))
+	}
+	if startsWork {
+		if wait := s.limits.take(key, time.Now()); wait > 0 {
+			return newProblem(http.StatusTooManyRequests, fmt.Sprintf("this key may start %d requests a minute", key.PerMinute)).retryAfter(wait)
+		}
+	}
+	return nil
+}
+
+func seconds(d time.Duration) string { return strconv.Itoa(int(math.Ceil(d.Seconds()))) }
+
+// guardBody refuses a body that is too large or too deep before anything parses it, and otherwise puts it back.
+func guardBody(w http.ResponseWriter, r *http.Request) *problem {
+	if r.Method != http.MethodPost {
+		return nil
+	}
+	tooLarge := newProblem(http.StatusRequestEntityTooLarge, fmt.Sprintf("the body is over the limit of %d bytes", limits.RequestBytes))
+	if r.ContentLength > limits.RequestBytes {
+		return tooLarge
+	}
+	control := http.NewResponseController(w)
+	_ = control.SetReadDeadline(time.Now().Add(bodyTime))
+	data, err := io.ReadAll(io.LimitReader(r.Body, limits.RequestBytes+1))
+	_ = control.SetReadDeadline(time.Time{})
+	data = bytes.TrimPrefix(data, []byte("\ufeff"))
+	switch {
+	case err != nil:
+		return newProblem(http.StatusBadRequest, "the body did not arrive whole")
+	case len(data) > limits.RequestBytes:
+		return tooLarge
+	case !utf8.Valid(data):
+		return newProblem(http.StatusBadRequest, "the body is not UTF-8")
+	}
+	if err := limits.CheckDepth(data); err != nil {
+		return newProblem(http.StatusUnprocessableEntity, err.Error())
+	}
+	r.Body = io.NopCloser(bytes.NewReader(data))
+	// `curl -d` calls every body a form.
+	if kind := r.Header.Get("Content-Type"); kind == "" || kind == "application/x-www-form-urlencoded" {
+		r.Header.Set("Content-Type", "application/json")
+	}
+	return nil
+}
+
+func writeProblem(w http.ResponseWriter, _ *http.Request, p *problem) {
+	for name, values := range p.headers {
+		w.Header()[name] = values
+	}
+	writeJSON(w, p.Status, "application/problem+json", p)
+}
+
+func writeJSON(w http.ResponseWriter, status int, contentType string, v any) {
+	w.Header().Set("Content-Type", contentType)
+	w.WriteHeader(status)
+	_ = json.NewEncoder(w).Encode(v) // the client may have gone
+}
+
+// limiter holds a token bucket for each key. A key may spend a minute's allowance at once.
+type limiter struct {
+	mu      sync.Mutex
+	buckets map[string]*rate.Limiter
+}
+
+func newLimiter() *limiter { return &limiter{buckets: map[string]*rate.Limiter{}} }
+
+// take returns 0 if the key may proceed, or else how long it must wait.
+func (l *limiter) take(key store.Key, now time.Time) time.Duration {
+	if key.PerMinute == 0 {
+		return 0
+	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.buckets[key.ID] == nil {
+		l.buckets[key.ID] = rate.NewLimiter(rate.Limit(float64(key.PerMinute)/60), key.PerMinute)
+	}
+	reservation := l.buckets[key.ID].ReserveN(now, 1)
+	wait := reservation.DelayFrom(now)
+	if wait > 0 {
+		reservation.CancelAt(now)
+	}
+	return wait
+}

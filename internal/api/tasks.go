@@ -1,0 +1,136 @@
+package api
+
+import (
+	"context"
+	"net/http"
+	"time"
+
+	"github.com/danielgtaylor/huma/v2"
+
+	"github.com/minerd/minerd/attest"
+	"github.com/minerd/minerd/internal/chat"
+	"github.com/minerd/minerd/internal/coordinator"
+	"github.com/minerd/minerd/task"
+)
+
+// TaskRequest asks for one verified generation.
+type TaskRequest struct {
+	Model       string         `json:"model,omitempty" doc:"A name or weights digest. Optional if the network has one model."`
+	Prompt      string         `json:"prompt,omitempty" doc:"One user message, or with raw the whole prompt."`
+	Messages    []chat.Message `json:"messages,omitempty" doc:"A conversation, in place of prompt."`
+	Raw         bool           `json:"raw,omitempty" doc:"Send prompt without the chat template."`
+	K           int            `json:"k,omitempty" doc:"How many miners run the task. By default 3, or as many as there are."`
+	MaxTokens   int            `json:"max_tokens,omitempty"`
+	Temperature float64        `json:"temperature,omitempty"`
+	TopK        int            `json:"top_k,omitempty"`
+	TopP        *float64       `json:"top_p,omitempty"`
+	MinP        float64        `json:"min_p,omitempty"`
+	Stop        []string       `json:"stop,omitempty"`
+	Public      bool           `json:"public,omitempty" doc:"Serve the prompt and the answers to anyone who has the CID."`
+}
+
+// Wait is the query parameter of routes that can hold their answer until the work is done.
+type Wait struct {
+	Wait int `query:"wait" minimum:"0" maximum:"300" doc:"Seconds to wait for the end."`
+}
+
+func (w Wait) limit(ctx context.Context) (context.Context, context.CancelFunc) {
+	return context.WithTimeout(ctx, time.Duration(w.Wait)*time.Second)
+}
+
+// Idempotent is the header that makes a request safe to repeat.
+type Idempotent struct {
+	Key string `header:"Idempotency-Key" maxLength:"255" doc:"Repeating a request with its key returns the same work and starts none."`
+}
+
+type taskResponse struct {
+	Status   int
+	Location string `header:"Location"`
+	Body     *coordinator.Result
+}
+
+func (s *server) taskRoutes() {
+	route(s, ScopeInfer, huma.Operation{
+		OperationID: "submit-task", Method: http.MethodPost, Path: "/v1/tasks", DefaultStatus: http.StatusAccepted,
+		Summary: "Run a verified generation", Description: "The task is on disk when the answer comes: 200 if it is done, else 202.",
+		Errors: []int{http.StatusServiceUnavailable},
+	}, func(ctx context.Context, in *struct {
+		Wait
+		Idempotent
+		Body TaskRequest
+	}) (*taskResponse, error) {
+		id, err := s.submit(ctx, in.Body, in.Key)
+		if err != nil {
+			return nil, err
+		}
+		result, err := s.result(ctx, id, in.Wait)
+		if err != nil {
+			return nil, err
+		}
+		out := &taskResponse{Status: http.StatusAccepted, Location: "/v1/tasks/" + id, Body: result}
+		if result.Status == coordinator.StatusDone {
+			out.Status = http.StatusOK
+		}
+		return out, nil
+	})
+	route(s, anyScope, huma.Operation{
+		OperationID: "get-task", Method: http.MethodGet, Path: "/v1/tasks/{id}", Summary: "Read one of this key's tasks",
+		Errors: []int{http.StatusNotFound},
+	}, func(ctx context.Context, in *struct {
+		ID string `path:"id"`
+		Wait
+	}) (*body[*coordinator.Result], error) {
+		result, err := s.result(ctx, in.ID, in.Wait)
+		return &body[*coordinator.Result]{result}, err
+	})
+	route(s, anyScope, huma.Operation{
+		OperationID: "get-trust", Method: http.MethodGet, Path: "/v1/trust", Summary: "Read the keys that sign this network's receipts",
+	}, func(ctx context.Context, _ *struct{}) (*body[*attest.Trust], error) {
+		trust, err := s.Store.Trust(ctx, []string{s.Coordinator.Self.ID()}, nil)
+		return &body[*attest.Trust]{trust}, err
+	})
+}
+
+func (s *server) submit(ctx context.Context, r TaskRequest, idempotencyKey string) (string, error) {
+	order := s.order(ctx)
+	order.Model, order.Messages, order.Stop, order.K, order.Public = r.Model, r.Messages, r.Stop, r.K, r.Public
+	order.Sampling = task.Sampling{MaxTokens: r.MaxTokens, Temperature: r.Temperature, TopK: r.TopK, TopP: orDefault(r.TopP, 1), MinP: r.MinP}
+	switch {
+	case (r.Prompt == "") == (len(r.Messages) == 0) || r.Raw && r.Prompt == "":
+		return "", newProblem(http.StatusUnprocessableEntity, "give either a prompt, which may be raw, or messages")
+	case r.Raw:
+		order.Prompt = r.Prompt
+	case r.Prompt != "":
+		order.Messages = []chat.Message{{Role: "user", Content: r.Prompt}}
+	}
+	if idempotencyKey != "" {
+		// The request is part of the ID, so a key that is reused for another request starts another task.
+		order.ID = s.Coordinator.Self.Derive("task", order.Owner, idempotencyKey, r).String()[:32]
+	}
+	return s.Coordinator.Submit(ctx, order)
+}
+
+// order begins an order in the name, and within the bounds, of the request's key.
+func (s *server) order(ctx context.Context) coordinator.Order {
+	key := keyOf(ctx)
+	return coordinator.Order{Owner: key.ID, MinK: key.MinK, MaxK: key.MaxK}
+}
+
+func orDefault[T any](p *T, fallback T) T {
+	if p == nil {
+		return fallback
+	}
+	return *p
+}
+
+func (s *server) result(ctx context.Context, id string, wait Wait) (*coordinator.Result, error) {
+	owner := keyOf(ctx).ID
+	result, err := s.Coordinator.Result(ctx, owner, id)
+	if err != nil || result.Status == coordinator.StatusDone || wait.Wait == 0 {
+		return result, err
+	}
+	limited, cancel := wait.limit(ctx)
+	defer cancel()
+	s.Coordinator.Wait(limited, id, nil)
+	return s.Coordinator.Result(ctx, owner, id)
+}

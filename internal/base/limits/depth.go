@@ -1,0 +1,22 @@
+package limits
+
+// CheckDepth returns an *Error if JSON text nests deeper than JSONDepth. It does not parse the text.
+func CheckDepth(data []byte) error {
+	depth, quoted := 0, false
+	for i := 0; i < len(data); i++ {
+		switch c := data[i]; {
+		case c == '"':
+			quoted = !quoted
+		case quoted && c == '\\':
+			i++
+		case quoted:
+		case c == '[' || c == '{':
+			if depth++; depth > JSONDepth {
+				return &Error{What: "JSON nesting depth", Got: depth, Max: JSONDepth}
+			}
+		case c == ']' || c == '}':
+			depth--
+		}
+	}
+	return nil
+}

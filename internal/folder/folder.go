@@ -1,0 +1,208 @@
+// Package folder is a node's data folder: its key, its membership of a network, and its databases.
+package folder
+
+import (
+	"context"
+	"crypto/ed25519"
+	"crypto/x509"
+	"encoding/json"
+	"encoding/pem"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"runtime"
+
+	"github.com/gofrs/flock"
+
+	"github.com/minerd/minerd/internal/base/text"
+	"github.com/minerd/minerd/internal/protocol"
+	"github.com/minerd/minerd/internal/store"
+	"github.com/minerd/minerd/task"
+)
+
+// The files in a data folder.
+const (
+	ConfigFile     = "minerd.toml"
+	KeyFile        = "node.key"
+	MembershipFile = "network.json"
+	StoreFile      = "node.db"
+	EvidenceFile   = "evidence.db"
+	controlFile    = "control.json"
+	lockFile       = "lock"
+)
+
+var (
+	// ErrNew means that the folder holds no node yet.
+	ErrNew = errors.New("holds no node; start a network with `minerd init`, or join one with `minerd run --join INVITE`")
+	// ErrBusy means that a node is running in the folder.
+	ErrBusy = errors.New("is in use by a running minerd; stop that one, or give this one its own folder with --dir")
+)
+
+// Folder is an existing node's data.
+type Folder struct {
+	Dir        string
+	Key        *task.Key
+	Membership Membership
+}
+
+// Path returns the path of one of the folder's files.
+func (f *Folder) Path(name string) string { return filepath.Join(f.Dir, name) }
+
+// Self returns the node's identity in its network.
+func (f *Folder) Self() protocol.Self {
+	return protocol.Self{Key: f.Key, Network: f.Membership.Network}
+}
+
+// Store opens the node's database, which a running node may have open too.
+func (f *Folder) Store(ctx context.Context) (*store.Store, error) {
+	return store.Open(ctx, f.Path(StoreFile))
+}
+
+// Exists reports whether a folder has a file.
+func Exists(dir, name string) bool {
+	_, err := os.Lstat(filepath.Join(dir, name))
+	return !errors.Is(err, fs.ErrNotExist)
+}
+
+// Open reads a node's key and membership.
+func Open(dir string) (*Folder, error) {
+	f := &Folder{Dir: dir}
+	if !Exists(dir, MembershipFile) && !Exists(dir, StoreFile) {
+		return nil, fmt.Errorf("%s %w", dir, ErrNew)
+	}
+	var err error
+	if f.Key, err = readKey(f.Path(KeyFile)); err != nil {
+		return nil, err
+	}
+	data, err := text.ReadFile(f.Path(MembershipFile))
+	if err != nil {
+		return nil, fmt.Errorf("%w; restore it from a backup", err)
+	}
+	if err := errors.Join(json.Unmarshal(data, &f.Membership), f.Membership.validate()); err != nil {
+		return nil, fmt.Errorf("%s: %w", f.Path(MembershipFile), err)
+	}
+	return f, nil
+}
+
+// Create makes a node in a folder that holds none. A key that is there already is kept, so a
+// crash halfway leaves nothing that a second try cannot finish.
+func Create(dir string, m Membership) (*Folder, error) {
+	if Exists(dir, MembershipFile) || Exists(dir, StoreFile) {
+		return nil, fmt.Errorf("%s holds a node already; start it with `minerd run`, or name another folder with --dir", dir)
+	}
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return nil, err
+	}
+	f := &Folder{Dir: dir, Membership: m}
+	if !Exists(dir, KeyFile) {
+		der, err := x509.MarshalPKCS8PrivateKey(task.NewKey(task.Random()).Private())
+		if err != nil {
+			return nil, err
+		}
+		if err := WriteFile(f.Path(KeyFile), pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: der})); err != nil {
+			return nil, err
+		}
+	}
+	var err error
+	if f.Key, err = readKey(f.Path(KeyFile)); err != nil {
+		return nil, err
+	}
+	return f, f.saveMembership()
+}
+
+func readKey(path string) (*task.Key, error) {
+	info, err := os.Stat(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("the node's key %s is missing; restore it from a backup. A new key would be a new node, so for that use a new folder", path)
+	} else if err != nil {
+		return nil, err
+	}
+	if runtime.GOOS != "windows" && info.Mode().Perm()&0o077 != 0 {
+		return nil, fmt.Errorf("other users can read the node's key; run `chmod 600 %s`", path)
+	}
+	data, err := text.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	if block, _ := pem.Decode(data); block != nil {
+		parsed, _ := x509.ParsePKCS8PrivateKey(block.Bytes)
+		if key, ok := parsed.(ed25519.PrivateKey); ok {
+			return task.NewKey(task.Hash(key.Seed())), nil
+		}
+	}
+	return nil, fmt.Errorf("%s is not an Ed25519 key in PKCS #8 PEM; restore it from a backup", path)
+}
+
+// WriteFile replaces a file with one that only its owner can read. A crash leaves the old or the new, never a mixture.
+func WriteFile(path string, data []byte) error {
+	f, err := os.CreateTemp(filepath.Dir(path), "."+filepath.Base(path)+".*")
+	if err != nil {
+		return err
+	}
+	_, err = f.Write(data)
+	if err = errors.Join(err, f.Sync(), f.Close()); err == nil {
+		err = os.Rename(f.Name(), path)
+	}
+	if err != nil {
+		_ = os.Remove(f.Name())
+		return err
+	}
+	if dir, err := os.Open(filepath.Dir(path)); err == nil {
+		_ = dir.Sync() // not every system can
+		_ = dir.Close()
+	}
+	return nil
+}
+
+// WriteJSON is WriteFile for a value.
+func WriteJSON(path string, v any) error {
+	data, err := json.MarshalIndent(v, "", "  ")
+	if err != nil {
+		return err
+	}
+	return WriteFile(path, append(data, '\n'))
+}
+
+// Lock claims the folder for one running node, until unlock is called or the process ends.
+func (f *Folder) Lock() (unlock func() error, err error) {
+	lock := flock.New(f.Path(lockFile))
+	if held, err := lock.TryLock(); err != nil {
+		return nil, err
+	} else if !held {
+		return nil, fmt.Errorf("%s %w", f.Dir, ErrBusy)
+	}
+	return lock.Close, nil
+}
+
+// Control is how commands reach the node that runs in a folder.
+type Control struct {
+	Version int    `json:"version"`
+	URL     string `json:"url"`
+	Token   string `json:"token"`
+}
+
+// SetControl publishes the running node's control port, or with nil withdraws it.
+func (f *Folder) SetControl(c *Control) error {
+	if c == nil {
+		return os.Remove(f.Path(controlFile))
+	}
+	return WriteJSON(f.Path(controlFile), c)
+}
+
+// Control returns the control port of the node that runs in the folder, or nil if none does.
+func (f *Folder) Control() (*Control, error) {
+	data, err := os.ReadFile(f.Path(controlFile))
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	// A node that was killed leaves the file behind, but not the lock.
+	if unlock, err := f.Lock(); err == nil {
+		return nil, errors.Join(f.SetControl(nil), unlock())
+	}
+	c := new(Control)
+	return c, json.Unmarshal(data, c)
+}

@@ -1,0 +1,218 @@
+package node
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/minerd/minerd/canary"
+	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/gossip"
+	"github.com/minerd/minerd/inference/ollama"
+	"github.com/minerd/minerd/internal/base/limits"
+	"github.com/minerd/minerd/internal/lifecycle"
+	"github.com/minerd/minerd/task"
+)
+
+// The roles that a node can run, in any mix.
+const (
+	RoleMiner       = "miner"
+	RoleCoordinator = "coordinator"
+	RoleAuditor     = "auditor"
+)
+
+// The kinds of engine.
+const (
+	EngineOllama  = "ollama"
+	EngineBuiltin = "builtin"
+	EngineNone    = "none"
+)
+
+const configVersion = 1
+
+// Config is every setting of a node. Begin with [DefaultConfig] or [LoadConfig].
+// The doc tags are the comments in a written config file.
+type Config struct {
+	Version int      `toml:"version" doc:"The format of this file."`
+	Roles   []string `toml:"roles" doc:"Any of miner, coordinator and auditor."`
+	Name    string   `toml:"name" doc:"A label that coordinators see beside this node's ID."`
+	Dir     string   `toml:"dir" path:"true" doc:"The data folder. By default this file's folder if a node lives there, else ~/.minerd."`
+
+	Network     NetworkConfig     `toml:"network"`
+	Engine      EngineConfig      `toml:"engine"`
+	Miner       MinerConfig       `toml:"miner"`
+	GPU         GPUConfig         `toml:"gpu"`
+	Coordinator CoordinatorConfig `toml:"coordinator"`
+	API         APIConfig         `toml:"api"`
+	Evidence    EvidenceConfig    `toml:"evidence"`
+	Log         LogConfig         `toml:"log"`
+}
+
+// NetworkConfig is the [network] section.
+type NetworkConfig struct {
+	Listen          []string `toml:"listen" doc:"HOST:PORT for both TCP and QUIC, or multiaddresses. By default 0.0.0.0:4780 for a coordinator, and a free port for others."`
+	Announce        []string `toml:"announce" doc:"Addresses to give to others in place of the machine's own, such as a forwarded port."`
+	Bootstrap       []string `toml:"bootstrap" doc:"Peers to stay connected to besides the invite's, as multiaddresses that end in /p2p/ID."`
+	Coordinators    []string `toml:"coordinators" doc:"IDs of coordinators to work for or audit besides the invite's."`
+	Open            bool     `toml:"open" doc:"Read once, by minerd init: make a network that needs no secret to join."`
+	MDNS            bool     `toml:"mdns" doc:"Find members on the local network by multicast."`
+	PortMapping     bool     `toml:"port_mapping" doc:"Ask the router to forward the port, by UPnP or NAT-PMP."`
+	Reachability    string   `toml:"reachability" doc:"auto, public (also relay for other members) or private (use a relay)."`
+	PeersPerAddress int      `toml:"peers_per_address" doc:"How many nodes may share one IP address."`
+}
+
+// EngineConfig is the [engine] section.
+type EngineConfig struct {
+	Kind           string   `toml:"kind" doc:"ollama, builtin (a tiny model, for trying things out) or none. A coordinator replays answers on its own engine when that has the model."`
+	OllamaURL      string   `toml:"ollama_url" doc:"By default OLLAMA_HOST, else 127.0.0.1:11434. Start Ollama with OLLAMA_NO_CLOUD=1."`
+	EmbeddingModel string   `toml:"embedding_model" doc:"The Ollama model that compares texts. Without it, a lexical embedder is used."`
+	Threads        int      `toml:"threads" doc:"CPU threads for each model. 0 leaves it to Ollama."`
+	Models         []string `toml:"models" doc:"Names or digests of the only local models to use. By default all."`
+	Files          []string `toml:"files" path:"true" doc:"GGUF files for the builtin engine, in place of its tiny model."`
+}
+
+// MinerConfig is the [miner] section.
+type MinerConfig struct {
+	Slots int `toml:"slots" doc:"How many tasks to hold at once. Each model runs one at a time."`
+}
+
+// GPUConfig is the [gpu] section.
+type GPUConfig struct {
+	Enabled        bool   `toml:"enabled" doc:"Watch NVIDIA cards through NVML. A miner runs without them too."`
+	Library        string `toml:"library" doc:"The path of libnvidia-ml.so.1, if the system cannot find it."`
+	MaxTemperature int    `toml:"max_temperature" doc:"Take no tasks while a card is this hot, in degrees Celsius."`
+}
+
+// CoordinatorConfig is the [coordinator] section.
+type CoordinatorConfig struct {
+	DefaultK   int      `toml:"default_k" doc:"How many miners run a task when its client does not say."`
+	CanaryRate float64  `toml:"canary_rate" doc:"The share of tasks that are canaries, from 0 to 0.5."`
+	CanaryFile string   `toml:"canary_file" path:"true" doc:"Questions with known answers, as JSON lines. Each is used once."`
+	Cosign     bool     `toml:"cosign" doc:"Ask auditors to add their signatures to the receipts that they verify."`
+	AcceptTime Duration `toml:"accept_time" doc:"How long an assignee may be silent or busy before it is replaced."`
+	LoadTime   Duration `toml:"load_time" doc:"The time allowed for a task before its first token, such as for loading the model."`
+	TokenTime  Duration `toml:"token_time" doc:"The time allowed for each token."`
+	RevealTime Duration `toml:"reveal_time" doc:"How long miners have to hand over their evidence."`
+}
+
+// APIConfig is the [api] section.
+type APIConfig struct {
+	Listen  string `toml:"listen" doc:"Where a coordinator serves HTTP."`
+	TLSCert string `toml:"tls_cert" path:"true" doc:"A PEM certificate chain, to serve HTTPS. It is read again when the file changes."`
+	TLSKey  string `toml:"tls_key" path:"true" doc:"The certificate's PEM key."`
+}
+
+// EvidenceConfig is the [evidence] section.
+type EvidenceConfig struct {
+	Retention Duration `toml:"retention" doc:"How long evidence and records are kept."`
+	Quota     Size     `toml:"quota" doc:"The most disk that evidence takes; the oldest goes first. Records get a quarter as much again."`
+}
+
+// LogConfig is the [log] section.
+type LogConfig struct {
+	Level  string `toml:"level" doc:"debug, info, warn or error."`
+	Format string `toml:"format" doc:"text or json."`
+}
+
+// DefaultConfig returns the defaults. It names no role and no folder.
+func DefaultConfig() Config {
+	timing := lifecycle.DefaultTiming()
+	return Config{
+		Version: configVersion,
+		Network: NetworkConfig{Reachability: "auto", PeersPerAddress: 64},
+		Engine:  EngineConfig{Kind: EngineOllama, EmbeddingModel: ollama.DefaultEmbeddingModel},
+		Miner:   MinerConfig{Slots: 2},
+		GPU:     GPUConfig{Enabled: true, MaxTemperature: 90},
+		Coordinator: CoordinatorConfig{
+			DefaultK: 3, CanaryRate: canary.DefaultRate, AcceptTime: Duration(timing.Accept),
+			LoadTime: Duration(timing.Load), TokenTime: Duration(timing.PerToken), RevealTime: Duration(timing.Reveal),
+		},
+		API:      APIConfig{Listen: "127.0.0.1:4781"},
+		Evidence: EvidenceConfig{Retention: Duration(evidence.DefaultRetention), Quota: evidence.DefaultQuota},
+		Log:      LogConfig{Level: "info", Format: "text"},
+	}
+}
+
+// Has reports whether the node runs a role.
+func (c Config) Has(role string) bool { return slices.Contains(c.Roles, role) }
+
+func (c Config) listen() []string {
+	switch {
+	case len(c.Network.Listen) > 0:
+		return c.Network.Listen
+	case c.Has(RoleCoordinator):
+		return []string{"0.0.0.0:4780"}
+	}
+	return []string{"0.0.0.0:0"}
+}
+
+// Validate checks every setting, and names each one that is wrong.
+func (c Config) Validate() error {
+	errs := []error{
+		keyed("name", task.CheckLabel("it", c.Name)),
+		keyed("network.listen", gossip.CheckAddresses(c.Network.Listen)),
+		keyed("network.announce", gossip.CheckAddresses(c.Network.Announce)),
+		keyed("network.bootstrap", gossip.CheckPeers(c.Network.Bootstrap)),
+		oneOf("network.reachability", c.Network.Reachability, "auto", "public", "private"),
+		within("network.peers_per_address", c.Network.PeersPerAddress, 1, limits.Peers),
+		oneOf("engine.kind", c.Engine.Kind, EngineOllama, EngineBuiltin, EngineNone),
+		within("engine.threads", c.Engine.Threads, 0, 1024),
+		within("miner.slots", c.Miner.Slots, 1, limits.Slots),
+		within("gpu.max_temperature", c.GPU.MaxTemperature, 30, 120),
+		within("coordinator.default_k", c.Coordinator.DefaultK, 1, limits.Replicas),
+		within("coordinator.canary_rate", c.Coordinator.CanaryRate, 0, 0.5),
+		within("coordinator.accept_time", c.Coordinator.AcceptTime, Duration(100*time.Millisecond), Duration(time.Hour)),
+		within("coordinator.load_time", c.Coordinator.LoadTime, Duration(100*time.Millisecond), Duration(time.Hour)),
+		within("coordinator.token_time", c.Coordinator.TokenTime, 0, Duration(time.Minute)),
+		within("coordinator.reveal_time", c.Coordinator.RevealTime, Duration(100*time.Millisecond), Duration(time.Hour)),
+		within("evidence.retention", c.Evidence.Retention, Duration(time.Hour), Duration(3650*day)),
+		within("evidence.quota", c.Evidence.Quota, 16<<20, 1<<50),
+		oneOf("log.level", c.Log.Level, "debug", "info", "warn", "error"),
+		oneOf("log.format", c.Log.Format, "text", "json"),
+	}
+	if c.Version != configVersion {
+		errs = append(errs, fmt.Errorf("version: this minerd reads version %d, not %d; upgrade it", configVersion, c.Version))
+	}
+	for _, role := range c.Roles {
+		errs = append(errs, oneOf("roles", role, RoleMiner, RoleCoordinator, RoleAuditor))
+	}
+	for _, id := range c.Network.Coordinators {
+		_, err := task.PublicKey(id)
+		errs = append(errs, keyed("network.coordinators", err))
+	}
+	if _, _, err := net.SplitHostPort(c.API.Listen); err != nil {
+		errs = append(errs, fmt.Errorf("api.listen: %q is not HOST:PORT", c.API.Listen))
+	}
+	if (c.API.TLSCert == "") != (c.API.TLSKey == "") {
+		errs = append(errs, errors.New("api.tls_cert and api.tls_key go together"))
+	}
+	if c.Has(RoleMiner) && c.Engine.Kind == EngineNone {
+		errs = append(errs, errors.New("engine.kind: a miner needs ollama or builtin"))
+	}
+	return errors.Join(errs...)
+}
+
+func keyed(key string, err error) error {
+	if err != nil {
+		return fmt.Errorf("%s: %w", key, err)
+	}
+	return nil
+}
+
+func oneOf(key, value string, choices ...string) error {
+	if slices.Contains(choices, value) {
+		return nil
+	}
+	return fmt.Errorf("%s: %q is not one of %s", key, value, strings.Join(choices, ", "))
+}
+
+func within[T cmp.Ordered](key string, value, low, high T) error {
+	if value >= low && value <= high {
+		return nil
+	}
+	return fmt.Errorf("%s: %v is not from %v to %v", key, value, low, high)
+}

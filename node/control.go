@@ -1,0 +1,163 @@
+package node
+
+import (
+	"bytes"
+	"context"
+	"crypto/rand"
+	"crypto/subtle"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"time"
+
+	"github.com/ipfs/go-cid"
+
+	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/gpu"
+	"github.com/minerd/minerd/internal/base/routine"
+	"github.com/minerd/minerd/internal/folder"
+	"github.com/minerd/minerd/task"
+)
+
+// connectTime is how long a node that has just started waits for its first peers.
+const connectTime = 10 * time.Second
+
+// Status is a running node's account of itself.
+type Status struct {
+	ID        string   `json:"id"`
+	Version   string   `json:"version"`
+	Network   string   `json:"network"`
+	Roles     []string `json:"roles"`
+	StartedAt int64    `json:"started_at"`
+	Addresses []string `json:"addresses"`
+	Peers     int      `json:"peers"`
+	// Coordinators says of each trusted one whether it is connected.
+	Coordinators  map[string]bool `json:"coordinators"`
+	DroppedGossip int64           `json:"dropped_gossip"`
+	API           string          `json:"api,omitempty"`
+	Engine        EngineStatus    `json:"engine"`
+	GPU           *gpu.Status     `json:"gpu,omitempty"`
+	Paused        string          `json:"paused,omitempty"`
+	// Unfinished counts the tasks that the node is coordinating or mining.
+	Unfinished int `json:"unfinished"`
+	// Miners are a coordinator's, by ID.
+	Miners map[string]task.Heartbeat `json:"miners,omitempty"`
+}
+
+// Status returns the node's present state.
+func (n *Node) Status() Status {
+	s := Status{
+		ID: n.ID(), Version: Version(), Network: n.folder.Membership.Network, Roles: n.config.Roles, StartedAt: n.started.UnixMilli(),
+		Addresses: n.net.Addresses(), Peers: len(n.net.Peers()), Coordinators: map[string]bool{}, DroppedGossip: n.net.Dropped(),
+		API: n.apiURL, Engine: n.catalog.Status(),
+	}
+	for _, id := range coordinators(n.config, n.folder) {
+		s.Coordinators[id] = n.net.Connected(id)
+	}
+	if n.gpu != nil {
+		s.GPU = new(n.gpu.Status())
+	}
+	if n.miner != nil {
+		s.Paused, s.Unfinished = n.miner.Paused(), n.miner.Unfinished()
+	}
+	if n.coordinator != nil {
+		s.Miners, s.Unfinished = map[string]task.Heartbeat{}, s.Unfinished+n.coordinator.Unfinished()
+		for _, m := range n.coordinator.Miners() {
+			s.Miners[m.ID] = m.Heartbeat
+		}
+	}
+	return s
+}
+
+// Fetch returns evidence from the node's own store or, as far as they allow, from its peers.
+func (n *Node) Fetch(ctx context.Context, root cid.Cid) (*evidence.Tree, error) {
+	return n.exchange.Fetch(ctx, root)
+}
+
+// CatchUp returns once the node's auditor has been through every record published so far.
+func (n *Node) CatchUp(ctx context.Context) error {
+	if n.auditor == nil {
+		return errors.New("the node that runs in this folder is not an auditor; add that role, or audit from another folder")
+	}
+	for _, id := range n.auditor.Coordinators {
+		for !n.net.Connected(id) && time.Since(n.started) < connectTime && routine.Sleep(ctx, 20*time.Millisecond) {
+		}
+	}
+	return n.auditor.CatchUp(ctx)
+}
+
+// startControl lets commands on this machine use the node's connections. Two hosts cannot share
+// a key, so they could not make their own. The token is in a file that only the owner can read.
+func (n *Node) startControl() error {
+	listener, err := new(net.ListenConfig).Listen(n.group.Context(), "tcp", "127.0.0.1:0")
+	if err != nil {
+		return err
+	}
+	port := &folder.Control{Version: 1, URL: "http://" + listener.Addr().String(), Token: rand.Text()}
+	mux := http.NewServeMux()
+	handle := func(pattern string, fn func(http.ResponseWriter, *http.Request) error) {
+		mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
+			if subtle.ConstantTimeCompare([]byte(r.Header.Get("Authorization")), []byte("Bearer "+port.Token)) != 1 {
+				http.Error(w, "wrong token", http.StatusUnauthorized)
+			} else if err := fn(w, r); err != nil {
+				http.Error(w, err.Error(), http.StatusConflict)
+			}
+		})
+	}
+	handle("GET /status", func(w http.ResponseWriter, _ *http.Request) error { return json.NewEncoder(w).Encode(n.Status()) })
+	handle("POST /audit", func(_ http.ResponseWriter, r *http.Request) error { return n.CatchUp(r.Context()) })
+	handle("GET /evidence/{cid}", func(w http.ResponseWriter, r *http.Request) error {
+		root, err := evidence.ParseCID(r.PathValue("cid"))
+		if err != nil {
+			return err
+		}
+		tree, err := n.Fetch(r.Context(), root)
+		if err != nil {
+			return err
+		}
+		return tree.WriteCAR(w)
+	})
+	n.serve(listener, mux)
+	if err := n.folder.SetControl(port); err != nil {
+		return err
+	}
+	n.closers = append(n.closers, func() error { return n.folder.SetControl(nil) })
+	return nil
+}
+
+// CatchUp is [Node.CatchUp] for the node that runs in c.Dir, in this process or another.
+func CatchUp(ctx context.Context, c Config) error {
+	port, err := control(c)
+	if err == nil {
+		_, err = port.Do(ctx, http.MethodPost, "/audit", nil)
+	}
+	return err
+}
+
+// Fetch gets evidence with the rights of the node in c.Dir: through that node if it is running,
+// and otherwise by connecting as it for a moment.
+func Fetch(ctx context.Context, c Config, root cid.Cid) (*evidence.Tree, error) {
+	port, err := control(c)
+	if errors.Is(err, ErrStopped) {
+		c.Roles, c.Network.Listen, c.Network.PortMapping = nil, []string{"127.0.0.1:0"}, false
+		n, err := Start(ctx, c, Options{})
+		if err != nil {
+			return nil, err
+		}
+		tree, err := n.Fetch(ctx, root)
+		return tree, errors.Join(err, n.Close())
+	} else if err != nil {
+		return nil, err
+	}
+	data, err := port.Do(ctx, http.MethodGet, "/evidence/"+root.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+	tree, err := evidence.ReadTree(bytes.NewReader(data))
+	if err == nil && !tree.Root().Equals(root) {
+		return nil, fmt.Errorf("the node returned %s for %s", tree.Root(), root)
+	}
+	return tree, err
+}

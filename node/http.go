@@ -1,0 +1,85 @@
+package node
+
+import (
+	"context"
+	"crypto/tls"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"os"
+	"sync"
+	"time"
+
+	"github.com/minerd/minerd/internal/api"
+)
+
+func (n *Node) startAPI(ctx context.Context, _ Options) error {
+	if n.coordinator == nil {
+		return nil
+	}
+	c := n.config.API
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", c.Listen)
+	if err != nil {
+		return fmt.Errorf("cannot serve the API; if another program has the port, change api.listen: %w", err)
+	}
+	address, _ := listener.Addr().(*net.TCPAddr)
+	scheme, reachable := "http", *address
+	if c.TLSCert != "" {
+		pair := &keyPair{cert: c.TLSCert, key: c.TLSKey}
+		if _, err := pair.get(nil); err != nil {
+			_ = listener.Close()
+			return keyed("api.tls_cert", err)
+		}
+		scheme, listener = "https", tls.NewListener(listener, &tls.Config{GetCertificate: pair.get, MinVersion: tls.VersionTLS12})
+	} else if !address.IP.IsLoopback() {
+		n.log.Warn("the API is open to the network without TLS, so keys and prompts travel in the clear; set api.tls_cert or put a proxy before it")
+	}
+	if address.IP.IsUnspecified() {
+		reachable.IP = net.IPv4(127, 0, 0, 1)
+	}
+	n.apiURL = scheme + "://" + reachable.String()
+	n.serve(listener, api.New(api.Config{Coordinator: n.coordinator, Store: n.store, Version: Version(), Log: n.log}))
+	return nil
+}
+
+// serve runs an HTTP server until the node closes.
+func (n *Node) serve(listener net.Listener, handler http.Handler) {
+	server := &http.Server{
+		Handler: handler, ReadHeaderTimeout: 10 * time.Second, IdleTimeout: 2 * time.Minute, MaxHeaderBytes: 64 << 10,
+		BaseContext: func(net.Listener) context.Context { return n.group.Context() },
+		ErrorLog:    slog.NewLogLogger(n.log.Handler(), slog.LevelDebug),
+	}
+	go func() { _ = server.Serve(listener) }() // it returns when the server is shut down
+	n.onClose(func() {
+		ctx, cancel := context.WithTimeout(context.Background(), time.Second)
+		defer cancel()
+		if server.Shutdown(ctx) != nil {
+			_ = server.Close()
+		}
+	})
+}
+
+// keyPair is a certificate that is renewed on disk while the node runs for months.
+type keyPair struct {
+	cert, key string
+	mu        sync.Mutex
+	modified  time.Time
+	loaded    *tls.Certificate
+}
+
+func (p *keyPair) get(*tls.ClientHelloInfo) (*tls.Certificate, error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	info, err := os.Stat(p.cert)
+	if err == nil && !info.ModTime().Equal(p.modified) {
+		var pair tls.Certificate
+		if pair, err = tls.LoadX509KeyPair(p.cert, p.key); err == nil {
+			p.loaded, p.modified = &pair, info.ModTime()
+		}
+	}
+	if p.loaded == nil {
+		return nil, err
+	}
+	return p.loaded, nil // halfway through a renewal, the old pair still serves
+}

@@ -1,0 +1,210 @@
+// Package node reads a node's settings, keeps its data folder, and runs its roles.
+package node
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"log/slog"
+	"runtime/debug"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/gossip"
+	"github.com/minerd/minerd/gpu"
+	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/internal/auditor"
+	"github.com/minerd/minerd/internal/base/routine"
+	"github.com/minerd/minerd/internal/coordinator"
+	"github.com/minerd/minerd/internal/folder"
+	"github.com/minerd/minerd/internal/miner"
+	"github.com/minerd/minerd/internal/protocol"
+	"github.com/minerd/minerd/internal/store"
+)
+
+// upkeepInterval is how often old data is pruned and peers' addresses are saved.
+const upkeepInterval = time.Minute
+
+const peerHints store.Setting[[]string] = "peer_hints"
+
+// Version returns the version of the minerd module in this program.
+func Version() string {
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, m := range append(info.Deps, &info.Main) {
+			if m.Path == "github.com/minerd/minerd" && m.Version != "" {
+				return strings.Trim(m.Version, "()")
+			}
+		}
+	}
+	return "devel"
+}
+
+// Options are the parts of a node that a program can supply.
+type Options struct {
+	// Logger receives the node's log. Nil discards it.
+	Logger *slog.Logger
+	// Engine replaces the configured one.
+	Engine inference.Engine
+	// Conduct wraps the miner's work. It is how minerd's own demo plays a cheat.
+	Conduct func(miner.Honest) miner.Worker
+}
+
+// Node is a running node.
+type Node struct {
+	config  Config
+	log     *slog.Logger
+	group   *routine.Group
+	closers []func() error
+	close   func() error
+	started time.Time
+
+	folder   *folder.Folder
+	store    *store.Store
+	evidence *evidence.Store
+	net      *gossip.Node
+	exchange *evidence.Exchange
+	gpu      *gpu.Monitor
+	catalog  *catalog
+
+	coordinator *coordinator.Coordinator
+	miner       *miner.Miner
+	auditor     *auditor.Auditor
+	apiURL      string
+	// assembled is set once the fields above are, for the callbacks that can run before.
+	assembled atomic.Bool
+}
+
+// Start runs the node in c.Dir, which [Init] or [Join] has made. With no roles it only connects,
+// which is enough to fetch evidence.
+func Start(ctx context.Context, c Config, o Options) (*Node, error) {
+	if err := c.Validate(); err != nil {
+		return nil, err
+	}
+	n := &Node{config: c, log: cmp.Or(o.Logger, slog.New(slog.DiscardHandler)), group: routine.NewGroup(), started: time.Now()}
+	n.close = sync.OnceValue(func() error {
+		n.group.Stop()
+		var errs []error
+		for _, closer := range slices.Backward(n.closers) {
+			errs = append(errs, closer())
+		}
+		return errors.Join(errs...)
+	})
+	for _, step := range []func(context.Context, Options) error{
+		n.openFolder, n.openNetwork, n.openEngine, n.startCoordinator, n.startMiner, n.startAuditor, n.startAPI, n.begin,
+	} {
+		if err := step(ctx, o); err != nil {
+			return nil, errors.Join(err, n.close())
+		}
+	}
+	return n, nil
+}
+
+// Close stops the node. Unfinished tasks are on disk, and resume at the next start.
+func (n *Node) Close() error { return n.close() }
+
+// Drain makes a miner take no more tasks, and waits until those under way are done or ctx ends.
+func (n *Node) Drain(ctx context.Context) {
+	if n.miner != nil {
+		n.miner.Drain(ctx)
+	}
+}
+
+// ID returns the node's peer ID.
+func (n *Node) ID() string { return n.folder.Key.ID() }
+
+func (n *Node) onClose(fn func()) {
+	n.closers = append(n.closers, func() error {
+		fn()
+		return nil
+	})
+}
+
+func (n *Node) openFolder(ctx context.Context, _ Options) (err error) {
+	if n.folder, err = folder.Open(n.config.Dir); err != nil {
+		return err
+	}
+	unlock, err := n.folder.Lock()
+	if err != nil {
+		return err
+	}
+	n.closers = append(n.closers, unlock)
+	if n.store, err = n.folder.Store(ctx); err != nil {
+		return err
+	}
+	n.closers = append(n.closers, n.store.Close)
+	n.evidence, err = evidence.OpenStore(ctx, n.folder.Path(folder.EvidenceFile), evidence.StoreOptions{
+		Retention: time.Duration(n.config.Evidence.Retention), Quota: int64(n.config.Evidence.Quota),
+	})
+	if err == nil {
+		n.closers = append(n.closers, n.evidence.Close)
+	}
+	return err
+}
+
+func (n *Node) openNetwork(ctx context.Context, _ Options) error {
+	hints, err := peerHints.Get(ctx, n.store)
+	if err != nil {
+		return err
+	}
+	c, m := n.config.Network, n.folder.Membership
+	n.net, err = gossip.New(gossip.Config{
+		Key: n.folder.Key, Network: m.Network, Secret: m.Secret, Listen: n.config.listen(), Announce: c.Announce,
+		Bootstrap: folder.Union(m.Bootstrap, c.Bootstrap), Keep: coordinators(n.config, n.folder), Hints: hints,
+		Reachability: strings.TrimPrefix(c.Reachability, "auto"), MDNS: c.MDNS, PortMapping: c.PortMapping,
+		PeersPerAddress: c.PeersPerAddress, Logger: n.log,
+	})
+	if err != nil {
+		return err
+	}
+	n.exchange = evidence.NewExchange(n.net.Host(), n.evidence, n.inGroup)
+	n.closers = append(n.closers, n.net.Close, n.exchange.Close)
+	return nil
+}
+
+// inGroup resolves the one kind of group that evidence is shared with: a coordinator's auditors.
+func (n *Node) inGroup(id, group string) bool {
+	if !n.assembled.Load() {
+		return false
+	}
+	if n.coordinator != nil && group == protocol.Auditors(n.ID()) {
+		return n.coordinator.IsAuditor(id)
+	}
+	return n.miner != nil && slices.ContainsFunc(n.miner.Coordinators, func(c string) bool {
+		policy, _ := n.miner.Policy(c)
+		return group == protocol.Auditors(c) && slices.Contains(policy.Auditors, id)
+	})
+}
+
+func (n *Node) begin(context.Context, Options) error {
+	n.assembled.Store(true)
+	if err := n.net.Start(); err != nil {
+		return err
+	}
+	n.group.Go(func(ctx context.Context) {
+		for routine.Sleep(ctx, catalogInterval) {
+			if n.catalog.refresh(ctx) && n.miner != nil {
+				n.miner.Refresh()
+			}
+		}
+	})
+	var joined routine.Signal
+	var once sync.Once
+	n.net.OnMember(func(string) { once.Do(joined.Raise) })
+	n.group.Every(upkeepInterval, &joined, n.upkeep)
+	return n.startControl()
+}
+
+func (n *Node) upkeep(ctx context.Context) {
+	now, c := time.Now(), n.config.Evidence
+	err := errors.Join(n.evidence.Prune(ctx, now), n.store.Prune(ctx, now, time.Duration(c.Retention), int64(c.Quota)/4))
+	if hints := n.net.Hints(); len(hints) > 0 {
+		err = errors.Join(err, peerHints.Set(ctx, n.store, hints))
+	}
+	if err != nil && ctx.Err() == nil {
+		n.log.Warn("cannot tidy the data folder; is the disk full?", "error", err)
+	}
+}
