@@ -158,3 +158,12 @@ func (c Config) TOML() []byte {
 	}
 	return out.Bytes()
 }
+
+// Values returns every setting by its dotted key.
+func (c Config) Values() map[string]any {
+	values := map[string]any{}
+	for _, s := range c.settings() {
+		values[s.key] = s.value.Interface()
+	}
+	return values
+}

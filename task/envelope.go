@@ -128,10 +128,13 @@ func OpenFrom[M Message](raw Signed, network, signer string) (*Verified[M], erro
 	return v, err
 }
 
-// Peek returns the kind and network that an envelope claims, without checking its signature.
-func (s Signed) Peek() (kind, network string, err error) {
+// Claim is what an envelope says of itself.
+type Claim struct{ Kind, Network, From string }
+
+// Peek reads an envelope's claim without checking its signature.
+func (s Signed) Peek() (Claim, error) {
 	_, p, err := s.split()
-	return p.Kind, p.Network, err
+	return Claim{p.Kind, p.Network, p.From}, err
 }
 
 func (s Signed) split() (e envelope, p payload, err error) {

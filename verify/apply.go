@@ -85,11 +85,11 @@ func (c *Case) assign(header *task.Verified[task.Header]) {
 }
 
 func (c *Case) message(raw task.Signed) error {
-	kind, _, err := raw.Peek()
+	claim, err := raw.Peek()
 	if err != nil {
 		return err
 	}
-	switch kind {
+	switch claim.Kind {
 	case task.Header{}.Kind():
 		return c.reassign(raw)
 	case task.Commit{}.Kind():
@@ -101,7 +101,7 @@ func (c *Case) message(raw task.Signed) error {
 	case task.Check{}.Kind():
 		return c.check(raw)
 	}
-	return fmt.Errorf("a %.32q has no place in a case", kind)
+	return fmt.Errorf("a %.32q has no place in a case", claim.Kind)
 }
 
 func (c *Case) reassign(raw task.Signed) error {

@@ -26,12 +26,12 @@ func Audit(record *task.Verified[task.Record], tree *evidence.Tree) (*Case, erro
 	if r.Outcome.Rules > Rules {
 		return nil, fmt.Errorf("verdict rules %d: %w", r.Outcome.Rules, task.ErrVersion)
 	}
-	c, err := LoadCase(record.Network, record.From, tree)
+	c, err := LoadCase(tree)
 	if errors.Is(err, task.ErrVersion) {
 		return nil, err
 	}
 	if err == nil {
-		err = c.bearsOut(r)
+		err = c.bearsOut(record)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrContradicted, err)
@@ -39,8 +39,9 @@ func Audit(record *task.Verified[task.Record], tree *evidence.Tree) (*Case, erro
 	return c, nil
 }
 
-func (c *Case) bearsOut(r task.Record) error {
-	if c.standings == nil || !reflect.DeepEqual(c.header.Body, r.Header) {
+func (c *Case) bearsOut(record *task.Verified[task.Record]) error {
+	r := record.Body
+	if c.standings == nil || c.network != record.Network || c.coordinator != record.From || !reflect.DeepEqual(c.header.Body, r.Header) {
 		return errors.New("the case is unfinished, or of another task")
 	}
 	want, asks := c.Judge(c.standings)

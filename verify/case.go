@@ -168,7 +168,8 @@ func (c *Case) Pack() (*evidence.Tree, error) {
 }
 
 // LoadCase replays a packed transcript, checking each entry as the coordinator should have.
-func LoadCase(network, coordinator string, tree *evidence.Tree) (*Case, error) {
+// It belongs to whoever signed its header, which the caller must compare with whom it expects.
+func LoadCase(tree *evidence.Tree) (*Case, error) {
 	body, err := tree.Unpack(KindCase)
 	if err != nil {
 		return nil, err
@@ -177,10 +178,14 @@ func LoadCase(network, coordinator string, tree *evidence.Tree) (*Case, error) {
 	if err := codec.Unmarshal(body, &entries); err != nil {
 		return nil, fmt.Errorf("the transcript: %w", err)
 	}
-	if len(entries) == 0 {
-		return nil, errors.New("the transcript is empty")
+	if len(entries) == 0 || entries[0].Opening == nil {
+		return nil, errors.New("the transcript has no opening")
 	}
-	c := NewCase(network, coordinator)
+	claim, err := entries[0].Opening.Header.Peek()
+	if err != nil {
+		return nil, err
+	}
+	c := NewCase(claim.Network, claim.From)
 	for i, e := range entries {
 		if err := c.Apply(e, Within(tree)); err != nil {
 			return nil, fmt.Errorf("entry %d: %w", i+1, err)

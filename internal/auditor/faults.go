@@ -16,11 +16,11 @@ import (
 
 // validate is the gossip validator for the feed.
 func (a *Auditor) validate(raw task.Signed) (func(), error) {
-	kind, _, err := raw.Peek()
+	claim, err := raw.Peek()
 	if err != nil {
 		return nil, err
 	}
-	switch kind {
+	switch claim.Kind {
 	case task.Record{}.Kind():
 		return queue(a, raw, a.onRecord)
 	case task.Orphan{}.Kind():
@@ -28,7 +28,7 @@ func (a *Auditor) validate(raw task.Signed) (func(), error) {
 	case task.Accusation{}.Kind():
 		return queue(a, raw, a.onAccusation)
 	}
-	return nil, fmt.Errorf("a %.32q on the feed: %w", kind, task.ErrVersion)
+	return nil, fmt.Errorf("a %.32q on the feed: %w", claim.Kind, task.ErrVersion)
 }
 
 func queue[M task.Message](a *Auditor, raw task.Signed, handle func(context.Context, *task.Verified[M]) error) (func(), error) {

@@ -74,8 +74,8 @@ func (m *Machine) Add(message task.Signed, receipt []byte, tree *evidence.Tree, 
 	e := verify.Entry{At: now.UnixMilli(), Receipt: receipt}
 	if message != nil {
 		// Replays count only when they were asked for, and the coordinator's own messages come from Advance.
-		kind, _, err := message.Peek()
-		if err != nil || receipt != nil || len(message) > limits.ReceiptBytes || kind != (task.Commit{}).Kind() && kind != (task.Check{}).Kind() {
+		claim, err := message.Peek()
+		if err != nil || receipt != nil || len(message) > limits.ReceiptBytes || claim.Kind != (task.Commit{}).Kind() && claim.Kind != (task.Check{}).Kind() {
 			return errors.Join(errors.New("a miner sends one commit, check or receipt at a time"), err)
 		}
 		e.Message = message

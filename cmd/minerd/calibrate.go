@@ -1,0 +1,123 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/minerd/minerd/internal/admin"
+	"github.com/minerd/minerd/internal/calibrate"
+	"github.com/minerd/minerd/internal/folder"
+	"github.com/minerd/minerd/node"
+)
+
+func (a *app) calibrate() *cobra.Command {
+	var setup calibrate.Setup
+	var ollama []string
+	var promptFile, out string
+	var apply bool
+	cmd := a.command("calibrate --model NAME --engine A,B", `Measure a model's honest noise, and write tighter limits for it
+An engine is an Ollama URL, URL=NAME for another of its models, a GGUF file for the built-in engine, or
+"builtin". Give engines that span the hardware of your miners: the limits hold for nothing else.
+It writes profile.json, and report.html with ROC plots for the cheats.`, cobra.NoArgs, func(ctx context.Context, _ []string) error {
+		if setup.Honest = append(setup.Honest, ollama...); promptFile != "" {
+			data, err := a.readFile(promptFile)
+			if err != nil {
+				return err
+			}
+			if setup.Questions, err = calibrate.ParsePrompts(data); err != nil {
+				return wrongf("%s: %w", promptFile, err)
+			}
+		}
+		plan, err := setup.Plan(ctx)
+		if err != nil {
+			return wrong(err)
+		}
+		// What can be known to fail should fail before the minutes of measuring.
+		if err := os.MkdirAll(out, 0o755); err != nil {
+			return wrong(err)
+		}
+		if apply {
+			if err := a.withStore(ctx, node.RoleCoordinator, func(s site) error {
+				_, err := admin.FindModel(ctx, s.store, plan.Model.Digest)
+				return wrongIfUnknown(err)
+			}); err != nil {
+				return err
+			}
+		}
+		plan.Progress = func(done int) {
+			if done%10 == 0 && !a.json {
+				a.warn("%d of %d prompts", done, len(plan.Inputs))
+			}
+		}
+		report, err := calibrate.Run(ctx, plan)
+		if err != nil {
+			return err
+		}
+		profile, page := filepath.Join(out, "profile.json"), filepath.Join(out, "report.html")
+		if err := writeCalibration(report, profile, page); err != nil {
+			return err
+		}
+		if apply {
+			if err := a.withStore(ctx, node.RoleCoordinator, func(s site) error {
+				_, err := admin.SetProfile(ctx, s.store, report.Digest, &report.Profile)
+				return err
+			}); err != nil {
+				return err
+			}
+		}
+		return a.report(report, func() {
+			a.printCalibration(report)
+			if a.say("Wrote %s and %s.", profile, page); apply {
+				a.say("The profile is now in the coordinator's policy.")
+			} else {
+				a.say("The coordinator signs it into its policy with `minerd model profile %s`.", profile)
+			}
+		})
+	})
+	flags := cmd.Flags()
+	flags.StringVar(&setup.Model, "model", "", "the model's `name` in Ollama")
+	flags.StringSliceVar(&setup.Honest, "engine", nil, "two or more honest `engines` with the same weights")
+	flags.StringSliceVar(&ollama, "ollama", nil, "the same as --engine, for `URLs`")
+	flags.StringSliceVar(&setup.Cheats, "cheat", nil, "`engines` with other weights, to see how well they are told apart")
+	flags.StringVar(&promptFile, "prompts", "", "a `file` with one prompt on each line, or in the format of a canary file")
+	flags.IntVar(&setup.Count, "count", 60, "how many prompts to make up when there is no file")
+	flags.BoolVar(&setup.Raw, "raw", false, "send the prompts without the chat template")
+	flags.IntVar(&setup.MaxTokens, "max-tokens", 128, "the longest answer")
+	flags.StringVar(&out, "out", "calibration", "the `folder` to write to")
+	flags.BoolVar(&apply, "apply", false, "also sign the profile into the policy of the coordinator in the data folder")
+	return cmd
+}
+
+func writeCalibration(report *calibrate.Report, profile, page string) error {
+	var html bytes.Buffer
+	if err := report.WriteHTML(&html); err != nil {
+		return err
+	}
+	if err := folder.WriteFile(page, html.Bytes()); err != nil {
+		return err
+	}
+	return folder.WriteJSON(profile, report.File)
+}
+
+func (a *app) printCalibration(r *calibrate.Report) {
+	a.say("%s passes up to %g nats and fails above %g. On the held-out prompts:", r.Model, r.Profile.Pass, r.Profile.Fail)
+	rows := [][]any{{"ENGINE", "ANSWERS", "SAME TEXT", "DISTANCE (MIN/MEDIAN/MAX)", "OVER PASS", "OVER FAIL", "ROC AREAS"}}
+	for _, g := range r.Groups {
+		var areas []string
+		for _, c := range g.Curves {
+			areas = append(areas, fmt.Sprintf("%s %.2f", c.Signal, c.Area))
+		}
+		distance := fmt.Sprintf("%.4f/%.4f/%.4f", g.Distance[0], g.Distance[1], g.Distance[2])
+		rows = append(rows, []any{g.Engine, g.Answers, g.SameText, distance, g.OverPass, g.OverFail, strings.Join(areas, ", ")})
+	}
+	a.table(rows)
+	for _, warning := range r.Warnings {
+		a.say("Warning: %s.", warning)
+	}
+}

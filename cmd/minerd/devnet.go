@@ -1,0 +1,75 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/minerd/minerd/cmd/internal/devnet"
+	"github.com/minerd/minerd/inference/builtin"
+	"github.com/minerd/minerd/inference/ollama"
+	"github.com/minerd/minerd/node"
+)
+
+// maxLocalMiners is how many miners one process will run.
+const maxLocalMiners = 256
+
+func checkMiners(n int) error {
+	if n < 1 || n > maxLocalMiners {
+		return wrongf("--miners must be from 1 to %d", maxLocalMiners)
+	}
+	return nil
+}
+
+func (a *app) devnet() *cobra.Command {
+	var o devnet.Options
+	var cmd *cobra.Command
+	cmd = a.command("devnet --dir DIR", `Run a coordinator, miners and an auditor in one process, until stopped
+All on loopback. It resumes from DIR, which is also the coordinator's data folder for other commands.`, cobra.NoArgs, func(ctx context.Context, _ []string) error {
+		switch {
+		case a.dir == "":
+			return wrongf("a devnet needs a folder of its own: pass --dir DIR")
+		case len(o.Ollama) > 0 && o.Model == "":
+			return wrongf("--ollama needs --model NAME, a model that each of them has")
+		case cmd.Flags().Changed("miners") && checkMiners(o.Miners) != nil:
+			return checkMiners(o.Miners)
+		}
+		quiet := node.DefaultConfig()
+		quiet.Log.Level = "warn"
+		for _, setting := range append(a.settings, "api.listen="+o.API) {
+			key, value, _ := strings.Cut(setting, "=")
+			if err := quiet.Set(key, value); err != nil {
+				return wrong(err)
+			}
+		}
+		if err := quiet.Validate(); err != nil {
+			return wrong(err)
+		}
+		o.Dir, o.Overrides, o.Log = a.dir, a.settings, a.logger(quiet.Log)
+		d, err := devnet.Start(ctx, o)
+		if err != nil {
+			return wrongIfUnknown(err)
+		}
+		if len(o.Ollama) > 0 && d.Miners[0].Embedder == (builtin.Lexical{}).Name() {
+			a.warn("Ollama has no embedding model, so texts are compared by the built-in lexical embedder. `ollama pull %s` adds one.", ollama.DefaultEmbeddingModel)
+		}
+		err = a.report(d.Info, func() {
+			a.say("A coordinator, %d miners and an auditor are serving %s. In another terminal:\n", len(d.Miners), d.Model)
+			a.say("    export MINERD_API_KEY=%s\n    minerd submit --api %s \"Why is the sky blue?\"\n", d.APIKey, d.API)
+			a.say("Receipts verify against %s. Ctrl-C stops the network.", d.TrustFile)
+		})
+		if err == nil {
+			<-ctx.Done()
+		}
+		return errors.Join(err, d.Close())
+	})
+	flags := cmd.Flags()
+	flags.StringVar(&o.API, "api", node.DefaultConfig().API.Listen, "the coordinator's HTTP `HOST:PORT`")
+	flags.IntVar(&o.Miners, "miners", 0, "how many miners (default 3, or as many as last time)")
+	flags.StringSliceVar(&o.Ollama, "ollama", nil, "Ollama `URLs`, given to the miners in turn; the first is also the reference engine")
+	flags.StringVar(&o.Model, "model", "", "the model's `name` in Ollama")
+	flags.BoolVar(&o.NoReference, "no-reference", false, "give the coordinator no engine, so that miners do the replays")
+	return cmd
+}

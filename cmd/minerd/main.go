@@ -1,0 +1,100 @@
+// Command minerd runs a node of a verified inference network, and works with its receipts and evidence.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/libp2p/go-libp2p/gologshim"
+	"github.com/spf13/cobra"
+
+	"github.com/minerd/minerd/internal/base/text"
+	"github.com/minerd/minerd/internal/folder"
+	"github.com/minerd/minerd/node"
+)
+
+// The exit statuses.
+const (
+	exitFailed    = 1
+	exitWrongCall = 2
+)
+
+// wrongCall is an error in what the user typed or pointed to, as opposed to a check that failed.
+type wrongCall struct{ error }
+
+func (w wrongCall) Unwrap() error { return w.error }
+
+func wrong(err error) error {
+	if err == nil {
+		return nil
+	}
+	return wrongCall{err}
+}
+
+func wrongf(format string, args ...any) error { return wrongCall{fmt.Errorf(format, args...)} }
+
+// errReported is a failed check that the command's output has already described.
+var errReported = errors.New("a check failed")
+
+func main() {
+	// The warning is about speed alone, and would bypass the log. docs/operators.md has the remedy.
+	_ = os.Setenv("QUIC_GO_DISABLE_RECEIVE_BUFFER_WARNING", "true")
+	if os.Getenv("GOLOG_LOG_LEVEL") == "" {
+		gologshim.SetDefaultHandler(slog.DiscardHandler)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	os.Exit(execute(ctx))
+}
+
+func execute(ctx context.Context) int {
+	a := &app{out: os.Stdout, err: os.Stderr, in: os.Stdin}
+	cmd, err := a.root().ExecuteContextC(ctx)
+	switch {
+	case err == nil:
+		return 0
+	case errors.Is(err, errReported):
+		return exitFailed
+	}
+	a.warn("minerd: %s", text.Printable(err.Error()))
+	if !a.began {
+		a.warn("See `%s --help`.", cmd.CommandPath())
+	}
+	if !a.began || errors.As(err, new(wrongCall)) || errors.Is(err, folder.ErrNew) {
+		return exitWrongCall
+	}
+	return exitFailed
+}
+
+func (a *app) root() *cobra.Command {
+	root := &cobra.Command{
+		Use: "minerd", Short: "Inference on a network of Ollama machines, with results that can be checked",
+		Version: node.Version(), SilenceErrors: true, SilenceUsage: true,
+	}
+	flags := root.PersistentFlags()
+	flags.StringVar(&a.dir, "dir", "", "the node's data `folder` (default ~/.minerd)")
+	flags.StringVar(&a.configFile, "config", "", "the config `file` (default minerd.toml in the data folder)")
+	flags.StringArrayVar(&a.settings, "set", nil, "override a setting, as `KEY=VALUE`")
+	flags.BoolVar(&a.json, "json", false, "print JSON")
+	for _, section := range []struct {
+		title    string
+		commands []*cobra.Command
+	}{
+		{"Try it:", []*cobra.Command{a.demo(), a.devnet(), a.submit()}},
+		{"Run a node:", []*cobra.Command{a.init(), a.invite(), a.run(), a.status(), a.showConfig()}},
+		{"Manage a coordinator:", []*cobra.Command{a.model(), a.calibrate(), a.key(), a.auditors()}},
+		{"Check results:", []*cobra.Command{a.receipt(), a.trust(), a.evidence(), a.audit()}},
+	} {
+		root.AddGroup(&cobra.Group{ID: section.title, Title: section.title})
+		for _, cmd := range section.commands {
+			cmd.GroupID = section.title
+			root.AddCommand(cmd)
+		}
+	}
+	return root
+}

@@ -1,0 +1,137 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/internal/admin"
+	"github.com/minerd/minerd/internal/calibrate"
+	"github.com/minerd/minerd/internal/store"
+	"github.com/minerd/minerd/node"
+	"github.com/minerd/minerd/task"
+)
+
+func (a *app) model() *cobra.Command {
+	return group("model", "Admit, list and remove the network's models", a.modelAdd(), a.modelList(), a.modelRemove(), a.modelProfile())
+}
+
+// wrongIfUnknown marks a name that means nothing as the caller's mistake.
+func wrongIfUnknown(err error) error {
+	if errors.Is(err, store.ErrNotFound) || errors.Is(err, inference.ErrNoModel) {
+		return wrong(err)
+	}
+	return err
+}
+
+func (a *app) modelAdd() *cobra.Command {
+	var admission admin.Admission
+	var templateFile string
+	cmd := a.command("add NAME", `Admit one of the local engine's models, with its chat template
+Miners that hold the same weights, under any name, then serve it. A running coordinator notices at once.`, cobra.ExactArgs(1), func(ctx context.Context, args []string) error {
+		if admission.Name = args[0]; templateFile != "" {
+			data, err := a.readFile(templateFile)
+			if err != nil {
+				return err
+			}
+			admission.Template = new(string(data))
+		}
+		return a.withStore(ctx, node.RoleCoordinator, func(s site) error {
+			engine, err := s.Engine.Open()
+			if err != nil {
+				return wrong(err)
+			}
+			m, err := admin.AddModel(ctx, s.store, engine, admission)
+			if err != nil {
+				return wrongIfUnknown(err)
+			}
+			return a.report(m.Model, func() {
+				a.say("Admitted %s (%s) with a context of %d tokens.", m.Name, m.Digest, m.Context)
+				if m.Format.Template == "" && m.Format.Renderer == "" {
+					a.say("It has no chat template, so it will continue prompts as plain text.")
+				}
+			})
+		})
+	})
+	cmd.Flags().StringVar(&admission.As, "as", "", "the model's `name` on the network")
+	cmd.Flags().IntVar(&admission.Context, "context", 0, "the context that miners allocate, in `tokens` (default the model's, up to 8192)")
+	cmd.Flags().StringVar(&templateFile, "template", "", "a `file` with a chat template in Ollama's Go syntax, in place of the model's")
+	a.engineFlags(cmd)
+	return cmd
+}
+
+func limitsOf(m task.Model) string {
+	if m.Profile == nil {
+		return "default"
+	}
+	return fmt.Sprintf("calibrated: pass %g, fail %g", m.Profile.Pass, m.Profile.Fail)
+}
+
+func (a *app) modelList() *cobra.Command {
+	return a.command("list", "List the admitted models", cobra.NoArgs, func(ctx context.Context, _ []string) error {
+		return a.withStore(ctx, node.RoleCoordinator, func(s site) error {
+			models, err := s.store.Models(ctx)
+			if err != nil {
+				return err
+			}
+			entries, rows := []task.Model{}, [][]any{{"NAME", "CONTEXT", "LIMITS", "DIGEST"}}
+			for _, m := range models {
+				entries, rows = append(entries, m.Model), append(rows, []any{m.Name, m.Context, limitsOf(m.Model), m.Digest})
+			}
+			return a.report(map[string]any{"models": entries}, func() { a.table(rows) })
+		})
+	})
+}
+
+func (a *app) modelRemove() *cobra.Command {
+	return a.command("remove NAME", "Take a model off the network", cobra.ExactArgs(1), func(ctx context.Context, args []string) error {
+		return a.withStore(ctx, node.RoleCoordinator, func(s site) error {
+			m, err := admin.FindModel(ctx, s.store, args[0])
+			if err == nil {
+				err = s.store.RemoveModel(ctx, m.Name)
+			}
+			if err != nil {
+				return wrongIfUnknown(err)
+			}
+			return a.report(m.Model, func() { a.say("Removed %s.", m.Name) })
+		})
+	})
+}
+
+func (a *app) modelProfile() *cobra.Command {
+	var reset bool
+	cmd := a.command("profile FILE", `Sign a profile from minerd calibrate into the network's policy
+With --reset, the argument is a model's name, and it goes back to the default limits.`, cobra.ExactArgs(1), func(ctx context.Context, args []string) error {
+		if reset {
+			return a.setProfile(ctx, args[0], nil)
+		}
+		data, err := a.readFile(args[0])
+		if err != nil {
+			return err
+		}
+		var file calibrate.File
+		if err := json.Unmarshal(data, &file); err != nil || file.Version != calibrate.FileVersion {
+			return wrongf("%s is not a version %d profile.json from `minerd calibrate`", args[0], calibrate.FileVersion)
+		}
+		if err := file.Profile.Validate(); err != nil {
+			return wrongf("%s: %w", args[0], err)
+		}
+		return a.setProfile(ctx, file.Digest, &file.Profile)
+	})
+	cmd.Flags().BoolVar(&reset, "reset", false, "remove a model's profile")
+	return cmd
+}
+
+func (a *app) setProfile(ctx context.Context, model string, profile *task.Profile) error {
+	return a.withStore(ctx, node.RoleCoordinator, func(s site) error {
+		m, err := admin.SetProfile(ctx, s.store, model, profile)
+		if err != nil {
+			return wrongIfUnknown(err)
+		}
+		return a.report(m.Model, func() { a.say("The limits of %s are now %s.", m.Name, limitsOf(m.Model)) })
+	})
+}

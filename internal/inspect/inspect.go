@@ -1,0 +1,77 @@
+// Package inspect decodes any evidence into something that can be shown.
+package inspect
+
+import (
+	"encoding/json"
+
+	"github.com/minerd/minerd/attest"
+	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/task"
+	"github.com/minerd/minerd/verify"
+)
+
+// View is a tree's content. At most one of Bundle, Case and Document is set.
+type View struct {
+	CID    string `json:"cid"`
+	Kind   string `json:"kind"`
+	Blocks int    `json:"blocks"`
+	Bytes  int    `json:"bytes"`
+
+	Bundle   *evidence.Bundle `json:"bundle,omitempty"`
+	Case     *Case            `json:"case,omitempty"`
+	Document json.RawMessage  `json:"document,omitempty"`
+}
+
+// Case is the gist of a task's transcript.
+type Case struct {
+	Coordinator string         `json:"coordinator"`
+	Header      task.Header    `json:"header"`
+	Input       task.Input     `json:"input"`
+	Canary      *verify.Canary `json:"canary,omitempty"`
+	Replicas    []Replica      `json:"replicas"`
+}
+
+// Replica is one assignee's part.
+type Replica struct {
+	Miner    string             `json:"miner"`
+	Dropped  string             `json:"dropped,omitempty"`
+	Failure  attest.FailureType `json:"failure,omitempty"`
+	Evidence string             `json:"evidence,omitempty"`
+	Output   string             `json:"output,omitempty"`
+	Check    *task.Check        `json:"check,omitempty"`
+}
+
+// Tree decodes a tree of any kind. One of an unknown kind gives only its size.
+func Tree(tree *evidence.Tree) (v *View, err error) {
+	v = &View{CID: tree.Root().String(), Kind: tree.Kind()}
+	for _, b := range tree.Blocks() {
+		v.Blocks, v.Bytes = v.Blocks+1, v.Bytes+len(b.Data)
+	}
+	switch v.Kind {
+	case evidence.KindBundle:
+		v.Bundle, err = tree.Bundle()
+	case verify.KindCase:
+		v.Case, err = caseOf(tree)
+	default:
+		if body, err := tree.Unpack(v.Kind); err == nil && json.Valid(body) {
+			v.Document = body
+		}
+	}
+	return v, err
+}
+
+func caseOf(tree *evidence.Tree) (*Case, error) {
+	c, err := verify.LoadCase(tree)
+	if err != nil {
+		return nil, err
+	}
+	view := &Case{Coordinator: c.Header().From, Header: c.Header().Body, Input: c.Opening().Input, Canary: c.Opening().Secret.Canary}
+	for _, r := range c.Replicas() {
+		replica := Replica{Miner: r.ID, Dropped: r.Dropped, Failure: r.Failure, Check: r.Check}
+		if r.Bundle != nil {
+			replica.Evidence, replica.Output = r.Tree.Root().String(), r.Bundle.Output
+		}
+		view.Replicas = append(view.Replicas, replica)
+	}
+	return view, nil
+}
