@@ -1,0 +1,156 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"strconv"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/inference/builtin"
+	"github.com/minerd/minerd/inference/ollama"
+	"github.com/minerd/minerd/internal/admin"
+	"github.com/minerd/minerd/internal/base/gguf"
+	"github.com/minerd/minerd/internal/base/ollamad"
+	"github.com/minerd/minerd/internal/calibrate"
+	"github.com/minerd/minerd/internal/sim"
+	"github.com/minerd/minerd/task"
+)
+
+// The weights under test. The first three are what a network might declare.
+const (
+	f16   = "F16"
+	q8    = "Q8_0"
+	q4    = "Q4_0"
+	other = "another-model"
+)
+
+var declared = []string{f16, q8, q4}
+
+// calibrationPrompts is what `minerd calibrate` uses by default.
+const calibrationPrompts = 60
+
+// rig is the engines, with every set of weights loaded on each.
+type rig struct {
+	scale  float64
+	seed   uint64
+	missed int
+
+	dir      string
+	source   []byte
+	servers  []*ollamad.Server
+	engines  []inference.Engine // the two Ollamas, then the built-in engine
+	models   map[string]task.Model
+	profiles map[string]*task.Profile
+	prompts  *prompts
+}
+
+func (r *rig) close() {
+	for _, s := range r.servers {
+		s.Stop()
+	}
+	_ = os.RemoveAll(r.dir)
+}
+
+func (r *rig) start(ctx context.Context, binaries []string, weights string) (err error) {
+	if r.source, err = os.ReadFile(weights); err != nil {
+		return fmt.Errorf("%w; give a model with -model", err)
+	}
+	files := map[string][]byte{f16: r.source}
+	for _, kind := range []string{q8, q4} {
+		if files[kind], err = gguf.Quantize(r.source, kind); err != nil {
+			return err
+		}
+	}
+	if files[other], err = sim.OtherModel(r.source); err != nil {
+		return err
+	}
+	if r.dir, err = os.MkdirTemp("", "benchdetect-"); err != nil {
+		return err
+	}
+	for i, binary := range binaries {
+		server, err := ollamad.Start(ctx, binary, filepath.Join(r.dir, strconv.Itoa(i)))
+		if err != nil {
+			return err
+		}
+		r.servers = append(r.servers, server)
+		for name, file := range files {
+			if err := server.Import(ctx, name, file, ""); err != nil {
+				return err
+			}
+		}
+		engine, err := ollama.New(ollama.Options{URL: server.URL, Threads: 1})
+		if err != nil {
+			return err
+		}
+		r.engines = append(r.engines, engine)
+	}
+	engine, err := builtin.New(files[f16], files[q8], files[q4], files[other])
+	if err != nil {
+		return err
+	}
+	r.engines, r.models = append(r.engines, engine), map[string]task.Model{}
+	for name := range files {
+		entry, err := admin.Entry(ctx, r.engines[0], admin.Admission{Name: name})
+		if err != nil {
+			return err
+		}
+		r.models[name] = entry.Model
+	}
+	r.prompts = newPrompts(r.seed)
+	return nil
+}
+
+// calibrate takes the first prompts. No prompt is given out twice, so none of them is ever scored.
+func (r *rig) calibrate(ctx context.Context) error {
+	heading("Limits", "Model", "Pass", "Fail", "Gap", "Honest answers that set them")
+	r.profiles = map[string]*task.Profile{}
+	for _, name := range declared {
+		plan := calibrate.Plan{Model: r.models[name], Embedder: builtin.Lexical{}, MaxTokens: 128}
+		for i, e := range r.engines {
+			plan.Honest = append(plan.Honest, calibrate.Engine{Name: strconv.Itoa(i), Engine: e, Digest: plan.Model.Digest})
+		}
+		for range calibrationPrompts {
+			plan.Inputs = append(plan.Inputs, task.Input{Prompt: r.prompts.next()})
+		}
+		report, err := calibrate.Run(ctx, plan)
+		if err != nil {
+			return err
+		}
+		p := report.Profile
+		r.profiles[name] = &p
+		row(name, p.Pass, p.Fail, p.Gap, p.Samples)
+	}
+	return nil
+}
+
+// engine returns the engines in turn.
+func (r *rig) engine(i int) inference.Engine { return r.engines[i%len(r.engines)] }
+
+// running returns an engine that runs some weights whatever it is asked for.
+func (r *rig) running(i int, weights string) inference.Engine {
+	return &sim.Substitute{Engine: r.engine(i), Digest: r.models[weights].Digest}
+}
+
+// network returns a new one, in which every miner is a newcomer.
+func (r *rig) network(weights string, calibrated bool, reference inference.Engine) (*sim.Network, error) {
+	model := r.models[weights]
+	if calibrated {
+		model.Profile = r.profiles[weights]
+	}
+	return sim.NewNetwork(r.prompts.number(), model, reference)
+}
+
+// repeat runs trials 0 to n-1, scaled, a few at a time.
+func (r *rig) repeat(ctx context.Context, n int, trial func(ctx context.Context, i int) error) error {
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(3)
+	for i := range int(math.Ceil(float64(n) * r.scale)) {
+		group.Go(func() error { return trial(ctx, i) })
+	}
+	return group.Wait()
+}
