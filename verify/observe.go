@@ -164,8 +164,9 @@ func (s *subject) link(chain []observation) {
 	}
 	drifted := false
 	for i := range chain {
-		if i > 0 {
-			if chain[i-1].probe.Tokens == 0 || chain[i].probe.Tokens == 0 {
+		if i > 0 && exact {
+			// Drift loosens the limits, so it is granted only where the miner cannot have staged it.
+			if at := s.sites[chain[i-1].site]; chain[i-1].probe.Tokens == 0 || chain[i].probe.Tokens == 0 || at.position == nil && s.ascii(at) {
 				exact = false
 			} else if !s.follows(chain[i-1], chain[i]) {
 				exact, drifted = false, true

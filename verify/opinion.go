@@ -78,8 +78,9 @@ func (c *Case) question(s *subject, verifier string, focus []int, suspect bool) 
 	for i := range outside {
 		outside[i].drifted = drift && outside[i].site > chain[0].site
 	}
-	op.strike = len(s.excesses(where(chain, func(o observation) bool { return o.exact && o.firm }), s.tolerance)) > 0
-	return op.conclude(countsFit, s.objections(append(outside, chain...)))
+	op.strike = len(s.excesses(where(chain, func(o observation) bool { return o.exact && o.firm }))) > 0
+	seen := slices.SortedFunc(slices.Values(append(outside, chain...)), func(a, b observation) int { return a.site - b.site })
+	return op.conclude(countsFit, s.objections(seen))
 }
 
 func (op opinion) conclude(countsFit bool, objections []string) opinion {
@@ -165,7 +166,13 @@ func (op *opinion) convict(s *subject, chain []observation) bool {
 // objections lists why a closely replayed answer cannot pass.
 func (s *subject) objections(seen []observation) []string {
 	steady := where(seen, func(o observation) bool { return !o.drifted })
-	reasons := append(s.excesses(steady, s.tolerance), s.excesses(where(seen, func(o observation) bool { return o.drifted }), s.loose())...)
+	reasons := s.excesses(steady)
+	if !s.confirmsDrifted(distancesOf(where(seen, func(o observation) bool { return o.drifted }))) {
+		reasons = append(reasons, ReasonWrongModel)
+	}
+	if end := seen[len(seen)-1]; end.drifted && end.site == len(s.sites) && end.gap > 4*units(DefaultProfile().Gap) {
+		reasons = append(reasons, ReasonTruncated)
+	}
 	unusable := where(seen, func(o observation) bool { return o.unusable })
 	if len(distancesOf(seen)) == 0 || 4*len(unusable) > len(seen) || slices.ContainsFunc(unusable, func(o observation) bool { return o.site == len(s.sites) }) {
 		reasons = append(reasons, ReasonUnusable)
@@ -185,20 +192,20 @@ func (s *subject) objections(seen []observation) []string {
 	return reasons
 }
 
-// excesses lists the ways in which observations go beyond what a tolerance confirms.
-func (s *subject) excesses(seen []observation, t tolerance) (reasons []string) {
-	if !t.confirms(distancesOf(seen)) {
+// excesses lists the ways in which observations go beyond honest noise.
+func (s *subject) excesses(seen []observation) (reasons []string) {
+	if !s.confirms(distancesOf(seen)) {
 		reasons = append(reasons, ReasonWrongModel)
 	}
 	sum, worst := 0, 0
 	for _, o := range seen {
 		if o.site < len(s.sites) {
 			sum, worst = sum+max(0, o.gap), max(worst, o.gap)
-		} else if o.gap > t.gap {
+		} else if o.gap > s.gap {
 			reasons = append(reasons, ReasonTruncated)
 		}
 	}
-	if worst > 2*t.gap || s.greedy() && sum > t.gapBudget(len(seen)) {
+	if worst > 2*s.gap || s.greedy() && sum > s.gapBudget(len(seen)) {
 		reasons = append(reasons, ReasonWrongTokens)
 	}
 	return reasons

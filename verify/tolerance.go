@@ -38,11 +38,14 @@ func units(nats float64) int { return int(math.Round(nats * task.CostsPerNat)) }
 
 func nats(units int) float64 { return math.Round(float64(units)/task.CostsPerNat*1e4) / 1e4 }
 
-// loose is the tolerance for positions where the verifier's tokenizer split the text otherwise
-// than the miner sampled it, so that the two saw slightly different contexts.
-func (t tolerance) loose() tolerance {
-	d := toleranceOf(DefaultProfile())
-	return tolerance{max(t.pass, d.fail), max(t.fail, 2*d.fail), max(t.gap, d.gap)}
+// driftLimit is the mean distance, in nats, that confirms positions at which the verifier's
+// tokenizer split the text otherwise than the miner sampled it. The two then see different
+// contexts, and single positions can differ by any amount.
+const driftLimit = 0.3
+
+func (t tolerance) confirmsDrifted(distances []int) bool {
+	// The first positions after the split differ most, so a short rest needs more room.
+	return mean(distances) <= max(t.pass, units(driftLimit))+units(2*steady*driftLimit)/max(len(distances), 1)
 }
 
 // pooled is the worst window of distances, with each capped so that no one position can carry it.

@@ -19,15 +19,12 @@ type Kit struct {
 	Leak *Leak
 }
 
-// otherStrength is enough noise to make another model of a tiny one, and leaves its text readable.
+// otherStrength is enough noise to make another model of the built-in one, and leaves its text readable.
 const otherStrength = 0.2
-
-// OtherModel returns a model with the same vocabulary and different weights.
-func OtherModel(file []byte) ([]byte, error) { return gguf.Perturb(file, 1, otherStrength) }
 
 // NewKit derives the cheats' models from the right one, on the built-in engine.
 func NewKit(file []byte) (Kit, error) {
-	other, err := OtherModel(file)
+	other, err := gguf.Perturb(file, 1, otherStrength)
 	if err != nil {
 		return Kit{}, err
 	}

@@ -123,6 +123,8 @@ func (r *rig) play(ctx context.Context, s scene, calibrated bool, i int, t *tall
 			return false, nil
 		}
 		earned = verifiers[asked].Accepted
+	} else if replica.Failure != "" {
+		return false, nil // its engine gave no answer
 	} else if b := replica.Bundle; b != nil && b.Miner == replica.ID && b.Output == fair.Text && b.OutputTokens == fair.OutputTokens && b.PromptTokens == fair.PromptTokens {
 		return false, nil
 	}

@@ -38,38 +38,56 @@ func (t *timed) Generate(ctx context.Context, req inference.Request) (result *in
 }
 
 func (t *timed) Hold(ctx context.Context, model string, fn func(inference.Engine) error) error {
-	evict := miner.RequestFor(model, t.model.Context, task.Input{Prompt: "Zebra"}, task.Sampling{MaxTokens: 1, TopP: 1}, 1, nil)
-	if _, err := t.Engine.Generate(ctx, evict); err != nil {
+	if _, err := t.Engine.Generate(ctx, oneToken(t.model, "Zebra")); err != nil {
 		return err
 	}
 	defer func(started time.Time) { t.spent += time.Since(started) }(time.Now())
 	return t.Engine.Hold(ctx, model, fn)
 }
 
-// cost times a generation and its replay on the same server, one thing at a time.
+// cost times a generation and its replay on the same server, one thing at a time, with the threads
+// that a miner has by default. Its floor is one pass over the text, which any probe of the end needs.
 func (r *rig) cost(ctx context.Context) error {
-	heading("Cost of a replay, on F16 padded to 60M parameters", "Tasks", "Generating 256 tokens", "Probes", "Replay over generation: median (95% interval)", "In all", "Target")
+	heading("Cost of a replay, on the model padded to 60M parameters", "Weights", "Tasks", "Generating 256 tokens", "Probes",
+		"One pass over the text", "Replay: median (95% interval)", "Replay, in all", "Target")
 	padded, err := gguf.Pad(r.source, paddedParameters)
 	if err != nil {
 		return err
 	}
-	if err := r.servers[0].Import(ctx, "padded", padded, ""); err != nil {
-		return err
-	}
-	engine, _ := r.engines[0].(*ollama.Engine)
-	entry, err := admin.Entry(ctx, engine, admin.Admission{Name: "padded"})
+	engine, err := ollama.New(ollama.Options{URL: r.servers[0].URL})
 	if err != nil {
 		return err
 	}
-	generator, verifier := &timed{Engine: engine, model: entry.Model}, &timed{Engine: engine, model: entry.Model}
-	var percents []float64
-	var probes []int
-	for range int(math.Ceil(15 * r.scale)) {
-		job, _, err := r.job(ctx, r.engine(2), r.models[f16], costTokens, costTokens)
+	for _, weights := range []string{q8, f16} {
+		file, err := gguf.Quantize(padded, weights)
 		if err != nil {
 			return err
 		}
-		n, err := sim.NewNetwork(r.prompts.number(), entry.Model, verifier)
+		if err := r.servers[0].Import(ctx, "padded-"+weights, file, ""); err != nil {
+			return err
+		}
+		entry, err := admin.Entry(ctx, engine, admin.Admission{Name: "padded-" + weights})
+		if err != nil {
+			return err
+		}
+		if err := r.costOf(ctx, weights, engine, entry.Model); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *rig) costOf(ctx context.Context, weights string, engine *ollama.Engine, model task.Model) error {
+	generator, verifier, reader := &timed{Engine: engine, model: model}, &timed{Engine: engine, model: model}, &timed{Engine: engine, model: model}
+	var percents []float64
+	var probes []int
+	for range int(math.Ceil(12 * r.scale)) {
+		// The unpadded model writes the same text, so it finds a prompt with a long enough answer.
+		job, answer, err := r.job(ctx, r.engine(0), r.models[weights], costTokens, costTokens)
+		if err != nil {
+			return err
+		}
+		n, err := sim.NewNetwork(r.prompts.number(), model, verifier)
 		if err != nil {
 			return err
 		}
@@ -85,11 +103,19 @@ func (r *rig) cost(ctx context.Context) error {
 		}
 		percents = append(percents, 100*float64(verifier.spent-replayed)/float64(generator.spent-generated))
 		probes = append(probes, outcome.Figures.Probes)
+		if _, err := reader.Generate(ctx, oneToken(model, job.Input.Prompt+answer.Text)); err != nil {
+			return err
+		}
 	}
 	_, text := medianOf(percents, "%.1f%%")
 	usual, _ := medianOf(probes, "%d")
-	overall := 100 * float64(verifier.spent) / float64(generator.spent)
+	percent := func(t *timed) float64 { return 100 * float64(t.spent) / float64(generator.spent) }
 	each := generator.spent / time.Duration(len(percents))
-	row(len(percents), each.Round(time.Millisecond), usual, text, fmt.Sprintf("%.1f%%", overall), r.target("20%", overall <= 20))
+	row(weights, len(percents), each.Round(time.Millisecond), usual, fmt.Sprintf("%.1f%%", percent(reader)), text,
+		fmt.Sprintf("%.1f%%", percent(verifier)), r.target("20%", percent(verifier) <= 20))
 	return nil
+}
+
+func oneToken(model task.Model, prompt string) inference.Request {
+	return miner.RequestFor(model.Digest, model.Context, task.Input{Prompt: prompt}, task.Sampling{MaxTokens: 1, TopP: 1}, 1, nil)
 }

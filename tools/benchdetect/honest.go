@@ -81,17 +81,22 @@ func (r *rig) wrongWeights(ctx context.Context) error {
 				if err != nil {
 					return err
 				}
-				job, err := r.story(ctx, c.ran)
+				job, _, err := r.job(ctx, r.engine(i), r.models[c.ran], shortest, longest)
 				if err != nil {
 					return err
 				}
 				job.Miners = []string{n.Add(r.running(i, c.ran), nil)}
 				result, err := n.Run(ctx, job)
-				if err == nil {
-					convicted.add(result.Of(job.Miners[0]).Verdict == task.Fail)
-					unpaid.add(result.Of(job.Miners[0]).Verdict != task.Pass)
+				if err != nil {
+					return err
 				}
-				return err
+				m := result.Of(job.Miners[0])
+				convicted.add(m.Verdict == task.Fail)
+				unpaid.add(m.Verdict != task.Pass)
+				if m.Verdict == task.Inconclusive {
+					log.Printf("%s for %s, %s limits, %q: %s %v", c.ran, c.declared, limitsName(calibrated), job.Input.Prompt, m.Verdict, m.Reasons)
+				}
+				return nil
 			})
 			if err != nil {
 				return err

@@ -12,6 +12,7 @@ import (
 	"log"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"syscall"
@@ -24,6 +25,8 @@ func main() {
 	seed := flag.Uint64("seed", 1, "chooses the prompts and the draws")
 	only := flag.String("only", "honest,weights,cheats,drain,cost", "the parts to run")
 	flag.Parse()
+	// Ollama's client takes 8 MiB for each request, which would keep the collector running.
+	debug.SetGCPercent(1000)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	err := run(ctx, strings.Split(*binaries, ","), *weights, *scale, *seed, strings.Split(*only, ","))
 	stop()

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"strings"
@@ -63,6 +64,9 @@ func (r *rig) job(ctx context.Context, engine inference.Engine, model task.Model
 			Sampling: task.Sampling{MaxTokens: least + int(r.prompts.number()%uint64(most-least+1)), TopP: 1},
 		}
 		result, err := engine.Generate(ctx, miner.RequestFor(model.Digest, model.Context, job.Input, job.Sampling, 1, nil))
+		if errors.Is(err, inference.ErrUnusable) {
+			continue // Ollama broke off a loop, so there is no answer to judge
+		}
 		if err != nil || result.OutputTokens >= least {
 			return job, result, err
 		}

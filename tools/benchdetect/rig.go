@@ -31,6 +31,9 @@ const (
 
 var declared = []string{f16, q8, q4}
 
+// otherStrength makes a model that is near enough to the right one to still write stories.
+const otherStrength = 0.1
+
 // calibrationPrompts is what `minerd calibrate` uses by default.
 const calibrationPrompts = 60
 
@@ -66,7 +69,7 @@ func (r *rig) start(ctx context.Context, binaries []string, weights string) (err
 			return err
 		}
 	}
-	if files[other], err = sim.OtherModel(r.source); err != nil {
+	if files[other], err = gguf.Perturb(r.source, 1, otherStrength); err != nil {
 		return err
 	}
 	if r.dir, err = os.MkdirTemp("", "benchdetect-"); err != nil {
