@@ -224,11 +224,15 @@ func (c *Coordinator) conclude(ctx context.Context, m *lifecycle.Machine) error 
 	if err != nil {
 		return err
 	}
-	reader := protocol.Auditors(c.Self.ID())
-	if record.Body.Header.Privacy == task.PrivacyPublic {
-		reader = evidence.Anyone
+	readers := []string{protocol.Auditors(c.Self.ID())}
+	switch header := record.Body.Header; {
+	case m.Opening().Secret.Canary != nil: // its client and privacy are borrowed from a real task
+	case header.Privacy == task.PrivacyPublic:
+		readers = append(readers, evidence.Anyone)
+	default:
+		readers = append(readers, protocol.Client(header.Client))
 	}
-	if err := c.Evidence.Put(ctx, tree, now, reader); err != nil {
+	if err := c.Evidence.Put(ctx, tree, now, readers...); err != nil {
 		return err
 	}
 	if err := c.Store.CloseTask(ctx, record); err != nil {

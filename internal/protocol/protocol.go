@@ -180,6 +180,9 @@ type Cosignatures struct {
 // Auditors is the group of readers that a coordinator has admitted as auditors.
 func Auditors(coordinator string) string { return "auditors:" + coordinator }
 
+// Client is the reader that stands for one of a coordinator's API keys. It reads over HTTP alone.
+func Client(key string) string { return "key:" + key }
+
 // Persist repeats a call until it is answered, it is refused, or ctx ends. Each try has a time limit.
 func Persist[Request, Response any](ctx context.Context, n *gossip.Node, m gossip.Method[Request, Response], to string, request Request) (Response, error) {
 	limit := 2 * PollTime
