@@ -2,6 +2,7 @@ package task
 
 import (
 	"cmp"
+	"math"
 
 	"github.com/minerd/minerd/internal/base/limits"
 )
@@ -47,7 +48,7 @@ func (Seal) Kind() string { return "seal" }
 
 // Validate implements Message.
 func (s Seal) Validate() error {
-	return cmp.Or(CheckID(s.Task), checkEach("answers", s.Answers, limits.Replicas, func(a Sealed) error { return checkNode(a.Miner) }))
+	return cmp.Or(CheckID(s.Task), checkNodesOf("answers", s.Answers, limits.Replicas, func(a Sealed) string { return a.Miner }))
 }
 
 // Ack is a coordinator's word that it holds a miner's receipt. A record without that receipt is then a provable fault.
@@ -94,13 +95,16 @@ func (c Check) Validate() error {
 	return cmp.Or(
 		c.Ref.Validate(),
 		CheckLabel("embedder", c.Embedder),
-		checkEach("comparisons", c.Comparisons, limits.Replicas-1, func(m Comparison) error {
-			if m.Cosine != nil {
-				if err := checkRange("cosine", *m.Cosine, -1, 1); err != nil {
-					return err
-				}
-			}
-			return checkNode(m.Miner)
-		}),
+		checkNodesOf("comparisons", c.Comparisons, limits.Replicas-1, func(m Comparison) string { return m.Miner }),
+		checkEach("comparisons", c.Comparisons, limits.Replicas-1, Comparison.validate),
+	)
+}
+
+func (c Comparison) validate() error {
+	return cmp.Or(
+		checkRange("cosine", *cmp.Or(c.Cosine, new(0.0)), -1, 1),
+		checkRange("distance", c.Distance, 0, math.MaxFloat64),
+		checkRange("positions", c.Positions, 0, math.MaxInt32),
+		checkRange("divergence", c.Divergence, -1, limits.OutputBytes),
 	)
 }

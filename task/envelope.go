@@ -82,8 +82,13 @@ func Sign[M Message](key *Key, network string, expires time.Time, body M) (*Veri
 		return nil, invalid("%s: %w", body.Kind(), err)
 	}
 	encoded, err := codec.Marshal(body)
+	if err == nil {
+		// The encoder lets through what the decoder refuses, such as text that is not UTF-8.
+		// Peers would count such a message against this node.
+		err = codec.Unmarshal(encoded, new(M))
+	}
 	if err != nil {
-		return nil, err
+		return nil, invalid("%s: %w", body.Kind(), err)
 	}
 	p := codec.MustMarshal(payload{Version, body.Kind(), network, key.id, expires.UnixMilli(), encoded})
 	raw := codec.MustMarshal(envelope{p, ed25519.Sign(key.private, append([]byte(signaturePrefix), p...))})
@@ -141,18 +146,24 @@ func (s Signed) split() (e envelope, p payload, err error) {
 	if err := codec.Unmarshal(s, &e); err != nil {
 		return e, p, invalid("envelope: %w", err)
 	}
+	// The version is read by itself, since a later one may change all else and must not seem invalid.
+	var head struct {
+		Version int `json:"version"`
+	}
+	switch err := codec.Unmarshal(e.Payload, &head); {
+	case err != nil:
+		return e, p, invalid("payload: %w", err)
+	case head.Version > Version:
+		return e, p, ErrVersion
+	case head.Version < 1:
+		return e, p, invalid("no version")
+	}
 	// One encoding for each message, or a relay could make endless copies that gossip takes for new.
 	if !bytes.Equal(s, codec.MustMarshal(e)) {
 		return e, p, invalid("the envelope is not in canonical form")
 	}
 	if err := codec.Unmarshal(e.Payload, &p); err != nil {
 		return e, p, invalid("payload: %w", err)
-	}
-	switch {
-	case p.Version > Version:
-		return e, p, ErrVersion
-	case p.Version < 1:
-		return e, p, invalid("no version")
 	}
 	return e, p, nil
 }

@@ -1,6 +1,7 @@
 package task
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/hex"
@@ -37,6 +38,16 @@ func (h Hash) String() string { return hex.EncodeToString(h[:]) }
 
 // MarshalText returns lower-case hex.
 func (h Hash) MarshalText() ([]byte, error) { return []byte(h.String()), nil }
+
+// UnmarshalCBOR reads a byte string of exactly 32 bytes. The library by itself would pad or cut any other.
+func (h *Hash) UnmarshalCBOR(data []byte) error {
+	content, ok := bytes.CutPrefix(data, []byte{0x58, byte(len(h))})
+	if !ok || len(content) != len(h) {
+		return errors.New("a hash is a string of 32 bytes")
+	}
+	*h = Hash(content)
+	return nil
+}
 
 // UnmarshalText reads 64 hex digits.
 func (h *Hash) UnmarshalText(text []byte) error {

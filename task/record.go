@@ -115,9 +115,8 @@ func (r Record) Validate() error {
 		r.Header.Validate(),
 		checkCID(r.Case),
 		r.Outcome.Verdict.validate(),
-		checkEach("miners", r.Outcome.Miners, limits.Assignees, func(m MinerOutcome) error {
-			return cmp.Or(checkNode(m.ID), m.Verdict.validate())
-		}),
+		checkNodesOf("miners", r.Outcome.Miners, limits.Assignees, func(m MinerOutcome) string { return m.ID }),
+		checkEach("miners", r.Outcome.Miners, limits.Assignees, func(m MinerOutcome) error { return m.Verdict.validate() }),
 		checkEach("receipts", r.Receipts, limits.Assignees, checkReceipt),
 	)
 }

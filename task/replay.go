@@ -47,6 +47,9 @@ func (r ReplayRequest) Hash() Hash { return Sum("replay", r) }
 
 // Validate checks the request's bounds, and that each prefix ends on a whole character.
 func (r ReplayRequest) Validate() error {
+	if !utf8.ValidString(r.Text) {
+		return errors.New("the text is not UTF-8")
+	}
 	last := -1
 	return cmp.Or(
 		CheckID(r.Task),

@@ -25,14 +25,10 @@ func (r Roster) Hash() Hash { return Sum("roster", r) }
 
 // Validate checks that each miner appears once, with a positive weight.
 func (r Roster) Validate() error {
-	ids := make([]string, len(r))
-	for i, c := range r {
-		if err := checkRange("weight", c.Weight, 1, math.MaxInt32); err != nil {
-			return err
-		}
-		ids[i] = c.ID
-	}
-	return checkNodes("roster", ids, limits.Peers)
+	return cmp.Or(
+		checkEach("roster", r, limits.Peers, func(c Candidate) error { return checkRange("weight", c.Weight, 1, math.MaxInt32) }),
+		checkNodesOf("roster", r, limits.Peers, func(c Candidate) string { return c.ID }),
+	)
 }
 
 // Rank orders the miners by weighted rendezvous hashing under a key.

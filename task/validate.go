@@ -75,8 +75,14 @@ func checkNode(id string) error {
 }
 
 func checkNodes(what string, ids []string, limit int) error {
-	seen := make(map[string]bool, len(ids))
-	return checkEach(what, ids, limit, func(id string) error {
+	return checkNodesOf(what, ids, limit, func(id string) string { return id })
+}
+
+// checkNodesOf checks that each item names a node, and no two the same.
+func checkNodesOf[T any](what string, items []T, limit int, node func(T) string) error {
+	seen := map[string]bool{}
+	return checkEach(what, items, limit, func(item T) error {
+		id := node(item)
 		if seen[id] {
 			return fmt.Errorf("%s lists %s twice", what, id)
 		}

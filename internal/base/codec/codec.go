@@ -45,3 +45,8 @@ func MustMarshal(v any) []byte { return must(Marshal(v)) }
 
 // Unmarshal decodes exactly one item into v.
 func Unmarshal(data []byte, v any) error { return decoder.Unmarshal(data, v) }
+
+// UnmarshalFirst decodes the item that data begins with, and returns what follows it.
+func UnmarshalFirst(data []byte, v any) (rest []byte, err error) {
+	return decoder.UnmarshalFirst(data, v)
+}
