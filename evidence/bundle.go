@@ -109,7 +109,7 @@ func (b *Bundle) validate() error {
 		return errors.New("the output is not UTF-8")
 	case b.Finish != inference.FinishStop && b.Finish != inference.FinishLength:
 		return fmt.Errorf("%.20q is not a way to finish", b.Finish)
-	case b.PromptTokens < 0 || b.OutputTokens < 0 || b.DurationMS < 0:
+	case b.PromptTokens < 0 || b.CachedTokens < 0 || b.OutputTokens < 0 || b.DurationMS < 0:
 		return errors.New("a count is negative")
 	}
 	return cmp.Or(

@@ -30,13 +30,16 @@ func WriteCAR(w io.Writer, roots []cid.Cid, blocks []Block) error {
 
 // ReadCAR reads a CAR file of either version and checks every block against its hash.
 func ReadCAR(r io.Reader) (roots []cid.Cid, blocks []Block, err error) {
-	in, err := car.NewBlockReader(r, car.MaxAllowedHeaderSize(limits.BlockBytes), car.MaxAllowedSectionSize(limits.StreamBytes))
+	counted := &counter{Reader: r}
+	in, err := car.NewBlockReader(counted, car.MaxAllowedHeaderSize(limits.BlockBytes), car.MaxAllowedSectionSize(limits.StreamBytes))
 	if err != nil {
 		return nil, nil, fmt.Errorf("not a CAR file: %w", err)
 	}
 	for size := 0; ; {
+		before := counted.bytes
 		b, err := in.Next()
-		if errors.Is(err, io.EOF) {
+		// The library also reports a plain end for a file that stops just after a block's length.
+		if errors.Is(err, io.EOF) && counted.bytes == before {
 			return in.Roots, blocks, nil
 		} else if err != nil {
 			return nil, nil, fmt.Errorf("the CAR file is damaged after %d blocks: %w", len(blocks), err)
@@ -47,6 +50,17 @@ func ReadCAR(r io.Reader) (roots []cid.Cid, blocks []Block, err error) {
 		}
 		blocks = append(blocks, Block{CID: b.Cid(), Data: b.RawData()})
 	}
+}
+
+type counter struct {
+	io.Reader
+	bytes int
+}
+
+func (c *counter) Read(p []byte) (int, error) {
+	n, err := c.Reader.Read(p)
+	c.bytes += n
+	return n, err
 }
 
 // WriteCAR writes the tree as a version 1 CAR file.

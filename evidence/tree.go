@@ -19,6 +19,9 @@ type Tree struct {
 
 // Collect builds the tree under root. get returns the blocks of one level, in any order.
 func Collect(root cid.Cid, get func([]cid.Cid) ([]Block, error)) (*Tree, error) {
+	if !root.Defined() || root.Prefix() != prefix {
+		return nil, fmt.Errorf("%s is not the CID of any evidence", root)
+	}
 	t := &Tree{byCID: map[cid.Cid][]byte{}}
 	seen, size := map[cid.Cid]bool{root: true}, 0
 	for level := []cid.Cid{root}; len(level) > 0; {
@@ -58,7 +61,19 @@ func Collect(root cid.Cid, get func([]cid.Cid) ([]Block, error)) (*Tree, error) 
 
 // Assemble builds the tree under root from blocks at hand. Those that it does not need are dropped.
 func Assemble(root cid.Cid, blocks []Block) (*Tree, error) {
-	return Collect(root, func([]cid.Cid) ([]Block, error) { return blocks, nil })
+	return assemble(root, index(blocks))
+}
+
+// assemble hands over only the level that is asked for, or a long chain would take quadratic time.
+func assemble(root cid.Cid, byCID map[cid.Cid][]byte) (*Tree, error) {
+	return Collect(root, func(level []cid.Cid) (blocks []Block, _ error) {
+		for _, c := range level {
+			if data, ok := byCID[c]; ok {
+				blocks = append(blocks, Block{CID: c, Data: data})
+			}
+		}
+		return blocks, nil
+	})
 }
 
 func index(blocks []Block) map[cid.Cid][]byte {
@@ -76,7 +91,7 @@ func (t *Tree) Root() cid.Cid { return t.blocks[0].CID }
 func (t *Tree) Blocks() []Block { return slices.Clone(t.blocks) }
 
 // Sub returns the tree under one of this tree's blocks.
-func (t *Tree) Sub(root cid.Cid) (*Tree, error) { return Assemble(root, t.blocks) }
+func (t *Tree) Sub(root cid.Cid) (*Tree, error) { return assemble(root, t.byCID) }
 
 // head begins every root block.
 type head struct {

@@ -1,0 +1,47 @@
+package evidence
+
+import (
+	"bytes"
+	"reflect"
+	"testing"
+)
+
+func FuzzBundle(f *testing.F) {
+	f.Add(must(sampleBundle().Encode()).Blocks()[0].Data)
+	f.Fuzz(func(t *testing.T, data []byte) {
+		root := NewBlock(data)
+		tree, err := Assemble(root.CID, []Block{root})
+		if err != nil {
+			return
+		}
+		if b, err := tree.Bundle(); err == nil {
+			if again := must(must(b.Encode()).Bundle()); again.Output != b.Output || !reflect.DeepEqual(again.Trace, b.Trace) {
+				t.Errorf("%+v became %+v", b, again)
+			}
+		}
+	})
+}
+
+func FuzzTrace(f *testing.F) {
+	f.Add(sampleBundle().Trace.encode(), sampleBundle().Output)
+	f.Fuzz(func(t *testing.T, data []byte, output string) {
+		trace, err := decodeTrace(data)
+		if err != nil || trace.fits(output) != nil {
+			return
+		}
+		if again := trace.encode(); len(again) > 40*len(trace) || !reflect.DeepEqual(must(decodeTrace(again)), trace) {
+			t.Errorf("%v became %x", trace, again)
+		}
+	})
+}
+
+func FuzzCAR(f *testing.F) {
+	f.Add(carOf(noise(1, 10, must(sampleBundle().Encode()))))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		if tree, err := ReadTree(bytes.NewReader(data)); err == nil {
+			if again := must(ReadTree(bytes.NewReader(carOf(tree)))); !reflect.DeepEqual(again, tree) {
+				t.Errorf("%v became %v", tree, again)
+			}
+		}
+	})
+}
