@@ -13,6 +13,9 @@ import (
 	manet "github.com/multiformats/go-multiaddr/net"
 )
 
+// transports are what a node's own address can end in. Its ID is added later.
+var transports = []int{ma.P_TCP, ma.P_QUIC_V1, ma.P_CIRCUIT}
+
 // parseAddresses reads multiaddresses. HOST:PORT stands for both TCP and QUIC on that port.
 func parseAddresses(addresses []string) ([]ma.Multiaddr, error) {
 	var parsed []ma.Multiaddr
@@ -31,7 +34,7 @@ func parseAddresses(addresses []string) ([]ma.Multiaddr, error) {
 		}
 		for _, form := range forms {
 			a, err := ma.NewMultiaddr(form)
-			if err != nil {
+			if err != nil || !slices.Contains(transports, a[len(a)-1].Code()) {
 				return nil, fmt.Errorf("%q is neither HOST:PORT nor a multiaddress such as /ip4/0.0.0.0/tcp/4780", address)
 			}
 			parsed = append(parsed, a)

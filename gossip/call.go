@@ -1,11 +1,13 @@
 package gossip
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/network"
@@ -14,6 +16,7 @@ import (
 
 	"github.com/minerd/minerd/internal/base/codec"
 	"github.com/minerd/minerd/internal/base/limits"
+	"github.com/minerd/minerd/internal/base/text"
 )
 
 // ErrRefused marks an answer that asking again will not change. A handler wraps it; the caller's
@@ -37,6 +40,13 @@ type reply struct {
 	Error   string `json:"error,omitempty"`
 	Refused bool   `json:"refused,omitempty"`
 }
+
+const (
+	// reasonLength bounds the text of an error that goes from one node to another.
+	reasonLength = 500
+	// replyOverhead is the most that a reply adds to its body.
+	replyOverhead = 11
+)
 
 // transferTime is how long a frame may take to arrive once it is due: 10 s, and more at 32 KiB/s.
 func transferTime(size int) time.Duration {
@@ -62,10 +72,11 @@ func (m Method[Request, Response]) Serve(n *Node, fn func(ctx context.Context, f
 		}
 		response, err := fn(ctx, from, request)
 		if err == nil {
-			data, err = codec.Marshal(response)
+			data, err = encodeResponse(response)
 		}
 		if err != nil {
-			return reply{Error: fmt.Sprintf("%.500q", err), Refused: errors.Is(err, ErrRefused)}
+			reason := text.Line(strings.TrimPrefix(err.Error(), ErrRefused.Error()+": "), reasonLength)
+			return reply{Error: cmp.Or(reason, "no reason given"), Refused: errors.Is(err, ErrRefused)}
 		}
 		return reply{Body: data}
 	}
@@ -83,6 +94,18 @@ func (m Method[Request, Response]) Serve(n *Node, fn func(ctx context.Context, f
 			_ = s.Reset()
 		}
 	})
+}
+
+// encodeResponse refuses a response that no retry could deliver.
+func encodeResponse(response any) ([]byte, error) {
+	data, err := codec.Marshal(response)
+	if err == nil {
+		err = limits.Check("response bytes", len(data)+replyOverhead, limits.StreamBytes)
+	}
+	if err != nil {
+		return nil, Refuse(err)
+	}
+	return data, nil
 }
 
 func (n *Node) answer(s network.Stream, h handler, limit int) error {
@@ -127,9 +150,9 @@ func (m Method[Request, Response]) Call(ctx context.Context, n *Node, to string,
 	}
 	switch {
 	case r.Refused:
-		return response, fmt.Errorf("%s %w %s: %.500s", to, ErrRefused, m.Name, r.Error)
+		return response, fmt.Errorf("%s %w %s: %s", to, ErrRefused, m.Name, text.Line(r.Error, reasonLength))
 	case r.Error != "":
-		return response, fmt.Errorf("%s failed at %s: %.500s", to, m.Name, r.Error)
+		return response, fmt.Errorf("%s failed at %s: %s", to, m.Name, text.Line(r.Error, reasonLength))
 	}
 	err = codec.Unmarshal(r.Body, &response)
 	return response, err

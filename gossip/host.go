@@ -19,6 +19,7 @@ import (
 	"github.com/libp2p/go-libp2p/p2p/transport/tcp"
 	"github.com/libp2p/go-libp2p/x/rate"
 	ma "github.com/multiformats/go-multiaddr"
+	manet "github.com/multiformats/go-multiaddr/net"
 )
 
 // Above highWater connections, those that are not protected are trimmed to lowWater.
@@ -39,7 +40,9 @@ func (n *Node) newHost() (host.Host, error) {
 		libp2p.NoListenAddrs, libp2p.EnableRelay(), // the first would turn off the second
 		libp2p.EnableNATService(), libp2p.EnableAutoNATv2(), libp2p.EnableHolePunching(),
 		libp2p.EnableRelayService(n.relayOptions()...),
-		libp2p.EnableAutoRelayWithPeerSource(n.relayCandidates, autorelay.WithMinCandidates(1), autorelay.WithBootDelay(0), autorelay.WithMinInterval(5*time.Second)),
+		libp2p.EnableAutoRelayWithPeerSource(n.relayCandidates, autorelay.WithMinCandidates(1), autorelay.WithBootDelay(0),
+			// A network may have one relay only, which libp2p would shun for an hour after one failure.
+			autorelay.WithMinInterval(time.Second), autorelay.WithBackoff(lastRedial)),
 	}
 	switch n.config.Reachability {
 	case "public":
@@ -74,11 +77,28 @@ func (n *Node) listen() error {
 		return err
 	}
 	for _, address := range addresses {
-		if err := n.host.Network().Listen(address); err != nil {
+		err := checkPort(address)
+		if err == nil {
+			err = n.host.Network().Listen(address)
+		}
+		if err != nil {
 			return fmt.Errorf("cannot listen on %s; if another program has the port, change network.listen: %w", address, err)
 		}
 	}
 	return nil
+}
+
+// checkPort binds a TCP port for a moment. libp2p binds with SO_REUSEPORT, for hole punching, and so
+// would share the port with another node and lose half its callers to it.
+func checkPort(address ma.Multiaddr) error {
+	if address[len(address)-1].Code() != ma.P_TCP {
+		return nil
+	}
+	listener, err := manet.Listen(address)
+	if err != nil {
+		return err
+	}
+	return listener.Close()
 }
 
 // resourceManager lifts libp2p's limits for one address, which would lock out a farm behind one router.
@@ -115,7 +135,7 @@ func (n *Node) relayOptions() []relay.Option {
 	resources := relay.DefaultResources()
 	resources.MaxReservationsPerIP = n.config.PeersPerAddress
 	options := []relay.Option{relay.WithResources(resources), relay.WithACL(relayRule{n})}
-	if n.config.Secret != nil {
+	if len(n.config.Secret) > 0 {
 		// Gossip and Bitswap ignore a limited circuit. Invited peers can be trusted with a full one.
 		options = append(options, relay.WithInfiniteLimits())
 	}

@@ -34,7 +34,7 @@ func (n *Node) agent(id string) string {
 // member reports whether a peer has shown its ticket.
 func (n *Node) member(p peer.ID) bool {
 	n.mu.Lock()
-	known := n.members[p]
+	_, known := n.members[p]
 	n.mu.Unlock()
 	if known {
 		return true
@@ -63,7 +63,8 @@ func (n *Node) admitPeer(p peer.ID) bool {
 	return slices.ContainsFunc(n.host.Network().ConnsToPeer(p), n.admit)
 }
 
-// OnMember calls fn, which must not block, whenever a member connects.
+// OnMember calls fn, which must not block, for each new connection with a member. One that has
+// restarted may connect again before its old connection is found dead.
 func (n *Node) OnMember(fn func(id string)) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
@@ -104,9 +105,13 @@ func (n *Node) greet(p peer.ID) {
 		return
 	}
 	n.mu.Lock()
-	fresh := !n.members[p] && n.host.Network().Connectedness(p) != network.NotConnected
+	var conns []string
+	for _, conn := range n.host.Network().ConnsToPeer(p) {
+		conns = append(conns, conn.ID())
+	}
+	fresh := slices.ContainsFunc(conns, func(id string) bool { return !slices.Contains(n.members[p], id) })
 	if fresh {
-		n.members[p] = true
+		n.members[p] = conns
 	}
 	watchers := n.watchers
 	n.mu.Unlock()

@@ -65,7 +65,7 @@ type Node struct {
 	topics  map[string]*pubsub.Topic
 
 	mu       sync.Mutex
-	members  map[peer.ID]bool
+	members  map[peer.ID][]string // the IDs of each one's connections that watchers know of
 	methods  map[string]handler
 	watchers []func(id string)
 	closed   bool
@@ -76,7 +76,7 @@ func New(config Config) (_ *Node, err error) {
 	config.PeersPerAddress = cmp.Or(config.PeersPerAddress, 64)
 	n := &Node{
 		config: config, log: cmp.Or(config.Logger, slog.New(slog.DiscardHandler)), ready: make(chan struct{}),
-		members: map[peer.ID]bool{}, topics: map[string]*pubsub.Topic{}, methods: map[string]handler{},
+		members: map[peer.ID][]string{}, topics: map[string]*pubsub.Topic{}, methods: map[string]handler{},
 	}
 	if err := task.CheckID(config.Network); err != nil {
 		return nil, fmt.Errorf("network: %w", err)

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -136,10 +137,10 @@ func (n *Node) Subscribe(topic string, validate Validator) (stop func(), err err
 			}
 		}
 	})
-	return func() {
+	return sync.OnceFunc(func() {
 		subscription.Cancel()
 		_ = n.pubsub.UnregisterTopicValidator(t.String()) // fails only once the node is closed
-	}, nil
+	}), nil
 }
 
 // dropCounter counts the messages that gossipsub loses without an error.

@@ -49,10 +49,12 @@ func Read(r io.Reader) ([]byte, error) {
 // It refuses legacy code pages, which cannot be told apart.
 func Decode(data []byte) ([]byte, error) {
 	if wide := wideEncoding(data); wide != nil {
-		var err error
-		if data, err = wide.NewDecoder().Bytes(data); err != nil {
+		// The decoder replaces damage without a word, which encoding the text again brings to light.
+		decoded, _ := wide.NewDecoder().Bytes(data)
+		if again, _ := wide.NewEncoder().Bytes(decoded); !bytes.Equal(again, data) {
 			return nil, errors.New("the text is damaged UTF-16 or UTF-32; save it as UTF-8")
 		}
+		data = decoded
 	}
 	data = bytes.TrimLeft(data, "\ufeff")
 	data = bytes.TrimSuffix(data, []byte{0x1a}) // DOS's end-of-file mark
@@ -102,7 +104,7 @@ func Printable(s string) string {
 func Line(s string, width int) string {
 	runes := []rune(Printable(strings.Join(strings.Fields(s), " ")))
 	if len(runes) > width {
-		return string(runes[:width-1]) + "…"
+		return string(runes[:max(0, width-1)]) + "…"
 	}
 	return string(runes)
 }

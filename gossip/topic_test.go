@@ -1,0 +1,112 @@
+package gossip
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"sync/atomic"
+	"testing"
+
+	"github.com/minerd/minerd/internal/base/limits"
+	"github.com/minerd/minerd/task"
+)
+
+// judge subscribes with a validator that goes by a message's first word, and counts what it sees.
+func judge(n *Node) (heard chan string, seen *atomic.Int64) {
+	heard, seen = make(chan string, queueSize), new(atomic.Int64)
+	must(n.Subscribe(TopicFeed, func(m task.Signed) (func(), error) {
+		seen.Add(1)
+		word, _, _ := strings.Cut(string(m), " ")
+		return func() { heard <- string(m) }, map[string]error{"invalid": task.ErrInvalid, "expired": task.ErrExpired}[word]
+	}))
+	return heard, seen
+}
+
+func TestOnlyInvalidMessagesCutAPeerOff(t *testing.T) {
+	t.Parallel()
+	a, late := pair(t)
+	flooder := start(t, Config{}, a)
+	heard, seen := judge(a)
+	for i := range 50 {
+		publish(t, late, a, fmt.Sprint("expired ", i))
+	}
+	eventually(t, "every expired message is looked at", func() bool { return seen.Load() == 50 })
+
+	// The flooder's score falls with each message, until one is no longer looked at.
+	sent := int64(0)
+	eventually(t, "the flooder is cut off", func() bool {
+		sent++
+		publish(t, flooder, a, fmt.Sprint("invalid ", sent))
+		unseen := sent - (seen.Load() - 50)
+		return unseen > 50
+	})
+	if looked := seen.Load() - 50; looked < 11 {
+		t.Errorf("cut off after %d messages", looked)
+	}
+	publish(t, flooder, a, "good but from the flooder")
+	publish(t, late, a, "good")
+	if got := receive(t, heard); got != "good" {
+		t.Errorf("heard %q", got)
+	}
+}
+
+func TestOwnMessagesAreValidatedAndDeliveredOnce(t *testing.T) {
+	t.Parallel()
+	n := start(t, Config{})
+	heard, _ := judge(n)
+	for _, m := range []string{"invalid", "expired", "first", "first", "second"} {
+		if err := n.Publish(t.Context(), TopicFeed, task.Signed(m)); (err != nil) != (m == "invalid" || m == "expired") {
+			t.Errorf("%s: %v", m, err)
+		}
+	}
+	if got := receive(t, heard) + " " + receive(t, heard); got != "first second" {
+		t.Errorf("heard %q", got)
+	}
+}
+
+func TestMessageSizes(t *testing.T) {
+	t.Parallel()
+	a, b := pair(t)
+	heard, seen := judge(a)
+	largest := strings.Repeat("x", limits.GossipBytes)
+	if err := b.Publish(t.Context(), TopicFeed, task.Signed(largest+"x")); !errors.As(err, new(*limits.Error)) {
+		t.Errorf("too large: %v", err)
+	}
+	publish(t, b, a, "first")
+	receive(t, heard)
+	must(0, must(b.join(TopicFeed)).Publish(t.Context(), []byte(largest+"x")))
+	publish(t, b, a, largest)
+	if got := receive(t, heard); got != largest || seen.Load() != 2 {
+		t.Errorf("heard %d bytes, and validated %d messages", len(got), seen.Load())
+	}
+}
+
+func TestBurstIsNotDropped(t *testing.T) {
+	t.Parallel()
+	a, b := pair(t)
+	heard, got := listen(a), map[string]bool{}
+	for i := range 500 {
+		publish(t, b, a, fmt.Sprint(i))
+	}
+	for len(got) < 500 {
+		got[receive(t, heard)] = true
+	}
+	if dropped := a.Dropped() + b.Dropped(); dropped > 0 {
+		t.Errorf("%d dropped", dropped)
+	}
+}
+
+func TestSubscribingAgain(t *testing.T) {
+	t.Parallel()
+	n := start(t, Config{})
+	stop := must(n.Subscribe(TopicFeed, func(task.Signed) (func(), error) { return nil, task.ErrInvalid }))
+	stop()
+	heard, _ := judge(n)
+	stop() // must leave the new subscription alone
+	must(0, n.Publish(t.Context(), TopicFeed, task.Signed("good")))
+	receive(t, heard)
+	if _, err := n.Subscribe("chatter", nil); err == nil {
+		t.Error("an unknown topic was joined")
+	}
+	must(n.Subscribe(TopicTasks("sha256:"+strings.Repeat("ab", 32)), nil))
+}
