@@ -120,7 +120,9 @@ func (t *tally) count(s signature) SignerReport {
 	t.keys[string(listed.PublicKey)], t.signers[listed.SignerID] = true, true
 	t.good++
 	t.miner = t.miner || t.isProvider(listed)
-	t.coordinator = t.coordinator || listed.Role == RoleCoordinator
+	// A coordinator that also mines signs once, as the miner.
+	t.coordinator = t.coordinator || listed.Role == RoleCoordinator ||
+		t.isProvider(listed) && slices.ContainsFunc(t.trust.listings(s.KeyID), func(k TrustedKey) bool { return k.Role == RoleCoordinator })
 	result.Valid = true
 	return result
 }

@@ -32,7 +32,7 @@ func (l *likelihood) add(top []evidence.Candidate, chosen int, s task.Sampling) 
 	// The tempered weight of all unlisted tokens, relative to the top's. The 0.001 covers rounding.
 	tail := math.Inf(1)
 	if s.Temperature <= 1 {
-		tail = (max(0, 1-mass) + 0.001) / math.Exp(top[0].Cost.Logprob()) * math.Exp(last-ceiling)
+		tail = (max(0, 1-mass) + 0.001) / math.Exp(top[0].Cost.Logprob()) * math.Exp(last-last/s.Temperature)
 	}
 	if s.TopK > 0 {
 		tail = min(tail, float64(max(0, s.TopK-len(top)))*math.Exp(-ceiling))

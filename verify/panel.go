@@ -39,7 +39,11 @@ func (j *judging) replay(r *ruling) {
 		j.testify(r, heard, heard[i])
 		return
 	}
-	if len(heard) > 0 && (len(allies) == 0 || !j.all(j.agrees)) {
+	credible, known := j.credible(r, heard)
+	if !known {
+		return
+	}
+	if len(heard) > 0 && (len(allies) == 0 || credible || !j.all(j.agrees)) {
 		j.record(r, heard[0])
 		r.rule(task.Inconclusive, slices.Concat([]string{ReasonUnconfirmed}, heard[0].reasons)...)
 	} else {
@@ -99,6 +103,22 @@ func (j *judging) hearIndependents(r *ruling) (heard []opinion, settled bool) {
 		}
 	}
 	return heard, false
+}
+
+// credible reports whether any of a miner's unconfirmed critics has confirmed a different answer
+// to the task, and so does run the model. One that rejects everything may be making it up.
+func (j *judging) credible(r *ruling, critics []opinion) (credible, known bool) {
+	for _, critic := range critics {
+		for _, other := range j.others(r) {
+			if j.shares(r, other) {
+				continue
+			}
+			if stance := j.hear(other, critic.verifier).stance; stance == pending || stance == confirms {
+				return stance == confirms, stance == confirms
+			}
+		}
+	}
+	return false, true
 }
 
 // hearAllies is the last resort. Replicas have a stake in the task, so they can confirm but never convict.

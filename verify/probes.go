@@ -18,7 +18,7 @@ const (
 	spreadProbes = 3
 	// contestedProbes lie where the trace claims a close call. That is where a cheaper model
 	// chooses otherwise, and so where a forger must doctor the numbers.
-	contestedProbes = 6
+	contestedProbes = 10
 	// sitesPerShare is the length of answer for which those numbers are drawn. Longer ones get
 	// more in proportion, up to maxShares times as many.
 	sitesPerShare, maxShares = 256, 8

@@ -20,9 +20,9 @@ func (a *app) model() *cobra.Command {
 	return group("model", "Admit, list and remove the network's models", a.modelAdd(), a.modelList(), a.modelRemove(), a.modelProfile())
 }
 
-// wrongIfUnknown marks a name that means nothing as the caller's mistake.
+// wrongIfUnknown marks a name that means nothing, or a model that does not fit, as the caller's mistake.
 func wrongIfUnknown(err error) error {
-	if errors.Is(err, store.ErrNotFound) || errors.Is(err, inference.ErrNoModel) {
+	if errors.Is(err, store.ErrNotFound) || errors.Is(err, inference.ErrNoModel) || errors.Is(err, admin.ErrUnfit) {
 		return wrong(err)
 	}
 	return err

@@ -18,6 +18,9 @@ import (
 // context can take more memory than its weights.
 const defaultContext = 8192
 
+// ErrUnfit means that a model cannot be admitted as it was described.
+var ErrUnfit = errors.New("cannot admit the model")
+
 // Admission says which of an engine's models to admit, and what to override.
 type Admission struct {
 	Name string
@@ -65,12 +68,15 @@ func Entry(ctx context.Context, engine inference.Engine, a Admission) (store.Mod
 		Name: cmp.Or(a.As, m.Name), Digest: m.Digest, Context: cmp.Or(a.Context, min(trained, defaultContext)), EndTokens: m.EndTokens,
 	}}
 	if entry.Context > trained {
-		return entry, fmt.Errorf("%s was trained on a context of %d tokens, and engines will not go past it", m.Name, trained)
+		return entry, fmt.Errorf("%w: %s was trained on a context of %d tokens, and engines will not go past it", ErrUnfit, m.Name, trained)
 	}
 	if entry.Format, err = chat.FormatOf(m); err != nil {
-		return entry, fmt.Errorf("%s: %w", m.Name, err)
+		return entry, fmt.Errorf("%w: %s: %w", ErrUnfit, m.Name, err)
 	}
-	return entry, entry.Validate()
+	if err := entry.Validate(); err != nil {
+		return entry, fmt.Errorf("%w: %w", ErrUnfit, err)
+	}
+	return entry, nil
 }
 
 // AddModel admits a model. Admitting the same weights again keeps their calibration.

@@ -160,7 +160,8 @@ func (k *canaries) question(ctx context.Context, model store.Model, s shape) (ca
 		i := slices.IndexFunc(k.questions, func(q canary.Question) bool { return q.Model == "" || model.Is(q.Model) })
 		q := canary.Fresh(k.random, s.promptBytes)
 		if q.Raw = s.raw; known && i >= 0 {
-			q, k.questions = k.questions[i], slices.Delete(k.questions, i, i+1)
+			q = k.questions[i]
+			k.questions = slices.Delete(k.questions, i, i+1)
 		}
 		if fresh, err := k.c.Store.SpendCanary(ctx, q.Hash()); fresh || err != nil {
 			return q, err
