@@ -115,6 +115,7 @@ const keepAtLeast = 25 * time.Hour
 var pruning = []string{
 	`DELETE FROM tasks WHERE id IN (SELECT id FROM tasks WHERE closed_at < ? ORDER BY closed_at LIMIT 256)`,
 	`DELETE FROM answers WHERE rowid IN (SELECT rowid FROM answers WHERE done = 1 AND created_at < ? ORDER BY created_at LIMIT 256)`,
+	`DELETE FROM jobs WHERE id IN (SELECT id FROM jobs WHERE closed_at < ? ORDER BY closed_at LIMIT 256)`,
 	`DELETE FROM orphans WHERE heard_at < ?`,
 	// Each coordinator's last audit is the cursor into its feed.
 	`DELETE FROM audits WHERE id IN (SELECT id FROM audits a WHERE audited_at < ?

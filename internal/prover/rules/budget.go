@@ -1,0 +1,86 @@
+package rules
+
+import (
+	"cmp"
+	"errors"
+	"regexp"
+	"regexp/syntax"
+	"strings"
+	"time"
+
+	"github.com/minerd/minerd/internal/base/limits"
+)
+
+// ErrCostly means that rules were given up, and so say nothing about the candidate.
+var ErrCostly = errors.New("the rules take too long to apply")
+
+// budget meters the work that a client's rules cause. Neither the schema library nor package regexp
+// can be cancelled, so an overdraft unwinds them with a panic that guard turns into ErrCostly.
+type budget struct {
+	deadline time.Time
+	steps    int
+	// program is the size of the patterns compiled so far.
+	program int
+}
+
+type overdraft struct{}
+
+// guard runs fn with a fresh allowance.
+func (b *budget) guard(fn func() error) (err error) {
+	b.deadline, b.steps = time.Now().Add(limits.RuleTime), 0
+	defer func() {
+		if cause := recover(); cause == (overdraft{}) {
+			err = ErrCostly
+		} else if cause != nil {
+			panic(cause)
+		}
+	}()
+	return fn()
+}
+
+func (b *budget) spend(steps int) {
+	if b.steps += steps; b.steps > limits.SchemaSteps || time.Now().After(b.deadline) {
+		panic(overdraft{})
+	}
+}
+
+// pattern is a regular expression whose matching is metered.
+type pattern struct {
+	*regexp.Regexp
+	budget *budget
+}
+
+func (b *budget) compile(source string) (pattern, error) {
+	if err := limits.Check("pattern bytes", len(source), limits.PatternBytes); err != nil {
+		return pattern{}, err
+	}
+	b.spend(0)
+	parsed, err := syntax.Parse(source, syntax.Perl)
+	if err != nil {
+		return pattern{}, errors.Join(err, errors.New("patterns are in RE2 syntax, which has no lookaround and no backreferences"))
+	}
+	program, err := syntax.Compile(parsed.Simplify())
+	if err != nil {
+		return pattern{}, err
+	}
+	b.program += len(program.Inst)
+	compiled, err := regexp.Compile(source)
+	return pattern{compiled, b}, cmp.Or(err, limits.Check("the patterns' compiled size", b.program, limits.PatternSteps))
+}
+
+func (p pattern) MatchString(s string) bool {
+	return p.MatchReader(&meteredText{Reader: strings.NewReader(s), budget: p.budget})
+}
+
+type meteredText struct {
+	*strings.Reader
+	budget *budget
+	runes  int
+}
+
+func (t *meteredText) ReadRune() (rune, int, error) {
+	if t.runes++; t.runes%256 == 1 {
+		t.budget.spend(0)
+	}
+	return t.Reader.ReadRune()
+}

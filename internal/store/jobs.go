@@ -1,0 +1,80 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/minerd/minerd/internal/base/limits"
+	"github.com/minerd/minerd/internal/base/sqlite"
+)
+
+// Job is a validation job's row. It has a Plan while it is open, and then an Outcome.
+type Job struct {
+	ID    string
+	Owner string
+	// Fingerprint tells a repeated request from another one under the same idempotency key.
+	Fingerprint   string
+	Plan, Outcome []byte
+}
+
+// Session is the end of one owner's chain of attestations. It is zero before the first.
+type Session struct {
+	Seq  int64
+	Root string
+}
+
+// AttestationKey is the generation of the key that signs attestations, from 0.
+const AttestationKey Setting[int] = "attestation_key"
+
+// AddJob stores an open job. It reports false, and changes nothing, if the ID is taken.
+func (s *Store) AddJob(ctx context.Context, j Job) (added bool, err error) {
+	err = s.db.Write(ctx, func(tx *sqlite.Tx) {
+		added = tx.Exec(`INSERT OR IGNORE INTO jobs (id, owner, fingerprint, plan) VALUES (?, ?, ?, ?)`, j.ID, j.Owner, j.Fingerprint, j.Plan) > 0
+		tx.Fail(limits.Check("open jobs", int(tx.Int(`SELECT count(*) FROM jobs WHERE closed_at IS NULL`)), limits.OpenJobs))
+	})
+	return added && err == nil, err
+}
+
+// Job reads one job.
+func (s *Store) Job(ctx context.Context, id string) (Job, error) {
+	return first(sqlite.Rows(ctx, s.db, func(j *Job) []any { return []any{&j.ID, &j.Owner, &j.Fingerprint, &j.Plan, &j.Outcome} },
+		`SELECT id, owner, fingerprint, plan, outcome FROM jobs WHERE id = ?`, id))
+}
+
+// OpenJobs lists the IDs of the jobs that are not closed, oldest first.
+func (s *Store) OpenJobs(ctx context.Context) ([]string, error) {
+	return sqlite.Column[string](ctx, s.db, `SELECT id FROM jobs WHERE closed_at IS NULL ORDER BY rowid`)
+}
+
+// CloseJob stores an outcome and, unless next is nil, moves the owner's session on, in one transaction.
+// It changes nothing for a job that is closed already.
+func (s *Store) CloseJob(ctx context.Context, id string, outcome []byte, next *Session, now time.Time) error {
+	return s.db.Write(ctx, func(tx *sqlite.Tx) {
+		closed := tx.Exec(`UPDATE jobs SET closed_at = ?, plan = NULL, outcome = ? WHERE id = ? AND closed_at IS NULL`, now.UnixMilli(), outcome, id)
+		if closed > 0 && next != nil {
+			tx.Exec(`INSERT OR REPLACE INTO sessions SELECT owner, ?, ? FROM jobs WHERE id = ?`, next.Seq, next.Root, id)
+		}
+	})
+}
+
+// Session reads an owner's session.
+func (s *Store) Session(ctx context.Context, owner string) (Session, error) {
+	session, err := first(sqlite.Rows(ctx, s.db, func(v *Session) []any { return []any{&v.Seq, &v.Root} }, `SELECT seq, root FROM sessions WHERE owner = ?`, owner))
+	if errors.Is(err, ErrNotFound) {
+		err = nil
+	}
+	return session, err
+}
+
+// RotateAttestationKey moves on to the next generation.
+func (s *Store) RotateAttestationKey(ctx context.Context) error {
+	generation, err := AttestationKey.Get(ctx, s)
+	if err == nil {
+		err = limits.Check("attestation keys", generation+2, limits.AttestationKeys)
+	}
+	if err != nil {
+		return err
+	}
+	return AttestationKey.Set(ctx, s, generation+1)
+}
