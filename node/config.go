@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -101,9 +102,10 @@ type CoordinatorConfig struct {
 
 // APIConfig is the [api] section.
 type APIConfig struct {
-	Listen  string `toml:"listen" doc:"Where a coordinator serves HTTP."`
-	TLSCert string `toml:"tls_cert" path:"true" doc:"A PEM certificate chain, to serve HTTPS. It is read again when the file changes."`
-	TLSKey  string `toml:"tls_key" path:"true" doc:"The certificate's PEM key."`
+	Listen  string   `toml:"listen" doc:"Where a coordinator serves HTTP."`
+	TLSCert string   `toml:"tls_cert" path:"true" doc:"A PEM certificate chain, to serve HTTPS. It is read again when the file changes."`
+	TLSKey  string   `toml:"tls_key" path:"true" doc:"The certificate's PEM key."`
+	Hosts   []string `toml:"hosts" doc:"Host names, without ports, under which a proxy on this machine or a web page may reach /mcp. Loopback's need no listing."`
 }
 
 // EvidenceConfig is the [evidence] section.
@@ -153,6 +155,7 @@ func (c Config) listen() []string {
 // Validate checks every setting, and names each one that is wrong.
 func (c Config) Validate() error {
 	errs := []error{
+		c.checkVersion(),
 		keyed("name", task.CheckLabel("it", c.Name)),
 		keyed("network.listen", gossip.CheckAddresses(c.Network.Listen)),
 		keyed("network.announce", gossip.CheckAddresses(c.Network.Announce)),
@@ -174,9 +177,6 @@ func (c Config) Validate() error {
 		oneOf("log.level", c.Log.Level, "debug", "info", "warn", "error"),
 		oneOf("log.format", c.Log.Format, "text", "json"),
 	}
-	if c.Version != configVersion {
-		errs = append(errs, fmt.Errorf("version: this minerd reads version %d, not %d; upgrade it", configVersion, c.Version))
-	}
 	for _, role := range c.Roles {
 		errs = append(errs, oneOf("roles", role, RoleMiner, RoleCoordinator, RoleAuditor))
 	}
@@ -184,7 +184,8 @@ func (c Config) Validate() error {
 		_, err := task.PublicKey(id)
 		errs = append(errs, keyed("network.coordinators", err))
 	}
-	if _, _, err := net.SplitHostPort(c.API.Listen); err != nil {
+	_, port, _ := net.SplitHostPort(c.API.Listen)
+	if _, err := strconv.ParseUint(port, 10, 16); err != nil {
 		errs = append(errs, fmt.Errorf("api.listen: %q is not HOST:PORT", c.API.Listen))
 	}
 	if (c.API.TLSCert == "") != (c.API.TLSKey == "") {
@@ -194,6 +195,13 @@ func (c Config) Validate() error {
 		errs = append(errs, errors.New("engine.kind: a miner needs ollama or builtin"))
 	}
 	return errors.Join(errs...)
+}
+
+func (c Config) checkVersion() error {
+	if c.Version != configVersion {
+		return fmt.Errorf("version: this minerd reads version %d, not %d; upgrade it", configVersion, c.Version)
+	}
+	return nil
 }
 
 func keyed(key string, err error) error {

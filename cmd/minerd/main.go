@@ -85,10 +85,10 @@ func (a *app) root() *cobra.Command {
 		title    string
 		commands []*cobra.Command
 	}{
-		{"Try it:", []*cobra.Command{a.demo(), a.devnet(), a.submit()}},
+		{"Try it:", []*cobra.Command{a.demo(), a.devnet(), a.submit(), a.mcp()}},
 		{"Run a node:", []*cobra.Command{a.init(), a.invite(), a.run(), a.status(), a.showConfig()}},
 		{"Manage a coordinator:", []*cobra.Command{a.model(), a.calibrate(), a.key(), a.auditors()}},
-		{"Check results:", []*cobra.Command{a.receipt(), a.trust(), a.evidence(), a.audit()}},
+		{"Check results:", []*cobra.Command{a.receipt(), a.attestation(), a.trust(), a.evidence(), a.audit()}},
 	} {
 		root.AddGroup(&cobra.Group{ID: section.title, Title: section.title})
 		for _, cmd := range section.commands {

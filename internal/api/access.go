@@ -3,21 +3,16 @@ package api
 import (
 	"bytes"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"net/http"
 	"slices"
-	"strconv"
 	"strings"
 	"sync"
 	"time"
 	"unicode/utf8"
 
-	"github.com/danielgtaylor/huma/v2"
-	"github.com/danielgtaylor/huma/v2/adapters/humago"
 	"golang.org/x/time/rate"
 
 	"github.com/minerd/minerd/internal/base/limits"
@@ -49,26 +44,23 @@ func keyOf(ctx context.Context) store.Key {
 	return key
 }
 
-// admit stands before every operation: it checks the key, its scope and rate, and the body's size and depth.
-func (s *server) admit(ctx huma.Context, next func(huma.Context)) {
-	security := ctx.Operation().Security
-	if len(security) == 0 {
-		next(ctx)
-		return
+// admit stands before every route: it checks the key, its scope and rate, and the body's size and depth.
+// It returns the request with the key in its context.
+func (s *server) admit(w http.ResponseWriter, r *http.Request, scope string, startsWork bool) (*http.Request, *problem) {
+	if scope == "" {
+		return r, guardBody(w, r)
 	}
-	r, w := humago.Unwrap(ctx)
 	key, p := s.authenticate(r)
 	if p == nil {
-		p = s.authorize(key, security[0]["key"][0], r.Method == http.MethodPost)
+		p = s.authorize(key, scope, startsWork)
 	}
 	if p == nil {
 		p = guardBody(w, r)
 	}
-	if p != nil {
-		writeProblem(w, r, p)
-		return
+	if p != nil && r.ContentLength != 0 {
+		p.headers.Set("Connection", "close") // or net/http would wait for the body before it answers
 	}
-	next(huma.WithValue(humago.NewContext(ctx.Operation(), r, w), keyOfRequest{}, key))
+	return r.WithContext(context.WithValue(r.Context(), keyOfRequest{}, key)), p
 }
 
 func (s *server) authenticate(r *http.Request) (store.Key, *problem) {
@@ -77,6 +69,7 @@ func (s *server) authenticate(r *http.Request) (store.Key, *problem) {
 	if errors.Is(err, store.ErrNotFound) || !strings.EqualFold(scheme, "Bearer") {
 		p := newProblem(http.StatusUnauthorized, "send a live API key as `Authorization: Bearer KEY`; the operator makes one with `minerd key create`")
 		p.headers.Set("WWW-Authenticate", "Bearer")
+		p.code = "invalid_api_key"
 		return key, p
 	} else if err != nil {
 		return key, s.problemOf(r.Context(), err)
@@ -87,17 +80,17 @@ func (s *server) authenticate(r *http.Request) (store.Key, *problem) {
 // authorize checks a scope and, for a request that starts work, takes one from the key's rate.
 func (s *server) authorize(key store.Key, scope string, startsWork bool) *problem {
 	if scope != anyScope && !slices.Contains(key.Scopes, scope) {
-		return newProblem(http.StatusForbidden, fmt.Sprintf("this key lacks the scope %q", scope))
+		return newProblem(http.StatusForbidden, fmt.Sprintf("this key lacks the scope %q; the operator makes one that has it with `minerd key create --scopes`", scope))
 	}
 	if startsWork {
 		if wait := s.limits.take(key, time.Now()); wait > 0 {
-			return newProblem(http.StatusTooManyRequests, fmt.Sprintf("this key may start %d requests a minute", key.PerMinute)).retryAfter(wait)
+			p := newProblem(http.StatusTooManyRequests, fmt.Sprintf("this key may start %d requests a minute; try again in %s s", key.PerMinute, seconds(wait)))
+			p.code = "rate_limit_exceeded"
+			return p.retryAfter(wait)
 		}
 	}
 	return nil
 }
-
-func seconds(d time.Duration) string { return strconv.Itoa(int(math.Ceil(d.Seconds()))) }
 
 // guardBody refuses a body that is too large or too deep before anything parses it, and otherwise puts it back.
 func guardBody(w http.ResponseWriter, r *http.Request) *problem {
@@ -108,41 +101,26 @@ func guardBody(w http.ResponseWriter, r *http.Request) *problem {
 	if r.ContentLength > limits.RequestBytes {
 		return tooLarge
 	}
-	control := http.NewResponseController(w)
-	_ = control.SetReadDeadline(time.Now().Add(bodyTime))
 	data, err := io.ReadAll(io.LimitReader(r.Body, limits.RequestBytes+1))
-	_ = control.SetReadDeadline(time.Time{})
-	data = bytes.TrimPrefix(data, []byte("\ufeff"))
 	switch {
 	case err != nil:
 		return newProblem(http.StatusBadRequest, "the body did not arrive whole")
 	case len(data) > limits.RequestBytes:
 		return tooLarge
 	case !utf8.Valid(data):
-		return newProblem(http.StatusBadRequest, "the body is not UTF-8")
+		return newProblem(http.StatusBadRequest, "the body is not UTF-8; save it in that encoding")
 	}
+	_ = http.NewResponseController(w).SetReadDeadline(time.Time{}) // the answer may take longer than bodyTime
+	data = bytes.TrimPrefix(data, []byte("\ufeff"))
 	if err := limits.CheckDepth(data); err != nil {
 		return newProblem(http.StatusUnprocessableEntity, err.Error())
 	}
 	r.Body = io.NopCloser(bytes.NewReader(data))
 	// `curl -d` calls every body a form.
 	if kind := r.Header.Get("Content-Type"); kind == "" || kind == "application/x-www-form-urlencoded" {
-		r.Header.Set("Content-Type", "application/json")
+		r.Header.Set("Content-Type", jsonType)
 	}
 	return nil
-}
-
-func writeProblem(w http.ResponseWriter, _ *http.Request, p *problem) {
-	for name, values := range p.headers {
-		w.Header()[name] = values
-	}
-	writeJSON(w, p.Status, "application/problem+json", p)
-}
-
-func writeJSON(w http.ResponseWriter, status int, contentType string, v any) {
-	w.Header().Set("Content-Type", contentType)
-	w.WriteHeader(status)
-	_ = json.NewEncoder(w).Encode(v) // the client may have gone
 }
 
 // limiter holds a token bucket for each key. A key may spend a minute's allowance at once.

@@ -1,11 +1,14 @@
-// Package api is a coordinator's HTTP interface.
+// Package api is a coordinator's HTTP interface: tasks, validation jobs, OpenAI's routes, the receipt feed and MCP.
 package api
 
 import (
+	"bytes"
 	"context"
-	"errors"
+	"encoding/json"
+	"fmt"
 	"log/slog"
 	"net/http"
+	"strconv"
 	"time"
 
 	"github.com/danielgtaylor/huma/v2"
@@ -13,15 +16,19 @@ import (
 
 	"github.com/minerd/minerd/internal/base/limits"
 	"github.com/minerd/minerd/internal/coordinator"
+	"github.com/minerd/minerd/internal/prover"
 	"github.com/minerd/minerd/internal/store"
 )
 
 // Config is what the interface serves.
 type Config struct {
 	Coordinator *coordinator.Coordinator
+	Prover      *prover.Service
 	Store       *store.Store
-	Version     string
-	Log         *slog.Logger
+	// Hosts are the names, besides loopback's, under which clients reach /mcp.
+	Hosts   []string
+	Version string
+	Log     *slog.Logger
 }
 
 type server struct {
@@ -34,27 +41,55 @@ type server struct {
 // New returns the handler for every route.
 func New(c Config) http.Handler {
 	s := &server{Config: c, mux: http.NewServeMux(), limits: newLimiter()}
-	spec := huma.DefaultConfig("minerd", c.Version)
-	// The stock documentation page loads scripts from the internet, and the hook adds a field to every response.
-	spec.DocsPath, spec.SchemasPath, spec.CreateHooks = "", "", nil
-	spec.Components.SecuritySchemes = map[string]*huma.SecurityScheme{"key": {Type: "http", Scheme: "bearer"}}
-	s.api = humago.New(s.mux, spec)
-	s.api.UseMiddleware(s.admit)
+	s.api = humago.New(s.mux, newSpec(c.Version))
 	s.taskRoutes()
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		w.Header().Set("X-Content-Type-Options", "nosniff")
-		w.Header().Set("Cache-Control", "no-store")
-		s.mux.ServeHTTP(w, r)
-	})
+	s.proverRoutes()
+	s.openAIRoutes()
+	s.feedRoutes()
+	s.evidenceRoutes()
+	s.mcpRoutes()
+	openResponses(s.api.OpenAPI())
+	return s
 }
 
-// route registers an operation for keys with a scope.
+func (s *server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	w.Header().Set("X-Content-Type-Options", "nosniff")
+	w.Header().Set("Cache-Control", "no-store")
+	if r.ContentLength != 0 { // also a body that nothing reads, since net/http drains it
+		_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(bodyTime))
+	}
+	if handler, pattern := s.mux.Handler(r); pattern == "" {
+		refuseRoute(w, r, handler)
+		return
+	}
+	s.mux.ServeHTTP(w, r)
+}
+
+// refuseRoute puts the mux's 404 or 405 in words that both minerd's clients and OpenAI's will show.
+func refuseRoute(w http.ResponseWriter, r *http.Request, refusal http.Handler) {
+	answer := record(refusal, r)
+	p := newProblem(answer.status, fmt.Sprintf("there is no route %.16s %.200q; /openapi.json lists them", r.Method, r.URL.Path))
+	if allow := answer.Header().Get("Allow"); allow != "" {
+		w.Header().Set("Allow", allow)
+	}
+	writeJSON(w, p.Status, problemType, struct {
+		*problem
+		openAIFailure
+	}{p, p.forOpenAI()})
+}
+
+// route registers an operation for keys with a scope, or with the scope "" for everyone.
 func route[In, Out any](s *server, scope string, op huma.Operation, handler func(context.Context, *In) (*Out, error)) {
 	op.MaxBodyBytes, op.BodyReadTimeout = limits.RequestBytes+1, -1 // admit has read the body already
-	if scope != "" {
-		op.Security = []map[string][]string{{"key": {scope}}}
-		op.Errors = append(op.Errors, http.StatusUnauthorized, http.StatusForbidden, http.StatusTooManyRequests)
-	}
+	secure(&op, scope)
+	op.Middlewares = append(op.Middlewares, func(ctx huma.Context, next func(huma.Context)) {
+		r, w := humago.Unwrap(ctx)
+		if admitted, p := s.admit(w, r, scope, r.Method == http.MethodPost); p != nil {
+			writeProblem(w, p)
+		} else {
+			next(humago.NewContext(ctx.Operation(), admitted, w))
+		}
+	})
 	huma.Register(s.api, op, func(ctx context.Context, in *In) (*Out, error) {
 		out, err := handler(ctx, in)
 		if err != nil {
@@ -64,48 +99,52 @@ func route[In, Out any](s *server, scope string, op huma.Operation, handler func
 	})
 }
 
+// rawRoute registers a handler that admits and answers requests by itself. failure describes its errors' body.
+func (s *server) rawRoute(scope string, op huma.Operation, failure map[string]*huma.MediaType, handler http.HandlerFunc) {
+	secure(&op, scope)
+	for _, status := range op.Errors {
+		op.Responses[strconv.Itoa(status)] = &huma.Response{Description: http.StatusText(status), Content: failure}
+	}
+	s.api.OpenAPI().AddOperation(&op)
+	s.mux.Handle(op.Method+" "+op.Path, handler)
+}
+
+func secure(op *huma.Operation, scope string) {
+	if scope == "" {
+		return
+	}
+	op.Security, op.Errors = []map[string][]string{{"key": {}}}, append(op.Errors, http.StatusUnauthorized)
+	if scope != anyScope {
+		op.Security[0]["key"], op.Errors = []string{scope}, append(op.Errors, http.StatusForbidden)
+	}
+	if op.Method == http.MethodPost {
+		op.Errors = append(op.Errors, http.StatusBadRequest, http.StatusRequestEntityTooLarge, http.StatusTooManyRequests)
+	}
+}
+
 // body is a response that is only a JSON body.
 type body[T any] struct{ Body T }
 
-// problem is an error as RFC 9457 has it.
-type problem struct {
-	huma.ErrorModel
-	// Served lists the network's models when the one that was asked for is not among them.
-	Served  []string `json:"served_models,omitempty"`
-	headers http.Header
+const jsonType = "application/json"
+
+func writeJSON(w http.ResponseWriter, status int, contentType string, v any) {
+	w.Header().Set("Content-Type", contentType)
+	w.WriteHeader(status)
+	_ = json.NewEncoder(w).Encode(v) // the client may have gone
 }
 
-func (p *problem) GetHeaders() http.Header { return p.headers }
-
-func newProblem(status int, detail string) *problem {
-	return &problem{ErrorModel: huma.ErrorModel{Status: status, Title: http.StatusText(status), Detail: detail}, headers: http.Header{}}
+// recording is a response that stays in the process.
+type recording struct {
+	bytes.Buffer
+	header http.Header
+	status int
 }
 
-func (p *problem) retryAfter(d time.Duration) *problem {
-	p.headers.Set("Retry-After", seconds(d))
-	return p
-}
+func (r *recording) Header() http.Header    { return r.header }
+func (r *recording) WriteHeader(status int) { r.status = status }
 
-// problemOf gives each kind of error its status. What a client cannot act on is logged and not shown.
-func (s *server) problemOf(ctx context.Context, err error) *problem {
-	var p *problem
-	var unknown *coordinator.UnknownModel
-	switch {
-	case errors.As(err, &p):
-	case errors.As(err, &unknown):
-		p = newProblem(http.StatusUnprocessableEntity, err.Error())
-		p.Served = unknown.Served
-	case errors.Is(err, coordinator.ErrInvalid):
-		p = newProblem(http.StatusUnprocessableEntity, err.Error())
-	case errors.Is(err, coordinator.ErrUnavailable):
-		p = newProblem(http.StatusServiceUnavailable, err.Error()).retryAfter(2 * time.Second)
-	case errors.Is(err, store.ErrNotFound):
-		p = newProblem(http.StatusNotFound, "there is no such thing for this key; it may have passed its retention")
-	default:
-		if ctx.Err() == nil {
-			s.Log.Error("a request failed", "error", err)
-		}
-		p = newProblem(http.StatusInternalServerError, "the coordinator failed; its log says why")
-	}
-	return p
+func record(handler http.Handler, r *http.Request) *recording {
+	answer := &recording{header: http.Header{}, status: http.StatusOK}
+	handler.ServeHTTP(answer, r)
+	return answer
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/minerd/minerd/attest"
 	"github.com/minerd/minerd/internal/chat"
 	"github.com/minerd/minerd/internal/coordinator"
+	"github.com/minerd/minerd/internal/prover"
 	"github.com/minerd/minerd/task"
 )
 
@@ -20,8 +21,8 @@ type TaskRequest struct {
 	Messages    []chat.Message `json:"messages,omitempty" doc:"A conversation, in place of prompt."`
 	Raw         bool           `json:"raw,omitempty" doc:"Send prompt without the chat template."`
 	K           int            `json:"k,omitempty" doc:"How many miners run the task. By default 3, or as many as there are."`
-	MaxTokens   int            `json:"max_tokens,omitempty"`
-	Temperature float64        `json:"temperature,omitempty"`
+	MaxTokens   int            `json:"max_tokens,omitempty" doc:"The longest answer. By default 1024."`
+	Temperature float64        `json:"temperature,omitempty" doc:"From 0, the default, to 2."`
 	TopK        int            `json:"top_k,omitempty"`
 	TopP        *float64       `json:"top_p,omitempty"`
 	MinP        float64        `json:"min_p,omitempty"`
@@ -34,9 +35,7 @@ type Wait struct {
 	Wait int `query:"wait" minimum:"0" maximum:"300" doc:"Seconds to wait for the end."`
 }
 
-func (w Wait) limit(ctx context.Context) (context.Context, context.CancelFunc) {
-	return context.WithTimeout(ctx, time.Duration(w.Wait)*time.Second)
-}
+func (w Wait) patience() time.Duration { return time.Duration(w.Wait) * time.Second }
 
 // Idempotent is the header that makes a request safe to repeat.
 type Idempotent struct {
@@ -53,7 +52,8 @@ func (s *server) taskRoutes() {
 	route(s, ScopeInfer, huma.Operation{
 		OperationID: "submit-task", Method: http.MethodPost, Path: "/v1/tasks", DefaultStatus: http.StatusAccepted,
 		Summary: "Run a verified generation", Description: "The task is on disk when the answer comes: 200 if it is done, else 202.",
-		Errors: []int{http.StatusServiceUnavailable},
+		Errors:    []int{http.StatusServiceUnavailable},
+		Responses: map[string]*huma.Response{"200": {Description: "Done", Content: content[coordinator.Result](s, jsonType)}},
 	}, func(ctx context.Context, in *struct {
 		Wait
 		Idempotent
@@ -84,6 +84,18 @@ func (s *server) taskRoutes() {
 		return &body[*coordinator.Result]{result}, err
 	})
 	route(s, anyScope, huma.Operation{
+		OperationID: "cancel-task", Method: http.MethodDelete, Path: "/v1/tasks/{id}", Summary: "Cancel one of this key's tasks",
+		Description: "It frees the miners that have not answered yet, and changes nothing about a task that is done.", Errors: []int{http.StatusNotFound},
+	}, func(ctx context.Context, in *struct {
+		ID string `path:"id"`
+	}) (*struct{}, error) {
+		_, err := s.result(ctx, in.ID, Wait{})
+		if err == nil {
+			s.Coordinator.Cancel(in.ID)
+		}
+		return nil, err
+	})
+	route(s, anyScope, huma.Operation{
 		OperationID: "get-trust", Method: http.MethodGet, Path: "/v1/trust", Summary: "Read the keys that sign this network's receipts",
 	}, func(ctx context.Context, _ *struct{}) (*body[*attest.Trust], error) {
 		trust, err := s.Store.Trust(ctx, []string{s.Coordinator.Self.ID()}, nil)
@@ -93,15 +105,10 @@ func (s *server) taskRoutes() {
 
 func (s *server) submit(ctx context.Context, r TaskRequest, idempotencyKey string) (string, error) {
 	order := s.order(ctx)
-	order.Model, order.Messages, order.Stop, order.K, order.Public = r.Model, r.Messages, r.Stop, r.K, r.Public
+	order.Model, order.Stop, order.K, order.Public = r.Model, r.Stop, r.K, r.Public
 	order.Sampling = task.Sampling{MaxTokens: r.MaxTokens, Temperature: r.Temperature, TopK: r.TopK, TopP: orDefault(r.TopP, 1), MinP: r.MinP}
-	switch {
-	case (r.Prompt == "") == (len(r.Messages) == 0) || r.Raw && r.Prompt == "":
+	if !(prover.JobInput{Prompt: r.Prompt, Messages: r.Messages, Raw: r.Raw}).Apply(&order) {
 		return "", newProblem(http.StatusUnprocessableEntity, "give either a prompt, which may be raw, or messages")
-	case r.Raw:
-		order.Prompt = r.Prompt
-	case r.Prompt != "":
-		order.Messages = []chat.Message{{Role: "user", Content: r.Prompt}}
 	}
 	if idempotencyKey != "" {
 		// The request is part of the ID, so a key that is reused for another request starts another task.
@@ -129,7 +136,7 @@ func (s *server) result(ctx context.Context, id string, wait Wait) (*coordinator
 	if err != nil || result.Status == coordinator.StatusDone || wait.Wait == 0 {
 		return result, err
 	}
-	limited, cancel := wait.limit(ctx)
+	limited, cancel := context.WithTimeout(ctx, wait.patience())
 	defer cancel()
 	s.Coordinator.Wait(limited, id, nil)
 	return s.Coordinator.Result(ctx, owner, id)

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"net/http"
 	"strings"
 	"time"
@@ -35,6 +36,27 @@ type Refusal struct {
 
 func (r *Refusal) Error() string { return fmt.Sprintf("%s (HTTP %d)", r.Detail, r.Status) }
 
+// Call makes one request and returns its answer, whatever the status. It is an [api.Caller].
+func (c Client) Call(ctx context.Context, method, path string, header http.Header, body []byte) (int, []byte, error) {
+	base := strings.TrimSuffix(strings.TrimRight(c.URL, "/"), "/v1")
+	if !strings.Contains(base, "://") {
+		base = "http://" + base
+	}
+	request, err := http.NewRequestWithContext(ctx, method, base+path, bytes.NewReader(body))
+	if err != nil {
+		return 0, nil, err
+	}
+	maps.Copy(request.Header, header)
+	request.Header.Set("Authorization", "Bearer "+c.Key)
+	response, err := http.DefaultClient.Do(request)
+	if err != nil {
+		return 0, nil, fmt.Errorf("no answer from %s; is the node running there? %w", base, err)
+	}
+	defer response.Body.Close()
+	data, err := io.ReadAll(io.LimitReader(response.Body, 2*limits.TreeBytes))
+	return response.StatusCode, data, err
+}
+
 // Do sends in as JSON, unless it is nil, and returns the body of a successful answer.
 func (c Client) Do(ctx context.Context, method, path string, in any) ([]byte, error) {
 	var payload []byte
@@ -44,36 +66,15 @@ func (c Client) Do(ctx context.Context, method, path string, in any) ([]byte, er
 			return nil, err
 		}
 	}
-	base := strings.TrimSuffix(strings.TrimRight(c.URL, "/"), "/v1")
-	if !strings.Contains(base, "://") {
-		base = "http://" + base
-	}
-	request, err := http.NewRequestWithContext(ctx, method, base+path, bytes.NewReader(payload))
-	if err != nil {
-		return nil, err
-	}
-	request.Header.Set("Authorization", "Bearer "+c.Key)
-	request.Header.Set("Content-Type", "application/json")
-	response, err := http.DefaultClient.Do(request)
-	if err != nil {
-		return nil, fmt.Errorf("no answer from %s; is the node running there? %w", base, err)
-	}
-	defer response.Body.Close()
-	data, err := io.ReadAll(io.LimitReader(response.Body, 2*limits.TreeBytes))
-	if err != nil || response.StatusCode < http.StatusBadRequest {
+	status, data, err := c.Call(ctx, method, path, http.Header{"Content-Type": {"application/json"}}, payload)
+	if err != nil || status < http.StatusBadRequest {
 		return data, err
 	}
-	var problem struct {
-		Detail string
-		Errors []struct{ Location, Message string }
-	}
+	var problem struct{ Detail string }
 	if json.Unmarshal(data, &problem) != nil || problem.Detail == "" {
 		problem.Detail = fmt.Sprintf("%.300s", bytes.TrimSpace(data))
 	}
-	for _, e := range problem.Errors {
-		problem.Detail += "; " + e.Location + ": " + e.Message
-	}
-	return nil, &Refusal{Status: response.StatusCode, Detail: problem.Detail}
+	return nil, &Refusal{Status: status, Detail: problem.Detail}
 }
 
 // JSON is Do for an answer in JSON.
