@@ -2,6 +2,7 @@ package ollama
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -10,6 +11,9 @@ import (
 
 	"github.com/minerd/minerd/inference"
 )
+
+// sameLogprob is the most that two reports of one token's log-probability differ by rounding.
+const sameLogprob = 1e-4
 
 // align places a chunk's log-probability entries in its text, which begins at byte offset base.
 //
@@ -42,9 +46,11 @@ func align(text string, base int, entries []api.Logprob) ([]inference.Token, err
 func whole(token string) bool { return !strings.ContainsRune(token, utf8.RuneError) }
 
 func appendToken(tokens []inference.Token, e api.Logprob, offset int) []inference.Token {
-	listed := slices.ContainsFunc(e.TopLogprobs, func(t api.TokenLogprob) bool { return t.Token == e.Token })
+	listed := slices.ContainsFunc(e.TopLogprobs, func(t api.TokenLogprob) bool {
+		return t.Token == e.Token && math.Abs(t.Logprob-e.Logprob) < sameLogprob
+	})
 	// A token likely enough to be listed, yet absent from the list, is several tokens under one entry.
-	merged := !listed && e.Logprob > e.TopLogprobs[len(e.TopLogprobs)-1].Logprob
+	merged := !listed && e.Logprob >= e.TopLogprobs[len(e.TopLogprobs)-1].Logprob
 	if e.Token == "" || merged {
 		return tokens
 	}

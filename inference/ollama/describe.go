@@ -3,7 +3,6 @@ package ollama
 import (
 	"context"
 	"fmt"
-	"io"
 	"regexp"
 	"slices"
 	"strconv"
@@ -16,13 +15,22 @@ import (
 	"github.com/minerd/minerd/internal/base/limits"
 )
 
-// controlType is the GGUF token type of a control token.
-const controlType = 3
+const (
+	// controlType is the GGUF token type of a control token.
+	controlType = 3
+	// largeGemma4 parts the two chat formats that go by the name gemma4, in parameters.
+	largeGemma4 = 10e9
+)
 
 var (
-	stopLine = regexp.MustCompile(`(?m)^stop\s+(".*")\s*$`)
+	stopLine     = regexp.MustCompile(`(?m)^stop\s+(".*")\s*$`)
+	rendererLine = regexp.MustCompile(`(?m)^RENDERER ([\w.-]+)$`)
+	// A Modelfile puts a value in three quotes, in one, or in none.
+	templateEntry = regexp.MustCompile(`(?ms)^TEMPLATE (?:"""(.*?)"""|"([^"]*)"|([^\n]*))$`)
 	// Engines stop on these control tokens even when a file's metadata does not name them.
 	endLike = regexp.MustCompile(`(?i)^<.*(end|eo[stm]|return|call|/s).*>$`)
+	// These close a part of a turn, not the turn.
+	inner = regexp.MustCompile(`(?i)header|vision|image|audio|video|box|quad|object|tool|think`)
 )
 
 // Describe returns all that a network needs to admit a model: its chat format and its special tokens.
@@ -40,28 +48,43 @@ func (e *Engine) Describe(ctx context.Context, name string) (inference.Model, er
 		return inference.Model{}, e.explain(err)
 	}
 	d := m.Model
-	d.Template, d.Renderer, d.System = goTemplate(shown.Template), shown.Renderer, shown.System
+	addFormat(&d, shown, m.parameters)
+	addSpecialTokens(&d, shown.ModelInfo)
+	return d, nil
+}
+
+// addFormat reads the chat format. The response's own fields mislead: no version fills in Renderer,
+// and later ones give the file's Jinja template even when the model also has one in Go's syntax.
+func addFormat(d *inference.Model, shown *api.ShowResponse, parameters float64) {
+	d.Template, d.Renderer, d.System = shown.Template, shown.Renderer, shown.System
+	if line := rendererLine.FindStringSubmatch(shown.Modelfile); line != nil {
+		d.Renderer = line[1]
+	}
+	if d.Renderer == "gemma4" && parameters >= largeGemma4 {
+		d.Renderer = "gemma4-large"
+	}
 	for _, line := range stopLine.FindAllStringSubmatch(shown.Parameters, limits.StopStrings/2) {
 		if stop, err := strconv.Unquote(line[1]); err == nil && stop != "" {
 			d.Stop = append(d.Stop, stop)
 		}
 	}
-	addSpecialTokens(&d, shown.ModelInfo)
-	return d, nil
-}
-
-func goTemplate(source string) string {
-	if strings.TrimSpace(source) == "{{ .Prompt }}" { // Ollama's stand-in for no template
-		return ""
-	}
-	if strings.Contains(source, "{%") {
-		if known, err := template.Named(source); err == nil {
-			data, _ := io.ReadAll(known.Reader()) // from memory
-			return string(data)
+	if strings.Contains(d.Template, "{%") {
+		if entry := templateEntry.FindStringSubmatch(shown.Modelfile); entry != nil && !noTemplate(strings.Join(entry[1:], "")) {
+			d.Template = strings.Join(entry[1:], "")
+		} else if known, err := template.Named(d.Template); err == nil {
+			d.Template = string(known.Bytes)
+			if len(d.Stop) == 0 && known.Parameters != nil {
+				d.Stop = slices.Clone(known.Parameters.Stop)
+			}
 		}
 	}
-	return source
+	if noTemplate(d.Template) {
+		d.Template = ""
+	}
 }
+
+// noTemplate recognises Ollama's stand-in for a missing template.
+func noTemplate(source string) bool { return strings.TrimSpace(source) == "{{ .Prompt }}" }
 
 func addSpecialTokens(d *inference.Model, info map[string]any) {
 	tokens, _ := info["tokenizer.ggml.tokens"].([]any)
@@ -85,7 +108,7 @@ func addSpecialTokens(d *inference.Model, info map[string]any) {
 	for i, kind := range types {
 		if s := text(float64(i)); kind == float64(controlType) && s != "" {
 			d.ControlTokens = append(d.ControlTokens, s)
-			if endLike.MatchString(s) {
+			if endLike.MatchString(s) && !inner.MatchString(s) {
 				addEnd(s)
 			}
 		}

@@ -39,7 +39,23 @@ func (e *embedder) Name() string {
 	return fmt.Sprintf("%.80s@%.12s", e.model.Name, strings.TrimPrefix(e.model.Digest, "sha256:"))
 }
 
+// Embed checks the weights before, so that no text goes to a model that has moved to the cloud, and
+// after, so that no vector goes by the wrong name.
 func (e *embedder) Embed(ctx context.Context, texts []string) ([][]float32, error) {
+	if err := e.engine.unchanged(ctx, e.model); err != nil {
+		return nil, err
+	}
+	vectors, err := e.embedAll(ctx, texts)
+	if err == nil {
+		err = e.engine.unchanged(ctx, e.model)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return vectors, nil
+}
+
+func (e *embedder) embedAll(ctx context.Context, texts []string) ([][]float32, error) {
 	vectors := make([][]float32, len(texts))
 	for i, text := range texts {
 		var err error
@@ -60,7 +76,7 @@ func (e *embedder) embed(ctx context.Context, text string) ([]float32, error) {
 	for middle > 1 && !utf8.RuneStart(text[middle]) {
 		middle--
 	}
-	halves, err := e.Embed(ctx, []string{text[:middle], text[middle:]})
+	halves, err := e.embedAll(ctx, []string{text[:middle], text[middle:]})
 	if err != nil {
 		return nil, err
 	}

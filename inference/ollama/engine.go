@@ -93,10 +93,16 @@ func (e *Engine) Hold(ctx context.Context, digest string, fn func(inference.Engi
 	if err := fn(&held{Engine: e, model: before, label: strings.TrimSuffix("ollama/"+version+"/"+before.runner, "/")}); err != nil {
 		return err
 	}
-	if _, err := e.find(ctx, func(m local) bool { return m.Name == before.Name && m.Digest == digest }); err != nil {
-		return fmt.Errorf("%s changed while it ran: %w", before.Name, err)
+	return e.unchanged(ctx, before)
+}
+
+// unchanged checks that a name still stands for the same local weights.
+func (e *Engine) unchanged(ctx context.Context, was local) error {
+	_, err := e.find(ctx, func(m local) bool { return m.Name == was.Name && m.Digest == was.Digest })
+	if errors.Is(err, inference.ErrNoModel) {
+		return fmt.Errorf("%s was removed or replaced while in use: %w", was.Name, err)
 	}
-	return nil
+	return err
 }
 
 func (e *Engine) turn(digest string) chan struct{} {

@@ -3,9 +3,11 @@ package ollama
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"maps"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/ollama/ollama/api"
 
@@ -16,6 +18,8 @@ import (
 const (
 	// batchSize is pinned because Ollama otherwise picks it from free memory, and it changes the rounding.
 	batchSize = 512
+	// maxAlternatives is the server's bound on top_logprobs.
+	maxAlternatives = 20
 	// tinyParameters is the size below which threads cost more in waiting for each other than they save.
 	tinyParameters = 10e6
 )
@@ -60,6 +64,10 @@ func (h *held) Generate(ctx context.Context, req inference.Request) (*inference.
 		return nil, fmt.Errorf("%w: %s is held, not %s", inference.ErrNoModel, h.model.Digest, req.Model)
 	case req.Prompt == "" || req.MaxTokens < 1 || req.Context < 1 || req.Seed < 1:
 		return nil, fmt.Errorf("%w: a request needs a prompt, and a positive token limit, context and seed", inference.ErrInput)
+	case req.Alternatives < 1 || req.Alternatives > maxAlternatives:
+		return nil, fmt.Errorf("%w: Ollama lists from 1 to %d alternatives, not %d", inference.ErrInput, maxAlternatives, req.Alternatives)
+	case !utf8.ValidString(req.Prompt) || req.Schema != "" && !json.Valid([]byte(req.Schema)):
+		return nil, fmt.Errorf("%w: the prompt must be UTF-8 and the schema JSON", inference.ErrInput)
 	}
 	var answer answer
 	err := retryBusy(ctx, func() error {
@@ -76,6 +84,11 @@ func (h *held) Generate(ctx context.Context, req inference.Request) (*inference.
 	switch {
 	case ctx.Err() != nil:
 		return nil, ctx.Err()
+	case errors.Is(err, inference.ErrUnusable):
+		return nil, err
+	case err != nil && status(err) == 0 && strings.HasPrefix(err.Error(), "{"):
+		// The client's error for half a line is that line, and answers must stay out of logs.
+		return nil, fmt.Errorf("%w: the stream broke off", inference.ErrUnusable)
 	case err != nil:
 		return nil, h.explain(err)
 	}

@@ -2,6 +2,7 @@ package ollama
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -90,7 +91,7 @@ func (e *Engine) list(ctx context.Context) ([]local, error) {
 		if m.refusal == "" {
 			facts := known[entry.Digest]
 			if facts == nil {
-				if facts, err = e.show(ctx, entry.Name); err != nil {
+				if facts, err = e.show(ctx, entry); err != nil {
 					if ctx.Err() != nil {
 						return nil, ctx.Err()
 					}
@@ -125,10 +126,18 @@ func refusal(entry api.ListModelResponse) string {
 	return ""
 }
 
-func (e *Engine) show(ctx context.Context, name string) (*local, error) {
-	shown, err := e.client.Show(ctx, &api.ShowRequest{Model: name})
+// show asks by name for facts that are then kept by manifest, so the name must not have moved meanwhile.
+func (e *Engine) show(ctx context.Context, entry api.ListModelResponse) (*local, error) {
+	shown, err := e.client.Show(ctx, &api.ShowRequest{Model: entry.Name})
 	if err != nil {
 		return nil, e.explain(err)
+	}
+	after, err := e.client.List(ctx)
+	if err != nil {
+		return nil, e.explain(err)
+	}
+	if !slices.ContainsFunc(after.Models, func(m api.ListModelResponse) bool { return m.Name == entry.Name && m.Digest == entry.Digest }) {
+		return nil, errors.New("it is being replaced")
 	}
 	return factsOf(shown), nil
 }
