@@ -37,14 +37,6 @@ type Format struct {
 // FormatOf extracts a model's format and checks that it works.
 func FormatOf(m inference.Model) (Format, error) {
 	f := Format{Template: m.Template, Renderer: m.Renderer, System: m.System, Stop: m.Stop, Controls: slices.Concat(m.ControlTokens, m.EndTokens)}
-	for _, stop := range m.Stop {
-		// Turn markers are not always typed as control tokens.
-		if strings.HasPrefix(stop, "<") || strings.HasPrefix(stop, "[") {
-			f.Controls = append(f.Controls, stop)
-		}
-	}
-	slices.Sort(f.Controls)
-	f.Controls = slices.Compact(f.Controls)
 	if err := limits.Check("template bytes", len(f.Template), limits.TemplateBytes); err != nil {
 		return Format{}, err
 	}
@@ -56,6 +48,9 @@ func FormatOf(m inference.Model) (Format, error) {
 	if err != nil {
 		return Format{}, fmt.Errorf("%w; give one in Ollama's Go syntax with --template FILE", err)
 	}
+	f.Controls = append(f.Controls, f.markers()...)
+	slices.Sort(f.Controls)
+	f.Controls = slices.Compact(f.Controls)
 	return f, nil
 }
 
@@ -68,12 +63,15 @@ func (f Format) Render(messages []Message) (string, error) {
 	if f.System != "" && messages[0].Role != "system" {
 		turns = append(turns, api.Message{Role: "system", Content: f.System})
 	}
-	defuse := f.defuser()
+	defuse := defuser(f.Controls)
 	for _, m := range messages {
 		if m.Role != "system" && m.Role != "user" && m.Role != "assistant" {
 			return "", fmt.Errorf("the role %.20q is not system, user or assistant", m.Role)
 		}
-		turns = append(turns, api.Message{Role: m.Role, Content: defuse.Replace(m.Content)})
+		if !utf8.ValidString(m.Content) {
+			return "", errors.New("a message is not UTF-8 text")
+		}
+		turns = append(turns, api.Message{Role: m.Role, Content: defuse(m.Content)})
 	}
 	switch {
 	case f.Renderer != "":
@@ -95,16 +93,4 @@ func (f Format) Render(messages []Message) (string, error) {
 		return "", fmt.Errorf("the chat template: %w", err)
 	}
 	return b.String(), nil
-}
-
-// defuser puts a zero-width space into each control token, so that a message which quotes one
-// stays text and cannot end its turn or open another.
-func (f Format) defuser() *strings.Replacer {
-	pairs := make([]string, 0, 2*len(f.Controls))
-	for _, token := range f.Controls {
-		if _, first := utf8.DecodeRuneInString(token); first < len(token) {
-			pairs = append(pairs, token, token[:first]+"\u200b"+token[first:])
-		}
-	}
-	return strings.NewReplacer(pairs...)
 }
