@@ -12,9 +12,12 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/pressly/goose/v3"
-	_ "modernc.org/sqlite" // the driver
+	driver "modernc.org/sqlite"
+
+	"github.com/minerd/minerd/internal/base/routine"
 )
 
 // DB is a database whose commits have reached the disk when they return.
@@ -47,7 +50,12 @@ func Open(ctx context.Context, path string, source fs.FS) (*DB, error) {
 	}
 	db.SetMaxOpenConns(4)
 	db.SetMaxIdleConns(4)
-	if err := migrate(ctx, db, source); err != nil {
+	// A command and a starting node may migrate one file at once. The loser's step rolls back, and is found done.
+	err = migrate(ctx, db, source)
+	for wait := 5 * time.Millisecond; errors.As(err, new(*driver.Error)) && wait < time.Second/2 && routine.Sleep(ctx, wait); wait *= 2 {
+		err = migrate(ctx, db, source)
+	}
+	if err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), db.Close())
 	}
 	return &DB{DB: db}, nil
@@ -85,9 +93,10 @@ func (db *DB) Write(ctx context.Context, fn func(*Tx)) error {
 	if err != nil {
 		return err
 	}
+	// This also frees the write lock if fn panics and its caller recovers, as an HTTP server does.
+	defer func() { _ = inner.Rollback() }()
 	tx := &Tx{ctx: ctx, tx: inner}
 	if fn(tx); tx.err != nil {
-		_ = inner.Rollback() // SQLite may have rolled back already
 		return tx.err
 	}
 	return inner.Commit()
