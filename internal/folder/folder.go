@@ -14,8 +14,6 @@ import (
 	"path/filepath"
 	"runtime"
 
-	"github.com/gofrs/flock"
-
 	"github.com/minerd/minerd/internal/base/text"
 	"github.com/minerd/minerd/internal/protocol"
 	"github.com/minerd/minerd/internal/store"
@@ -89,13 +87,20 @@ func Open(dir string) (*Folder, error) {
 // Create makes a node in a folder that holds none. A key that is there already is kept, so a
 // crash halfway leaves nothing that a second try cannot finish.
 func Create(dir string, m Membership) (*Folder, error) {
-	if Exists(dir, MembershipFile) || Exists(dir, StoreFile) {
-		return nil, fmt.Errorf("%s holds a node already; start it with `minerd run`, or name another folder with --dir", dir)
-	}
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return nil, err
 	}
 	f := &Folder{Dir: dir, Membership: m}
+	// Without the lock, two commands at once would each write a key, and one would lose its own.
+	unlock, err := f.Lock()
+	if err == nil {
+		defer func() { _ = unlock() }()
+	}
+	if Exists(dir, MembershipFile) || Exists(dir, StoreFile) {
+		return nil, fmt.Errorf("%s holds a node already; start it with `minerd run`, or name another folder with --dir", dir)
+	} else if err != nil {
+		return nil, err
+	}
 	if !Exists(dir, KeyFile) {
 		der, err := x509.MarshalPKCS8PrivateKey(task.NewKey(task.Random()).Private())
 		if err != nil {
@@ -105,7 +110,6 @@ func Create(dir string, m Membership) (*Folder, error) {
 			return nil, err
 		}
 	}
-	var err error
 	if f.Key, err = readKey(f.Path(KeyFile)); err != nil {
 		return nil, err
 	}
@@ -163,46 +167,4 @@ func WriteJSON(path string, v any) error {
 		return err
 	}
 	return WriteFile(path, append(data, '\n'))
-}
-
-// Lock claims the folder for one running node, until unlock is called or the process ends.
-func (f *Folder) Lock() (unlock func() error, err error) {
-	lock := flock.New(f.Path(lockFile))
-	if held, err := lock.TryLock(); err != nil {
-		return nil, err
-	} else if !held {
-		return nil, fmt.Errorf("%s %w", f.Dir, ErrBusy)
-	}
-	return lock.Close, nil
-}
-
-// Control is how commands reach the node that runs in a folder.
-type Control struct {
-	Version int    `json:"version"`
-	URL     string `json:"url"`
-	Token   string `json:"token"`
-}
-
-// SetControl publishes the running node's control port, or with nil withdraws it.
-func (f *Folder) SetControl(c *Control) error {
-	if c == nil {
-		return os.Remove(f.Path(controlFile))
-	}
-	return WriteJSON(f.Path(controlFile), c)
-}
-
-// Control returns the control port of the node that runs in the folder, or nil if none does.
-func (f *Folder) Control() (*Control, error) {
-	data, err := os.ReadFile(f.Path(controlFile))
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, nil
-	} else if err != nil {
-		return nil, err
-	}
-	// A node that was killed leaves the file behind, but not the lock.
-	if unlock, err := f.Lock(); err == nil {
-		return nil, errors.Join(f.SetControl(nil), unlock())
-	}
-	c := new(Control)
-	return c, json.Unmarshal(data, c)
 }

@@ -2,26 +2,17 @@ package folder
 
 import (
 	"bytes"
-	"crypto/sha256"
-	"encoding/base64"
 	"errors"
 	"fmt"
 	"maps"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/minerd/minerd/gossip"
-	"github.com/minerd/minerd/internal/base/codec"
-	"github.com/minerd/minerd/internal/base/text"
 	"github.com/minerd/minerd/task"
 )
 
-const (
-	membershipVersion = 1
-	invitePrefix      = "minerd1_"
-	checksumBytes     = 4
-)
+const membershipVersion = 1
 
 // Membership is what a node knows of its network. An invite is the same thing in one string.
 type Membership struct {
@@ -92,37 +83,4 @@ func Union(lists ...[]string) []string {
 		}
 	}
 	return all
-}
-
-// Invite returns the membership as one word. It holds the network's secret.
-func (m Membership) Invite() string {
-	data := codec.MustMarshal(m)
-	sum := sha256.Sum256(data)
-	return invitePrefix + base64.RawURLEncoding.EncodeToString(append(data, sum[:checksumBytes]...))
-}
-
-// ParseInvite reads an invite, however a mail or a terminal has wrapped or quoted it.
-func ParseInvite(invite []byte) (m Membership, err error) {
-	if invite, err = text.Decode(invite); err != nil {
-		return m, fmt.Errorf("the invite: %w", err)
-	}
-	word := strings.Map(func(r rune) rune {
-		if unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) || strings.ContainsRune("\"'`“”‘’<>\\", r) {
-			return -1
-		}
-		return r
-	}, string(invite))
-	encoded, ok := strings.CutPrefix(word, invitePrefix)
-	if !ok {
-		return m, fmt.Errorf("this is not an invite that this minerd can read: one begins with %s, and `minerd invite` prints it", invitePrefix)
-	}
-	data, _ := base64.RawURLEncoding.DecodeString(encoded)
-	body := data[:max(0, len(data)-checksumBytes)]
-	if sum := sha256.Sum256(body); !bytes.Equal(sum[:checksumBytes], data[len(body):]) || codec.Unmarshal(body, &m) != nil {
-		return m, errors.New("the invite is cut short or mistyped; copy all of it again")
-	}
-	if err := m.validate(); err != nil {
-		return m, fmt.Errorf("the invite: %w", err)
-	}
-	return m, nil
 }

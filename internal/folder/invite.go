@@ -1,0 +1,73 @@
+package folder
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+	"unicode"
+
+	"github.com/minerd/minerd/internal/base/codec"
+	"github.com/minerd/minerd/internal/base/text"
+)
+
+const (
+	invitePrefix  = "minerd1_"
+	checksumBytes = 4
+)
+
+var base64Run = regexp.MustCompile(`^[\w-]*`)
+
+// Invite returns the membership as one word. It holds the network's secret.
+func (m Membership) Invite() string {
+	data := codec.MustMarshal(m)
+	sum := sha256.Sum256(data)
+	return invitePrefix + base64.RawURLEncoding.EncodeToString(append(data, sum[:checksumBytes]...))
+}
+
+// ParseInvite reads an invite, however a mail or a terminal has wrapped or quoted it, and whatever
+// text stands around it.
+func ParseInvite(invite []byte) (m Membership, err error) {
+	if invite, err = text.Decode(invite); err != nil {
+		return m, fmt.Errorf("the invite: %w", err)
+	}
+	word := strings.Map(func(r rune) rune {
+		if unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) || strings.ContainsRune("\"'`“”‘’<>\\", r) {
+			return -1
+		}
+		return r
+	}, string(invite))
+	if !strings.Contains(word, invitePrefix) {
+		return m, fmt.Errorf("this is not an invite that this minerd can read: one begins with %s, and `minerd invite` prints it", invitePrefix)
+	}
+	var found []byte
+	for _, encoded := range strings.Split(word, invitePrefix)[1:] {
+		if body := inviteBody(encoded); body != nil && found != nil && !bytes.Equal(body, found) {
+			return m, errors.New("there are several invites here; give one at a time")
+		} else if body != nil {
+			found = body
+		}
+	}
+	if codec.Unmarshal(found, &m) != nil {
+		return Membership{}, errors.New("the invite is cut short or mistyped; copy all of it again")
+	}
+	if err := m.validate(); err != nil {
+		return Membership{}, fmt.Errorf("the invite: %w", err)
+	}
+	return m, nil
+}
+
+// inviteBody returns the CBOR that encoded begins with, if its checksum follows it. The CBOR says
+// where it ends, which the text cannot once the spaces are gone.
+func inviteBody(encoded string) []byte {
+	data, _ := base64.RawURLEncoding.DecodeString(base64Run.FindString(encoded)) // all but a stray last character
+	rest, err := codec.UnmarshalFirst(data, new(any))
+	body := data[:len(data)-len(rest)]
+	if sum := sha256.Sum256(body); err != nil || !bytes.HasPrefix(rest, sum[:checksumBytes]) {
+		return nil
+	}
+	return body
+}
