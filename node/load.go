@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"os"
+	"maps"
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/agnivade/levenshtein"
 
 	"github.com/minerd/minerd/internal/base/text"
 	"github.com/minerd/minerd/internal/folder"
@@ -39,11 +41,12 @@ func LoadConfig(src Sources) (Config, error) {
 	if err := early.override(env, src.Overrides); err != nil {
 		return c, err
 	}
-	file, dir := cmp.Or(src.File, env["MINERD_CONFIG"]), early.Dir
+	home := cmp.Or(env["HOME"], env["USERPROFILE"])
+	file, dir := absolute(cmp.Or(src.File, env["MINERD_CONFIG"]), ".", home), absolute(early.Dir, ".", home)
 	if dir == "" && file != "" && folder.Exists(filepath.Dir(file), folder.KeyFile) {
 		dir = filepath.Dir(file)
 	}
-	if home := cmp.Or(env["HOME"], env["USERPROFILE"]); dir == "" && home != "" {
+	if dir == "" && home != "" {
 		dir = filepath.Join(home, ".minerd")
 	}
 	if file == "" && dir != "" && folder.Exists(dir, folder.ConfigFile) {
@@ -57,7 +60,7 @@ func LoadConfig(src Sources) (Config, error) {
 		if err := c.decode(data); err != nil {
 			return c, fmt.Errorf("%s: %w", file, err)
 		}
-		c.resolvePaths(filepath.Dir(file))
+		c.resolvePaths(filepath.Dir(file), home)
 	}
 	if err := c.override(env, src.Overrides); err != nil {
 		return c, err
@@ -65,30 +68,23 @@ func LoadConfig(src Sources) (Config, error) {
 	if c.Dir = cmp.Or(c.Dir, dir); c.Dir == "" {
 		return c, errors.New("there is no home folder; name a data folder with --dir")
 	}
-	c.resolvePaths(".")
+	c.resolvePaths(".", home)
 	c.Engine.OllamaURL = cmp.Or(c.Engine.OllamaURL, env["OLLAMA_HOST"])
 	return c, c.Validate()
 }
 
 func (c *Config) override(env map[string]string, overrides []string) error {
-	known := slices.Clone(otherVariables)
 	for _, s := range c.settings() {
-		known = append(known, s.variable())
-		if value, ok := env[s.variable()]; ok {
+		// MINERD_VERSION is what images and install scripts call the release.
+		if value, ok := env[s.variable()]; ok && s.key != "version" {
 			if err := c.Set(s.key, value); err != nil {
 				return fmt.Errorf("%s: %w", s.variable(), err)
 			}
 		}
 	}
-	for i, name := range known {
-		known[i] = strings.TrimPrefix(name, "MINERD_")
-	}
-	// Container platforms make up variables from a service's name, so only a likely misspelling is an error.
-	for name := range env {
-		if rest, ours := strings.CutPrefix(name, "MINERD_"); ours && !slices.Contains(known, rest) {
-			if guess := text.Nearest(rest, known); guess != "" {
-				return fmt.Errorf("unknown variable %s; did you mean MINERD_%s?", name, guess)
-			}
+	for _, name := range slices.Sorted(maps.Keys(env)) {
+		if guess := c.meantVariable(name); guess != "" {
+			return fmt.Errorf("unknown variable %s; did you mean %s?", name, guess)
 		}
 	}
 	for _, pair := range overrides {
@@ -103,18 +99,42 @@ func (c *Config) override(env map[string]string, overrides []string) error {
 	return nil
 }
 
-// resolvePaths makes every path absolute, so that it means the same from any working folder.
-func (c *Config) resolvePaths(base string) {
-	resolve := func(path *string) {
-		if home, err := os.UserHomeDir(); err == nil && strings.HasPrefix(*path, "~/") {
-			*path = filepath.Join(home, (*path)[2:])
-		}
-		if *path != "" && !filepath.IsAbs(*path) {
-			if abs, err := filepath.Abs(filepath.Join(base, *path)); err == nil {
-				*path = abs
-			}
+// meantVariable returns the variable that name misspells, or "". Scripts and container platforms make
+// up MINERD_ variables of their own, so only a near miss or a left-out section counts.
+func (c *Config) meantVariable(name string) string {
+	rest, ours := strings.CutPrefix(name, "MINERD_")
+	known, sectioned := slices.Clone(otherVariables), ""
+	for _, s := range c.settings() {
+		known = append(known, s.variable())
+		if _, short, _ := strings.Cut(s.key, "."); short != "" && strings.EqualFold(short, rest) {
+			sectioned = cmp.Or(sectioned, s.variable())
 		}
 	}
+	if !ours || slices.Contains(known, name) {
+		return ""
+	}
+	if guess := text.Nearest(name, known); guess != "" && levenshtein.ComputeDistance(strings.ToUpper(name), guess) <= max(1, len(rest)/4) {
+		return guess
+	}
+	return sectioned
+}
+
+// absolute makes a path mean the same from any working folder. No shell has expanded a ~ in a
+// config file, in a service's variables, or after --dir=.
+func absolute(path, base, home string) string {
+	if rest, ok := strings.CutPrefix(path, "~"); ok && home != "" && (rest == "" || rest[0] == '/' || rest[0] == filepath.Separator) {
+		path = filepath.Join(home, rest)
+	}
+	if path != "" && !filepath.IsAbs(path) {
+		if abs, err := filepath.Abs(filepath.Join(base, path)); err == nil {
+			return abs
+		}
+	}
+	return path
+}
+
+func (c *Config) resolvePaths(base, home string) {
+	resolve := func(path *string) { *path = absolute(*path, base, home) }
 	for _, s := range c.settings() {
 		if !s.isPath {
 			continue

@@ -1,9 +1,7 @@
 package node
 
 import (
-	"bytes"
 	"encoding"
-	"errors"
 	"fmt"
 	"reflect"
 	"strconv"
@@ -39,7 +37,7 @@ func (s setting) variable() string {
 	return "MINERD_" + strings.ToUpper(strings.ReplaceAll(s.key, ".", "_"))
 }
 
-// Set changes one setting by its dotted key. A list is separated by commas.
+// Set changes one setting by its dotted key. A list is separated by commas, or written as in the file.
 func (c *Config) Set(key, value string) error {
 	for _, s := range c.settings() {
 		if s.key == key {
@@ -57,6 +55,13 @@ func (s setting) parse(value string) (err error) {
 		*target = value
 	case *[]string:
 		*target = nil
+		// A list as the file writes it. An IPv6 address begins alike, but ends in its port.
+		if strings.HasPrefix(value, "[") && strings.HasSuffix(value, "]") {
+			var doc struct{ List []string }
+			err = toml.Unmarshal([]byte("list = "+value), &doc)
+			*target = doc.List
+			break
+		}
 		for item := range strings.SplitSeq(value, ",") {
 			if item = strings.TrimSpace(item); item != "" {
 				*target = append(*target, item)
@@ -107,56 +112,11 @@ func (c *Config) unknown(key string) error {
 	}
 	name := key[strings.LastIndex(key, ".")+1:]
 	for _, guess := range []string{owner[name], text.Nearest(key, keys), owner[text.Nearest(name, names)]} {
-		if guess != "" {
+		if guess != "" && guess != key {
 			return fmt.Errorf("unknown key %q; did you mean %q?", key, guess)
 		}
 	}
 	return fmt.Errorf("unknown key %q; `minerd config` lists them all", key)
-}
-
-func (c *Config) decode(data []byte) error {
-	err := toml.NewDecoder(bytes.NewReader(data)).DisallowUnknownFields().Decode(c)
-	var missing *toml.StrictMissingError
-	var syntax *toml.DecodeError
-	switch {
-	case errors.As(err, &missing):
-		var errs []error
-		for _, e := range missing.Errors {
-			line, _ := e.Position()
-			errs = append(errs, fmt.Errorf("line %d: %w", line, c.unknown(strings.Join(e.Key(), "."))))
-		}
-		return errors.Join(errs...)
-	case errors.As(err, &syntax):
-		line, _ := syntax.Position()
-		for _, s := range c.settings() {
-			if s.key == strings.Join(syntax.Key(), ".") && strings.Contains(err.Error(), "cannot ") {
-				return fmt.Errorf("line %d: %s must be %s", line, s.key, s.wants())
-			}
-		}
-		return fmt.Errorf("line %d: %s", line, strings.TrimPrefix(err.Error(), "toml: "))
-	}
-	return err
-}
-
-// TOML returns a config file with a comment on every setting. Those at their default are commented out.
-func (c Config) TOML() []byte {
-	out := bytes.NewBufferString("# minerd's settings. Each can be overridden by a variable, such as MINERD_MINER_SLOTS=4,\n# and that by a flag, such as --set miner.slots=4.\n")
-	defaults, current := new(DefaultConfig()).settings(), ""
-	for i, s := range c.settings() {
-		section, name, nested := strings.Cut(s.key, ".")
-		if !nested {
-			name = section
-		} else if section != current {
-			current = section
-			fmt.Fprintf(out, "\n[%s]\n", section)
-		}
-		line, _ := toml.Marshal(map[string]any{name: s.value.Interface()}) // every setting's type can be written
-		if s.key != "version" && fmt.Sprint(s.value) == fmt.Sprint(defaults[i].value) {
-			line = append([]byte("# "), line...)
-		}
-		fmt.Fprintf(out, "\n# %s\n%s", s.doc, line)
-	}
-	return out.Bytes()
 }
 
 // Values returns every setting by its dotted key.

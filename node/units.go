@@ -3,6 +3,7 @@ package node
 import (
 	"fmt"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -11,6 +12,9 @@ import (
 )
 
 const day = 24 * time.Hour
+
+// unitSpace finds the spaces around a unit. Those within a number stay, and make it an error.
+var unitSpace = regexp.MustCompile(` *(\pL+) *`)
 
 // Duration is written as in Go ("90s", "1h30m") or in days ("30d").
 type Duration time.Duration
@@ -27,7 +31,7 @@ func (d Duration) MarshalText() ([]byte, error) { return []byte(d.String()), nil
 
 // UnmarshalText implements encoding.TextUnmarshaler.
 func (d *Duration) UnmarshalText(text []byte) error {
-	s := strings.ReplaceAll(string(text), " ", "")
+	s := unitSpace.ReplaceAllString(strings.TrimSpace(string(text)), "$1")
 	if days, err := strconv.ParseUint(strings.TrimSuffix(s, "d"), 10, 16); err == nil && strings.HasSuffix(s, "d") {
 		*d = Duration(time.Duration(days) * day)
 		return nil
