@@ -22,7 +22,7 @@ func disagreement(p ValidationPolicy, poi *attest.PoIFindings) string {
 
 // wantsJudge reports whether the rubric is to be scored.
 func wantsJudge(p ValidationPolicy, poi *attest.PoIFindings) bool {
-	return p.PoUW != nil && (p.Eval == EvalAlways || disagreement(p, poi) != "")
+	return p.PoUW != nil && (p.Eval == EvalAlways || p.Eval == EvalAuto && disagreement(p, poi) != "")
 }
 
 // decide turns findings into a decision. Any stage can fail a candidate, and no stage overrules another:
