@@ -4,7 +4,7 @@ ifeq ($(shell go env GOOS),linux)
 LDFLAGS := -extldflags=-Wl,-z,lazy
 endif
 
-.PHONY: build demo test test-race lint bench-detect clean
+.PHONY: build demo test test-race lint bench-detect economics clean
 
 build:
 	go build -ldflags '$(LDFLAGS)' -o bin/minerd ./cmd/minerd
@@ -25,6 +25,9 @@ lint:
 
 bench-detect:
 	go run ./tools/benchdetect -ollama "$$(scripts/ollama.sh native),$$(scripts/ollama.sh generic)" $(ARGS)
+
+economics:
+	go run ./tools/economics $(ARGS)
 
 clean:
 	rm -rf bin dist

@@ -91,6 +91,15 @@ func grant(tx *sqlite.Tx, root cid.Cid, readers []string) {
 	}
 }
 
+// Expire has [Store.Prune] erase some trees from a time on, before their retention is over.
+func (s *Store) Expire(ctx context.Context, roots []cid.Cid, at time.Time) error {
+	return s.db.Write(ctx, func(tx *sqlite.Tx) {
+		for _, root := range roots {
+			tx.Exec(`UPDATE trees SET erase_at = ? WHERE root = ?`, at.UnixMilli(), root.Bytes())
+		}
+	})
+}
+
 // Readers returns everyone who may read a block, through any tree that holds it.
 func (s *Store) Readers(ctx context.Context, block cid.Cid) ([]string, error) {
 	return sqlite.Column[string](ctx, s.db, `SELECT DISTINCT reader FROM members JOIN readers USING (tree) WHERE cid = ?`, block.Bytes())
@@ -125,13 +134,14 @@ func (s *Store) Get(ctx context.Context, root cid.Cid) (*Tree, error) {
 func (s *Store) Prune(ctx context.Context, now time.Time) error {
 	for removed := int64(1); removed > 0; {
 		err := s.db.Write(ctx, func(tx *sqlite.Tx) {
-			removed = tx.Exec(`DELETE FROM trees WHERE id IN (SELECT id FROM trees WHERE stored_at < ? LIMIT 256)`, now.Add(-s.options.Retention).UnixMilli())
+			removed = tx.Exec(`DELETE FROM trees WHERE id IN (SELECT id FROM trees WHERE stored_at < ? OR erase_at <= ? LIMIT 256)`,
+				now.Add(-s.options.Retention).UnixMilli(), now.UnixMilli())
 		})
 		if err != nil {
 			return err
 		}
 	}
-	return nil
+	return s.db.Scrub(ctx)
 }
 
 // Used returns how many bytes of the quota are taken.

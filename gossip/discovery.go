@@ -137,6 +137,15 @@ func (n *Node) dial(p peer.ID) error {
 	return err
 }
 
+// Connect finds and dials a member, unless it is connected already.
+func (n *Node) Connect(id string) error {
+	p, err := peer.Decode(id)
+	if err != nil || n.Connected(id) {
+		return err
+	}
+	return n.dial(p)
+}
+
 // Protect keeps a member's connection from being trimmed, or lets it be again.
 func (n *Node) Protect(id string, on bool) {
 	if p, err := peer.Decode(id); err == nil && on {

@@ -7,9 +7,9 @@ import (
 	"crypto/subtle"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"net"
 	"net/http"
+	"slices"
 	"time"
 
 	"github.com/ipfs/go-cid"
@@ -17,6 +17,7 @@ import (
 	"github.com/minerd/minerd/evidence"
 	"github.com/minerd/minerd/gpu"
 	"github.com/minerd/minerd/internal/base/routine"
+	"github.com/minerd/minerd/internal/client"
 	"github.com/minerd/minerd/internal/folder"
 	"github.com/minerd/minerd/task"
 )
@@ -107,6 +108,7 @@ func (n *Node) startControl() error {
 		})
 	}
 	handle("GET /status", func(w http.ResponseWriter, _ *http.Request) error { return json.NewEncoder(w).Encode(n.Status()) })
+	handle("/accounts/{coordinator}/", n.serveDesk)
 	handle("POST /audit", func(_ http.ResponseWriter, r *http.Request) error { return n.CatchUp(r.Context()) })
 	handle("GET /evidence/{cid}", func(w http.ResponseWriter, r *http.Request) error {
 		root, err := evidence.ParseCID(r.PathValue("cid"))
@@ -138,26 +140,37 @@ func CatchUp(ctx context.Context, c Config) error {
 
 // Fetch gets evidence with the rights of the node in c.Dir: through that node if it is running,
 // and otherwise by connecting as it for a moment.
-func Fetch(ctx context.Context, c Config, root cid.Cid) (*evidence.Tree, error) {
+func Fetch(ctx context.Context, c Config, root cid.Cid) (tree *evidence.Tree, err error) {
+	err = Visit(ctx, c, func(url, token string) error {
+		data, err := client.Client{URL: url, Key: token}.Do(ctx, http.MethodGet, "/evidence/"+root.String(), nil)
+		if err != nil {
+			return err
+		}
+		_, blocks, err := evidence.ReadCAR(bytes.NewReader(data))
+		if err == nil {
+			tree, err = evidence.Assemble(root, blocks)
+		}
+		return err
+	})
+	return tree, err
+}
+
+// Visit calls fn with the control port of the node in c.Dir, which is for minerd's own commands.
+// If the node is not running, it connects for that long, without taking up its roles.
+func Visit(ctx context.Context, c Config, fn func(url, token string) error) (err error) {
 	port, err := control(c)
 	if errors.Is(err, ErrStopped) {
-		c.Roles, c.Network.Listen, c.Network.PortMapping = nil, []string{"127.0.0.1:0"}, false
-		n, err := Start(ctx, c, Options{})
-		if err != nil {
-			return nil, err
+		c.Network.Listen, c.Network.PortMapping, c.Engine.Kind = []string{"127.0.0.1:0"}, false, EngineNone
+		c.Roles = slices.DeleteFunc(slices.Clone(c.Roles), func(role string) bool { return role != RoleCoordinator })
+		var n *Node
+		if n, err = start(ctx, c, Options{}, false); err != nil {
+			return err
 		}
-		tree, err := n.Fetch(ctx, root)
-		return tree, errors.Join(err, n.Close())
-	} else if err != nil {
-		return nil, err
+		defer func() { err = errors.Join(err, n.Close()) }()
+		port, err = control(c)
 	}
-	data, err := port.Do(ctx, http.MethodGet, "/evidence/"+root.String(), nil)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	tree, err := evidence.ReadTree(bytes.NewReader(data))
-	if err == nil && !tree.Root().Equals(root) {
-		return nil, fmt.Errorf("the node returned %s for %s", tree.Root(), root)
-	}
-	return tree, err
+	return fn(port.URL, port.Key)
 }

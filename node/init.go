@@ -100,11 +100,7 @@ func Invite(ctx context.Context, c Config, auditor bool) (string, error) {
 
 // coordinators returns those that a node trusts.
 func coordinators(c Config, f *folder.Folder) []string {
-	var self []string
-	if c.Has(RoleCoordinator) {
-		self = []string{f.Key.ID()}
-	}
-	return folder.Union(self, f.Membership.Coordinators, c.Network.Coordinators)
+	return f.Coordinators(c.Has(RoleCoordinator), c.Network.Coordinators)
 }
 
 // ErrStopped means that no node is running in a data folder.

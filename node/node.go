@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"net/http"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -19,6 +20,7 @@ import (
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/auditor"
 	"github.com/minerd/minerd/internal/base/routine"
+	"github.com/minerd/minerd/internal/books"
 	"github.com/minerd/minerd/internal/coordinator"
 	"github.com/minerd/minerd/internal/folder"
 	"github.com/minerd/minerd/internal/miner"
@@ -73,14 +75,17 @@ type Node struct {
 	coordinator *coordinator.Coordinator
 	miner       *miner.Miner
 	auditor     *auditor.Auditor
+	book        *books.Book
+	desks       map[string]http.Handler // by coordinator
 	apiURL      string
 	// assembled is set once the fields above are, for the callbacks that can run before.
 	assembled atomic.Bool
 }
 
-// Start runs the node in c.Dir, which [Init] or [Join] has made. With no roles it only connects,
-// which is enough to fetch evidence.
-func Start(ctx context.Context, c Config, o Options) (*Node, error) {
+// Start runs the node in c.Dir, which [Init] or [Join] has made.
+func Start(ctx context.Context, c Config, o Options) (*Node, error) { return start(ctx, c, o, true) }
+
+func start(ctx context.Context, c Config, o Options, working bool) (*Node, error) {
 	if err := c.Validate(); err != nil {
 		return nil, err
 	}
@@ -93,9 +98,11 @@ func Start(ctx context.Context, c Config, o Options) (*Node, error) {
 		}
 		return errors.Join(errs...)
 	})
-	for _, step := range []func(context.Context, Options) error{
-		n.openFolder, n.openNetwork, n.openEngine, n.startCoordinator, n.startMiner, n.startAuditor, n.startAPI, n.begin,
-	} {
+	steps := []func(context.Context, Options) error{n.openFolder, n.openBook, n.openNetwork, n.openEngine}
+	if working {
+		steps = append(steps, n.startCoordinator, n.startMiner, n.startAuditor, n.startAPI)
+	}
+	for _, step := range append(steps, n.startAgents, n.begin) {
 		if err := step(ctx, o); err != nil {
 			return nil, errors.Join(err, n.close())
 		}

@@ -53,7 +53,7 @@ func (n *Node) startCoordinator(ctx context.Context, _ Options) error {
 	n.coordinator, err = coordinator.Start(ctx, coordinator.Config{
 		Self: n.folder.Self(), Timing: timing, DefaultK: c.DefaultK, Engine: n.catalog.engine, Models: n.catalog.Digests,
 		Cosign: c.Cosign, CanaryRate: c.CanaryRate, Questions: questions,
-		Net: n.net, Store: n.store, Evidence: n.evidence, Log: n.log,
+		Net: n.net, Store: n.store, Book: n.book, Evidence: n.evidence, Log: n.log,
 	})
 	if err != nil {
 		return err

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/minerd/minerd/internal/base/limits"
 )
@@ -31,6 +32,14 @@ func TierOf(k int) Tier {
 	return TierCritical
 }
 
+var tiers = []Tier{TierMicro, TierMedium, TierHigh, TierCritical}
+
+// Below reports whether a tier is less thorough than another. An unknown one is below all.
+func (t Tier) Below(other Tier) bool { return slices.Index(tiers, t) < slices.Index(tiers, other) }
+
+// Replicas returns the fewest miners that must run a task of the tier.
+func (t Tier) Replicas() int { return max(1, slices.Index(tiers, t)) }
+
 // Privacy says who may read a task's evidence.
 type Privacy int
 
@@ -38,6 +47,8 @@ type Privacy int
 const (
 	// PrivacyHashOnly publishes hashes, and serves evidence to participants and admitted auditors.
 	PrivacyHashOnly Privacy = 0
+	// PrivacyEncrypted also erases the evidence soon after the task, but for a copy that only a dispute opens.
+	PrivacyEncrypted Privacy = 1
 	// PrivacyPublic serves evidence to anyone.
 	PrivacyPublic Privacy = 2
 )
@@ -65,6 +76,8 @@ type Header struct {
 	CommitBy  int64    `json:"commit_by"`
 	Tier      Tier     `json:"tier"`
 	Privacy   Privacy  `json:"privacy"`
+	// Value is the most that one answer can cost, in billionths of a coin.
+	Value int64 `json:"value,omitempty"`
 	// Policy is the hash of the signed policy under which the task is judged.
 	Policy Hash `json:"policy"`
 	// Roster is the hash of the miners that could have been assigned.

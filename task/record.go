@@ -39,6 +39,10 @@ type Record struct {
 	// Case is the CID of everything from which the outcome can be recomputed.
 	Case    string  `json:"case"`
 	Outcome Outcome `json:"outcome"`
+	// Vault is the CID of the case's encrypted copy, for a task that has no other.
+	Vault string `json:"vault,omitempty"`
+	// Entry is the number of the ledger entry that enters this record.
+	Entry int64 `json:"entry,omitempty"`
 	// Receipts are JSON. The coordinator has co-signed those that passed.
 	Receipts [][]byte `json:"receipts"`
 	// Cosign asks auditors to add their signatures to the passing receipts.

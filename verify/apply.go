@@ -145,7 +145,7 @@ func (c *Case) drop(d Drop) error {
 	if err != nil {
 		return err
 	}
-	if r.Commit != nil || !slices.Contains([]string{ReasonDeclined, ReasonSilent, ReasonTimeout, ReasonCancelled}, d.Reason) {
+	if r.Commit != nil || !slices.Contains([]string{ReasonDeclined, ReasonSilent, ReasonLost, ReasonTimeout, ReasonCancelled}, d.Reason) {
 		return fmt.Errorf("%s cannot be dropped as %.32q", d.Miner, d.Reason)
 	}
 	r.Dropped = d.Reason

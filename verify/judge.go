@@ -111,7 +111,7 @@ func (j *judging) examine(r *ruling) {
 	chance, unchecked := 1.0, ReasonAgrees
 	switch {
 	case len(s.blockers) > 0 || j.opening.Secret.Canary != nil:
-	case alone && j.header.Body.K == 1:
+	case alone && j.header.Body.Tier == task.TierMicro && j.header.Body.K == 1:
 		// A standing can improve while a task is open; a replay once begun is finished.
 		if unchecked = ReasonNotSampled; len(j.replays) == 0 {
 			chance = ReplayRate(j.standings[r.ID])

@@ -19,6 +19,7 @@ const (
 
 	ReasonDeclined      = "declined"
 	ReasonSilent        = "unreachable"
+	ReasonLost          = "went_silent"
 	ReasonTimeout       = "timed_out"
 	ReasonCancelled     = "cancelled"
 	ReasonFailure       = "failure_receipt"
@@ -70,6 +71,7 @@ var explanations = map[string]string{
 
 	ReasonDeclined:      "the miner was busy or paused and declined, at no cost",
 	ReasonSilent:        "the miner did not respond",
+	ReasonLost:          "the miner accepted the task and then went silent",
 	ReasonTimeout:       "the miner did not commit in time",
 	ReasonCancelled:     "the client withdrew the task",
 	ReasonFailure:       "the miner could not finish and signed a failure receipt",

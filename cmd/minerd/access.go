@@ -49,7 +49,7 @@ Only its hash is stored, so it cannot be shown again.`, cobra.MaximumNArgs(1), f
 			})
 		})
 	})
-	cmd.Flags().StringSliceVar(&terms.Scopes, "scopes", []string{api.ScopeInfer, api.ScopeValidate}, "any of "+strings.Join(api.Scopes, ", ")+"; audit reads every task's prompt and answers")
+	cmd.Flags().StringSliceVar(&terms.Scopes, "scopes", []string{api.ScopeInfer, api.ScopeValidate, api.ScopeAccount}, "any of "+strings.Join(api.Scopes, ", ")+"; audit reads every task's prompt and answers")
 	cmd.Flags().IntVar(&terms.PerMinute, "rate", 600, "requests that start work, a minute; 0 for no limit")
 	cmd.Flags().IntVar(&terms.MinK, "min-k", 1, "the fewest replicas that the key may ask for")
 	cmd.Flags().IntVar(&terms.MaxK, "max-k", limits.Replicas, "the most replicas that the key may ask for")

@@ -63,7 +63,11 @@ func (a *app) checkAttestation(ctx context.Context, path string, files attestati
 		if data, err = a.readFile(files.request); err != nil {
 			return nil, err
 		}
-		report.Note("request", prover.MatchRequest(report.Attestation, data))
+		work, err := prover.ParseWork(data)
+		if err != nil {
+			return nil, wrongf("%s: %w", files.request, err)
+		}
+		report.Note("request", work.Matches(report.Attestation))
 	}
 	if files.car == "" {
 		report.Unchecked = append(report.Unchecked, "evidence: pass --car to recompute the task root, the findings and the decision")

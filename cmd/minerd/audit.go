@@ -14,6 +14,7 @@ import (
 	"github.com/minerd/minerd/evidence"
 	"github.com/minerd/minerd/internal/base/routine"
 	"github.com/minerd/minerd/internal/folder"
+	"github.com/minerd/minerd/internal/ledger"
 	"github.com/minerd/minerd/internal/store"
 	"github.com/minerd/minerd/node"
 	"github.com/minerd/minerd/verify"
@@ -23,10 +24,12 @@ import (
 const auditPage = 256
 
 type auditSummary struct {
-	Records   int           `json:"records"`
-	Verified  int           `json:"verified"`
-	Unchecked int           `json:"unchecked"`
-	Faults    []store.Fault `json:"faults"`
+	Records   int `json:"records"`
+	Verified  int `json:"verified"`
+	Unchecked int `json:"unchecked"`
+	// Sealed counts encrypted tasks, whose evidence only a dispute opens.
+	Sealed int           `json:"sealed"`
+	Faults []store.Fault `json:"faults"`
 }
 
 func (a *app) audit() *cobra.Command {
@@ -96,6 +99,8 @@ func (a *app) follow(ctx context.Context, s *store.Store, once bool) error {
 				sum.Verified++
 			} else if audit.Status == store.AuditUnchecked {
 				sum.Unchecked++
+			} else if audit.Status == store.AuditSealed {
+				sum.Sealed++
 			}
 			show(audit, func() {
 				a.say("%-9s  %s #%d  task %s  %s  %s", audit.Status, short(audit.Coordinator), audit.Seq, audit.Task, audit.Verdict, audit.Detail)
@@ -116,7 +121,7 @@ func (a *app) follow(ctx context.Context, s *store.Store, once bool) error {
 		}
 	}
 	err := a.report(sum, func() {
-		a.say("%d records: %d verified, %d unchecked; %d faults.", sum.Records, sum.Verified, sum.Unchecked, len(sum.Faults))
+		a.say("%d records: %d verified, %d unchecked, %d encrypted; %d faults.", sum.Records, sum.Verified, sum.Unchecked, sum.Sealed, len(sum.Faults))
 	})
 	if err == nil && (len(sum.Faults) > 0 || sum.Unchecked > 0) {
 		return errReported
@@ -142,7 +147,7 @@ It exits 0 if the proof holds.`, cobra.RangeArgs(1, 2), func(_ context.Context, 
 		if err != nil {
 			return err
 		}
-		finding, err := proof.Check(verify.Within(trees[1]))
+		finding, err := ledger.Check(proof, verify.Within(trees[1]))
 		if err != nil {
 			return fmt.Errorf("the proof does not hold: %w", err)
 		}

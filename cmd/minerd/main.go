@@ -88,6 +88,7 @@ func (a *app) root() *cobra.Command {
 		{"Try it:", []*cobra.Command{a.demo(), a.devnet(), a.submit(), a.mcp()}},
 		{"Run a node:", []*cobra.Command{a.init(), a.invite(), a.run(), a.status(), a.showConfig()}},
 		{"Manage a coordinator:", []*cobra.Command{a.model(), a.calibrate(), a.key(), a.auditors()}},
+		{"Money and reputation:", append(a.accountCommands(), a.ledger())},
 		{"Check results:", []*cobra.Command{a.receipt(), a.attestation(), a.trust(), a.evidence(), a.audit()}},
 	} {
 		root.AddGroup(&cobra.Group{ID: section.title, Title: section.title})

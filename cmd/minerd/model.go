@@ -17,7 +17,7 @@ import (
 )
 
 func (a *app) model() *cobra.Command {
-	return group("model", "Admit, list and remove the network's models", a.modelAdd(), a.modelList(), a.modelRemove(), a.modelProfile())
+	return group("model", "Admit, list and remove the network's models", a.modelAdd(), a.modelList(), a.modelRemove(), a.modelProfile(), a.modelPrice())
 }
 
 // wrongIfUnknown marks a name that means nothing, or a model that does not fit, as the caller's mistake.

@@ -11,7 +11,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/minerd/minerd/attest"
-	"github.com/minerd/minerd/internal/folder"
 	"github.com/minerd/minerd/node"
 )
 
@@ -144,10 +143,7 @@ It lists what the node in the data folder knows or, with --api, what a coordinat
 			if err != nil && !errors.Is(err, node.ErrStopped) {
 				return err
 			}
-			coordinators, miners := folder.Union(s.folder.Membership.Coordinators, s.Network.Coordinators), slices.Sorted(maps.Keys(status.Miners))
-			if s.Has(node.RoleCoordinator) {
-				coordinators = append(coordinators, s.folder.Key.ID())
-			}
+			coordinators, miners := s.folder.Coordinators(s.Has(node.RoleCoordinator), s.Network.Coordinators), slices.Sorted(maps.Keys(status.Miners))
 			if s.Has(node.RoleMiner) {
 				miners = append(miners, s.folder.Key.ID())
 			}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net/http"
 	"os"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -35,7 +36,8 @@ func apiClient(url string) (client.Client, error) {
 // wrongIfRefused marks the refusals that repeating the call will not cure.
 func wrongIfRefused(err error) error {
 	var refusal *client.Refusal
-	if errors.As(err, &refusal) && refusal.Status < http.StatusInternalServerError && refusal.Status != http.StatusTooManyRequests {
+	if errors.As(err, &refusal) && refusal.Status < http.StatusInternalServerError &&
+		!slices.Contains([]int{http.StatusTooManyRequests, http.StatusPaymentRequired, http.StatusConflict}, refusal.Status) {
 		return wrong(err)
 	}
 	return err
@@ -84,7 +86,11 @@ With - the prompt is read from standard input. The key comes from MINERD_API_KEY
 	flags.IntVar(&request.MaxTokens, "max-tokens", 0, fmt.Sprintf("the longest answer (default %d)", coordinator.DefaultMaxTokens))
 	flags.Float64Var(&request.Temperature, "temperature", 0, "from 0 to 2; above 0 the check of the tokens is weaker")
 	flags.StringArrayVar(&request.Stop, "stop", nil, "end the answer before this `text`")
-	flags.BoolVar(&request.Public, "public", false, "serve the prompt and the answers to anyone who has the CID")
+	flags.StringVar(&request.Privacy, "privacy", "", "who can read it afterwards: hash-only (auditors), encrypted (a dispute's panel) or public")
+	flags.Func("tier", "ask for more verification: micro, medium, high or critical", func(name string) error {
+		request.Tier = task.Tier(strings.ToUpper(name))
+		return nil
+	})
 	cmd.PreRunE = func(*cobra.Command, []string) error {
 		for name, value := range map[string]int{"k": request.K, "max-tokens": request.MaxTokens} {
 			if flags.Changed(name) && value < 1 {

@@ -8,9 +8,12 @@ CREATE TABLE blocks (
 CREATE TABLE trees (
     id        INTEGER PRIMARY KEY,
     root      BLOB NOT NULL UNIQUE,
-    stored_at INTEGER NOT NULL
+    stored_at INTEGER NOT NULL,
+    erase_at  INTEGER
 ) STRICT;
 CREATE INDEX trees_by_age ON trees (stored_at);
+
+CREATE INDEX trees_to_erase ON trees (erase_at) WHERE erase_at IS NOT NULL;
 
 CREATE TABLE members (
     tree INTEGER NOT NULL REFERENCES trees ON DELETE CASCADE,

@@ -27,12 +27,16 @@ const (
 	ScopeValidate = "validate"
 	// ScopeAudit reads the feed, and the evidence of every finished task.
 	ScopeAudit = "audit"
+	// ScopeAccount moves the key's own coins, and rates and disputes its tasks.
+	ScopeAccount = "account"
+	// ScopeAdmin grants coins, and sets prices and parameters.
+	ScopeAdmin = "admin"
 	// anyScope is for routes that every live key may use.
 	anyScope = "any"
 )
 
 // Scopes lists every scope that a key can have.
-var Scopes = []string{ScopeInfer, ScopeValidate, ScopeAudit}
+var Scopes = []string{ScopeInfer, ScopeValidate, ScopeAccount, ScopeAudit, ScopeAdmin}
 
 // bodyTime is how long a client has to send a request's body.
 const bodyTime = time.Minute

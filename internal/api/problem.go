@@ -12,8 +12,10 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 
 	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/internal/agent"
 	"github.com/minerd/minerd/internal/base/limits"
 	"github.com/minerd/minerd/internal/coordinator"
+	"github.com/minerd/minerd/internal/ledger"
 	"github.com/minerd/minerd/internal/prover"
 	"github.com/minerd/minerd/internal/store"
 )
@@ -75,7 +77,11 @@ func (s *server) problemOf(ctx context.Context, err error) *problem {
 		p.Offer = unserved.Offer
 	case errors.Is(err, coordinator.ErrInvalid):
 		p = newProblem(http.StatusUnprocessableEntity, err.Error())
-	case errors.Is(err, coordinator.ErrUnavailable):
+	case errors.Is(err, ledger.ErrFunds):
+		p = newProblem(http.StatusPaymentRequired, err.Error())
+	case errors.Is(err, ledger.ErrRefused):
+		p = newProblem(http.StatusConflict, err.Error())
+	case errors.Is(err, coordinator.ErrUnavailable), errors.Is(err, agent.ErrUnreachable):
 		p = newProblem(http.StatusServiceUnavailable, err.Error()).retryAfter(2 * time.Second)
 	case errors.Is(err, store.ErrNotFound), errors.Is(err, evidence.ErrNotFound):
 		p = newProblem(http.StatusNotFound, "there is no such thing for this key; it may have passed its retention")

@@ -38,15 +38,21 @@ type server struct {
 	limits *limiter
 }
 
-// New returns the handler for every route.
-func New(c Config) http.Handler {
+func newServer(c Config) *server {
 	s := &server{Config: c, mux: http.NewServeMux(), limits: newLimiter()}
 	s.api = humago.New(s.mux, newSpec(c.Version))
+	return s
+}
+
+// New returns the handler for every route.
+func New(c Config) http.Handler {
+	s := newServer(c)
 	s.taskRoutes()
 	s.proverRoutes()
 	s.openAIRoutes()
 	s.feedRoutes()
 	s.evidenceRoutes()
+	s.ledgerRoutes()
 	s.mcpRoutes()
 	openResponses(s.api.OpenAPI())
 	return s

@@ -27,8 +27,11 @@ type TaskRequest struct {
 	TopP        *float64       `json:"top_p,omitempty"`
 	MinP        float64        `json:"min_p,omitempty"`
 	Stop        []string       `json:"stop,omitempty"`
-	Public      bool           `json:"public,omitempty" doc:"Serve the prompt and the answers to anyone who has the CID."`
+	Tier        task.Tier      `json:"tier,omitempty" enum:"MICRO,MEDIUM,HIGH,CRITICAL" doc:"More verification than the task's value needs."`
+	Privacy     string         `json:"privacy,omitempty" enum:"hash-only,encrypted,public" doc:"Who can read the prompt and the answers afterwards: auditors, only a dispute's panel, or anyone."`
 }
+
+var privacies = map[string]task.Privacy{"encrypted": task.PrivacyEncrypted, "public": task.PrivacyPublic}
 
 // Wait is the query parameter of routes that can hold their answer until the work is done.
 type Wait struct {
@@ -52,7 +55,7 @@ func (s *server) taskRoutes() {
 	route(s, ScopeInfer, huma.Operation{
 		OperationID: "submit-task", Method: http.MethodPost, Path: "/v1/tasks", DefaultStatus: http.StatusAccepted,
 		Summary: "Run a verified generation", Description: "The task is on disk when the answer comes: 200 if it is done, else 202.",
-		Errors:    []int{http.StatusServiceUnavailable},
+		Errors:    []int{http.StatusPaymentRequired, http.StatusServiceUnavailable},
 		Responses: map[string]*huma.Response{"200": {Description: "Done", Content: content[coordinator.Result](s, jsonType)}},
 	}, func(ctx context.Context, in *struct {
 		Wait
@@ -105,7 +108,7 @@ func (s *server) taskRoutes() {
 
 func (s *server) submit(ctx context.Context, r TaskRequest, idempotencyKey string) (string, error) {
 	order := s.order(ctx)
-	order.Model, order.Stop, order.K, order.Public = r.Model, r.Stop, r.K, r.Public
+	order.Model, order.Stop, order.K, order.Tier, order.Privacy = r.Model, r.Stop, r.K, r.Tier, privacies[r.Privacy]
 	order.Sampling = task.Sampling{MaxTokens: r.MaxTokens, Temperature: r.Temperature, TopK: r.TopK, TopP: orDefault(r.TopP, 1), MinP: r.MinP}
 	if !(prover.JobInput{Prompt: r.Prompt, Messages: r.Messages, Raw: r.Raw}).Apply(&order) {
 		return "", newProblem(http.StatusUnprocessableEntity, "give either a prompt, which may be raw, or messages")

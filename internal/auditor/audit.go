@@ -1,6 +1,7 @@
 package auditor
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/minerd/minerd/attest"
 	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/internal/ledger"
 	"github.com/minerd/minerd/internal/protocol"
 	"github.com/minerd/minerd/internal/store"
 	"github.com/minerd/minerd/task"
@@ -34,7 +36,7 @@ func (a *Auditor) auditAll(ctx context.Context, f *feed, records []*task.Verifie
 			case record.Fresh(time.Now()) != nil:
 				errs[i] = errors.New("the evidence is past its retention")
 			default:
-				wg.Go(func() { trees[i], errs[i] = a.fetch(ctx, record.Body.Case) })
+				wg.Go(func() { trees[i], errs[i] = a.fetch(ctx, cmp.Or(record.Body.Vault, record.Body.Case)) })
 			}
 		}
 		wg.Wait()
@@ -73,17 +75,25 @@ func (a *Auditor) audit(ctx context.Context, record *task.Verified[task.Record],
 		proofs = append(proofs, verify.Proof{Fault: task.FaultDroppedReceipt, Record: record.Raw, Against: ack})
 	}
 
+	if entry, err := a.Store.LogEntry(ctx, record.From, record.Body.Entry); err == nil {
+		proofs = append(proofs, verify.Proof{Fault: ledger.FaultOmission, Record: record.Raw, Against: entry})
+	} else if !errors.Is(err, store.ErrNotFound) {
+		return err
+	}
+
 	var c *verify.Case
+	status, detail := store.AuditVerified, ""
 	if missing == nil {
 		// The auditor's copy keeps a verdict checkable after the coordinator has let it go. It is served to nobody.
 		if err := a.Evidence.Put(ctx, tree, time.Now()); err != nil {
 			return err
 		}
-		if c, missing = verify.Audit(record, tree); errors.Is(missing, verify.ErrContradicted) {
+		if record.Body.Vault != "" && record.Body.Header.Privacy == task.PrivacyEncrypted {
+			status = store.AuditSealed
+		} else if c, missing = verify.Audit(record, tree); errors.Is(missing, verify.ErrContradicted) {
 			proofs = append(proofs, verify.Proof{Fault: task.FaultWrongVerdict, Record: record.Raw})
 		}
 	}
-	status, detail := store.AuditVerified, ""
 	if missing != nil {
 		status, detail = store.AuditUnchecked, missing.Error()
 	}

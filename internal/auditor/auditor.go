@@ -13,6 +13,7 @@ import (
 	"github.com/minerd/minerd/evidence"
 	"github.com/minerd/minerd/gossip"
 	"github.com/minerd/minerd/internal/base/routine"
+	"github.com/minerd/minerd/internal/ledger"
 	"github.com/minerd/minerd/internal/protocol"
 	"github.com/minerd/minerd/internal/store"
 	"github.com/minerd/minerd/task"
@@ -55,6 +56,10 @@ type feed struct {
 	mu          sync.Mutex // held while records are audited
 	admitted    bool
 	greeted     time.Time
+	// ledger is nil until it has been loaded. broken says that the log has an entry which the rules refuse.
+	ledger      *ledger.State
+	broken      bool
+	checkpoints []*task.Verified[ledger.Entry]
 }
 
 // Start begins to audit from where the last run stopped.
@@ -66,6 +71,7 @@ func Start(c Config) (*Auditor, error) {
 	if _, err := c.Net.Subscribe(gossip.TopicFeed, a.validate); err != nil {
 		return nil, err
 	}
+	protocol.Unlock.Serve(c.Net, a.serveUnlock)
 	c.Net.OnMember(func(id string) {
 		if f := a.feeds[id]; f != nil {
 			f.wake.Raise()
@@ -139,6 +145,13 @@ func (a *Auditor) catchUp(ctx context.Context, f *feed) error {
 	if err := a.greet(ctx, f); err != nil {
 		return err
 	}
+	if err := a.followFeed(ctx, f); err != nil {
+		return err
+	}
+	return a.followLedger(ctx, f)
+}
+
+func (a *Auditor) followFeed(ctx context.Context, f *feed) error {
 	for {
 		cursor, err := a.cursor(ctx, f)
 		if err != nil {

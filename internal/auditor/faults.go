@@ -8,6 +8,7 @@ import (
 
 	"github.com/minerd/minerd/evidence"
 	"github.com/minerd/minerd/gossip"
+	"github.com/minerd/minerd/internal/ledger"
 	"github.com/minerd/minerd/internal/protocol"
 	"github.com/minerd/minerd/internal/store"
 	"github.com/minerd/minerd/task"
@@ -23,6 +24,8 @@ func (a *Auditor) validate(raw task.Signed) (func(), error) {
 	switch claim.Kind {
 	case task.Record{}.Kind():
 		return queue(a, raw, a.onRecord)
+	case ledger.Entry{}.Kind():
+		return queue(a, raw, a.onCheckpoint)
 	case task.Orphan{}.Kind():
 		return queue(a, raw, a.onOrphan)
 	case task.Accusation{}.Kind():
@@ -124,7 +127,7 @@ func (a *Auditor) onAccusation(ctx context.Context, accusation *task.Verified[ta
 // prove keeps a proof if it holds, and returns what it shows. One that does not hold is no error.
 func (a *Auditor) prove(ctx context.Context, proof verify.Proof, trees verify.Trees, announce bool) (string, error) {
 	proof.Network = a.Self.Network
-	finding, unproven := proof.Check(trees)
+	finding, unproven := ledger.Check(proof, trees)
 	if unproven != nil || a.feeds[finding.Coordinator] == nil {
 		a.Log.Debug("a proof does not hold", "fault", proof.Fault, "error", unproven)
 		return "", nil

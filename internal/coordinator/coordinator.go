@@ -14,6 +14,7 @@ import (
 	"github.com/minerd/minerd/gossip"
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/base/routine"
+	"github.com/minerd/minerd/internal/books"
 	"github.com/minerd/minerd/internal/lifecycle"
 	"github.com/minerd/minerd/internal/protocol"
 	"github.com/minerd/minerd/internal/store"
@@ -35,6 +36,7 @@ type Config struct {
 
 	Net      *gossip.Node
 	Store    *store.Store
+	Book     *books.Book
 	Evidence *evidence.Store
 	Log      *slog.Logger
 }
@@ -42,17 +44,17 @@ type Config struct {
 // Coordinator is a running coordinator.
 type Coordinator struct {
 	Config
-	started  time.Time
-	group    *routine.Group
-	dispatch routine.Signal
-	miners   miners
-	canaries *canaries
+	started    time.Time
+	group      *routine.Group
+	dispatch   routine.Signal
+	miners     miners
+	canaries   *canaries
+	requesters requesters
 	// Fed is notified after each record.
 	Fed routine.Broadcast
 
 	publishing sync.Mutex // the policy
 	policy     atomic.Pointer[policy]
-	closing    sync.Mutex // the feed and the standings
 	// diskTrouble is the time of the last failed write, in Unix milliseconds.
 	diskTrouble atomic.Int64
 
@@ -80,6 +82,8 @@ func Start(ctx context.Context, config Config) (*Coordinator, error) {
 		return nil, err
 	}
 	c.serve()
+	c.serveLedger()
+	c.group.Every(100*time.Millisecond, nil, c.keepTime)
 	c.group.Go(c.canaries.supply)
 	c.group.Every(time.Second, &c.dispatch, c.dispatchQueue)
 	c.group.Every(2*time.Second, nil, func(ctx context.Context) {

@@ -7,8 +7,12 @@ import (
 	"time"
 
 	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/internal/books"
+	"github.com/minerd/minerd/internal/ledger"
 	"github.com/minerd/minerd/internal/lifecycle"
 	"github.com/minerd/minerd/internal/store"
+	"github.com/minerd/minerd/internal/vault"
+	"github.com/minerd/minerd/task"
 	"github.com/minerd/minerd/verify"
 )
 
@@ -17,17 +21,22 @@ const (
 	RefusalNoMiners  = "no_miners"
 	RefusalCancelled = "cancelled"
 	RefusalNoModel   = "model_removed"
+	RefusalUnfunded  = "unfunded"
+	RefusalTerms     = "terms_changed"
 	RefusalLost      = "evidence_lost"
 )
 
 // wants is what a waiting task needs, kept so that its prompt can stay on the disk.
 type wants struct {
 	model   string
+	value   ledger.Amount
 	k, minK int
 	startBy time.Time
 }
 
-func wantsOf(r store.Request) *wants { return &wants{r.Model, r.K, r.MinK, time.UnixMilli(r.StartBy)} }
+func wantsOf(r store.Request) *wants {
+	return &wants{r.Model, r.Value, r.K, r.MinK, time.UnixMilli(r.StartBy)}
+}
 
 // replicas returns how many miners a task can start with now, or 0 if it must wait.
 func (w *wants) replicas(online, free int) int {
@@ -51,7 +60,7 @@ func (c *Coordinator) dispatchQueue(ctx context.Context) {
 			if blocked[w.model] {
 				continue
 			}
-			if roster, free := c.Roster(w.model); w.replicas(len(roster), free) == 0 {
+			if roster, free := c.Roster(w.model, w.value); w.replicas(len(roster), free) == 0 {
 				blocked[w.model] = len(roster) >= w.minK
 				continue
 			}
@@ -109,7 +118,7 @@ func (c *Coordinator) load(ctx context.Context, r *run) error {
 		c.dequeue(r)
 		r.mu.Lock()
 		defer r.mu.Unlock()
-		r.machine, r.stream, r.wants = machine, row.Request.Stream, nil
+		r.machine, r.stream, r.wants, r.attempt = machine, row.Request.Stream, nil, machine.Header().Body.Attempt
 		c.advance(r)
 	}
 	return nil
@@ -119,7 +128,7 @@ func (c *Coordinator) load(ctx context.Context, r *run) error {
 func (c *Coordinator) open(ctx context.Context, r *run, request store.Request) (_ *lifecycle.Machine, refusal string, _ error) {
 	policy := c.policy.Load().signed
 	model, admitted := policy.Body.Model(request.Model)
-	roster, free := c.Roster(request.Model)
+	roster, free := c.Roster(request.Model, request.Value)
 	k := r.wants.replicas(len(roster), free)
 	switch {
 	case r.cancelled.Load():
@@ -131,13 +140,28 @@ func (c *Coordinator) open(ctx context.Context, r *run, request store.Request) (
 	case k == 0:
 		return nil, "", nil
 	}
+	var value ledger.Amount
+	least := books.Read(c.Book, func(s *ledger.State) task.Tier {
+		value, _ = s.Quote(request.Model, request.Sampling.MaxTokens, 1)
+		return s.Params.TierOf(value)
+	})
+	tier := task.TierOf(k)
+	if tier.Below(request.Tier) {
+		tier = request.Tier
+	}
+	switch {
+	case value > request.Value || tier.Below(least) || request.Privacy == task.PrivacyEncrypted && len(policy.Body.Auditors) < vault.MinCustodians:
+		return nil, RefusalTerms, nil
+	case c.afford(request, k) != nil: // which is also how the pool limits canaries
+		return nil, RefusalUnfunded, nil
+	}
 	number, err := store.TaskNumber.Get(ctx, c.Store)
 	if err != nil {
 		return nil, "", err
 	}
 	machine, err := lifecycle.Open(c.Self, c.Timing, lifecycle.Spec{
 		ID: request.ID, Number: number + 1, Client: request.Client, Model: model, Input: request.Input,
-		Sampling: request.Sampling, K: k, Privacy: request.Privacy, Policy: policy, Roster: roster,
+		Sampling: request.Sampling, K: k, Tier: tier, Value: int64(value), Privacy: request.Privacy, Policy: policy, Roster: roster,
 		Reference: c.hasReference(model.Digest), Canary: request.Canary,
 	}, c.trees(ctx), time.Now())
 	return machine, "", err

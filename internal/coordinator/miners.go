@@ -9,6 +9,8 @@ import (
 
 	"github.com/minerd/minerd/gossip"
 	"github.com/minerd/minerd/internal/base/limits"
+	"github.com/minerd/minerd/internal/books"
+	"github.com/minerd/minerd/internal/ledger"
 	"github.com/minerd/minerd/internal/protocol"
 	"github.com/minerd/minerd/task"
 )
@@ -125,15 +127,19 @@ func (t *miners) list(now time.Time) []Miner {
 // Miners lists the miners that are online.
 func (c *Coordinator) Miners() []Miner { return c.miners.list(time.Now()) }
 
-// Roster returns the miners that serve a model, and how many of them have a slot for us.
-func (c *Coordinator) Roster(digest string) (roster task.Roster, free int) {
+// Roster returns the miners that serve a model and may take a task of a value, and how many of them can start one now.
+func (c *Coordinator) Roster(digest string, value ledger.Amount) (roster task.Roster, free int) {
 	for _, m := range c.Miners() {
-		if m.Paused == "" && m.Slots > 0 && slices.Contains(m.Models, digest) {
-			if m.Working < m.Slots {
+		if m.Paused != "" || m.Slots == 0 || !slices.Contains(m.Models, digest) {
+			continue
+		}
+		if fit := books.Read(c.Book, func(s *ledger.State) ledger.Fitness { return s.Fitness(m.ID, value) }); fit.Weight > 0 {
+			full := fit.Full || m.Working >= m.Slots
+			if !full {
 				free++
 			}
-			// A full miner that holds none of our tasks is working for another coordinator.
-			roster = append(roster, task.Candidate{ID: m.ID, Weight: 1, Busy: m.Working >= m.Slots || m.Free == 0 && m.Working == 0})
+			// A miner with no slot that holds none of our tasks is working for another coordinator.
+			roster = append(roster, task.Candidate{ID: m.ID, Weight: fit.Weight, Busy: full || m.Free == 0 && m.Working == 0})
 		}
 	}
 	return roster, free

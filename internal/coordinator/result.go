@@ -34,6 +34,7 @@ type Result struct {
 	Finish       inference.Finish `json:"finish_reason,omitempty"`
 	PromptTokens int              `json:"prompt_tokens"`
 	OutputTokens int              `json:"output_tokens"`
+	Tier         task.Tier        `json:"tier,omitempty"`
 	Calibrated   bool             `json:"calibrated"`
 	Assigned     int              `json:"assigned"`
 	Committed    int              `json:"committed"`
@@ -57,6 +58,8 @@ var refusals = map[string]string{
 	RefusalNoMiners:  "too few miners were free before the task's time ran out",
 	RefusalCancelled: "the task was cancelled before it began",
 	RefusalNoModel:   "the model was taken off the network before the task began",
+	RefusalUnfunded:  "the balance no longer covered the task when its turn came",
+	RefusalTerms:     "the price or the custodians changed while the task waited; submit it again",
 	RefusalLost:      "the coordinator lost the task's evidence before it could decide",
 }
 
@@ -114,6 +117,7 @@ func (c *Coordinator) Result(ctx context.Context, owner, id string) (*Result, er
 	r := record.Body
 	result.Verdict, result.Lead, result.Calibrated, result.Verifiers = r.Outcome.Verdict, r.Outcome.Lead, r.Outcome.Calibrated, r.Outcome.Verifiers
 	result.Model, result.Case, result.Salt, result.Seq = r.Header.Model, r.Case, row.Salt.String(), r.Seq
+	result.Tier = r.Header.Tier
 	if err := c.addMiners(ctx, result, r); err != nil {
 		return nil, err
 	}

@@ -10,7 +10,6 @@ import (
 
 	"github.com/ipfs/go-cid"
 
-	"github.com/minerd/minerd/evidence"
 	"github.com/minerd/minerd/gossip"
 	"github.com/minerd/minerd/internal/base/routine"
 	"github.com/minerd/minerd/internal/lifecycle"
@@ -37,6 +36,7 @@ type run struct {
 	mu      sync.Mutex
 	machine *lifecycle.Machine // nil while queued and once closed
 	timer   *time.Timer
+	attempt int      // of the last header that the ledger knows
 	holding []string // the miners whose slots the task takes
 	stream  bool
 	// text is what streamer has sent so far.
@@ -130,7 +130,17 @@ func (c *Coordinator) persist(ctx context.Context, r *run, fx lifecycle.Effects)
 		}
 	}
 	if len(fx.Entries) > 0 {
-		if err := c.Store.Append(ctx, r.id, r.machine.Header().Body.Number, fx.From, fx.Entries); err != nil {
+		header := r.machine.Header().Body
+		write := func(ctx context.Context, posted *store.Posted) error {
+			return c.Store.Append(ctx, r.id, header.Number, fx.From, fx.Entries, posted)
+		}
+		var err error
+		if fx.From == 0 || header.Attempt != r.attempt {
+			err = c.claim(ctx, r, fx.From == 0, write)
+		} else {
+			err = write(ctx, nil)
+		}
+		if r.attempt = header.Attempt; err != nil {
 			return err
 		}
 	}
@@ -207,46 +217,6 @@ func (c *Coordinator) ask(ctx context.Context, r *run, ask verify.Ask) {
 	})
 }
 
-// conclude puts a task on the feed. Records are made one at a time, as each moves the standings for the next.
-func (c *Coordinator) conclude(ctx context.Context, m *lifecycle.Machine) error {
-	c.closing.Lock()
-	defer c.closing.Unlock()
-	head, err := store.FeedHead.Get(ctx, c.Store)
-	if err != nil {
-		return err
-	}
-	standings, err := c.Store.Standings(ctx, "", m.Header().Body.Assignees)
-	if err != nil {
-		return err
-	}
-	now := time.Now()
-	record, tree, err := m.Close(lifecycle.Place{Seq: head.Seq + 1, Previous: head.Hash, Standings: standings, Cosign: c.Cosign}, now)
-	if err != nil {
-		return err
-	}
-	readers := []string{protocol.Auditors(c.Self.ID())}
-	switch header := record.Body.Header; {
-	case m.Opening().Secret.Canary != nil: // its client and privacy are borrowed from a real task
-	case header.Privacy == task.PrivacyPublic:
-		readers = append(readers, evidence.Anyone)
-	default:
-		readers = append(readers, protocol.Client(header.Client))
-	}
-	if err := c.Evidence.Put(ctx, tree, now, readers...); err != nil {
-		return err
-	}
-	if err := c.Store.CloseTask(ctx, record); err != nil {
-		return err
-	}
-	c.publish(ctx, gossip.TopicFeed, record.Raw)
-	for _, miner := range record.Body.Outcome.Miners {
-		if miner.Verdict == task.Fail {
-			c.Log.Warn("a miner was convicted", "miner", miner.ID, "task", record.Body.Header.Task, "reasons", miner.Reasons)
-		}
-	}
-	return nil
-}
-
 // world answers a machine's questions.
 type world struct {
 	ctx context.Context
@@ -257,5 +227,5 @@ type world struct {
 func (w world) Alive(id string) bool { return w.c.miners.alive(id, w.now) }
 
 func (w world) Standings(ids []string) (map[string]task.Standing, error) {
-	return w.c.Store.Standings(w.ctx, "", ids)
+	return w.c.Store.Standings(w.ctx, store.Own, ids)
 }

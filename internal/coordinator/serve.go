@@ -103,11 +103,18 @@ func (c *Coordinator) serveAccept(_ context.Context, from string, about protocol
 	if r == nil {
 		return job, errClosed
 	}
+	var claimed bool
 	err = c.step(r, func(m *lifecycle.Machine) (err error) {
-		job, err = m.Accept(from, time.Now())
+		claimed = c.claimed(r.id, from)
+		if job, err = m.Accept(from, time.Now()); err == nil && !claimed {
+			m.Decline(from, time.Now())
+		}
 		job.Stream = r.stream && m.Lead() == from
 		return err
 	})
+	if err == nil && !claimed {
+		return protocol.Job{}, gossip.Refuse(errors.New("the task is over this miner's claim limit"))
+	}
 	return job, err
 }
 

@@ -9,8 +9,11 @@ import (
 	"time"
 
 	"github.com/minerd/minerd/internal/base/limits"
+	"github.com/minerd/minerd/internal/books"
 	"github.com/minerd/minerd/internal/chat"
+	"github.com/minerd/minerd/internal/ledger"
 	"github.com/minerd/minerd/internal/store"
+	"github.com/minerd/minerd/internal/vault"
 	"github.com/minerd/minerd/task"
 )
 
@@ -39,20 +42,22 @@ type Order struct {
 	// K is the number of replicas. With 0 it is the default, or as many miners as there are,
 	// within MinK and MaxK if those are set.
 	K, MinK, MaxK int
-	Public        bool
-	Stream        bool
-	StartBy       time.Time
+	// Tier may ask for more verification than the task's value needs.
+	Tier    task.Tier
+	Privacy task.Privacy
+	Stream  bool
+	StartBy time.Time
 }
 
 // Prepare checks an order and turns it into a request, which it does not store.
-// The error wraps ErrInvalid or ErrUnavailable if the client can do something about it.
+// The error wraps ErrInvalid, ErrUnavailable or ledger.ErrFunds if the client can do something about it.
 func (c *Coordinator) Prepare(ctx context.Context, o Order) (store.Request, error) {
 	model, err := c.Model(ctx, o.Model)
 	if err != nil {
 		return store.Request{}, err
 	}
 	r := store.Request{
-		ID: cmp.Or(o.ID, task.NewID()), Client: o.Owner, Model: model.Digest, Sampling: o.Sampling, K: o.K, Stream: o.Stream,
+		ID: cmp.Or(o.ID, task.NewID()), Client: o.Owner, Model: model.Digest, Sampling: o.Sampling, K: o.K, Stream: o.Stream, Privacy: o.Privacy,
 		Input:   task.Input{Prompt: o.Prompt, Stop: o.Stop, Schema: o.Schema, Salt: task.Random()},
 		StartBy: cmp.Or(o.StartBy, time.Now().Add(queueTime)).UnixMilli(),
 	}
@@ -60,34 +65,68 @@ func (c *Coordinator) Prepare(ctx context.Context, o Order) (store.Request, erro
 		r.Input.Prompt, err = model.Format.Render(o.Messages)
 		r.Input.Stop = slices.Concat(model.Format.Stop, o.Stop)
 	}
-	if o.Public {
-		r.Privacy = task.PrivacyPublic
-	}
 	r.Sampling.MaxTokens = cmp.Or(o.Sampling.MaxTokens, min(DefaultMaxTokens, model.Context))
-	low, high := max(o.MinK, 1), cmp.Or(o.MaxK, limits.Replicas)
-	if r.MinK = o.K; o.K == 0 {
-		r.K, r.MinK = max(low, min(c.DefaultK, high)), low
-	} else if o.K < low || o.K > high {
-		err = fmt.Errorf("k is %d, but must be from %d to %d", o.K, low, high)
-	}
 	if err := cmp.Or(err, r.Input.Validate(), r.Sampling.Validate()); err != nil {
 		return r, fmt.Errorf("%w: %w", ErrInvalid, err)
 	}
-	roster, _ := c.Roster(model.Digest)
-	switch {
-	case len(roster) == 0:
-		err = fmt.Errorf("no miner that serves %s is online", model.Name)
-	case len(roster) < r.MinK:
-		err = fmt.Errorf("k is %d, but only %d of the miners online serve %s; lower k or add miners", r.MinK, len(roster), model.Name)
-	case time.Since(time.UnixMilli(c.diskTrouble.Load())) < troubleTime:
-		err = errors.New("the coordinator cannot write to its disk")
-	default:
-		err = limits.Check("open tasks", c.Unfinished()+1, limits.OpenTasks)
+	if err := c.setTerms(&r, o); err != nil {
+		return r, fmt.Errorf("%w: %w", ErrInvalid, err)
 	}
-	if err != nil {
+	if err := c.ready(r, model.Name); err != nil {
 		return r, fmt.Errorf("%w: %w", ErrUnavailable, err)
 	}
-	return r, nil
+	roster, _ := c.Roster(r.Model, r.Value)
+	return r, c.afford(r, min(r.K, len(roster)))
+}
+
+// setTerms fixes a request's value, and the tier and replicas that go with it.
+func (c *Coordinator) setTerms(r *store.Request, o Order) error {
+	r.Tier = books.Read(c.Book, func(s *ledger.State) task.Tier {
+		r.Value, _ = s.Quote(r.Model, r.Sampling.MaxTokens, 1)
+		return s.Params.TierOf(r.Value)
+	})
+	if o.Tier != "" && o.Tier.Below(r.Tier) {
+		return fmt.Errorf("a task worth %s has the tier %s or a higher one, not %.20s", r.Value, r.Tier, o.Tier)
+	}
+	r.Tier = cmp.Or(o.Tier, r.Tier)
+	low, high := max(o.MinK, r.Tier.Replicas()), cmp.Or(o.MaxK, limits.Replicas)
+	if r.MinK = o.K; o.K == 0 {
+		r.K, r.MinK = max(low, min(c.DefaultK, high)), low
+	}
+	switch {
+	case r.K < r.Tier.Replicas() && r.K > 0 || high < r.Tier.Replicas():
+		return fmt.Errorf("a task of the tier %s needs k of at least %d", r.Tier, r.Tier.Replicas())
+	case r.K < low || r.K > high:
+		return fmt.Errorf("k is %d, but must be from %d to %d", r.K, low, high)
+	case r.Privacy == task.PrivacyEncrypted && len(c.Policy().Auditors) < vault.MinCustodians:
+		return fmt.Errorf("an encrypted task needs %d admitted auditors to hold its key; see `minerd invite --role auditor`", vault.MinCustodians)
+	}
+	return nil
+}
+
+// ready says why the network cannot take a request now, if so.
+func (c *Coordinator) ready(r store.Request, model string) error {
+	serving, _ := c.Roster(r.Model, 0)
+	fit, _ := c.Roster(r.Model, r.Value)
+	switch {
+	case len(serving) == 0:
+		return fmt.Errorf("no miner that serves %s is online and in good standing", model)
+	case len(serving) < r.MinK:
+		return fmt.Errorf("k is %d, but only %d of the miners online serve %s; lower k or add miners", r.MinK, len(serving), model)
+	case len(fit) < r.MinK:
+		return fmt.Errorf("only %d of the miners online have the reputation and bond for a task worth %s; lower max_tokens or the price, or raise the parameter rank_limits", len(fit), r.Value)
+	case time.Since(time.UnixMilli(c.diskTrouble.Load())) < troubleTime:
+		return errors.New("the coordinator cannot write to its disk")
+	}
+	return limits.Check("open tasks", c.Unfinished()+1, limits.OpenTasks)
+}
+
+// afford returns an error that wraps ledger.ErrFunds unless k replicas of a request can be paid for.
+func (c *Coordinator) afford(r store.Request, k int) error {
+	return books.Read(c.Book, func(s *ledger.State) error {
+		_, locked := s.Quote(r.Model, r.Sampling.MaxTokens, k)
+		return s.Afford(payer(r.Client, r.Canary != nil), locked)
+	})
 }
 
 // Submit stores an order and returns its task's ID. From then on the task survives a restart.

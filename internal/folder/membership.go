@@ -74,6 +74,15 @@ func (f *Folder) Join(invite Membership) error {
 	return f.saveMembership()
 }
 
+// Coordinators returns those that the node trusts: itself first if it is one, those of its invites, and more.
+func (f *Folder) Coordinators(itself bool, more []string) []string {
+	var self []string
+	if itself {
+		self = []string{f.Key.ID()}
+	}
+	return Union(self, f.Membership.Coordinators, more)
+}
+
 // Union joins lists, keeping the first of each value.
 func Union(lists ...[]string) []string {
 	all := []string{}

@@ -120,8 +120,10 @@ func (m *Machine) dropReason(id string, now time.Time, world World) string {
 		return verify.ReasonCancelled
 	case o.declined && (replaceable || overdue || waited && !patient):
 		return verify.ReasonDeclined
-	case !o.accepted && (overdue || waited && !patient), !patient && !world.Alive(id):
+	case !o.accepted && (overdue || !patient && (waited || !world.Alive(id))):
 		return verify.ReasonSilent
+	case !patient && !world.Alive(id):
+		return verify.ReasonLost
 	case overdue:
 		return verify.ReasonTimeout
 	}

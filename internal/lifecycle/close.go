@@ -20,6 +20,10 @@ type Place struct {
 	// Standings must be those that the feed so far gives.
 	Standings map[string]task.Standing
 	Cosign    bool
+	// Entry is the ledger entry that will enter the record.
+	Entry int64
+	// Vault, if set, encrypts the case. Close then returns what it made, in place of the case.
+	Vault func(*evidence.Tree) (*evidence.Tree, error)
 }
 
 // Close judges the task and returns its record and case. Store the case, then the record, then
@@ -42,7 +46,13 @@ func (m *Machine) Close(p Place, now time.Time) (*task.Verified[task.Record], *e
 	}
 	record := task.Record{
 		Seq: p.Seq, Previous: p.Previous, ClosedAt: now.UnixMilli(),
-		Header: m.Header().Body, Case: tree.Root().String(), Outcome: outcome, Cosign: p.Cosign,
+		Header: m.Header().Body, Case: tree.Root().String(), Outcome: outcome, Cosign: p.Cosign, Entry: p.Entry,
+	}
+	if p.Vault != nil {
+		if tree, err = p.Vault(tree); err != nil {
+			return nil, nil, err
+		}
+		record.Vault = tree.Root().String()
 	}
 	for i, r := range m.Replicas() {
 		if r.Receipt != nil {

@@ -53,6 +53,7 @@ type Spec struct {
 	Sampling task.Sampling
 	K        int
 	Tier     task.Tier // empty for the one that K gives
+	Value    int64
 	Privacy  task.Privacy
 	Policy   *task.Verified[task.Policy]
 	Roster   task.Roster
@@ -127,7 +128,7 @@ func Open(self protocol.Self, timing Timing, s Spec, trees verify.Trees, now tim
 	header, err := protocol.Sign(self, now, m.dated(task.Header{
 		Task: s.ID, Number: s.Number, Attempt: 1, Client: s.Client, Input: input,
 		Model: s.Model.Digest, Context: s.Model.Context, Sampling: s.Sampling, Seed: task.Seed(beacon, s.ID, input),
-		K: s.K, Assignees: ranking[:min(s.K, len(ranking))], Tier: cmp.Or(s.Tier, task.TierOf(s.K)), Privacy: s.Privacy,
+		K: s.K, Assignees: ranking[:min(s.K, len(ranking))], Tier: cmp.Or(s.Tier, task.TierOf(s.K)), Privacy: s.Privacy, Value: s.Value,
 		Policy: s.Policy.Hash, Roster: s.Roster.Hash(), Secret: secret.Commitment(),
 		Beacon: beacon, NextBeacon: task.BeaconCommitment(Beacon(self, s.Number+1)),
 	}, s.Input, now))

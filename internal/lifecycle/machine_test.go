@@ -167,7 +167,7 @@ func TestAssigneesAreReplacedInOrder(t *testing.T) {
 	if err := s.reveal(ranking[4]); err != nil {
 		t.Fatal(err)
 	}
-	want := []string{verify.ReasonDeclined, verify.ReasonSilent, verify.ReasonSilent, verify.ReasonTimeout, verify.ReasonReplayed}
+	want := []string{verify.ReasonDeclined, verify.ReasonSilent, verify.ReasonLost, verify.ReasonTimeout, verify.ReasonReplayed}
 	if got := s.reasons(); !slices.Equal(got, want) {
 		t.Errorf("%v, want %v", got, want)
 	}

@@ -58,7 +58,7 @@ func (m *Miner) seeThrough(ctx context.Context, answer store.Answer, tree *evide
 	if d.revealed && (err != nil || !d.published(record)) {
 		d.orphan(ctx)
 	}
-	if err := m.Store.FinishAnswer(ctx, d.Answer); err != nil {
+	if err := errors.Join(d.erase(ctx), m.Store.FinishAnswer(ctx, d.Answer)); err != nil {
 		m.Log.Warn("cannot store a verdict", "task", d.Task, "error", err)
 	}
 }
@@ -160,7 +160,10 @@ func (d *delivery) share(ctx context.Context, peers []protocol.Peer) {
 	if err != nil || d.shared {
 		return
 	}
-	readers := []string{d.Coordinator, protocol.Auditors(d.Coordinator)}
+	readers := []string{d.Coordinator}
+	if d.header.Body.Privacy != task.PrivacyEncrypted {
+		readers = append(readers, protocol.Auditors(d.Coordinator))
+	}
 	for _, peer := range peers {
 		readers = append(readers, peer.Miner)
 	}
@@ -171,6 +174,18 @@ func (d *delivery) share(ctx context.Context, peers []protocol.Peer) {
 		d.Log.Warn("cannot share evidence", "task", d.Task, "error", err)
 	}
 	d.shared = true
+}
+
+// erase gives up the evidence of an encrypted task, of which the vault is to be the only copy.
+func (d *delivery) erase(ctx context.Context) error {
+	if d.header == nil || d.header.Body.Privacy != task.PrivacyEncrypted || d.Answer.Evidence == "" {
+		return nil
+	}
+	root, err := evidence.ParseCID(d.Answer.Evidence)
+	if err != nil {
+		return err
+	}
+	return d.Config.Evidence.Expire(ctx, []cid.Cid{root}, time.Now())
 }
 
 func (d *delivery) check(ctx context.Context, p protocol.Progress) (protocol.Progress, error) {

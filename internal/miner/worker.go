@@ -59,6 +59,8 @@ type Honest struct {
 	Self   protocol.Self
 	Engine inference.Engine
 	GPU    *gpu.Monitor // may be nil
+	// Now is the clock for the evidence. Nil is the system's.
+	Now func() time.Time
 }
 
 // Replay implements Worker.
@@ -72,9 +74,13 @@ func (w Honest) Answer(ctx context.Context, a Assignment) (*Answer, error) {
 	if w.GPU != nil {
 		stop = w.GPU.Record().Stop
 	}
-	started := time.Now()
+	now := w.Now
+	if now == nil {
+		now = time.Now
+	}
+	started := now()
 	result, err := w.Engine.Generate(ctx, a.Request())
-	took, usage := time.Since(started), stop()
+	took, usage := now().Sub(started), stop()
 	if err != nil {
 		return nil, err
 	}

@@ -3,7 +3,6 @@ package prover
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -89,7 +88,7 @@ func (a *audit) open(blocks []evidence.Block) error {
 	inEvidence, _ := hashOf(a.dossier.Policy) // a failure makes them differ
 	signed, err := attest.HashJSON(a.Attestation.Policy)
 	return cmp.Or(err, unless(inEvidence == signed && a.dossier.JobID == a.Attestation.JobID, "the evidence is of another job or policy"),
-		a.Work.matches(a.Attestation), a.openTasks(tree))
+		a.Matches(a.Attestation), a.openTasks(tree))
 }
 
 func (a *audit) openTasks(tree *evidence.Tree) error {
@@ -163,23 +162,11 @@ func samePoI(a, b *attest.PoIFindings) bool {
 	})
 }
 
-func (w Work) matches(a *attest.Attestation) error {
+// Matches returns an error unless an attestation is about this input and this candidate.
+func (w Work) Matches(a *attest.Attestation) error {
 	input, errInput := hashOf(w.Input)
 	candidate, errCandidate := attest.HashJSON(w.Candidate)
 	return cmp.Or(errInput, errCandidate,
 		unless(input == a.InputHash, "the attestation is about another input"),
 		unless(candidate == a.CandidateHash, "the attestation is about another candidate"))
-}
-
-// MatchRequest returns an error unless an attestation is about the input and the candidate of a request's JSON.
-func MatchRequest(a *attest.Attestation, request []byte) error {
-	var r ValidationRequest
-	if err := json.Unmarshal(request, &r); err != nil {
-		return fmt.Errorf("not a validation request: %w", err)
-	}
-	w, err := r.work()
-	if err != nil {
-		return err
-	}
-	return w.matches(a)
 }

@@ -131,6 +131,18 @@ func (r ValidationRequest) work() (Work, error) {
 	return w, nil
 }
 
+// ParseWork reads the input and the candidate from a request's JSON, and nothing else of it.
+func ParseWork(request []byte) (Work, error) {
+	var r struct {
+		Job *Work `json:"job"`
+		Work
+	}
+	if err := json.Unmarshal(request, &r); err != nil {
+		return Work{}, fmt.Errorf("not a validation request: %w", err)
+	}
+	return ValidationRequest{Job: r.Job, Work: r.Work}.work()
+}
+
 // invalidError is a request that can never succeed.
 type invalidError string
 

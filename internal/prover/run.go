@@ -11,6 +11,7 @@ import (
 	"github.com/minerd/minerd/internal/base/limits"
 	"github.com/minerd/minerd/internal/base/routine"
 	"github.com/minerd/minerd/internal/coordinator"
+	"github.com/minerd/minerd/internal/ledger"
 	"github.com/minerd/minerd/internal/prover/rules"
 	"github.com/minerd/minerd/task"
 )
@@ -28,7 +29,7 @@ func (s *Service) run(ctx context.Context, j *job) {
 		switch {
 		case err == nil:
 			return
-		case errors.Is(err, coordinator.ErrInvalid), errors.Is(err, evidence.ErrNotFound), errors.As(err, new(*limits.Error)) && !errors.Is(err, coordinator.ErrUnavailable):
+		case errors.Is(err, coordinator.ErrInvalid), errors.Is(err, ledger.ErrFunds), errors.Is(err, evidence.ErrNotFound), errors.As(err, new(*limits.Error)) && !errors.Is(err, coordinator.ErrUnavailable):
 			s.giveUp(ctx, j, StatusFailed, err.Error())
 			return
 		case timely.Err() != nil:

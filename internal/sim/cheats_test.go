@@ -3,7 +3,6 @@ package sim_test
 import (
 	"slices"
 	"testing"
-	"testing/synctest"
 
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/sim"
@@ -11,11 +10,6 @@ import (
 	"github.com/minerd/minerd/task"
 	"github.com/minerd/minerd/verify"
 )
-
-// seeded runs a subtest on a fake clock. Timestamps go into CIDs and so into the draws, which then follow from the seed.
-func seeded(t *testing.T, name string, fn func(*testing.T)) {
-	t.Run(name, func(t *testing.T) { synctest.Test(t, fn) })
-}
 
 func conduct(t *testing.T, kind string, kit sim.Kit) sim.Conduct {
 	return simtest.Must(sim.FindCheat(kind))(t).Conduct(kit)
@@ -46,7 +40,7 @@ func TestEachCheatBesideTwoHonestMiners(t *testing.T) {
 		{"copy", task.Fail, verify.ReasonBrokenCommitment},
 	} {
 		for name, withReference := range map[string]bool{"reference": true, "miners": false} {
-			seeded(t, c.kind+"/"+name, func(t *testing.T) {
+			t.Run(c.kind+"/"+name, func(t *testing.T) {
 				engine, kit := simtest.Engine(t), simtest.Kit(t)
 				n := simtest.Network(t, 1, map[bool]inference.Engine{true: engine}[withReference])
 				a, b, cheat := n.Add(engine, kit.Leak.Tap), n.Add(engine, nil), n.Add(engine, conduct(t, c.kind, kit))
@@ -91,7 +85,7 @@ func TestCollusionNeverConvictsTheHonestMiner(t *testing.T) {
 		{"one verifier", false, 1, task.Pass, task.Inconclusive},
 		{"nobody to ask", false, 0, task.Inconclusive, task.Pass}, // two against one cannot be told from the reverse
 	} {
-		seeded(t, c.name, func(t *testing.T) {
+		t.Run(c.name, func(t *testing.T) {
 			engine := simtest.Engine(t)
 			n := simtest.Network(t, 2, map[bool]inference.Engine{true: engine}[c.reference])
 			collude := conduct(t, "collude", simtest.Kit(t))
@@ -111,29 +105,27 @@ func TestCollusionNeverConvictsTheHonestMiner(t *testing.T) {
 }
 
 func TestLazyVerifierEarnsNothingAndHarmsNobody(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		engine := simtest.Engine(t)
-		n := simtest.Network(t, 3, nil)
-		honest, lazy := n.Add(engine, nil), n.Add(engine, conduct(t, "lazy-verifier", sim.Kit{}))
-		n.Add(engine, nil)
-		n.Add(engine, nil)
-		asked := 0
-		for i := range 8 {
-			result := simtest.Run(t, n, simtest.Job(i, honest))
-			want(t, result.Of(honest), task.Pass, verify.ReasonReplayed)
-			for _, v := range result.Record.Body.Outcome.Verifiers {
-				if v.Accepted == (v.Verifier == lazy) {
-					t.Errorf("task %d: accepted is %v for %s", i, v.Accepted, v.Verifier)
-				}
-				if v.Verifier == lazy {
-					asked++
-				}
+	engine := simtest.Engine(t)
+	n := simtest.Network(t, 3, nil)
+	honest, lazy := n.Add(engine, nil), n.Add(engine, conduct(t, "lazy-verifier", sim.Kit{}))
+	n.Add(engine, nil)
+	n.Add(engine, nil)
+	asked := 0
+	for i := range 8 {
+		result := simtest.Run(t, n, simtest.Job(i, honest))
+		want(t, result.Of(honest), task.Pass, verify.ReasonReplayed)
+		for _, v := range result.Record.Body.Outcome.Verifiers {
+			if v.Accepted == (v.Verifier == lazy) {
+				t.Errorf("task %d: accepted is %v for %s", i, v.Accepted, v.Verifier)
+			}
+			if v.Verifier == lazy {
+				asked++
 			}
 		}
-		if asked == 0 {
-			t.Fatal("the lazy verifier was never drawn")
-		}
-	})
+	}
+	if asked == 0 {
+		t.Fatal("the lazy verifier was never drawn")
+	}
 }
 
 func TestOneLyingVerifierCannotConvict(t *testing.T) {
@@ -163,26 +155,24 @@ func TestVeteranDrainerIsConvicted(t *testing.T) {
 	if testing.Short() {
 		t.Skip("runs hundreds of tasks")
 	}
-	synctest.Test(t, func(t *testing.T) {
-		engine := simtest.Engine(t)
-		n := simtest.Network(t, 6, engine)
-		id := n.Add(engine, conduct(t, "drain", simtest.Kit(t)))
-		n.Standing[id] = task.Standing{Clean: 1000}
-		replayed := 0
-		for i := range 1000 {
-			job := simtest.Job(i, id)
-			job.Sampling.MaxTokens = 16
-			got := simtest.Must(n.Run(t.Context(), job))(t).Of(id)
-			if slices.Contains(got.Checked, verify.CheckedReplay) {
-				replayed++
-			}
-			if got.Verdict == task.Fail {
-				if i%10 != 2 || got.Standing.Clean != 0 || got.Standing.Convictions != 1 || replayed > 5+i/8 {
-					t.Errorf("convicted on task %d, after %d replays, with %+v", i, replayed, got.Standing)
-				}
-				return
-			}
+	engine := simtest.Engine(t)
+	n := simtest.Network(t, 6, engine)
+	id := n.Add(engine, conduct(t, "drain", simtest.Kit(t)))
+	n.Standing[id] = task.Standing{Clean: 1000}
+	replayed := 0
+	for i := range 1000 {
+		job := simtest.Job(i, id)
+		job.Sampling.MaxTokens = 16
+		got := simtest.Must(n.Run(t.Context(), job))(t).Of(id)
+		if slices.Contains(got.Checked, verify.CheckedReplay) {
+			replayed++
 		}
-		t.Fatal("never convicted")
-	})
+		if got.Verdict == task.Fail {
+			if i%10 != 2 || got.Standing.Clean != 0 || got.Standing.Convictions != 1 || replayed > 5+i/8 {
+				t.Errorf("convicted on task %d, after %d replays, with %+v", i, replayed, got.Standing)
+			}
+			return
+		}
+	}
+	t.Fatal("never convicted")
 }

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"testing/synctest"
 
 	"github.com/minerd/minerd/attest"
 	"github.com/minerd/minerd/canary"
@@ -68,7 +67,7 @@ func TestHonestAnswersOfEveryShapePass(t *testing.T) {
 		"hot":             func(j *sim.Job) { j.Sampling.Temperature, j.Sampling.TopK = 1.5, 40 },
 		"nucleus":         func(j *sim.Job) { j.Sampling.Temperature, j.Sampling.TopP = 1, 0.5 },
 	} {
-		seeded(t, name, func(t *testing.T) {
+		t.Run(name, func(t *testing.T) {
 			engine := simtest.Engine(t)
 			want(t, alone(t, engine, noisy(engine, 0.1), change), task.Pass, verify.ReasonReplayed, verify.ReasonUncalibrated)
 			// The close look, which a wrong known answer brings about, must clear them too.
@@ -112,7 +111,7 @@ func TestThinAndPaddedListsNeverPass(t *testing.T) {
 		"unlikely junk":  pad(30),
 		"minus infinity": pad(math.Inf(1)),
 	} {
-		seeded(t, name, func(t *testing.T) {
+		t.Run(name, func(t *testing.T) {
 			engine := simtest.Engine(t)
 			if got := alone(t, engine, eachToken(engine, change), nil); got.Verdict == task.Pass {
 				t.Errorf("passed with %v", got.Reasons)
@@ -189,7 +188,7 @@ func TestBreakingTheVerifierIsNoEscape(t *testing.T) {
 		}, verify.ReasonUnusable},
 		"the engine": {func(inference.Request) error { return errors.New("crash") }, verify.ReasonNoVerifier},
 	} {
-		seeded(t, name, func(t *testing.T) {
+		t.Run(name, func(t *testing.T) {
 			reference := simtest.Altered{Engine: engine, Alter: func(r inference.Request, _ *inference.Result) error { return c.fails(r) }}
 			for _, worker := range []inference.Engine{engine, simtest.Kit(t).Other} {
 				n := simtest.Network(t, 1, reference)
@@ -208,7 +207,7 @@ func TestBreakingTheVerifierIsNoEscape(t *testing.T) {
 func TestRetokenizedTextNeverConvicts(t *testing.T) {
 	engine, prompt := simtest.Engine(t), simtest.Prompts[0]
 	for name, lost := range map[string]int{"into fewer tokens": 1, "into as many": 0} {
-		seeded(t, name, func(t *testing.T) {
+		t.Run(name, func(t *testing.T) {
 			reference := simtest.Altered{Engine: engine, Alter: func(req inference.Request, r *inference.Result) error {
 				if len(req.Prompt) > len(prompt)+40 {
 					r.PromptTokens -= lost
@@ -226,12 +225,10 @@ func TestRetokenizedTextNeverConvicts(t *testing.T) {
 }
 
 func TestCheapTextAtATemperatureIsUnlikely(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		engine := simtest.Engine(t)
-		forger := sim.Forger{Engine: engine, Cheap: simtest.Kit(t).Other}
-		got := alone(t, engine, forger, func(j *sim.Job) { j.Input.Prompt, j.Sampling.Temperature = simtest.Prompts[2], 0.1 })
-		want(t, got, task.Inconclusive, verify.ReasonUnlikely, verify.ReasonWeaker)
-	})
+	engine := simtest.Engine(t)
+	forger := sim.Forger{Engine: engine, Cheap: simtest.Kit(t).Other}
+	got := alone(t, engine, forger, func(j *sim.Job) { j.Input.Prompt, j.Sampling.Temperature = simtest.Prompts[2], 0.1 })
+	want(t, got, task.Inconclusive, verify.ReasonUnlikely, verify.ReasonWeaker)
 }
 
 func TestSmallSteadyExcessIsConvictedOnlyWhenCalibrated(t *testing.T) {

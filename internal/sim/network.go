@@ -15,6 +15,9 @@ import (
 	"github.com/minerd/minerd/verify"
 )
 
+// epoch is when every simulated answer is made.
+var epoch = time.Unix(1_700_000_000, 0)
+
 // Network is a coordinator and its miners in one value. Keys and draws follow from its seed.
 // It is not safe for concurrent use.
 type Network struct {
@@ -51,6 +54,8 @@ type Conduct func(miner.Honest) miner.Worker
 // Add creates a miner and returns its ID.
 func (n *Network) Add(engine inference.Engine, conduct Conduct) string {
 	honest := miner.Honest{Self: protocol.Self{Key: task.NewKey(task.Sum("sim miner", n.seed, len(n.ids))), Network: n.Self.Network}, Engine: engine}
+	// Times go into CIDs and so into the draws, which must follow from the seed alone.
+	honest.Now = func() time.Time { return epoch }
 	id := honest.Self.ID()
 	n.selves[id] = honest.Self
 	if n.ids, n.workers[id] = append(n.ids, id), honest; conduct != nil {
@@ -65,6 +70,8 @@ type Job struct {
 	Sampling task.Sampling
 	// Miners are those that run it. The others can replace them, and verify.
 	Miners []string
+	// Tier is empty for the one that their number gives.
+	Tier task.Tier
 	// Canary makes it one; Reference is then the tree that it names, if any.
 	Canary    *verify.Canary
 	Reference *evidence.Tree
@@ -96,7 +103,7 @@ func (n *Network) Open(job Job, now time.Time) (*lifecycle.Machine, error) {
 	n.tasks++
 	spec := lifecycle.Spec{
 		ID: task.Sum("sim task", n.seed, n.tasks).String()[:32], Number: n.tasks, Client: "sim", Model: n.model,
-		Input: job.Input, Sampling: job.Sampling, K: len(job.Miners), Policy: n.policy, Reference: n.Reference != nil, Canary: job.Canary,
+		Input: job.Input, Sampling: job.Sampling, K: len(job.Miners), Tier: job.Tier, Policy: n.policy, Reference: n.Reference != nil, Canary: job.Canary,
 	}
 	spec.Input.Salt = task.Sum("sim salt", spec.ID)
 	for _, id := range n.ids {

@@ -44,3 +44,8 @@ func (s *Store) Answer(ctx context.Context, ref task.Ref) (Answer, error) {
 func (s *Store) OpenAnswers(ctx context.Context) ([]Answer, error) {
 	return values[Answer](ctx, s, `SELECT answer FROM answers WHERE done = 0 ORDER BY created_at`)
 }
+
+// RecentAnswers lists the latest answers, newest first.
+func (s *Store) RecentAnswers(ctx context.Context, coordinator string, limit int) ([]Answer, error) {
+	return values[Answer](ctx, s, `SELECT answer FROM answers WHERE coordinator = ? ORDER BY rowid DESC LIMIT ?`, coordinator, limit)
+}

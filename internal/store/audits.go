@@ -15,7 +15,9 @@ const (
 	AuditVerified = "verified"
 	// AuditUnchecked means that only its signatures and its place in the feed could be checked.
 	AuditUnchecked = "unchecked"
-	AuditFault     = "fault"
+	// AuditSealed is AuditUnchecked for good reason: the evidence is encrypted, and only a dispute opens it.
+	AuditSealed = "sealed"
+	AuditFault  = "fault"
 )
 
 // Audit is an auditor's finding on one record.
@@ -57,8 +59,8 @@ func (s *Store) PutAudit(ctx context.Context, record *task.Verified[task.Record]
 			}
 			putStandings(tx, record.From, r.Outcome)
 		}
-		tx.Exec(`INSERT OR REPLACE INTO audits VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
-			record.From, r.Seq, r.Header.Task, r.Header.Number, now.UnixMilli(), status, string(r.Outcome.Verdict), detail, []byte(record.Raw))
+		tx.Exec(`INSERT OR REPLACE INTO audits VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+			record.From, r.Seq, r.Header.Task, r.Header.Number, now.UnixMilli(), status, string(r.Outcome.Verdict), detail, []byte(record.Raw), r.Entry)
 	})
 }
 

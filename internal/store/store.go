@@ -107,7 +107,7 @@ func (s *Store) Prune(ctx context.Context, now time.Time, retention time.Duratio
 			}
 		}
 	}
-	return nil
+	return s.db.Scrub(ctx)
 }
 
 const keepAtLeast = 25 * time.Hour
@@ -116,6 +116,7 @@ var pruning = []string{
 	`DELETE FROM tasks WHERE id IN (SELECT id FROM tasks WHERE closed_at < ? ORDER BY closed_at LIMIT 256)`,
 	`DELETE FROM answers WHERE rowid IN (SELECT rowid FROM answers WHERE done = 1 AND created_at < ? ORDER BY created_at LIMIT 256)`,
 	`DELETE FROM jobs WHERE id IN (SELECT id FROM jobs WHERE closed_at < ? ORDER BY closed_at LIMIT 256)`,
+	`DELETE FROM postings WHERE id IN (SELECT id FROM postings ORDER BY id LIMIT 1024) AND posted_at < ?`,
 	`DELETE FROM orphans WHERE heard_at < ?`,
 	// Each coordinator's last audit is the cursor into its feed.
 	`DELETE FROM audits WHERE id IN (SELECT id FROM audits a WHERE audited_at < ?

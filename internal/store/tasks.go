@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/minerd/minerd/internal/base/sqlite"
+	"github.com/minerd/minerd/internal/ledger"
 	"github.com/minerd/minerd/task"
 	"github.com/minerd/minerd/verify"
 )
@@ -22,7 +23,10 @@ type Request struct {
 	K       int          `json:"k"`
 	MinK    int          `json:"min_k"`
 	Privacy task.Privacy `json:"privacy"`
-	Stream  bool         `json:"stream,omitempty"`
+	// Tier is the least that the task must have, and Value the most that the client has agreed to for an answer.
+	Tier   task.Tier     `json:"tier,omitempty"`
+	Value  ledger.Amount `json:"value,omitempty"`
+	Stream bool          `json:"stream,omitempty"`
 	// StartBy is when a task that is still waiting for miners is given up.
 	StartBy int64          `json:"start_by"`
 	Canary  *verify.Canary `json:"canary,omitempty"`
@@ -79,8 +83,10 @@ func (s *Store) Entries(ctx context.Context, id string) ([]verify.Entry, error) 
 }
 
 // Append adds to a transcript, from position from on. Its first entry uses up the task's number.
-func (s *Store) Append(ctx context.Context, id string, number int64, from int, entries []verify.Entry) error {
+// posted, if not nil, is the ledger's entry that goes with it.
+func (s *Store) Append(ctx context.Context, id string, number int64, from int, entries []verify.Entry, posted *Posted) error {
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
+		posted.write(tx, Own)
 		if from == 0 {
 			TaskNumber.set(tx, number)
 		}
@@ -90,15 +96,16 @@ func (s *Store) Append(ctx context.Context, id string, number int64, from int, e
 	})
 }
 
-// CloseTask puts a record on the feed and moves the standings, in one transaction.
-func (s *Store) CloseTask(ctx context.Context, record *task.Verified[task.Record]) error {
+// CloseTask puts a record on the feed and into the ledger, and moves the standings, in one transaction.
+func (s *Store) CloseTask(ctx context.Context, record *task.Verified[task.Record], posted *Posted) error {
 	r := record.Body
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
+		posted.write(tx, Own)
 		tx.Exec(`INSERT INTO records VALUES (?, ?, ?)`, r.Seq, r.Header.Task, []byte(record.Raw))
 		for _, m := range r.Outcome.Miners {
 			tx.Exec(`INSERT INTO record_miners VALUES (?, ?)`, m.ID, r.Seq)
 		}
-		putStandings(tx, "", r.Outcome)
+		putStandings(tx, Own, r.Outcome)
 		FeedHead.set(tx, Head{r.Seq, record.Hash})
 		tx.Exec(`DELETE FROM entries WHERE task = ?`, r.Header.Task)
 		tx.Exec(`UPDATE tasks SET closed_at = ?, request = NULL WHERE id = ?`, r.ClosedAt, r.Header.Task)
@@ -108,6 +115,7 @@ func (s *Store) CloseTask(ctx context.Context, record *task.Verified[task.Record
 // RefuseTask closes a task that never ran.
 func (s *Store) RefuseTask(ctx context.Context, id, why string, now time.Time) error {
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
+		tx.Exec(`DELETE FROM entries WHERE task = ?`, id)
 		tx.Exec(`UPDATE tasks SET closed_at = ?, request = NULL, refusal = ? WHERE id = ?`, now.UnixMilli(), why, id)
 	})
 }
@@ -118,7 +126,7 @@ func putStandings(tx *sqlite.Tx, coordinator string, o task.Outcome) {
 	}
 }
 
-// Standings returns those of the miners that have one, with a coordinator under audit or, for "", with this one.
+// Standings returns those of the miners that have one, with a coordinator under audit or with Own.
 func (s *Store) Standings(ctx context.Context, coordinator string, miners []string) (map[string]task.Standing, error) {
 	standings := make(map[string]task.Standing, len(miners))
 	for _, id := range miners {

@@ -64,6 +64,8 @@ type crook struct {
 	miner    string
 	mu       sync.Mutex
 	feed     []task.Signed
+	// log is set before any auditor starts.
+	log []task.Signed
 }
 
 func newCrook(t *testing.T) *crook {
@@ -81,6 +83,9 @@ func newCrook(t *testing.T) *crook {
 		c.mu.Lock()
 		defer c.mu.Unlock()
 		return protocol.Records{Records: c.feed[cursor.After:], Head: int64(len(c.feed))}, nil
+	})
+	protocol.Log.Serve(c.net, func(_ context.Context, _ string, cursor protocol.Cursor) (protocol.Records, error) {
+		return protocol.Records{Records: c.log[cursor.After:]}, nil
 	})
 	simtest.Must(c.net.Subscribe(gossip.TopicFeed, func(task.Signed) (func(), error) { return nil, nil }))(t)
 	return c

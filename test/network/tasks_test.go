@@ -184,7 +184,7 @@ func TestEvidenceGoesToParticipantsAndAuditorsOnly(t *testing.T) {
 	secret := question(2)
 	secret.Prompt = "Why is xyzzy blue?"
 	private := c.passed(c.submit(secret), 2)
-	secret.Public = true
+	secret.Privacy = "public"
 	public := c.passed(c.submit(secret), 2)
 	if err := auditor.CatchUp(t.Context()); err != nil {
 		t.Fatal(err)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/http"
 	"os"
 
 	"github.com/minerd/minerd/attest"
@@ -72,6 +73,9 @@ func StartDemo(ctx context.Context, miners, tasks int, cheat sim.Cheat) (*Demo, 
 	data, err := os.ReadFile(d.TrustFile)
 	if err == nil {
 		d.trust, err = attest.ParseTrust(data)
+	}
+	if err == nil { // a real network would soon suspend the cheat, and leave nothing to show
+		_, err = d.Client().Do(ctx, http.MethodPost, "/v1/ledger/params", map[string]string{"suspend_bp": "10000", "missed_limit": "100000"})
 	}
 	if err != nil {
 		return nil, errors.Join(err, d.Close())

@@ -2,6 +2,8 @@
 package codec
 
 import (
+	"math"
+
 	"github.com/fxamacker/cbor/v2"
 
 	"github.com/minerd/minerd/internal/base/limits"
@@ -50,3 +52,8 @@ func Unmarshal(data []byte, v any) error { return decoder.Unmarshal(data, v) }
 func UnmarshalFirst(data []byte, v any) (rest []byte, err error) {
 	return decoder.UnmarshalFirst(data, v)
 }
+
+var ownDecoder = must(cbor.DecOptions{MaxArrayElements: math.MaxInt32, MaxMapPairs: math.MaxInt32}.DecMode())
+
+// UnmarshalOwn is Unmarshal without the bounds on size, for what this node encoded itself.
+func UnmarshalOwn(data []byte, v any) error { return ownDecoder.Unmarshal(data, v) }

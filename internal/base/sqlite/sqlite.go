@@ -42,7 +42,7 @@ func Open(ctx context.Context, path string, source fs.FS) (*DB, error) {
 	}
 	name := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: url.Values{
 		"_txlock": {"immediate"},
-		"_pragma": {"busy_timeout(10000)", "journal_mode(WAL)", "synchronous(FULL)", "foreign_keys(ON)", "journal_size_limit(8388608)"},
+		"_pragma": {"busy_timeout(10000)", "journal_mode(WAL)", "synchronous(FULL)", "foreign_keys(ON)", "secure_delete(ON)", "journal_size_limit(8388608)"},
 	}.Encode()}
 	db, err := sql.Open("sqlite", name.String())
 	if err != nil {
@@ -163,3 +163,11 @@ func Column[T any](ctx context.Context, db *DB, query string, args ...any) ([]T,
 
 // UsedBytes is a query for the size of a database's pages that hold data.
 const UsedBytes = `SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size`
+
+// Scrub empties the write-ahead log, which holds old copies of rows that have been deleted.
+func (db *DB) Scrub(ctx context.Context) error {
+	db.writing.Lock()
+	defer db.writing.Unlock()
+	_, err := db.ExecContext(ctx, `PRAGMA wal_checkpoint(TRUNCATE)`)
+	return err
+}

@@ -1,0 +1,50 @@
+package books
+
+import (
+	"context"
+
+	"github.com/minerd/minerd/internal/ledger"
+	"github.com/minerd/minerd/internal/protocol"
+)
+
+// Teller works on one account: an API key's at its own coordinator, or a node's over the network.
+type Teller interface {
+	Account(ctx context.Context, postings int) (protocol.Account, error)
+	Act(ctx context.Context, action ledger.Action) error
+	Secrets() ledger.Secrets
+}
+
+// maxPostings bounds one statement.
+const maxPostings = 10_000
+
+// Account returns an account's state and its latest postings.
+func (b *Book) Account(ctx context.Context, id string, postings int) (protocol.Account, error) {
+	account := Read(b, func(s *ledger.State) protocol.Account {
+		return protocol.Account{View: s.View(id), Chores: s.Chores(id), Terms: s.Terms()}
+	})
+	var err error
+	if postings > 0 {
+		account.Postings, err = b.store.Statement(ctx, id, min(postings, maxPostings))
+	}
+	return account, err
+}
+
+// Teller returns one for an API key, whose secrets the coordinator keeps.
+func (b *Book) Teller(key string) Teller { return keyTeller{b, key} }
+
+type keyTeller struct {
+	book *Book
+	key  string
+}
+
+func (t keyTeller) Account(ctx context.Context, postings int) (protocol.Account, error) {
+	return t.book.Account(ctx, t.key, postings)
+}
+
+func (t keyTeller) Act(ctx context.Context, action ledger.Action) error {
+	return t.book.Act(ctx, t.key, action)
+}
+
+func (t keyTeller) Secrets() ledger.Secrets {
+	return ledger.Secrets{Key: t.book.self.Key, Coordinator: t.book.self.ID(), Account: t.key}
+}

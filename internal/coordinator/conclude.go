@@ -1,0 +1,87 @@
+package coordinator
+
+import (
+	"context"
+	"time"
+
+	"github.com/ipfs/go-cid"
+
+	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/gossip"
+	"github.com/minerd/minerd/internal/ledger"
+	"github.com/minerd/minerd/internal/lifecycle"
+	"github.com/minerd/minerd/internal/protocol"
+	"github.com/minerd/minerd/internal/store"
+	"github.com/minerd/minerd/internal/vault"
+	"github.com/minerd/minerd/task"
+)
+
+// deliveryTime is how long the answers to an encrypted task stay readable, for its client to collect.
+const deliveryTime = time.Hour
+
+// conclude puts a task on the feed and into the ledger. The ledger's lock makes that one task at a
+// time, as each record moves the standings for the next.
+func (c *Coordinator) conclude(ctx context.Context, m *lifecycle.Machine) error {
+	var record *task.Verified[task.Record]
+	_, err := c.Book.Decide(ctx, func(s *ledger.State) (_ ledger.Action, err error) {
+		if record, err = c.record(ctx, m, s.Seq+1); err != nil {
+			return ledger.Action{}, err
+		}
+		return ledger.Action{Close: new(ledger.CloseOf(record))}, nil
+	}, func(ctx context.Context, posted *store.Posted) error { return c.Store.CloseTask(ctx, record, posted) })
+	if err != nil {
+		return err
+	}
+	c.publish(ctx, gossip.TopicFeed, record.Raw)
+	for _, miner := range record.Body.Outcome.Miners {
+		if miner.Verdict == task.Fail {
+			c.Log.Warn("a miner was convicted", "miner", miner.ID, "task", record.Body.Header.Task, "reasons", miner.Reasons)
+		}
+	}
+	c.review(ctx, record.Body)
+	return nil
+}
+
+// record signs a task's record and stores its case.
+func (c *Coordinator) record(ctx context.Context, m *lifecycle.Machine, entry int64) (*task.Verified[task.Record], error) {
+	header, now := m.Header().Body, time.Now()
+	head, err := store.FeedHead.Get(ctx, c.Store)
+	if err != nil {
+		return nil, err
+	}
+	place := lifecycle.Place{Seq: head.Seq + 1, Previous: head.Hash, Cosign: c.Cosign, Entry: entry}
+	if place.Standings, err = c.Store.Standings(ctx, store.Own, header.Assignees); err != nil {
+		return nil, err
+	}
+	readers := []string{protocol.Auditors(c.Self.ID())}
+	switch {
+	case header.Privacy == task.PrivacyEncrypted:
+		place.Vault = func(tree *evidence.Tree) (*evidence.Tree, error) { return c.encrypt(ctx, m, tree) }
+	case m.Opening().Secret.Canary != nil: // its client and privacy are borrowed from a real task
+	case header.Privacy == task.PrivacyPublic:
+		readers = append(readers, evidence.Anyone)
+	default:
+		readers = append(readers, protocol.Client(header.Client))
+	}
+	record, tree, err := m.Close(place, now)
+	if err != nil {
+		return nil, err
+	}
+	return record, c.Evidence.Put(ctx, tree, now, readers...)
+}
+
+// encrypt seals a case for the auditors of the task's policy, and has its plain parts erased.
+func (c *Coordinator) encrypt(ctx context.Context, m *lifecycle.Machine, tree *evidence.Tree) (*evidence.Tree, error) {
+	policy, err := task.Open[task.Policy](m.Opening().Policy, c.Self.Network)
+	if err != nil {
+		return nil, err
+	}
+	var parts []cid.Cid
+	for _, block := range tree.Blocks() {
+		parts = append(parts, block.CID)
+	}
+	if err := c.Evidence.Expire(ctx, parts, time.Now().Add(deliveryTime)); err != nil {
+		return nil, err
+	}
+	return vault.Seal(task.Ref{Coordinator: c.Self.ID(), Task: m.Header().Body.Task}, tree, policy.Body.Auditors)
+}

@@ -1,0 +1,70 @@
+package ledger
+
+import "github.com/minerd/minerd/task"
+
+// mature moves an escrow on at a new height: it refunds an overdue task, advances disputes, and
+// settles the answers whose window has passed.
+func (s *State) mature(id string, seed task.Hash) {
+	e := s.Escrows[id]
+	if s.Running[id] != 0 {
+		s.release(e, nil)
+		s.credit(e.Client, id, Refunded, e.Funds, ReasonLate)
+	}
+	var waiting []*Share
+	for _, share := range e.Shares {
+		if s.Height > e.Due && share.Dispute == nil || share.Dispute != nil && s.hear(id, e, share, seed) && s.Height > e.Due {
+			s.settle(id, e, share)
+		} else {
+			waiting = append(waiting, share)
+		}
+	}
+	if e.Shares = waiting; len(waiting) == 0 {
+		delete(s.Escrows, id)
+		delete(s.Running, id)
+		delete(s.Contested, id)
+	}
+}
+
+func (s *State) settle(id string, e *Escrow, share *Share) {
+	miner, rest := s.account(share.Miner), e.cost(share.Price)
+	miner.Pending, e.Funds = miner.Pending-1, e.Funds-rest
+	if share.Audited || share.Verdict == task.Fail {
+		miner.Audits = miner.Audits.add(share.Verdict == task.Fail, s.Params.HistoryTasks)
+	}
+	// The bounty is the same whatever a replay found, so that a verifier has no stake in the verdict.
+	if bounty := e.Bounty.Of(share.Price); share.Verdict == task.Pass || len(share.Verifiers) > 0 {
+		verifiers := share.Verifiers
+		if rest -= bounty; bounty < s.Params.MinBounty {
+			verifiers = nil
+		}
+		s.divide(verifiers, id, bounty, ReasonBounty)
+	}
+	switch share.Verdict {
+	case task.Pass:
+		pay := e.pay(share.Price)
+		miner.Held, miner.Balance = miner.Held-pay, miner.Balance+pay
+		s.post(share.Miner, id, Paid, pay, ReasonPassed)
+		s.credit(Pool, id, Received, rest-pay, ReasonInsurance)
+		put(&miner.Claims, id, Claim{Model: e.Listing.Digest, Tokens: int64(share.Tokens), Until: s.Height + s.Params.ClaimBlocks})
+		return
+	case task.Fail:
+		s.slash(id, e, share)
+	}
+	s.credit(e.Client, id, Refunded, rest, ReasonUnused)
+}
+
+// slash pays out a convicted miner's frozen bond.
+func (s *State) slash(id string, e *Escrow, share *Share) {
+	if share.Frozen == 0 {
+		return
+	}
+	challengers, reason := share.Verifiers, share.Reason
+	if d := share.Dispute; d != nil && d.Original != task.Fail {
+		challengers, reason = []string{e.Client}, ReasonPanel
+	}
+	reward, pool := s.Params.SlashChallenger.Of(share.Frozen), s.Params.SlashPool.Of(share.Frozen)
+	s.post(share.Miner, id, Slashed, share.Frozen, reason)
+	s.divide(challengers, id, reward, ReasonSlashShare)
+	s.credit(Pool, id, Received, pool, ReasonSlashShare)
+	s.credit(e.Client, id, Received, share.Frozen-reward-pool, ReasonSlashShare)
+}

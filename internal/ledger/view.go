@@ -1,0 +1,196 @@
+package ledger
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/minerd/minerd/task"
+)
+
+// View is an account as its owner sees it.
+type View struct {
+	Account      string `json:"account"`
+	Coordinator  string `json:"coordinator"`
+	Height       int64  `json:"height"`
+	BlockSeconds int64  `json:"block_seconds"`
+	Nonce        int64  `json:"nonce"`
+
+	Balance Amount `json:"balance"`
+	Held    Amount `json:"held" doc:"Pay for answers that passed and are not settled yet."`
+	Bond    Amount `json:"bond"`
+	// WithdrawAt holds if no more work is taken.
+	WithdrawAt int64  `json:"withdraw_at" doc:"The height from which the bond can be withdrawn."`
+	Active     int64  `json:"active_tasks"`
+	Pending    int64  `json:"unsettled_tasks"`
+	Limit      Amount `json:"claim_limit"`
+
+	Status         string  `json:"status" enum:"active,warned,suspended,maintenance"`
+	SuspendedUntil int64   `json:"suspended_until,omitempty"`
+	Tier           int     `json:"tier"`
+	Score          float64 `json:"score"`
+	Failures       int64   `json:"failures" doc:"Among recent_tasks."`
+	Recent         int     `json:"recent_tasks"`
+	Rating         float64 `json:"rating,omitempty" doc:"The mean over raters, without those in a ring."`
+	// Rings are the raters with whom the account is in one.
+	Rings []string `json:"rings,omitempty"`
+
+	Credits  float64 `json:"credits"`
+	Delegate string  `json:"delegate,omitempty"`
+	Stake    Amount  `json:"effective_stake"`
+
+	Disputes []Case `json:"disputes,omitempty" doc:"Those in which the account is a party."`
+}
+
+// Case is a dispute, as far as it is public before the votes are revealed.
+type Case struct {
+	Subject
+	Phase   Phase        `json:"phase"`
+	Until   int64        `json:"until"`
+	Appeal  bool         `json:"appeal"`
+	Verdict task.Verdict `json:"verdict" doc:"The one that stands at present."`
+	Panel   []string     `json:"panel,omitempty"`
+	// Evidence is what the panel fetches.
+	Evidence string `json:"evidence"`
+}
+
+// contested calls fn for each answer that may have a rating or a dispute, in a fixed order.
+func (s *State) contested(fn func(Subject, *Escrow, *Share)) {
+	for _, id := range sortedKeys(s.Contested) {
+		for _, share := range s.Escrows[id].Shares {
+			fn(Subject{id, share.Miner}, s.Escrows[id], share)
+		}
+	}
+}
+
+// cases returns the disputes that match.
+func (s *State) cases(match func(*Escrow, *Share) bool) (all []Case) {
+	s.contested(func(subject Subject, e *Escrow, share *Share) {
+		if d := share.Dispute; d != nil && match(e, share) {
+			all = append(all, Case{subject, d.Phase, d.Until, d.Appeal, share.Verdict, slices.Clone(d.Panel), e.Evidence})
+		}
+	})
+	return all
+}
+
+// Hearings returns the disputes whose panels are replaying now.
+func (s *State) Hearings() []Case {
+	return s.cases(func(_ *Escrow, share *Share) bool { return share.Dispute.Phase == Committing })
+}
+
+// View returns an account's present state.
+func (s *State) View(id string) View {
+	a := s.peek(id)
+	v := View{
+		Account: id, Coordinator: s.Coordinator, Height: s.Height, BlockSeconds: s.Params.BlockSeconds, Nonce: a.Nonce,
+		Balance: a.Balance, Held: a.Held, Bond: a.Bond, WithdrawAt: s.withdrawAt(a), Active: a.Active, Pending: a.Pending, Limit: s.limit(a),
+		Status: s.status(a), SuspendedUntil: a.SuspendedUntil, Tier: s.rank(a), Score: float64(a.Score) / point,
+		Failures: a.Tasks.failures(), Recent: len(a.Tasks), Credits: float64(s.credits(a)) / creditUnit, Delegate: a.Delegate,
+		Disputes: s.cases(func(e *Escrow, share *Share) bool { return e.Client == id || share.Miner == id }),
+	}
+	if a.Bond > 0 {
+		v.Stake = s.stakes()[id]
+	}
+	if sum, count := a.rating(); count > 0 {
+		v.Rating = float64(sum) / float64(count)
+	}
+	for _, rater := range sortedKeys(a.Ratings) {
+		if a.Ratings[rater].Ring {
+			v.Rings = append(v.Rings, rater)
+		}
+	}
+	return v
+}
+
+// Chores are the steps that the ledger is waiting for an account to take.
+type Chores struct {
+	// Claims can be turned into credits. Commits are the open commitments, by hash.
+	Claims  []CreditReceipt     `json:"claims,omitempty"`
+	Commits map[string]Deadline `json:"commits,omitempty"`
+	// Seats are the panels that await its vote. Votes and Ratings are those that it can reveal.
+	Seats   []Case   `json:"seats,omitempty"`
+	Votes   []Sealed `json:"votes,omitempty"`
+	Ratings []Sealed `json:"ratings,omitempty"`
+}
+
+// Chores returns an account's.
+func (s *State) Chores(id string) Chores {
+	a := s.peek(id)
+	c := Chores{Commits: maps.Clone(a.Commits)}
+	for _, job := range sortedKeys(a.Claims)[:min(len(a.Claims), MaxCommits*MaxCreditBatch)] {
+		c.Claims = append(c.Claims, CreditReceipt{Job: job, Model: a.Claims[job].Model, Tokens: a.Claims[job].Tokens})
+	}
+	c.Seats = s.cases(func(_ *Escrow, share *Share) bool {
+		_, voted := share.Dispute.Ballots[id]
+		return share.Dispute.Phase == Committing && slices.Contains(share.Dispute.Panel, id) && !voted
+	})
+	s.contested(func(subject Subject, e *Escrow, share *Share) {
+		if b, given := share.Ratings[id]; given && b.Value == 0 && s.revealable(e, share) && share.Verdict == task.Pass {
+			c.Ratings = append(c.Ratings, Sealed{subject, b.Commitment})
+		}
+		if d := share.Dispute; d != nil && d.Phase == Revealing {
+			if b, voted := d.Ballots[id]; voted && b.Value == 0 {
+				c.Votes = append(c.Votes, Sealed{subject, b.Commitment})
+			}
+		}
+	})
+	return c
+}
+
+// Raters returns the API keys that have a rating to reveal.
+func (s *State) Raters() (ids []string) {
+	s.contested(func(_ Subject, e *Escrow, share *Share) {
+		if b, given := share.Ratings[e.Client]; given && b.Value == 0 && !slices.Contains(ids, e.Client) {
+			ids = append(ids, e.Client)
+		}
+	})
+	return ids
+}
+
+// Answerers returns the miners whose answers to a task are waiting to be settled with a verdict.
+func (s *State) Answerers(id string, verdict task.Verdict) (miners []string) {
+	if e := s.Escrows[id]; e != nil {
+		for _, share := range e.Shares {
+			if share.Verdict == verdict {
+				miners = append(miners, share.Miner)
+			}
+		}
+	}
+	return miners
+}
+
+// Claimants returns the miners that are on an open task.
+func (s *State) Claimants(id string) []string {
+	if e := s.Escrows[id]; e != nil {
+		return slices.Clone(e.Claimants)
+	}
+	return nil
+}
+
+// Overdue returns the open tasks that the next height would refund.
+func (s *State) Overdue() []string {
+	return slices.DeleteFunc(sortedKeys(s.Running), func(id string) bool { return s.Escrows[id].Due > s.Height })
+}
+
+// Terms are what anyone who works or pays on a network needs to know.
+type Terms struct {
+	Params Params    `json:"params"`
+	Models []Listing `json:"models" doc:"A model that is not listed is free."`
+}
+
+// Terms returns the present ones.
+func (s *State) Terms() Terms {
+	t := Terms{Params: s.Params, Models: []Listing{}}
+	for _, digest := range sortedKeys(s.Models) {
+		t.Models = append(t.Models, s.Models[digest])
+	}
+	return t
+}
+
+// Visible returns the last entry that others may read. An open task's would show whether it is a canary.
+func (s *State) Visible() int64 {
+	last := s.Seq
+	for _, opened := range s.Running {
+		last = min(last, opened-1)
+	}
+	return last
+}

@@ -1,0 +1,54 @@
+package node
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"strings"
+	"sync"
+
+	"github.com/minerd/minerd/internal/agent"
+	"github.com/minerd/minerd/internal/api"
+	"github.com/minerd/minerd/internal/books"
+)
+
+func (n *Node) openBook(ctx context.Context, _ Options) (err error) {
+	if n.config.Has(RoleCoordinator) {
+		n.book, err = books.Open(ctx, n.store, n.folder.Self())
+	}
+	return err
+}
+
+// startAgents gives the node a voice in the ledger of each of its coordinators.
+func (n *Node) startAgents(context.Context, Options) error {
+	n.desks = map[string]http.Handler{}
+	for _, id := range coordinators(n.config, n.folder) {
+		a := agent.New(agent.Config{
+			Self: n.folder.Self(), Coordinator: id, Engine: n.catalog.engine, Net: n.net, Store: n.store, Exchange: n.exchange, Log: n.log,
+		})
+		var teller books.Teller = a
+		var book *books.Book
+		if id == n.ID() && n.book != nil {
+			teller, book = n.book.Teller(id), n.book
+		}
+		desk := sync.OnceValue(func() http.Handler {
+			return api.NewDesk(api.Config{Store: n.store, Version: Version(), Log: n.log}, teller, book)
+		})
+		n.desks[id] = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { desk().ServeHTTP(w, r) })
+		if n.miner != nil {
+			n.group.Go(a.Run)
+		}
+	}
+	return nil
+}
+
+// serveDesk passes a request on the control port to the account with one coordinator.
+func (n *Node) serveDesk(w http.ResponseWriter, r *http.Request) error {
+	id := r.PathValue("coordinator")
+	desk := n.desks[id]
+	if desk == nil {
+		return fmt.Errorf("this node does not work for %s, but for %s", id, strings.Join(coordinators(n.config, n.folder), ", "))
+	}
+	http.StripPrefix("/accounts/"+id, desk).ServeHTTP(w, r)
+	return nil
+}

@@ -1,0 +1,216 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/minerd/minerd/canary"
+	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/inference/builtin"
+	"github.com/minerd/minerd/internal/admin"
+	"github.com/minerd/minerd/internal/chat"
+	"github.com/minerd/minerd/internal/ledger"
+	"github.com/minerd/minerd/internal/miner"
+	"github.com/minerd/minerd/internal/sim"
+	"github.com/minerd/minerd/task"
+	"github.com/minerd/minerd/verify"
+)
+
+const (
+	client = "key-000000000000"
+	// A miner begins established: in the top tier, and replayed as seldom as any can be.
+	establishedScore, establishedClean = 100_000_000, 1000
+	prompts                            = 24
+)
+
+// world is what all careers share.
+type world struct {
+	seed        uint64
+	runs, tasks int
+	cost        float64
+
+	engine inference.Engine
+	kit    sim.Kit
+	model  task.Model
+	inputs []task.Input
+}
+
+func (w *world) load(ctx context.Context) error {
+	engine, err := builtin.New(builtin.ModelFile())
+	if err != nil {
+		return err
+	}
+	entry, err := admin.Entry(ctx, engine, admin.Admission{Name: builtin.ModelName})
+	if err != nil {
+		return err
+	}
+	if w.kit, err = sim.NewKit(builtin.ModelFile()); err != nil {
+		return err
+	}
+	w.model, w.engine = entry.Model, &memo{Engine: engine}
+	w.kit.Other, w.kit.Quantized = &memo{Engine: w.kit.Other}, &memo{Engine: w.kit.Quantized}
+	random := rand.New(rand.NewPCG(w.seed, 0))
+	for range prompts {
+		prompt, err := entry.Format.Render([]chat.Message{{Role: "user", Content: canary.Fresh(random, 0).Prompt}})
+		if err != nil {
+			return err
+		}
+		w.inputs = append(w.inputs, task.Input{Prompt: prompt})
+	}
+	return nil
+}
+
+// memo remembers an engine's greedy answers, which makes thousands of tasks on a few prompts quick.
+type memo struct {
+	inference.Engine
+	results sync.Map
+}
+
+func (m *memo) Generate(ctx context.Context, req inference.Request) (*inference.Result, error) {
+	key := fmt.Sprint(req.MaxTokens, req.Alternatives, req.Prompt)
+	stored, _ := m.results.Load(key)
+	result, known := stored.(*inference.Result)
+	if !known {
+		var err error
+		if result, err = m.Engine.Generate(ctx, req); err != nil {
+			return nil, err
+		}
+		m.results.Store(key, result)
+	}
+	clone := *result // the cheats change what they are given
+	clone.Tokens = slices.Clone(result.Tokens)
+	return &clone, nil
+}
+
+func (w *world) meanProfit(ctx context.Context, s strategy, t tier) (float64, error) {
+	var sum float64
+	for run := range w.runs {
+		c := &career{world: w, strategy: s, tier: t, random: rand.New(rand.NewPCG(w.seed, uint64(run)))}
+		profit, err := c.profit(ctx)
+		if err != nil {
+			return 0, err
+		}
+		sum += profit
+	}
+	return sum / float64(w.runs), nil
+}
+
+// career is one miner's run of tasks, with a coordinator that has a reference engine.
+type career struct {
+	*world
+	strategy strategy
+	tier     tier
+	random   *rand.Rand
+
+	network  *sim.Network
+	books    *ledger.State
+	team     []string // the miner, then the other replicas
+	cheating bool
+}
+
+// twoFaced is a miner that can be told, task by task, whether to cheat.
+type twoFaced struct {
+	miner.Worker
+	crooked  miner.Worker
+	cheating *bool
+}
+
+func (t twoFaced) Answer(ctx context.Context, a miner.Assignment) (*miner.Answer, error) {
+	if *t.cheating {
+		return t.crooked.Answer(ctx, a)
+	}
+	return t.Worker.Answer(ctx, a)
+}
+
+func (c *career) enter(a ledger.Action) error {
+	self := c.network.Self
+	entry, err := task.Sign(self.Key, self.Network, time.Time{}, ledger.Entry{Seq: c.books.Seq + 1, Previous: c.books.Head, Actor: self.ID(), Action: &a})
+	if err == nil {
+		_, err = c.books.Apply(entry)
+	}
+	return err
+}
+
+func (c *career) tick() error {
+	return c.enter(ledger.Action{Tick: &ledger.Tick{State: c.books.Hash()}})
+}
+
+func (c *career) begin() error {
+	cheat, err := sim.FindCheat(c.strategy.kind)
+	if err != nil {
+		return err
+	}
+	if c.network, err = sim.NewNetwork(c.random.Uint64(), c.model, c.engine); err != nil {
+		return err
+	}
+	c.books = ledger.NewState(c.network.Self.Network, c.network.Self.ID())
+	kit := c.kit
+	kit.Leak = new(sim.Leak)
+	for i := range c.tier.name.Replicas() {
+		conduct := kit.Leak.Tap
+		// With no other replica there is nothing to copy.
+		if (i == 0 || c.strategy.accomplices) && (c.strategy.kind != "copy" || c.tier.name.Replicas() > 1) {
+			conduct = func(h miner.Honest) miner.Worker { return twoFaced{h, cheat.Conduct(kit)(h), &c.cheating} }
+		}
+		id := c.network.Add(c.engine, conduct)
+		c.team, c.network.Standing[id] = append(c.team, id), task.Standing{Clean: establishedClean}
+		c.books.Accounts[id], c.books.Supply = &ledger.Account{Score: establishedScore, Bond: c.tier.bond}, c.books.Supply+c.tier.bond
+	}
+	return errors.Join(
+		c.enter(ledger.Action{Params: new(ledger.DefaultParams())}),
+		c.enter(ledger.Action{Model: &ledger.Listing{Digest: c.model.Digest, Price: c.tier.price}}),
+		c.enter(ledger.Action{Grant: &ledger.Payment{To: client, Amount: ledger.MaxSupply / 2}}),
+	)
+}
+
+// profit is what the miner has in the end, less its bond and what its answers cost.
+func (c *career) profit(ctx context.Context) (float64, error) {
+	if err := c.begin(); err != nil {
+		return 0, err
+	}
+	id, effort := c.team[0], 0.0
+	for i := range c.tasks {
+		if c.books.Fitness(id, c.tier.price).Weight > 0 {
+			c.cheating = c.strategy.cheats == nil || c.strategy.cheats(i, c.network.Standing[id])
+			if c.cheating && (c.strategy.kind != "copy" || len(c.team) > 1) {
+				effort += c.strategy.cost
+			} else {
+				effort++
+			}
+			if err := c.work(ctx); err != nil {
+				return 0, err
+			}
+		}
+		if err := c.tick(); err != nil { // one task is offered in each block
+			return 0, err
+		}
+	}
+	for len(c.books.Escrows) > 0 {
+		if err := c.tick(); err != nil {
+			return 0, err
+		}
+	}
+	end := c.books.View(id)
+	return (float64(end.Balance+end.Bond-c.tier.bond) - effort*c.cost*float64(c.tier.price)) / float64(ledger.Coin), c.books.Balanced()
+}
+
+func (c *career) work(ctx context.Context) error {
+	job := sim.Job{Input: c.inputs[c.random.IntN(len(c.inputs))], Sampling: task.Sampling{MaxTokens: 128, TopP: 1}, Miners: c.team, Tier: c.tier.name}
+	if c.random.Float64() < canary.DefaultRate {
+		job.Canary = &verify.Canary{}
+	}
+	result, err := c.network.Run(ctx, job)
+	if err != nil {
+		return err
+	}
+	h := result.Record.Body.Header
+	return errors.Join(c.enter(ledger.Action{Open: &ledger.Open{
+		Assign: ledger.Assign{Task: h.Task, Miners: c.team, Deadline: c.books.Height}, Number: h.Number, Client: client,
+		Input: h.Input, Model: h.Model, MaxTokens: h.Sampling.MaxTokens, K: h.K, Tier: h.Tier,
+	}}), c.enter(ledger.Action{Close: new(ledger.CloseOf(result.Record))}))
+}
