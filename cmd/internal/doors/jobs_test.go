@@ -81,6 +81,11 @@ func TestValidation(t *testing.T) {
 	}
 	stranger.attestation(stranger.submit(request, "Idempotency-Key", "one")).has(payload+"session_seq", "1")
 
+	signed := n.audit(right, func(*attest.Attestation) {}).Attestation
+	if must(prover.ParseWork([]byte(request))).Matches(signed) != nil || must(prover.ParseWork([]byte(job(question, "other", "")))).Matches(signed) == nil {
+		t.Error("the attestation is not bound to its candidate")
+	}
+
 	// A coordinator can sign what it likes, but its own evidence gives it away.
 	for code, lie := range map[string]func(*attest.Attestation){
 		"bad_evidence":  func(a *attest.Attestation) { a.CandidateHash = a.InputHash },
