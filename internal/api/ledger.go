@@ -78,6 +78,11 @@ func NewDesk(c Config, teller books.Teller, book *books.Book) http.Handler {
 	}) []ledger.Action {
 		return []ledger.Action{{Maintenance: &in.On}}
 	})
+	action(d, "delegate", "Let another account's stake count this one's credits", func(_ context.Context, in struct {
+		To string `json:"to"`
+	}) []ledger.Action {
+		return []ledger.Action{{Delegate: &in.To}}
+	})
 	if book != nil {
 		d.governRoutes(book)
 	}
@@ -129,11 +134,6 @@ func (d desk) accountRoutes() {
 	})
 	action(d, "transfer", "Pay another account", func(_ context.Context, in ledger.Payment) []ledger.Action {
 		return []ledger.Action{{Transfer: &in}}
-	})
-	action(d, "delegate", "Let another account's stake count this one's credits", func(_ context.Context, in struct {
-		To string `json:"to"`
-	}) []ledger.Action {
-		return []ledger.Action{{Delegate: &in.To}}
 	})
 	action(d, "rate", "Rate the other party to a paid answer", func(ctx context.Context, in RatingRequest) (actions []ledger.Action) {
 		for _, subject := range d.subjects(ctx, in.Choice) {

@@ -77,4 +77,9 @@ func (s *State) withdraw(id string, amount Amount) error {
 	return nil
 }
 
-func (s *State) withdrawAt(a *Account) int64 { return a.WorkedAt + s.Params.CooldownBlocks + 1 }
+func (s *State) withdrawAt(a *Account) int64 {
+	if a.WorkedAt == 0 && a.Tasks == nil { // it has never answered a task
+		return 0
+	}
+	return a.WorkedAt + s.Params.CooldownBlocks + 1
+}
