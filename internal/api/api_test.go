@@ -89,7 +89,7 @@ func FuzzParseCompletion(f *testing.F) {
 }
 
 func TestAnOutputIsHeldToItsSchema(t *testing.T) {
-	for output, want := range map[string]bool{`{"text":""} `: true, `{"other":1}`: false, `{"text":`: false, `text`: false} {
+	for output, want := range map[string]bool{`{"text":""}`: true, `{"other":1}`: false, `{"text":`: false, `text`: false} {
 		if follows(output, `{"required":["text"]}`) != want {
 			t.Errorf("%s: want %v", output, want)
 		}

@@ -41,8 +41,9 @@ func TestRubricsAreScoredThroughOllama(t *testing.T) {
 	}
 
 	n.attestation(n.submit(job("Once", strings.Repeat("Too long to judge. ", 100), `,"k":1,"pouw":{}`))).has(payload+"pouw", "map[sampled:0]")
-	const format = `"response_format":{"type":"json_schema","json_schema":{"name":"n","schema":{"enum":["cat","dog"]}}}`
-	if said := n.expect(200, chatRoute, `{"messages":[{"role":"user","content":"Lily saw a"}],`+format+`}`).at("choices.0.message.content"); !strings.Contains(`"cat" "dog"`, strings.TrimSpace(said)) || said == "" {
+	const format = `"response_format":{"type":"json_schema","json_schema":{"name":"n","schema":{"type":"array","items":{"const":3},"minItems":2,"maxItems":2}}}`
+	said := n.expect(200, chatRoute, `{"messages":[{"role":"user","content":"Lily saw a"}],`+format+`}`).at("choices.0.message.content")
+	if strings.Join(strings.Fields(said), "") != "[3,3]" {
 		t.Errorf("the answer is %q", said)
 	}
 }
