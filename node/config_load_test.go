@@ -69,7 +69,7 @@ func TestConfigErrorsSayWhatToChange(t *testing.T) {
 		{"[miner]\nslot = 1", "", `minerd.toml: line 2: unknown key "miner.slot"; did you mean "miner.slots"?`},
 		{"slots = 1", "", `did you mean "miner.slots"?`},
 		{"[gpu]\nroles = []", "", `did you mean "roles"?`},
-		{"[netwrok]\nmdns = false", "", `did you mean "network"?`},
+		{"[netwerk]\nmdns = false", "", `did you mean "network"?`},
 		{"[gpu]\nmax-temperature = 80", "", `did you mean "gpu.max_temperature"?`},
 		{"wallpaper = 1", "", "lists them all"},
 		{"version = 2\nnovelty = 1", "", "upgrade"},

@@ -73,7 +73,7 @@ func TestRankDependsOnNeitherOrderNorOthers(t *testing.T) {
 		roster := Roster(rapid.SliceOfNDistinct(candidate, 1, 12, func(c Candidate) string { return c.ID }).Draw(t, "roster"))
 		key := anyHash.Draw(t, "key")
 		ranked := roster.Rank(key)
-		others := Roster(rapid.Permutation(roster[1:]).Draw(t, "others"))
+		others := rapid.Permutation(roster[1:]).Draw(t, "others")
 		if want := slices.DeleteFunc(slices.Clone(ranked), func(id string) bool { return id == roster[0].ID }); !slices.Equal(others.Rank(key), want) {
 			t.Fatalf("got %q, want %q", others.Rank(key), want)
 		}
