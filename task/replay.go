@@ -84,6 +84,8 @@ type Probe struct {
 	Steps []Step `json:"steps,omitempty"`
 	// Ended says that the engine's first choice was the end of the sequence.
 	Ended bool `json:"ended,omitempty"`
+	// Hidden says that it generated a token which left no entry: part of a character, or one without text.
+	Hidden bool `json:"hidden,omitempty"`
 }
 
 // Step lists the likeliest tokens at a position, best first. The engine went on with the first.

@@ -68,6 +68,8 @@ func (c *Case) Judge(standings map[string]task.Standing) (task.Outcome, []Ask) {
 	for _, r := range j.rulings {
 		if slices.Contains(j.live, r) {
 			j.annotate(r)
+		} else if r.replica.Failure != "" && slices.ContainsFunc(j.live, func(other *ruling) bool { return other.replica.subject.loops() }) {
+			r.note(ReasonProvoked)
 		}
 		j.settle(r)
 		outcome.Miners = append(outcome.Miners, r.MinerOutcome)
@@ -116,7 +118,7 @@ func (j *judging) examine(r *ruling) {
 		if unchecked = ReasonNotSampled; len(j.replays) == 0 {
 			chance = ReplayRate(j.standings[r.ID])
 		}
-	case !alone && j.all(j.shares):
+	case !alone && j.all(j.shares) && j.header.Body.Value == 0: // for a price, replicas that collude would gain more than they risk
 		chance = forcedRate
 	}
 	if j.draw().Unit() >= chance {

@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/minerd/minerd/evidence"
 	"github.com/minerd/minerd/task"
@@ -59,14 +60,16 @@ func (s *subject) observeSite(o *observation) {
 		o.unusable = true
 	case len(o.probe.Steps) == 0:
 		// The verifier chose to end, or chose part of a character: Ollama reports nothing for either.
-		o.unusable = s.greedy() && (at.full() || s.ascii(at))
+		o.unusable = s.greedy() && (at.full() || s.owesEntry(at))
 		if o.probe.Ended && s.greedy() && at.full() {
 			o.gap = s.marginOverEnd(at.position)
 		}
 	case at.position == nil:
-		o.unusable = s.ascii(at)
-		if s.greedy() {
-			o.gap, _ = gapTo(o.probe.Steps[0], func(text string) bool { return s.continues(at.offset, text) })
+		gap, found := gapTo(o.probe.Steps[0], func(text string) bool { return s.continues(at.offset, text) })
+		o.unusable = s.owesEntry(at) || !found && !slices.ContainsFunc(o.probe.Steps[0], partial)
+		// Within held text, a site need not be the start of a token.
+		if held := s.ascii(at) && !s.owesEntry(at); s.greedy() && (!held || o.site == 0 || s.sites[o.site-1].position != nil) {
+			o.gap = gap
 		}
 	default:
 		d, ok := distance(at.position.Top, o.top)
@@ -81,6 +84,9 @@ func (s *subject) observeSite(o *observation) {
 		}
 	}
 }
+
+// partial reports whether a token may be the first bytes of a character.
+func partial(c task.Choice) bool { return c.Text == "" || strings.ContainsRune(c.Text, utf8.RuneError) }
 
 // marginOverEnd is how clearly the miner claims that its token beat the end of the sequence.
 func (s *subject) marginOverEnd(p *evidence.Position) int {
@@ -154,9 +160,9 @@ const anchorProbes = 8
 // link marks how far a chain of probes had the miner's exact context.
 //
 // A verifier is given text and splits it into tokens anew. If that differs from what the miner
-// sampled, every later figure shifts, through no fault of the miner's. Two things reveal it, and
-// neither rests on the miner's word: the prefix does not grow by one token, or the verifier's own
-// second token differs from what it says when given the same prefix as text.
+// sampled, every later figure shifts, through no fault of the miner's. Three things reveal it, and
+// none rests on the miner's word: the prefix does not grow by one token, the verifier generates a
+// token without text, or its second token differs from what it says when given the same prefix as text.
 func (s *subject) link(chain []observation) {
 	exact := chain[0].site == 0
 	if anchor := distancesOf(chain[:min(anchorProbes, len(chain))]); !exact {
@@ -166,14 +172,40 @@ func (s *subject) link(chain []observation) {
 	for i := range chain {
 		if i > 0 && exact {
 			// Drift loosens the limits, so it is granted only where the miner cannot have staged it.
-			if at := s.sites[chain[i-1].site]; chain[i-1].probe.Tokens == 0 || chain[i].probe.Tokens == 0 || at.position == nil && s.ascii(at) {
+			switch before, at := chain[i-1], s.sites[chain[i-1].site]; {
+			case before.probe.Tokens == 0 || chain[i].probe.Tokens == 0:
 				exact = false
-			} else if !s.follows(chain[i-1], chain[i]) {
+			case at.position == nil && s.ascii(at):
+				exact = s.bridges(before, chain[i])
+			case !s.follows(before, chain[i]):
 				exact, drifted = false, true
 			}
 		}
+		if chain[i].site > 0 && s.hidesTokens() {
+			exact, drifted = false, true
+		}
 		chain[i].exact, chain[i].drifted = exact, drifted
 	}
+}
+
+// bridges reports whether a hole in the trace is the one token that the verifier chooses there.
+func (s *subject) bridges(before, after observation) bool {
+	end := len(s.Output)
+	if after.site < len(s.sites) {
+		end = s.sites[after.site].offset
+	}
+	steps := before.probe.Steps
+	return len(steps) > 0 && steps[0][0].Text == s.Output[s.sites[before.site].offset:end] &&
+		!before.probe.Hidden && after.probe.Tokens == before.probe.Tokens+1 && s.secondFits(before, after)
+}
+
+// secondFits reports whether the verifier's second token is what it gives after its first as text.
+func (s *subject) secondFits(before, after observation) bool {
+	if len(before.probe.Steps) < 2 {
+		return true
+	}
+	d, ok := distance(candidates(before.probe.Steps[1]), after.top)
+	return !ok || d <= 3*s.pass
 }
 
 func (s *subject) follows(before, after observation) bool {
@@ -181,9 +213,10 @@ func (s *subject) follows(before, after observation) bool {
 	if at.position == nil {
 		return grew >= 1
 	}
-	steps := before.probe.Steps
-	if len(steps) == 2 && evidence.TokenOf(steps[0][0].Text) == s.token(at) {
-		if d, ok := distance(candidates(steps[1]), after.top); ok && d > 3*s.pass {
+	if steps := before.probe.Steps; len(steps) > 0 && evidence.TokenOf(steps[0][0].Text) == s.token(at) {
+		// Part of a character leaves no entry either, but then the trace has none next.
+		textless := before.probe.Hidden && (after.site == len(s.sites) || s.sites[after.site].position != nil)
+		if textless || !s.secondFits(before, after) {
 			return false
 		}
 	}

@@ -59,7 +59,7 @@ func (c *Case) question(s *subject, verifier string, focus []int, suspect bool) 
 	if !doubtful && !suspect && s.flawed < 0 {
 		return op.conclude(countsFit, nil)
 	}
-	if !s.confirms(distancesOf(sample[:min(3, len(sample))])) && len(s.sites) > openingProbes {
+	if s.greedy() && !s.confirms(distancesOf(sample[:min(3, len(sample))])) && len(s.sites) > openingProbes {
 		opening := ask(s.chain(0, openingProbes))
 		if opening == nil || op.convict(s, opening) {
 			return op
@@ -137,7 +137,13 @@ func (s *subject) countsFit(sample []observation) bool {
 }
 
 // convict refutes an answer if the exact part of a chain lies far outside honest noise.
+//
+// It never refutes sampled text. Where the miner's token is not the verifier's own choice, a split
+// into as many other tokens shows in nothing but the figures, and so looks like another model.
 func (op *opinion) convict(s *subject, chain []observation) bool {
+	if !s.greedy() {
+		return false
+	}
 	exact := where(chain, func(o observation) bool { return o.exact })
 	if s.convicts(distancesOf(exact)) {
 		op.reasons = append(op.reasons, ReasonWrongModel)
@@ -167,8 +173,11 @@ func (op *opinion) convict(s *subject, chain []observation) bool {
 func (s *subject) objections(seen []observation) []string {
 	steady := where(seen, func(o observation) bool { return !o.drifted })
 	reasons := s.excesses(steady)
+	if s.greedy() && s.convicts(distancesOf(steady)) && slices.ContainsFunc(s.sites, func(at site) bool { return !at.full() && s.owesEntry(at) }) {
+		reasons = slices.Insert(reasons, 0, ReasonUnproven)
+	}
 	if !s.confirmsDrifted(distancesOf(where(seen, func(o observation) bool { return o.drifted }))) {
-		reasons = append(reasons, ReasonWrongModel)
+		reasons = append(reasons, ReasonRetokenized)
 	}
 	if end := seen[len(seen)-1]; end.drifted && end.site == len(s.sites) && end.gap > 4*units(DefaultProfile().Gap) {
 		reasons = append(reasons, ReasonTruncated)
@@ -182,7 +191,7 @@ func (s *subject) objections(seen []observation) []string {
 		for _, o := range steady {
 			if o.distance != unknown {
 				cost, _ := costIn(o.top, s.token(s.sites[o.site]))
-				test.add(o.top, cost, s.Sampling)
+				test.add(o.top, cost-s.gap, s.Sampling) // near 0 degrees, noise alone would look unlikely
 			}
 		}
 		if test.rejects() {

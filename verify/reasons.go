@@ -36,11 +36,14 @@ const (
 	ReasonNoVerifier    = "no_verifier"
 	ReasonUnconfirmed   = "one_verifier_only"
 	ReasonLoneReference = "reference_alone"
+	ReasonRetokenized   = "retokenized"
+	ReasonUnproven      = "unproven_mismatch"
 
 	ReasonDissimilar   = "dissimilar_text"
 	ReasonCanaryMissed = "canary_mismatch"
 	ReasonUncalibrated = "uncalibrated"
 	ReasonWeaker       = "weaker_test"
+	ReasonProvoked     = "provoked"
 )
 
 // The checks that can run on an answer.
@@ -88,11 +91,14 @@ var explanations = map[string]string{
 	ReasonNoVerifier:    "a replay was due, but no reference engine or other miner could do one",
 	ReasonUnconfirmed:   "a replay spoke against it, but no second independent verifier agreed",
 	ReasonLoneReference: "the replicas agree with each other but not with the reference engine, which may be at fault",
+	ReasonRetokenized:   "its text reads back as other tokens than were sampled, so a replay cannot confirm it",
+	ReasonUnproven:      "a replay is far off, but holes in its trace keep that from being proof",
 
 	ReasonDissimilar:   "its text is unlike every other replica's",
 	ReasonCanaryMissed: "it differs from the answer that the coordinator knew beforehand",
 	ReasonUncalibrated: "the model is not calibrated, so cautious default limits applied",
-	ReasonWeaker:       "with a temperature or a schema, the choice of tokens is checked only weakly",
+	ReasonWeaker:       "with a temperature or a schema, a replay can withhold a pass but cannot convict",
+	ReasonProvoked:     "the prompt makes the model repeat itself, at which some engines give up",
 }
 
 // Explain puts a reason's code into words. It returns an unknown code as it is.

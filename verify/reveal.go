@@ -2,6 +2,7 @@ package verify
 
 import (
 	"cmp"
+	"encoding/json"
 	"errors"
 	"fmt"
 
@@ -59,8 +60,8 @@ func (c *Case) receipt(raw []byte, trees Trees) error {
 		return err
 	}
 	switch {
-	case r.Receipt != nil || len(receipt.Signers()) != 1:
-		return errors.New("a miner gives one receipt for a task, signed by itself alone")
+	case r.Receipt != nil || !signedAsMiner(encoded, r.ID):
+		return errors.New("a miner gives one receipt for a task, signed by itself alone and under its own name")
 	case exec.Status == attest.StatusFailure && r.Commit == nil && exec.FailureInfo != nil && fields.Units == 0:
 		r.Receipt, r.Failure = receipt, exec.FailureInfo.Type
 		return nil
@@ -77,6 +78,18 @@ func (c *Case) receipt(raw []byte, trees Trees) error {
 	r.Receipt, r.Tree = receipt, tree
 	c.inspect(r, exec)
 	return nil
+}
+
+// signedAsMiner checks what no signature covers. Another form, or another's key id, would keep
+// the coordinator from adding its own signature.
+func signedAsMiner(receipt []byte, miner string) bool {
+	var members map[string]json.RawMessage
+	var entries []map[string]any
+	key, err := task.PublicKey(miner)
+	if err != nil || json.Unmarshal(receipt, &members) != nil || json.Unmarshal(members["signatures"], &entries) != nil || len(entries) != 1 {
+		return false
+	}
+	return entries[0]["key_id"] == attest.KeyID(key) && entries[0]["signer_id"] == miner && entries[0]["signer_role"] == string(attest.RoleMiner)
 }
 
 func sameReceipt(a, b *attest.Receipt) bool {

@@ -2,37 +2,78 @@ package verify
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/minerd/minerd/task"
 )
+
+// reviewChains bounds how much of a long answer a panel reads token by token. The sample covers the rest.
+const reviewChains = 16
 
 // Review is a second opinion on one answer in a finished case, as a member of a panel gives it.
 // It replays the answer closely on the reviewer's own engine, to which replay puts each request,
 // and ignores what the case's verifiers said.
 func (c *Case) Review(miner string, replay func(task.ReplayRequest) ([]task.Probe, error)) (task.Verdict, error) {
+	own := *c
+	own.replays = map[Silence]*task.Replay{}
+	j := &judging{Case: &own}
+	for _, r := range c.replicas {
+		j.admit(r)
+	}
 	r := c.Replica(miner)
 	if r == nil || r.subject == nil || len(r.subject.sites) == 0 {
 		return "", errors.New("the case holds no answer of that miner's to replay")
 	}
-	own := *c
-	own.replays = map[Silence]*task.Replay{}
-	for {
-		switch op := own.question(r.subject, "", nil, true); op.stance {
-		case pending:
-			probes, err := replay(op.request)
-			if err != nil {
-				return "", err
-			}
-			own.replays[Silence{Request: op.request.Hash()}] = &task.Replay{Probes: probes}
-		case absent:
-			return "", errors.New("the engine gave nothing to compare")
-		case refutes:
-			return task.Fail, nil
-		default:
-			if op.stance == confirms && len(r.subject.blockers) == 0 {
-				return task.Pass, nil
-			}
-			return task.Inconclusive, nil
+	focus := j.focus(j.rulings[slices.Index(c.replicas, r)])
+	op := own.question(r.subject, "", focus, true)
+	for ; op.stance == pending; op = own.question(r.subject, "", focus, true) {
+		probes, err := replay(op.request)
+		if err != nil {
+			return "", err
+		}
+		own.replays[Silence{Request: op.request.Hash()}] = &task.Replay{Probes: probes}
+	}
+	if op.stance == absent {
+		return "", errors.New("the engine gave nothing to compare")
+	}
+	if op.stance != refutes && len(r.subject.sites) > deepProbes {
+		if err := op.readThrough(r.subject, replay); err != nil {
+			return "", err
 		}
 	}
+	switch {
+	case op.stance == refutes:
+		return task.Fail, nil
+	case op.stance == confirms && len(r.subject.blockers) == 0:
+		return task.Pass, nil
+	}
+	return task.Inconclusive, nil
+}
+
+// readThrough replays a long answer in overlapping chains, for as long as they have the miner's context.
+func (op *opinion) readThrough(s *subject, replay func(task.ReplayRequest) ([]task.Probe, error)) error {
+	const stride = deepProbes - 2*window
+	for first := 0; first+2*window < len(s.sites) && first < reviewChains*stride; first += stride {
+		p := s.chain(first, deepProbes)
+		request := s.request(p)
+		probes, err := replay(request)
+		if err != nil {
+			return err
+		}
+		if len(probes) != len(request.Offsets) {
+			return errors.New("the replay does not answer each probe")
+		}
+		chain := s.observe(p, probes)
+		if new(opinion).convict(s, chain) {
+			op.stance = refutes
+			return nil
+		}
+		if len(s.excesses(where(chain, func(o observation) bool { return o.exact && o.firm }))) > 0 {
+			op.stance = doubts
+		}
+		if !chain[len(chain)-1].exact {
+			break
+		}
+	}
+	return nil
 }

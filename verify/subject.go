@@ -2,6 +2,7 @@ package verify
 
 import (
 	"slices"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/minerd/minerd/evidence"
@@ -72,6 +73,42 @@ func (s *subject) token(at site) evidence.TokenID {
 // engines then give no entry for.
 func (s *subject) ascii(at site) bool { return s.Output[at.offset] < utf8.RuneSelf }
 
+// owesEntry reports whether an honest engine must have given a full entry at a site. Some give
+// none for text that they held back because it might have begun a stop string.
+func (s *subject) owesEntry(at site) bool {
+	return s.ascii(at) && (at.position != nil || !slices.ContainsFunc(s.input.Stop, func(stop string) bool {
+		near := s.Output[max(0, at.offset-len(stop)):min(len(s.Output), at.offset+gapStride)]
+		return stop != "" && strings.IndexByte(near, stop[0]) >= 0
+	}))
+}
+
+// hidesTokens reports whether an answer counts more tokens than its text shows. Sampling can draw
+// one that has no text, and no replay from the text then has the same context.
+func (s *subject) hidesTokens() bool {
+	listed := len(s.Trace)
+	if s.Finish == inference.FinishStop {
+		listed++
+	}
+	return !s.greedy() && s.OutputTokens > listed
+}
+
+// repeatLimit is the run of one token at which Ollama abandons a generation.
+const repeatLimit = 30
+
+// loops reports whether the answer holds such a run.
+func (s *subject) loops() bool {
+	run, last := 0, ""
+	for _, p := range s.Trace {
+		if token := strings.TrimSpace(s.Output[p.Offset : p.Offset+p.Length]); token != last {
+			run, last = 0, token
+		}
+		if run++; run >= repeatLimit {
+			return true
+		}
+	}
+	return false
+}
+
 func (s *subject) block(reason string, at int) {
 	if !slices.Contains(s.blockers, reason) {
 		s.blockers = append(s.blockers, reason)
@@ -96,7 +133,7 @@ func (s *subject) selfCheck() {
 			covered += at.position.Length
 		}
 		if !at.full() {
-			if s.ascii(at) {
+			if s.owesEntry(at) {
 				hidden++
 			}
 			continue
@@ -110,10 +147,10 @@ func (s *subject) selfCheck() {
 		case s.greedy() && int(p.Cost) > int(p.Top[0].Cost)+tieSlack:
 			s.block(ReasonNotTop, i)
 		case s.sampled():
-			likelihood.add(p.Top, int(p.Cost), s.Sampling)
+			likelihood.add(p.Top, int(p.Cost)-tieSlack, s.Sampling)
 		}
 	}
-	if full == 0 || hidden > 4 && 4*hidden > len(s.sites) {
+	if 4*full < len(s.sites) || hidden > 4 && 4*hidden > len(s.sites) {
 		s.block(ReasonSparse, -1)
 	}
 	if likelihood.rejects() {

@@ -28,8 +28,10 @@ type auditSummary struct {
 	Verified  int `json:"verified"`
 	Unchecked int `json:"unchecked"`
 	// Sealed counts encrypted tasks, whose evidence only a dispute opens.
-	Sealed int           `json:"sealed"`
-	Faults []store.Fault `json:"faults"`
+	Sealed int `json:"sealed"`
+	// Expired counts those whose evidence was past its retention.
+	Expired int           `json:"expired"`
+	Faults  []store.Fault `json:"faults"`
 }
 
 func (a *app) audit() *cobra.Command {
@@ -95,12 +97,15 @@ func (a *app) follow(ctx context.Context, s *store.Store, once bool) error {
 			return err
 		}
 		for _, audit := range audits {
-			if lastAudit, sum.Records = audit.ID, sum.Records+1; audit.Status == store.AuditVerified {
+			switch lastAudit, sum.Records = audit.ID, sum.Records+1; audit.Status {
+			case store.AuditVerified:
 				sum.Verified++
-			} else if audit.Status == store.AuditUnchecked {
+			case store.AuditUnchecked:
 				sum.Unchecked++
-			} else if audit.Status == store.AuditSealed {
+			case store.AuditSealed:
 				sum.Sealed++
+			case store.AuditExpired:
+				sum.Expired++
 			}
 			show(audit, func() {
 				a.say("%-9s  %s #%d  task %s  %s  %s", audit.Status, short(audit.Coordinator), audit.Seq, audit.Task, audit.Verdict, audit.Detail)
@@ -121,7 +126,7 @@ func (a *app) follow(ctx context.Context, s *store.Store, once bool) error {
 		}
 	}
 	err := a.report(sum, func() {
-		a.say("%d records: %d verified, %d unchecked, %d encrypted; %d faults.", sum.Records, sum.Verified, sum.Unchecked, sum.Sealed, len(sum.Faults))
+		a.say("%d records: %d verified, %d unchecked, %d encrypted, %d expired; %d faults.", sum.Records, sum.Verified, sum.Unchecked, sum.Sealed, sum.Expired, len(sum.Faults))
 	})
 	if err == nil && (len(sum.Faults) > 0 || sum.Unchecked > 0) {
 		return errReported

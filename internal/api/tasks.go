@@ -2,6 +2,7 @@ package api
 
 import (
 	"context"
+	"fmt"
 	"net/http"
 	"time"
 
@@ -114,8 +115,11 @@ func (s *server) submit(ctx context.Context, r TaskRequest, idempotencyKey strin
 		return "", newProblem(http.StatusUnprocessableEntity, "give either a prompt, which may be raw, or messages")
 	}
 	if idempotencyKey != "" {
-		// The request is part of the ID, so a key that is reused for another request starts another task.
-		order.ID = s.Coordinator.Self.Derive("task", order.Owner, idempotencyKey, r).String()[:32]
+		// The request is part of the key, so one that is reused for another request starts another task.
+		var err error
+		if order.ID, err = s.Store.TaskID(ctx, s.Coordinator.Self.Derive("task", order.Owner, idempotencyKey, r), time.Now()); err != nil {
+			return "", fmt.Errorf("%w: it cannot be stored: %w", coordinator.ErrUnavailable, err)
+		}
 	}
 	return s.Coordinator.Submit(ctx, order)
 }

@@ -24,6 +24,8 @@ const fetchesAtOnce = 8
 // faultFalseStanding has no proof: it shows only to one who has seen every record in between.
 const faultFalseStanding task.Fault = "false_standing"
 
+var errExpired = errors.New("the evidence is past its retention")
+
 // auditAll audits records in order. next says that they continue the feed, and are not a second look.
 func (a *Auditor) auditAll(ctx context.Context, f *feed, records []*task.Verified[task.Record], next bool) error {
 	for batch := range slices.Chunk(records, fetchesAtOnce) {
@@ -31,10 +33,10 @@ func (a *Auditor) auditAll(ctx context.Context, f *feed, records []*task.Verifie
 		var wg sync.WaitGroup
 		for i, record := range batch {
 			switch {
+			case record.Fresh(time.Now()) != nil:
+				errs[i] = errExpired
 			case !f.admitted && record.Body.Header.Privacy != task.PrivacyPublic:
 				errs[i] = errors.New("this auditor is not admitted to the evidence")
-			case record.Fresh(time.Now()) != nil:
-				errs[i] = errors.New("the evidence is past its retention")
 			default:
 				wg.Go(func() { trees[i], errs[i] = a.fetch(ctx, cmp.Or(record.Body.Vault, record.Body.Case)) })
 			}
@@ -95,7 +97,9 @@ func (a *Auditor) audit(ctx context.Context, record *task.Verified[task.Record],
 		}
 	}
 	if missing != nil {
-		status, detail = store.AuditUnchecked, missing.Error()
+		if status, detail = store.AuditUnchecked, missing.Error(); errors.Is(missing, errExpired) {
+			status = store.AuditExpired
+		}
 	}
 	for _, proof := range proofs {
 		if found, err := a.prove(ctx, proof, verify.Within(tree), true); err != nil {

@@ -46,8 +46,11 @@ type Auditor struct {
 	Config
 	group *routine.Group
 	feeds map[string]*feed
-	inbox chan func(context.Context)
+	// Any member can accuse, and checking takes a fetch, so accusations must not hold up the inbox.
+	inbox, accusations mailbox
 }
+
+type mailbox chan func(context.Context)
 
 // feed is one coordinator's.
 type feed struct {
@@ -64,7 +67,7 @@ type feed struct {
 
 // Start begins to audit from where the last run stopped.
 func Start(c Config) (*Auditor, error) {
-	a := &Auditor{Config: c, group: routine.NewGroup(), feeds: map[string]*feed{}, inbox: make(chan func(context.Context), inboxSize)}
+	a := &Auditor{Config: c, group: routine.NewGroup(), feeds: map[string]*feed{}, inbox: make(mailbox, inboxSize), accusations: make(mailbox, inboxSize)}
 	for _, id := range c.Coordinators {
 		a.feeds[id] = &feed{coordinator: id}
 	}
@@ -87,17 +90,20 @@ func Start(c Config) (*Auditor, error) {
 			}
 		})
 	}
-	a.group.Go(func(ctx context.Context) {
-		for {
-			select {
-			case handle := <-a.inbox:
-				handle(ctx)
-			case <-ctx.Done():
-				return
-			}
-		}
-	})
+	a.group.Go(a.inbox.work)
+	a.group.Go(a.accusations.work)
 	return a, nil
+}
+
+func (m mailbox) work(ctx context.Context) {
+	for {
+		select {
+		case handle := <-m:
+			handle(ctx)
+		case <-ctx.Done():
+			return
+		}
+	}
 }
 
 // Close stops the auditor.
@@ -198,7 +204,7 @@ func (a *Auditor) retry(ctx context.Context, f *feed) error {
 	}
 	var records []*task.Verified[task.Record]
 	for _, audit := range unchecked {
-		if record, err := task.Open[task.Record](audit.Record, a.Self.Network); err == nil && record.Fresh(time.Now()) == nil {
+		if record, err := task.Open[task.Record](audit.Record, a.Self.Network); err == nil {
 			records = append(records, record)
 		}
 	}

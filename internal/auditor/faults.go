@@ -23,25 +23,25 @@ func (a *Auditor) validate(raw task.Signed) (func(), error) {
 	}
 	switch claim.Kind {
 	case task.Record{}.Kind():
-		return queue(a, raw, a.onRecord)
+		return queue(a, a.inbox, raw, a.onRecord)
 	case ledger.Entry{}.Kind():
-		return queue(a, raw, a.onCheckpoint)
+		return queue(a, a.inbox, raw, a.onCheckpoint)
 	case task.Orphan{}.Kind():
-		return queue(a, raw, a.onOrphan)
+		return queue(a, a.inbox, raw, a.onOrphan)
 	case task.Accusation{}.Kind():
-		return queue(a, raw, a.onAccusation)
+		return queue(a, a.accusations, raw, a.onAccusation)
 	}
 	return nil, fmt.Errorf("a %.32q on the feed: %w", claim.Kind, task.ErrVersion)
 }
 
-func queue[M task.Message](a *Auditor, raw task.Signed, handle func(context.Context, *task.Verified[M]) error) (func(), error) {
+func queue[M task.Message](a *Auditor, box mailbox, raw task.Signed, handle func(context.Context, *task.Verified[M]) error) (func(), error) {
 	message, err := protocol.OpenFresh[M](raw, a.Self.Network, time.Now())
 	if err != nil {
 		return nil, err
 	}
 	return func() {
 		select {
-		case a.inbox <- func(ctx context.Context) {
+		case box <- func(ctx context.Context) {
 			if err := handle(ctx, message); err != nil && ctx.Err() == nil {
 				a.Log.Debug("set aside a message on the feed", "kind", message.Body.Kind(), "from", message.From, "error", err)
 			}

@@ -54,18 +54,19 @@ func (c *Coordinator) record(ctx context.Context, m *lifecycle.Machine, entry in
 		return nil, err
 	}
 	readers := []string{protocol.Auditors(c.Self.ID())}
-	switch {
-	case header.Privacy == task.PrivacyEncrypted:
+	if header.Privacy == task.PrivacyEncrypted {
 		place.Vault = func(tree *evidence.Tree) (*evidence.Tree, error) { return c.encrypt(ctx, m, tree) }
+	}
+	record, tree, err := m.Close(place, now)
+	switch {
+	case err != nil:
+		return nil, err
+	case header.Privacy == task.PrivacyEncrypted:
 	case m.Opening().Secret.Canary != nil: // its client and privacy are borrowed from a real task
 	case header.Privacy == task.PrivacyPublic:
 		readers = append(readers, evidence.Anyone)
-	default:
+	case !withheld(record.Body):
 		readers = append(readers, protocol.Client(header.Client))
-	}
-	record, tree, err := m.Close(place, now)
-	if err != nil {
-		return nil, err
 	}
 	return record, c.Evidence.Put(ctx, tree, now, readers...)
 }

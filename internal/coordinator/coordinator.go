@@ -9,6 +9,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"golang.org/x/time/rate"
+
 	"github.com/minerd/minerd/canary"
 	"github.com/minerd/minerd/evidence"
 	"github.com/minerd/minerd/gossip"
@@ -55,8 +57,9 @@ type Coordinator struct {
 
 	publishing sync.Mutex // the policy
 	policy     atomic.Pointer[policy]
-	// diskTrouble is the time of the last failed write, in Unix milliseconds.
+	// diskTrouble is the time at which the disk was last full, in Unix milliseconds.
 	diskTrouble atomic.Int64
+	troubleLog  rate.Sometimes
 
 	mu    sync.Mutex
 	runs  map[string]*run // every task that is not closed
@@ -67,7 +70,7 @@ type Coordinator struct {
 func Start(ctx context.Context, config Config) (*Coordinator, error) {
 	c := &Coordinator{Config: config, started: time.Now(), group: routine.NewGroup(), runs: map[string]*run{}}
 	c.miners = miners{known: map[string]*miner{}, net: config.Net}
-	c.canaries = newCanaries(c)
+	c.canaries, c.troubleLog.Interval = newCanaries(c), troubleTime
 	if _, err := c.currentPolicy(ctx); err != nil {
 		return nil, err
 	}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/internal/base/sqlite"
 	"github.com/minerd/minerd/internal/books"
 	"github.com/minerd/minerd/internal/ledger"
 	"github.com/minerd/minerd/internal/lifecycle"
@@ -75,11 +76,12 @@ func (c *Coordinator) dispatchQueue(ctx context.Context) {
 	}
 }
 
+// trouble reports a task that cannot go on. Only a full disk turns other clients away.
 func (c *Coordinator) trouble(r *run, err error) {
-	now := time.Now()
-	if last := c.diskTrouble.Swap(now.UnixMilli()); now.Sub(time.UnixMilli(last)) > troubleTime {
-		c.Log.Error("a task is held up, and will be tried again; is the disk full?", "task", r.id, "error", err)
+	if errors.Is(err, evidence.ErrFull) || sqlite.CannotWrite(err) {
+		c.diskTrouble.Store(time.Now().UnixMilli())
 	}
+	c.troubleLog.Do(func() { c.Log.Error("a task is held up, and will be tried again", "task", r.id, "error", err) })
 }
 
 // load brings a task in from the disk, whatever state it is in there.
@@ -119,6 +121,7 @@ func (c *Coordinator) load(ctx context.Context, r *run) error {
 		r.mu.Lock()
 		defer r.mu.Unlock()
 		r.machine, r.stream, r.wants, r.attempt = machine, row.Request.Stream, nil, machine.Header().Body.Attempt
+		r.budget = c.Timing.Budget(len(row.Request.Input.Prompt), row.Request.Sampling.MaxTokens)
 		c.advance(r)
 	}
 	return nil

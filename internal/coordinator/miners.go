@@ -26,6 +26,8 @@ type Miner struct {
 type miner struct {
 	Miner
 	heard time.Time
+	// owed is the time allowed for the tasks that Working counts.
+	owed time.Duration
 }
 
 func (m *miner) alive(now time.Time) bool { return now.Sub(m.heard) < protocol.HeartbeatLife }
@@ -92,22 +94,37 @@ func (t *miners) alive(id string, now time.Time) bool {
 }
 
 // reassign moves one task's claim on slots from one set of miners to another.
-func (t *miners) reassign(from, to []string) {
+func (t *miners) reassign(from, to []string, budget time.Duration) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	for _, id := range to {
 		if t.known[id] == nil { // a task resumed before the miner has been heard
 			t.known[id] = &miner{Miner: Miner{ID: id}}
 		}
+		t.known[id].owed += budget
 		if t.known[id].Working++; t.known[id].Working == 1 {
 			t.net.Protect(id, true)
 		}
 	}
 	for _, id := range from {
+		t.known[id].owed -= budget
 		if t.known[id].Working--; t.known[id].Working == 0 {
 			t.net.Protect(id, false)
 		}
 	}
+}
+
+// maxBacklog bounds how long a miner can hold a task up by sitting on others.
+const maxBacklog = 15 * time.Minute
+
+// backlog is the time allowed for a miner's tasks, less one's own.
+func (t *miners) backlog(id string, own time.Duration) time.Duration {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.known[id] == nil {
+		return 0
+	}
+	return min(max(0, t.known[id].owed-own), maxBacklog)
 }
 
 func (t *miners) list(now time.Time) []Miner {

@@ -206,6 +206,9 @@ func (c *Coordinator) Bundle(ctx context.Context, cid string) (*evidence.Bundle,
 	return tree.Bundle()
 }
 
+// withheld reports whether a task's answers are kept from its client, which has not paid for them.
+func withheld(r task.Record) bool { return r.Header.Value > 0 && r.Outcome.Verdict != task.Pass }
+
 func (c *Coordinator) addOutput(ctx context.Context, result *Result, r task.Record) error {
 	lead, ok := r.Outcome.Miner(r.Outcome.Lead)
 	if !ok {
@@ -214,6 +217,10 @@ func (c *Coordinator) addOutput(ctx context.Context, result *Result, r task.Reco
 		} else if len(result.Miners) > 0 && len(result.Miners[0].Reasons) > 0 {
 			result.Problem = "no miner gave a usable answer: " + verify.Explain(result.Miners[0].Reasons[0])
 		}
+		return nil
+	}
+	if withheld(r) {
+		result.Problem = "the answer could not be confirmed, so it is neither charged for nor returned"
 		return nil
 	}
 	bundle, err := c.Bundle(ctx, lead.Evidence)

@@ -36,8 +36,9 @@ type run struct {
 	mu      sync.Mutex
 	machine *lifecycle.Machine // nil while queued and once closed
 	timer   *time.Timer
-	attempt int      // of the last header that the ledger knows
-	holding []string // the miners whose slots the task takes
+	attempt int           // of the last header that the ledger knows
+	holding []string      // the miners whose slots the task takes
+	budget  time.Duration // for one generation
 	stream  bool
 	// text is what streamer has sent so far.
 	streamer string
@@ -72,7 +73,7 @@ func (c *Coordinator) advance(r *run) bool {
 		holding = r.machine.Working()
 	}
 	if !slices.Equal(holding, r.holding) {
-		c.miners.reassign(r.holding, holding)
+		c.miners.reassign(r.holding, holding, r.budget)
 		r.holding = holding
 		c.dispatch.Raise()
 	}
@@ -189,18 +190,23 @@ func notify[Request any](c *Coordinator, method gossip.Method[Request, protocol.
 // ask has a replay done. Whatever comes back, the request ends up answered or recorded as a silence.
 func (c *Coordinator) ask(ctx context.Context, r *run, ask verify.Ask) {
 	q := ask.Request
-	// A verifier may have a generation to finish first.
-	limited, cancel := context.WithTimeout(ctx, c.Timing.Budget(len(q.Prompt)+len(q.Text), 4*len(q.Offsets)+DefaultMaxTokens))
+	// A verifier may have generations to finish first.
+	budget := c.Timing.Budget(len(q.Prompt)+len(q.Text), 4*len(q.Offsets)+DefaultMaxTokens) + c.miners.backlog(ask.Verifier, 0)
+	limited, cancel := context.WithTimeout(ctx, budget)
 	defer cancel()
 	var answer protocol.Signed
 	var err error
-	if ask.Verifier == c.Self.ID() && c.hasReference(q.Model) {
-		answer.Message, err = replay.Answer(limited, c.Engine, c.Self, c.Self.ID(), q)
-	} else {
-		// Just after a restart nobody is connected yet, and that is no silence.
-		for !c.Net.Connected(ask.Verifier) && time.Since(c.started) < 3*c.Timing.Accept && routine.Sleep(ctx, 100*time.Millisecond) {
+	// A lost connection or an engine's restart is no silence, and neither is the coordinator's own restart.
+	for began := time.Now(); ; {
+		if ask.Verifier == c.Self.ID() && c.hasReference(q.Model) {
+			answer.Message, err = replay.Answer(limited, c.Engine, c.Self, c.Self.ID(), q)
+		} else {
+			answer, err = protocol.Replay.Call(limited, c.Net, ask.Verifier, q)
 		}
-		answer, err = protocol.Replay.Call(limited, c.Net, ask.Verifier, q)
+		patient := time.Since(began) < 2*c.Timing.Accept || time.Since(c.started) < 3*c.Timing.Accept
+		if err == nil || errors.Is(err, gossip.ErrRefused) || !patient || !routine.Sleep(limited, c.Timing.Offer) {
+			break
+		}
 	}
 	if ctx.Err() != nil {
 		return

@@ -105,15 +105,16 @@ func (c *Coordinator) serveAccept(_ context.Context, from string, about protocol
 	}
 	var claimed bool
 	err = c.step(r, func(m *lifecycle.Machine) (err error) {
-		claimed = c.claimed(r.id, from)
-		if job, err = m.Accept(from, time.Now()); err == nil && !claimed {
+		if claimed = c.claimed(r.id, from); !claimed {
 			m.Decline(from, time.Now())
+			return nil
 		}
+		job, err = m.Accept(from, c.miners.backlog(from, r.budget), time.Now())
 		job.Stream = r.stream && m.Lead() == from
 		return err
 	})
 	if err == nil && !claimed {
-		return protocol.Job{}, gossip.Refuse(errors.New("the task is over this miner's claim limit"))
+		return protocol.Job{}, gossip.Refuse(errors.New("this miner is off the task, or the task is over its claim limit"))
 	}
 	return job, err
 }

@@ -87,7 +87,20 @@ func (s *State) govern(a Action, entry *task.Verified[Entry]) error {
 	return s.act(s.Coordinator, a)
 }
 
+// act rations the actions that no task or fee bounds, since each lengthens the log for good.
 func (s *State) act(actor string, a Action) error {
+	free := a.Transfer != nil || a.Bond != nil || a.Withdraw != nil || a.Delegate != nil || a.CommitCredit != nil || a.Maintenance != nil && *a.Maintenance
+	if free && s.peek(actor).Actions >= s.Params.EpochActions {
+		return fmt.Errorf("an account has %d such actions in an epoch; wait for the next", s.Params.EpochActions)
+	}
+	err := s.dispatch(actor, a)
+	if free && err == nil {
+		s.account(actor).Actions++
+	}
+	return err
+}
+
+func (s *State) dispatch(actor string, a Action) error {
 	switch {
 	case a.Transfer != nil:
 		return s.transfer(actor, *a.Transfer)
@@ -177,6 +190,7 @@ func (s *State) tick(t Tick, seed task.Hash) error {
 
 func (s *State) endEpoch() {
 	for _, a := range s.Accounts {
+		a.Actions = 0
 		// A claim may be in an open commitment, whose whole batch its loss would spoil.
 		drop(&a.Claims, func(_ string, c Claim) bool { return s.Height > c.Until && a.Commits == nil })
 		if !a.Maintenance && a.Active == 0 && max(a.WorkedAt, a.RestedAt) < s.Height-s.Params.EpochBlocks {

@@ -37,7 +37,9 @@ type Dispute struct {
 	Original task.Verdict `json:"original"`
 	Appeal   bool         `json:"appeal,omitempty"`
 	// Until is the last height of the phase.
-	Until   int64             `json:"until,omitempty"`
+	Until int64 `json:"until,omitempty"`
+	// Drawn is the entry that seated the panel.
+	Drawn   int64             `json:"drawn,omitempty"`
 	Panel   []string          `json:"panel,omitempty"`
 	Ballots map[string]Ballot `json:"ballots,omitempty"`
 }
@@ -112,6 +114,9 @@ func (s *State) hear(id string, e *Escrow, share *Share, seed task.Hash) bool {
 	switch d := share.Dispute; {
 	case d.Phase == Drawing:
 		s.draw(id, e, share, seed)
+	case d.Phase == Committing && s.Visible() < d.Drawn:
+		// Custodians cannot see the panel yet, and so would not open a vault for it.
+		d.Until = s.Height + s.Params.VoteBlocks
 	case d.Phase == Decided || s.Height <= d.Until:
 	case d.Phase == Committing:
 		d.Phase, d.Until = Revealing, s.Height+s.Params.VoteBlocks
@@ -146,7 +151,7 @@ func (s *State) draw(id string, e *Escrow, share *Share, seed task.Hash) {
 		return
 	}
 	d.Panel = roster.Rank(task.Sum("panel", seed, id, share.Miner))[:min(int(seats), len(roster))]
-	d.Phase, d.Until = Committing, s.Height+s.Params.VoteBlocks
+	d.Phase, d.Until, d.Drawn = Committing, s.Height+s.Params.VoteBlocks, s.Seq+1
 }
 
 // restate tells a miner that the verdict on its answer stands.

@@ -144,3 +144,37 @@ func TestWhatNoPanelCanUndo(t *testing.T) {
 	equal(t, "the bond, with other convictions standing", b.View(m[0]).Bond, 0)
 	b.must(b.Balanced())
 }
+
+func TestWinningOneDisputeDoesNotUndoALaterConvictionThatIsSettled(t *testing.T) {
+	b := court(t, 3)
+	b.price("0.001")
+	first := Subject{b.run(fail(m[0])), m[0]}
+	b.run(fail(m[0]))
+	b.ticks(b.Params.WindowBlocks - 2)
+	b.must(b.do(m[0], Action{Dispute: &first}))
+	b.ticks(4) // the second is settled
+	panel := b.Hearings()[0].Panel
+	for _, id := range panel {
+		b.must(b.do(id, b.secrets(id).Vote(first, yes)))
+	}
+	b.reveal(panel...)
+	equal(t, "the first verdict", b.verdict(first), yes)
+	equal(t, "the bond", b.View(m[0]).Bond, 0)
+	b.must(b.Balanced())
+}
+
+func TestAPanelsTimeRunsOnlyOnceCustodiansCanSeeIt(t *testing.T) {
+	b := court(t, 4)
+	s := Subject{b.run(pass(m[0])), m[0]}
+	open := b.opening(alice, m[0])
+	open.Deadline, open.Tier = b.Height+100, task.TierMedium
+	b.must(b.do(b.Coordinator, Action{Open: open}))
+	b.must(b.do(alice, Action{Dispute: &s}))
+	b.ticks(3 * b.Params.VoteBlocks)
+	_, share, err := b.share(s)
+	b.must(err)
+	equal(t, "the phase behind a running task", share.Dispute.Phase, Committing)
+	b.must(b.finish(open.Task, pass(m[0])))
+	b.ticks(b.Params.VoteBlocks + 1)
+	equal(t, "the phase after it", share.Dispute.Phase, Revealing)
+}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/minerd/minerd/internal/base/limits"
 	"github.com/minerd/minerd/task"
+	"github.com/minerd/minerd/verify"
 )
 
 // Escrow is a task from its opening until its last answer is settled.
@@ -185,7 +186,7 @@ func (s *State) close(c Close) error {
 func (s *State) hold(id string, e *Escrow, share *Share) {
 	miner := s.account(share.Miner)
 	miner.Pending, miner.WorkedAt = miner.Pending+1, s.Height
-	s.note(miner, Answered, share.Verdict == task.Fail)
+	s.note(miner, Answered, share.Verdict == task.Fail || share.Reason == verify.ReasonUnproven)
 	verdict, reason := share.Verdict, share.Reason
 	if share.Verdict = task.Inconclusive; verdict == task.Pass {
 		reason = ReasonWindow

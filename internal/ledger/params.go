@@ -24,6 +24,7 @@ type Params struct {
 	Version      int   `json:"version" doc:"The version of the rules."`
 	BlockSeconds int64 `json:"block_seconds" doc:"How often the height advances, while the coordinator runs."`
 	EpochBlocks  int64 `json:"epoch_blocks" doc:"The period of rewards and of reputation's decay."`
+	EpochActions int64 `json:"epoch_actions" doc:"How many transfers and other free actions an account may enter in an epoch."`
 
 	WindowBlocks int64       `json:"window_blocks" doc:"How long a payment is held, and can be disputed."`
 	GraceBlocks  int64       `json:"grace_blocks" doc:"How long after its deadline an unfinished task is refunded."`
@@ -68,7 +69,7 @@ type Params struct {
 func DefaultParams() Params {
 	const day = 720
 	return Params{
-		Version: Version, BlockSeconds: 120, EpochBlocks: day,
+		Version: Version, BlockSeconds: 120, EpochBlocks: day, EpochActions: 2000,
 		WindowBlocks: 100, GraceBlocks: 10, Bounty: 200, MinBounty: Coin / 1000, Insurance: 50,
 		TierValues:     [3]Amount{Coin / 10, 5 * Coin, 50 * Coin},
 		BondMultiplier: 2, CooldownBlocks: 100, SlashChallenger: 5000, SlashPool: 3000,
@@ -109,6 +110,7 @@ func (p Params) Validate() error {
 		between("version", 1, Version, int64(p.Version)),
 		between("block_seconds", 1, 86400, p.BlockSeconds),
 		between("a length in blocks", 1, maxBlocks, p.EpochBlocks, p.WindowBlocks, p.SuspendBlocks, p.VoteBlocks, p.HalfLifeBlocks, p.RevealBlocks, p.ClaimBlocks),
+		between("epoch_actions", 10, maxBlocks, p.EpochActions),
 		between("grace_blocks", 0, maxBlocks, p.GraceBlocks),
 		between("cooldown_blocks, which must cover window_blocks,", p.WindowBlocks, maxBlocks, p.CooldownBlocks),
 		between("rating_blocks, which must fit twice in window_blocks,", 0, p.WindowBlocks/2, p.RatingBlocks),

@@ -197,7 +197,7 @@ func TestStateHashIsPinned(t *testing.T) {
 	b.ticks(4)
 	b.claim(m[1])
 	b.start(alice, m[1])
-	equal(t, "the hash", b.Hash().String(), "ab067454217d10de857cb91d33665679feafbd8722b45f9ad31ba93d2cca6b60")
+	equal(t, "the hash", b.Hash().String(), "eb11729e5d2d12fc57a267027ce556ecd26430a4175e6a711fd2d255c5ef784a")
 }
 
 func FuzzAction(f *testing.F) {

@@ -55,6 +55,14 @@ func (s *State) settle(id string, e *Escrow, share *Share) {
 
 // slash pays out a convicted miner's frozen bond.
 func (s *State) slash(id string, e *Escrow, share *Share) {
+	// An earlier conviction may hold it. Overturning that one must not undo this one.
+	for contested := range s.Contested {
+		for _, other := range s.Escrows[contested].Shares {
+			if d := other.Dispute; other != share && other.Miner == share.Miner && d != nil && d.Phase != Decided {
+				share.Frozen, other.Frozen, other.LostScore = share.Frozen+other.Frozen, 0, 0
+			}
+		}
+	}
 	if share.Frozen == 0 {
 		return
 	}

@@ -9,6 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/minerd/minerd/task"
+	"github.com/minerd/minerd/verify"
 )
 
 func TestTiersUnlockOneByOne(t *testing.T) {
@@ -225,4 +226,24 @@ func TestEffectiveStakeIsCappedAtFiveTimesAndDividesTheReward(t *testing.T) {
 	b.fund(Rewards, "8")
 	b.ticks(2) // the second epoch finds nothing to pay
 	b.balances(m[0], "5", m[1], "2", m[2], "1", Rewards, "0")
+}
+
+func TestAMismatchBehindHolesCountsAsAFailure(t *testing.T) {
+	b := newBook(t)
+	for range b.Params.HistoryMinimum {
+		b.run(judged(m[0], task.Inconclusive, verify.ReasonUnproven, nil), judged(m[1], task.Inconclusive, verify.ReasonRetokenized, nil))
+	}
+	equal(t, "with holes", b.View(m[0]).Status, StatusSuspended)
+	equal(t, "retokenized", b.View(m[1]).Status, StatusActive)
+}
+
+func TestFreeActionsAreRationedButMaintenanceCanAlwaysEnd(t *testing.T) {
+	b := newBook(t, "epoch_actions=10", "epoch_blocks=5")
+	for range 10 {
+		b.must(b.do(m[0], Action{Maintenance: new(true)}))
+		b.must(b.do(m[0], Action{Maintenance: new(false)}))
+	}
+	b.refused(b.do(m[0], Action{Maintenance: new(true)}), "10 such actions")
+	b.ticks(5)
+	b.must(b.do(m[0], Action{Maintenance: new(true)}))
 }

@@ -96,8 +96,10 @@ type Account struct {
 	// Nonce and Request are the number and the hash of its last request.
 	Nonce   int64     `json:"nonce,omitempty"`
 	Request task.Hash `json:"request"`
-	Balance Amount    `json:"balance,omitempty"`
-	Bond    Amount    `json:"bond,omitempty"`
+	// Actions counts its free actions in this epoch.
+	Actions int64  `json:"actions,omitempty"`
+	Balance Amount `json:"balance,omitempty"`
+	Bond    Amount `json:"bond,omitempty"`
 	// Active counts the tasks that the miner is on, and Exposure is their value.
 	Active   int64  `json:"active,omitempty"`
 	Exposure Amount `json:"exposure,omitempty"`

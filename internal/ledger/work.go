@@ -80,7 +80,7 @@ func CloseOf(record *task.Verified[task.Record]) Close {
 			w.Conduct = Answered
 		case has(verify.ReasonTimeout, verify.ReasonLost, verify.ReasonWithheld):
 			w.Conduct = Missed
-		case has(verify.ReasonFailure) && doable:
+		case has(verify.ReasonFailure) && doable && !has(verify.ReasonProvoked):
 			w.Conduct = Failed
 		}
 		if len(m.Reasons) > 0 {

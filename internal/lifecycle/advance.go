@@ -41,8 +41,8 @@ func (fx *Effects) wake(at time.Time) {
 	}
 }
 
-func (m *Machine) commitBy() time.Time {
-	if by := time.UnixMilli(m.Header().Body.CommitBy); by.After(m.grace) {
+func (m *Machine) commitBy(o *offer) time.Time {
+	if by := time.UnixMilli(m.Header().Body.CommitBy).Add(o.extra); by.After(m.grace) {
 		return by
 	}
 	return m.grace
@@ -78,7 +78,8 @@ func (m *Machine) run(now time.Time, world World, fx *Effects) error {
 		m.gossiped, fx.Gossip = attempt, true
 	}
 	for _, id := range m.Working() {
-		if o := m.offer(id, now); !o.accepted {
+		o := m.offer(id, now)
+		if fx.wake(m.commitBy(o)); !o.accepted {
 			// Offers come ever less often, so that a long wait costs little.
 			pause := max(m.timing.Offer, min(o.last.Sub(o.since)/2, m.timing.Accept/4))
 			if !now.Before(o.last.Add(pause)) {
@@ -88,7 +89,6 @@ func (m *Machine) run(now time.Time, world World, fx *Effects) error {
 		}
 	}
 	fx.wake(now.Add(protocol.HeartbeatInterval))
-	fx.wake(m.commitBy())
 	return nil
 }
 
@@ -114,15 +114,17 @@ func (m *Machine) dropReason(id string, now time.Time, world World) string {
 	// The last hope of an answer is waited for until the deadline.
 	dispensable := replaceable || m.Header().Body.K-m.vacancies() > 1
 	patient := now.Before(m.grace) || !dispensable
-	overdue := !now.Before(m.commitBy())
-	switch waited := now.Sub(o.since) >= m.timing.Accept; {
-	case m.cancelled:
+	overdue, waited := !now.Before(m.commitBy(o)), now.Sub(o.since) >= m.timing.Accept
+	declined := o.declined && (replaceable || overdue || waited && !patient)
+	silent := !o.accepted && (overdue || !patient && (waited || !world.Alive(id)))
+	switch {
+	case m.cancelled && (!o.had || m.Header().Body.Value == 0):
 		return verify.ReasonCancelled
-	case o.declined && (replaceable || overdue || waited && !patient):
+	case declined && !o.had:
 		return verify.ReasonDeclined
-	case !o.accepted && (overdue || !patient && (waited || !world.Alive(id))):
+	case silent && !o.had:
 		return verify.ReasonSilent
-	case !patient && !world.Alive(id):
+	case declined || silent || !patient && !world.Alive(id):
 		return verify.ReasonLost
 	case overdue:
 		return verify.ReasonTimeout

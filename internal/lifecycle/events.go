@@ -22,32 +22,34 @@ func (m *Machine) offer(miner string, now time.Time) *offer {
 }
 
 // Accept gives an assignee the input. A miner that has committed does not get it again, so that
-// one which has lost its disk cannot be led into a second answer.
-func (m *Machine) Accept(miner string, now time.Time) (protocol.Job, error) {
+// one which has lost its disk cannot be led into a second answer. backlog is the time
+// allowed for the miner's other tasks, which its engine may run first.
+func (m *Machine) Accept(miner string, backlog time.Duration, now time.Time) (protocol.Job, error) {
 	if !slices.Contains(m.Working(), miner) {
 		return protocol.Job{}, fmt.Errorf("%w: %s owes no answer", ErrLate, miner)
 	}
 	o := m.offer(miner, now)
-	o.accepted, o.declined = true, false
-	return protocol.Job{Input: m.Opening().Input, BudgetMS: m.commitBy().Sub(now).Milliseconds()}, nil
+	o.accepted, o.declined, o.had, o.extra = true, false, true, max(o.extra, backlog)
+	return protocol.Job{Input: m.Opening().Input, BudgetMS: m.commitBy(o).Sub(now).Milliseconds()}, nil
 }
 
-// Decline notes that an assignee cannot take the task now.
+// Decline notes that an assignee cannot take the task now. One that arrives after an acceptance was overtaken by it.
 func (m *Machine) Decline(miner string, now time.Time) {
 	if slices.Contains(m.Working(), miner) {
 		o := m.offer(miner, now)
-		o.accepted, o.declined = false, true
+		o.declined = !o.accepted
 	}
 }
 
 // Forgot notes that an assignee which accepted is not working on the task, as after a restart.
 func (m *Machine) Forgot(miner string, now time.Time) {
 	if o := m.offers[miner]; o != nil && o.accepted {
-		*o = offer{since: now}
+		*o = offer{since: now, had: true, extra: o.extra}
 	}
 }
 
-// Cancel stops the miners that are still working. Answers that were committed are judged as usual.
+// Cancel stops the miners that are still working, unless they have begun on a task that has a
+// price: its client could read the stream and then not pay. Committed answers are judged as usual.
 func (m *Machine) Cancel() { m.cancelled = true }
 
 // Answer takes a verifier's replay, or with nil its silence. A repeat is no error.

@@ -105,6 +105,10 @@ type Machine struct {
 type offer struct {
 	since, last        time.Time
 	accepted, declined bool
+	// had says that the miner has seen the input, after which backing out is no longer free.
+	had bool
+	// extra is added to its deadline, for the work that was ahead of this task.
+	extra time.Duration
 }
 
 // Beacon returns the coordinator's beacon for a task number. It needs no storage, and nobody else can foresee it.

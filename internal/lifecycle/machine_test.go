@@ -1,6 +1,7 @@
 package lifecycle_test
 
 import (
+	"bytes"
 	"errors"
 	"slices"
 	"testing"
@@ -8,6 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/minerd/minerd/attest"
 	"github.com/minerd/minerd/evidence"
 	"github.com/minerd/minerd/internal/lifecycle"
 	"github.com/minerd/minerd/internal/miner"
@@ -33,11 +35,14 @@ type shell struct {
 	answers map[string]*miner.Answer
 }
 
-func newShell(tb testing.TB, k, spares int) *shell {
+func newShell(tb testing.TB, k, spares int, changes ...func(*sim.Job)) *shell {
 	engine := simtest.Engine(tb)
 	s := &shell{TB: tb, Network: simtest.Network(tb, 1, engine), now: time.Now(), trees: map[string]*evidence.Tree{}, answers: map[string]*miner.Answer{}}
 	job := simtest.Job(0)
 	job.Sampling.MaxTokens = 4
+	for _, change := range changes {
+		change(&job)
+	}
 	for i := range k + spares {
 		if id := s.Network.Add(engine, nil); i < k {
 			job.Miners = append(job.Miners, id)
@@ -85,7 +90,7 @@ func (s *shell) reveal(id string) error {
 
 func (s *shell) accept(ids ...string) {
 	for _, id := range ids {
-		simtest.Must(s.Accept(id, s.now))(s)
+		simtest.Must(s.Accept(id, 0, s.now))(s)
 	}
 }
 
@@ -194,7 +199,7 @@ func TestNothingIsRevealedBeforeTheSealOrReadBeforeTheReplays(t *testing.T) {
 		if err := s.commit(id); err != nil {
 			t.Fatal(err)
 		}
-		if _, err := s.Accept(id, s.now); !errors.Is(err, lifecycle.ErrLate) {
+		if _, err := s.Accept(id, 0, s.now); !errors.Is(err, lifecycle.ErrLate) {
 			t.Errorf("a miner that has committed got the input again: %v", err)
 		}
 	}
@@ -227,6 +232,62 @@ func TestCancelFreesTheMiners(t *testing.T) {
 	s.Cancel()
 	if fx := s.after(0); !slices.Equal(fx.Withdrawn, ids) || !fx.Ready {
 		t.Errorf("after cancelling: %+v", fx)
+	}
+}
+
+func TestCancelDoesNotSpareAClientThePriceOfWorkBegun(t *testing.T) {
+	s := newShell(t, 2, 2, func(j *sim.Job) { j.Value = 1 })
+	ids := s.Working()
+	s.accept(ids[0])
+	s.Cancel()
+	if fx := s.after(0); !slices.Equal(fx.Withdrawn, ids[1:]) || !slices.Equal(s.Working(), ids[:1]) {
+		t.Errorf("after cancelling: %+v", fx)
+	}
+}
+
+func TestBackingOutAfterReadingTheInputIsNotFree(t *testing.T) {
+	s := newShell(t, 1, 1)
+	id := s.Working()[0]
+	s.accept(id)
+	s.Decline(id, s.now) // one that the acceptance overtook
+	if fx := s.after(0); len(fx.Withdrawn) != 0 {
+		t.Fatalf("a stale decline dropped %v", fx.Withdrawn)
+	}
+	s.Forgot(id, s.now)
+	s.Decline(id, s.now)
+	if got := s.reasons()[0]; got != verify.ReasonLost {
+		t.Errorf("dropped as %s", got)
+	}
+}
+
+func TestABacklogMovesOnlyThatMinersDeadline(t *testing.T) {
+	s := newShell(t, 2, 0)
+	ids := s.Working()
+	s.accept(ids[0])
+	if job := simtest.Must(s.Accept(ids[1], time.Hour, s.now))(t); job.BudgetMS < time.Hour.Milliseconds() {
+		t.Errorf("a budget of %d ms", job.BudgetMS)
+	}
+	if fx := s.after(time.Hour); !slices.Equal(fx.Withdrawn, ids[:1]) {
+		t.Errorf("withdrawn: %v, want %v", fx.Withdrawn, ids[:1])
+	}
+}
+
+// The coordinator could not add its own signature to such a receipt, and the task would never close.
+func TestAReceiptUnderAnotherKeyIDIsRefused(t *testing.T) {
+	s := newShell(t, 1, 0)
+	id := s.Working()[0]
+	if err := s.commit(id); err != nil {
+		t.Fatal(err)
+	}
+	s.after(0)
+	keyID := func(node string) []byte { return []byte(attest.KeyID(simtest.Must(task.PublicKey(node))(t))) }
+	for _, swap := range [][2][]byte{{keyID(id), keyID(s.Self.ID())}, {[]byte(`"signer_role":"miner"`), []byte(`"signer_role":"auditor"`)}} {
+		if s.Machine.Add(nil, bytes.Replace(s.answer(id).Receipt, swap[0], swap[1], 1), s.answer(id).Tree, s.now) == nil {
+			t.Fatalf("a receipt with %s was taken", swap[1])
+		}
+	}
+	if err := s.reveal(id); err != nil {
+		t.Fatal(err)
 	}
 }
 

@@ -49,7 +49,9 @@ func (m *Miner) work(ctx context.Context, header *task.Verified[task.Header]) (*
 	}
 	if err := m.Store.AddAnswer(ctx, stored, time.Now()); err != nil {
 		m.Log.Error("cannot store an answer, so it is not sent; is the disk full?", "task", ref.Task, "error", err)
-		tell(m, protocol.Decline, ref)
+		m.mu.Lock()
+		m.diskFailed = time.Now()
+		m.mu.Unlock()
 		return nil, nil
 	}
 	return &stored, tree

@@ -10,6 +10,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/minerd/minerd/attest"
 	"github.com/minerd/minerd/evidence"
 	"github.com/minerd/minerd/gossip"
 	"github.com/minerd/minerd/gpu"
@@ -51,8 +52,10 @@ type Miner struct {
 	busy     int // slots in use
 	replays  int
 	draining bool
-	lastBeat int64
-	policies map[string]task.Policy
+	// diskFailed is when an answer last could not be stored.
+	diskFailed time.Time
+	lastBeat   int64
+	policies   map[string]task.Policy
 }
 
 type job struct {
@@ -114,11 +117,13 @@ func (m *Miner) Policy(coordinator string) (task.Policy, bool) {
 // Paused says why the miner takes no work, or returns "".
 func (m *Miner) Paused() string {
 	m.mu.Lock()
-	draining := m.draining
+	draining, diskFailed := m.draining, m.diskFailed
 	m.mu.Unlock()
 	switch {
 	case draining:
 		return "shutting down"
+	case time.Since(diskFailed) < time.Minute:
+		return "cannot write to its disk"
 	case m.GPU != nil:
 		return m.GPU.Status().Paused
 	}
@@ -237,7 +242,11 @@ func (m *Miner) serveReplay(ctx context.Context, from string, request task.Repla
 	}()
 	signed, err := m.Worker.Replay(ctx, from, request)
 	if err != nil {
-		return protocol.Signed{}, gossip.Refuse(fmt.Errorf("the replay failed: %s", failureOf(err)))
+		failure := failureOf(err)
+		if err = fmt.Errorf("the replay failed: %s", failure); failure != attest.FailureServiceCrash { // an engine that is down may be back soon
+			err = gossip.Refuse(err)
+		}
+		return protocol.Signed{}, err
 	}
 	return protocol.Signed{Message: signed}, nil
 }

@@ -49,6 +49,11 @@ func probeOf(result *inference.Result, steps int) task.Probe {
 		// A second token means that the first was not the end, though it left no text.
 		Ended: result.Text == "" && result.Finish == inference.FinishStop && result.OutputTokens <= 1,
 	}
+	listed := len(result.Tokens)
+	if result.Finish == inference.FinishStop {
+		listed++
+	}
+	probe.Hidden = result.OutputTokens > listed
 	end := 0
 	for _, token := range result.Tokens[:min(steps, len(result.Tokens))] {
 		step := stepOf(token.Top)

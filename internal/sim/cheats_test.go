@@ -176,3 +176,15 @@ func TestVeteranDrainerIsConvicted(t *testing.T) {
 	}
 	t.Fatal("never convicted")
 }
+
+func TestReplicasThatAgreeAreStillReplayedOnATaskWithAPrice(t *testing.T) {
+	kit := simtest.Kit(t)
+	n := simtest.Network(t, 1, simtest.Engine(t))
+	for value, checked := range []bool{false, true} {
+		job := simtest.Job(0, n.Add(kit.Other, nil), n.Add(kit.Other, nil))
+		job.Value = int64(value)
+		if got := simtest.Run(t, n, job).Of(job.Miners[0]); (got.Verdict != task.Pass) != checked {
+			t.Errorf("at a price of %d: %s %v", value, got.Verdict, got.Reasons)
+		}
+	}
+}

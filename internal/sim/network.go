@@ -72,6 +72,8 @@ type Job struct {
 	Miners []string
 	// Tier is empty for the one that their number gives.
 	Tier task.Tier
+	// Value is its price, as the header states it.
+	Value int64
 	// Canary makes it one; Reference is then the tree that it names, if any.
 	Canary    *verify.Canary
 	Reference *evidence.Tree
@@ -103,7 +105,7 @@ func (n *Network) Open(job Job, now time.Time) (*lifecycle.Machine, error) {
 	n.tasks++
 	spec := lifecycle.Spec{
 		ID: task.Sum("sim task", n.seed, n.tasks).String()[:32], Number: n.tasks, Client: "sim", Model: n.model,
-		Input: job.Input, Sampling: job.Sampling, K: len(job.Miners), Tier: job.Tier, Policy: n.policy, Reference: n.Reference != nil, Canary: job.Canary,
+		Input: job.Input, Sampling: job.Sampling, K: len(job.Miners), Tier: job.Tier, Value: job.Value, Policy: n.policy, Reference: n.Reference != nil, Canary: job.Canary,
 	}
 	spec.Input.Salt = task.Sum("sim salt", spec.ID)
 	for _, id := range n.ids {

@@ -89,7 +89,7 @@ func (r *run) work(ctx context.Context) (acted bool, err error) {
 	answers, errs := make([]*miner.Answer, len(ids)), make([]error, len(ids))
 	var wg sync.WaitGroup
 	for i, id := range ids {
-		job, err := r.machine.Accept(id, r.now)
+		job, err := r.machine.Accept(id, 0, r.now)
 		if err != nil {
 			return false, err
 		}

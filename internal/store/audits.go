@@ -17,7 +17,9 @@ const (
 	AuditUnchecked = "unchecked"
 	// AuditSealed is AuditUnchecked for good reason: the evidence is encrypted, and only a dispute opens it.
 	AuditSealed = "sealed"
-	AuditFault  = "fault"
+	// AuditExpired is AuditUnchecked for good: the evidence is past its retention.
+	AuditExpired = "expired"
+	AuditFault   = "fault"
 )
 
 // Audit is an auditor's finding on one record.

@@ -90,10 +90,15 @@ func (name Setting[T]) set(tx *sqlite.Tx, v T) {
 // Prune forgets finished work from before a time, and then the oldest of the rest until the
 // database is within a size. It keeps the last day's, against which duplicates are recognised.
 func (s *Store) Prune(ctx context.Context, now time.Time, retention time.Duration, quota int64) error {
+	// The ledger's log is never pruned, so it must not crowd out what is.
+	log, err := first(sqlite.Column[int64](ctx, s.db, `SELECT coalesce(sum(length(signed)), 0) FROM ledger`))
+	if err != nil {
+		return err
+	}
 	for _, pass := range []struct {
 		before time.Time
 		above  int64
-	}{{now.Add(-max(retention, keepAtLeast)), 0}, {now.Add(-keepAtLeast), quota}} {
+	}{{now.Add(-max(retention, keepAtLeast)), 0}, {now.Add(-keepAtLeast), quota + log}} {
 		for removed := int64(1); removed > 0; {
 			err := s.db.Write(ctx, func(tx *sqlite.Tx) {
 				if removed = 0; tx.Int(sqlite.UsedBytes) > pass.above {
@@ -114,6 +119,7 @@ const keepAtLeast = 25 * time.Hour
 
 var pruning = []string{
 	`DELETE FROM tasks WHERE id IN (SELECT id FROM tasks WHERE closed_at < ? ORDER BY closed_at LIMIT 256)`,
+	staleKeys,
 	`DELETE FROM answers WHERE rowid IN (SELECT rowid FROM answers WHERE done = 1 AND created_at < ? ORDER BY created_at LIMIT 256)`,
 	`DELETE FROM jobs WHERE id IN (SELECT id FROM jobs WHERE closed_at < ? ORDER BY closed_at LIMIT 256)`,
 	`DELETE FROM postings WHERE id IN (SELECT id FROM postings ORDER BY id LIMIT 1024) AND posted_at < ?`,

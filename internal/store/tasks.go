@@ -65,6 +65,21 @@ func (s *Store) AddTask(ctx context.Context, owner string, r Request, now time.T
 	return added, err
 }
 
+// TaskID returns the ID that an idempotency key stands for. A key whose task has been pruned gets
+// a new one: two records of one ID would prove the coordinator false.
+func (s *Store) TaskID(ctx context.Context, key task.Hash, now time.Time) (string, error) {
+	err := s.db.Write(ctx, func(tx *sqlite.Tx) {
+		tx.Exec(staleKeys+` AND hash = ?`, now.Add(-time.Hour).UnixMilli(), key[:])
+		tx.Exec(`INSERT OR IGNORE INTO task_keys VALUES (?, ?, ?)`, key[:], task.NewID(), now.UnixMilli())
+	})
+	if err != nil {
+		return "", err
+	}
+	return first(sqlite.Column[string](ctx, s.db, `SELECT task FROM task_keys WHERE hash = ?`, key[:]))
+}
+
+const staleKeys = `DELETE FROM task_keys WHERE created_at < ? AND NOT EXISTS (SELECT 1 FROM tasks WHERE id = task)`
+
 // Task reads one task.
 func (s *Store) Task(ctx context.Context, id string) (Task, error) {
 	return first(sqlite.Rows(ctx, s.db, func(t *Task) []any {

@@ -200,7 +200,7 @@ func (c *career) profit(ctx context.Context) (float64, error) {
 }
 
 func (c *career) work(ctx context.Context) error {
-	job := sim.Job{Input: c.inputs[c.random.IntN(len(c.inputs))], Sampling: task.Sampling{MaxTokens: 128, TopP: 1}, Miners: c.team, Tier: c.tier.name}
+	job := sim.Job{Input: c.inputs[c.random.IntN(len(c.inputs))], Sampling: task.Sampling{MaxTokens: 128, TopP: 1}, Miners: c.team, Tier: c.tier.name, Value: int64(c.tier.price)}
 	if c.random.Float64() < canary.DefaultRate {
 		job.Canary = &verify.Canary{}
 	}

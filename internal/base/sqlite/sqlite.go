@@ -171,3 +171,10 @@ func (db *DB) Scrub(ctx context.Context) error {
 	_, err := db.ExecContext(ctx, `PRAGMA wal_checkpoint(TRUNCATE)`)
 	return err
 }
+
+// CannotWrite reports whether an error means that the disk is full or failing.
+func CannotWrite(err error) bool {
+	const ioError, full = 10, 13 // SQLite's primary result codes
+	e, ok := errors.AsType[*driver.Error](err)
+	return ok && (e.Code()&0xff == ioError || e.Code()&0xff == full)
+}

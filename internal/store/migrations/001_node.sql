@@ -37,6 +37,13 @@ CREATE TABLE tasks (
 ) STRICT;
 CREATE INDEX tasks_by_closing ON tasks (closed_at);
 
+-- The task that each idempotency key stands for.
+CREATE TABLE task_keys (
+    hash       BLOB PRIMARY KEY,
+    task       TEXT NOT NULL,
+    created_at INTEGER NOT NULL
+) STRICT, WITHOUT ROWID;
+
 -- The transcripts of open tasks.
 CREATE TABLE entries (
     task  TEXT NOT NULL REFERENCES tasks ON DELETE CASCADE,
