@@ -12,7 +12,7 @@ build:
 demo: build
 	@bin/minerd demo --cheat swap
 
-# Tests against a real Ollama run when MINERD_TEST_OLLAMA names its binary; see CONTRIBUTING.md.
+# Tests against a real Ollama run when MINERD_TEST_OLLAMA names its binary; see docs/architecture.md.
 test:
 	go test ./...
 

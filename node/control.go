@@ -83,8 +83,7 @@ func (n *Node) CatchUp(ctx context.Context) error {
 		return errors.New("the node that runs in this folder is not an auditor; add that role, or audit from another folder")
 	}
 	for _, id := range n.auditor.Coordinators {
-		for !n.net.Connected(id) && time.Since(n.started) < connectTime && routine.Sleep(ctx, 20*time.Millisecond) {
-		}
+		routine.While(ctx, func() bool { return !n.net.Connected(id) && time.Since(n.started) < connectTime })
 	}
 	return n.auditor.CatchUp(ctx)
 }

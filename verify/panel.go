@@ -11,6 +11,8 @@ const (
 	maxAsked = 6
 	// maxHeard is enough for two honest verifiers to outweigh two that lie differently.
 	maxHeard = 4
+	// maxAllies keeps the testimony of the largest task within one gossip message.
+	maxAllies = 3
 )
 
 // replay rules on an answer by the best witnesses to be had: the reference engine, else miners who
@@ -139,7 +141,7 @@ func (j *judging) hearAllies(r *ruling, allies []*ruling) {
 		return
 	}
 	objections := []string{reason}
-	for _, ally := range allies {
+	for _, ally := range allies[:min(len(allies), maxAllies)] {
 		switch op := j.hear(r, ally.ID); op.stance {
 		case pending:
 			return

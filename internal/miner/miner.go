@@ -95,8 +95,7 @@ func (m *Miner) Drain(ctx context.Context) {
 	m.draining = true
 	m.mu.Unlock()
 	m.Refresh()
-	for m.Unfinished() > 0 && routine.Sleep(ctx, 20*time.Millisecond) {
-	}
+	routine.While(ctx, func() bool { return m.Unfinished() > 0 })
 }
 
 // Unfinished counts the tasks and replays under way.

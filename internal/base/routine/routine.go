@@ -121,3 +121,12 @@ func (b *Broadcast) Notify() {
 		b.c = nil
 	}
 }
+
+// While waits for as long as a condition holds, or until ctx ends.
+func While(ctx context.Context, condition func() bool) {
+	for condition() {
+		if !Sleep(ctx, 20*time.Millisecond) {
+			return
+		}
+	}
+}
