@@ -121,7 +121,7 @@ func TestNewReceiptRejects(t *testing.T) {
 func TestSplitReceipts(t *testing.T) {
 	expand := strings.NewReplacer("R", string(sampleWith(""))).Replace
 	for text, want := range map[string]int{
-		"R": 1, "\ufeffR": 1, " [ R , R ] ": 2, "R\nR\r\nR\n": 3, "RR[R]": 3,
+		"R": 1, "\ufeffR": 1, " [ R , R ] ": 2, "R\nR\r\nR\n": 3, "RR[R]": 3, //nolint:gocritic // the spaces are the test
 		`{"task_id":"t","receipts":[R,R]}`:                                   2,
 		`[{"receipts":[R]},{"receipts":[R]}]`:                                2,
 		`{"tasks":[{"receipts":[R]},{"receipts":null},{},{"receipts":[R]}]}`: 2,

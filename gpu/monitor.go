@@ -163,16 +163,16 @@ func (m *Monitor) hung(began time.Time) {
 func (m *Monitor) publish(s Status) {
 	old := m.status
 	m.status = s
-	switch {
-	case s.Unavailable == old.Unavailable:
-	case s.Unavailable == "":
+	switch s.Unavailable {
+	case old.Unavailable:
+	case "":
 		m.log.Info("GPU telemetry is on", "devices", len(s.Devices))
 	default:
 		m.log.Info("no GPU telemetry", "reason", s.Unavailable)
 	}
-	switch {
-	case s.Paused == old.Paused:
-	case s.Paused == "":
+	switch s.Paused {
+	case old.Paused:
+	case "":
 		m.log.Info("the GPUs are fit for new tasks again")
 	default:
 		m.log.Warn("taking no new tasks", "reason", s.Paused)

@@ -12,9 +12,10 @@ import (
 const (
 	// creditUnit is one credit. Accounts hold millionths, so that decay rounds away almost nothing.
 	creditUnit = 1_000_000
-	// MaxCreditBatch and MaxCommits bound a reveal, and the commitments that one host has open.
+	// MaxCreditBatch bounds a reveal.
 	MaxCreditBatch = 256
-	MaxCommits     = 16
+	// MaxCommits bounds the commitments that one host has open.
+	MaxCommits = 16
 )
 
 // Claim is settled work that has not yet been turned into credits.

@@ -118,7 +118,7 @@ func (s *shell) finish() *task.Verified[task.Record] {
 func (s *shell) replay(asks []verify.Ask) {
 	for _, ask := range asks {
 		answer := simtest.Must(replay.Answer(s.Context(), s.Reference, s.Self, s.Self.ID(), ask.Request))(s)
-		if err := s.Machine.Answer(ask, answer, s.now); err != nil {
+		if err := s.Answer(ask, answer, s.now); err != nil {
 			s.Fatal(err)
 		}
 	}

@@ -124,7 +124,7 @@ func (d *delivery) commit(ctx context.Context) (p protocol.Progress, err error) 
 		return p, errors.New("the seal leaves this miner out")
 	}
 	if d.tree == nil {
-		root, err := evidence.ParseCID(d.Answer.Evidence)
+		root, err := evidence.ParseCID(d.Evidence)
 		if err != nil {
 			return p, err
 		}
@@ -156,7 +156,7 @@ func (d *delivery) reveal(ctx context.Context, stage protocol.Stage) (protocol.P
 
 // share opens the evidence to its readers. That is safe once the replays are over.
 func (d *delivery) share(ctx context.Context, peers []protocol.Peer) {
-	root, err := evidence.ParseCID(d.Answer.Evidence)
+	root, err := evidence.ParseCID(d.Evidence)
 	if err != nil || d.shared {
 		return
 	}
@@ -178,10 +178,10 @@ func (d *delivery) share(ctx context.Context, peers []protocol.Peer) {
 
 // erase gives up the evidence of an encrypted task, of which the vault is to be the only copy.
 func (d *delivery) erase(ctx context.Context) error {
-	if d.header == nil || d.header.Body.Privacy != task.PrivacyEncrypted || d.Answer.Evidence == "" {
+	if d.header == nil || d.header.Body.Privacy != task.PrivacyEncrypted || d.Evidence == "" {
 		return nil
 	}
-	root, err := evidence.ParseCID(d.Answer.Evidence)
+	root, err := evidence.ParseCID(d.Evidence)
 	if err != nil {
 		return err
 	}

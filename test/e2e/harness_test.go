@@ -169,7 +169,7 @@ func write(t *testing.T, data []byte) string {
 func listenAddresses(s node.Status) string {
 	var addresses []string
 	for _, a := range s.Addresses {
-		addresses = append(addresses, a[:strings.Index(a, "/p2p/")])
+		addresses = append(addresses, strings.Split(a, "/p2p/")[0])
 	}
 	return strings.Join(addresses, ",")
 }

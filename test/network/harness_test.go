@@ -77,7 +77,7 @@ func (m *member) start() *member {
 	// It comes back where it was.
 	m.config.Network.Listen = nil
 	for _, address := range m.Status().Addresses {
-		m.config.Network.Listen = append(m.config.Network.Listen, address[:strings.Index(address, "/p2p/")])
+		m.config.Network.Listen = append(m.config.Network.Listen, strings.Split(address, "/p2p/")[0])
 	}
 	return m
 }

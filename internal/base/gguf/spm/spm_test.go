@@ -36,7 +36,7 @@ func TestEncode(t *testing.T) {
 		"ab":          "<s>| ab",
 		"abc":         "<s>| a|bc", // The better score wins over the longer piece.
 		"xaaa":        "<s>| |x|aa|a",
-		" x  ":        "<s>|  |x|  ",
+		" x  ":        "<s>|  |x|  ", //nolint:gocritic // the spaces are the test
 		"狐犬":          "<s>| |狐|\xe7|\x8a|\xac",
 		"\xff":        "<s>| |\xef|\xbf|\xbd",
 		"<s>a</s></s": "<s>|<s>| a|</s>| |<|/|s",
