@@ -114,7 +114,9 @@ With --reset, the argument is a model's name, and it goes back to the default li
 			return err
 		}
 		var file calibrate.File
-		if err := json.Unmarshal(data, &file); err != nil || file.Version != calibrate.FileVersion {
+		if err := json.Unmarshal(data, &file); err != nil {
+			return wrongf("%s is not a profile.json from `minerd calibrate`: %w", args[0], err)
+		} else if file.Version != calibrate.FileVersion {
 			return wrongf("%s is not a version %d profile.json from `minerd calibrate`", args[0], calibrate.FileVersion)
 		}
 		if err := file.Profile.Validate(); err != nil {

@@ -90,6 +90,12 @@ func TestSetupRefusals(t *testing.T) {
 	}
 }
 
+func TestQuestionsUnderAStrayLineAreNotTakenForPrompts(t *testing.T) {
+	if got, err := ParsePrompts([]byte("// exported\n{\"prompt\": \"Why?\"}\n")); err == nil || !strings.Contains(err.Error(), "line 1") {
+		t.Errorf("%v, %v", got, err)
+	}
+}
+
 func FuzzParsePrompts(f *testing.F) {
 	f.Add([]byte("one\n\n two \n"))
 	f.Add([]byte(`[{"prompt":"one"}]`))

@@ -34,7 +34,7 @@ type Setup struct {
 
 // ParsePrompts reads one prompt from each line, or questions in the format of a canary file.
 func ParsePrompts(data []byte) (questions []canary.Question, _ error) {
-	if start := bytes.TrimLeft(data, " \t\n["); bytes.HasPrefix(start, []byte("{")) {
+	if start := bytes.TrimLeft(data, " \t\n["); bytes.HasPrefix(start, []byte("{")) || bytes.Contains(data, []byte("\n{\"prompt\"")) {
 		return canary.Parse(data)
 	}
 	for line := range strings.Lines(string(data)) {
