@@ -31,7 +31,7 @@ func (h *holder) flags(cmd *cobra.Command) *cobra.Command {
 // call makes one request to the ledger's routes, in the holder's name.
 func (a *app) call(ctx context.Context, h holder, method, route string, in, out any) error {
 	if h.api != "" {
-		c, err := apiClient(h.api)
+		c, err := a.apiClient(h.api)
 		if err != nil {
 			return err
 		}

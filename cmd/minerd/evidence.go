@@ -38,7 +38,7 @@ func (a *app) fetch(ctx context.Context, s source, address string) (*evidence.Tr
 			return nil, wrong(err)
 		}
 	case s.api != "":
-		c, err := apiClient(s.api)
+		c, err := a.apiClient(s.api)
 		if err != nil {
 			return nil, err
 		}

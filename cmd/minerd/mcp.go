@@ -21,7 +21,7 @@ func (a *app) mcp() *cobra.Command {
 	var url string
 	cmd := a.command("mcp", `Serve a coordinator's tools to an agent, by MCP on standard input and output
 The key comes from MINERD_API_KEY. A client that speaks streamable HTTP can use the coordinator's /mcp instead.`, cobra.NoArgs, func(ctx context.Context, _ []string) error {
-		c, err := apiClient(url)
+		c, err := a.apiClient(url)
 		if err != nil {
 			return err
 		}

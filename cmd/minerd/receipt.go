@@ -128,7 +128,7 @@ func (a *app) trust() *cobra.Command {
 It lists what the node in the data folder knows or, with --api, what a coordinator says.`, cobra.NoArgs, func(ctx context.Context, _ []string) error {
 		a.json = true
 		if url != "" {
-			c, err := apiClient(url)
+			c, err := a.apiClient(url)
 			if err != nil {
 				return err
 			}

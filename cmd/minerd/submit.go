@@ -16,17 +16,25 @@ import (
 	"github.com/minerd/minerd/internal/api"
 	"github.com/minerd/minerd/internal/client"
 	"github.com/minerd/minerd/internal/coordinator"
-	"github.com/minerd/minerd/node"
 	"github.com/minerd/minerd/task"
 	"github.com/minerd/minerd/verify"
 )
 
 func apiFlag(cmd *cobra.Command, url *string) {
-	cmd.Flags().StringVar(url, "api", "", "the coordinator's `URL` (default MINERD_API, else http://"+node.DefaultConfig().API.Listen+")")
+	cmd.Flags().StringVar(url, "api", "", "the coordinator's `URL` (default MINERD_API, else the data folder's api.listen)")
 }
 
-func apiClient(url string) (client.Client, error) {
-	c := client.Client{URL: cmp.Or(url, os.Getenv("MINERD_API"), node.DefaultConfig().API.Listen), Key: strings.TrimSpace(os.Getenv("MINERD_API_KEY"))}
+func (a *app) apiClient(url string) (client.Client, error) {
+	if url = cmp.Or(url, os.Getenv("MINERD_API")); url == "" {
+		config, err := a.config()
+		if err != nil {
+			return client.Client{}, err
+		}
+		if url = config.API.Listen; config.API.TLSCert != "" {
+			url = "https://" + url
+		}
+	}
+	c := client.Client{URL: url, Key: strings.TrimSpace(os.Getenv("MINERD_API_KEY"))}
 	if c.Key == "" {
 		return c, wrongf("set MINERD_API_KEY to a key from `minerd init`, `minerd devnet` or `minerd key create`")
 	}
@@ -48,7 +56,7 @@ func (a *app) submit() *cobra.Command {
 	var request api.TaskRequest
 	cmd := a.command("submit PROMPT", `Run a prompt on the network and print the checked answer
 With - the prompt is read from standard input. The key comes from MINERD_API_KEY. It exits 1 unless the verdict is pass.`, cobra.ExactArgs(1), func(ctx context.Context, args []string) error {
-		c, err := apiClient(url)
+		c, err := a.apiClient(url)
 		if err != nil {
 			return err
 		}
@@ -104,6 +112,9 @@ With - the prompt is read from standard input. The key comes from MINERD_API_KEY
 
 func summary(r *coordinator.Result) string {
 	line := fmt.Sprintf("%s: task %s, %d tokens, %d signed receipts", r.Verdict, r.TaskID, r.OutputTokens, len(r.Receipts))
+	if r.Cost > 0 {
+		line += ", cost " + r.Cost.String()
+	}
 	if r.Problem != "" {
 		return line + "; " + r.Problem
 	}

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"context"
 	"net/http"
 
@@ -23,7 +24,10 @@ type PriceChange struct {
 func govern[In, Out any](d desk, book *books.Book, name, summary string, decide func(context.Context, *ledger.State, In) (ledger.Action, error), show func(*ledger.State, In) Out) {
 	route(d.server, d.govern, huma.Operation{
 		OperationID: "ledger-" + name, Method: http.MethodPost, Path: "/v1/ledger/" + name, Summary: summary, Errors: []int{http.StatusConflict},
-	}, func(ctx context.Context, in *struct{ Body In }) (*body[Out], error) {
+	}, func(ctx context.Context, in *struct {
+		Unrepeatable
+		Body In
+	}) (*body[Out], error) {
 		_, err := book.Decide(ctx, func(s *ledger.State) (ledger.Action, error) { return decide(ctx, s, in.Body) }, nil)
 		return &body[Out]{books.Read(book, func(s *ledger.State) Out { return show(s, in.Body) })}, err
 	})
@@ -32,8 +36,8 @@ func govern[In, Out any](d desk, book *books.Book, name, summary string, decide 
 func terms[In any](s *ledger.State, _ In) ledger.Terms { return s.Terms() }
 
 func (d desk) governRoutes(book *books.Book) {
-	govern(d, book, "fund", "Grant coins to an account", func(_ context.Context, _ *ledger.State, p ledger.Payment) (ledger.Action, error) {
-		return ledger.Action{Grant: &p}, unprocessable(ledger.CheckAccount(p.To))
+	govern(d, book, "fund", "Grant coins to an account", func(ctx context.Context, _ *ledger.State, p ledger.Payment) (ledger.Action, error) {
+		return ledger.Action{Grant: &p}, unprocessable(cmp.Or(ledger.CheckAccount(p.To), d.Store.CheckPayee(ctx, p.To)))
 	}, func(s *ledger.State, p ledger.Payment) ledger.View { return s.View(p.To) })
 
 	govern(d, book, "params", "Change parameters", func(_ context.Context, s *ledger.State, changes map[string]string) (ledger.Action, error) {

@@ -36,6 +36,17 @@ type Statement struct {
 	Earnings []ledger.Earning `json:"earnings" doc:"Newest first."`
 }
 
+// Unrepeatable refuses an idempotency key where it would not stop a second payment.
+type Unrepeatable struct{}
+
+// Resolve implements huma.Resolver.
+func (*Unrepeatable) Resolve(ctx huma.Context) []error {
+	if ctx.Header("Idempotency-Key") == "" {
+		return nil
+	}
+	return []error{&huma.ErrorDetail{Location: "header.Idempotency-Key", Message: "this route takes none; read /v1/ledger/account before you repeat a request"}}
+}
+
 // desk is the routes of one account, which teller finds for each request.
 type desk struct {
 	*server
@@ -44,11 +55,13 @@ type desk struct {
 	subjects func(context.Context, Choice) []ledger.Subject
 	// The scopes that reading, acting and governing need.
 	read, act, govern string
+	// keeper says that this node is the coordinator, and so knows its keys.
+	keeper bool
 }
 
 func (s *server) ledgerRoutes() {
 	book := s.Coordinator.Book
-	d := desk{server: s, read: anyScope, act: ScopeAccount, govern: ScopeAdmin}
+	d := desk{server: s, read: anyScope, act: ScopeAccount, govern: ScopeAdmin, keeper: true}
 	d.teller = func(ctx context.Context) books.Teller { return book.Teller(keyOf(ctx).ID) }
 	d.subjects = func(_ context.Context, c Choice) (subjects []ledger.Subject) {
 		if c.Miner == "" {
@@ -68,7 +81,7 @@ func (s *server) ledgerRoutes() {
 // NewDesk returns the ledger's routes for a node's own account, with no check of who calls.
 // book is the node's if it is the coordinator, and otherwise nil.
 func NewDesk(c Config, teller books.Teller, book *books.Book) http.Handler {
-	d := desk{server: newServer(c), teller: func(context.Context) books.Teller { return teller }}
+	d := desk{server: newServer(c), keeper: book != nil, teller: func(context.Context) books.Teller { return teller }}
 	d.subjects = func(_ context.Context, c Choice) []ledger.Subject {
 		return []ledger.Subject{{Task: c.Task, Miner: cmp.Or(c.Miner, teller.Secrets().Account)}}
 	}
@@ -95,10 +108,18 @@ func action[In any](d desk, name, summary string, actions func(context.Context, 
 	route(d.server, d.act, huma.Operation{
 		OperationID: "ledger-" + name, Method: http.MethodPost, Path: "/v1/ledger/" + name, Summary: summary,
 		Errors: []int{http.StatusPaymentRequired, http.StatusConflict},
-	}, func(ctx context.Context, in *struct{ Body In }) (*body[ledger.View], error) {
+	}, func(ctx context.Context, in *struct {
+		Unrepeatable
+		Body In
+	}) (*body[ledger.View], error) {
 		teller, all := d.teller(ctx), actions(ctx, in.Body)
 		var errs []error
 		for _, a := range all {
+			if a.Transfer != nil && d.keeper {
+				if err := d.Store.CheckPayee(ctx, a.Transfer.To); err != nil {
+					return nil, unprocessable(err)
+				}
+			}
 			if err := teller.Act(ctx, a); err != nil {
 				errs = append(errs, err)
 			}

@@ -24,16 +24,19 @@ func (s *server) openAIRoutes() {
 		s.openAIRoute(ScopeInfer, huma.Operation{
 			OperationID: door.id, Method: http.MethodPost, Path: door.path, Summary: door.summary,
 			Description: "An answer that did not pass is a 502, or in a stream that has begun an error event.",
-			Parameters:  []*huma.Param{{Name: kHeader, In: "header", Description: "The same as the field k.", Schema: &huma.Schema{Type: huma.TypeInteger}}},
+			Parameters: []*huma.Param{
+				{Name: kHeader, In: "header", Description: "The same as the field k.", Schema: &huma.Schema{Type: huma.TypeInteger}},
+				{Name: "Idempotency-Key", In: "header", Description: "With one, a task outlives its connection, and repeating the request starts no other.", Schema: &huma.Schema{Type: huma.TypeString}},
+			},
 			RequestBody: &huma.RequestBody{Required: true, Content: content[openAIRequest](s, jsonType)},
-			Errors:      []int{http.StatusUnprocessableEntity, http.StatusBadGateway, http.StatusServiceUnavailable},
+			Errors:      []int{http.StatusPaymentRequired, http.StatusUnprocessableEntity, http.StatusBadGateway, http.StatusServiceUnavailable},
 		}, content[openAIAnswer](s, jsonType, eventsType), func(w http.ResponseWriter, r *http.Request) error {
 			data, _ := io.ReadAll(r.Body) // admit has put it in memory
 			c, p := parseCompletion(data, r.Header.Get(kHeader), door.chat, s.order(r.Context()))
 			if p != nil {
 				return p
 			}
-			return s.complete(r.Context(), w, c)
+			return s.complete(r.Context(), w, c, r.Header.Get("Idempotency-Key"))
 		})
 	}
 	s.openAIRoute(anyScope, huma.Operation{

@@ -12,6 +12,7 @@ import (
 	"github.com/minerd/minerd/attest"
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/coordinator"
+	"github.com/minerd/minerd/internal/ledger"
 	"github.com/minerd/minerd/task"
 	"github.com/minerd/minerd/verify"
 )
@@ -24,16 +25,18 @@ type reply struct {
 }
 
 // complete runs a completion and answers it, or returns the error with which to answer.
-func (s *server) complete(ctx context.Context, w http.ResponseWriter, c *completion) error {
+func (s *server) complete(ctx context.Context, w http.ResponseWriter, c *completion, idempotencyKey string) error {
 	model, err := s.Coordinator.Model(ctx, c.order.Model)
 	if err != nil {
 		return err
 	}
 	r := reply{completion: c, model: model.Name, created: time.Now().Unix()}
-	if r.task, err = s.Coordinator.Submit(ctx, c.order); err != nil {
+	if r.task, err = s.submitOnce(ctx, c.order, idempotencyKey); err != nil {
 		return err
 	}
-	defer s.Coordinator.Cancel(r.task) // the task is still open only if the client has gone
+	if idempotencyKey == "" {
+		defer s.Coordinator.Cancel(r.task) // the task is still open only if the client has gone
+	}
 	w.Header().Set("Minerd-Task", r.task)
 	if c.order.Stream {
 		return s.stream(ctx, w, r)
@@ -91,6 +94,10 @@ func (s *server) await(ctx context.Context, r reply, onText func(string)) (*coor
 		return nil, err
 	}
 	switch refused := func(m coordinator.MinerResult) bool { return m.Failure == attest.FailureInputInvalid }; {
+	case result.Refusal == coordinator.RefusalUnfunded:
+		return nil, fmt.Errorf("%w: %s", ledger.ErrFunds, result.Problem)
+	case result.Refusal == coordinator.RefusalNoMiners:
+		return nil, fmt.Errorf("%w: %s", coordinator.ErrUnavailable, result.Problem)
 	case result.Lead == "" && slices.ContainsFunc(result.Miners, refused):
 		p := unverified(result, "input_refused", result.Problem)
 		if p.Status = http.StatusBadRequest; r.order.Schema != "" {
@@ -116,12 +123,14 @@ func reasonOf(result *coordinator.Result) string {
 
 func unverified(result *coordinator.Result, code, detail string) *problem {
 	p := newProblem(http.StatusBadGateway, detail)
-	p.code, p.proof = code, proofOf(result)
+	if p.code, p.proof = code, proofOf(result); result.Verdict == task.Pass {
+		p.headers.Set("X-Should-Retry", "false") // it has been paid for, and OpenAI's clients would pay twice more
+	}
 	return p
 }
 
 func proofOf(result *coordinator.Result) *verification {
-	proof := &verification{TaskID: result.TaskID, Verdict: result.Verdict, K: result.Assigned, Case: result.Case}
+	proof := &verification{TaskID: result.TaskID, Verdict: result.Verdict, K: result.Assigned, Case: result.Case, Cost: result.Cost}
 	if result.Case != "" {
 		proof.Receipts = "/v1/receipts/" + result.TaskID
 	}

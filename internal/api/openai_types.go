@@ -5,6 +5,7 @@ import (
 	"net/http"
 
 	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/internal/ledger"
 	"github.com/minerd/minerd/task"
 )
 
@@ -60,11 +61,12 @@ type openAIUsage struct {
 
 // verification is what minerd adds to an answer, and to the error that takes the place of one.
 type verification struct {
-	TaskID   string       `json:"task_id"`
-	Verdict  task.Verdict `json:"verdict" enum:"pass,fail,inconclusive"`
-	K        int          `json:"k"`
-	Receipts string       `json:"receipts,omitempty" doc:"The path of the task's verdicts and receipts."`
-	Case     string       `json:"case,omitempty" doc:"The CID of all the task's evidence."`
+	TaskID   string        `json:"task_id"`
+	Verdict  task.Verdict  `json:"verdict" enum:"pass,fail,inconclusive"`
+	K        int           `json:"k"`
+	Receipts string        `json:"receipts,omitempty" doc:"The path of the task's verdicts and receipts."`
+	Case     string        `json:"case,omitempty" doc:"The CID of all the task's evidence."`
+	Cost     ledger.Amount `json:"cost,omitempty" doc:"What the task took from the key's balance."`
 }
 
 type openAIModel struct {

@@ -79,6 +79,7 @@ func (s *server) problemOf(ctx context.Context, err error) *problem {
 		p = newProblem(http.StatusUnprocessableEntity, err.Error())
 	case errors.Is(err, ledger.ErrFunds):
 		p = newProblem(http.StatusPaymentRequired, err.Error())
+		p.code = "insufficient_quota"
 	case errors.Is(err, ledger.ErrRefused):
 		p = newProblem(http.StatusConflict, err.Error())
 	case errors.Is(err, coordinator.ErrUnavailable), errors.Is(err, agent.ErrUnreachable):

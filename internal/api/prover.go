@@ -28,7 +28,7 @@ func (s *server) proverRoutes() {
 	route(s, ScopeValidate, huma.Operation{
 		OperationID: "validate", Method: http.MethodPost, Path: "/v1/prover/validate", DefaultStatus: http.StatusAccepted,
 		Summary: "Start a job that validates a candidate answer", Description: "The job is on disk when the answer comes.",
-		Errors: []int{http.StatusServiceUnavailable},
+		Errors: []int{http.StatusPaymentRequired, http.StatusServiceUnavailable},
 	}, func(ctx context.Context, in *struct {
 		Idempotent
 		Body prover.ValidationRequest

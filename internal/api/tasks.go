@@ -2,6 +2,7 @@ package api
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"net/http"
 	"time"
@@ -12,6 +13,7 @@ import (
 	"github.com/minerd/minerd/internal/chat"
 	"github.com/minerd/minerd/internal/coordinator"
 	"github.com/minerd/minerd/internal/prover"
+	"github.com/minerd/minerd/internal/store"
 	"github.com/minerd/minerd/task"
 )
 
@@ -114,10 +116,17 @@ func (s *server) submit(ctx context.Context, r TaskRequest, idempotencyKey strin
 	if !(prover.JobInput{Prompt: r.Prompt, Messages: r.Messages, Raw: r.Raw}).Apply(&order) {
 		return "", newProblem(http.StatusUnprocessableEntity, "give either a prompt, which may be raw, or messages")
 	}
-	if idempotencyKey != "" {
-		// The request is part of the key, so one that is reused for another request starts another task.
-		var err error
-		if order.ID, err = s.Store.TaskID(ctx, s.Coordinator.Self.Derive("task", order.Owner, idempotencyKey, r), time.Now()); err != nil {
+	return s.submitOnce(ctx, order, idempotencyKey)
+}
+
+// submitOnce submits an order, unless its idempotency key, which may be empty, has been used for it before.
+func (s *server) submitOnce(ctx context.Context, order coordinator.Order, key string) (_ string, err error) {
+	if key != "" {
+		self := s.Coordinator.Self
+		order.ID, err = s.Store.TaskID(ctx, self.Derive("idempotency key", order.Owner, key), self.Derive("order", order), time.Now())
+		if errors.Is(err, store.ErrNotFound) {
+			return "", newProblem(http.StatusUnprocessableEntity, "this idempotency key was used for a different request; use a new one")
+		} else if err != nil {
 			return "", fmt.Errorf("%w: it cannot be stored: %w", coordinator.ErrUnavailable, err)
 		}
 	}

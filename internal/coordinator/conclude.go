@@ -65,7 +65,7 @@ func (c *Coordinator) record(ctx context.Context, m *lifecycle.Machine, entry in
 	case m.Opening().Secret.Canary != nil: // its client and privacy are borrowed from a real task
 	case header.Privacy == task.PrivacyPublic:
 		readers = append(readers, evidence.Anyone)
-	case !withheld(record.Body):
+	case !Withheld(record.Body):
 		readers = append(readers, protocol.Client(header.Client))
 	}
 	return record, c.Evidence.Put(ctx, tree, now, readers...)

@@ -166,6 +166,11 @@ func (c *Coordinator) serveRequest(ctx context.Context, from string, s protocol.
 	if !c.requesters.of(from).Allow() {
 		return protocol.Ruling{}, errors.New("too many requests")
 	}
+	if transfer := request.Body.Action.Transfer; transfer != nil {
+		if err := c.Store.CheckPayee(ctx, transfer.To); err != nil {
+			return protocol.Ruling{Refusal: err.Error()}, nil
+		}
+	}
 	_, err = c.Book.Do(ctx, func(*ledger.State) (ledger.Entry, error) { return ledger.Entry{Request: s.Message}, nil }, nil)
 	if !errors.Is(err, ledger.ErrRefused) {
 		c.dispatch.Raise() // a bond or the end of maintenance can make a miner fit

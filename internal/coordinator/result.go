@@ -9,6 +9,7 @@ import (
 	"github.com/minerd/minerd/attest"
 	"github.com/minerd/minerd/evidence"
 	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/internal/ledger"
 	"github.com/minerd/minerd/internal/store"
 	"github.com/minerd/minerd/task"
 	"github.com/minerd/minerd/verify"
@@ -29,6 +30,8 @@ type Result struct {
 	Output  string       `json:"output" doc:"The lead miner's answer. Only the verdict pass vouches for it."`
 	// Problem says in words why there is no output, where the miners' reasons do not.
 	Problem      string           `json:"problem,omitempty"`
+	Refusal      string           `json:"refusal,omitempty" doc:"Why the task never ran: no_miners, cancelled, model_removed, unfunded, terms_changed or evidence_lost."`
+	Cost         ledger.Amount    `json:"cost,omitempty" doc:"What a finished task has taken from the key's balance. The part for answers that did not pass comes back after the window for disputes."`
 	Model        string           `json:"model,omitempty" doc:"The weights digest."`
 	Lead         string           `json:"lead,omitempty"`
 	Finish       inference.Finish `json:"finish_reason,omitempty"`
@@ -107,7 +110,7 @@ func (c *Coordinator) Result(ctx context.Context, owner, id string) (*Result, er
 		c.progress(result)
 		return result, nil
 	case row.Record == nil:
-		result.Verdict, result.Problem = task.Inconclusive, refusals[row.Refusal]
+		result.Verdict, result.Refusal, result.Problem = task.Inconclusive, row.Refusal, refusals[row.Refusal]
 		return result, nil
 	}
 	record, err := task.Open[task.Record](row.Record, c.Self.Network)
@@ -118,6 +121,9 @@ func (c *Coordinator) Result(ctx context.Context, owner, id string) (*Result, er
 	result.Verdict, result.Lead, result.Calibrated, result.Verifiers = r.Outcome.Verdict, r.Outcome.Lead, r.Outcome.Calibrated, r.Outcome.Verifiers
 	result.Model, result.Case, result.Salt, result.Seq = r.Header.Model, r.Case, row.Salt.String(), r.Seq
 	result.Tier = r.Header.Tier
+	if result.Cost, err = c.Store.Cost(ctx, owner, id); err != nil {
+		return nil, err
+	}
 	if err := c.addMiners(ctx, result, r); err != nil {
 		return nil, err
 	}
@@ -206,8 +212,8 @@ func (c *Coordinator) Bundle(ctx context.Context, cid string) (*evidence.Bundle,
 	return tree.Bundle()
 }
 
-// withheld reports whether a task's answers are kept from its client, which has not paid for them.
-func withheld(r task.Record) bool { return r.Header.Value > 0 && r.Outcome.Verdict != task.Pass }
+// Withheld reports whether a task's answers are kept from its client, which has not paid for them.
+func Withheld(r task.Record) bool { return r.Header.Value > 0 && r.Outcome.Verdict != task.Pass }
 
 func (c *Coordinator) addOutput(ctx context.Context, result *Result, r task.Record) error {
 	lead, ok := r.Outcome.Miner(r.Outcome.Lead)
@@ -219,8 +225,8 @@ func (c *Coordinator) addOutput(ctx context.Context, result *Result, r task.Reco
 		}
 		return nil
 	}
-	if withheld(r) {
-		result.Problem = "the answer could not be confirmed, so it is neither charged for nor returned"
+	if Withheld(r) {
+		result.Problem = "the answer could not be confirmed, so it is withheld and its price will be refunded"
 		return nil
 	}
 	bundle, err := c.Bundle(ctx, lead.Evidence)

@@ -118,6 +118,8 @@ func (s *Service) perform(ctx context.Context, j *job, stage, candidate string) 
 		return nil, err
 	case row.Request != nil, row.Refusal == coordinator.RefusalNoMiners:
 		return nil, fmt.Errorf("%w: the miners have not answered", coordinator.ErrUnavailable)
+	case row.Refusal == coordinator.RefusalUnfunded:
+		return nil, fmt.Errorf("%w: it no longer covered the %s task when its turn came", ledger.ErrFunds, stage)
 	case row.Record == nil:
 		return nil, invalid("%s: its task never ran (%s); submit the job again", stage, row.Refusal)
 	}

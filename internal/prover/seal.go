@@ -5,11 +5,13 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/minerd/minerd/attest"
 	"github.com/minerd/minerd/evidence"
 	"github.com/minerd/minerd/internal/base/routine"
+	"github.com/minerd/minerd/internal/coordinator"
 	"github.com/minerd/minerd/internal/protocol"
 	"github.com/minerd/minerd/internal/store"
 	"github.com/minerd/minerd/task"
@@ -35,7 +37,11 @@ func (s *Service) seal(ctx context.Context, j *job, f attest.Findings, transcrip
 	if err != nil {
 		return err
 	}
-	if err := s.Coordinator.Evidence.Put(ctx, tree, time.Now(), protocol.Auditors(self.ID()), protocol.Client(j.owner)); err != nil {
+	readers := []string{protocol.Auditors(self.ID())}
+	if !slices.ContainsFunc(transcripts, func(t *transcript) bool { return coordinator.Withheld(t.record.Body) }) {
+		readers = append(readers, protocol.Client(j.owner))
+	}
+	if err := s.Coordinator.Evidence.Put(ctx, tree, time.Now(), readers...); err != nil {
 		return err
 	}
 	status, err := s.status(ctx, j)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/rand"
 	"crypto/sha256"
+	"fmt"
 	"strings"
 	"time"
 
@@ -67,4 +68,16 @@ func (s *Store) Keys(ctx context.Context) ([]Key, error) {
 // Authenticate returns the live key with a secret.
 func (s *Store) Authenticate(ctx context.Context, secret string) (Key, error) {
 	return first(s.keys(ctx, `WHERE hash = ? AND revoked_at = 0`, hashSecret(secret)))
+}
+
+// CheckPayee returns an error if an account is that of an API key which nobody can use.
+func (s *Store) CheckPayee(ctx context.Context, account string) error {
+	if !strings.HasPrefix(account, "key-") {
+		return nil
+	}
+	keys, err := s.keys(ctx, `WHERE id = ? AND revoked_at = 0`, account)
+	if err == nil && len(keys) == 0 {
+		err = fmt.Errorf("%.70q is no API key of this coordinator's, or is revoked, so the coins would be lost; `minerd key list` shows the keys", account)
+	}
+	return err
 }

@@ -26,7 +26,7 @@ func (p *Posted) write(tx *sqlite.Tx, coordinator string) {
 	}
 	tx.Exec(`INSERT INTO ledger VALUES (?, ?, ?)`, coordinator, p.Entry.Body.Seq, []byte(p.Entry.Raw))
 	for _, posting := range p.Postings {
-		tx.Exec(`INSERT INTO postings VALUES (NULL, ?, ?, ?)`, posting.Account, time.Now().UnixMilli(), encode(tx, posting))
+		tx.Exec(`INSERT INTO postings VALUES (NULL, ?, ?, ?, ?)`, posting.Account, posting.Task, time.Now().UnixMilli(), encode(tx, posting))
 	}
 	if p.Snapshot != nil {
 		tx.Exec(`INSERT OR REPLACE INTO snapshots VALUES (?, ?)`, coordinator, p.Snapshot)
@@ -75,4 +75,19 @@ func (s *Store) Entered(ctx context.Context, coordinator string, e ledger.Entry)
 		record = e.Action.Close.Record
 	}
 	return s.audits(ctx, `WHERE coordinator = ?1 AND entry = ?2 OR coordinator = ?1 AND seq = ?3`, coordinator, e.Seq, record)
+}
+
+// Cost returns what a task has taken from its client's balance, less what has come back so far.
+func (s *Store) Cost(ctx context.Context, client, id string) (cost ledger.Amount, _ error) {
+	postings, err := values[ledger.Posting](ctx, s, `SELECT posting FROM postings WHERE task = ? AND +account = ?`, id, client)
+	for _, p := range postings {
+		switch {
+		case p.Reason == ledger.ReasonDeposit:
+		case p.Kind == ledger.Locked:
+			cost += p.Amount
+		case p.Kind == ledger.Refunded:
+			cost -= p.Amount
+		}
+	}
+	return max(0, cost), err
 }

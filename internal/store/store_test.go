@@ -105,14 +105,14 @@ func TestACanaryIsSpentForGood(t *testing.T) {
 func TestAnIdempotencyKeyNeverGivesAPrunedTasksID(t *testing.T) {
 	s, ctx, now := open(t, filepath.Join(t.TempDir(), "db")), t.Context(), time.Now()
 	key, later := task.Random(), now.Add(48*time.Hour)
-	id := simtest.Must(s.TaskID(ctx, key, now))(t)
+	id := simtest.Must(s.TaskID(ctx, key, key, now))(t)
 	simtest.Must(s.AddTask(ctx, "owner", store.Request{ID: id}, now))(t)
 	ok(t, s.RefuseTask(ctx, id, "why", now))
-	if again := simtest.Must(s.TaskID(ctx, key, later))(t); again != id {
+	if again := simtest.Must(s.TaskID(ctx, key, key, later))(t); again != id {
 		t.Errorf("while the task is kept, its key gives %s, not %s", again, id)
 	}
 	ok(t, s.Prune(ctx, later, time.Hour, 1<<30))
-	if simtest.Must(s.TaskID(ctx, key, later))(t) == id {
+	if simtest.Must(s.TaskID(ctx, key, key, later))(t) == id {
 		t.Error("the ID came back")
 	}
 }

@@ -66,16 +66,17 @@ func (s *Store) AddTask(ctx context.Context, owner string, r Request, now time.T
 }
 
 // TaskID returns the ID that an idempotency key stands for. A key whose task has been pruned gets
-// a new one: two records of one ID would prove the coordinator false.
-func (s *Store) TaskID(ctx context.Context, key task.Hash, now time.Time) (string, error) {
+// a new one: two records of one ID would prove the coordinator false. It is ErrNotFound if the key
+// stands for another request.
+func (s *Store) TaskID(ctx context.Context, key, request task.Hash, now time.Time) (string, error) {
 	err := s.db.Write(ctx, func(tx *sqlite.Tx) {
 		tx.Exec(staleKeys+` AND hash = ?`, now.Add(-time.Hour).UnixMilli(), key[:])
-		tx.Exec(`INSERT OR IGNORE INTO task_keys VALUES (?, ?, ?)`, key[:], task.NewID(), now.UnixMilli())
+		tx.Exec(`INSERT OR IGNORE INTO task_keys VALUES (?, ?, ?, ?)`, key[:], request[:], task.NewID(), now.UnixMilli())
 	})
 	if err != nil {
 		return "", err
 	}
-	return first(sqlite.Column[string](ctx, s.db, `SELECT task FROM task_keys WHERE hash = ?`, key[:]))
+	return first(sqlite.Column[string](ctx, s.db, `SELECT task FROM task_keys WHERE hash = ? AND request = ?`, key[:], request[:]))
 }
 
 const staleKeys = `DELETE FROM task_keys WHERE created_at < ? AND NOT EXISTS (SELECT 1 FROM tasks WHERE id = task)`

@@ -28,7 +28,7 @@ func TestAnAnswerThatIsNotPaidForIsNotReturned(t *testing.T) {
 	admin := m.key
 	m.key = secret
 	result := m.peek(m.submit(question(1)), "?wait=30")
-	if result.Verdict != task.Inconclusive || result.Output != "" || !strings.Contains(result.Problem, "neither charged") {
+	if result.Verdict != task.Inconclusive || result.Output != "" || !strings.Contains(result.Problem, "withheld") {
 		t.Errorf("%+v", result)
 	}
 	if err := m.member.client().JSON(t.Context(), "GET", "/v1/evidence/"+result.Case, nil, new(any)); status(err) != 404 {
@@ -38,5 +38,21 @@ func TestAnAnswerThatIsNotPaidForIsNotReturned(t *testing.T) {
 	m.client.post("price", words{"model": "tiny", "price": "0"})
 	if free := m.peek(m.submit(question(1)), "?wait=30"); free.Verdict != task.Inconclusive || free.Output == "" {
 		t.Errorf("with no price: %+v", free)
+	}
+}
+
+func TestAClientSeesItsCostAndCannotPayAKeyThatNobodyHolds(t *testing.T) {
+	t.Parallel()
+	m := newMarket(t, "2")
+	miner := m.miner(nil)
+	if cost := m.passed(m.submit(question(1)), 1).Cost.String(); cost != "0.01005" {
+		t.Errorf("the cost is %s", cost)
+	}
+	m.client.post("fund", words{"to": miner.ID(), "amount": "1"})
+	typo := words{"to": "key-000000000000", "amount": "0.1"}
+	for i, err := range []error{m.client.try("fund", typo), m.client.try("transfer", typo), miner.at(m.member).try("transfer", typo)} {
+		if err == nil || !strings.Contains(err.Error(), "would be lost") {
+			t.Errorf("payment %d: %v", i, err)
+		}
 	}
 }

@@ -138,3 +138,17 @@ func TestTLS(t *testing.T) {
 		t.Errorf("%+v", response)
 	}
 }
+
+func TestAnIdempotencyKeyIsHonouredOrRefusedButNeverIgnored(t *testing.T) {
+	t.Parallel()
+	n := start(t, devnet.Options{})
+	const ask = `{"model":"tiny","prompt":"p","max_tokens":1}`
+	once := func() string {
+		return n.expect(200, "POST /v1/completions", ask, "Idempotency-Key", "a").at("minerd.task_id")
+	}
+	if first, second := once(), once(); first != second {
+		t.Errorf("two tasks: %s and %s", first, second)
+	}
+	n.expect(422, "POST /v1/tasks", `{"prompt":"other"}`, "Idempotency-Key", "a").says("different request")
+	n.expect(422, "POST /v1/ledger/transfer", `{"to":"pool","amount":"1"}`, "Idempotency-Key", "b").says("takes none")
+}

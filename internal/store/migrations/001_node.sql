@@ -40,6 +40,7 @@ CREATE INDEX tasks_by_closing ON tasks (closed_at);
 -- The task that each idempotency key stands for.
 CREATE TABLE task_keys (
     hash       BLOB PRIMARY KEY,
+    request    BLOB NOT NULL,
     task       TEXT NOT NULL,
     created_at INTEGER NOT NULL
 ) STRICT, WITHOUT ROWID;

@@ -17,10 +17,12 @@ CREATE TABLE snapshots (
 CREATE TABLE postings (
     id        INTEGER PRIMARY KEY,
     account   TEXT NOT NULL,
+    task      TEXT NOT NULL,
     posted_at INTEGER NOT NULL,
     posting   BLOB NOT NULL
 ) STRICT;
 CREATE INDEX postings_by_account ON postings (account, id);
+CREATE INDEX postings_by_task ON postings (task);
 
 ALTER TABLE audits ADD COLUMN entry INTEGER NOT NULL DEFAULT 0;
 CREATE INDEX audits_by_entry ON audits (coordinator, entry);
