@@ -1,17 +1,12 @@
 package task
 
 import (
-	"flag"
 	"testing"
+
+	"github.com/minerd/minerd/internal/base/testenv/seeded"
 )
 
-// TestMain fixes the property tests' seed. The -rapid.seed flag overrides it.
-func TestMain(m *testing.M) {
-	if err := flag.Set("rapid.seed", "1"); err != nil {
-		panic(err)
-	}
-	m.Run()
-}
+func TestMain(m *testing.M) { seeded.Run(m) }
 
 func must[T any](v T, err error) T {
 	if err != nil {

@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"errors"
 	"regexp"
 	"slices"
 	"strings"
@@ -29,6 +30,22 @@ type observation struct {
 
 	probe task.Probe
 	top   []evidence.Candidate
+}
+
+// certain reports whether nothing but noise can excuse what an observation shows.
+func (o observation) certain() bool { return o.exact && o.firm }
+
+// measure puts a plan to an engine that is at hand, and reads its replay.
+func (s *subject) measure(p plan, replay func(task.ReplayRequest) ([]task.Probe, error)) ([]observation, error) {
+	request := s.request(p)
+	probes, err := replay(request)
+	if err != nil {
+		return nil, err
+	}
+	if len(probes) != len(request.Offsets) {
+		return nil, errors.New("the replay does not answer each probe")
+	}
+	return s.observe(p, probes), nil
 }
 
 // observe reads a replay. Only a chained plan can tell exact from drifted.

@@ -78,7 +78,7 @@ func (c *Case) question(s *subject, verifier string, focus []int, suspect bool) 
 	for i := range outside {
 		outside[i].drifted = drift && outside[i].site > chain[0].site
 	}
-	op.strike = len(s.excesses(where(chain, func(o observation) bool { return o.exact && o.firm }))) > 0
+	op.strike = len(s.excesses(where(chain, observation.certain))) > 0
 	seen := slices.SortedFunc(slices.Values(append(outside, chain...)), func(a, b observation) int { return a.site - b.site })
 	return op.conclude(countsFit, s.objections(seen))
 }

@@ -54,21 +54,15 @@ func (c *Case) Review(miner string, replay func(task.ReplayRequest) ([]task.Prob
 func (op *opinion) readThrough(s *subject, replay func(task.ReplayRequest) ([]task.Probe, error)) error {
 	const stride = deepProbes - 2*window
 	for first := 0; first+2*window < len(s.sites) && first < reviewChains*stride; first += stride {
-		p := s.chain(first, deepProbes)
-		request := s.request(p)
-		probes, err := replay(request)
+		chain, err := s.measure(s.chain(first, deepProbes), replay)
 		if err != nil {
 			return err
 		}
-		if len(probes) != len(request.Offsets) {
-			return errors.New("the replay does not answer each probe")
-		}
-		chain := s.observe(p, probes)
 		if new(opinion).convict(s, chain) {
 			op.stance = refutes
 			return nil
 		}
-		if len(s.excesses(where(chain, func(o observation) bool { return o.exact && o.firm }))) > 0 {
+		if len(s.excesses(where(chain, observation.certain))) > 0 {
 			op.stance = doubts
 		}
 		if !chain[len(chain)-1].exact {

@@ -1,7 +1,6 @@
 package verify
 
 import (
-	"errors"
 	"math"
 	"slices"
 
@@ -30,16 +29,11 @@ func Survey(input task.Input, model task.Model, b *evidence.Bundle, replay func(
 	if len(s.sites) == 0 {
 		return Noise{}, nil
 	}
-	p := s.deep(0)
-	request := s.request(p)
-	probes, err := replay(request)
+	chain, err := s.measure(s.deep(0), replay)
 	if err != nil {
 		return Noise{}, err
 	}
-	if len(probes) != len(request.Offsets) {
-		return Noise{}, errors.New("the replay does not answer each probe")
-	}
-	exact := where(s.observe(p, probes), func(o observation) bool { return o.exact && o.firm })
+	exact := where(chain, observation.certain)
 	distances := distancesOf(exact)
 	if len(distances) == 0 {
 		return Noise{}, nil
