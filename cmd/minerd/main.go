@@ -79,7 +79,10 @@ func (a *app) root() *cobra.Command {
 	flags := root.PersistentFlags()
 	flags.StringVar(&a.dir, "dir", "", "the node's data `folder` (default ~/.minerd)")
 	flags.StringVar(&a.configFile, "config", "", "the config `file` (default minerd.toml in the data folder)")
-	flags.StringArrayVar(&a.settings, "set", nil, "override a setting, as `KEY=VALUE`")
+	flags.Func("set", "override a setting, as `KEY=VALUE`", func(setting string) error {
+		a.settings = append(a.settings, setting)
+		return nil
+	})
 	flags.BoolVar(&a.json, "json", false, "print JSON")
 	for _, section := range []struct {
 		title    string
