@@ -4,7 +4,7 @@ ifeq ($(shell go env GOOS),linux)
 LDFLAGS := -extldflags=-Wl,-z,lazy
 endif
 
-.PHONY: build demo test test-race lint bench-detect economics clean
+.PHONY: build demo test test-race lint bench-detect economics contracts clean
 
 build:
 	go build -ldflags '$(LDFLAGS)' -o bin/minerd ./cmd/minerd
@@ -28,6 +28,9 @@ bench-detect:
 
 economics:
 	go run ./tools/economics $(ARGS)
+
+contracts:
+	contracts/build.sh
 
 clean:
 	rm -rf bin dist

@@ -4,9 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"net"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -49,6 +47,7 @@ type Config struct {
 	GPU         GPUConfig         `toml:"gpu"`
 	Coordinator CoordinatorConfig `toml:"coordinator"`
 	API         APIConfig         `toml:"api"`
+	Settlement  SettlementConfig  `toml:"settlement"`
 	Evidence    EvidenceConfig    `toml:"evidence"`
 	Log         LogConfig         `toml:"log"`
 }
@@ -100,24 +99,10 @@ type CoordinatorConfig struct {
 	RevealTime Duration `toml:"reveal_time" doc:"How long miners have to hand over their evidence."`
 }
 
-// APIConfig is the [api] section.
-type APIConfig struct {
-	Listen  string   `toml:"listen" doc:"Where a coordinator serves HTTP."`
-	TLSCert string   `toml:"tls_cert" path:"true" doc:"A PEM certificate chain, to serve HTTPS. It is read again when the file changes."`
-	TLSKey  string   `toml:"tls_key" path:"true" doc:"The certificate's PEM key."`
-	Hosts   []string `toml:"hosts" doc:"Host names, without ports, under which a proxy on this machine or a web page may reach /mcp. Loopback's need no listing."`
-}
-
 // EvidenceConfig is the [evidence] section.
 type EvidenceConfig struct {
 	Retention Duration `toml:"retention" doc:"How long evidence and records are kept."`
 	Quota     Size     `toml:"quota" doc:"The most disk that evidence takes; the oldest goes first. Records get a quarter as much again."`
-}
-
-// LogConfig is the [log] section.
-type LogConfig struct {
-	Level  string `toml:"level" doc:"debug, info, warn or error."`
-	Format string `toml:"format" doc:"text or json."`
 }
 
 // DefaultConfig returns the defaults. It names no role and no folder.
@@ -133,9 +118,10 @@ func DefaultConfig() Config {
 			DefaultK: 3, CanaryRate: canary.DefaultRate, AcceptTime: Duration(timing.Accept),
 			LoadTime: Duration(timing.Load), TokenTime: Duration(timing.PerToken), RevealTime: Duration(timing.Reveal),
 		},
-		API:      APIConfig{Listen: "127.0.0.1:4781"},
-		Evidence: EvidenceConfig{Retention: Duration(evidence.DefaultRetention), Quota: evidence.DefaultQuota},
-		Log:      LogConfig{Level: "info", Format: "text"},
+		API:        defaultAPI(),
+		Settlement: defaultSettlement(),
+		Evidence:   EvidenceConfig{Retention: Duration(evidence.DefaultRetention), Quota: evidence.DefaultQuota},
+		Log:        LogConfig{Level: "info", Format: "text"},
 	}
 }
 
@@ -174,8 +160,7 @@ func (c Config) Validate() error {
 		within("coordinator.reveal_time", c.Coordinator.RevealTime, Duration(100*time.Millisecond), Duration(time.Hour)),
 		within("evidence.retention", c.Evidence.Retention, Duration(time.Hour), Duration(3650*day)),
 		within("evidence.quota", c.Evidence.Quota, 16<<20, 1<<50),
-		oneOf("log.level", c.Log.Level, "debug", "info", "warn", "error"),
-		oneOf("log.format", c.Log.Format, "text", "json"),
+		c.API.check(), c.Log.check(), c.Settlement.check(),
 	}
 	for _, role := range c.Roles {
 		errs = append(errs, oneOf("roles", role, RoleMiner, RoleCoordinator, RoleAuditor))
@@ -183,13 +168,6 @@ func (c Config) Validate() error {
 	for _, id := range c.Network.Coordinators {
 		_, err := task.PublicKey(id)
 		errs = append(errs, keyed("network.coordinators", err))
-	}
-	_, port, _ := net.SplitHostPort(c.API.Listen)
-	if _, err := strconv.ParseUint(port, 10, 16); err != nil {
-		errs = append(errs, fmt.Errorf("api.listen: %q is not HOST:PORT", c.API.Listen))
-	}
-	if (c.API.TLSCert == "") != (c.API.TLSKey == "") {
-		errs = append(errs, errors.New("api.tls_cert and api.tls_key go together"))
 	}
 	if c.Has(RoleMiner) && c.Engine.Kind == EngineNone {
 		errs = append(errs, errors.New("engine.kind: a miner needs ollama or builtin"))

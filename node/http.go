@@ -10,20 +10,16 @@ import (
 	"os"
 	"sync"
 	"time"
-
-	"github.com/minerd/minerd/internal/api"
-	"github.com/minerd/minerd/internal/prover"
 )
 
 func (n *Node) startAPI(ctx context.Context, _ Options) error {
 	if n.coordinator == nil {
 		return nil
 	}
-	jobs, err := prover.Start(ctx, prover.Config{Coordinator: n.coordinator, Store: n.store, Embedder: n.catalog.Embedder, Log: n.log})
+	doors, err := n.openDoors(ctx)
 	if err != nil {
 		return err
 	}
-	n.onClose(jobs.Close)
 	c := n.config.API
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", c.Listen)
 	if err != nil {
@@ -45,7 +41,7 @@ func (n *Node) startAPI(ctx context.Context, _ Options) error {
 		reachable.IP = net.IPv4(127, 0, 0, 1)
 	}
 	n.apiURL = scheme + "://" + reachable.String()
-	n.serve(listener, api.New(api.Config{Coordinator: n.coordinator, Prover: jobs, Store: n.store, Hosts: c.Hosts, Version: Version(), Log: n.log}))
+	n.serve(listener, doors)
 	return nil
 }
 

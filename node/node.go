@@ -76,6 +76,7 @@ type Node struct {
 	miner       *miner.Miner
 	auditor     *auditor.Auditor
 	book        *books.Book
+	settlement  settlement
 	desks       map[string]http.Handler // by coordinator
 	apiURL      string
 	// assembled is set once the fields above are, for the callbacks that can run before.
@@ -100,7 +101,7 @@ func start(ctx context.Context, c Config, o Options, working bool) (*Node, error
 	})
 	steps := []func(context.Context, Options) error{n.openFolder, n.openBook, n.openNetwork, n.openEngine}
 	if working {
-		steps = append(steps, n.startCoordinator, n.startMiner, n.startAuditor, n.startAPI)
+		steps = append(steps, n.startCoordinator, n.startMiner, n.startAuditor, n.startSettlement, n.startAPI)
 	}
 	for _, step := range append(steps, n.startAgents, n.begin) {
 		if err := step(ctx, o); err != nil {

@@ -102,7 +102,10 @@ func (n *Node) startMiner(ctx context.Context, o Options) (err error) {
 	if !n.config.Has(RoleMiner) {
 		return nil
 	}
-	honest := miner.Honest{Self: n.folder.Self(), Engine: n.catalog.engine, GPU: n.gpu}
+	honest, err := n.honest()
+	if err != nil {
+		return err
+	}
 	var worker miner.Worker = honest
 	if o.Conduct != nil {
 		worker = o.Conduct(honest)

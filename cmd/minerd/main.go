@@ -90,8 +90,10 @@ func (a *app) root() *cobra.Command {
 	}{
 		{"Try it:", []*cobra.Command{a.demo(), a.devnet(), a.submit(), a.mcp()}},
 		{"Run a node:", []*cobra.Command{a.init(), a.invite(), a.run(), a.status(), a.showConfig()}},
+		{"Watch it:", a.watchCommands()},
 		{"Manage a coordinator:", []*cobra.Command{a.model(), a.calibrate(), a.key(), a.auditors()}},
 		{"Money and reputation:", append(a.accountCommands(), a.ledger())},
+		{"Settle on a chain:", a.settlementCommands()},
 		{"Check results:", []*cobra.Command{a.receipt(), a.attestation(), a.trust(), a.evidence(), a.audit()}},
 	} {
 		root.AddGroup(&cobra.Group{ID: section.title, Title: section.title})

@@ -1,0 +1,43 @@
+package node
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"strconv"
+)
+
+// APIConfig is the [api] section.
+type APIConfig struct {
+	Listen  string   `toml:"listen" doc:"Where a coordinator serves HTTP."`
+	TLSCert string   `toml:"tls_cert" path:"true" doc:"A PEM certificate chain, to serve HTTPS. It is read again when the file changes."`
+	TLSKey  string   `toml:"tls_key" path:"true" doc:"The certificate's PEM key."`
+	Hosts   []string `toml:"hosts" doc:"Host names, without ports, under which a proxy on this machine or a web page may reach /mcp. Loopback's need no listing."`
+}
+
+func defaultAPI() APIConfig { return APIConfig{Listen: "127.0.0.1:4781"} }
+
+func (c APIConfig) check() error {
+	var errs []error
+	_, port, _ := net.SplitHostPort(c.Listen)
+	if _, err := strconv.ParseUint(port, 10, 16); err != nil {
+		errs = append(errs, fmt.Errorf("api.listen: %q is not HOST:PORT", c.Listen))
+	}
+	if (c.TLSCert == "") != (c.TLSKey == "") {
+		errs = append(errs, errors.New("api.tls_cert and api.tls_key go together"))
+	}
+	return errors.Join(errs...)
+}
+
+// LogConfig is the [log] section.
+type LogConfig struct {
+	Level  string `toml:"level" doc:"debug, info, warn or error."`
+	Format string `toml:"format" doc:"text or json."`
+}
+
+func (c LogConfig) check() error {
+	return errors.Join(
+		oneOf("log.level", c.Level, "debug", "info", "warn", "error"),
+		oneOf("log.format", c.Format, "text", "json"),
+	)
+}
