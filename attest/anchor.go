@@ -6,23 +6,45 @@ import (
 	"errors"
 	"fmt"
 	"math/bits"
-	"slices"
 	"strings"
 	"time"
 )
 
 const anchorPath = "metadata.merkle_anchor"
 
-// anchor proves that a receipt is a leaf of a Merkle tree whose leaves are padded to a power of two.
-type anchor struct {
+// Anchor proves that a receipt is a leaf of a Merkle tree whose leaves are padded to a power of two.
+// Hashes are in 0x hex.
+type Anchor struct {
 	Root        string   `json:"root"`
 	Leaf        string   `json:"leaf"`
-	Proof       []string `json:"proof"`
+	Proof       []string `json:"proof"` // the siblings, from the leaf up
 	Index       int64    `json:"index"`
-	TreeSize    int64    `json:"tree_size"`
+	TreeSize    int64    `json:"tree_size"` // the number of receipts, without the padding
 	BlockHeight int64    `json:"block_height,omitempty"`
 	TxHash      string   `json:"tx_hash,omitempty"`
-	AnchoredAt  int64    `json:"anchored_at"`
+	AnchoredAt  int64    `json:"anchored_at"` // Unix seconds
+}
+
+// WithAnchor returns a copy of the receipt that carries a in place of any earlier anchor. Signatures under
+// [ProfileSpec] stay good. It is an error if a does not prove this receipt.
+func (r *Receipt) WithAnchor(a Anchor) (*Receipt, error) {
+	if err := r.checkRules(); err != nil {
+		return nil, err
+	}
+	if err := r.verifyAnchor(a, 0); err != nil {
+		return nil, err
+	}
+	a.Proof = append([]string{}, a.Proof...) // null would mean absent
+	return r.withMetadata("merkle_anchor", a)
+}
+
+// Anchor returns the receipt's anchor, or false if it has none that is well formed. [Receipt.Verify] checks it.
+func (r *Receipt) Anchor() (Anchor, bool) {
+	var a Anchor
+	if bind(anchorPath, r.parts.Metadata.Anchor, &a) != nil {
+		return Anchor{}, false
+	}
+	return a, true
 }
 
 func (r *Receipt) checkAnchor(report *Report, o Options) {
@@ -35,19 +57,22 @@ func (r *Receipt) checkAnchor(report *Report, o Options) {
 		return
 	}
 	report.Unsigned = append(report.Unsigned, anchorPath)
-	if err := r.verifyAnchor(o); err != nil {
-		report.fail(codeAnchor, "%v; ask the issuer for this receipt's own anchor", err)
-		return
+	var a Anchor
+	err := bind(anchorPath, r.parts.Metadata.Anchor, &a)
+	if err == nil {
+		err = r.verifyAnchor(a, o.MaxAge)
 	}
-	report.skip(anchorPath + ": the proof leads to its root, but the root was not looked up on a chain")
+	if err != nil {
+		report.fail(codeAnchor, "%v; ask the issuer for this receipt's own anchor", err)
+	} else if o.CheckAnchor == nil {
+		report.skip(anchorPath + ": the proof leads to its root, but the root was not looked up on a chain")
+	} else if err := o.CheckAnchor(a); err != nil {
+		report.fail(codeUnconfirmed, "%s: %v", anchorPath, err)
+	}
 }
 
-func (r *Receipt) verifyAnchor(o Options) error {
-	var a anchor
-	if err := bind(anchorPath, r.parts.Metadata.Anchor, &a); err != nil {
-		return err
-	}
-	digest, err := r.Digest(o.Profile)
+func (r *Receipt) verifyAnchor(a Anchor, maxAge time.Duration) error {
+	digest, err := r.Digest(ProfileSpec)
 	if err != nil {
 		return err
 	}
@@ -57,13 +82,13 @@ func (r *Receipt) verifyAnchor(o Options) error {
 	if a.AnchoredAt < 0 || a.BlockHeight < 0 {
 		return fmt.Errorf("%s: anchored_at and block_height must not be negative", anchorPath)
 	}
-	if o.MaxAge > 0 && a.AnchoredAt-int64(o.MaxAge/time.Second) > r.fields.CompletedAt {
-		return fmt.Errorf("%s: anchored_at is more than the retention period of %v after completed_at", anchorPath, o.MaxAge)
+	if maxAge > 0 && a.AnchoredAt-int64(maxAge/time.Second) > r.fields.CompletedAt {
+		return fmt.Errorf("%s: anchored_at is more than the retention period of %v after completed_at", anchorPath, maxAge)
 	}
 	return nil
 }
 
-func (a anchor) includes(digest [32]byte) error {
+func (a Anchor) includes(digest [32]byte) error {
 	if a.Index < 0 || a.Index >= a.TreeSize {
 		return fmt.Errorf("index %d is outside a tree of %d leaves", a.Index, a.TreeSize)
 	}
@@ -83,11 +108,11 @@ func (a anchor) includes(digest [32]byte) error {
 		if err != nil {
 			return err
 		}
-		left, right := node, sibling
 		if a.Index>>level&1 == 1 {
-			left, right = sibling, node
+			node = parent(sibling, node)
+		} else {
+			node = parent(node, sibling)
 		}
-		node = sha256.Sum256(slices.Concat(left[:], right[:]))
 	}
 	root, err := parseHash("root", a.Root)
 	if err != nil {

@@ -11,13 +11,13 @@ import (
 )
 
 // anchorFor builds a tree with the digest at index, padded with zero hashes.
-func anchorFor(digest [32]byte, index, size int) anchor {
+func anchorFor(digest [32]byte, index, size int) Anchor {
 	level := make([][32]byte, 1<<bits.Len(uint(size-1)))
 	for i := range size {
 		level[i] = sha256.Sum256([]byte{byte(i)})
 	}
 	level[index] = digest
-	a := anchor{Leaf: fmt.Sprintf("0x%x", digest), Proof: []string{}, Index: int64(index), TreeSize: int64(size), AnchoredAt: now.Unix()}
+	a := Anchor{Leaf: fmt.Sprintf("0x%x", digest), Proof: []string{}, Index: int64(index), TreeSize: int64(size), AnchoredAt: now.Unix()}
 	for ; len(level) > 1; index /= 2 {
 		a.Proof = append(a.Proof, fmt.Sprintf("0x%x", level[index^1]))
 		var parents [][32]byte
@@ -30,8 +30,8 @@ func anchorFor(digest [32]byte, index, size int) anchor {
 	return a
 }
 
-func anchored(r *Receipt, a anchor) *Receipt {
-	return must(r.with("metadata", object{"merkle_anchor": must(toObject(a))}))
+func anchored(r *Receipt, a Anchor) *Receipt {
+	return must(r.withMetadata("merkle_anchor", a))
 }
 
 func TestAnchorAtEveryPosition(t *testing.T) {
@@ -50,19 +50,19 @@ func TestAnchorAtEveryPosition(t *testing.T) {
 
 func TestBadAnchors(t *testing.T) {
 	r := signedAnyway("")
-	for name, change := range map[string]func(*anchor){
-		"another receipt's": func(a *anchor) { *a = anchorFor([32]byte{1}, 2, 5) },
-		"wrong index":       func(a *anchor) { a.Index = 3 },
-		"index past end":    func(a *anchor) { a.Index += 8 },
-		"negative index":    func(a *anchor) { a.Index -= 8 },
-		"empty tree":        func(a *anchor) { a.TreeSize = 0 },
-		"wrong height":      func(a *anchor) { a.TreeSize = 4 },
-		"wrong sibling":     func(a *anchor) { a.Proof[1] = a.Proof[0] },
-		"short sibling":     func(a *anchor) { a.Proof[1] = "0x00" },
-		"wrong root":        func(a *anchor) { a.Root = a.Leaf },
-		"no proof":          func(a *anchor) { a.Proof = nil },
-		"negative height":   func(a *anchor) { a.BlockHeight = -1 },
-		"too late":          func(a *anchor) { a.AnchoredAt += 3600 },
+	for name, change := range map[string]func(*Anchor){
+		"another receipt's": func(a *Anchor) { *a = anchorFor([32]byte{1}, 2, 5) },
+		"wrong index":       func(a *Anchor) { a.Index = 3 },
+		"index past end":    func(a *Anchor) { a.Index += 8 },
+		"negative index":    func(a *Anchor) { a.Index -= 8 },
+		"empty tree":        func(a *Anchor) { a.TreeSize = 0 },
+		"wrong height":      func(a *Anchor) { a.TreeSize = 4 },
+		"wrong sibling":     func(a *Anchor) { a.Proof[1] = a.Proof[0] },
+		"short sibling":     func(a *Anchor) { a.Proof[1] = "0x00" },
+		"wrong root":        func(a *Anchor) { a.Root = a.Leaf },
+		"no proof":          func(a *Anchor) { a.Proof = nil },
+		"negative height":   func(a *Anchor) { a.BlockHeight = -1 },
+		"too late":          func(a *Anchor) { a.AnchoredAt += 3600 },
 	} {
 		t.Run(name, func(t *testing.T) {
 			a := anchorFor(must(r.Digest(ProfileSpec)), 2, 5)

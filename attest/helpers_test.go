@@ -4,24 +4,16 @@ import (
 	"crypto/ed25519"
 	"crypto/sha256"
 	"encoding/base64"
-	"flag"
-	"log"
 	"maps"
 	"slices"
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/minerd/minerd/internal/base/testenv/seeded"
 )
 
-// TestMain seeds the property tests. Flags on the command line are parsed later, and so win.
-func TestMain(m *testing.M) {
-	for name, value := range map[string]string{"rapid.seed": "1", "rapid.nofailfile": "true"} {
-		if err := flag.Set(name, value); err != nil {
-			log.Fatal(err)
-		}
-	}
-	m.Run()
-}
+func TestMain(m *testing.M) { seeded.Run(m) }
 
 // tester is what *testing.T and *rapid.T have in common.
 type tester interface {

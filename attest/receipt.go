@@ -119,6 +119,17 @@ func (r *Receipt) with(name string, v any) (*Receipt, error) {
 	return fromTree(root)
 }
 
+// withMetadata returns a copy that has one member of its metadata replaced by the JSON form of v.
+func (r *Receipt) withMetadata(name string, v any) (_ *Receipt, err error) {
+	old, _ := r.root["metadata"].(object)
+	metadata := make(object, len(old)+1)
+	maps.Copy(metadata, old)
+	if metadata[name], err = toObject(v); err != nil {
+		return nil, fmt.Errorf("metadata.%s: %w", name, err)
+	}
+	return r.with("metadata", metadata)
+}
+
 // Fields returns a copy of the receipt's standard members.
 func (r *Receipt) Fields() Fields {
 	f := r.fields

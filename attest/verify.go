@@ -12,6 +12,10 @@ type Options struct {
 	MaxAge        time.Duration // the retention period, from completed_at; 0: no retention check
 	ChainID       *int64        // nil: any chain
 	MinSignatures int           // a floor under the receipt's own quorum
+
+	// CheckAnchor confirms that an anchor's root is on a chain. It is called only if the proof leads to that root,
+	// and its error fails the receipt. Nil: the chain is reported as unchecked.
+	CheckAnchor func(Anchor) error
 }
 
 // Report is the outcome of [Receipt.Verify]. Its slices are never nil.
@@ -63,10 +67,11 @@ const (
 	codeMiner       = "no_miner_signature"
 	codeCoordinator = "no_coordinator_signature"
 	codeAnchor      = "bad_anchor"
+	codeUnconfirmed = "anchor_unconfirmed"
 	codeProof       = "bad_zk_proof"
 )
 
-// Verify applies every rule to the receipt and reports all that it finds. It does no I/O.
+// Verify applies every rule to the receipt and reports all that it finds. It does no I/O of its own.
 func (r *Receipt) Verify(t *Trust, o Options) Report {
 	report := Report{
 		ReceiptID: r.fields.ReceiptID,

@@ -1,0 +1,61 @@
+package attest
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"math/bits"
+	"slices"
+)
+
+// NewAnchors builds one Merkle tree over the receipts' digests under [ProfileSpec], sorted by receipt_id, and
+// returns their anchors in the order of the argument. The caller fills BlockHeight, TxHash and AnchoredAt.
+func NewAnchors(receipts []*Receipt) ([]Anchor, error) {
+	if len(receipts) == 0 {
+		return nil, errors.New("a batch needs at least one receipt")
+	}
+	order := make([]int, len(receipts))
+	for i, r := range receipts {
+		if err := r.checkRules(); err != nil {
+			return nil, fmt.Errorf("receipts[%d]: %w", i, err)
+		}
+		order[i] = i
+	}
+	id := func(i int) string { return receipts[i].fields.ReceiptID }
+	slices.SortFunc(order, func(i, j int) int { return cmp.Compare(id(i), id(j)) })
+
+	height := bits.Len(uint(len(receipts) - 1))
+	level := make([][32]byte, 1<<height)
+	anchors := make([]Anchor, len(receipts))
+	for index, i := range order {
+		if index > 0 && id(i) == id(order[index-1]) {
+			return nil, fmt.Errorf("receipt_id %.64q is in the batch twice; anchor each receipt once", id(i))
+		}
+		var err error
+		if level[index], err = receipts[i].Digest(ProfileSpec); err != nil {
+			return nil, fmt.Errorf("receipts[%d]: %w", i, err)
+		}
+		anchors[i] = Anchor{Leaf: formatHash(level[index]), Proof: make([]string, height), Index: int64(index), TreeSize: int64(len(receipts))}
+	}
+	for depth := range height {
+		texts := make([]string, len(level)) // shared between the proofs
+		for i, node := range level {
+			texts[i] = formatHash(node)
+		}
+		for _, a := range anchors {
+			a.Proof[depth] = texts[a.Index>>depth^1]
+		}
+		for i := range len(level) / 2 {
+			level[i] = parent(level[2*i], level[2*i+1])
+		}
+		level = level[:len(level)/2]
+	}
+	root := formatHash(level[0])
+	for i := range anchors {
+		anchors[i].Root = root
+	}
+	return anchors, nil
+}
+
+func parent(left, right [32]byte) [32]byte { return sha256.Sum256(slices.Concat(left[:], right[:])) }
