@@ -8,6 +8,8 @@ import (
 	"math/bits"
 	"strings"
 	"time"
+
+	"github.com/minerd/minerd/attest/internal/strict"
 )
 
 const anchorPath = "metadata.merkle_anchor"
@@ -41,7 +43,7 @@ func (r *Receipt) WithAnchor(a Anchor) (*Receipt, error) {
 // Anchor returns the receipt's anchor, or false if it has none that is well formed. [Receipt.Verify] checks it.
 func (r *Receipt) Anchor() (Anchor, bool) {
 	var a Anchor
-	if bind(anchorPath, r.parts.Metadata.Anchor, &a) != nil {
+	if strict.Bind(anchorPath, r.parts.Metadata.Anchor, &a) != nil {
 		return Anchor{}, false
 	}
 	return a, true
@@ -58,7 +60,7 @@ func (r *Receipt) checkAnchor(report *Report, o Options) {
 	}
 	report.Unsigned = append(report.Unsigned, anchorPath)
 	var a Anchor
-	err := bind(anchorPath, r.parts.Metadata.Anchor, &a)
+	err := strict.Bind(anchorPath, r.parts.Metadata.Anchor, &a)
 	if err == nil {
 		err = r.verifyAnchor(a, o.MaxAge)
 	}

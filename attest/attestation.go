@@ -3,6 +3,8 @@ package attest
 import (
 	"crypto/sha256"
 	"encoding/json"
+
+	"github.com/minerd/minerd/attest/internal/strict"
 )
 
 const (
@@ -92,11 +94,11 @@ type PoUWFindings struct {
 // HashJSON returns the SHA-256 of a JSON value's RFC 8785 form. It refuses text that two JSON
 // libraries could read differently, such as a repeated key.
 func HashJSON(data []byte) (string, error) {
-	v, err := parseJSON(data)
+	v, err := strict.Parse(data)
 	if err != nil {
 		return "", err
 	}
-	canonical, err := encodeJCS(v)
+	canonical, err := strict.JCS(v)
 	if err != nil {
 		return "", err
 	}

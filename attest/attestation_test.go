@@ -12,6 +12,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/minerd/minerd/attest/internal/strict"
 	"github.com/minerd/minerd/internal/base/eip712"
 )
 
@@ -43,7 +44,7 @@ func compactJWS(header string, a *Attestation) string {
 func attestationDocument(a *Attestation, key eip712.Key) string {
 	var typed eip712.TypedData
 	must(typed, json.Unmarshal(must(a.TypedData()), &typed))
-	block := must(toObject(typed))
+	block := must(strict.ToObject(typed))
 	block["signer"], block["signature"] = key.Address(), must(key.Sign(typed))
 	return string(must(json.Marshal(object{"attestation": object{"payload": a, "signature": compactJWS(jwsHeader, a), "eip712": block}})))
 }

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/minerd/minerd/attest/internal/strict"
 )
 
 const executionSchema = 1
@@ -109,7 +111,7 @@ func (r *Receipt) Execution() (*Execution, error) {
 	var version struct {
 		Schema int `json:"schema"`
 	}
-	if err := bind("metadata", r.root["metadata"], &version); err != nil {
+	if err := strict.Bind("metadata", r.root["metadata"], &version); err != nil {
 		return nil, err
 	}
 	if version.Schema != executionSchema {
@@ -117,7 +119,7 @@ func (r *Receipt) Execution() (*Execution, error) {
 			version.Schema, executionSchema)
 	}
 	e := new(Execution)
-	if err := bind("metadata", r.root["metadata"], e); err != nil {
+	if err := strict.Bind("metadata", r.root["metadata"], e); err != nil {
 		return nil, err
 	}
 	if err := e.validate(); err != nil {

@@ -6,6 +6,8 @@ import (
 	"reflect"
 	"testing"
 	"time"
+
+	"github.com/minerd/minerd/attest/internal/strict"
 )
 
 func FuzzParseJSON(f *testing.F) {
@@ -13,7 +15,7 @@ func FuzzParseJSON(f *testing.F) {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		got, err := parseJSON(data)
+		got, err := strict.Parse(data)
 		if err != nil {
 			return
 		}
@@ -23,10 +25,10 @@ func FuzzParseJSON(f *testing.F) {
 		if err := decoder.Decode(&want); err != nil || !reflect.DeepEqual(got, want) {
 			t.Fatalf("parsed %#v, but encoding/json gives %#v, %v", got, want, err)
 		}
-		if again := must(parseJSON(must(verbatim.encode(nil, got)))); !reflect.DeepEqual(again, got) {
+		if again := must(strict.Parse(must(strict.Verbatim(got)))); !reflect.DeepEqual(again, got) {
 			t.Fatalf("a round trip turned %#v into %#v", got, again)
 		}
-		if _, err := encodeJCS(got); err != nil {
+		if _, err := strict.JCS(got); err != nil {
 			wantError(t, err, "rounds the integer")
 		}
 	})

@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/minerd/minerd/attest/internal/strict"
 	"github.com/minerd/minerd/internal/base/testenv/seeded"
 )
 
@@ -77,9 +78,9 @@ func twoOfMany() *Receipt {
 
 // sampleWith returns the sample receipt with members, given as the inside of a JSON object, set or replaced.
 func sampleWith(members string) []byte {
-	root := must(toObject(sampleFields()))
-	maps.Copy(root, must(parseObject([]byte("{"+members+"}"))))
-	return must(verbatim.encode(nil, root))
+	root := must(strict.ToObject(sampleFields()))
+	maps.Copy(root, must(strict.ParseObject([]byte("{"+members+"}"))))
+	return must(strict.Verbatim(root))
 }
 
 func signed(r *Receipt, p Profile, signers ...Signer) *Receipt {
@@ -92,7 +93,7 @@ func signed(r *Receipt, p Profile, signers ...Signer) *Receipt {
 // entryFor signs as an issuer without any checks would.
 func entryFor(r *Receipt, s Signer) object {
 	sig := ed25519.Sign(s.Key, must(r.message(ProfileSpec)))
-	return must(toObject(signature{
+	return must(strict.ToObject(signature{
 		Alg: algEd25519, KeyID: KeyID(public(s)), Sig: base64.RawURLEncoding.EncodeToString(sig),
 		Role: s.Role, SignerID: s.ID, SignedAt: new(now.Unix()),
 	}))
@@ -100,7 +101,7 @@ func entryFor(r *Receipt, s Signer) object {
 
 // edited returns a changed copy of a receipt.
 func edited(r *Receipt, change func(root object)) *Receipt {
-	root := must(parseObject(must(r.MarshalJSON())))
+	root := must(strict.ParseObject(must(r.MarshalJSON())))
 	change(root)
 	return must(fromTree(root))
 }

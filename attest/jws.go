@@ -11,6 +11,7 @@ import (
 
 	"github.com/go-jose/go-jose/v4"
 
+	"github.com/minerd/minerd/attest/internal/strict"
 	"github.com/minerd/minerd/internal/base/limits"
 )
 
@@ -27,9 +28,9 @@ func ParseKeySet(data []byte) (*KeySet, error) {
 		Issuer  string   `json:"issuer,omitempty"`
 		Address string   `json:"eip712_signer,omitempty"`
 	}
-	root, err := parseObject(data)
+	root, err := strict.ParseObject(data)
 	if err == nil {
-		err = bind("", root, &file)
+		err = strict.Bind("", root, &file)
 	}
 	set := &KeySet{issuer: file.Issuer, address: file.Address, keys: map[string]ed25519.PublicKey{}}
 	for i := 0; i < len(file.Keys) && err == nil; i++ {
@@ -125,14 +126,14 @@ func parseEnvelope(document []byte) (e envelope, err error) {
 		}
 		return e, err
 	}
-	root, err := parseObject(document)
+	root, err := strict.ParseObject(document)
 	if err != nil {
 		return e, err
 	}
 	if inner, ok := root["attestation"].(object); ok {
 		root = inner
 	}
-	return e, bind("attestation", root, &e)
+	return e, strict.Bind("attestation", root, &e)
 }
 
 func (s *KeySet) open(token string) (*Attestation, object, error) {
@@ -153,13 +154,13 @@ func (s *KeySet) open(token string) (*Attestation, object, error) {
 		return nil, nil, errors.New("the signature does not match: the JWS was altered")
 	}
 	a := new(Attestation)
-	payload, err := parseObject(data)
+	payload, err := strict.ParseObject(data)
 	switch {
 	case header.ExtraHeaders[jose.HeaderType] != AttestationType:
 		err = fmt.Errorf("the JWS is genuine, but its typ is not %s", AttestationType)
 	case err != nil:
 	case payload["version"] != json.Number(fmt.Sprint(AttestationVersion)):
-		err = fmt.Errorf("its version is %s, and this minerd reads %d; upgrade minerd", describe(payload["version"]), AttestationVersion)
+		err = fmt.Errorf("its version is %s, and this minerd reads %d; upgrade minerd", strict.Describe(payload["version"]), AttestationVersion)
 	case s.issuer != "" && payload["iss"] != s.issuer:
 		err = errors.New("its iss is not the key set's issuer")
 	default:
@@ -169,8 +170,8 @@ func (s *KeySet) open(token string) (*Attestation, object, error) {
 }
 
 func sameValue(copied, signed object) error {
-	a, errA := encodeJCS(copied)
-	b, errB := encodeJCS(signed)
+	a, errA := strict.JCS(copied)
+	b, errB := strict.JCS(signed)
 	if errA != nil || errB != nil || !bytes.Equal(a, b) {
 		return errors.New("the readable payload differs from the signed one; believe only the JWS")
 	}

@@ -3,6 +3,8 @@ package attest
 import (
 	"crypto/sha256"
 	"fmt"
+
+	"github.com/minerd/minerd/attest/internal/strict"
 )
 
 // Profile says which bytes a signature covers. The caller chooses it; nothing tries one after the other.
@@ -59,7 +61,7 @@ func (r *Receipt) canonical(p Profile) ([]byte, error) {
 		for _, name := range lateMembers {
 			delete(body, name)
 		}
-		return python.encode(nil, body)
+		return strict.Python(body)
 	}
 	delete(body, "signatures")
 	if metadata, ok := body["metadata"].(object); ok {
@@ -70,7 +72,7 @@ func (r *Receipt) canonical(p Profile) ([]byte, error) {
 			delete(body, "metadata")
 		}
 	}
-	return encodeJCS(body)
+	return strict.JCS(body)
 }
 
 // pruneObject returns a deep copy without null members and, if inArrays, without null elements.

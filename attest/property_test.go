@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/minerd/minerd/attest/internal/strict"
 )
 
 // drawValue draws a JSON value without nulls, which are not signed.
@@ -78,7 +80,7 @@ func TestAnyChangeToSignedContentFails(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		r, p := drawSigned(t)
 		wantCodes(t, r.Verify(everyone, Options{Profile: p}), "")
-		root := must(parseObject(must(r.MarshalJSON())))
+		root := must(strict.ParseObject(must(r.MarshalJSON())))
 		entries := object{}
 		for _, name := range []string{"signature", "signatures", "attestations"} {
 			entries[name] = root[name]

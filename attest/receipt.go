@@ -5,7 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+
+	"github.com/minerd/minerd/attest/internal/strict"
 )
+
+type object = strict.Object
 
 // Fields are the members that the receipt format defines. Times are Unix seconds.
 // A member tagged omitempty is optional, and absent when zero.
@@ -77,7 +81,7 @@ func NewReceipt(f Fields, exec *Execution) (*Receipt, error) {
 		stamped.Schema = executionSchema
 		doc.Metadata = &stamped
 	}
-	root, err := toObject(doc)
+	root, err := strict.ToObject(doc)
 	if err != nil {
 		return nil, fmt.Errorf("receipt: %w", err)
 	}
@@ -94,7 +98,7 @@ func NewReceipt(f Fields, exec *Execution) (*Receipt, error) {
 // ParseReceipt reads one receipt. It checks the JSON, the required members and their types;
 // [Receipt.Verify] checks values and signatures.
 func ParseReceipt(data []byte) (*Receipt, error) {
-	root, err := parseObject(data)
+	root, err := strict.ParseObject(data)
 	if err != nil {
 		return nil, fmt.Errorf("receipt: %w", err)
 	}
@@ -103,7 +107,7 @@ func ParseReceipt(data []byte) (*Receipt, error) {
 
 func fromTree(root object) (*Receipt, error) {
 	r := &Receipt{root: root}
-	if err := cmp.Or(bind("", root, &r.fields), bind("", root, &r.parts)); err != nil {
+	if err := cmp.Or(strict.Bind("", root, &r.fields), strict.Bind("", root, &r.parts)); err != nil {
 		return nil, fmt.Errorf("receipt: %w", err)
 	}
 	if _, err := labelledSignatures(r.parts.Signatures); err != nil {
@@ -124,7 +128,7 @@ func (r *Receipt) withMetadata(name string, v any) (_ *Receipt, err error) {
 	old, _ := r.root["metadata"].(object)
 	metadata := make(object, len(old)+1)
 	maps.Copy(metadata, old)
-	if metadata[name], err = toObject(v); err != nil {
+	if metadata[name], err = strict.ToObject(v); err != nil {
 		return nil, fmt.Errorf("metadata.%s: %w", name, err)
 	}
 	return r.with("metadata", metadata)
@@ -149,7 +153,7 @@ func (r Receipt) MarshalJSON() ([]byte, error) {
 	if r.root == nil {
 		return nil, errZeroReceipt
 	}
-	return verbatim.encode(nil, r.root)
+	return strict.Verbatim(r.root)
 }
 
 // UnmarshalJSON replaces r with the result of [ParseReceipt].

@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"slices"
 	"time"
+
+	"github.com/minerd/minerd/attest/internal/strict"
 )
 
 // Signer is a private key and the identity under which verifiers trust it.
@@ -114,7 +116,7 @@ func (r *Receipt) add(p Profile, key ed25519.PublicKey, entry signature) (*Recei
 	if !inArray {
 		entry = signature{Alg: entry.Alg, KeyID: entry.KeyID, Sig: entry.Sig}
 	}
-	tree, err := toObject(entry)
+	tree, err := strict.ToObject(entry)
 	if err != nil {
 		return nil, err
 	}

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+
+	"github.com/minerd/minerd/attest/internal/strict"
 )
 
 const algEd25519 = "Ed25519"
@@ -64,7 +66,7 @@ func (s signature) verifies(p Profile, key ed25519.PublicKey, message []byte) bo
 // labelledSignatures reads the top-level array, whose entries must say who signed and when.
 func labelledSignatures(list []any) ([]signature, error) {
 	var entries []signature
-	if err := bind("signatures", list, &entries); err != nil {
+	if err := strict.Bind("signatures", list, &entries); err != nil {
 		return nil, err
 	}
 	for i, s := range entries {
@@ -91,7 +93,7 @@ func (r *Receipt) signatures(p Profile) ([]signature, error) {
 		return []signature{*single}, nil
 	case nested != nil:
 		var entries []signature
-		err := bind("metadata.signatures", nested, &entries)
+		err := strict.Bind("metadata.signatures", nested, &entries)
 		return entries, err
 	default:
 		return labelledSignatures(array)
@@ -104,7 +106,7 @@ func (r *Receipt) attestations() ([]signature, error) {
 	}
 	var more []signature
 	if r.parts.Attestations != nil {
-		if err := bind("attestations", r.parts.Attestations, &more); err != nil {
+		if err := strict.Bind("attestations", r.parts.Attestations, &more); err != nil {
 			return nil, err
 		}
 	}

@@ -7,6 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/minerd/minerd/attest/internal/strict"
 )
 
 // TrustedKey says that a key speaks for a signer in a role.
@@ -72,12 +74,12 @@ func (t *Trust) add(k TrustedKey) error {
 
 // ParseTrust reads {"keys":[{"key_id","signer_id","signer_role","public_key"}]}, with keys in base64url.
 func ParseTrust(data []byte) (*Trust, error) {
-	root, err := parseObject(data)
+	root, err := strict.ParseObject(data)
 	if err != nil {
 		return nil, fmt.Errorf("trust list: %w", err)
 	}
 	var file trustFile
-	if err := bind("", root, &file); err != nil {
+	if err := strict.Bind("", root, &file); err != nil {
 		return nil, fmt.Errorf("trust list: %w", err)
 	}
 	keys := make([]TrustedKey, len(file.Keys))

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/minerd/minerd/attest/internal/strict"
 	"github.com/minerd/minerd/internal/base/eip712"
 )
 
@@ -68,7 +69,7 @@ func (a *Attestation) verifyTyped(block object, address string) error {
 
 // decodeTree fills *dst from a parsed value by the rules of encoding/json.
 func decodeTree(v, dst any) error {
-	data, err := verbatim.encode(nil, v)
+	data, err := strict.Verbatim(v)
 	if err != nil {
 		return err
 	}

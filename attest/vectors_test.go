@@ -10,6 +10,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/minerd/minerd/attest/internal/strict"
 	"github.com/minerd/minerd/internal/base/testenv"
 )
 
@@ -20,7 +21,7 @@ func TestRFC8785Vectors(t *testing.T) {
 		t.Fatal("no vectors in", dir)
 	}
 	for _, input := range inputs {
-		got := must(encodeJCS(must(parseJSON(must(os.ReadFile(input))))))
+		got := must(strict.JCS(must(strict.Parse(must(os.ReadFile(input))))))
 		if want := must(os.ReadFile(filepath.Join(dir, "output", filepath.Base(input)))); !bytes.Equal(got, want) {
 			t.Errorf("%s:\n got %s\nwant %s", filepath.Base(input), got, want)
 		}
@@ -66,7 +67,7 @@ func TestAITBCVectors(t *testing.T) {
 			if report := r.Verify(trust, Options{Profile: ProfileSpec}); report.Valid != signsDigest {
 				t.Errorf("spec: valid %v, want %v: %v", report.Valid, signsDigest, report.Problems)
 			}
-			data, err := encodeJCS(must(parseJSON([]byte(v.Message))))
+			data, err := strict.JCS(must(strict.Parse([]byte(v.Message))))
 			if same := err == nil && string(data) == v.Message; same != v.SameJCS {
 				t.Errorf("RFC 8785 agrees with Python: %v, want %v", same, v.SameJCS)
 			}
@@ -116,7 +117,7 @@ func TestPythonNumbers(t *testing.T) {
 		"9999999999999998.0": "9999999999999998.0", "10000000000000000.0": "1e+16", "-1.5e300": "-1.5e+300",
 		"123456789012345678901234567890": "123456789012345678901234567890",
 	} {
-		if got := must(pythonNumber(token)); got != want {
+		if got := string(must(strict.Python(json.Number(token)))); got != want {
 			t.Errorf("%s: got %s, want %s", token, got, want)
 		}
 	}

@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/minerd/minerd/attest/internal/strict"
 )
 
 const proofPath = "metadata.zk_proof"
@@ -51,7 +53,7 @@ func (r *Receipt) checkProof(report *Report) {
 
 func checkProofShape(v any) error {
 	var z zkProof
-	if err := bind(proofPath, v, &z); err != nil {
+	if err := strict.Bind(proofPath, v, &z); err != nil {
 		return err
 	}
 	switch z.ProofSystem {
@@ -79,7 +81,7 @@ func checkProofShape(v any) error {
 
 func checkGroth16Shape(proof object) error {
 	var g groth16Proof
-	if err := bind(proofPath+".proof", proof, &g); err != nil {
+	if err := strict.Bind(proofPath+".proof", proof, &g); err != nil {
 		return err
 	}
 	malformed := func(pair []any) bool {

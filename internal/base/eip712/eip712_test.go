@@ -33,10 +33,46 @@ func TestPublishedVectors(t *testing.T) {
 		if signer, err := v.Signer(v.Signature); signer != v.Address {
 			t.Errorf("%s: signer %s, %v", v.Name, signer, err)
 		}
+		for _, members := range []map[string]any{v.Domain, v.Message} {
+			eachAlteration(members, func(name string) {
+				if signer, err := v.Signer(v.Signature); signer == v.Address || err != nil {
+					t.Errorf("%s with another %s: signer %s, %v", v.Name, name, signer, err)
+				}
+			})
+		}
+		for i := 2; i < len(v.Signature); i++ {
+			if signer, _ := v.Signer(otherDigit(v.Signature, i)); signer == v.Address {
+				t.Errorf("%s: digit %d of the signature does not matter", v.Name, i)
+			}
+		}
 	}
-	cow := Key(keccak([]byte("cow")))
+	cow := Key(Keccak([]byte("cow")))
 	if signature, err := cow.Sign(vectors[0].TypedData); signature != vectors[0].Signature || cow.Address() != vectors[0].Address {
 		t.Errorf("%s signed Ether Mail as %s, %v", cow.Address(), signature, err)
+	}
+}
+
+func otherDigit(s string, i int) string {
+	if s[i] == '1' {
+		return s[:i] + "2" + s[i+1:]
+	}
+	return s[:i] + "1" + s[i+1:]
+}
+
+// eachAlteration changes one value at a time within its type, calls check, and puts the value back.
+func eachAlteration(members map[string]any, check func(name string)) {
+	for name, value := range members {
+		switch v := value.(type) {
+		case map[string]any:
+			eachAlteration(v, check)
+			continue
+		case string:
+			members[name] = otherDigit(v, len(v)-1)
+		case float64:
+			members[name] = v + 1
+		}
+		check(name)
+		members[name] = value
 	}
 }
 

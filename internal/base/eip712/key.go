@@ -43,8 +43,13 @@ func (d TypedData) Signer(signature string) (string, error) {
 }
 
 func address(key *secp256k1.PublicKey) string {
-	digits := []byte(hex.EncodeToString(keccak(key.SerializeUncompressed()[1:])[12:]))
-	checksum := hex.EncodeToString(keccak(digits))
+	return Checksummed([20]byte(Keccak(key.SerializeUncompressed()[1:])[12:]))
+}
+
+// Checksummed writes an address in the mixed case of EIP-55.
+func Checksummed(address [20]byte) string {
+	digits := []byte(hex.EncodeToString(address[:]))
+	checksum := hex.EncodeToString(Keccak(digits))
 	for i, c := range digits {
 		if c >= 'a' && checksum[i] >= '8' {
 			digits[i] -= 'a' - 'A'

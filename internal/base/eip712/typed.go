@@ -46,10 +46,11 @@ func (d TypedData) Digest() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	return keccak([]byte{0x19, 0x01}, domain, message), nil
+	return Keccak([]byte{0x19, 0x01}, domain, message), nil
 }
 
-func keccak(parts ...[]byte) []byte {
+// Keccak returns the Keccak-256 of the parts, joined.
+func Keccak(parts ...[]byte) []byte {
 	h := sha3.NewLegacyKeccak256()
 	for _, part := range parts {
 		h.Write(part)
@@ -70,7 +71,7 @@ func (t types) encode(kind string, value any) (_ []byte, err error) {
 		for i := 0; i < len(list) && err == nil; i++ {
 			words[i], err = t.encode(element, list[i])
 		}
-		return keccak(words...), err
+		return Keccak(words...), err
 	}
 	fields, isStruct := t[kind]
 	if !isStruct {
@@ -80,7 +81,7 @@ func (t types) encode(kind string, value any) (_ []byte, err error) {
 	if !ok || len(members) != len(fields) { // a member outside the type would be shown and not signed
 		return nil, mismatch(kind)
 	}
-	words := [][]byte{keccak([]byte(t.signature(kind)))}
+	words := [][]byte{Keccak([]byte(t.signature(kind)))}
 	for _, f := range fields {
 		word, err := t.encode(f.Type, members[f.Name])
 		if err != nil {
@@ -88,7 +89,7 @@ func (t types) encode(kind string, value any) (_ []byte, err error) {
 		}
 		words = append(words, word)
 	}
-	return keccak(words...), nil
+	return Keccak(words...), nil
 }
 
 // signature writes a struct type, followed by those that it refers to in order of name.
@@ -122,7 +123,7 @@ func encodeAtom(kind string, value any) ([]byte, error) {
 	text, isText := value.(string)
 	switch size := map[string]int{"address": 20, "bytes32": 32}[kind]; {
 	case kind == "string" && isText:
-		return keccak([]byte(text)), nil
+		return Keccak([]byte(text)), nil
 	case kind == "bool" && value == true:
 		word[31] = 1
 		return word, nil

@@ -1,0 +1,146 @@
+package strict
+
+import (
+	"encoding"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// Bind fills *dst from a parsed value, following json tags. path names the value in errors.
+//
+// It is stricter than encoding/json: a member without omitempty must be present and, if a string, not empty,
+// and a name that differs from a known one only in case is an error. Null means absent. Unknown members are skipped.
+func Bind(path string, v, dst any) error {
+	return bindValue(path, v, reflect.ValueOf(dst).Elem())
+}
+
+// Unknown returns the first member of obj that is a field of none of the structs.
+func Unknown(obj Object, structs ...any) (name string, found bool) {
+	rest := maps.Clone(obj)
+	for _, s := range structs {
+		for field := range reflect.TypeOf(s).Fields() {
+			delete(rest, strings.TrimSuffix(field.Tag.Get("json"), ",omitempty"))
+		}
+	}
+	if len(rest) == 0 {
+		return "", false
+	}
+	return slices.Min(slices.Collect(maps.Keys(rest))), true
+}
+
+func bindValue(path string, v any, dst reflect.Value) error {
+	wrong := func(want string) error { return fmt.Errorf("%s must be %s, not %s", path, want, Describe(v)) }
+	if parser, ok := dst.Addr().Interface().(encoding.TextUnmarshaler); ok {
+		s, ok := v.(string)
+		if !ok {
+			return wrong("a string")
+		}
+		if err := parser.UnmarshalText([]byte(s)); err != nil {
+			return fmt.Errorf("%s: %w", path, err)
+		}
+		return nil
+	}
+	switch dst.Kind() {
+	case reflect.Pointer:
+		dst.Set(reflect.New(dst.Type().Elem()))
+		return bindValue(path, v, dst.Elem())
+	case reflect.String:
+		s, ok := v.(string)
+		if !ok {
+			return wrong("a string")
+		}
+		dst.SetString(s)
+	case reflect.Int, reflect.Int64:
+		token, _ := v.(json.Number)
+		n, err := strconv.ParseInt(string(token), 10, dst.Type().Bits())
+		if err != nil {
+			return wrong(fmt.Sprintf("an integer of at most %d bits in plain digits", dst.Type().Bits()))
+		}
+		dst.SetInt(n)
+	case reflect.Float64:
+		token, _ := v.(json.Number)
+		f, err := token.Float64()
+		if err != nil {
+			return wrong("a number")
+		}
+		dst.SetFloat(f)
+	case reflect.Slice:
+		list, ok := v.([]any)
+		if !ok {
+			return wrong("an array")
+		}
+		return bindElements(path, list, dst)
+	case reflect.Struct, reflect.Map:
+		obj, ok := v.(Object)
+		if !ok {
+			return wrong("an object")
+		}
+		if dst.Kind() == reflect.Struct {
+			return bindMembers(path, obj, dst)
+		}
+		dst.Set(reflect.ValueOf(obj))
+	default: // a field of type any
+		dst.Set(reflect.ValueOf(&v).Elem())
+	}
+	return nil
+}
+
+func bindElements(path string, list []any, dst reflect.Value) error {
+	dst.Set(reflect.MakeSlice(dst.Type(), 0, 0))
+	for i, v := range list {
+		element := reflect.New(dst.Type().Elem()).Elem()
+		if err := bindValue(path+"["+strconv.Itoa(i)+"]", v, element); err != nil {
+			return err
+		}
+		dst.Set(reflect.Append(dst, element))
+	}
+	return nil
+}
+
+func bindMembers(path string, obj Object, dst reflect.Value) error {
+	if path != "" {
+		path += "."
+	}
+	for i := range dst.NumField() {
+		name, optional := strings.CutSuffix(dst.Type().Field(i).Tag.Get("json"), ",omitempty")
+		for got := range obj {
+			if got != name && strings.EqualFold(got, name) {
+				return fmt.Errorf("%s%s differs from %s only in case, and some readers would confuse them; rename it",
+					path, got, name)
+			}
+		}
+		switch v := obj[name]; {
+		case v == nil && optional:
+		case v == nil || (v == "" && !optional):
+			return fmt.Errorf("%s%s is required, but is missing or empty", path, name)
+		default:
+			if err := bindValue(path+name, v, dst.Field(i)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// Describe names a parsed value in an error without quoting text, which could be long or private.
+func Describe(v any) string {
+	switch v := v.(type) {
+	case nil:
+		return "null"
+	case bool:
+		return strconv.FormatBool(v)
+	case json.Number:
+		return fmt.Sprintf("%.40s", string(v))
+	case string:
+		return "a string"
+	case []any:
+		return "an array"
+	default:
+		return "an object"
+	}
+}
