@@ -64,15 +64,19 @@ A file may hold one receipt, several, or the JSON of minerd submit; - is standar
 }
 
 func (a *app) readTrust(path string) (*attest.Trust, error) {
+	return readAs(a, path, attest.ParseTrust)
+}
+
+// readAs parses a file that the user named. One that does not parse is a wrong call.
+func readAs[T any](a *app, path string, parse func([]byte) (T, error)) (parsed T, err error) {
 	data, err := a.readFile(path)
 	if err != nil {
-		return nil, err
+		return parsed, err
 	}
-	trust, err := attest.ParseTrust(data)
-	if err != nil {
-		return nil, wrongf("%s: %w", path, err)
+	if parsed, err = parse(data); err != nil {
+		return parsed, wrongf("%s: %w", path, err)
 	}
-	return trust, nil
+	return parsed, nil
 }
 
 func verifyAll(data []byte, trust *attest.Trust, options attest.Options) (reports []attest.Report) {
