@@ -3,7 +3,9 @@ package attest
 import (
 	"crypto/sha256"
 	"fmt"
+	"math/big"
 	"math/bits"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -72,6 +74,21 @@ func TestBadAnchors(t *testing.T) {
 	}
 }
 
+func TestAProofComesBeforeTheSignatures(t *testing.T) {
+	pair := [2]*big.Int{big.NewInt(1), big.NewInt(2)}
+	z := ZKProof{CircuitID: "c", System: groth16, A: pair, B: [2][2]*big.Int{pair, pair}, C: pair, PublicSignals: pair[:]}
+	r := signed(must(twoOfMany().WithZKProof(z)), ProfileSpec, miner, coordinator)
+	wantCodes(t, r.Verify(everyone, Options{}), "")
+	if got := must(r.ZKProof()); !reflect.DeepEqual(*got, z) {
+		t.Fatalf("got %+v", got)
+	}
+	_, err := r.WithZKProof(z)
+	wantError(t, err, "prove first")
+	z.A[0] = nil
+	_, err = twoOfMany().WithZKProof(z)
+	wantError(t, err, "unsigned integers")
+}
+
 func TestProofShape(t *testing.T) {
 	const good = `"metadata":{"zk_proof":{"circuit_id":"SimpleReceipt_v1","circuit_version":1,"proof_system":"groth16",
 		"proof":{"a":["0x1","2"],"b":[["3","4"],["5",6]],"c":["7","8"]},"public_signals":["0x2a"],"generated_at":1}}`
@@ -85,6 +102,7 @@ func TestProofShape(t *testing.T) {
 		{`"0x2a"`, ``}, {`"0x2a"`, `"-1"`}, {`"0x2a"`, `"0x"`}, {`"0x2a"`, `"1","2"`},
 		{"SimpleReceipt", "ReceiptAttestation"}, {"groth16", "bulletproofs"}, {"circuit_id", "circuit"},
 		{`"0x1","2"`, `"0x1"`}, {`["3","4"],`, ``}, {`"7"`, `"seven"`},
+		{`"0x1","2"`, `"0x1","2","0"`}, {`["5",6]`, `["5",6],[0,1]`}, {`"a":`, `"pi_a":[1,2],"a":`}, {`"a":`, `"curve":"bls12381","a":`},
 	} {
 		t.Run(c[1], func(t *testing.T) {
 			wantCodes(t, signedAnyway(strings.Replace(good, c[0], c[1], 1)).Verify(everyone, Options{}), codeProof)

@@ -16,6 +16,9 @@ type Options struct {
 	// CheckAnchor confirms that an anchor's root is on a chain. It is called only if the proof leads to that root,
 	// and its error fails the receipt. Nil: the chain is reported as unchecked.
 	CheckAnchor func(Anchor) error
+	// CheckProof verifies a receipt's zero-knowledge proof, as zk.Registry.Check does. It is called only if there is
+	// a well-formed one, and its error fails the receipt. Nil: the proof is reported as unchecked.
+	CheckProof func(*Receipt) (unchecked []string, err error)
 }
 
 // Report is the outcome of [Receipt.Verify]. Its slices are never nil.
@@ -24,6 +27,7 @@ type Report struct {
 	Valid     bool   `json:"valid"` // there are no Problems
 	// Status is set for minerd's receipts. A valid receipt may well attest a failure.
 	Status    Status         `json:"status,omitempty"`
+	Circuit   string         `json:"circuit_id,omitempty"` // set if a zero-knowledge proof was verified
 	Problems  []Problem      `json:"problems"`
 	Signers   []SignerReport `json:"signers"`
 	Unchecked []string       `json:"unchecked"` // what was neither confirmed nor refuted, and why
@@ -89,7 +93,7 @@ func (r *Receipt) Verify(t *Trust, o Options) Report {
 	r.checkExecution(&report)
 	r.checkAge(&report, o)
 	r.checkChain(&report, o.ChainID)
-	r.checkProof(&report)
+	r.checkProof(&report, o)
 	if message, err := r.message(o.Profile); err != nil {
 		report.fail(codeNumber, "%v", err)
 		report.skip("signatures: the receipt has no canonical form")

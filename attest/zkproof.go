@@ -1,19 +1,35 @@
 package attest
 
 import (
-	"encoding/json"
+	"errors"
 	"fmt"
 	"math/big"
-	"regexp"
-	"slices"
 	"strings"
 
+	"github.com/minerd/minerd/attest/internal/snark"
 	"github.com/minerd/minerd/attest/internal/strict"
 )
 
-const proofPath = "metadata.zk_proof"
+const (
+	proofPath = "metadata.zk_proof"
+	groth16   = "groth16"
+)
 
-type zkProof struct {
+// ZKProof is a receipt's zero-knowledge proof, well formed and not yet verified. Package zk makes and verifies them.
+type ZKProof struct {
+	CircuitID      string
+	CircuitVersion int64
+	System         string // groth16, plonk or stark
+	// A, B and C are the points of a Groth16 proof, as x and y. Each pair in B has the real part first, as in snarkjs.
+	A, C                [2]*big.Int
+	B                   [2][2]*big.Int
+	PublicSignals       []*big.Int // the first is the receipt hash
+	VerifierContract    string     // optional
+	VerificationKeyHash string     // optional
+	GeneratedAt         int64      // Unix seconds
+}
+
+type proofMember struct {
 	CircuitID           string `json:"circuit_id"`
 	CircuitVersion      int64  `json:"circuit_version"`
 	ProofSystem         string `json:"proof_system"`
@@ -24,92 +40,101 @@ type zkProof struct {
 	GeneratedAt         int64  `json:"generated_at"`
 }
 
-type groth16Proof struct {
-	A []any   `json:"a"`
-	B [][]any `json:"b"`
-	C []any   `json:"c"`
-}
-
 var (
 	// signalCounts gives the public inputs of the circuits that the format describes, by the id before "_v".
 	signalCounts = map[string]int{"SimpleReceipt": 1, "ReceiptAttestation": 3}
-	// elementPattern allows 512 bits, more than any curve in use needs.
-	elementPattern = regexp.MustCompile(`^(0x[0-9a-fA-F]{1,128}|[0-9]{1,155})$`)
 	// scalarOrder is the modulus of BN254's signals: its multiples are other spellings of zero.
 	scalarOrder, _ = new(big.Int).SetString("30644e72e131a029b85045b68181585d2833e84879b9709143e1f593f0000001", 16)
 )
 
-func (r *Receipt) checkProof(report *Report) {
+// ZKProof returns a copy of the receipt's proof, or nil if it has none. A malformed one is an error.
+func (r *Receipt) ZKProof() (_ *ZKProof, err error) {
 	if r.parts.Metadata.Proof == nil {
-		return
+		return nil, nil
 	}
-	if err := checkProofShape(r.parts.Metadata.Proof); err != nil {
-		report.fail(codeProof, "%v; the issuer must prove and sign again", err)
-		return
+	var m proofMember
+	if err := strict.Bind(proofPath, r.parts.Metadata.Proof, &m); err != nil {
+		return nil, err
 	}
-	report.skip(proofPath + ": well formed, but neither its circuit nor the proof itself was verified; " +
-		"do that before settling on it")
-}
-
-func checkProofShape(v any) error {
-	var z zkProof
-	if err := strict.Bind(proofPath, v, &z); err != nil {
-		return err
+	z := &ZKProof{
+		CircuitID: m.CircuitID, CircuitVersion: m.CircuitVersion, System: m.ProofSystem,
+		VerifierContract: m.VerifierContract, VerificationKeyHash: m.VerificationKeyHash, GeneratedAt: m.GeneratedAt,
 	}
-	switch z.ProofSystem {
-	case "groth16":
-		if err := checkGroth16Shape(z.Proof); err != nil {
-			return err
+	switch z.System {
+	case groth16:
+		if z.A, z.B, z.C, err = snark.Proof(m.Proof); err != nil {
+			return nil, fmt.Errorf("%s.proof: %w", proofPath, err)
 		}
 	case "plonk", "stark":
 	default:
-		return fmt.Errorf("%s.proof_system is %.64q, not groth16, plonk or stark", proofPath, z.ProofSystem)
+		return nil, fmt.Errorf("%s.proof_system is %.64q, not groth16, plonk or stark", proofPath, z.System)
 	}
-	signals, ok := fieldElements(z.PublicSignals)
-	if !ok || len(signals) == 0 {
-		return fmt.Errorf("%s.public_signals must be one or more unsigned integers, in decimal or 0x hex", proofPath)
+	if z.PublicSignals = snark.Integers(m.PublicSignals); len(z.PublicSignals) == 0 {
+		return nil, fmt.Errorf("%s.public_signals must be one or more unsigned integers, in decimal or 0x hex", proofPath)
 	}
 	circuit, _, _ := strings.Cut(z.CircuitID, "_v")
-	if want, known := signalCounts[circuit]; known && len(signals) != want {
-		return fmt.Errorf("%s.public_signals has %d values, but %s has %d", proofPath, len(signals), circuit, want)
+	if want, known := signalCounts[circuit]; known && len(z.PublicSignals) != want {
+		return nil, fmt.Errorf("%s.public_signals has %d values, but %s has %d", proofPath, len(z.PublicSignals), circuit, want)
 	}
-	if new(big.Int).Mod(signals[0], scalarOrder).Sign() == 0 {
-		return fmt.Errorf("%s.public_signals[0], the receipt hash, is zero", proofPath)
+	if new(big.Int).Mod(z.PublicSignals[0], scalarOrder).Sign() == 0 {
+		return nil, fmt.Errorf("%s.public_signals[0], the receipt hash, is zero", proofPath)
 	}
-	return nil
+	return z, nil
 }
 
-func checkGroth16Shape(proof object) error {
-	var g groth16Proof
-	if err := strict.Bind(proofPath+".proof", proof, &g); err != nil {
-		return err
+// WithZKProof returns a copy of an unsigned receipt that carries a Groth16 proof. Signatures will cover it.
+func (r *Receipt) WithZKProof(z ZKProof) (*Receipt, error) {
+	_, signatures, err := r.signedState(ProfileSpec)
+	switch {
+	case err != nil:
+		return nil, err
+	case len(signatures) > 0 || r.parts.Metadata.Anchor != nil:
+		return nil, errors.New("a proof would break the receipt's signatures and anchor; prove first, then sign")
+	case z.System != groth16:
+		return nil, fmt.Errorf("only a groth16 proof can be written, not %.64q", z.System)
 	}
-	malformed := func(pair []any) bool {
-		_, ok := fieldElements(pair)
-		return !ok || len(pair) != 2
+	r, err = r.withMetadata("zk_proof", proofMember{
+		CircuitID: z.CircuitID, CircuitVersion: z.CircuitVersion, ProofSystem: z.System,
+		Proof:         object{"a": inHex(z.A[:]), "b": []any{inHex(z.B[0][:]), inHex(z.B[1][:])}, "c": inHex(z.C[:])},
+		PublicSignals: inHex(z.PublicSignals), GeneratedAt: z.GeneratedAt,
+		VerifierContract: z.VerifierContract, VerificationKeyHash: z.VerificationKeyHash,
+	})
+	if err != nil {
+		return nil, err
 	}
-	if malformed(g.A) || len(g.B) != 2 || slices.ContainsFunc(g.B, malformed) || malformed(g.C) {
-		return fmt.Errorf("%s.proof must have a pair of unsigned integers in a and c, and two pairs in b", proofPath)
+	if _, err := r.ZKProof(); err != nil {
+		return nil, err
 	}
-	return nil
+	return r, nil
 }
 
-func fieldElements(list []any) ([]*big.Int, bool) {
-	var elements []*big.Int
-	for _, v := range list {
-		text, _ := v.(string)
-		if number, ok := v.(json.Number); ok {
-			text = string(number)
-		}
-		if !elementPattern.MatchString(text) {
-			return nil, false
-		}
-		base := 10
-		if digits, isHex := strings.CutPrefix(text, "0x"); isHex {
-			text, base = digits, 16
-		}
-		n, _ := new(big.Int).SetString(text, base)
-		elements = append(elements, n)
+func inHex(numbers []*big.Int) []any {
+	list := make([]any, len(numbers))
+	for i, n := range numbers {
+		list[i] = fmt.Sprintf("%#x", n)
 	}
-	return elements, true
+	return list
+}
+
+func (r *Receipt) checkProof(report *Report, o Options) {
+	switch z, err := r.ZKProof(); {
+	case err != nil:
+		report.fail(codeProof, "%v; the issuer must prove and sign again", err)
+	case z == nil && o.CheckProof != nil:
+		report.skip(proofPath + ": the receipt has none")
+	case z == nil:
+	case o.CheckProof == nil:
+		report.skip(proofPath + ": well formed, but neither its circuit nor the proof itself was verified; " +
+			"do that before settling on it")
+	default:
+		unchecked, err := o.CheckProof(r)
+		if err != nil {
+			report.fail(codeProof, "%s: %v", proofPath, err)
+			return
+		}
+		report.Circuit = z.CircuitID
+		for _, what := range unchecked {
+			report.skip(proofPath + ": " + what)
+		}
+	}
 }

@@ -2,6 +2,7 @@
 package strict
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -26,7 +27,11 @@ func Parse(data []byte) (any, error) {
 		return nil, errors.New("the text is not valid UTF-8; save it in that encoding")
 	}
 	if !json.Valid(data) {
-		return nil, fmt.Errorf("not one JSON value: %w", json.Unmarshal(data, new(json.RawMessage)))
+		err := json.Unmarshal(data, new(json.RawMessage))
+		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+			err = fmt.Errorf("line %d: %w", 1+bytes.Count(data[:max(0, syntax.Offset-1)], []byte("\n")), err)
+		}
+		return nil, fmt.Errorf("not one JSON value: %w", err)
 	}
 	return (&parser{rest: string(data)}).value(1)
 }
