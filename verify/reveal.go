@@ -39,8 +39,14 @@ func signedBy(receipt *attest.Receipt, node string) error {
 	return receipt.SignedBy(attest.ProfileSpec, key)
 }
 
-// cosignatureBytes is the room that a receipt must leave for the coordinator's signature.
-const cosignatureBytes = 512
+// receiptRoom bounds a receipt as its miner sends it. A success leaves room for the coordinator's signature.
+// A failure has no proof, and is held to less, since a record can have one from every assignee.
+func receiptRoom(status attest.Status) int {
+	if status == attest.StatusFailure {
+		return limits.FailureReceiptBytes
+	}
+	return limits.MinerReceiptBytes
+}
 
 func (c *Case) receipt(raw []byte, trees Trees) error {
 	receipt, exec, err := OpenReceipt(c.network, raw)
@@ -56,7 +62,7 @@ func (c *Case) receipt(raw []byte, trees Trees) error {
 		return err
 	}
 	encoded, err := receipt.MarshalJSON()
-	if err := cmp.Or(err, limits.Check("receipt bytes", len(encoded), limits.ReceiptBytes-cosignatureBytes)); err != nil {
+	if err := cmp.Or(err, limits.Check("receipt bytes", len(encoded), receiptRoom(exec.Status))); err != nil {
 		return err
 	}
 	switch {
@@ -127,6 +133,10 @@ func (c *Case) inspect(r *Replica, exec *attest.Execution) {
 	default:
 		// The coordinator's signature will cover every field, so it accepts only the ones it would write.
 		want, err := SuccessReceipt(c.header, c.opening.Input.Salt, b, r.Tree, exec.ResourceUsage.GPU)
+		// A proof is the miner's own to add. Whoever settles on it verifies it; no verdict depends on that.
+		if proof, _ := r.Receipt.ZKProof(); err == nil && proof != nil {
+			want, err = want.WithZKProof(*proof)
+		}
 		r.malformed = err != nil || !sameReceipt(want, r.Receipt)
 		r.subject = newSubject(h.Task, c.opening.Input, c.model, b)
 	}

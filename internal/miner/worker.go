@@ -10,6 +10,7 @@ import (
 	"github.com/minerd/minerd/evidence"
 	"github.com/minerd/minerd/gpu"
 	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/internal/base/limits"
 	"github.com/minerd/minerd/internal/protocol"
 	"github.com/minerd/minerd/internal/replay"
 	"github.com/minerd/minerd/task"
@@ -61,6 +62,8 @@ type Honest struct {
 	GPU    *gpu.Monitor // may be nil
 	// Now is the clock for the evidence. Nil is the system's.
 	Now func() time.Time
+	// Prove, unless nil, adds a zero-knowledge proof to each success receipt, as zk.Prover.Prove does.
+	Prove func(*attest.Receipt, time.Time) (*attest.Receipt, error)
 }
 
 // Replay implements Worker.
@@ -98,16 +101,20 @@ func (w Honest) Answer(ctx context.Context, a Assignment) (*Answer, error) {
 	if len(usage.Samples) > 0 {
 		summary = new(attest.GPUUsage(usage.Summary))
 	}
-	return Sign(w.Self, a, bundle, summary)
+	return w.sign(a, bundle, summary)
 }
 
 // Sign makes the evidence, commitment and receipt for a bundle.
 func Sign(self protocol.Self, a Assignment, bundle *evidence.Bundle, usage *attest.GPUUsage) (*Answer, error) {
+	return Honest{Self: self}.sign(a, bundle, usage)
+}
+
+func (w Honest) sign(a Assignment, bundle *evidence.Bundle, usage *attest.GPUUsage) (*Answer, error) {
 	tree, err := bundle.Encode()
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", inference.ErrUnusable, err)
 	}
-	commit, err := protocol.Sign(self, time.Now(), task.Commit{
+	commit, err := protocol.Sign(w.Self, time.Now(), task.Commit{
 		Ref: bundle.Ref, Commitment: task.Commitment(bundle.Task, bundle.Miner, tree.Root().String(), bundle.Salt),
 	})
 	if err != nil {
@@ -117,8 +124,22 @@ func Sign(self protocol.Self, a Assignment, bundle *evidence.Bundle, usage *atte
 	if err != nil {
 		return nil, err
 	}
-	encoded, err := signReceipt(self, receipt)
+	encoded, err := w.proveAndSign(receipt)
 	return &Answer{Commit: commit, Receipt: encoded, Tree: tree}, err
+}
+
+// proveAndSign leaves out a proof that would make the receipt too long, since that receipt could never be revealed.
+func (w Honest) proveAndSign(receipt *attest.Receipt) ([]byte, error) {
+	if w.Prove != nil {
+		proved, err := w.Prove(receipt, time.Now())
+		if err != nil {
+			return nil, fmt.Errorf("proving the receipt: %w", err)
+		}
+		if encoded, err := signReceipt(w.Self, proved); err != nil || len(encoded) <= limits.MinerReceiptBytes {
+			return encoded, err
+		}
+	}
+	return signReceipt(w.Self, receipt)
 }
 
 func signReceipt(self protocol.Self, receipt *attest.Receipt) ([]byte, error) {
