@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/minerd/minerd/attest"
+	"github.com/minerd/minerd/attest/zk"
 	"github.com/minerd/minerd/node"
 )
 
@@ -20,7 +21,7 @@ type receiptReport struct {
 }
 
 func (a *app) receipt() *cobra.Command {
-	var trustFile, profile string
+	var trustFile, circuitsFile, profile string
 	var maxAge node.Duration
 	var chainID int64
 	var options attest.Options
@@ -36,6 +37,13 @@ A file may hold one receipt, several, or the JSON of minerd submit; - is standar
 		trust, err := a.readTrust(trustFile)
 		if err != nil {
 			return err
+		}
+		if circuitsFile != "" {
+			registry, err := readAs(a, circuitsFile, zk.ParseRegistry)
+			if err != nil {
+				return err
+			}
+			options.CheckProof = registry.Check
 		}
 		var reports []receiptReport
 		for _, file := range files {
@@ -55,6 +63,7 @@ A file may hold one receipt, several, or the JSON of minerd submit; - is standar
 	})
 	flags := cmd.Flags()
 	flags.StringVar(&trustFile, "trust", "", "the trust `file`, as minerd trust prints it")
+	flags.StringVar(&circuitsFile, "circuits", "", "verify zero-knowledge proofs against the registry in this `file`")
 	flags.StringVar(&profile, "profile", string(attest.ProfileSpec), "which bytes are signed: spec or aitbc-py")
 	flags.TextVar(&maxAge, "max-age", maxAge, "refuse receipts older than this `time`, such as 30d")
 	flags.Int64Var(&chainID, "chain-id", 0, "refuse receipts for another chain")
@@ -116,6 +125,9 @@ func (a *app) printReceipts(reports []receiptReport) {
 			} else if s.Problem != nil && !slices.Contains(r.Problems, *s.Problem) {
 				a.say("  not counted: %s", s.Problem.Message)
 			}
+		}
+		if r.Circuit != "" {
+			a.say("  proved in circuit %q", r.Circuit)
 		}
 		for _, what := range r.Unchecked {
 			a.say("  unchecked: %s", what)
