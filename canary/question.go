@@ -29,6 +29,9 @@ func (q Question) Hash() task.Hash { return task.Sum("canary", q.Prompt) }
 // Parse reads an operator's questions: JSON objects, one after another or in an array, in UTF-8 or UTF-16.
 func Parse(data []byte) ([]Question, error) {
 	data, err := text.Decode(data)
+	if err == nil {
+		data, err = text.TidyJSON(data)
+	}
 	if err != nil {
 		return nil, err
 	}

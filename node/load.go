@@ -57,7 +57,7 @@ func LoadConfig(src Sources) (Config, error) {
 		if err != nil {
 			return c, err
 		}
-		if err := c.decode(data); err != nil {
+		if err := c.decode(text.Unfence(data)); err != nil {
 			return c, fmt.Errorf("%s: %w", file, err)
 		}
 		c.resolvePaths(filepath.Dir(file), home)

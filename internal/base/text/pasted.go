@@ -1,0 +1,108 @@
+package text
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+var (
+	fenced    = regexp.MustCompile("(?s)^(\\s*)```\\w*[ \t]*(\n.*\n)[ \t]*```\\s*$")
+	jsonStart = regexp.MustCompile(`^[\s\p{Zs}\p{Cf}\[]*\{[\s\p{Zs}\p{Cf}]*"`)
+)
+
+// narrowestWrap is narrower than any terminal or mail program.
+const narrowestWrap = 40
+
+// Unfence removes a Markdown code fence from around the whole of a decoded text. Lines keep their numbers.
+func Unfence(data []byte) []byte {
+	if m := fenced.FindSubmatch(data); m != nil {
+		return slices.Concat(m[1], m[2])
+	}
+	return data
+}
+
+// TidyJSON undoes what pasting does to decoded JSON objects: a code fence, no-break spaces between the
+// tokens, and lines cut at a fixed width. Valid JSON, and what is not JSON at all, come back as they are.
+// Lines that were wrapped in any other way are an error, since a space may have been lost at each break.
+func TidyJSON(data []byte) ([]byte, error) {
+	inner := Unfence(data)
+	if !jsonStart.Match(inner) {
+		return data, nil
+	}
+	if wellFormed(inner) {
+		return inner, nil
+	}
+	spaced, broken := respace(string(inner))
+	if broken == 0 && wellFormed(spaced) {
+		return spaced, nil
+	}
+	if joined, _ := respace(unwrap(string(inner))); wellFormed(joined) {
+		return joined, nil
+	}
+	if broken > 0 {
+		return nil, fmt.Errorf("line %d ends inside a JSON string: a quote is missing, or a mail or an editor has wrapped the line; copy the file as it was", broken)
+	}
+	return inner, nil
+}
+
+func wellFormed(data []byte) bool {
+	for decoder := json.NewDecoder(bytes.NewReader(data)); ; {
+		if err := decoder.Decode(new(json.RawMessage)); err != nil {
+			return errors.Is(err, io.EOF)
+		}
+	}
+}
+
+// respace makes plain spaces of those between tokens. It also returns the first line but the last that ends inside a string.
+func respace(s string) (out []byte, broken int) {
+	line, quoted, escaped := 1, false, false
+	for _, r := range strings.TrimRightFunc(s, unicode.IsSpace) {
+		switch {
+		case r == '\n':
+			if quoted && broken == 0 {
+				broken = line
+			}
+			line++
+		case escaped:
+			escaped = false
+		case r == '"':
+			quoted = !quoted
+		case quoted:
+			escaped = r == '\\'
+		case unicode.In(r, unicode.Zs, unicode.Cf):
+			r = ' '
+		}
+		out = utf8.AppendRune(out, r)
+	}
+	return out, broken
+}
+
+// unwrap joins each of the longest lines to the next, if there are enough of them to show a width.
+func unwrap(s string) string {
+	lines, width, full := strings.Split(s, "\n"), 0, 0
+	for _, line := range lines {
+		if n := utf8.RuneCountInString(line); n > width {
+			width, full = n, 1
+		} else if n == width {
+			full++
+		}
+	}
+	if width < narrowestWrap || full < 2 {
+		return s
+	}
+	var b strings.Builder
+	for _, line := range lines {
+		if b.WriteString(line); utf8.RuneCountInString(line) < width {
+			b.WriteByte('\n')
+		}
+	}
+	return b.String()
+}
