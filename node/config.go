@@ -36,10 +36,11 @@ const configVersion = 1
 // Config is every setting of a node. Begin with [DefaultConfig] or [LoadConfig].
 // The doc tags are the comments in a written config file.
 type Config struct {
-	Version int      `toml:"version" doc:"The format of this file."`
-	Roles   []string `toml:"roles" doc:"Any of miner, coordinator and auditor."`
-	Name    string   `toml:"name" doc:"A label that coordinators see beside this node's ID."`
-	Dir     string   `toml:"dir" path:"true" doc:"The data folder. By default this file's folder if a node lives there, else ~/.minerd."`
+	Version   int      `toml:"version" doc:"The format of this file."`
+	Roles     []string `toml:"roles" doc:"Any of miner, coordinator and auditor."`
+	Name      string   `toml:"name" doc:"A label that coordinators see beside this node's ID."`
+	Dir       string   `toml:"dir" path:"true" doc:"The data folder. By default this file's folder if a node lives there, else ~/.minerd."`
+	DrainTime Duration `toml:"drain_time" doc:"How long a node that is told to stop may take to finish its tasks."`
 
 	Network     NetworkConfig     `toml:"network"`
 	Engine      EngineConfig      `toml:"engine"`
@@ -109,7 +110,7 @@ type EvidenceConfig struct {
 func DefaultConfig() Config {
 	timing := lifecycle.DefaultTiming()
 	return Config{
-		Version: configVersion,
+		Version: configVersion, DrainTime: Duration(time.Minute),
 		Network: NetworkConfig{Reachability: "auto", PeersPerAddress: 64},
 		Engine:  EngineConfig{Kind: EngineOllama, EmbeddingModel: ollama.DefaultEmbeddingModel},
 		Miner:   MinerConfig{Slots: 2},
@@ -128,7 +129,8 @@ func DefaultConfig() Config {
 // Has reports whether the node runs a role.
 func (c Config) Has(role string) bool { return slices.Contains(c.Roles, role) }
 
-func (c Config) listen() []string {
+// ListenAddresses returns network.listen, or its default for the node's roles.
+func (c Config) ListenAddresses() []string {
 	switch {
 	case len(c.Network.Listen) > 0:
 		return c.Network.Listen
@@ -143,6 +145,7 @@ func (c Config) Validate() error {
 	errs := []error{
 		c.checkVersion(),
 		keyed("name", task.CheckLabel("it", c.Name)),
+		within("drain_time", c.DrainTime, 0, Duration(time.Hour)),
 		keyed("network.listen", gossip.CheckAddresses(c.Network.Listen)),
 		keyed("network.announce", gossip.CheckAddresses(c.Network.Announce)),
 		keyed("network.bootstrap", gossip.CheckPeers(c.Network.Bootstrap)),

@@ -15,62 +15,13 @@ import (
 	"github.com/ipfs/go-cid"
 
 	"github.com/minerd/minerd/evidence"
-	"github.com/minerd/minerd/gpu"
 	"github.com/minerd/minerd/internal/base/routine"
 	"github.com/minerd/minerd/internal/client"
 	"github.com/minerd/minerd/internal/folder"
-	"github.com/minerd/minerd/task"
 )
 
 // connectTime is how long a node that has just started waits for its first peers.
 const connectTime = 10 * time.Second
-
-// Status is a running node's account of itself.
-type Status struct {
-	ID        string   `json:"id"`
-	Version   string   `json:"version"`
-	Network   string   `json:"network"`
-	Roles     []string `json:"roles"`
-	StartedAt int64    `json:"started_at"`
-	Addresses []string `json:"addresses"`
-	Peers     int      `json:"peers"`
-	// Coordinators says of each trusted one whether it is connected.
-	Coordinators  map[string]bool `json:"coordinators"`
-	DroppedGossip int64           `json:"dropped_gossip"`
-	API           string          `json:"api,omitempty"`
-	Engine        EngineStatus    `json:"engine"`
-	GPU           *gpu.Status     `json:"gpu,omitempty"`
-	Paused        string          `json:"paused,omitempty"`
-	// Unfinished counts the tasks that the node is coordinating or mining.
-	Unfinished int `json:"unfinished"`
-	// Miners are a coordinator's, by ID.
-	Miners map[string]task.Heartbeat `json:"miners,omitempty"`
-}
-
-// Status returns the node's present state.
-func (n *Node) Status() Status {
-	s := Status{
-		ID: n.ID(), Version: Version(), Network: n.folder.Membership.Network, Roles: n.config.Roles, StartedAt: n.started.UnixMilli(),
-		Addresses: n.net.Addresses(), Peers: len(n.net.Peers()), Coordinators: map[string]bool{}, DroppedGossip: n.net.Dropped(),
-		API: n.apiURL, Engine: n.catalog.Status(),
-	}
-	for _, id := range coordinators(n.config, n.folder) {
-		s.Coordinators[id] = n.net.Connected(id)
-	}
-	if n.gpu != nil {
-		s.GPU = new(n.gpu.Status())
-	}
-	if n.miner != nil {
-		s.Paused, s.Unfinished = n.miner.Paused(), n.miner.Unfinished()
-	}
-	if n.coordinator != nil {
-		s.Miners, s.Unfinished = map[string]task.Heartbeat{}, s.Unfinished+n.coordinator.Unfinished()
-		for _, m := range n.coordinator.Miners() {
-			s.Miners[m.ID] = m.Heartbeat
-		}
-	}
-	return s
-}
 
 // Fetch returns evidence from the node's own store or, as far as they allow, from its peers.
 func (n *Node) Fetch(ctx context.Context, root cid.Cid) (*evidence.Tree, error) {

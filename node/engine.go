@@ -108,7 +108,7 @@ func (c *catalog) refresh(ctx context.Context) bool {
 			status.Problem = err.Error()
 		}
 		for _, m := range models {
-			if c.allows(m) && len(digests) < limits.Models {
+			if c.config.Allows(m) && len(digests) < limits.Models {
 				if status.Models[m.Name] = m.Digest; !slices.Contains(digests, m.Digest) {
 					digests = append(digests, m.Digest)
 				}
@@ -139,7 +139,7 @@ func (c *catalog) refresh(ctx context.Context) bool {
 		c.log.Info("engine ready", "engine", status.Name, "models", len(digests))
 	}
 	if _, lexical := embedder.(builtin.Lexical); isOllama && lexical && status.Problem == "" && (status.Embedder != c.status.Embedder || c.status.Problem != "") {
-		c.log.Info("using the built-in lexical embedder", "fix", fmt.Sprintf("for one that compares meaning, run `ollama pull %s`", c.config.EmbeddingModel))
+		c.log.Info("using the built-in lexical embedder", "fix", fmt.Sprintf("for one that compares meaning, run `minerd model pull %s`", c.config.EmbeddingModel))
 	}
 	if len(onCPU) > 0 && !slices.Equal(onCPU, c.onCPU) {
 		c.log.Warn("Ollama runs models partly or wholly on the CPU; they may not fit, or it may have lost the GPU", "models", onCPU)
@@ -148,8 +148,9 @@ func (c *catalog) refresh(ctx context.Context) bool {
 	return changed
 }
 
-func (c *catalog) allows(m inference.Model) bool {
-	return len(c.config.Models) == 0 || slices.ContainsFunc(c.config.Models, func(name string) bool {
+// Allows reports whether engine.models lets the node use a model.
+func (c EngineConfig) Allows(m inference.Model) bool {
+	return len(c.Models) == 0 || slices.ContainsFunc(c.Models, func(name string) bool {
 		return name == m.Digest || strings.EqualFold(strings.TrimSuffix(name, ":latest"), m.Name)
 	})
 }

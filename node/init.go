@@ -22,9 +22,7 @@ func Init(c Config, invite string) (Config, error) {
 		if membership, err = folder.ParseInvite([]byte(invite)); err != nil {
 			return c, err
 		}
-		if role = RoleMiner; len(membership.Tickets) > 0 {
-			role = RoleAuditor
-		}
+		role = membership.Role()
 	}
 	if len(c.Roles) == 0 {
 		c.Roles = []string{role}
@@ -78,7 +76,7 @@ func Invite(ctx context.Context, c Config, auditor bool) (string, error) {
 	case err == nil:
 		own = status.Addresses
 	case errors.Is(err, ErrStopped):
-		own, err = gossip.Dialable(f.Key.ID(), c.listen())
+		own, err = gossip.Dialable(f.Key.ID(), c.ListenAddresses())
 	}
 	if err != nil {
 		return "", err

@@ -26,15 +26,20 @@ import (
 	"github.com/minerd/minerd/internal/miner"
 	"github.com/minerd/minerd/internal/protocol"
 	"github.com/minerd/minerd/internal/store"
+	"github.com/minerd/minerd/internal/witness"
 )
 
 // upkeepInterval is how often old data is pruned and peers' addresses are saved.
 const upkeepInterval = time.Minute
 
-const peerHints store.Setting[[]string] = "peer_hints"
+// release is set by the linker in a packaged build.
+var release string
 
 // Version returns the version of the minerd module in this program.
 func Version() string {
+	if release != "" {
+		return release
+	}
 	if info, ok := debug.ReadBuildInfo(); ok {
 		for _, m := range append(info.Deps, &info.Main) {
 			if m.Path == "github.com/minerd/minerd" && m.Version != "" {
@@ -53,6 +58,8 @@ type Options struct {
 	Engine inference.Engine
 	// Conduct wraps the miner's work. It is how minerd's own demo plays a cheat.
 	Conduct func(miner.Honest) miner.Worker
+	// AcceptFork starts a coordinator in spite of [ErrFork].
+	AcceptFork bool
 }
 
 // Node is a running node.
@@ -63,6 +70,11 @@ type Node struct {
 	closers []func() error
 	close   func() error
 	started time.Time
+	// working is false for a node that connects only to carry out one command.
+	working bool
+	process *witness.Process
+	// halted receives the reason for which the node has closed itself.
+	halted chan error
 
 	folder   *folder.Folder
 	store    *store.Store
@@ -91,6 +103,7 @@ func start(ctx context.Context, c Config, o Options, working bool) (*Node, error
 		return nil, err
 	}
 	n := &Node{config: c, log: cmp.Or(o.Logger, slog.New(slog.DiscardHandler)), group: routine.NewGroup(), started: time.Now()}
+	n.working, n.halted = working, make(chan error, 1)
 	n.close = sync.OnceValue(func() error {
 		n.group.Stop()
 		var errs []error
@@ -99,7 +112,7 @@ func start(ctx context.Context, c Config, o Options, working bool) (*Node, error
 		}
 		return errors.Join(errs...)
 	})
-	steps := []func(context.Context, Options) error{n.openFolder, n.openBook, n.openNetwork, n.openEngine}
+	steps := []func(context.Context, Options) error{n.openFolder, n.settle, n.openNetwork, n.clearDoubt, n.openBook, n.openEngine}
 	if working {
 		steps = append(steps, n.startCoordinator, n.startMiner, n.startAuditor, n.startSettlement, n.startAPI)
 	}
@@ -114,8 +127,22 @@ func start(ctx context.Context, c Config, o Options, working bool) (*Node, error
 // Close stops the node. Unfinished tasks are on disk, and resume at the next start.
 func (n *Node) Close() error { return n.close() }
 
-// Drain makes a miner take no more tasks, and waits until those under way are done or ctx ends.
+// Halted delivers an error if the node closes itself: its key is in use elsewhere, or [ErrFork].
+func (n *Node) Halted() <-chan error { return n.halted }
+
+func (n *Node) halt(reason error) {
+	select {
+	case n.halted <- reason:
+	default:
+	}
+	go func() { _ = n.close() }() // it waits for the caller's goroutine, and Close returns its error
+}
+
+// Drain makes the node begin no more tasks, and waits until those under way are done or ctx ends.
 func (n *Node) Drain(ctx context.Context) {
+	if n.coordinator != nil { // first, since its tasks may need its own miner
+		n.coordinator.Drain(ctx)
+	}
 	if n.miner != nil {
 		n.miner.Drain(ctx)
 	}
@@ -140,6 +167,10 @@ func (n *Node) openFolder(ctx context.Context, _ Options) (err error) {
 		return err
 	}
 	n.closers = append(n.closers, unlock)
+	if unlock, err = n.folder.LockKey(); err != nil {
+		return err
+	}
+	n.closers, n.process = append(n.closers, unlock), witness.NewProcess(n.folder.Key, n.started)
 	if n.store, err = n.folder.Store(ctx); err != nil {
 		return err
 	}
@@ -154,13 +185,13 @@ func (n *Node) openFolder(ctx context.Context, _ Options) (err error) {
 }
 
 func (n *Node) openNetwork(ctx context.Context, _ Options) error {
-	hints, err := peerHints.Get(ctx, n.store)
+	hints, err := store.PeerHints.Get(ctx, n.store)
 	if err != nil {
 		return err
 	}
 	c, m := n.config.Network, n.folder.Membership
 	n.net, err = gossip.New(gossip.Config{
-		Key: n.folder.Key, Network: m.Network, Secret: m.Secret, Listen: n.config.listen(), Announce: c.Announce,
+		Key: n.folder.Key, Network: m.Network, Secret: m.Secret, Listen: n.config.ListenAddresses(), Announce: c.Announce,
 		Bootstrap: folder.Union(m.Bootstrap, c.Bootstrap), Keep: coordinators(n.config, n.folder), Hints: hints,
 		Reachability: strings.TrimPrefix(c.Reachability, "auto"), MDNS: c.MDNS, PortMapping: c.PortMapping,
 		PeersPerAddress: c.PeersPerAddress, Logger: n.log,
@@ -170,6 +201,9 @@ func (n *Node) openNetwork(ctx context.Context, _ Options) error {
 	}
 	n.exchange = evidence.NewExchange(n.net.Host(), n.evidence, n.inGroup)
 	n.closers = append(n.closers, n.net.Close, n.exchange.Close)
+	n.process.Serve(n.net)
+	witness.ServeProbe(n.net)
+	witness.ServeRecall(n.net, n.store)
 	return nil
 }
 
@@ -199,20 +233,35 @@ func (n *Node) begin(context.Context, Options) error {
 			}
 		}
 	})
-	var joined routine.Signal
-	var once sync.Once
-	n.net.OnMember(func(string) { once.Do(joined.Raise) })
-	n.group.Every(upkeepInterval, &joined, n.upkeep)
-	return n.startControl()
+	n.group.Every(upkeepInterval, nil, n.upkeep)
+	n.rememberPeers()
+	if err := n.startControl(); err != nil {
+		return err
+	}
+	// These come last, since they can close the node.
+	if n.watchForTwins(); n.coordinator != nil {
+		n.watchForForks()
+	}
+	return nil
 }
 
 func (n *Node) upkeep(ctx context.Context) {
 	now, c := time.Now(), n.config.Evidence
 	err := errors.Join(n.evidence.Prune(ctx, now), n.store.Prune(ctx, now, time.Duration(c.Retention), int64(c.Quota)/4))
-	if hints := n.net.Hints(); len(hints) > 0 {
-		err = errors.Join(err, peerHints.Set(ctx, n.store, hints))
-	}
 	if err != nil && ctx.Err() == nil {
 		n.log.Warn("cannot tidy the data folder; is the disk full?", "error", err)
 	}
+}
+
+func (n *Node) rememberPeers() {
+	var joined routine.Signal
+	var saved []string
+	n.net.OnMember(func(string) { joined.Raise() })
+	n.group.Every(upkeepInterval, &joined, func(ctx context.Context) {
+		hints := slices.Sorted(slices.Values(n.net.Hints()))
+		if len(hints) > 0 && !slices.Equal(hints, saved) && store.PeerHints.Set(ctx, n.store, hints) == nil { // upkeep reports a full disk
+			saved = hints
+			routine.Sleep(ctx, time.Second) // members may join by the hundred
+		}
+	})
 }

@@ -40,7 +40,7 @@ func (n *Node) startCoordinator(ctx context.Context, _ Options) error {
 		return nil
 	}
 	c := n.config.Coordinator
-	questions, err := readQuestions(c.CanaryFile)
+	questions, err := c.Questions()
 	if err != nil {
 		return keyed("coordinator.canary_file", err)
 	}
@@ -65,7 +65,9 @@ func (n *Node) startCoordinator(ctx context.Context, _ Options) error {
 	return nil
 }
 
-func readQuestions(path string) ([]canary.Question, error) {
+// Questions reads coordinator.canary_file, if it is set.
+func (c CoordinatorConfig) Questions() ([]canary.Question, error) {
+	path := c.CanaryFile
 	if path == "" {
 		return nil, nil
 	}

@@ -68,17 +68,18 @@ func (c *Config) checkUnits(data []byte) error {
 	if err := toml.Unmarshal(data, &file); err != nil {
 		return err
 	}
-	for _, s := range c.settings() {
-		if _, timed := s.value.Interface().(Duration); !timed {
-			continue
+	values := map[string]any{}
+	for key, value := range file {
+		values[strings.ToLower(key)] = value
+		fields, _ := value.(map[string]any)
+		for name, value := range fields {
+			values[strings.ToLower(key+"."+name)] = value
 		}
-		for section, fields := range file {
-			fields, _ := fields.(map[string]any)
-			for name, value := range fields {
-				if n, bare := value.(int64); bare && n != 0 && strings.EqualFold(section+"."+name, s.key) {
-					return fmt.Errorf(`%s: %d needs a unit and quotes, such as "%[2]ds" or "%[2]dd"`, s.key, n)
-				}
-			}
+	}
+	for _, s := range c.settings() {
+		_, timed := s.value.Interface().(Duration)
+		if n, bare := values[s.key].(int64); timed && bare && n != 0 {
+			return fmt.Errorf(`%s: %d needs a unit and quotes, such as "%[2]ds" or "%[2]dd"`, s.key, n)
 		}
 	}
 	return nil

@@ -23,6 +23,8 @@ type Policy struct {
 type Model struct {
 	Name   string `json:"name"`
 	Digest string `json:"digest"`
+	// Source is the name under which Ollama pulls the weights, if that is not Name.
+	Source string `json:"source,omitempty"`
 	// Context is the context size that every miner and verifier uses.
 	Context int `json:"context"`
 	// EndTokens are the texts under which engines report an end of sequence.
@@ -72,6 +74,7 @@ func (m Model) Validate() error {
 	}
 	err := cmp.Or(
 		CheckLabel("model name", m.Name),
+		CheckLabel("model source", m.Source),
 		checkDigest(m.Digest),
 		checkRange("context", m.Context, 1, limits.ContextTokens),
 		checkStops("end tokens", m.EndTokens),

@@ -1,7 +1,7 @@
 // Package ollama runs inference on an unmodified Ollama server.
 //
 // It uses only models that the server already holds as local GGUF files, and finds them by weights
-// digest: no request can make the server pull a model or call a cloud one.
+// digest: no generation can make the server pull a model or call a cloud one.
 package ollama
 
 import (

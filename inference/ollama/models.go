@@ -115,11 +115,17 @@ func (e *Engine) list(ctx context.Context) ([]local, error) {
 
 func shortName(name string) string { return strings.TrimSuffix(name, ":latest") }
 
+const cloudRefusal = "runs in the cloud, where its answers cannot be checked"
+
+func inCloud(name string) bool {
+	name = strings.ToLower(shortName(name))
+	return strings.HasSuffix(name, ":cloud") || strings.HasSuffix(name, "-cloud")
+}
+
 func refusal(entry api.ListModelResponse) string {
-	name := strings.ToLower(shortName(entry.Name))
 	switch {
-	case entry.RemoteHost != "" || entry.RemoteModel != "" || strings.HasSuffix(name, ":cloud") || strings.HasSuffix(name, "-cloud"):
-		return "runs in the cloud, where its answers cannot be checked"
+	case entry.RemoteHost != "" || entry.RemoteModel != "" || inCloud(entry.Name):
+		return cloudRefusal
 	case entry.Details.Format != "gguf":
 		return fmt.Sprintf("is in the format %q, and only GGUF models can be checked", entry.Details.Format)
 	}

@@ -67,6 +67,9 @@ func Entry(ctx context.Context, engine inference.Engine, a Admission) (store.Mod
 	entry := store.Model{Model: task.Model{
 		Name: cmp.Or(a.As, m.Name), Digest: m.Digest, Context: cmp.Or(a.Context, min(trained, defaultContext)), EndTokens: m.EndTokens,
 	}}
+	if entry.Name != m.Name {
+		entry.Source = m.Name
+	}
 	if entry.Context > trained {
 		return entry, fmt.Errorf("%w: %s was trained on a context of %d tokens, and engines will not go past it", ErrUnfit, m.Name, trained)
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/minerd/minerd/gossip"
@@ -37,6 +38,8 @@ type miners struct {
 	net   *gossip.Node
 	mu    sync.Mutex
 	known map[string]*miner
+	// draining makes every miner count as full, so that no further task starts.
+	draining atomic.Bool
 }
 
 func (c *Coordinator) validateHeartbeat(raw task.Signed) (func(), error) {
@@ -152,7 +155,7 @@ func (c *Coordinator) Roster(digest string, value ledger.Amount) (roster task.Ro
 		}
 		if fit := books.Read(c.Book, func(s *ledger.State) ledger.Fitness { return s.Fitness(m.ID, value) }); fit.Weight > 0 {
 			full := fit.Full || m.Working >= m.Slots
-			if !full {
+			if !full && !c.Draining() {
 				free++
 			}
 			// A miner with no slot that holds none of our tasks is working for another coordinator.

@@ -35,6 +35,7 @@ func (c *Coordinator) serve() {
 	protocol.Stream.Serve(c.Net, c.serveStream)
 	protocol.Feed.Serve(c.Net, c.serveFeed)
 	protocol.Cosign.Serve(c.Net, c.serveCosign)
+	c.serveReferences()
 }
 
 // event applies an assignee's call to an open task.
@@ -75,7 +76,8 @@ func (c *Coordinator) serveHello(ctx context.Context, from string, g protocol.Gr
 	if err != nil {
 		return protocol.Welcome{}, err
 	}
-	return protocol.Welcome{Policy: p.signed.Raw, Now: time.Now().UnixMilli()}, nil
+	tasks, err := store.TaskNumber.Get(ctx, c.Store)
+	return protocol.Welcome{Policy: p.signed.Raw, Now: time.Now().UnixMilli(), Tasks: tasks}, err
 }
 
 // remind offers a miner again the tasks that it has lost in a restart.

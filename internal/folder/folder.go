@@ -9,9 +9,11 @@ import (
 	"encoding/pem"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"runtime"
 
 	"github.com/minerd/minerd/internal/base/text"
@@ -36,6 +38,8 @@ var (
 	ErrNew = errors.New("holds no node; start a network with `minerd init`, or join one with `minerd run --join INVITE`")
 	// ErrBusy means that a node is running in the folder.
 	ErrBusy = errors.New("is in use by a running minerd; stop that one, or give this one its own folder with --dir")
+	// ErrExposed means that the key file's mode is too wide.
+	ErrExposed = errors.New("other users can read the node's key")
 )
 
 // Folder is an existing node's data.
@@ -71,15 +75,11 @@ func Open(dir string) (*Folder, error) {
 		return nil, fmt.Errorf("%s %w", dir, ErrNew)
 	}
 	var err error
-	if f.Key, err = readKey(f.Path(KeyFile)); err != nil {
+	if f.Key, err = ReadKey(f.Path(KeyFile)); err != nil {
 		return nil, err
 	}
-	data, err := text.ReadFile(f.Path(MembershipFile))
-	if err != nil {
-		return nil, fmt.Errorf("%w; restore it from a backup", err)
-	}
-	if err := errors.Join(json.Unmarshal(data, &f.Membership), f.Membership.validate()); err != nil {
-		return nil, fmt.Errorf("%s: %w", f.Path(MembershipFile), err)
+	if f.Membership, err = ReadMembership(dir); err != nil {
+		return nil, err
 	}
 	return f, nil
 }
@@ -110,27 +110,31 @@ func Create(dir string, m Membership) (*Folder, error) {
 			return nil, err
 		}
 	}
-	if f.Key, err = readKey(f.Path(KeyFile)); err != nil {
+	if f.Key, err = ReadKey(f.Path(KeyFile)); err != nil {
 		return nil, err
 	}
 	return f, f.saveMembership()
 }
 
-func readKey(path string) (*task.Key, error) {
+// indentation is what a key may gain in a password manager or a mail.
+var indentation = regexp.MustCompile(`(?m)^[\t\p{Zs}]+|[\t\p{Zs}]+$`)
+
+// ReadKey reads a key file that only its owner can read.
+func ReadKey(path string) (*task.Key, error) {
 	info, err := os.Stat(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("the node's key %s is missing; restore it from a backup. A new key would be a new node, so for that use a new folder", path)
+		return nil, fmt.Errorf("the node's key %s is missing; restore it from a backup with `minerd restore --keys-only FILE`. A new key would be a new node, so for that use a new folder", path)
 	} else if err != nil {
 		return nil, err
 	}
 	if runtime.GOOS != "windows" && info.Mode().Perm()&0o077 != 0 {
-		return nil, fmt.Errorf("other users can read the node's key; run `chmod 600 %s`", path)
+		return nil, fmt.Errorf("%w; run `chmod 600 %s`", ErrExposed, path)
 	}
 	data, err := text.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}
-	if block, _ := pem.Decode(data); block != nil {
+	if block, _ := pem.Decode(indentation.ReplaceAll(data, nil)); block != nil {
 		parsed, _ := x509.ParsePKCS8PrivateKey(block.Bytes)
 		if key, ok := parsed.(ed25519.PrivateKey); ok {
 			return task.NewKey(task.Hash(key.Seed())), nil
@@ -141,12 +145,19 @@ func readKey(path string) (*task.Key, error) {
 
 // WriteFile replaces a file with one that only its owner can read. A crash leaves the old or the new, never a mixture.
 func WriteFile(path string, data []byte) error {
+	return Write(path, func(w io.Writer) error {
+		_, err := w.Write(data)
+		return err
+	})
+}
+
+// Write is WriteFile for content that fill streams.
+func Write(path string, fill func(io.Writer) error) error {
 	f, err := os.CreateTemp(filepath.Dir(path), "."+filepath.Base(path)+".*")
 	if err != nil {
 		return err
 	}
-	_, err = f.Write(data)
-	if err = errors.Join(err, f.Sync(), f.Close()); err == nil {
+	if err = errors.Join(fill(f), f.Sync(), f.Close()); err == nil {
 		err = os.Rename(f.Name(), path)
 	}
 	if err != nil {

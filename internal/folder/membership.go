@@ -2,13 +2,16 @@ package folder
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
+	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/minerd/minerd/gossip"
+	"github.com/minerd/minerd/internal/base/text"
 	"github.com/minerd/minerd/task"
 )
 
@@ -48,6 +51,27 @@ func (m Membership) validate() error {
 		errs = append(errs, errors.New("its version or its secret is damaged"))
 	}
 	return errors.Join(errs...)
+}
+
+// ReadMembership reads a data folder's, whatever the state of its key.
+func ReadMembership(dir string) (m Membership, _ error) {
+	path := filepath.Join(dir, MembershipFile)
+	data, err := text.ReadFile(path)
+	if err != nil {
+		return m, fmt.Errorf("%w; restore it from a backup", err)
+	}
+	if err := errors.Join(json.Unmarshal(data, &m), m.validate()); err != nil {
+		return m, fmt.Errorf("%s: %w", path, err)
+	}
+	return m, nil
+}
+
+// Role returns the one that an invite is for.
+func (m Membership) Role() string {
+	if len(m.Tickets) > 0 {
+		return "auditor"
+	}
+	return "miner"
 }
 
 func (f *Folder) saveMembership() error { return WriteJSON(f.Path(MembershipFile), f.Membership) }

@@ -25,9 +25,15 @@ func (m *Miner) startAnnouncing() {
 	for _, id := range m.Coordinators {
 		signal := new(routine.Signal)
 		connected[id] = signal
+		var reported [][]string
 		m.group.Every(helloInterval, signal, func(ctx context.Context) {
-			if m.Net.Connected(id) {
-				m.hello(ctx, id)
+			if !m.Net.Connected(id) {
+				return
+			}
+			if err := m.hello(ctx, id); err == nil {
+				reported = m.reportModels(id, reported)
+			} else if ctx.Err() == nil {
+				m.Log.Warn("a coordinator did not take our greeting; `minerd doctor` may say why", "coordinator", id, "error", err)
 			}
 		})
 	}
@@ -104,7 +110,10 @@ func (m *Miner) heartbeat() task.Signed {
 	return signed.Raw
 }
 
-func (m *Miner) hello(ctx context.Context, coordinator string) {
+func (m *Miner) hello(ctx context.Context, coordinator string) error {
+	if err := m.catchUp(ctx, coordinator); err != nil {
+		return err
+	}
 	greeting := protocol.Greeting{Heartbeat: m.heartbeat()}
 	m.mu.Lock()
 	for ref := range m.jobs {
@@ -114,22 +123,17 @@ func (m *Miner) hello(ctx context.Context, coordinator string) {
 	}
 	m.mu.Unlock()
 	policy, err := protocol.Greet(ctx, m.Net, m.Self, coordinator, greeting)
-	if err != nil {
-		if ctx.Err() == nil {
-			m.Log.Warn("a coordinator did not take our greeting", "coordinator", coordinator, "error", err)
-		}
-		return
+	if err == nil {
+		m.mu.Lock()
+		m.policies[coordinator] = policy
+		m.mu.Unlock()
 	}
-	m.mu.Lock()
-	changed := m.policies[coordinator].Revision != policy.Revision
-	m.policies[coordinator] = policy
-	m.mu.Unlock()
-	if changed {
-		m.reportModels(coordinator, policy)
-	}
+	return err
 }
 
-func (m *Miner) reportModels(coordinator string, policy task.Policy) {
+// reportModels tells the operator what the miner serves and lacks, unless that is as last reported.
+func (m *Miner) reportModels(coordinator string, last [][]string) [][]string {
+	policy, _ := m.Policy(coordinator)
 	var serving, missing []string
 	for _, model := range policy.Models {
 		if slices.Contains(m.Models(), model.Digest) {
@@ -138,8 +142,20 @@ func (m *Miner) reportModels(coordinator string, policy task.Policy) {
 			missing = append(missing, model.Name)
 		}
 	}
-	m.Log.Info("working for a coordinator", "coordinator", coordinator, "serving", serving)
-	if len(missing) > 0 {
-		m.Log.Info("the network also wants models whose weights are not here; get each with `ollama pull NAME`", "missing", missing)
+	now := [][]string{serving, missing}
+	if slices.EqualFunc(now, last, slices.Equal) {
+		return now
 	}
+	const fix = "minerd model pull --all"
+	switch {
+	case len(policy.Models) == 0:
+		m.Log.Info("joined, but the coordinator has admitted no model yet", "coordinator", coordinator)
+	case len(serving) == 0:
+		m.Log.Warn("joined, but serving none of the network's models", "coordinator", coordinator, "missing", missing, "fix", fix)
+	case len(missing) > 0:
+		m.Log.Info("serving some of the network's models", "coordinator", coordinator, "serving", serving, "missing", missing, "fix", fix)
+	default:
+		m.Log.Info("serving all of the network's models", "coordinator", coordinator, "serving", serving)
+	}
+	return now
 }

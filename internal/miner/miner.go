@@ -56,6 +56,7 @@ type Miner struct {
 	diskFailed time.Time
 	lastBeat   int64
 	policies   map[string]task.Policy
+	amnesia    amnesia
 }
 
 type job struct {
@@ -68,6 +69,9 @@ func Start(ctx context.Context, c Config) (*Miner, error) {
 	m := &Miner{Config: c, group: routine.NewGroup(), jobs: map[task.Ref]*job{}, policies: map[string]task.Policy{}}
 	unfinished, err := c.Store.OpenAnswers(ctx)
 	if err != nil {
+		return nil, err
+	}
+	if m.amnesia, err = amnesiaSetting.Get(ctx, c.Store); err != nil {
 		return nil, err
 	}
 	for _, answer := range unfinished {
@@ -116,13 +120,15 @@ func (m *Miner) Policy(coordinator string) (task.Policy, bool) {
 // Paused says why the miner takes no work, or returns "".
 func (m *Miner) Paused() string {
 	m.mu.Lock()
-	draining, diskFailed := m.draining, m.diskFailed
+	draining, diskFailed, amnesia := m.draining, m.diskFailed, m.amnesia
 	m.mu.Unlock()
 	switch {
 	case draining:
 		return "shutting down"
 	case time.Since(diskFailed) < time.Minute:
 		return "cannot write to its disk"
+	case amnesia.Suspected && len(amnesia.Last) == 0:
+		return "restored or moved, and waiting to hear from a coordinator"
 	case m.GPU != nil:
 		return m.GPU.Status().Paused
 	}
@@ -179,7 +185,7 @@ func (m *Miner) take(header *task.Verified[task.Header], direct bool) {
 	case j != nil && j.stop != nil && direct:
 		tell(m, protocol.Accept, ref)
 	case j != nil:
-	case !able || m.busy >= m.Slots || len(m.jobs) >= limits.OpenTasks:
+	case !able || m.busy >= m.Slots || len(m.jobs) >= limits.OpenTasks || m.amnesia.mayHaveAnswered(header):
 		tell(m, protocol.Decline, ref)
 	default:
 		work, stop := context.WithCancel(m.group.Context())

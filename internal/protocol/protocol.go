@@ -33,6 +33,8 @@ var (
 	Feed = gossip.Method[Cursor, Records]{Name: "feed"}
 	// Cosign hands over an auditor's signatures on a task's receipts.
 	Cosign = gossip.Method[Cosignatures, None]{Name: "cosign"}
+	// Reference returns a model's reference traces, against which a miner can try its engine.
+	Reference = gossip.Method[Weights, []Trace]{Name: "reference"}
 )
 
 // Calls that a miner answers.
@@ -77,6 +79,20 @@ type Greeting struct {
 type Welcome struct {
 	Policy task.Signed `json:"policy"`
 	Now    int64       `json:"now"`
+	// Tasks is the number of the last task that it has opened.
+	Tasks int64 `json:"tasks,omitempty"`
+}
+
+// Weights names a model.
+type Weights struct {
+	Digest string `json:"digest"`
+}
+
+// Trace is the reference engine's answer to a raw prompt that is no client's.
+type Trace struct {
+	Prompt string `json:"prompt"`
+	// Evidence is a bundle's blocks, the root first.
+	Evidence [][]byte `json:"evidence"`
 }
 
 // Stage is how far a task has come.

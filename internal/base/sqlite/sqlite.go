@@ -40,11 +40,10 @@ func Open(ctx context.Context, path string, source fs.FS) (*DB, error) {
 	} else if !errors.Is(err, fs.ErrExist) {
 		return nil, err
 	}
-	name := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: url.Values{
+	db, err := sql.Open("sqlite", address(path, url.Values{
 		"_txlock": {"immediate"},
 		"_pragma": {"busy_timeout(10000)", "journal_mode(WAL)", "synchronous(FULL)", "foreign_keys(ON)", "secure_delete(ON)", "journal_size_limit(8388608)"},
-	}.Encode()}
-	db, err := sql.Open("sqlite", name.String())
+	}))
 	if err != nil {
 		return nil, err
 	}
@@ -59,6 +58,11 @@ func Open(ctx context.Context, path string, source fs.FS) (*DB, error) {
 		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), db.Close())
 	}
 	return &DB{DB: db}, nil
+}
+
+func address(path string, options url.Values) string {
+	name := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: options.Encode()}
+	return name.String()
 }
 
 func migrate(ctx context.Context, db *sql.DB, source fs.FS) error {

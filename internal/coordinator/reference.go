@@ -1,0 +1,43 @@
+package coordinator
+
+import (
+	"context"
+	"errors"
+
+	"github.com/minerd/minerd/gossip"
+	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/internal/protocol"
+	"github.com/minerd/minerd/internal/reference"
+)
+
+func (c *Coordinator) serveReferences() {
+	// With one call at a time, a model's traces are recorded once however many ask.
+	turn := make(chan struct{}, 1)
+	protocol.Reference.Serve(c.Net, func(ctx context.Context, _ string, about protocol.Weights) ([]protocol.Trace, error) {
+		select {
+		case turn <- struct{}{}:
+			defer func() { <-turn }()
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+		model, admitted := c.Policy().Model(about.Digest)
+		if !admitted {
+			return nil, gossip.Refuse(errors.New("that model is not on this network"))
+		}
+		var engine inference.Engine
+		if c.hasReference(model.Digest) {
+			engine = c.Engine
+		}
+		// A caller that hangs up must not be able to make the engine begin again and again.
+		ctx, cancel := context.WithTimeout(c.group.Context(), c.Timing.Budget(0, DefaultMaxTokens))
+		defer cancel()
+		traces, err := reference.Get(ctx, c.Store, engine, model)
+		if errors.Is(err, reference.ErrNone) {
+			return nil, gossip.Refuse(err)
+		} else if err != nil {
+			c.Log.Warn("cannot record reference traces", "model", model.Name, "error", err)
+			return nil, errors.New("the coordinator's engine failed to record them")
+		}
+		return traces, nil
+	})
+}
