@@ -112,8 +112,20 @@ func (a *app) logger(c node.LogConfig) *slog.Logger {
 	return slog.New(slog.NewTextHandler(a.err, &slog.HandlerOptions{Level: level}))
 }
 
-// readFile reads a text file that the user named, or with "-" the standard input.
-func (a *app) readFile(path string) (data []byte, err error) {
+// readFile is readText that also mends a named file of JSON which has been pasted. The standard input may be a prompt.
+func (a *app) readFile(path string) ([]byte, error) {
+	data, err := a.readText(path)
+	if err != nil || path == "-" {
+		return data, err
+	}
+	if data, err = text.TidyJSON(data); err != nil {
+		return nil, wrongf("%s: %w", path, err)
+	}
+	return data, nil
+}
+
+// readText reads a text file that the user named, or with "-" the standard input.
+func (a *app) readText(path string) (data []byte, err error) {
 	if path == "-" {
 		data, err = text.Read(a.in)
 	} else {

@@ -61,6 +61,16 @@ line for each record or, with --once, one summary. It exits 1 if a coordinator i
 				return err
 			}
 			defer n.Close()
+			var halt context.CancelCauseFunc
+			ctx, halt = context.WithCancelCause(ctx)
+			defer halt(nil)
+			go func() {
+				select {
+				case err := <-n.Halted():
+					halt(err)
+				case <-ctx.Done():
+				}
+			}()
 		} else if err != nil {
 			return err
 		}
@@ -69,7 +79,11 @@ line for each record or, with --once, one summary. It exits 1 if a coordinator i
 		} else if err != nil {
 			a.warn("minerd: %s", err)
 		}
-		return a.withStore(ctx, "", func(s site) error { return a.follow(ctx, s.store, once) })
+		err = a.withStore(ctx, "", func(s site) error { return a.follow(ctx, s.store, once) })
+		if cause := context.Cause(ctx); errors.Is(cause, folder.ErrTwin) || errors.Is(cause, node.ErrFork) {
+			return cause
+		}
+		return err
 	})
 	cmd.Flags().StringVar(&join, "join", "", joinUsage)
 	cmd.Flags().BoolVar(&once, "once", false, "catch up, sum up and exit")

@@ -89,9 +89,9 @@ func (a *app) root() *cobra.Command {
 		commands []*cobra.Command
 	}{
 		{"Try it:", []*cobra.Command{a.demo(), a.devnet(), a.submit(), a.mcp()}},
-		{"Run a node:", []*cobra.Command{a.init(), a.invite(), a.run(), a.status(), a.showConfig()}},
+		{"Run a node:", []*cobra.Command{a.init(), a.invite(), a.run(), a.status(), a.doctor(), a.model(), a.showConfig(), a.backup(), a.restore()}},
 		{"Watch it:", a.watchCommands()},
-		{"Manage a coordinator:", []*cobra.Command{a.model(), a.calibrate(), a.key(), a.auditors()}},
+		{"Manage a coordinator:", []*cobra.Command{a.calibrate(), a.key(), a.auditors()}},
 		{"Money and reputation:", append(a.accountCommands(), a.ledger())},
 		{"Settle on a chain:", a.settlementCommands()},
 		{"Check results:", []*cobra.Command{a.receipt(), a.attestation(), a.trust(), a.evidence(), a.audit()}},
@@ -102,5 +102,6 @@ func (a *app) root() *cobra.Command {
 			root.AddCommand(cmd)
 		}
 	}
+	root.AddCommand(a.version())
 	return root
 }

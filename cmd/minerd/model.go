@@ -11,13 +11,14 @@ import (
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/admin"
 	"github.com/minerd/minerd/internal/calibrate"
+	"github.com/minerd/minerd/internal/reference"
 	"github.com/minerd/minerd/internal/store"
 	"github.com/minerd/minerd/node"
 	"github.com/minerd/minerd/task"
 )
 
 func (a *app) model() *cobra.Command {
-	return group("model", "Admit, list and remove the network's models", a.modelAdd(), a.modelList(), a.modelRemove(), a.modelProfile(), a.modelPrice())
+	return group("model", "Pull the network's models or, on a coordinator, admit and remove them", a.modelPull(), a.modelAdd(), a.modelList(), a.modelRemove(), a.modelProfile(), a.modelPrice())
 }
 
 // wrongIfUnknown marks a name that means nothing, or a model that does not fit, as the caller's mistake.
@@ -34,7 +35,7 @@ func (a *app) modelAdd() *cobra.Command {
 	cmd := a.command("add NAME", `Admit one of the local engine's models, with its chat template
 Miners that hold the same weights, under any name, then serve it. A running coordinator notices at once.`, cobra.ExactArgs(1), func(ctx context.Context, args []string) error {
 		if admission.Name = args[0]; templateFile != "" {
-			data, err := a.readFile(templateFile)
+			data, err := a.readText(templateFile)
 			if err != nil {
 				return err
 			}
@@ -48,6 +49,12 @@ Miners that hold the same weights, under any name, then serve it. A running coor
 			m, err := admin.AddModel(ctx, s.store, engine, admission)
 			if err != nil {
 				return wrongIfUnknown(err)
+			}
+			if isTerminal(a.err) {
+				a.warn("Running it once, to record the traces against which miners can try their engines.")
+			}
+			if _, err := reference.Get(ctx, s.store, engine, m.Model); err != nil {
+				a.warn("minerd: the model is admitted, but did not run here, so it has no reference traces yet: %s", err)
 			}
 			return a.report(m.Model, func() {
 				a.say("Admitted %s (%s) with a context of %d tokens.", m.Name, m.Digest, m.Context)

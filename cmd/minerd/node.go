@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"maps"
 	"os"
 	"slices"
 	"strings"
@@ -16,9 +15,6 @@ import (
 	"github.com/minerd/minerd/internal/store"
 	"github.com/minerd/minerd/node"
 )
-
-// drainTime is how long a miner that is told to stop may take to finish its tasks.
-const drainTime = time.Minute
 
 const joinUsage = "the `invite`, a file that holds it, or - for standard input (default MINERD_JOIN)"
 
@@ -35,9 +31,12 @@ func (a *app) nodeFlags(cmd *cobra.Command) {
 func (a *app) readInvite(argument string) (string, error) {
 	argument = cmp.Or(argument, os.Getenv("MINERD_JOIN"))
 	if _, err := os.Stat(argument); err != nil && argument != "-" {
+		if strings.ContainsAny(argument, "./") && !strings.Contains(argument, "minerd1_") {
+			return "", wrongf("%.200q is neither an invite nor a file that can be read", argument)
+		}
 		return argument, nil
 	}
-	data, err := a.readFile(argument)
+	data, err := a.readText(argument)
 	if err == nil && strings.TrimSpace(string(data)) == "" {
 		err = wrongf("%s holds no invite", argument)
 	}
@@ -112,32 +111,55 @@ It holds the network's secret: whoever has it can join, and be given prompts.`, 
 
 func (a *app) run() *cobra.Command {
 	var join string
+	var options node.Options
 	cmd := a.command("run", `Run the node until it is stopped
-With --join on a new machine it first makes a miner. A miner that is told to stop finishes its tasks first.`, cobra.NoArgs, func(ctx context.Context, _ []string) error {
+With --join on a new machine it first makes a miner. Told to stop, a node first finishes its tasks; told twice, it stops at once.`, cobra.NoArgs, func(ctx context.Context, _ []string) error {
 		c, err := a.joined(join)
 		if err != nil {
 			return err
 		}
 		log := a.logger(c.Log)
-		n, err := node.Start(ctx, c, node.Options{Logger: log})
+		options.Logger = log
+		n, err := node.Start(ctx, c, options)
 		if err != nil {
 			return err
 		}
 		status := n.Status()
-		log.Info("running", "id", status.ID, "roles", status.Roles, "addresses", status.Addresses, "api", status.API)
+		log.Info("running", introduce(status, c.Dir)...)
 		if err := a.report(status, func() {}); err != nil {
 			return errors.Join(err, n.Close())
 		}
-		<-ctx.Done()
-		log.Info("stopping")
-		drain, cancel := context.WithTimeout(context.WithoutCancel(ctx), drainTime)
+		select {
+		case err := <-n.Halted():
+			return errors.Join(err, n.Close())
+		case <-ctx.Done():
+		}
+		log.Info("stopping", "unfinished", n.Status().Unfinished, "within", c.DrainTime)
+		drain, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Duration(c.DrainTime))
 		defer cancel()
 		n.Drain(drain)
 		return n.Close()
 	})
 	cmd.Flags().StringVar(&join, "join", "", joinUsage)
+	cmd.Flags().BoolVar(&options.AcceptFork, "accept-fork", false, "start a coordinator from an old copy of its data, though auditors can then prove it at fault")
 	a.nodeFlags(cmd)
 	return cmd
+}
+
+// introduce returns what an operator wants to see of a node that has just started.
+func introduce(s node.Status, dir string) []any {
+	attrs := []any{"id", s.ID, "version", s.Version, "roles", s.Roles, "dir", dir, "addresses", s.Addresses}
+	if s.API != "" {
+		attrs = append(attrs, "api", s.API)
+	}
+	if s.GPU != nil && len(s.GPU.Devices) > 0 {
+		var cards []string
+		for _, d := range s.GPU.Devices {
+			cards = append(cards, d.Name)
+		}
+		attrs = append(attrs, "gpus", strings.Join(cards, ", "))
+	}
+	return attrs
 }
 
 // joined returns the node's config, after applying an invite if one is given.
@@ -166,46 +188,4 @@ func (a *app) showConfig() *cobra.Command {
 		}
 		return a.report(c.Values(), func() { a.say("%s", strings.TrimSpace(string(c.TOML()))) })
 	})
-}
-
-func (a *app) status() *cobra.Command {
-	return a.command("status", "Show what the running node is doing", cobra.NoArgs, func(ctx context.Context, _ []string) error {
-		c, err := a.config()
-		if err != nil {
-			return err
-		}
-		s, err := node.StatusOf(ctx, c)
-		if err != nil {
-			return err
-		}
-		return a.report(s, func() { a.table(statusRows(s)) })
-	})
-}
-
-func statusRows(s node.Status) [][]any {
-	rows := [][]any{
-		{"node", s.ID}, {"roles", strings.Join(s.Roles, ", ")}, {"network", s.Network},
-		{"up for", time.Since(time.UnixMilli(s.StartedAt)).Round(time.Second)}, {"peers", s.Peers}, {"tasks under way", s.Unfinished},
-		{"engine", cmp.Or(s.Engine.Problem, s.Engine.Name+": "+strings.Join(slices.Sorted(maps.Keys(s.Engine.Models)), ", "))},
-	}
-	add := func(name, value string) {
-		if value != "" {
-			rows = append(rows, []any{name, value})
-		}
-	}
-	add("api", s.API)
-	add("paused", s.Paused)
-	if s.GPU != nil {
-		add("gpu", s.GPU.Unavailable)
-		for _, d := range s.GPU.Devices {
-			add("gpu", strings.TrimSpace(d.Name+" "+d.Problem))
-		}
-	}
-	for _, id := range slices.Sorted(maps.Keys(s.Coordinators)) {
-		add("coordinator", id+map[bool]string{true: "", false: " (not connected)"}[s.Coordinators[id]])
-	}
-	for _, id := range slices.Sorted(maps.Keys(s.Miners)) {
-		add("miner", strings.Join([]string{id, s.Miners[id].Name, s.Miners[id].Paused}, " "))
-	}
-	return rows
 }

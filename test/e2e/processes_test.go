@@ -112,12 +112,15 @@ func TestGPUTelemetryAndOverheating(t *testing.T) {
 	}
 
 	steer("temperature=97")
+	hot := newMachine(t, "MINERD_GPU_LIBRARY="+library, "NVML_STUB_FILE="+state)
+	hot.diagnose(1, []string{"gpu_paused"}, "--engine", "builtin")
 	eventually(t, "the miner to pause", func() bool { return n.status().Miners[id].Paused != "" })
 	var refused coordinator.Result
 	if status, stderr := n.try(&refused, "submit", "--api", n.API, "Again?"); status != 1 || !strings.Contains(stderr, "no miner") {
 		t.Errorf("a task while the card is hot: %d %s", status, stderr)
 	}
 	steer("temperature=50")
+	hot.diagnose(0, []string{"gpu_ok"}, "--engine", "builtin")
 	eventually(t, "the miner to resume", func() bool { return n.status().Miners[id].Paused == "" })
 	if got := n.submit("Again?"); got.Verdict != task.Pass {
 		t.Errorf("%+v", got)

@@ -1,0 +1,118 @@
+package doctor
+
+import "strings"
+
+// Status is how a check came out.
+type Status string
+
+// Only Failed makes a report fail.
+const (
+	OK Status = "ok"
+	// Warning means that the node would work, but not as well as it could.
+	Warning Status = "warning"
+	Failed  Status = "failed"
+	// Unchecked means that nothing was learnt.
+	Unchecked Status = "unchecked"
+)
+
+// Finding is one result. Its code always has the same status, and begins with the name of its check.
+type Finding struct {
+	Check  string `json:"check"`
+	Code   string `json:"code"`
+	Status Status `json:"status"`
+	// Subject is the file, peer, card or model concerned, if there could be several.
+	Subject string `json:"subject,omitempty"`
+	Detail  string `json:"detail"`
+	Fix     string `json:"fix,omitempty"`
+}
+
+// Report is a whole diagnosis. Every check has at least one finding in it.
+type Report struct {
+	Version  int       `json:"version"`
+	OK       bool      `json:"ok"`
+	Findings []Finding `json:"findings"`
+}
+
+const reportVersion = 1
+
+// checks are in the order in which they run.
+var checks = []string{"config", "key", "disk", "peers", "clock", "nat", "engine", "models", "logprobs", "reference", "gpu"}
+
+// kinds holds each code's status and fix. Scripts rely on the codes: add to them, and change none.
+var kinds = map[string]struct {
+	status Status
+	fix    string
+}{
+	"config_ok":       {OK, ""},
+	"config_invalid":  {Failed, "Correct that setting; `minerd config` explains each."},
+	"config_no_role":  {Failed, `Add roles = ["miner"] to the config file.`},
+	"config_canaries": {Failed, "Correct that file, or unset coordinator.canary_file."},
+	"config_invite":   {Failed, "Ask a member to run `minerd invite`, and copy all of it."},
+	"config_network":  {Failed, "Give each network its own data folder, with --dir."},
+
+	"key_ok":          {OK, ""},
+	"key_unchecked":   {Unchecked, "`minerd run --join INVITE` or `minerd init` makes a key."},
+	"key_exposed":     {Failed, "Run `chmod 600` on that file."},
+	"key_folder_open": {Warning, "Run `chmod 700` on that folder."},
+	"key_unusable":    {Failed, "Move a damaged file aside, and put it back with `minerd restore --keys-only BACKUP`."},
+	"key_in_use":      {Failed, "Stop the other node, or make this one a new node in an empty folder."},
+
+	"disk_ok":         {OK, ""},
+	"disk_low":        {Warning, "Free some space, or lower evidence.quota."},
+	"disk_full":       {Failed, "Free some space, or choose another disk with --dir."},
+	"disk_unwritable": {Failed, "Run as the folder's owner, or choose another with --dir."},
+	"disk_database":   {Failed, "Upgrade minerd if it says so; else restore a backup into an empty folder."},
+	"disk_unchecked":  {Unchecked, "See for yourself that there is room for evidence.quota and a quarter more."},
+
+	"peers_ok":          {OK, ""},
+	"peers_silent":      {Warning, "If it has moved, join again with a new invite."},
+	"peers_unreachable": {Failed, "See that it is running and that its port is open; if it has moved, ask for a new invite."},
+	"peers_stranger":    {Failed, "Ask for a new invite."},
+	"peers_unchecked":   {Unchecked, "Pass an invite with --join, or ask again once members have joined."},
+
+	"clock_ok":        {OK, ""},
+	"clock_drift":     {Warning, "Turn on time synchronisation, such as with `timedatectl set-ntp true`, on whichever is wrong."},
+	"clock_skew":      {Failed, "Turn on time synchronisation, such as with `timedatectl set-ntp true`, on whichever is wrong."},
+	"clock_unchecked": {Unchecked, "Ask again when a peer answers."},
+
+	"nat_outbound":    {OK, ""},
+	"nat_port_open":   {OK, ""},
+	"nat_port_taken":  {Failed, "Stop the program that has the port, or change network.listen or api.listen."},
+	"nat_port_closed": {Failed, "Open or forward the port for TCP and UDP, and give the outside address with --announce."},
+	"nat_unconfirmed": {Warning, "See that the port is open or forwarded for TCP and UDP. A miner works without it."},
+	"nat_unchecked":   {Unchecked, "Ask again when a peer answers, or run `minerd doctor --join INVITE` on another machine."},
+
+	"engine_ok":          {OK, ""},
+	"engine_unreachable": {Failed, "Start Ollama with `OLLAMA_NO_CLOUD=1 ollama serve`, or correct engine.ollama_url or engine.files."},
+	"engine_absent":      {Warning, `Start Ollama, or set engine.kind = "none" and leave replays to the miners.`},
+	"engine_on_cpu":      {Warning, "Restart Ollama if it has lost the GPU; else serve smaller models, with engine.models."},
+	"engine_unchecked":   {Unchecked, "Only miners and coordinators use an engine."},
+
+	"models_ok":        {OK, ""},
+	"models_missing":   {Warning, "Get it with `minerd model pull NAME`, if the machine can run it."},
+	"models_different": {Warning, "Pull it again. If the tag has moved, the coordinator has to admit the new weights."},
+	"models_none":      {Failed, "Run `minerd model pull --all`, and see that engine.models allows them."},
+	"models_unwanted":  {Warning, "The coordinator's operator admits one with `minerd model add NAME`."},
+	"models_unchecked": {Unchecked, "Ask again when the engine and a coordinator answer."},
+
+	"logprobs_ok":        {OK, ""},
+	"logprobs_missing":   {Failed, "Upgrade Ollama to 0.17.4 or later, and use a local GGUF model."},
+	"logprobs_no_answer": {Failed, "See Ollama's log. If the model does not fit, leave it out with engine.models."},
+	"logprobs_unchecked": {Unchecked, "Ask again when the engine has a model."},
+
+	"reference_ok":        {OK, ""},
+	"reference_noisy":     {Warning, "Ask the coordinator's operator to run `minerd calibrate` with hardware like yours."},
+	"reference_drift":     {Failed, "Unset OLLAMA_KV_CACHE_TYPE, use the coordinator's version of Ollama, or have the model calibrated with hardware like yours."},
+	"reference_mismatch":  {Failed, "Do not serve it as it is. Remove the model and pull it again, unset OLLAMA_KV_CACHE_TYPE, and check the GPU."},
+	"reference_unchecked": {Unchecked, "It needs the model here, and traces, which a coordinator records at `minerd model add`."},
+
+	"gpu_ok":        {OK, ""},
+	"gpu_problem":   {Warning, "Look at the card with nvidia-smi."},
+	"gpu_paused":    {Failed, "Check the card's cooling, or reset it or reboot."},
+	"gpu_unchecked": {Unchecked, "A miner works without NVML. With an NVIDIA card, install its driver or set gpu.library."},
+}
+
+func newFinding(code, subject, detail string) Finding {
+	check, _, _ := strings.Cut(code, "_")
+	return Finding{Check: check, Code: code, Status: kinds[code].status, Subject: subject, Detail: detail, Fix: kinds[code].fix}
+}

@@ -1,0 +1,56 @@
+package main
+
+import (
+	"context"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/minerd/minerd/cmd/internal/doctor"
+)
+
+func (a *app) doctor() *cobra.Command {
+	var join string
+	cmd := a.command("doctor", `Find out whether the node would work, and how to fix what would not
+With --join it tries a network without joining it, and leaves nothing behind. It runs each of the network's
+models that the engine holds, whether or not the node is running. It exits 1 if anything failed.`, cobra.NoArgs, func(ctx context.Context, _ []string) (err error) {
+		var p doctor.Patient
+		if p.Invite, err = a.readInvite(join); err != nil {
+			return err
+		}
+		if p.Config, p.ConfigErr = a.config(); !a.json {
+			p.OnFinding = a.printFinding
+		}
+		report := doctor.Examine(ctx, p)
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		count := map[doctor.Status]int{}
+		for _, f := range report.Findings {
+			count[f.Status]++
+		}
+		err = a.report(report, func() {
+			a.say("\n%d ok, %d with a warning, %d failed, %d unchecked.", count[doctor.OK], count[doctor.Warning], count[doctor.Failed], count[doctor.Unchecked])
+		})
+		if err == nil && !report.OK {
+			return errReported
+		}
+		return err
+	})
+	cmd.Flags().StringVar(&join, "join", "", joinUsage)
+	a.nodeFlags(cmd)
+	return cmd
+}
+
+func (a *app) printFinding(f doctor.Finding) {
+	status := string(f.Status)
+	if f.Status == doctor.Failed {
+		status = strings.ToUpper(status)
+	}
+	if f.Subject != "" {
+		f.Detail = f.Subject + ": " + f.Detail
+	}
+	if a.say("%-9s  %-19s  %s", status, f.Code, f.Detail); f.Fix != "" {
+		a.say("%30s  %s", "fix:", f.Fix)
+	}
+}

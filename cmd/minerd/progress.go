@@ -1,0 +1,51 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+	"golang.org/x/term"
+
+	"github.com/minerd/minerd/internal/base/text"
+)
+
+func isTerminal(w io.Writer) bool {
+	f, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(f.Fd()))
+}
+
+// progressBar redraws one line on a terminal. Elsewhere it prints a line for each tenth, so that a log stays short.
+type progressBar struct {
+	out   io.Writer
+	live  bool
+	label string
+	last  string
+}
+
+func (b *progressBar) show(status string, done, total int64) {
+	const cells, width = 10, 79
+	status = text.Line(status, 30)
+	line, step := status, status
+	if status == "downloading" && total > 0 {
+		done = min(max(done, 0), total)
+		share := float64(done) / float64(total)
+		bar := strings.Repeat("#", int(cells*share))
+		line = fmt.Sprintf("[%-*s] %3d%%  %s of %s", cells, bar, int(100*share), humanize.Bytes(uint64(done)), humanize.Bytes(uint64(total)))
+		step = "[" + bar
+	}
+	if line = text.Line(b.label, 40) + "  " + line; b.live {
+		_, _ = fmt.Fprintf(b.out, "\r%-*.*s", width, width, line)
+	} else if step != b.last {
+		_, _ = fmt.Fprintln(b.out, line)
+	}
+	b.last = step
+}
+
+func (b *progressBar) end() {
+	if b.live && b.last != "" {
+		_, _ = fmt.Fprintln(b.out)
+	}
+}

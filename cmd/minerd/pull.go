@@ -1,0 +1,165 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/minerd/minerd/cmd/internal/scout"
+	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/inference/ollama"
+	"github.com/minerd/minerd/internal/folder"
+	"github.com/minerd/minerd/internal/store"
+	"github.com/minerd/minerd/node"
+	"github.com/minerd/minerd/task"
+)
+
+// pulled is the outcome for one model. Digest is the network's, and empty for a model that it has not admitted.
+type pulled struct {
+	Name   string `json:"name"`
+	Source string `json:"source"`
+	Digest string `json:"digest,omitempty"`
+	// Status is "pulled", "present" or "failed".
+	Status string `json:"status"`
+	Error  string `json:"error,omitempty"`
+}
+
+func (a *app) modelPull() *cobra.Command {
+	var join string
+	var all, insecure bool
+	cmd := a.command("pull NAME... | --all", `Have Ollama download models, and check that their weights are the network's
+A name that the network does not use goes to Ollama as it is. A running miner serves a new model within seconds.`, cobra.ArbitraryArgs, func(ctx context.Context, names []string) error {
+		if all == (len(names) > 0) {
+			return wrongf("name the models to pull, or pass --all for every one of the network's")
+		}
+		c, err := a.config()
+		if err != nil {
+			return err
+		}
+		engine, err := c.Engine.Open()
+		server, ok := engine.(*ollama.Engine)
+		if !ok {
+			return wrong(cmp.Or(err, fmt.Errorf("only Ollama pulls models, and engine.kind is %s", c.Engine.Kind)))
+		}
+		admitted, err := a.networkModels(ctx, c, join)
+		if errors.Is(err, folder.ErrNew) && !all {
+			err = nil
+		}
+		if err != nil {
+			return err
+		}
+		if !all {
+			admitted = pick(admitted, names)
+		}
+		results, failed := []pulled{}, false
+		for _, m := range admitted {
+			result := pulled{Name: m.Name, Source: cmp.Or(m.Source, m.Name), Digest: m.Digest}
+			if result.Status, err = a.pull(ctx, server, result, insecure); ctx.Err() != nil {
+				return errors.New("interrupted; pull again to go on from here")
+			} else if err != nil {
+				result.Status, result.Error, failed = "failed", err.Error(), true
+			}
+			results = append(results, result)
+		}
+		if err := a.report(map[string]any{"models": results}, func() { a.printPulled(results) }); err != nil || !failed {
+			return err
+		}
+		return errReported
+	})
+	cmd.Flags().BoolVar(&all, "all", false, "pull every model of the network that is not here")
+	cmd.Flags().BoolVar(&insecure, "insecure", false, "allow a registry without TLS")
+	cmd.Flags().StringVar(&join, "join", "", "take the models from this `invite`'s network, without joining it (default MINERD_JOIN)")
+	a.engineFlags(cmd)
+	return cmd
+}
+
+func pick(admitted []task.Model, names []string) (picked []task.Model) {
+	for _, name := range names {
+		i := slices.IndexFunc(admitted, func(m task.Model) bool {
+			return store.Model{Model: m}.Is(name) || store.Model{Model: task.Model{Name: m.Source}}.Is(name)
+		})
+		if i >= 0 {
+			picked = append(picked, admitted[i])
+		} else {
+			picked = append(picked, task.Model{Name: name})
+		}
+	}
+	return picked
+}
+
+// networkModels asks the coordinators of an invite, or else of the node in the data folder.
+func (a *app) networkModels(ctx context.Context, c node.Config, join string) (models []task.Model, _ error) {
+	invite, err := a.readInvite(join)
+	if err != nil {
+		return nil, err
+	}
+	var m folder.Membership
+	var self string
+	if invite != "" {
+		if m, err = folder.ParseInvite([]byte(invite)); err != nil {
+			return nil, wrong(err)
+		}
+	} else if f, err := folder.Open(c.Dir); err == nil {
+		m, self = f.Membership, f.Key.ID()
+	} else {
+		return nil, err
+	}
+	s, err := scout.Visit(ctx, c, m, self)
+	if err != nil {
+		return nil, err
+	}
+	defer s.Close()
+	var errs []error
+	for _, catalog := range s.Catalogs {
+		if models = append(models, catalog.Models...); catalog.Err != nil {
+			errs = append(errs, fmt.Errorf("cannot get the models of %s; `minerd doctor` may say why: %w", catalog.Coordinator, catalog.Err))
+		}
+	}
+	if len(errs) == len(s.Catalogs) {
+		return nil, errors.Join(errs...)
+	}
+	for _, err := range errs {
+		a.warn("minerd: %s", err)
+	}
+	return models, nil
+}
+
+func (a *app) pull(ctx context.Context, server *ollama.Engine, m pulled, insecure bool) (status string, _ error) {
+	holds := func() (bool, error) {
+		models, err := server.Models(ctx)
+		return slices.ContainsFunc(models, func(local inference.Model) bool { return local.Digest == m.Digest }), err
+	}
+	if held, err := holds(); held || err != nil {
+		return "present", err
+	}
+	bar := &progressBar{out: a.err, live: isTerminal(a.err), label: m.Source}
+	err := server.Pull(ctx, m.Source, ollama.PullOptions{Insecure: insecure, OnProgress: func(p ollama.Progress) { bar.show(p.Status, p.Done, p.Total) }})
+	if bar.end(); err != nil || m.Digest == "" {
+		return "pulled", err
+	}
+	held, err := holds()
+	if err == nil && !held {
+		err = fmt.Errorf("%s now has other weights than the network's %s; get those from the coordinator's operator, or have the new ones admitted", m.Source, m.Digest)
+	}
+	return "pulled", err
+}
+
+func (a *app) printPulled(results []pulled) {
+	if len(results) == 0 {
+		a.say("The network has admitted no model yet.")
+	}
+	for _, r := range results {
+		switch {
+		case r.Error != "":
+			a.say("FAILED   %s: %s", r.Name, r.Error)
+		case r.Digest == "":
+			a.say("%-7s  %s, which is not one of the network's models", r.Status, r.Name)
+		default:
+			a.say("%-7s  %s, with the network's weights", r.Status, r.Name)
+		}
+	}
+}
