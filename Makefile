@@ -4,13 +4,23 @@ ifeq ($(shell go env GOOS),linux)
 LDFLAGS := -extldflags=-Wl,-z,lazy
 endif
 
-.PHONY: build demo test test-race lint bench-detect economics contracts clean
+# For make dist, which also takes VERSION and DIST; see scripts/dist.sh.
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
+BUILDFLAGS ?= -trimpath
+
+.PHONY: build dist check-dist demo test test-race lint bench-detect economics contracts clean
 
 build:
 	go build -ldflags '$(LDFLAGS)' -o bin/minerd ./cmd/minerd
 
 demo: build
 	@bin/minerd demo --cheat swap
+
+dist:
+	PLATFORMS='$(PLATFORMS)' BUILDFLAGS='$(BUILDFLAGS)' scripts/dist.sh
+
+check-dist:
+	scripts/check-dist.sh
 
 # Tests against a real Ollama run when MINERD_TEST_OLLAMA names its binary; see docs/architecture.md.
 test:
