@@ -31,7 +31,7 @@ func (e *Engine) Pull(ctx context.Context, name string, o PullOptions) error {
 	}
 	var total Progress
 	files := map[string]api.ProgressResponse{}
-	err := e.client.Pull(ctx, &api.PullRequest{Model: name, Insecure: o.Insecure}, func(p api.ProgressResponse) error { //nolint:staticcheck // servers still need it for plain HTTP
+	err := e.client.Pull(ctx, &api.PullRequest{Model: name, Insecure: o.Insecure}, func(p api.ProgressResponse) error {
 		if total.Status = p.Status; p.Digest != "" {
 			was := files[p.Digest]
 			files[p.Digest] = p
