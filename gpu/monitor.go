@@ -50,6 +50,7 @@ type Monitor struct {
 	mu         sync.Mutex // never held during an NVML call
 	health     health
 	status     Status
+	latest     []Sample
 	polling    time.Time     // when the poll under way began; zero between polls
 	next       chan struct{} // closed once the next poll to begin has ended
 	recordings map[*Recording]struct{}
@@ -106,6 +107,19 @@ func (m *Monitor) Status() Status {
 	return m.status.clone()
 }
 
+// Latest returns the last poll's sample of each card that answered, without calling NVML. Time and energy
+// count from the start of a [Recording], so these samples have neither.
+func (m *Monitor) Latest() []Sample {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	samples := make([]Sample, len(m.latest))
+	for i, s := range m.latest {
+		samples[i] = s.clone()
+		samples[i].EnergyMillijoules = nil
+	}
+	return samples
+}
+
 // run is the only goroutine that calls the driver, so a hang costs one thread however long it lasts.
 func (m *Monitor) run(d driver) {
 	defer close(m.finished)
@@ -143,7 +157,7 @@ func (m *Monitor) poll(d driver) bool {
 
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.polling = time.Time{}
+	m.polling, m.latest = time.Time{}, samplesOf(readings, 0)
 	m.publish(m.health.update(readings, err))
 	for r := range m.recordings {
 		r.add(began, readings)
@@ -155,6 +169,7 @@ func (m *Monitor) hung(began time.Time) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if m.polling.Equal(began) {
+		m.latest = nil
 		m.publish(m.health.update(nil, errHung))
 	}
 }

@@ -70,15 +70,7 @@ func (r *Recording) add(at time.Time, readings []reading) {
 	if at.Before(r.began) {
 		return
 	}
-	var poll []Sample
-	for _, reading := range readings {
-		if reading.lost || reading.device.UUID == "" {
-			continue
-		}
-		s := reading.sample.clone()
-		s.UUID, s.AtMS = reading.device.UUID, at.Sub(r.began).Milliseconds()
-		poll = append(poll, s)
-	}
+	poll := samplesOf(readings, at.Sub(r.began))
 	if len(poll) == 0 {
 		return
 	}
@@ -92,6 +84,18 @@ func (r *Recording) add(at time.Time, readings []reading) {
 	if len(r.kept) > 4*limits.GPUSamples {
 		r.kept, r.stride = pick(r.kept, len(r.kept)/2+1), 2*r.stride
 	}
+}
+
+// samplesOf returns a sample for each card that answered a poll.
+func samplesOf(readings []reading, at time.Duration) (poll []Sample) {
+	for _, reading := range readings {
+		if !reading.lost && reading.device.UUID != "" {
+			s := reading.sample.clone()
+			s.UUID, s.AtMS = reading.device.UUID, at.Milliseconds()
+			poll = append(poll, s)
+		}
+	}
+	return poll
 }
 
 // thinned keeps whole polls, so that the cards can be compared at each moment.
