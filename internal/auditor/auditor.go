@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/minerd/minerd/evidence"
@@ -63,6 +64,9 @@ type feed struct {
 	ledger      *ledger.State
 	broken      bool
 	checkpoints []*task.Verified[ledger.Entry]
+	// These can be read while records are audited.
+	behind atomic.Int64
+	barred atomic.Bool
 }
 
 // Start begins to audit from where the last run stopped.
@@ -120,6 +124,12 @@ func (a *Auditor) CatchUp(ctx context.Context) error {
 	return errors.Join(errs...)
 }
 
+// Behind returns how many of a coordinator's records were waiting when its feed was last read.
+func (a *Auditor) Behind(coordinator string) int64 { return a.feeds[coordinator].behind.Load() }
+
+// Barred reports whether a coordinator is known to keep its evidence from the auditor.
+func (a *Auditor) Barred(coordinator string) bool { return a.feeds[coordinator].barred.Load() }
+
 // greet enrolls the auditor, and learns whether it may read evidence.
 func (a *Auditor) greet(ctx context.Context, f *feed) error {
 	if f.admitted && time.Since(f.greeted) < time.Minute {
@@ -134,6 +144,7 @@ func (a *Auditor) greet(ctx context.Context, f *feed) error {
 		a.Log.Warn("not admitted to a coordinator's evidence, so only signatures can be checked; ask for an invite made with `minerd invite --role auditor`", "coordinator", f.coordinator)
 	}
 	f.admitted, f.greeted = admitted, time.Now()
+	f.barred.Store(!admitted)
 	return nil
 }
 
@@ -169,6 +180,7 @@ func (a *Auditor) followFeed(ctx context.Context, f *feed) error {
 		if err != nil {
 			return err
 		}
+		f.behind.Store(max(0, page.Head-cursor))
 		if len(page.Records) == 0 {
 			if page.Head < cursor {
 				return fmt.Errorf("its feed ends at record %d, but it had published %d; was it restored from a backup?", page.Head, cursor)

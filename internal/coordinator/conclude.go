@@ -21,7 +21,7 @@ const deliveryTime = time.Hour
 
 // conclude puts a task on the feed and into the ledger. The ledger's lock makes that one task at a
 // time, as each record moves the standings for the next.
-func (c *Coordinator) conclude(ctx context.Context, m *lifecycle.Machine) error {
+func (c *Coordinator) conclude(ctx context.Context, m *lifecycle.Machine, arrived time.Time) error {
 	var record *task.Verified[task.Record]
 	_, err := c.Book.Decide(ctx, func(s *ledger.State) (_ ledger.Action, err error) {
 		if record, err = c.record(ctx, m, s.Seq+1); err != nil {
@@ -32,6 +32,11 @@ func (c *Coordinator) conclude(ctx context.Context, m *lifecycle.Machine) error 
 	if err != nil {
 		return err
 	}
+	tokens := 0
+	if lead := m.Replica(record.Body.Outcome.Lead); lead != nil && record.Body.Outcome.Verdict == task.Pass {
+		tokens = lead.Bundle.OutputTokens
+	}
+	c.Meter.Observe(time.Now(), record.Body.Outcome, time.Since(arrived), tokens)
 	c.publish(ctx, gossip.TopicFeed, record.Raw)
 	for _, miner := range record.Body.Outcome.Miners {
 		if miner.Verdict == task.Fail {

@@ -18,6 +18,7 @@ import (
 	"github.com/minerd/minerd/internal/base/routine"
 	"github.com/minerd/minerd/internal/books"
 	"github.com/minerd/minerd/internal/lifecycle"
+	"github.com/minerd/minerd/internal/meter"
 	"github.com/minerd/minerd/internal/protocol"
 	"github.com/minerd/minerd/internal/store"
 )
@@ -54,6 +55,8 @@ type Coordinator struct {
 	requesters requesters
 	// Fed is notified after each record.
 	Fed routine.Broadcast
+	// Meter has measured the tasks that were concluded since the start.
+	Meter *meter.Tasks
 
 	publishing sync.Mutex // the policy
 	policy     atomic.Pointer[policy]
@@ -68,7 +71,7 @@ type Coordinator struct {
 
 // Start resumes the open tasks and begins to serve miners.
 func Start(ctx context.Context, config Config) (*Coordinator, error) {
-	c := &Coordinator{Config: config, started: time.Now(), group: routine.NewGroup(), runs: map[string]*run{}}
+	c := &Coordinator{Config: config, started: time.Now(), group: routine.NewGroup(), runs: map[string]*run{}, Meter: meter.NewTasks()}
 	c.miners = miners{known: map[string]*miner{}, net: config.Net}
 	c.canaries, c.troubleLog.Interval = newCanaries(c), troubleTime
 	if _, err := c.currentPolicy(ctx); err != nil {
@@ -108,7 +111,20 @@ func (c *Coordinator) Unfinished() int {
 	return len(c.runs)
 }
 
+// Waiting counts the tasks that have no miners yet.
+func (c *Coordinator) Waiting() int {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return len(c.queue)
+}
+
+// DiskTrouble returns when a write last failed for want of room.
+func (c *Coordinator) DiskTrouble() time.Time { return time.UnixMilli(c.diskTrouble.Load()) }
+
 func (c *Coordinator) enqueue(r *run) {
+	if r.arrived.IsZero() {
+		r.arrived = time.Now()
+	}
 	c.mu.Lock()
 	c.runs[r.id], c.queue = r, append(c.queue, r)
 	c.mu.Unlock()

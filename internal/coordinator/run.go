@@ -25,6 +25,7 @@ var errNotRunning = errors.New("the task is not running at the moment")
 // run is the shell around one task's machine.
 type run struct {
 	id        string
+	arrived   time.Time // or was resumed
 	cancelled atomic.Bool
 	changed   routine.Broadcast
 	streamed  routine.Broadcast
@@ -110,7 +111,7 @@ func (c *Coordinator) perform(ctx context.Context, r *run) (closed bool, err err
 	}
 	c.send(ctx, r, fx)
 	if fx.Ready {
-		if err = c.conclude(ctx, m); errors.Is(err, lifecycle.ErrNotReady) {
+		if err = c.conclude(ctx, m, r.arrived); errors.Is(err, lifecycle.ErrNotReady) {
 			return c.perform(ctx, r)
 		}
 		return err == nil, err

@@ -21,6 +21,17 @@ type Answer struct {
 	Note    string             `json:"note,omitempty"`
 }
 
+// Unjudged is the Verdict of an answer that has none.
+const Unjudged = "unjudged"
+
+// Verdict returns the answer's verdict, or Unjudged.
+func (a Answer) Verdict() string {
+	if a.Outcome == nil {
+		return Unjudged
+	}
+	return string(a.Outcome.Verdict)
+}
+
 // AddAnswer stores an answer. It fails if the task has one already.
 func (s *Store) AddAnswer(ctx context.Context, a Answer, now time.Time) error {
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
@@ -32,6 +43,7 @@ func (s *Store) AddAnswer(ctx context.Context, a Answer, now time.Time) error {
 func (s *Store) FinishAnswer(ctx context.Context, a Answer) error {
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
 		tx.Exec(`UPDATE answers SET done = 1, answer = ? WHERE coordinator = ? AND task = ?`, encode(tx, a), a.Coordinator, a.Task)
+		Tally{Answers, a.Verdict()}.add(tx)
 	})
 }
 

@@ -63,6 +63,7 @@ func (s *Store) PutAudit(ctx context.Context, record *task.Verified[task.Record]
 		}
 		tx.Exec(`INSERT OR REPLACE INTO audits VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
 			record.From, r.Seq, r.Header.Task, r.Header.Number, now.UnixMilli(), status, string(r.Outcome.Verdict), detail, []byte(record.Raw), r.Entry)
+		Tally{Findings, status}.add(tx)
 	})
 }
 
@@ -98,14 +99,21 @@ func (s *Store) Unchecked(ctx context.Context, coordinator string, before time.T
 func (s *Store) AddFault(ctx context.Context, f Fault) (added bool, err error) {
 	err = s.db.Write(ctx, func(tx *sqlite.Tx) {
 		added = tx.Exec(`INSERT OR IGNORE INTO faults VALUES (NULL, ?, ?, ?, ?, ?)`, f.Coordinator, f.Task, string(f.Fault), f.Detail, f.Proof) > 0
+		if added {
+			Tally{Kind: Faults}.add(tx)
+		}
 	})
 	return added, err
 }
 
 // Faults returns faults in the order in which they were found.
 func (s *Store) Faults(ctx context.Context, afterID int64) ([]Fault, error) {
+	return s.faults(ctx, `WHERE id > ? ORDER BY id`, afterID)
+}
+
+func (s *Store) faults(ctx context.Context, clause string, args ...any) ([]Fault, error) {
 	return sqlite.Rows(ctx, s.db, func(f *Fault) []any { return []any{&f.ID, &f.Coordinator, &f.Task, &f.Fault, &f.Detail, &f.Proof} },
-		`SELECT id, coordinator, task, fault, detail, proof FROM faults WHERE id > ? ORDER BY id`, afterID)
+		`SELECT id, coordinator, task, fault, detail, proof FROM faults `+clause, args...)
 }
 
 // AddOrphan keeps the acknowledgement of an unpublished receipt until the task's record arrives.

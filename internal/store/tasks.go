@@ -133,6 +133,7 @@ func (s *Store) RefuseTask(ctx context.Context, id, why string, now time.Time) e
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
 		tx.Exec(`DELETE FROM entries WHERE task = ?`, id)
 		tx.Exec(`UPDATE tasks SET closed_at = ?, request = NULL, refusal = ? WHERE id = ?`, now.UnixMilli(), why, id)
+		Tally{Refusals, why}.add(tx)
 	})
 }
 

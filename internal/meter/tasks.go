@@ -1,0 +1,122 @@
+package meter
+
+import (
+	"cmp"
+	"sort"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+
+	"github.com/minerd/minerd/task"
+)
+
+// The upper bounds of the histograms' buckets. The default limits on distance are among them.
+var (
+	latencyBounds  = []float64{0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 120, 300}
+	distanceBounds = []float64{0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.15, 0.25, 0.5, 1, 2}
+)
+
+// Verdicts lists every verdict.
+var Verdicts = []string{string(task.Pass), string(task.Inconclusive), string(task.Fail)}
+
+// Tasks measures a coordinator's finished tasks, for Prometheus and for the dashboard.
+type Tasks struct {
+	history        History
+	tasks, answers *prometheus.CounterVec
+	tokens         prometheus.Counter
+	latency        prometheus.Histogram
+	distance       *prometheus.HistogramVec
+}
+
+// NewTasks returns a meter at zero.
+func NewTasks() *Tasks {
+	const prefix = "minerd_coordinator_"
+	verdict := []string{"verdict"}
+	t := &Tasks{
+		tasks:   prometheus.NewCounterVec(prometheus.CounterOpts{Name: prefix + "tasks_total", Help: "Tasks that were judged, canaries included."}, verdict),
+		answers: prometheus.NewCounterVec(prometheus.CounterOpts{Name: prefix + "answers_total", Help: "Verdicts on single miners."}, verdict),
+		tokens:  prometheus.NewCounter(prometheus.CounterOpts{Name: prefix + "output_tokens_total", Help: "Tokens in the lead answers of tasks that passed."}),
+		latency: prometheus.NewHistogram(prometheus.HistogramOpts{
+			Name: prefix + "task_duration_seconds", Help: "Time from a task's arrival to its verdict.", Buckets: latencyBounds,
+		}),
+		distance: prometheus.NewHistogramVec(prometheus.HistogramOpts{
+			Name: prefix + "distance_nats", Help: "Log-probability distance of each answer to its replay, or else to the nearest replica.", Buckets: distanceBounds,
+		}, verdict),
+	}
+	for _, v := range Verdicts { // a series that first appears at 1 shows no increase
+		t.tasks.WithLabelValues(v)
+		t.answers.WithLabelValues(v)
+		t.distance.WithLabelValues(v)
+	}
+	return t
+}
+
+// Collectors returns the meter's metrics.
+func (t *Tasks) Collectors() []prometheus.Collector {
+	return []prometheus.Collector{t.tasks, t.answers, t.tokens, t.latency, t.distance}
+}
+
+// Observe counts one task. It is on every task's path.
+func (t *Tasks) Observe(now time.Time, outcome task.Outcome, took time.Duration, tokens int) {
+	verdict, seconds := string(outcome.Verdict), took.Seconds()
+	t.tasks.WithLabelValues(verdict).Inc()
+	t.tokens.Add(float64(tokens))
+	t.latency.Observe(seconds)
+	t.history.Add(now, Key{Name: "tasks", Label: verdict}, 1)
+	t.history.Add(now, Key{Name: "tokens"}, float64(tokens))
+	t.history.Add(now, Key{Name: "seconds"}, seconds)
+	t.history.Add(now, Key{"latency", verdict, sort.SearchFloat64s(latencyBounds, seconds)}, 1)
+	for _, m := range outcome.Miners {
+		verdict := string(m.Verdict)
+		t.answers.WithLabelValues(verdict).Inc()
+		t.history.Add(now, Key{Name: "answers", Label: verdict}, 1)
+		if d := Distance(m.Figures); d != nil {
+			t.distance.WithLabelValues(verdict).Observe(*d)
+			t.history.Add(now, Key{"distance", verdict, sort.SearchFloat64s(distanceBounds, *d)}, 1)
+		}
+	}
+}
+
+// Distance returns the one that says most about an answer, or nil if none was measured.
+func Distance(f task.Figures) *float64 { return cmp.Or(f.ReplayDistance, f.PeerDistance) }
+
+// Histogram has, for each verdict, a count for each bound and one more for what lies beyond them.
+type Histogram struct {
+	Bounds []float64            `json:"bounds"`
+	Counts map[string][]float64 `json:"counts"`
+}
+
+// Report is what a meter saw in one window.
+type Report struct {
+	// Tasks has a count for each verdict and step, and Answers one for each verdict.
+	Tasks   map[string][]float64 `json:"tasks"`
+	Answers map[string]float64   `json:"answers"`
+	// Tokens and Seconds are sums over the tasks.
+	Tokens   float64   `json:"tokens"`
+	Seconds  float64   `json:"seconds"`
+	Latency  Histogram `json:"latency"`
+	Distance Histogram `json:"distance"`
+}
+
+// Report sums up a window.
+func (t *Tasks) Report(w Window) Report {
+	r := Report{
+		Tasks: map[string][]float64{}, Answers: map[string]float64{},
+		Tokens: t.history.Total(w, Key{Name: "tokens"}), Seconds: t.history.Total(w, Key{Name: "seconds"}),
+		Latency: t.histogram(w, "latency", latencyBounds), Distance: t.histogram(w, "distance", distanceBounds),
+	}
+	for _, v := range Verdicts {
+		r.Tasks[v], r.Answers[v] = t.history.Sums(w, Key{Name: "tasks", Label: v}), t.history.Total(w, Key{Name: "answers", Label: v})
+	}
+	return r
+}
+
+func (t *Tasks) histogram(w Window, name string, bounds []float64) Histogram {
+	h := Histogram{Bounds: bounds, Counts: map[string][]float64{}}
+	for _, v := range Verdicts {
+		for bucket := range len(bounds) + 1 {
+			h.Counts[v] = append(h.Counts[v], t.history.Total(w, Key{name, v, bucket}))
+		}
+	}
+	return h
+}
