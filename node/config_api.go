@@ -9,13 +9,29 @@ import (
 
 // APIConfig is the [api] section.
 type APIConfig struct {
-	Listen  string   `toml:"listen" doc:"Where a coordinator serves HTTP."`
+	Listen  string   `toml:"listen" doc:"Where the node serves HTTP: its dashboard, metrics and health, and a coordinator's API. At the default, a node that is no coordinator takes the first free port from 4782."`
 	TLSCert string   `toml:"tls_cert" path:"true" doc:"A PEM certificate chain, to serve HTTPS. It is read again when the file changes."`
 	TLSKey  string   `toml:"tls_key" path:"true" doc:"The certificate's PEM key."`
 	Hosts   []string `toml:"hosts" doc:"Host names, without ports, under which a proxy on this machine or a web page may reach /mcp. Loopback's need no listing."`
 }
 
 func defaultAPI() APIConfig { return APIConfig{Listen: "127.0.0.1:4781"} }
+
+// sparePorts is how many nodes on one machine get a port that can be foreseen.
+const sparePorts = 8
+
+// addresses returns where to try to listen, in order. The default port is left to a coordinator,
+// which may start later, and the want of a port never stops another role that did not ask for one.
+func (c APIConfig) addresses(coordinator bool) []string {
+	if coordinator || c.Listen != defaultAPI().Listen {
+		return []string{c.Listen}
+	}
+	var addresses []string
+	for i := range sparePorts {
+		addresses = append(addresses, fmt.Sprint("127.0.0.1:", 4782+i))
+	}
+	return append(addresses, "127.0.0.1:0")
+}
 
 func (c APIConfig) check() error {
 	var errs []error

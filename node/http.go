@@ -10,18 +10,18 @@ import (
 	"os"
 	"sync"
 	"time"
+
+	"github.com/minerd/minerd/internal/api"
+	"github.com/minerd/minerd/internal/monitor"
 )
 
 func (n *Node) startAPI(ctx context.Context, _ Options) error {
-	if n.coordinator == nil {
-		return nil
-	}
-	doors, err := n.openDoors(ctx)
+	routes, err := n.routes(ctx)
 	if err != nil {
 		return err
 	}
 	c := n.config.API
-	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", c.Listen)
+	listener, err := listenOnFirst(ctx, c.addresses(n.coordinator != nil))
 	if err != nil {
 		return fmt.Errorf("cannot serve the API; if another program has the port, change api.listen: %w", err)
 	}
@@ -41,8 +41,37 @@ func (n *Node) startAPI(ctx context.Context, _ Options) error {
 		reachable.IP = net.IPv4(127, 0, 0, 1)
 	}
 	n.apiURL = scheme + "://" + reachable.String()
-	n.serve(listener, doors)
+	n.serve(listener, routes)
 	return nil
+}
+
+func listenOnFirst(ctx context.Context, addresses []string) (listener net.Listener, err error) {
+	for _, address := range addresses {
+		if listener, err = new(net.ListenConfig).Listen(ctx, "tcp", address); err == nil {
+			break
+		}
+	}
+	return listener, err
+}
+
+// routes returns the dashboard, metrics and health, and behind them a coordinator's doors.
+func (n *Node) routes(ctx context.Context) (doors http.Handler, err error) {
+	if n.coordinator != nil {
+		if doors, err = n.openDoors(ctx); err != nil {
+			return nil, err
+		}
+	}
+	m, err := monitor.Start(ctx, monitor.Config{
+		Self: n.folder.Self(), Name: n.config.Name, Version: Version(), Roles: n.config.Roles, Started: n.started,
+		Coordinators: coordinators(n.config, n.folder), Coordinator: n.coordinator, Miner: n.miner, Auditor: n.auditor, GPU: n.gpu,
+		EngineProblem: func() string { return n.catalog.Status().Problem },
+		Net:           n.net, Store: n.store, Evidence: n.evidence, EvidenceQuota: int64(n.config.Evidence.Quota),
+	})
+	if err != nil {
+		return nil, err
+	}
+	n.onClose(m.Close)
+	return api.NewWatch(m, n.log, doors), nil
 }
 
 // serve runs an HTTP server until the node closes.

@@ -3,13 +3,16 @@ package main
 import (
 	"context"
 	"errors"
+	"path/filepath"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/minerd/minerd/cmd/internal/devnet"
 	"github.com/minerd/minerd/inference/builtin"
 	"github.com/minerd/minerd/inference/ollama"
+	"github.com/minerd/minerd/internal/dashboard"
 	"github.com/minerd/minerd/node"
 )
 
@@ -55,9 +58,21 @@ All on loopback. It resumes from DIR, which is also the coordinator's data folde
 		if len(o.Ollama) > 0 && d.Miners[0].Embedder == (builtin.Lexical{}).Name() {
 			a.warn("Ollama has no embedding model, so texts are compared by the built-in lexical embedder. `ollama pull %s` adds one.", ollama.DefaultEmbeddingModel)
 		}
-		err = a.report(d.Info, func() {
+		var link string
+		if err := a.withStore(ctx, "", func(s site) (err error) {
+			link, err = dashboard.Link(ctx, s.store, s.folder.Self(), d.API, time.Now())
+			return err
+		}); err != nil {
+			return errors.Join(err, d.Close())
+		}
+		err = a.report(struct {
+			devnet.Info
+			Dashboard string `json:"dashboard"`
+		}{d.Info, link}, func() {
 			a.say("A coordinator, %d miners and an auditor are serving %s. In another terminal:\n", len(d.Miners), d.Model)
 			a.say("    export MINERD_API_KEY=%s\n    minerd submit --api %s \"Why is the sky blue?\"\n", d.APIKey, d.API)
+			a.say("Its dashboard is at %s", link)
+			a.say("For a miner's, run `minerd dashboard --dir %s`.", filepath.Join(a.dir, "miners", "1"))
 			a.say("Receipts verify against %s. Ctrl-C stops the network.", d.TrustFile)
 		})
 		if err == nil {

@@ -146,8 +146,12 @@ func (d *Devnet) config(dir, name, role string, turn int) (node.Config, error) {
 	if len(o.Ollama) > 0 {
 		settings = append(settings, "engine.kind=ollama", "engine.ollama_url="+o.Ollama[turn%len(o.Ollama)])
 	}
+	api := "127.0.0.1:0"
+	if role == node.RoleCoordinator {
+		api = o.API
+	}
 	return node.LoadConfig(node.Sources{Overrides: slices.Concat(settings, o.Overrides, []string{
-		"dir=" + dir, "name=" + name, "roles=" + role, "network.listen=127.0.0.1:0", "api.listen=" + o.API,
+		"dir=" + dir, "name=" + name, "roles=" + role, "network.listen=127.0.0.1:0", "api.listen=" + api,
 	})})
 }
 
