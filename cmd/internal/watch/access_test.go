@@ -84,10 +84,10 @@ func TestTextsGoOnlyToThoseWhomTheAPIGivesThem(t *testing.T) {
 		}
 	}
 	finished := func(id string) {
-		must(0, n.auditor.CatchUp(t.Context()))
 		eventually(t, "the miner's verdict", func() bool {
 			return page[dashboard.TaskPage](miner, miner.secret(dashboard.OperatorKey), "tasks/"+id).Status == coordinator.StatusDone
 		})
+		must(0, n.auditor.CatchUp(t.Context()))
 	}
 
 	var open coordinator.Result

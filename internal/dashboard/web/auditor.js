@@ -19,9 +19,9 @@ const faults = (page) =>
 /** @type {(page: AuditorPage, view: View) => Child} */
 export const auditor = (page, view) => [
   tiles([
-    ["Verified", number(page.totals.verified), "records recomputed, in all"],
+    ["Verified", number(page.totals.verified), "records so far"],
     ["Faults", h("span", { class: page.fault_count > 0 && "bad" }, number(page.fault_count)), "found in coordinators"],
-    ["Unchecked", number(page.totals.unchecked), "tries without the evidence"],
+    ["Unchecked", number(page.totals.unchecked), "tries without evidence"],
     ["Sealed", number(page.totals.sealed), "encrypted tasks"],
     ["Backlog", number(sum(page.feeds.map((feed) => feed.behind))), "records waiting"],
   ]),

@@ -66,7 +66,7 @@ export const countsOverTime = (label, frame, counts, order) =>
 export const histogram = (label, { bounds, counts }, order, format) =>
   stacks({
     label, counts, order,
-    across: bounds.flatMap((bound, i) => (i % 2 ? [] : [/** @type {Tick} */ ([(i + 1) / (bounds.length + 1), format(bound)])])),
+    across: bounds.flatMap((bound, i) => (i % 3 !== 1 ? [] : [/** @type {Tick} */ ([(i + 1) / (bounds.length + 1), format(bound)])])),
     describe: (i) => (i < bounds.length ? `Up to ${format(bounds[i] ?? 0)}` : `Over ${format(bounds[i - 1] ?? 0)}`),
   });
 
