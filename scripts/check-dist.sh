@@ -4,7 +4,9 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 checkout=$PWD
-work=$(mktemp -d)
+# Go's build cache knows packages by their path, so the clone has the same one each time.
+work=${XDG_CACHE_HOME:-$HOME/.cache}/minerd-check-dist/$(cksum <<<"$checkout" | cut -d' ' -f1)
+rm -rf "$work" && mkdir -p "$work"
 devnet=
 trap '[[ -z $devnet ]] || { kill "$devnet" && wait "$devnet"; } || true; rm -rf "$work"' EXIT
 
