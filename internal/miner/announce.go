@@ -48,7 +48,9 @@ func (m *Miner) startAnnouncing() {
 	m.group.Every(protocol.HeartbeatInterval, &m.beat, func(ctx context.Context) {
 		models, why := m.Models(), m.Paused()
 		m.follow(subscriptions, models)
-		if why != paused && why != "" {
+		if why != paused && why == shuttingDown {
+			m.Log.Info("taking no tasks", "reason", why)
+		} else if why != paused && why != "" {
 			m.Log.Warn("taking no tasks", "reason", why)
 		} else if why != paused {
 			m.Log.Info("taking tasks again")

@@ -117,6 +117,8 @@ func (m *Miner) Policy(coordinator string) (task.Policy, bool) {
 	return p, ok
 }
 
+const shuttingDown = "shutting down"
+
 // Paused says why the miner takes no work, or returns "".
 func (m *Miner) Paused() string {
 	m.mu.Lock()
@@ -124,7 +126,7 @@ func (m *Miner) Paused() string {
 	m.mu.Unlock()
 	switch {
 	case draining:
-		return "shutting down"
+		return shuttingDown
 	case time.Since(diskFailed) < time.Minute:
 		return "cannot write to its disk"
 	case amnesia.Suspected && len(amnesia.Last) == 0:

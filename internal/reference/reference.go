@@ -27,8 +27,8 @@ var prompts = []string{
 }
 
 const (
-	// traceTokens fills two of the windows over which distances are pooled.
-	traceTokens = 32
+	// Rounding noise builds up along an answer. Over 32 tokens, two builds that differ can seem the same.
+	traceTokens = 128
 	// mostTraces and mostTokens bound the work that a coordinator can ask for, with room for later releases.
 	mostTraces, mostTokens = 8, 256
 )
