@@ -18,7 +18,7 @@ func TestADrainFinishesWhatRunsAndKeepsWhatWaits(t *testing.T) {
 	defer cancel()
 	c := simtest.Must(LoadConfig(Sources{Overrides: []string{
 		"dir=" + t.TempDir(), "roles=coordinator,miner", "engine.kind=builtin", "gpu.enabled=false", "coordinator.canary_rate=0",
-		"network.listen=127.0.0.1:0", "api.listen=127.0.0.1:0",
+		"network.listen=127.0.0.1:0", "api.listen=127.0.0.1:0", "miner.slots=1",
 	}}))(t)
 	entered, open := make(chan struct{}, 100), make(chan struct{})
 	held := simtest.Altered{Engine: simtest.Engine(t), Alter: func(inference.Request, *inference.Result) error {
@@ -44,13 +44,13 @@ func TestADrainFinishesWhatRunsAndKeepsWhatWaits(t *testing.T) {
 	}
 	running := submit()
 	<-entered
+	waiting := submit()
 	drained := make(chan struct{})
 	go func() {
 		n.Drain(ctx)
 		close(drained)
 	}()
 	routine.While(ctx, func() bool { return n.Status().Paused == "" })
-	waiting := submit()
 	close(open)
 	<-drained
 	if row := simtest.Must(n.store.Task(t.Context(), running))(t); row.Record == nil {
