@@ -48,7 +48,7 @@ func TestTheDashboardInABrowser(t *testing.T) {
 	b.await(`[...document.querySelector(".answer.good .output").childNodes].filter(n => !n.classList?.contains("fork")).map(n => n.textContent).join("") === `+
 		fmt.Sprintf("(%s).output", result), "true")
 	b.await(`document.querySelectorAll(".answer.bad circle.replay.bad").length > 0`, "true")
-	b.count(".answer.good circle.replay:not(.good)", 0)
+	b.count(".answer.good circle:is(.warn, .bad)", 0)
 	b.shows(".limit", "fail 0.25")
 	b.count(".lane .phase-generate", 3)
 	b.count(".receipt", 3)

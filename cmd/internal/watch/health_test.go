@@ -78,9 +78,7 @@ func TestACoordinatorWithoutMinersIsNotReady(t *testing.T) {
 type lines struct{ atomic.Int64 }
 
 func (l *lines) Write(line []byte) (int, error) {
-	if !strings.Contains(string(line), "working for a coordinator") { // said once, a moment after the start
-		l.Add(1)
-	}
+	l.Add(1)
 	return len(line), nil
 }
 
@@ -88,17 +86,16 @@ func TestAHealthyNetworkLogsNothingAfterItsStart(t *testing.T) {
 	t.Parallel()
 	log := new(lines)
 	n := start(t, devnet.Options{Log: slog.New(slog.NewTextHandler(log, nil))})
-	n.run(n.APIKey, api.TaskRequest{Prompt: question})
-	atStart := log.Load()
-	for range 5 {
-		id := n.run(n.APIKey, api.TaskRequest{Prompt: question}).TaskID
-		for _, path := range []string{"/metrics", "/readyz", "/dashboard/data/coordinator", "/dashboard/data/tasks/" + id} {
-			n.expect(http.StatusOK, n.APIKey, path)
+	eventually(t, "tasks and requests that leave no line", func() bool { // the last lines of the start may come late
+		before := log.Load()
+		for range 5 {
+			id := n.run(n.APIKey, api.TaskRequest{Prompt: question}).TaskID
+			for _, path := range []string{"/metrics", "/readyz", "/dashboard/data/coordinator", "/dashboard/data/tasks/" + id} {
+				n.expect(http.StatusOK, n.APIKey, path)
+			}
+			n.expect(http.StatusUnauthorized, "", "/metrics")
 		}
-		n.expect(http.StatusUnauthorized, "", "/metrics")
-	}
-	must(0, n.auditor.CatchUp(t.Context()))
-	if atStart == 0 || log.Load() != atStart {
-		t.Errorf("%d lines at the start, and %d in all", atStart, log.Load())
-	}
+		must(0, n.auditor.CatchUp(t.Context()))
+		return before > 0 && log.Load() == before
+	})
 }

@@ -17,9 +17,21 @@ function distances(answer, page) {
   const series = answer.series ?? [], tokens = Math.max(1, answer.tokens);
   const points = series.flatMap((each) => each.points);
   if (points.length === 0) return h("div", {}, page.prompt !== undefined && answer.text && empty("Nothing was compared with this answer."));
+  // The limits are labelled at the end where they cover fewer points.
+  const near = points.filter(({ distance }) => distance > pass / 3 && distance < 3 * fail).map(({ token }) => token / tokens);
+  const left = near.filter((at) => at < 0.25).length < near.filter((at) => at > 0.75).length;
   /** @type {(name: string, limit: number, dy: number) => Child} */
   const threshold = (name, limit, dy) => svg("g", { class: `limit ${tone(name)}` },
-    svg("line", { x2: "100%", y1: y(height(limit)), y2: y(height(limit)) }), svg("text", { x: "100%", y: y(height(limit)), dy }, `${name} ${number(limit)}`));
+    svg("line", { x2: "100%", y1: y(height(limit)), y2: y(height(limit)) }),
+    svg("text", { class: left ? "first" : "last", x: left ? 4 : "100%", y: y(height(limit)), dy }, `${name} ${number(limit)}`));
+  /**
+   * A convicted replica's distance says nothing against this answer.
+   * @type {(series: Series, distance: number) => string}
+   */
+  const toneOf = ({ replay, witness }, distance) => {
+    if (!replay && page.answers?.find(({ id }) => id === witness)?.verdict === "fail") return "plain";
+    return distance > fail ? "bad" : distance > pass ? "warn" : "good";
+  };
   const fork = x(Math.min(1, answer.fork / tokens));
   return plot({
     label: `Distance at each token: ${points.filter((point) => point.distance > pass).length} of ${points.length} measurements are over the limit of ${pass} nats`,
@@ -30,7 +42,7 @@ function distances(answer, page) {
   answer.fork >= 0 && svg("line", { class: "fork", x1: fork, x2: fork, y2: "100%" }),
   series.map((each) => each.points.map(({ token, distance, text }) =>
     svg("circle", {
-      class: `${each.replay ? "replay" : "replica"} ${distance > fail ? "bad" : distance > pass ? "warn" : "good"}`,
+      class: `${each.replay ? "replay" : "replica"} ${toneOf(each, distance)}`,
       cx: x((token + 0.5) / tokens), cy: y(height(distance)), r: each.replay ? 3 : 2.5,
     }, svg("title", {}, `Token ${token + 1}, ${JSON.stringify(text)}\n${number(distance)} nats from ${each.replay ? "the replay by " : ""}${page.names[each.witness] || each.witness}`)))),
   threshold("pass", pass, 13), threshold("fail", fail, -5));
@@ -62,5 +74,5 @@ export function answers(page) {
   const key = h("ul", { class: "legend" }, h("li", { class: "round" }, "to a replay"), h("li", { class: "round hollow" }, "to another replica"));
   return page.answers && card({ title: "Answers", aside: charted && [h("span", {}, "distance at each token, in nats"), key] },
     h("div", { class: "answers" }, page.answers.map((answer) => answerCard(answer, page))),
-    charted && h("p", { class: "faint small" }, "The limits apply to the worst mean over 16 tokens. Honest answers often differ in text, and single tokens may lie above the lines."));
+    charted && h("p", { class: "faint small" }, "The limits apply to the worst mean over 16 tokens. Honest answers often differ in text, and single tokens may lie above the lines. Grey is the distance to a convicted replica."));
 }

@@ -31,7 +31,9 @@ function timeline(page, events) {
   const phases = new Set(events.map(({ kind }) => kinds[kind]?.[1]).filter(Boolean));
   /** @type {(id: string) => Child} */
   const name = (id) => who(id, id === page.coordinator ? "coordinator" : page.names[id]);
-  return card({ title: "Timeline", size: "most", aside: h("ul", { class: "legend" }, [...phases].map((phase) => h("li", { class: `phase-${phase ?? ""}` }, phase))) },
+  const moments = new Set(events.map(({ kind }) => kind).filter((kind) => !kinds[kind]?.[1]));
+  const key = h("ul", { class: "legend" }, h("li", { class: "moment" }, [...moments].join(", ")), [...phases].map((phase) => h("li", { class: `phase-${phase ?? ""}` }, phase)));
+  return card({ title: "Timeline", size: "most", aside: key },
     h("div", { class: "lanes", role: "img", "aria-label": `${count(events.length, "event")} in ${duration(length)}, which are listed below` },
       lanes.map((id) => [name(id), h("div", { class: "lane" },
         events.filter((event) => event.who === id).map((event) => h("i", {
