@@ -30,23 +30,11 @@ var ErrFork = errors.New("to go on would sign other records under the same numbe
 	"Use the latest copy of the folder; or start a new coordinator with `minerd init --join INVITE --roles coordinator`; " +
 	"or give up what was lost, and bear the fault, with `minerd run --accept-fork`")
 
-// doubt is what a coordinator has to clear up before it signs anything.
-type doubt struct {
-	// Moved calls for a roll call of the members. With RanOn, it is not enough that none objects: all must answer.
-	Moved bool `json:"moved"`
-	RanOn bool `json:"ran_on"`
-	// Lost says what the database is known to lack.
-	Lost string `json:"lost"`
-}
-
-const (
-	doubtSetting store.Setting[doubt] = "books_in_doubt"
-	// forkedAt is when the operator last accepted a fork.
-	forkedAt store.Setting[int64] = "forked_at"
-)
+// forkedAt is when the operator last accepted a fork.
+const forkedAt store.Setting[int64] = "forked_at"
 
 func (n *Node) doubtBooks(ctx context.Context, restored *folder.Manifest) error {
-	d, err := doubtSetting.Get(ctx, n.store)
+	d, err := store.BooksInDoubt.Get(ctx, n.store)
 	if err != nil {
 		return err
 	}
@@ -54,14 +42,14 @@ func (n *Node) doubtBooks(ctx context.Context, restored *folder.Manifest) error 
 	if restored != nil && restored.KeysOnly {
 		d.Lost = "only this coordinator's keys were restored, and not its books"
 	}
-	return doubtSetting.Set(ctx, n.store, d)
+	return store.BooksInDoubt.Set(ctx, n.store, d)
 }
 
 // clearDoubt comes before the ledger is opened, since even an idle coordinator signs an entry for each block.
 func (n *Node) clearDoubt(ctx context.Context, o Options) error {
-	d, err := doubtSetting.Get(ctx, n.store)
+	d, err := store.BooksInDoubt.Get(ctx, n.store)
 	switch {
-	case err != nil || d == doubt{} || !n.config.Has(RoleCoordinator):
+	case err != nil || d == store.Doubt{} || !n.config.Has(RoleCoordinator):
 		return err
 	case o.AcceptFork:
 		n.log.Warn("going on from this copy of the books; whatever was signed after it is lost")
@@ -76,7 +64,7 @@ func (n *Node) clearDoubt(ctx context.Context, o Options) error {
 	if err != nil {
 		return err
 	}
-	return doubtSetting.Set(ctx, n.store, doubt{})
+	return store.BooksInDoubt.Set(ctx, n.store, store.Doubt{})
 }
 
 // rollCall asks the members what they have seen this coordinator sign.
@@ -131,7 +119,7 @@ func (n *Node) recall(ctx context.Context, id string) (heard bool, _ error) {
 		return err == nil, err
 	}
 	lost = fmt.Sprintf("this is an old copy of the coordinator's data: %s holds its signature on %s", id, lost)
-	return true, errors.Join(fmt.Errorf("%s: %w", lost, ErrFork), doubtSetting.Set(context.WithoutCancel(ctx), n.store, doubt{Lost: lost}))
+	return true, errors.Join(fmt.Errorf("%s: %w", lost, ErrFork), store.BooksInDoubt.Set(context.WithoutCancel(ctx), n.store, store.Doubt{Lost: lost}))
 }
 
 // watchForForks asks each member as it connects. That catches a rollback which left no sign, such as of a whole disk.

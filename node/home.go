@@ -12,19 +12,10 @@ import (
 	"github.com/minerd/minerd/internal/store"
 )
 
-// home is whose a database is, and where it last ran. One that turns up elsewhere may be a copy.
-type home struct {
-	Node string `json:"node"`
-	Host string `json:"host"`
-	Dir  string `json:"dir"`
-}
-
-const homeSetting store.Setting[home] = "home"
-
 // settle makes it safe to use the key with this database: nobody else has the key in use, and the roles
 // know if it may have signed more than the database holds. A crash halfway leaves the same to do again.
 func (n *Node) settle(ctx context.Context, _ Options) error {
-	was, err := homeSetting.Get(ctx, n.store)
+	was, err := store.Home.Get(ctx, n.store)
 	if err != nil {
 		return err
 	}
@@ -41,7 +32,7 @@ func (n *Node) settle(ctx context.Context, _ Options) error {
 	if err != nil {
 		return err
 	}
-	here := home{Node: n.ID(), Host: host, Dir: dir}
+	here := store.Place{Node: n.ID(), Host: host, Dir: dir}
 	if was == here && restored == nil {
 		return nil
 	}
@@ -58,7 +49,7 @@ func (n *Node) settle(ctx context.Context, _ Options) error {
 			}
 		}
 	}
-	if err := homeSetting.Set(ctx, n.store, here); err != nil || restored == nil {
+	if err := store.Home.Set(ctx, n.store, here); err != nil || restored == nil {
 		return err
 	}
 	return os.Remove(n.folder.Path(folder.RestoredFile))

@@ -83,7 +83,7 @@ func (n *Node) watchForTwins() {
 			twin, _ := n.process.Twin(limited, n.net, id) // a silent peer shows nothing
 			if cancel(); twin != nil && twin.Elder {
 				// With its home forgotten, the next start looks for the twin before it connects.
-				n.halt(errors.Join(twinError(twin, id), homeSetting.Set(ctx, n.store, home{Node: n.ID()})))
+				n.halt(errors.Join(twinError(twin, id), store.Home.Set(ctx, n.store, store.Place{Node: n.ID()})))
 				return
 			} else if twin != nil {
 				n.log.Warn("a second minerd has started with this node's key, and will stop itself", "seen_by", id)

@@ -1,10 +1,10 @@
 package e2e_test
 
 import (
-	"encoding/json"
 	"errors"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -113,6 +113,7 @@ func TestACoordinatorIsNotRolledBackUnawares(t *testing.T) {
 	stale.do(nil, "ledger", "verify")
 	stale.refuses("old copy of the coordinator's data")
 	stale.refuses("--accept-fork")
+	stale.diagnose(1, []string{"disk_old_books"})
 	newMachine(t).restored(keys).refuses("only this coordinator's keys")
 
 	resumed := &network{machine: newMachine(t, "MINERD_API_KEY="+c.Key).restored(latest)}
@@ -137,13 +138,12 @@ func TestARollbackInPlaceStopsTheCoordinator(t *testing.T) {
 	n := newNetwork(t, "--engine", "builtin")
 	n.join(newMachine(t), "--engine", "builtin")
 	n.submit("Why is the sky blue?")
-	var file string
 	eventually(t, "the miner's address to be saved", func() bool {
-		var report struct{ Findings []struct{ Code string } }
+		var report struct{ Findings []finding }
 		n.do(&report, "doctor")
-		file = n.backup()
-		return strings.Contains(string(simtest.Must(json.Marshal(report))(t)), "peers_ok")
+		return slices.ContainsFunc(report.Findings, func(f finding) bool { return f.Code == "peers_ok" })
 	})
+	file := n.backup()
 	n.submit("How do plants grow?")
 	simtest.Must(0, errors.Join(n.stop(syscall.SIGTERM), os.RemoveAll(n.dir)))(t)
 	// As after going back to a snapshot of the disk, nothing in the folder shows what has happened.

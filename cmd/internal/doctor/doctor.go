@@ -12,6 +12,7 @@ import (
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/base/text"
 	"github.com/minerd/minerd/internal/folder"
+	"github.com/minerd/minerd/internal/store"
 	"github.com/minerd/minerd/node"
 )
 
@@ -64,7 +65,7 @@ func Examine(ctx context.Context, p Patient) Report {
 		}
 	}
 	e.checkKey(ctx, opened)
-	e.checkDisk()
+	e.checkDisk(ctx)
 	e.checkPeers()
 	e.checkClock()
 	e.checkPorts(ctx)
@@ -100,6 +101,18 @@ func (e *exam) open() (err error) {
 		e.running = control != nil
 	}
 	return err
+}
+
+// setting reads one from the node's database. It is zero if there is none.
+func setting[T any](ctx context.Context, e *exam, name store.Setting[T]) (v T) {
+	if e.scout == nil || e.scout.Store == nil {
+		return v
+	}
+	v, err := name.Get(ctx, e.scout.Store)
+	if err != nil {
+		e.note("disk_database", "", "%s", err)
+	}
+	return v
 }
 
 func (e *exam) checkConfig() {
@@ -147,6 +160,9 @@ func (e *exam) checkKey(ctx context.Context, opened error) {
 		e.note("key_unusable", "", "%s", opened)
 	case !e.running: // a running node looks out for itself
 		e.checkTwins(ctx)
+	}
+	if home := setting(ctx, e, store.Home); home.Node != "" && home.Node != e.folder.Key.ID() {
+		e.note("key_foreign", path, "it is the key of %s, but the database belongs to %s", e.folder.Key.ID(), home.Node)
 	}
 	if e.checkModes(); !e.found("key") {
 		e.note("key_ok", "", "node %s", e.folder.Key.ID())

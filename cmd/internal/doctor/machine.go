@@ -13,6 +13,7 @@ import (
 	"github.com/minerd/minerd/gpu"
 	"github.com/minerd/minerd/inference/ollama"
 	"github.com/minerd/minerd/internal/folder"
+	"github.com/minerd/minerd/internal/store"
 	"github.com/minerd/minerd/node"
 )
 
@@ -38,9 +39,12 @@ func (e *exam) checkModes() {
 	}
 }
 
-func (e *exam) checkDisk() {
+func (e *exam) checkDisk(ctx context.Context) {
 	if e.scoutErr != nil {
 		e.note("disk_database", "", "%s", e.scoutErr)
+	}
+	if doubt := setting(ctx, e, store.BooksInDoubt); doubt.Lost != "" && e.Config.Has(node.RoleCoordinator) {
+		e.note("disk_old_books", "", "%s", doubt.Lost)
 	}
 	dir := e.Config.Dir
 	for _, err := os.Stat(dir); errors.Is(err, fs.ErrNotExist) && filepath.Dir(dir) != dir; _, err = os.Stat(dir) {

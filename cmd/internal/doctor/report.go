@@ -55,6 +55,7 @@ var kinds = map[string]struct {
 	"key_exposed":     {Failed, "Run `chmod 600` on that file."},
 	"key_folder_open": {Warning, "Run `chmod 700` on that folder."},
 	"key_unusable":    {Failed, "Move a damaged file aside, and put it back with `minerd restore --keys-only BACKUP`."},
+	"key_foreign":     {Failed, "Move node.key aside, and put the right one back with `minerd restore --keys-only BACKUP`."},
 	"key_in_use":      {Failed, "Stop the other node, or make this one a new node in an empty folder."},
 
 	"disk_ok":         {OK, ""},
@@ -62,6 +63,7 @@ var kinds = map[string]struct {
 	"disk_full":       {Failed, "Free some space, or choose another disk with --dir."},
 	"disk_unwritable": {Failed, "Run as the folder's owner, or choose another with --dir."},
 	"disk_database":   {Failed, "Upgrade minerd if it says so; else restore a backup into an empty folder."},
+	"disk_old_books":  {Failed, "Use the latest copy of the folder, or see `minerd run --help` for --accept-fork."},
 	"disk_unchecked":  {Unchecked, "See for yourself that there is room for evidence.quota and a quarter more."},
 
 	"peers_ok":          {OK, ""},

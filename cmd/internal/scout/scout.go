@@ -49,7 +49,8 @@ type Scout struct {
 	Net      *gossip.Node
 	Peers    []Peer
 	Catalogs []Catalog
-	store    *store.Store // nil without a node
+	// Store is the node's database, or nil.
+	Store *store.Store
 }
 
 // Visit contacts the members that the node in c.Dir would. self is that node's ID, or empty if there is none.
@@ -60,8 +61,8 @@ func Visit(ctx context.Context, c node.Config, m folder.Membership, self string)
 	}
 	var hints []string
 	if self != "" && folder.Exists(c.Dir, folder.StoreFile) {
-		if s.store, err = (&folder.Folder{Dir: c.Dir}).Store(ctx); err == nil {
-			hints, err = store.PeerHints.Get(ctx, s.store)
+		if s.Store, err = (&folder.Folder{Dir: c.Dir}).Store(ctx); err == nil {
+			hints, err = store.PeerHints.Get(ctx, s.Store)
 		}
 		if err != nil {
 			return nil, errors.Join(err, s.Close())
@@ -70,8 +71,8 @@ func Visit(ctx context.Context, c node.Config, m folder.Membership, self string)
 	if s.reach(ctx, slices.Concat(m.Bootstrap, c.Network.Bootstrap), self, true); len(s.Reached()) == 0 {
 		s.reach(ctx, hints, self, false)
 	}
-	if s.store != nil && c.Has(node.RoleCoordinator) {
-		models, err := s.store.Models(ctx)
+	if s.Store != nil && c.Has(node.RoleCoordinator) {
+		models, err := s.Store.Models(ctx)
 		own := Catalog{Err: err}
 		for _, model := range models {
 			own.Models = append(own.Models, model.Model)
@@ -88,10 +89,10 @@ func Visit(ctx context.Context, c node.Config, m folder.Membership, self string)
 
 // Close ends the visit.
 func (s *Scout) Close() error {
-	if s.store == nil {
+	if s.Store == nil {
 		return s.Net.Close()
 	}
-	return errors.Join(s.Net.Close(), s.store.Close())
+	return errors.Join(s.Net.Close(), s.Store.Close())
 }
 
 // Reached returns the peers that answered.
@@ -139,7 +140,7 @@ func (s *Scout) DialBack(ctx context.Context, p Peer, port uint16) (bool, error)
 // Traces returns the reference traces of one of a catalog's models.
 func (s *Scout) Traces(ctx context.Context, c Catalog, m task.Model) ([]protocol.Trace, error) {
 	if c.Coordinator == "" {
-		return reference.Get(ctx, s.store, nil, m)
+		return reference.Get(ctx, s.Store, nil, m)
 	}
 	ctx, cancel := context.WithTimeout(ctx, recordTime)
 	defer cancel()
