@@ -48,12 +48,14 @@ func (m *Miner) startAnnouncing() {
 	m.group.Every(protocol.HeartbeatInterval, &m.beat, func(ctx context.Context) {
 		models, why := m.Models(), m.Paused()
 		m.follow(subscriptions, models)
-		if why != paused && why == shuttingDown {
-			m.Log.Info("taking no tasks", "reason", why)
-		} else if why != paused && why != "" {
-			m.Log.Warn("taking no tasks", "reason", why)
-		} else if why != paused {
+		switch why {
+		case paused:
+		case "":
 			m.Log.Info("taking tasks again")
+		case shuttingDown:
+			m.Log.Info("taking no tasks", "reason", why)
+		default:
+			m.Log.Warn("taking no tasks", "reason", why)
 		}
 		if why != paused || !slices.Equal(models, offered) {
 			for _, signal := range connected {
