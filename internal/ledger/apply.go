@@ -74,6 +74,12 @@ func (s *State) govern(a Action, entry *task.Verified[Entry]) error {
 		return s.list(*a.Model)
 	case a.Grant != nil:
 		return s.grant(*a.Grant)
+	case a.Link != nil:
+		return s.link(*a.Link)
+	case a.Deposit != nil:
+		return s.deposit(*a.Deposit)
+	case a.Reverse != nil:
+		return s.reverse(*a.Reverse)
 	case a.Open != nil:
 		return s.open(*a.Open)
 	case a.Assign != nil:
@@ -89,13 +95,17 @@ func (s *State) govern(a Action, entry *task.Verified[Entry]) error {
 
 // act rations the actions that no task or fee bounds, since each lengthens the log for good.
 func (s *State) act(actor string, a Action) error {
-	free := a.Transfer != nil || a.Bond != nil || a.Withdraw != nil || a.Delegate != nil || a.CommitCredit != nil || a.Maintenance != nil && *a.Maintenance
+	free := a.Transfer != nil || a.Bond != nil || a.Withdraw != nil || a.Delegate != nil || a.CommitCredit != nil ||
+		a.Payout != nil || a.CashOut != nil || a.Maintenance != nil && *a.Maintenance
 	if free && s.peek(actor).Actions >= s.Params.EpochActions {
 		return fmt.Errorf("an account has %d such actions in an epoch; wait for the next", s.Params.EpochActions)
 	}
 	err := s.dispatch(actor, a)
 	if free && err == nil {
 		s.account(actor).Actions++
+		if a.CashOut != nil {
+			s.forgetIfEmpty(actor)
+		}
 	}
 	return err
 }
@@ -108,6 +118,10 @@ func (s *State) dispatch(actor string, a Action) error {
 		return s.bond(actor, *a.Bond)
 	case a.Withdraw != nil:
 		return s.withdraw(actor, *a.Withdraw)
+	case a.Payout != nil:
+		return s.setPayout(actor, *a.Payout)
+	case a.CashOut != nil:
+		return s.cashOut(actor, *a.CashOut)
 	case a.Maintenance != nil:
 		return s.maintain(actor, *a.Maintenance)
 	case a.Delegate != nil:

@@ -29,7 +29,7 @@ func Earnings(postings []Posting) []Earning {
 			earnings[i].Other = append(earnings[i].Other, p)
 		case !isPay(earnings[i].State): // the pay leads, though something else came later
 			e := earnings[i]
-			line.Other = append([]Posting{{p.Account, e.Height, e.Task, e.State, e.Amount, e.Reason}}, e.Other...)
+			line.Other = append([]Posting{{Account: p.Account, Height: e.Height, Task: e.Task, Kind: e.State, Amount: e.Amount, Reason: e.Reason}}, e.Other...)
 			earnings[i] = line
 		}
 	}

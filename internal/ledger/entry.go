@@ -46,13 +46,16 @@ func (r Request) Validate() error { return r.Action.validate() }
 // Action is one thing done to the ledger. Exactly one field is set.
 type Action struct {
 	// Only the coordinator may do these.
-	Params *Params  `json:"params,omitempty"`
-	Model  *Listing `json:"model,omitempty"`
-	Grant  *Payment `json:"grant,omitempty"`
-	Open   *Open    `json:"open,omitempty"`
-	Assign *Assign  `json:"assign,omitempty"`
-	Close  *Close   `json:"close,omitempty"`
-	Tick   *Tick    `json:"tick,omitempty"`
+	Params  *Params  `json:"params,omitempty"`
+	Model   *Listing `json:"model,omitempty"`
+	Grant   *Payment `json:"grant,omitempty"`
+	Open    *Open    `json:"open,omitempty"`
+	Assign  *Assign  `json:"assign,omitempty"`
+	Close   *Close   `json:"close,omitempty"`
+	Tick    *Tick    `json:"tick,omitempty"`
+	Link    *Chain   `json:"link,omitempty"`
+	Deposit *Deposit `json:"deposit,omitempty"`
+	Reverse *Deposit `json:"reverse,omitempty"`
 
 	// Any account may do these.
 	Transfer     *Payment      `json:"transfer,omitempty"`
@@ -67,6 +70,8 @@ type Action struct {
 	Dispute      *Subject      `json:"dispute,omitempty"`
 	CommitVote   *Sealed       `json:"commit_vote,omitempty"`
 	RevealVote   *Opened       `json:"reveal_vote,omitempty"`
+	Payout       *string       `json:"payout,omitempty"`
+	CashOut      *CashOut      `json:"cash_out,omitempty"`
 }
 
 func (a Action) validate() error {

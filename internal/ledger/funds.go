@@ -6,6 +6,9 @@ import (
 )
 
 func (s *State) grant(p Payment) error {
+	if s.Chain != nil {
+		return errors.New("on a chain, every coin stands for a token in the vault; add funds with `minerd settle deposit`")
+	}
 	if err := errors.Join(CheckAccount(p.To), between("the grant", 1, MaxSupply-s.Supply, p.Amount)); err != nil {
 		return err
 	}
@@ -17,10 +20,27 @@ func (s *State) grant(p Payment) error {
 // Afford returns an error that wraps ErrFunds unless an account's balance covers an amount.
 func (s *State) Afford(id string, amount Amount) error {
 	if have := s.peek(id).Balance; have < amount {
-		return fmt.Errorf("%w: %s has %s and needs %s; the coordinator adds funds with `minerd fund`", ErrFunds, id, have, amount)
+		return &Shortfall{Account: id, Has: have, Needs: amount, onChain: s.Chain != nil}
 	}
 	return nil
 }
+
+// Shortfall is an ErrFunds with its figures.
+type Shortfall struct {
+	Account    string
+	Has, Needs Amount
+	onChain    bool
+}
+
+func (e *Shortfall) Error() string {
+	remedy := "the coordinator adds funds with `minerd fund`"
+	if e.onChain {
+		remedy = "add funds with `minerd settle deposit`"
+	}
+	return fmt.Sprintf("%v: %s has %s and needs %s; %s", ErrFunds, e.Account, e.Has, e.Needs, remedy)
+}
+
+func (*Shortfall) Unwrap() error { return ErrFunds }
 
 // debit takes from a balance that Afford has checked.
 func (s *State) debit(id, task, kind string, amount Amount, reason string) {

@@ -19,6 +19,14 @@ const (
 	ReasonGrant      = "grant"
 	ReasonTransfer   = "transfer"
 	ReasonReward     = "epoch_reward"
+	ReasonClaimable  = "claimable"
+	ReasonVault      = "vault_deposit"
+	ReasonPayment    = "x402_payment"
+	ReasonPaymentFee = "x402_fee"
+	ReasonReversed   = "payment_reversed"
+	ReasonReturned   = "deposit_returned"
+	ReasonCashOut    = "cash_out"
+	ReasonDust       = "dust"
 )
 
 var explanations = map[string]string{
@@ -37,6 +45,14 @@ var explanations = map[string]string{
 	ReasonGrant:      "a grant by the coordinator",
 	ReasonTransfer:   "a transfer between accounts",
 	ReasonReward:     "the epoch's reward, by effective stake",
+	ReasonClaimable:  "it passed and had no price, so it earns a claim to tokens; see `minerd claims list`",
+	ReasonVault:      "a deposit in the vault",
+	ReasonPayment:    "a payment by x402",
+	ReasonPaymentFee: "the fee for the gas of a payment by x402",
+	ReasonReversed:   "the chain undid a payment after it had been credited",
+	ReasonReturned:   "a deposit for no usable account, on its way back to its sender",
+	ReasonCashOut:    "the vault pays it; see `minerd claims list`",
+	ReasonDust:       "less than the token's smallest unit",
 }
 
 // Explain puts a posting's reason into words.

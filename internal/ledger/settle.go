@@ -43,7 +43,11 @@ func (s *State) settle(id string, e *Escrow, share *Share) {
 	case task.Pass:
 		pay := e.pay(share.Price)
 		miner.Held, miner.Balance = miner.Held-pay, miner.Balance+pay
-		s.post(share.Miner, id, Paid, pay, ReasonPassed)
+		reason := ReasonPassed
+		if s.Chain != nil && e.value() == 0 { // work is paid in coins or in minted tokens, never in both
+			reason = ReasonClaimable
+		}
+		s.post(share.Miner, id, Paid, pay, reason)
 		s.credit(Pool, id, Received, rest-pay, ReasonInsurance)
 		put(&miner.Claims, id, Claim{Model: e.Listing.Digest, Tokens: int64(share.Tokens), Until: s.Height + s.Params.ClaimBlocks})
 		return

@@ -17,6 +17,8 @@ const (
 	Pool = "pool"
 	// Rewards is where each epoch's reward comes from.
 	Rewards = "rewards"
+	// Reserve holds nothing. A deposit to it backs coins that have no tokens behind them.
+	Reserve = "reserve"
 )
 
 // State is everything that follows from a log. It is not safe for concurrent use.
@@ -28,11 +30,17 @@ type State struct {
 	Height      int64     `json:"height"`
 	TickedAt    int64     `json:"ticked_at"`
 	Params      Params    `json:"params"`
-	// Supply is the sum of all grants, and so of all that accounts and escrows hold.
+	// Supply is all that has come in and not gone out, and so all that accounts and escrows hold.
 	Supply Amount `json:"supply"`
 	// Number and Record are the last task opened and the last record entered.
 	Number int64 `json:"number"`
 	Record int64 `json:"record"`
+
+	// Chain is set once the ledger settles on one. Deposits counts those that the vault has numbered,
+	// and Unbacked is the part of the supply for which it holds no tokens.
+	Chain    *Chain `json:"chain,omitempty"`
+	Deposits int64  `json:"deposits,omitempty"`
+	Unbacked Amount `json:"unbacked,omitempty"`
 
 	Models   map[string]Listing  `json:"models"`
 	Accounts map[string]*Account `json:"accounts"`
@@ -100,6 +108,8 @@ type Account struct {
 	Actions int64  `json:"actions,omitempty"`
 	Balance Amount `json:"balance,omitempty"`
 	Bond    Amount `json:"bond,omitempty"`
+	// Payout is the address to which a chain pays it.
+	Payout string `json:"payout,omitempty"`
 	// Active counts the tasks that the miner is on, and Exposure is their value.
 	Active   int64  `json:"active,omitempty"`
 	Exposure Amount `json:"exposure,omitempty"`
@@ -208,26 +218,29 @@ type Posting struct {
 	Amount  Amount `json:"amount"`
 	// Reason is a code of this package's or of package verify's. Explain words either.
 	Reason string `json:"reason,omitempty"`
+	// Wallet is the address that a CashedOut posting is to be paid to.
+	Wallet string `json:"wallet,omitempty"`
 }
 
 // The kinds of posting. Held, Withheld and Frozen move nothing into or out of the balance.
 const (
-	Held     = "held"
-	Paid     = "paid"
-	Withheld = "withheld"
-	Frozen   = "frozen"
-	Slashed  = "slashed"
-	Restored = "restored"
-	Locked   = "locked"
-	Refunded = "refunded"
-	Received = "received"
-	Sent     = "sent"
-	Bonded   = "bonded"
-	Unbonded = "unbonded"
+	Held      = "held"
+	Paid      = "paid"
+	Withheld  = "withheld"
+	Frozen    = "frozen"
+	Slashed   = "slashed"
+	Restored  = "restored"
+	Locked    = "locked"
+	Refunded  = "refunded"
+	Received  = "received"
+	Sent      = "sent"
+	Bonded    = "bonded"
+	Unbonded  = "unbonded"
+	CashedOut = "cashed_out"
 )
 
 func (s *State) post(account, task, kind string, amount Amount, reason string) {
-	s.postings = append(s.postings, Posting{account, s.Height, task, kind, amount, reason})
+	s.postings = append(s.postings, Posting{Account: account, Height: s.Height, Task: task, Kind: kind, Amount: amount, Reason: reason})
 }
 
 // credit adds to a balance. Whoever calls it has taken the amount from somewhere else.

@@ -18,6 +18,7 @@ type View struct {
 	Balance Amount `json:"balance"`
 	Held    Amount `json:"held" doc:"Pay for answers that passed and are not settled yet."`
 	Bond    Amount `json:"bond"`
+	Payout  string `json:"payout_address,omitempty"`
 	// WithdrawAt holds if no more work is taken.
 	WithdrawAt int64  `json:"withdraw_at" doc:"The height from which the bond can be withdrawn."`
 	Active     int64  `json:"active_tasks"`
@@ -82,7 +83,7 @@ func (s *State) View(id string) View {
 	a := s.peek(id)
 	v := View{
 		Account: id, Coordinator: s.Coordinator, Height: s.Height, BlockSeconds: s.Params.BlockSeconds, Nonce: a.Nonce,
-		Balance: a.Balance, Held: a.Held, Bond: a.Bond, WithdrawAt: s.withdrawAt(a), Active: a.Active, Pending: a.Pending, Limit: s.limit(a),
+		Balance: a.Balance, Held: a.Held, Bond: a.Bond, Payout: a.Payout, WithdrawAt: s.withdrawAt(a), Active: a.Active, Pending: a.Pending, Limit: s.limit(a),
 		Status: s.status(a), SuspendedUntil: a.SuspendedUntil, Tier: s.rank(a), Score: float64(a.Score) / point,
 		Failures: a.Tasks.failures(), Recent: len(a.Tasks), Credits: float64(s.credits(a)) / creditUnit, Delegate: a.Delegate,
 		Disputes: s.cases(func(e *Escrow, share *Share) bool { return e.Client == id || share.Miner == id }),
@@ -175,11 +176,12 @@ func (s *State) Overdue() []string {
 type Terms struct {
 	Params Params    `json:"params"`
 	Models []Listing `json:"models" doc:"A model that is not listed is free."`
+	Chain  *Chain    `json:"chain,omitempty" doc:"Where the ledger settles, if anywhere."`
 }
 
 // Terms returns the present ones.
 func (s *State) Terms() Terms {
-	t := Terms{Params: s.Params, Models: []Listing{}}
+	t := Terms{Params: s.Params, Models: []Listing{}, Chain: s.Chain}
 	for _, digest := range sortedKeys(s.Models) {
 		t.Models = append(t.Models, s.Models[digest])
 	}
