@@ -13,6 +13,7 @@ import (
 
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/api"
+	"github.com/minerd/minerd/internal/base/testenv"
 	"github.com/minerd/minerd/internal/client"
 	"github.com/minerd/minerd/internal/coordinator"
 	"github.com/minerd/minerd/internal/folder"
@@ -55,7 +56,7 @@ func create(t *testing.T, invite string, settings ...string) *member {
 	m := &member{t: t, log: new(journal)}
 	m.config = simtest.Must(node.LoadConfig(node.Sources{Overrides: slices.Concat([]string{
 		"dir=" + filepath.Join(t.TempDir(), "node"), "engine.kind=builtin", "gpu.enabled=false",
-		"network.listen=127.0.0.1:0", "api.listen=127.0.0.1:0", "coordinator.canary_rate=0",
+		"network.listen=127.0.0.1:" + testenv.Port(t), "api.listen=127.0.0.1:0", "coordinator.canary_rate=0",
 	}, settings)}))(t)
 	m.config = simtest.Must(node.Init(m.config, invite))(t)
 	m.options.Logger = slog.New(slog.NewTextHandler(m.log, &slog.HandlerOptions{Level: slog.LevelDebug}))
@@ -74,11 +75,6 @@ func create(t *testing.T, invite string, settings ...string) *member {
 
 func (m *member) start() *member {
 	m.Node = simtest.Must(node.Start(m.t.Context(), m.config, m.options))(m.t)
-	// It comes back where it was.
-	m.config.Network.Listen = nil
-	for _, address := range m.Status().Addresses {
-		m.config.Network.Listen = append(m.config.Network.Listen, strings.Split(address, "/p2p/")[0])
-	}
 	return m
 }
 

@@ -4,7 +4,10 @@ package testenv
 import (
 	"os"
 	"path/filepath"
+	"strconv"
 	"testing"
+
+	"github.com/minerd/minerd/internal/base/port"
 )
 
 // Root returns the module's top folder.
@@ -42,4 +45,15 @@ func Missing(tb testing.TB, why string) {
 		tb.Fatal(why)
 	}
 	tb.Skip(why)
+}
+
+// Port returns a loopback port that is the test's until it ends, also while nothing listens on it.
+func Port(tb testing.TB) string {
+	tb.Helper()
+	p, release, err := port.Reserve()
+	if err != nil {
+		tb.Fatal(err)
+	}
+	tb.Cleanup(release)
+	return strconv.Itoa(p)
 }
