@@ -1,0 +1,104 @@
+package chain
+
+import (
+	"context"
+	"embed"
+	"fmt"
+	"time"
+
+	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/minerd/minerd/internal/base/codec"
+	"github.com/minerd/minerd/internal/base/sqlite"
+)
+
+//go:embed migrations
+var migrations embed.FS
+
+// The states of a call.
+const (
+	Queued = "queued"
+	Sent   = "sent"
+	// Mined can go back to Sent, until the block has its confirmations.
+	Mined  = "mined"
+	Done   = "done"
+	Failed = "failed"
+)
+
+// Tx is a call and how far it has come.
+type Tx struct {
+	ID    string `json:"id"`
+	State string `json:"state"`
+	// Problem is why it failed, or what holds it up.
+	Problem string `json:"problem,omitempty"`
+	// The rest describe the transaction that was mined.
+	Hash     common.Hash    `json:"hash,omitzero"`
+	Block    uint64         `json:"block,omitempty"`
+	Time     int64          `json:"time,omitempty"`
+	Gas      uint64         `json:"gas,omitempty"`
+	Contract common.Address `json:"-"`
+}
+
+// Open reports whether the call's fate is still unknown.
+func (t Tx) Open() bool { return t.State != Done && t.State != Failed }
+
+// entry is a row of the journal. It is written before any of its transactions is sent.
+type entry struct {
+	Tx       Tx             `json:"tx"`
+	Call     Call           `json:"call"`
+	Contract common.Address `json:"contract"`
+	Nonce    uint64         `json:"nonce"`
+	// Signed holds every transaction with that nonce, the dearest last. At most one can be mined.
+	Signed [][]byte `json:"signed,omitempty"`
+	// Since is when it was last signed or failed, and Height the chain's height then.
+	Since  int64  `json:"since"`
+	Height uint64 `json:"height"`
+	// Displaced is when its nonce was first seen used by a transaction that is not in Signed.
+	Displaced int64 `json:"displaced,omitempty"`
+}
+
+func (e entry) view() Tx {
+	e.Tx.Contract = e.Contract
+	return e.Tx
+}
+
+// journal holds the calls of one wallet on one chain.
+type journal struct {
+	db     *sqlite.DB
+	wallet string
+}
+
+func (j journal) entries(ctx context.Context, clause string, args ...any) ([]entry, error) {
+	rows, err := sqlite.Column[[]byte](ctx, j.db, `SELECT call FROM calls WHERE wallet = ? AND `+clause+` ORDER BY rowid`, append([]any{j.wallet}, args...)...)
+	entries := make([]entry, len(rows))
+	for i := 0; i < len(rows) && err == nil; i++ {
+		if err = codec.UnmarshalOwn(rows[i], &entries[i]); err != nil {
+			err = fmt.Errorf("the journal of transactions is damaged: %w", err)
+		}
+	}
+	return entries, err
+}
+
+func (j journal) put(ctx context.Context, e entry) error {
+	return j.db.Write(ctx, func(tx *sqlite.Tx) {
+		tx.Exec(`INSERT INTO calls VALUES (?, ?, ?3, ?4, ?5) ON CONFLICT DO UPDATE SET open = ?3, updated_at = ?4, call = ?5`,
+			j.wallet, e.Tx.ID, e.Tx.Open(), time.Now().UnixMilli(), codec.MustMarshal(e))
+	})
+}
+
+// Forget drops the calls that ended before a time. Their IDs can then be used again.
+func (j journal) Forget(ctx context.Context, before time.Time) error {
+	return j.db.Write(ctx, func(tx *sqlite.Tx) {
+		tx.Exec(`DELETE FROM calls WHERE wallet = ? AND open = 0 AND updated_at <= ?`, j.wallet, before.UnixMilli())
+	})
+}
+
+// Pending returns the calls that are open, oldest first.
+func (j journal) Pending(ctx context.Context) ([]Tx, error) {
+	entries, err := j.entries(ctx, `open = 1`)
+	txs := make([]Tx, len(entries))
+	for i, e := range entries {
+		txs[i] = e.view()
+	}
+	return txs, err
+}
