@@ -36,6 +36,7 @@ type Attestation struct {
 	PreviousSessionRoot string      `json:"previous_session_root"`
 	SessionRoot         string      `json:"session_root"`
 	Evidence            EvidenceRef `json:"evidence"`
+	Settlement          *Settlement `json:"settlement,omitempty"`
 	// Buyer and TraceID are the client's own labels, which nobody has checked.
 	Buyer     string `json:"buyer,omitempty"`
 	TraceID   string `json:"trace_id,omitempty"`

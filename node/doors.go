@@ -10,12 +10,17 @@ import (
 
 // openDoors starts a coordinator's validation jobs, and returns the routes that its clients use.
 func (n *Node) openDoors(ctx context.Context) (http.Handler, error) {
-	jobs, err := prover.Start(ctx, prover.Config{Coordinator: n.coordinator, Store: n.store, Embedder: n.catalog.Embedder, Log: n.log})
+	c := prover.Config{Coordinator: n.coordinator, Store: n.store, Embedder: n.catalog.Embedder, Log: n.log}
+	if n.settlement.Service != nil {
+		c.Registry = n.settlement
+	}
+	jobs, err := prover.Start(ctx, c)
 	if err != nil {
 		return nil, err
 	}
 	n.onClose(jobs.Close)
 	return api.New(api.Config{
-		Coordinator: n.coordinator, Prover: jobs, Store: n.store, Hosts: n.config.API.Hosts, Version: Version(), Log: n.log,
+		Coordinator: n.coordinator, Prover: jobs, Store: n.store, Settlement: n.settlement.Service,
+		Hosts: n.config.API.Hosts, Version: Version(), Log: n.log,
 	}), nil
 }

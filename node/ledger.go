@@ -24,7 +24,8 @@ func (n *Node) startAgents(context.Context, Options) error {
 	n.desks = map[string]http.Handler{}
 	for _, id := range coordinators(n.config, n.folder) {
 		a := agent.New(agent.Config{
-			Self: n.folder.Self(), Coordinator: id, Engine: n.catalog.engine, Net: n.net, Store: n.store, Exchange: n.exchange, Log: n.log,
+			Self: n.folder.Self(), Coordinator: id, Payout: strings.TrimSpace(n.config.Settlement.PayoutAddress),
+			Engine: n.catalog.engine, Net: n.net, Store: n.store, Exchange: n.exchange, Log: n.log,
 		})
 		var teller books.Teller = a
 		var book *books.Book

@@ -2,16 +2,96 @@ package node
 
 import (
 	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
 
+	"github.com/minerd/minerd/attest"
+	"github.com/minerd/minerd/attest/zk"
+	"github.com/minerd/minerd/internal/base/text"
+	"github.com/minerd/minerd/internal/chain"
+	"github.com/minerd/minerd/internal/ledger"
 	"github.com/minerd/minerd/internal/miner"
+	"github.com/minerd/minerd/internal/settle"
+	"github.com/minerd/minerd/internal/x402"
 )
 
-// settlement is what a node runs for a chain.
-type settlement struct{}
+// settlement is a coordinator's tie to a chain. Its Service is nil without one.
+type settlement struct{ *settle.Service }
 
-func (n *Node) startSettlement(context.Context, Options) error { return nil }
+func (n *Node) startSettlement(ctx context.Context, _ Options) (err error) {
+	c := n.config.Settlement
+	if n.coordinator == nil {
+		return nil
+	} else if c.RPC == "" {
+		if _, err := settle.Deployed(ctx, n.store); err == nil {
+			n.log.Warn("this coordinator has contracts, but settlement.rpc is not set, so deposits and payouts wait")
+		}
+		return nil
+	}
+	s := settle.Config{
+		Coordinator: n.coordinator, Terms: chain.NewTerms(c.Confirmations, c.MaxFeeGwei, time.Duration(c.Poll)), Journal: n.folder.Path(settle.JournalFile),
+		Window: time.Duration(c.BatchWindow), Relay: c.Relay, MinTokens: c.MinTokens, DailyLimit: c.DailyLimit,
+		PublicURL: strings.TrimRight(c.PublicURL, "/"), Log: n.log,
+	}
+	if c.X402 {
+		fee, _ := ledger.ParseAmount(c.X402Fee) // the config is valid
+		if s.X402 = (&settle.X402{Fee: fee, Confirmations: c.X402Confirmations}); c.X402Facilitator != "" {
+			s.X402.Facilitator = &x402.Facilitator{URL: c.X402Facilitator, Key: c.X402FacilitatorKey}
+		}
+	}
+	var errs [3]error
+	s.Client, errs[0] = chain.Dial(c.RPC)
+	s.Wallet, errs[1] = settle.WalletOf(n.folder.Key, c.WalletFile)
+	s.CheckProof, errs[2] = c.proofChecker()
+	if err := errors.Join(errs[0], keyed("settlement.wallet_file", errs[1]), keyed("settlement.circuits", errs[2])); err != nil {
+		return err
+	}
+	if n.settlement.Service, err = settle.Start(ctx, s); err == nil {
+		n.closers = append(n.closers, n.settlement.Close)
+	}
+	return err
+}
+
+func (c SettlementConfig) proofChecker() (_ func(*attest.Receipt) error, err error) {
+	registry := new(zk.Registry)
+	if c.Circuits != "" {
+		if registry, err = parseFile(c.Circuits, zk.ParseRegistry); err != nil {
+			return nil, err
+		}
+	}
+	return func(r *attest.Receipt) error {
+		if proof, err := r.ZKProof(); proof == nil && err == nil && !c.RequireProof {
+			return nil
+		}
+		if _, err := registry.Check(r); err != nil {
+			return fmt.Errorf("the receipt has no proof that the coordinator's settlement.circuits verify: %w", err)
+		}
+		return nil
+	}, nil
+}
+
+func parseFile[T any](path string, parse func([]byte) (T, error)) (v T, _ error) {
+	data, err := text.ReadFile(path)
+	if err != nil {
+		return v, err
+	}
+	if v, err = parse(data); err != nil {
+		return v, fmt.Errorf("%s: %w", path, err)
+	}
+	return v, nil
+}
 
 // honest returns the miner's worker.
 func (n *Node) honest() (miner.Honest, error) {
-	return miner.Honest{Self: n.folder.Self(), Engine: n.catalog.engine, GPU: n.gpu}, nil
+	w := miner.Honest{Self: n.folder.Self(), Engine: n.catalog.engine, GPU: n.gpu}
+	if path := n.config.Settlement.ProvingKey; path != "" {
+		prover, err := parseFile(path, zk.ParseProver)
+		if err != nil {
+			return w, keyed("settlement.proving_key", err)
+		}
+		w.Prove = prover.Prove
+	}
+	return w, nil
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"maps"
 	"net/http"
 	"slices"
@@ -10,8 +11,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ethereum/go-ethereum/common"
 	"github.com/minerd/minerd/attest"
 	"github.com/minerd/minerd/attest/zk"
+	"github.com/minerd/minerd/internal/chain"
+	"github.com/minerd/minerd/internal/settle"
 	"github.com/minerd/minerd/node"
 )
 
@@ -21,13 +25,14 @@ type receiptReport struct {
 }
 
 func (a *app) receipt() *cobra.Command {
-	var trustFile, circuitsFile, profile string
+	var trustFile, circuitsFile, profile, rpc string
+	var anchors common.Address
 	var maxAge node.Duration
 	var chainID int64
 	var options attest.Options
 	var cmd *cobra.Command
 	cmd = a.command("verify --trust FILE FILE...", `Verify receipts offline against a list of trusted keys
-A file may hold one receipt, several, or the JSON of minerd submit; - is standard input. It exits 1 unless all are valid.`, cobra.MinimumNArgs(1), func(_ context.Context, files []string) (err error) {
+A file may hold one receipt, several, or the JSON of minerd submit; - is standard input. It exits 1 unless all are valid.`, cobra.MinimumNArgs(1), func(ctx context.Context, files []string) (err error) {
 		if options.Profile, err = attest.ParseProfile(profile); err != nil {
 			return wrong(err)
 		}
@@ -44,6 +49,18 @@ A file may hold one receipt, several, or the JSON of minerd submit; - is standar
 				return err
 			}
 			options.CheckProof = registry.Check
+		}
+		if rpc != "" {
+			client, err := chain.Dial(rpc)
+			if err != nil {
+				return wrongf("--rpc: %w", err)
+			}
+			if _, err := client.Head(ctx); err != nil {
+				return fmt.Errorf("the chain's node does not answer: %w", err)
+			}
+			options.CheckAnchor = func(a attest.Anchor) error { return settle.ConfirmAnchor(ctx, client, anchors, a) }
+		} else if cmd.Flags().Changed("anchors") {
+			return wrongf("--anchors needs --rpc")
 		}
 		var reports []receiptReport
 		for _, file := range files {
@@ -64,6 +81,8 @@ A file may hold one receipt, several, or the JSON of minerd submit; - is standar
 	flags := cmd.Flags()
 	flags.StringVar(&trustFile, "trust", "", "the trust `file`, as minerd trust prints it")
 	flags.StringVar(&circuitsFile, "circuits", "", "verify zero-knowledge proofs against the registry in this `file`")
+	flags.StringVar(&rpc, "rpc", "", "look anchors up on the chain, through the node at this `URL`")
+	addressFlag(cmd, &anchors, "anchors", "with --rpc, accept only anchors in the contract at this `address`")
 	flags.StringVar(&profile, "profile", string(attest.ProfileSpec), "which bytes are signed: spec or aitbc-py")
 	flags.TextVar(&maxAge, "max-age", maxAge, "refuse receipts older than this `time`, such as 30d")
 	flags.Int64Var(&chainID, "chain-id", 0, "refuse receipts for another chain")
@@ -100,7 +119,12 @@ func verifyAll(data []byte, trust *attest.Trust, options attest.Options) (report
 		if receipt, err := attest.ParseReceipt(raw); err != nil {
 			reports = append(reports, malformed(err))
 		} else {
-			reports = append(reports, receipt.Verify(trust, options))
+			report := receipt.Verify(trust, options)
+			if _, anchored := receipt.Anchor(); options.CheckAnchor != nil && !anchored {
+				report.Valid = false
+				report.Problems = append(report.Problems, attest.Problem{Code: "anchor_unconfirmed", Message: "the receipt has no merkle_anchor; fetch it again once its batch is on the chain"})
+			}
+			reports = append(reports, report)
 		}
 	}
 	return reports

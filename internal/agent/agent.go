@@ -1,5 +1,5 @@
 // Package agent acts for a node in its coordinators' ledgers. For a miner it also does the chores
-// that need no decision: claiming credits, revealing ratings, and sitting on panels.
+// that need no decision: claiming credits, revealing ratings, sitting on panels, and signing for claims.
 package agent
 
 import (
@@ -28,19 +28,23 @@ var ErrUnreachable = errors.New("cannot reach the coordinator that keeps the acc
 type Config struct {
 	Self        protocol.Self
 	Coordinator string
-	Engine      inference.Engine
-	Net         *gossip.Node
-	Store       *store.Store
-	Exchange    *evidence.Exchange
-	Log         *slog.Logger
+	// Payout, if set, is the address at which the miner wants to be paid.
+	Payout   string
+	Engine   inference.Engine
+	Net      *gossip.Node
+	Store    *store.Store
+	Exchange *evidence.Exchange
+	Log      *slog.Logger
 }
 
 // Agent is a node's books.Teller at one coordinator.
 type Agent struct {
 	Config
 	acting sync.Mutex // requests are numbered
-	// status belongs to Run.
-	status string
+	// These belong to Run. collected is the height at which it last saw to the chain.
+	status    string
+	collected int64
+	warned    bool
 }
 
 // New returns an agent.
@@ -53,13 +57,17 @@ func (a *Agent) Secrets() ledger.Secrets {
 
 // Account implements books.Teller.
 func (a *Agent) Account(ctx context.Context, postings int) (protocol.Account, error) {
+	return ask(ctx, a, protocol.Statement, protocol.Inquiry{Postings: postings})
+}
+
+func ask[Request, Response any](ctx context.Context, a *Agent, m gossip.Method[Request, Response], request Request) (Response, error) {
 	ctx, cancel := context.WithTimeout(ctx, protocol.PollTime)
 	defer cancel()
-	account, err := protocol.Persist(ctx, a.Net, protocol.Statement, a.Coordinator, protocol.Inquiry{Postings: postings})
+	response, err := protocol.Persist(ctx, a.Net, m, a.Coordinator, request)
 	if err != nil {
-		return account, fmt.Errorf("%w: %w", ErrUnreachable, err)
+		return response, fmt.Errorf("%w: %w", ErrUnreachable, err)
 	}
-	return account, nil
+	return response, nil
 }
 
 // Act implements books.Teller. The request is numbered, so sending it again does nothing twice.
@@ -97,7 +105,7 @@ func (a *Agent) Run(ctx context.Context) {
 			// The ceiling is how soon a change of the period is noticed.
 			pause = time.Duration(min(max(account.View.BlockSeconds, 1), 20)) * time.Second / 4
 			a.watch(account.View)
-			err = errors.Join(a.reveal(ctx, account.Chores), a.claimCredits(ctx, account), a.sit(ctx, account.Chores.Seats))
+			err = errors.Join(a.reveal(ctx, account.Chores), a.claimCredits(ctx, account), a.sit(ctx, account.Chores.Seats), a.collect(ctx, account))
 		}
 		if err != nil && ctx.Err() == nil {
 			a.Log.Debug("a ledger chore is put off", "coordinator", a.Coordinator, "error", err)

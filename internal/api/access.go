@@ -44,27 +44,34 @@ const bodyTime = time.Minute
 type keyOfRequest struct{}
 
 func keyOf(ctx context.Context) store.Key {
-	key, _ := ctx.Value(keyOfRequest{}).(store.Key)
-	return key
+	if v := visitOf(ctx); v != nil {
+		return v.key
+	}
+	return store.Key{}
 }
 
 // admit stands before every route: it checks the key, its scope and rate, and the body's size and depth.
 // It returns the request with the key in its context.
 func (s *server) admit(w http.ResponseWriter, r *http.Request, scope string, startsWork bool) (*http.Request, *problem) {
 	if scope == "" {
-		return r, guardBody(w, r)
+		_, p := guardBody(w, r)
+		return r, p
 	}
-	key, p := s.authenticate(r)
-	if p == nil {
-		p = s.authorize(key, scope, startsWork)
+	v := &visit{key: guest, request: r, answer: w.Header()}
+	var p *problem
+	if !s.welcomes(r, scope) {
+		v.key, p = s.authenticate(r)
 	}
 	if p == nil {
-		p = guardBody(w, r)
+		p = s.authorize(v.key, bucketOf(v.key, r), scope, startsWork)
+	}
+	if p == nil {
+		v.body, p = guardBody(w, r)
 	}
 	if p != nil && r.ContentLength != 0 {
 		p.headers.Set("Connection", "close") // or net/http would wait for the body before it answers
 	}
-	return r.WithContext(context.WithValue(r.Context(), keyOfRequest{}, key)), p
+	return r.WithContext(context.WithValue(r.Context(), keyOfRequest{}, v)), p
 }
 
 func (s *server) authenticate(r *http.Request) (store.Key, *problem) {
@@ -82,12 +89,12 @@ func (s *server) authenticate(r *http.Request) (store.Key, *problem) {
 }
 
 // authorize checks a scope and, for a request that starts work, takes one from the key's rate.
-func (s *server) authorize(key store.Key, scope string, startsWork bool) *problem {
+func (s *server) authorize(key store.Key, bucket, scope string, startsWork bool) *problem {
 	if scope != anyScope && !slices.Contains(key.Scopes, scope) {
 		return newProblem(http.StatusForbidden, fmt.Sprintf("this key lacks the scope %q; the operator makes one that has it with `minerd key create --scopes`", scope))
 	}
 	if startsWork {
-		if wait := s.limits.take(key, time.Now()); wait > 0 {
+		if wait := s.limits.take(bucket, key.PerMinute, time.Now()); wait > 0 {
 			p := newProblem(http.StatusTooManyRequests, fmt.Sprintf("this key may start %d requests a minute; try again in %s s", key.PerMinute, seconds(wait)))
 			p.code = "rate_limit_exceeded"
 			return p.retryAfter(wait)
@@ -97,34 +104,34 @@ func (s *server) authorize(key store.Key, scope string, startsWork bool) *proble
 }
 
 // guardBody refuses a body that is too large or too deep before anything parses it, and otherwise puts it back.
-func guardBody(w http.ResponseWriter, r *http.Request) *problem {
+func guardBody(w http.ResponseWriter, r *http.Request) ([]byte, *problem) {
 	if r.Method != http.MethodPost {
-		return nil
+		return nil, nil
 	}
 	tooLarge := newProblem(http.StatusRequestEntityTooLarge, fmt.Sprintf("the body is over the limit of %d bytes", limits.RequestBytes))
 	if r.ContentLength > limits.RequestBytes {
-		return tooLarge
+		return nil, tooLarge
 	}
 	data, err := io.ReadAll(io.LimitReader(r.Body, limits.RequestBytes+1))
 	switch {
 	case err != nil:
-		return newProblem(http.StatusBadRequest, "the body did not arrive whole")
+		return nil, newProblem(http.StatusBadRequest, "the body did not arrive whole")
 	case len(data) > limits.RequestBytes:
-		return tooLarge
+		return nil, tooLarge
 	case !utf8.Valid(data):
-		return newProblem(http.StatusBadRequest, "the body is not UTF-8; save it in that encoding")
+		return nil, newProblem(http.StatusBadRequest, "the body is not UTF-8; save it in that encoding")
 	}
 	_ = http.NewResponseController(w).SetReadDeadline(time.Time{}) // the answer may take longer than bodyTime
 	data = bytes.TrimPrefix(data, []byte("\ufeff"))
 	if err := limits.CheckDepth(data); err != nil {
-		return newProblem(http.StatusUnprocessableEntity, err.Error())
+		return nil, newProblem(http.StatusUnprocessableEntity, err.Error())
 	}
 	r.Body = io.NopCloser(bytes.NewReader(data))
 	// `curl -d` calls every body a form.
 	if kind := r.Header.Get("Content-Type"); kind == "" || kind == "application/x-www-form-urlencoded" {
 		r.Header.Set("Content-Type", jsonType)
 	}
-	return nil
+	return data, nil
 }
 
 // limiter holds a token bucket for each key. A key may spend a minute's allowance at once.
@@ -136,16 +143,19 @@ type limiter struct {
 func newLimiter() *limiter { return &limiter{buckets: map[string]*rate.Limiter{}} }
 
 // take returns 0 if the key may proceed, or else how long it must wait.
-func (l *limiter) take(key store.Key, now time.Time) time.Duration {
-	if key.PerMinute == 0 {
+func (l *limiter) take(bucket string, perMinute int, now time.Time) time.Duration {
+	if perMinute == 0 {
 		return 0
 	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.buckets[key.ID] == nil {
-		l.buckets[key.ID] = rate.NewLimiter(rate.Limit(float64(key.PerMinute)/60), key.PerMinute)
+	if l.buckets[bucket] == nil {
+		if len(l.buckets) >= limits.Callers {
+			clear(l.buckets)
+		}
+		l.buckets[bucket] = rate.NewLimiter(rate.Limit(float64(perMinute)/60), perMinute)
 	}
-	reservation := l.buckets[key.ID].ReserveN(now, 1)
+	reservation := l.buckets[bucket].ReserveN(now, 1)
 	wait := reservation.DelayFrom(now)
 	if wait > 0 {
 		reservation.CancelAt(now)

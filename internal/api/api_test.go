@@ -11,7 +11,6 @@ import (
 
 	"github.com/minerd/minerd/internal/chat"
 	"github.com/minerd/minerd/internal/coordinator"
-	"github.com/minerd/minerd/internal/store"
 	"github.com/minerd/minerd/task"
 )
 
@@ -97,13 +96,13 @@ func TestAnOutputIsHeldToItsSchema(t *testing.T) {
 }
 
 func TestARefusedRequestCostsNothing(t *testing.T) {
-	l, key, start := newLimiter(), store.Key{ID: "a", Terms: store.Terms{PerMinute: 2}}, time.Unix(0, 0)
+	l, start := newLimiter(), time.Unix(0, 0)
 	for _, step := range []struct{ at, wait time.Duration }{{0, 0}, {0, 0}, {0, 30}, {20, 10}, {30, 0}, {30, 30}} {
-		if wait := l.take(key, start.Add(step.at*time.Second)).Round(time.Second); wait != step.wait*time.Second {
+		if wait := l.take("a", 2, start.Add(step.at*time.Second)).Round(time.Second); wait != step.wait*time.Second {
 			t.Errorf("at %d s the wait is %v", step.at, wait)
 		}
 	}
-	if key.ID = "b"; l.take(key, start) != 0 {
+	if l.take("b", 2, start) != 0 {
 		t.Error("two keys share a bucket")
 	}
 }

@@ -133,6 +133,7 @@ func action[In any](d desk, name, summary string, actions func(context.Context, 
 }
 
 func (d desk) accountRoutes() {
+	d.payoutRoutes()
 	route(d.server, d.read, huma.Operation{
 		OperationID: "ledger-account", Method: http.MethodGet, Path: "/v1/ledger/account", Summary: "Read this key's account and statement",
 	}, func(ctx context.Context, in *struct {

@@ -2,6 +2,7 @@ package api
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"net"
@@ -74,13 +75,14 @@ func (s *server) checkHost(r *http.Request) *problem {
 }
 
 // callAsClient is the Caller of tools that run in the coordinator. It goes through the routes with the MCP client's key.
-func (s *server) callAsClient(ctx context.Context, method, path string, header http.Header, body []byte) (int, []byte, error) {
+func (s *server) callAsClient(ctx context.Context, method, path string, header http.Header, body []byte) (int, http.Header, []byte, error) {
 	r, err := http.NewRequestWithContext(ctx, method, path, bytes.NewReader(body))
 	if err != nil {
-		return 0, nil, err
+		return 0, nil, nil, err
 	}
-	r.Header = header
-	r.Header.Set("Authorization", ctx.Value(mcpRequest{}).(*http.Request).Header.Get("Authorization"))
+	outer := ctx.Value(mcpRequest{}).(*http.Request)
+	r.Header, r.Host, r.RemoteAddr, r.TLS = header, outer.Host, outer.RemoteAddr, outer.TLS
+	r.Header.Set("Authorization", cmp.Or(header.Get("Authorization"), outer.Header.Get("Authorization")))
 	answer := record(s, r)
-	return answer.status, answer.Bytes(), nil
+	return answer.status, answer.header, answer.Bytes(), nil
 }

@@ -89,27 +89,39 @@ func (s *server) stream(ctx context.Context, w http.ResponseWriter, r reply) err
 // await returns a task's result if it holds an answer that can be vouched for.
 func (s *server) await(ctx context.Context, r reply, onText func(string)) (*coordinator.Result, error) {
 	s.Coordinator.Wait(ctx, r.task, onText)
-	result, err := s.Coordinator.Result(ctx, r.order.Owner, r.task)
+	result, err := s.result(ctx, r.task, Wait{})
 	if err := cmp.Or(ctx.Err(), err); err != nil {
 		return nil, err
 	}
+	if err := r.check(result); err != nil {
+		p := s.openAIProblem(ctx, err)
+		if p.RefundToken = result.RefundToken; keyOf(ctx).Payer != "" {
+			p.headers.Set("X-Should-Retry", "false") // each try would pay anew
+		}
+		return nil, p
+	}
+	return result, nil
+}
+
+// check returns why a result is no answer, if so.
+func (r reply) check(result *coordinator.Result) error {
 	switch refused := func(m coordinator.MinerResult) bool { return m.Failure == attest.FailureInputInvalid }; {
 	case result.Refusal == coordinator.RefusalUnfunded:
-		return nil, fmt.Errorf("%w: %s", ledger.ErrFunds, result.Problem)
+		return fmt.Errorf("%w: %s", ledger.ErrFunds, result.Problem)
 	case result.Refusal == coordinator.RefusalNoMiners:
-		return nil, fmt.Errorf("%w: %s", coordinator.ErrUnavailable, result.Problem)
+		return fmt.Errorf("%w: %s", coordinator.ErrUnavailable, result.Problem)
 	case result.Lead == "" && slices.ContainsFunc(result.Miners, refused):
 		p := unverified(result, "input_refused", result.Problem)
 		if p.Status = http.StatusBadRequest; r.order.Schema != "" {
 			p.Detail += ", or the engine cannot follow response_format, as the built-in one cannot"
 		}
-		return nil, p
+		return p
 	case result.Verdict != task.Pass || result.Problem != "":
-		return nil, unverified(result, "not_verified", fmt.Sprintf("there is no verified answer; the verdict is %s: %s", result.Verdict, reasonOf(result)))
+		return unverified(result, "not_verified", fmt.Sprintf("there is no verified answer; the verdict is %s: %s", result.Verdict, reasonOf(result)))
 	case r.order.Schema != "" && result.Finish == inference.FinishStop && !follows(result.Output, r.order.Schema):
-		return nil, unverified(result, "schema_mismatch", "the answer does not follow response_format; the miners' engines cannot enforce every keyword of a schema")
+		return unverified(result, "schema_mismatch", "the answer does not follow response_format; the miners' engines cannot enforce every keyword of a schema")
 	}
-	return result, nil
+	return nil
 }
 
 func reasonOf(result *coordinator.Result) string {

@@ -87,6 +87,7 @@ type openAIModels struct {
 
 type openAIFailure struct {
 	Failure openAIError `json:"error"`
+	challengeV1
 }
 
 type openAIError struct {
@@ -96,6 +97,7 @@ type openAIError struct {
 	Code    *string       `json:"code"`
 	Served  []string      `json:"served_models,omitzero"`
 	Proof   *verification `json:"minerd,omitempty"`
+	Refund  string        `json:"refund_token,omitempty"`
 }
 
 func (p *problem) forOpenAI() openAIFailure {
@@ -111,5 +113,5 @@ func (p *problem) forOpenAI() openAIFailure {
 	if p.Status >= http.StatusInternalServerError {
 		kind = "server_error"
 	}
-	return openAIFailure{openAIError{p.Detail, cmp.Or(kind, "invalid_request_error"), orNull(p.param), orNull(p.code), p.Models, p.proof}}
+	return openAIFailure{openAIError{p.Detail, cmp.Or(kind, "invalid_request_error"), orNull(p.param), orNull(p.code), p.Models, p.proof, p.RefundToken}, p.challengeV1}
 }

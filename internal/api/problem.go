@@ -30,6 +30,9 @@ type problem struct {
 	// Offer lists the network's models when one that was asked for is not among them.
 	prover.Offer
 	RefundToken string `json:"refund_token,omitempty" doc:"The coordinator's signed admission that a job ended without an attestation."`
+	// These are for clients of x402's version 1.
+	Reason string `json:"error,omitempty"`
+	challengeV1
 
 	headers http.Header
 	// These are for OpenAI's shape.

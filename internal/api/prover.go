@@ -7,7 +7,10 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 
+	"github.com/minerd/minerd/attest"
 	"github.com/minerd/minerd/internal/prover"
+	"github.com/minerd/minerd/internal/settle"
+	"github.com/minerd/minerd/internal/store"
 )
 
 type jobQuery struct {
@@ -22,6 +25,9 @@ type jobResponse struct {
 
 type attestationBody struct {
 	Attestation *prover.SignedAttestation `json:"attestation"`
+	Anchors     struct {
+		ERC8004 *settle.Response `json:"erc8004,omitempty"`
+	} `json:"anchors,omitzero"`
 }
 
 func (s *server) proverRoutes() {
@@ -33,7 +39,11 @@ func (s *server) proverRoutes() {
 		Idempotent
 		Body prover.ValidationRequest
 	}) (*jobResponse, error) {
-		status, err := s.Prover.Submit(ctx, keyOf(ctx), in.Body, in.Key)
+		var status *prover.JobStatus
+		err := s.charge(ctx, in.Key, func(key store.Key, idempotencyKey string, paid *attest.Settlement) (err error) {
+			status, err = s.Prover.Submit(ctx, key, in.Body, idempotencyKey, paid)
+			return err
+		})
 		if err != nil {
 			return nil, err
 		}
@@ -67,7 +77,11 @@ func (s *server) attestation(ctx context.Context, in *jobQuery) (*body[attestati
 	var p *problem
 	switch job := outcome.Status; job.Status {
 	case prover.StatusCompleted:
-		return &body[attestationBody]{attestationBody{outcome.Attestation}}, nil
+		out := attestationBody{Attestation: outcome.Attestation}
+		if s.Settlement != nil {
+			out.Anchors.ERC8004, err = s.Settlement.Response(ctx, outcome.Attestation.Payload)
+		}
+		return &body[attestationBody]{out}, err
 	case prover.StatusExpired:
 		p = newProblem(http.StatusGatewayTimeout, job.Problem)
 	case prover.StatusFailed:

@@ -17,6 +17,7 @@ import (
 	"github.com/minerd/minerd/internal/base/limits"
 	"github.com/minerd/minerd/internal/coordinator"
 	"github.com/minerd/minerd/internal/prover"
+	"github.com/minerd/minerd/internal/settle"
 	"github.com/minerd/minerd/internal/store"
 )
 
@@ -25,6 +26,8 @@ type Config struct {
 	Coordinator *coordinator.Coordinator
 	Prover      *prover.Service
 	Store       *store.Store
+	// Settlement is nil without a chain.
+	Settlement *settle.Service
 	// Hosts are the names, besides loopback's, under which clients reach /mcp.
 	Hosts   []string
 	Version string
@@ -53,6 +56,7 @@ func New(c Config) http.Handler {
 	s.feedRoutes()
 	s.evidenceRoutes()
 	s.ledgerRoutes()
+	s.settlementRoutes()
 	s.mcpRoutes()
 	openResponses(s.api.OpenAPI())
 	return s
@@ -80,8 +84,8 @@ func refuseRoute(w http.ResponseWriter, r *http.Request, refusal http.Handler) {
 	}
 	writeJSON(w, p.Status, problemType, struct {
 		*problem
-		openAIFailure
-	}{p, p.forOpenAI()})
+		Error openAIError `json:"error"`
+	}{p, p.forOpenAI().Failure})
 }
 
 // route registers an operation for keys with a scope, or with the scope "" for everyone.

@@ -120,7 +120,16 @@ func (s *server) submit(ctx context.Context, r TaskRequest, idempotencyKey strin
 }
 
 // submitOnce submits an order, unless its idempotency key, which may be empty, has been used for it before.
-func (s *server) submitOnce(ctx context.Context, order coordinator.Order, key string) (_ string, err error) {
+func (s *server) submitOnce(ctx context.Context, order coordinator.Order, idempotencyKey string) (id string, _ error) {
+	err := s.charge(ctx, idempotencyKey, func(key store.Key, idempotencyKey string, _ *attest.Settlement) (err error) {
+		order.Owner = key.ID
+		id, err = s.place(ctx, order, idempotencyKey)
+		return err
+	})
+	return id, err
+}
+
+func (s *server) place(ctx context.Context, order coordinator.Order, key string) (_ string, err error) {
 	if key != "" {
 		self := s.Coordinator.Self
 		order.ID, err = s.Store.TaskID(ctx, self.Derive("idempotency key", order.Owner, key), self.Derive("order", order), time.Now())
@@ -136,7 +145,7 @@ func (s *server) submitOnce(ctx context.Context, order coordinator.Order, key st
 // order begins an order in the name, and within the bounds, of the request's key.
 func (s *server) order(ctx context.Context) coordinator.Order {
 	key := keyOf(ctx)
-	return coordinator.Order{Owner: key.ID, MinK: key.MinK, MaxK: key.MaxK}
+	return coordinator.Order{Owner: key.ID, MinK: key.MinK, MaxK: key.MaxK, Priced: key.Payer != ""}
 }
 
 func orDefault[T any](p *T, fallback T) T {
@@ -150,10 +159,10 @@ func (s *server) result(ctx context.Context, id string, wait Wait) (*coordinator
 	owner := keyOf(ctx).ID
 	result, err := s.Coordinator.Result(ctx, owner, id)
 	if err != nil || result.Status == coordinator.StatusDone || wait.Wait == 0 {
-		return result, err
+		return s.withRefund(ctx, result, err)
 	}
 	limited, cancel := context.WithTimeout(ctx, wait.patience())
 	defer cancel()
 	s.Coordinator.Wait(limited, id, nil)
-	return s.Coordinator.Result(ctx, owner, id)
+	return s.result(ctx, id, Wait{})
 }

@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"net/url"
 	"reflect"
+	"strings"
 	"time"
 
 	"github.com/danielgtaylor/huma/v2"
@@ -22,8 +23,9 @@ import (
 // toolWait is how many seconds a tool waits in one request. MCP clients commonly give up after 60.
 const toolWait = 30
 
-// Caller makes one request to a coordinator's routes, with the key of whoever uses the tools.
-type Caller func(ctx context.Context, method, path string, header http.Header, body []byte) (status int, answer []byte, err error)
+// Caller makes one request to a coordinator's routes, with the key of whoever uses the tools
+// unless the header has one.
+type Caller func(ctx context.Context, method, path string, header http.Header, body []byte) (status int, _ http.Header, answer []byte, err error)
 
 type validateArguments struct {
 	Input     prover.JobInput         `json:"input"`
@@ -36,6 +38,7 @@ type validateArguments struct {
 type attestationArguments struct {
 	JobID string `json:"jobId"`
 	Wait  *int   `json:"wait,omitempty" minimum:"0" maximum:"300" doc:"Seconds to wait for the job. By default 30."`
+	Key   string `json:"key,omitempty" doc:"For a job that was paid for by x402, the key that the payment opened."`
 }
 
 // NewTools returns the MCP server. Its tools are clients of the REST routes, which is how both
@@ -64,6 +67,7 @@ func NewTools(version string, call Caller) *mcp.Server {
 func addTool(server *mcp.Server, tool *mcp.Tool, run func(context.Context, json.RawMessage) (json.RawMessage, error)) {
 	server.AddTool(tool, func(ctx context.Context, request *mcp.CallToolRequest) (*mcp.CallToolResult, error) {
 		result := new(mcp.CallToolResult)
+		ctx, purse := newPurse(ctx, request.Params.Meta)
 		answer, err := run(ctx, request.Params.Arguments)
 		if len(answer) > 0 {
 			result.StructuredContent = answer
@@ -73,17 +77,19 @@ func addTool(server *mcp.Server, tool *mcp.Tool, run func(context.Context, json.
 		} else {
 			result.Content = []mcp.Content{&mcp.TextContent{Text: string(answer)}}
 		}
+		purse.report(result)
 		return result, nil
 	})
 }
 
 // request returns a route's JSON, which for a refusal is the problem and comes with an error.
 func (call Caller) request(ctx context.Context, method, path, idempotencyKey string, body []byte) (json.RawMessage, error) {
-	header := http.Header{"Content-Type": {jsonType}}
+	header := purseOf(ctx).header()
 	if idempotencyKey != "" {
 		header.Set("Idempotency-Key", idempotencyKey)
 	}
-	status, answer, err := call(ctx, method, path, header, body)
+	status, returned, answer, err := call(ctx, method, path, header, body)
+	purseOf(ctx).note(returned)
 	var refusal struct{ Detail string }
 	switch {
 	case err != nil:
@@ -118,6 +124,7 @@ func (call Caller) attestation(ctx context.Context, arguments json.RawMessage) (
 	if json.Unmarshal(arguments, &a) != nil || a.JobID == "" {
 		return nil, errors.New("give jobId, as cortensor.prover.validate returned it, and perhaps wait, in whole seconds")
 	}
+	purseOf(ctx).key = strings.TrimSpace(a.Key)
 	return call.request(ctx, http.MethodGet, fmt.Sprintf("/v1/prover/jobs/%s/attestation?wait=%d", url.PathEscape(a.JobID), orDefault(a.Wait, toolWait)), "", nil)
 }
 
@@ -134,9 +141,12 @@ func (call Caller) infer(ctx context.Context, arguments json.RawMessage) (json.R
 	case err != nil && result.TaskID != "": // nobody will read the answer
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
 		defer cancel()
-		_, _, _ = call(ctx, http.MethodDelete, "/v1/tasks/"+url.PathEscape(result.TaskID), http.Header{}, nil)
+		_, _, _, _ = call(ctx, http.MethodDelete, "/v1/tasks/"+url.PathEscape(result.TaskID), purseOf(ctx).header(), nil)
 	case err == nil && result.Verdict != task.Pass:
-		return nil, fmt.Errorf("task %s has no verified answer; the verdict is %s: %s", result.TaskID, result.Verdict, reasonOf(&result))
+		if answer = nil; result.RefundToken != "" {
+			answer, _ = json.Marshal(map[string]string{"refund_token": result.RefundToken})
+		}
+		err = fmt.Errorf("task %s has no verified answer; the verdict is %s: %s", result.TaskID, result.Verdict, reasonOf(&result))
 	}
 	return answer, err
 }

@@ -3,14 +3,17 @@ package books
 import (
 	"context"
 
+	"github.com/minerd/minerd/internal/base/limits"
 	"github.com/minerd/minerd/internal/ledger"
 	"github.com/minerd/minerd/internal/protocol"
+	"github.com/minerd/minerd/internal/store"
 )
 
 // Teller works on one account: an API key's at its own coordinator, or a node's over the network.
 type Teller interface {
 	Account(ctx context.Context, postings int) (protocol.Account, error)
 	Act(ctx context.Context, action ledger.Action) error
+	Payouts(ctx context.Context, after int64) (ledger.Payouts, error)
 	Secrets() ledger.Secrets
 }
 
@@ -29,6 +32,13 @@ func (b *Book) Account(ctx context.Context, id string, postings int) (protocol.A
 	return account, err
 }
 
+// Payouts returns a page of those that match.
+func (b *Book) Payouts(ctx context.Context, f store.PayoutFilter) (ledger.Payouts, error) {
+	f.Limit = limits.PayoutPage
+	page, err := b.store.Payouts(ctx, f)
+	return ledger.Payouts{Chain: Read(b, func(s *ledger.State) *ledger.Chain { return s.Chain }), Payouts: append([]ledger.Payout{}, page...)}, err
+}
+
 // Teller returns one for an API key, whose secrets the coordinator keeps.
 func (b *Book) Teller(key string) Teller { return keyTeller{b, key} }
 
@@ -43,6 +53,10 @@ func (t keyTeller) Account(ctx context.Context, postings int) (protocol.Account,
 
 func (t keyTeller) Act(ctx context.Context, action ledger.Action) error {
 	return t.book.Act(ctx, t.key, action)
+}
+
+func (t keyTeller) Payouts(ctx context.Context, after int64) (ledger.Payouts, error) {
+	return t.book.Payouts(ctx, store.PayoutFilter{Account: t.key, After: after})
 }
 
 func (t keyTeller) Secrets() ledger.Secrets {

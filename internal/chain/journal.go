@@ -93,6 +93,15 @@ func (j journal) Forget(ctx context.Context, before time.Time) error {
 	})
 }
 
+// Find returns a call's state, which is empty if its ID is not known.
+func (j journal) Find(ctx context.Context, id string) (Tx, error) {
+	known, err := j.entries(ctx, `id = ?`, id)
+	if err != nil || len(known) == 0 {
+		return Tx{}, err
+	}
+	return known[0].view(), nil
+}
+
 // Pending returns the calls that are open, oldest first.
 func (j journal) Pending(ctx context.Context) ([]Tx, error) {
 	entries, err := j.entries(ctx, `open = 1`)

@@ -26,6 +26,11 @@ type Terms struct {
 	Poll time.Duration
 }
 
+// NewTerms returns terms that lack only their chain's ID.
+func NewTerms(confirmations int, maxFeeGwei float64, poll time.Duration) Terms {
+	return Terms{Confirmations: confirmations, MaxFee: big.NewInt(int64(maxFeeGwei * 1e9)), Poll: poll}
+}
+
 // patience is how long a transaction waits before it is made dearer, or a failed call is tried again.
 func (t Terms) patience() time.Duration { return 12 * t.Poll }
 

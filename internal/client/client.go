@@ -37,24 +37,24 @@ type Refusal struct {
 func (r *Refusal) Error() string { return fmt.Sprintf("%s (HTTP %d)", r.Detail, r.Status) }
 
 // Call makes one request and returns its answer, whatever the status. It is an [api.Caller].
-func (c Client) Call(ctx context.Context, method, path string, header http.Header, body []byte) (int, []byte, error) {
+func (c Client) Call(ctx context.Context, method, path string, header http.Header, body []byte) (int, http.Header, []byte, error) {
 	base := strings.TrimSuffix(strings.TrimRight(c.URL, "/"), "/v1")
 	if !strings.Contains(base, "://") {
 		base = "http://" + base
 	}
 	request, err := http.NewRequestWithContext(ctx, method, base+path, bytes.NewReader(body))
 	if err != nil {
-		return 0, nil, err
+		return 0, nil, nil, err
 	}
-	maps.Copy(request.Header, header)
 	request.Header.Set("Authorization", "Bearer "+c.Key)
+	maps.Copy(request.Header, header)
 	response, err := http.DefaultClient.Do(request)
 	if err != nil {
-		return 0, nil, fmt.Errorf("no answer from %s; is the node running there? %w", base, err)
+		return 0, nil, nil, fmt.Errorf("no answer from %s; is the node running there? %w", base, err)
 	}
 	defer response.Body.Close()
 	data, err := io.ReadAll(io.LimitReader(response.Body, 2*limits.TreeBytes))
-	return response.StatusCode, data, err
+	return response.StatusCode, response.Header, data, err
 }
 
 // Do sends in as JSON, unless it is nil, and returns the body of a successful answer.
@@ -66,7 +66,7 @@ func (c Client) Do(ctx context.Context, method, path string, in any) ([]byte, er
 			return nil, err
 		}
 	}
-	status, data, err := c.Call(ctx, method, path, http.Header{"Content-Type": {"application/json"}}, payload)
+	status, _, data, err := c.Call(ctx, method, path, http.Header{"Content-Type": {"application/json"}}, payload)
 	if err != nil || status < http.StatusBadRequest {
 		return data, err
 	}

@@ -144,6 +144,9 @@ func (c *Coordinator) serveLedger() {
 	protocol.Statement.Serve(c.Net, func(ctx context.Context, from string, q protocol.Inquiry) (protocol.Account, error) {
 		return c.Book.Account(ctx, from, q.Postings)
 	})
+	protocol.Payouts.Serve(c.Net, func(ctx context.Context, from string, cursor protocol.Cursor) (ledger.Payouts, error) {
+		return c.Book.Teller(from).Payouts(ctx, cursor.After)
+	})
 	protocol.Request.Serve(c.Net, c.serveRequest)
 	protocol.Log.Serve(c.Net, func(ctx context.Context, from string, cursor protocol.Cursor) (page protocol.Records, err error) {
 		if !c.IsAuditor(from) && from != c.Self.ID() {

@@ -47,7 +47,9 @@ type Result struct {
 	Receipts []json.RawMessage `json:"receipts"`
 	Case     string            `json:"case,omitempty" doc:"The CID of all the task's evidence."`
 	Salt     string            `json:"salt,omitempty" doc:"Opens the receipts' output_hash."`
-	Seq      int64             `json:"seq,omitempty" doc:"The record's place in the feed."`
+	// RefundToken is added by the API.
+	RefundToken string `json:"refund_token,omitempty" doc:"For a task that was paid for by x402 and did not pass."`
+	Seq         int64  `json:"seq,omitempty" doc:"The record's place in the feed."`
 }
 
 // MinerResult is the verdict on one miner, with its failure receipt if it signed one.
@@ -175,7 +177,7 @@ func (c *Coordinator) addMiners(ctx context.Context, result *Result, r task.Reco
 	return nil
 }
 
-// Receipts returns a record's receipts with the auditors' signatures added.
+// Receipts returns a record's receipts with their anchors and the auditors' signatures added.
 func (c *Coordinator) Receipts(ctx context.Context, r task.Record) ([]*attest.Receipt, error) {
 	receipts := make([]*attest.Receipt, len(r.Receipts))
 	for i, raw := range r.Receipts {
@@ -184,8 +186,14 @@ func (c *Coordinator) Receipts(ctx context.Context, r task.Record) ([]*attest.Re
 			return nil, err
 		}
 	}
-	if !r.Cosign {
-		return receipts, nil
+	anchors, err := c.Store.Anchors(ctx, r.Seq)
+	for _, a := range anchors {
+		if i := slices.IndexFunc(receipts, func(r *attest.Receipt) bool { return r.Fields().Provider == a.Miner }); i >= 0 && err == nil {
+			receipts[i], err = receipts[i].WithAnchor(a.Anchor)
+		}
+	}
+	if err != nil || !r.Cosign {
+		return receipts, err
 	}
 	cosigned, err := c.Store.Cosigned(ctx, r.Header.Task)
 	for _, by := range cosigned {

@@ -47,10 +47,12 @@ type Order struct {
 	Privacy task.Privacy
 	Stream  bool
 	StartBy time.Time
+	// Priced refuses a model that is free, for a client whose only right to ask is that it pays.
+	Priced bool `json:",omitempty"`
 }
 
 // Prepare checks an order and turns it into a request, which it does not store.
-// The error wraps ErrInvalid, ErrUnavailable or ledger.ErrFunds if the client can do something about it.
+// The error wraps ErrInvalid or ErrUnavailable if the client can do something about it.
 func (c *Coordinator) Prepare(ctx context.Context, o Order) (store.Request, error) {
 	model, err := c.Model(ctx, o.Model)
 	if err != nil {
@@ -75,8 +77,31 @@ func (c *Coordinator) Prepare(ctx context.Context, o Order) (store.Request, erro
 	if err := c.ready(r, model.Name); err != nil {
 		return r, fmt.Errorf("%w: %w", ErrUnavailable, err)
 	}
+	if o.Priced && r.Value == 0 {
+		return r, fmt.Errorf("%w: %s has no price, so it is only for keys that the operator has made", ErrInvalid, model.Name)
+	} else if o.Priced { // a miner that joins meanwhile must not make it dearer than was paid for
+		r.K = c.replicas(r)
+	}
+	return r, nil
+}
+
+// replicas returns how many miners a request would get now.
+func (c *Coordinator) replicas(r store.Request) int {
 	roster, _ := c.Roster(r.Model, r.Value)
-	return r, c.afford(r, min(r.K, len(roster)))
+	return max(r.MinK, min(r.K, len(roster)))
+}
+
+// Afford returns a *ledger.Shortfall unless the client of some requests can pay for them all.
+func (c *Coordinator) Afford(requests ...store.Request) error {
+	var sum ledger.Amount
+	for _, r := range requests {
+		k := c.replicas(r)
+		sum += books.Read(c.Book, func(s *ledger.State) ledger.Amount {
+			_, locked := s.Quote(r.Model, r.Sampling.MaxTokens, k)
+			return locked
+		})
+	}
+	return books.Read(c.Book, func(s *ledger.State) error { return s.Afford(requests[0].Client, sum) })
 }
 
 // setTerms fixes a request's value, and the tier and replicas that go with it.
@@ -137,6 +162,9 @@ func (c *Coordinator) Submit(ctx context.Context, o Order) (string, error) {
 		}
 	}
 	r, err := c.Prepare(ctx, o)
+	if err == nil {
+		err = c.Afford(r)
+	}
 	if err != nil {
 		return "", err
 	}

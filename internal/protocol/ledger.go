@@ -1,6 +1,7 @@
 package protocol
 
 import (
+	"github.com/minerd/minerd/attest/claims"
 	"github.com/minerd/minerd/gossip"
 	"github.com/minerd/minerd/internal/ledger"
 	"github.com/minerd/minerd/task"
@@ -16,7 +17,21 @@ var (
 	Log = gossip.Method[Cursor, Records]{Name: "log"}
 	// Unlock has a custodian read its share of a vault's key, for a member of a panel.
 	Unlock = gossip.Method[Share, Share]{Name: "unlock"}
+	// Payouts returns a page of the caller's.
+	Payouts = gossip.Method[Cursor, ledger.Payouts]{Name: "payouts"}
+	// Authorize takes a miner's signatures for its claims, by task, and returns the next that need one.
+	Authorize = gossip.Method[map[string]claims.Authorization, []Claimable]{Name: "authorize"}
+	// Anchored returns a page of the caller's anchored receipts, by their records' numbers.
+	Anchored = gossip.Method[Cursor, map[int64][]byte]{Name: "anchored"}
 )
+
+// Claimable is work that earns a claim once its miner has signed for it.
+type Claimable struct {
+	Task string      `json:"task"`
+	Work claims.Work `json:"work"`
+	// At is the time of the record, in Unix milliseconds. With it, the same work always gives the same claim.
+	At int64 `json:"at"`
+}
 
 // Inquiry says how many of its latest postings the caller wants.
 type Inquiry struct {

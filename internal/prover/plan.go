@@ -42,6 +42,9 @@ type plan struct {
 	// Nonce is the source of the tasks' IDs and of the fence in the judge's prompt.
 	Nonce     task.Hash `json:"nonce"`
 	CreatedAt int64     `json:"created_at"`
+	// Priced says that the job's key may start only work that has a price, and Paid what it was admitted with.
+	Priced bool               `json:"priced,omitempty"`
+	Paid   *attest.Settlement `json:"paid,omitempty"`
 }
 
 func (p *plan) deadline() time.Time {
@@ -52,7 +55,7 @@ func (p *plan) taskID(stage string) string { return task.Sum("job task", p.Nonce
 
 // order returns a stage's task. Its ID is always the same, so submitting it again starts nothing.
 func (p *plan) order(stage, owner, candidate string) coordinator.Order {
-	o := coordinator.Order{ID: p.taskID(stage), Owner: owner, StartBy: p.deadline(), Sampling: task.Sampling{TopP: 1}}
+	o := coordinator.Order{ID: p.taskID(stage), Owner: owner, Priced: p.Priced, StartBy: p.deadline(), Sampling: task.Sampling{TopP: 1}}
 	if stage == stagePoI {
 		o.Model, o.K, o.Sampling.MaxTokens = p.Model, p.Policy.K, p.Policy.PoI.MaxTokens
 		p.Input.Apply(&o)
@@ -66,7 +69,7 @@ func (p *plan) order(stage, owner, candidate string) coordinator.Order {
 
 // newPlan checks a request against the key's terms and the network as it is now.
 func (s *Service) newPlan(ctx context.Context, key store.Key, r ValidationRequest) (p *plan, err error) {
-	p = &plan{Version: formatVersion, Policy: r.Policy, Metadata: r.Metadata, Nonce: task.Random(), CreatedAt: time.Now().UnixMilli()}
+	p = &plan{Version: formatVersion, Policy: r.Policy, Metadata: r.Metadata, Nonce: task.Random(), CreatedAt: time.Now().UnixMilli(), Priced: key.Payer != ""}
 	if p.Work, err = r.work(); err != nil {
 		return nil, err
 	}
@@ -80,18 +83,24 @@ func (s *Service) newPlan(ctx context.Context, key store.Key, r ValidationReques
 	if err := p.choose(models, key, s.Coordinator.DefaultK); err != nil {
 		return nil, err
 	}
+	if err := s.checkAnchor(ctx, p, r.Policy, key); err != nil {
+		return nil, err
+	}
 	stages := []string{stagePoI}
 	if p.Judge != "" {
 		stages = append(stages, stagePoUW)
 	}
+	var requests []store.Request
 	for _, stage := range stages {
 		order := p.order(stage, key.ID, string(p.Candidate))
 		order.MinK, order.MaxK = key.MinK, key.MaxK
-		if _, err := s.Coordinator.Prepare(ctx, order); err != nil {
+		request, err := s.Coordinator.Prepare(ctx, order)
+		if err != nil {
 			return nil, fmt.Errorf("%s: %w", stage, err)
 		}
+		requests = append(requests, request)
 	}
-	return p, nil
+	return p, s.Coordinator.Afford(requests...)
 }
 
 // complete checks, and fills in, all that does not depend on the network.
@@ -124,10 +133,7 @@ func (f *Finalize) complete() error {
 	if f.Attestation = cmp.Or(f.Attestation, FormatJWS); f.Attestation != FormatJWS {
 		f.Attestation = FormatEIP712
 	}
-	switch {
-	case f.Anchor:
-		return invalid("policy.finalize.anchor_8004: this coordinator writes to no ERC-8004 registry; leave it false")
-	case f.ChainID != 0 && f.Attestation == FormatJWS:
+	if f.ChainID != 0 && f.Attestation == FormatJWS {
 		return invalid("policy.finalize.chain_id belongs to an EIP-712 signature; set attestation to EIP-712")
 	}
 	return nil

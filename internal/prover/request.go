@@ -78,7 +78,9 @@ type PoUWPolicy struct {
 type Finalize struct {
 	Attestation string `json:"attestation,omitempty" enum:"JWS,EIP-712,EIP712" doc:"EIP-712 adds that signature to the JWS."`
 	ChainID     int64  `json:"chain_id,omitempty" minimum:"1" maximum:"9007199254740991" doc:"For the EIP-712 domain."`
-	Anchor      bool   `json:"anchor_8004,omitempty" doc:"Must be false: the coordinator writes to no registry."`
+	Anchor      bool   `json:"anchor_8004,omitempty" doc:"Answer the agent's request in the ERC-8004 validation registry."`
+	Agent       *int64 `json:"agent_id,omitempty" minimum:"0" maximum:"9007199254740991" doc:"The agent that has made the request."`
+	Request     string `json:"request_hash,omitempty" pattern:"^0x[0-9a-fA-F]{64}$" doc:"By default this request's own hash."`
 }
 
 // JobMetadata is the client's labels, which the attestation repeats, and its patience.

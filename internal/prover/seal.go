@@ -17,12 +17,8 @@ import (
 	"github.com/minerd/minerd/task"
 )
 
-const (
-	// freshTime is how long an attestation counts as recent. It verifies for good.
-	freshTime = time.Hour
-	// refundType is the "typ" of a refund token, which keeps it from passing for an attestation.
-	refundType = "minerd-refund+jwt"
-)
+// freshTime is how long an attestation counts as recent. It verifies for good.
+const freshTime = time.Hour
 
 // seal stores a job's evidence, and then its attestation together with the session's new root.
 // A crash between the two leaves only an unused tree.
@@ -31,7 +27,7 @@ func (s *Service) seal(ctx context.Context, j *job, f attest.Findings, transcrip
 	a := &attest.Attestation{
 		Version: attest.AttestationVersion, Issuer: self.ID(), JobID: j.id, Network: self.Network,
 		SessionID: "sess_" + task.Sum("session", self.ID(), j.owner).String()[:32], Findings: f, Decision: decide(j.Policy, f),
-		Buyer: j.Metadata.Buyer, TraceID: j.Metadata.TraceID, ChainID: j.Policy.Finalize.ChainID,
+		Buyer: j.Metadata.Buyer, TraceID: j.Metadata.TraceID, ChainID: j.Policy.Finalize.ChainID, Settlement: j.Paid,
 	}
 	tree, err := j.pack(a, transcripts)
 	if err != nil {
@@ -121,10 +117,7 @@ func (s *Service) refund(ctx context.Context, j *job, state, problem string) err
 		return err
 	}
 	status.Status, status.Problem = state, problem
-	token, err := s.Keys.signJWS(ctx, refundType, map[string]any{
-		"version": formatVersion, "iss": s.Coordinator.Self.ID(), "sub": j.id, "network_id": s.Coordinator.Self.Network,
-		"client": j.owner, "task_ids": status.TaskIDs, "status": state, "iat": time.Now().Unix(),
-	})
+	token, err := s.RefundToken(ctx, j.owner, j.id, state, status.TaskIDs)
 	if err != nil {
 		return err
 	}

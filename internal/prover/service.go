@@ -34,6 +34,8 @@ type Config struct {
 	Store       *store.Store
 	// Embedder returns the one in use, which can change while the node runs.
 	Embedder func() inference.Embedder
+	// Registry is nil without a chain.
+	Registry Registry
 	Log      *slog.Logger
 }
 
@@ -85,7 +87,8 @@ func Start(ctx context.Context, c Config) (*Service, error) {
 func (s *Service) Close() { s.group.Stop() }
 
 // Submit stores a job and starts it. A request that repeats an idempotency key gets the earlier job.
-func (s *Service) Submit(ctx context.Context, key store.Key, r ValidationRequest, idempotencyKey string) (*JobStatus, error) {
+// paid is nil unless the request came with a payment.
+func (s *Service) Submit(ctx context.Context, key store.Key, r ValidationRequest, idempotencyKey string, paid *attest.Settlement) (*JobStatus, error) {
 	fingerprint, err := hashOf(r)
 	if err != nil {
 		return nil, invalid("%v", err)
@@ -93,7 +96,7 @@ func (s *Service) Submit(ctx context.Context, key store.Key, r ValidationRequest
 	id := "job_" + s.Coordinator.Self.Derive("job", key.ID, cmp.Or(idempotencyKey, task.NewID())).String()[:32]
 	row, err := s.Store.Job(ctx, id)
 	if errors.Is(err, store.ErrNotFound) {
-		row, err = s.add(ctx, key, r, store.Job{ID: id, Owner: key.ID, Fingerprint: fingerprint})
+		row, err = s.add(ctx, key, r, paid, store.Job{ID: id, Owner: key.ID, Fingerprint: fingerprint})
 	}
 	if err != nil {
 		return nil, err
@@ -105,12 +108,16 @@ func (s *Service) Submit(ctx context.Context, key store.Key, r ValidationRequest
 	return o.Status, err
 }
 
-func (s *Service) add(ctx context.Context, key store.Key, r ValidationRequest, row store.Job) (store.Job, error) {
+func (s *Service) add(ctx context.Context, key store.Key, r ValidationRequest, paid *attest.Settlement, row store.Job) (store.Job, error) {
 	p, err := s.newPlan(ctx, key, r)
 	if err != nil {
 		return row, err
 	}
+	p.Paid = paid
 	if row.Plan, err = json.Marshal(p); err != nil {
+		return row, err
+	}
+	if err := s.reserve(ctx, p, row.ID); err != nil {
 		return row, err
 	}
 	// The row is read back whatever the write reported: it may be there all the same, or be a twin's.

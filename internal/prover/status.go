@@ -82,10 +82,15 @@ func (s *Service) Outcome(ctx context.Context, owner, id string, patience time.D
 	return s.outcome(ctx, row)
 }
 
+// ParseOutcome reads a closed job's.
+func ParseOutcome(stored []byte) (o Outcome, err error) {
+	err = decodeStored(stored, &o)
+	return o, err
+}
+
 func (s *Service) outcome(ctx context.Context, row store.Job) (o Outcome, err error) {
 	if row.Outcome != nil {
-		err = decodeStored(row.Outcome, &o)
-		return o, err
+		return ParseOutcome(row.Outcome)
 	}
 	j, err := s.adopt(row)
 	if err != nil {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/rand"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"strings"
 	"time"
@@ -29,6 +30,8 @@ type Terms struct {
 	PerMinute int `json:"per_minute"`
 	MinK      int `json:"min_k"`
 	MaxK      int `json:"max_k"`
+	// Payer is set for a key that a payment opened. It does only work that has a price, and its coins go back to this address.
+	Payer string `json:"payer,omitempty"`
 }
 
 // A secret has 256 random bits, so a fast hash is enough to protect it.
@@ -41,9 +44,11 @@ func hashSecret(secret string) []byte {
 func (s *Store) CreateKey(ctx context.Context, terms Terms, now time.Time) (key Key, secret string, err error) {
 	key = Key{ID: "key-" + task.NewID()[:12], Terms: terms, CreatedAt: now.UnixMilli()}
 	secret = "mk_" + strings.ToLower(rand.Text()+rand.Text())
-	return key, secret, s.db.Write(ctx, func(tx *sqlite.Tx) {
-		tx.Exec(`INSERT INTO api_keys (id, hash, terms, created_at) VALUES (?, ?, ?, ?)`, key.ID, hashSecret(secret), encode(tx, terms), key.CreatedAt)
-	})
+	return key, secret, s.db.Write(ctx, func(tx *sqlite.Tx) { key.insert(tx, secret) })
+}
+
+func (k Key) insert(tx *sqlite.Tx, secret string) {
+	tx.Exec(`INSERT INTO api_keys (id, hash, terms, created_at) VALUES (?, ?, ?, ?)`, k.ID, hashSecret(secret), encode(tx, k.Terms), k.CreatedAt)
 }
 
 // RevokeKey ends a key's use for good.
@@ -60,9 +65,14 @@ func (s *Store) keys(ctx context.Context, clause string, args ...any) ([]Key, er
 		`SELECT id, terms, created_at, revoked_at FROM api_keys `+clause, args...)
 }
 
-// Keys lists every key, oldest first.
+// Keys lists every key but those that payments opened, oldest first.
 func (s *Store) Keys(ctx context.Context) ([]Key, error) {
-	return s.keys(ctx, `ORDER BY created_at, id`)
+	return s.keys(ctx, `WHERE id NOT IN (SELECT key FROM payers) ORDER BY created_at, id`)
+}
+
+// Key reads one, revoked or not.
+func (s *Store) Key(ctx context.Context, id string) (Key, error) {
+	return first(s.keys(ctx, `WHERE id = ?`, id))
 }
 
 // Authenticate returns the live key with a secret.
@@ -70,14 +80,17 @@ func (s *Store) Authenticate(ctx context.Context, secret string) (Key, error) {
 	return first(s.keys(ctx, `WHERE hash = ? AND revoked_at = 0`, hashSecret(secret)))
 }
 
-// CheckPayee returns an error if an account is that of an API key which nobody can use.
+// ErrPayee means that coins for an account would be lost.
+var ErrPayee = errors.New("no API key that the coordinator has made and not revoked")
+
+// CheckPayee returns an ErrPayee if an account is that of an API key which nobody can use for long.
 func (s *Store) CheckPayee(ctx context.Context, account string) error {
 	if !strings.HasPrefix(account, "key-") {
 		return nil
 	}
-	keys, err := s.keys(ctx, `WHERE id = ? AND revoked_at = 0`, account)
+	keys, err := s.keys(ctx, `WHERE id = ? AND revoked_at = 0 AND id NOT IN (SELECT key FROM payers)`, account)
 	if err == nil && len(keys) == 0 {
-		err = fmt.Errorf("%.70q is no API key of this coordinator's, or is revoked, so the coins would be lost; `minerd key list` shows the keys", account)
+		err = fmt.Errorf("%.70q is %w, so the coins would be lost; `minerd key list` shows the keys", account, ErrPayee)
 	}
 	return err
 }

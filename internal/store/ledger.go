@@ -25,7 +25,10 @@ func (p *Posted) write(tx *sqlite.Tx, coordinator string) {
 		return
 	}
 	tx.Exec(`INSERT INTO ledger VALUES (?, ?, ?)`, coordinator, p.Entry.Body.Seq, []byte(p.Entry.Raw))
-	for _, posting := range p.Postings {
+	for n, posting := range p.Postings {
+		if coordinator == Own {
+			owe(tx, p.Entry.Hash, n, posting)
+		}
 		tx.Exec(`INSERT INTO postings VALUES (NULL, ?, ?, ?, ?)`, posting.Account, posting.Task, time.Now().UnixMilli(), encode(tx, posting))
 	}
 	if p.Snapshot != nil {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"embed"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/minerd/minerd/internal/base/codec"
@@ -102,7 +103,7 @@ func (s *Store) Prune(ctx context.Context, now time.Time, retention time.Duratio
 		for removed := int64(1); removed > 0; {
 			err := s.db.Write(ctx, func(tx *sqlite.Tx) {
 				if removed = 0; tx.Int(sqlite.UsedBytes) > pass.above {
-					for _, statement := range pruning {
+					for _, statement := range slices.Concat(pruning, settlementPruning) {
 						removed += tx.Exec(statement, pass.before.UnixMilli())
 					}
 				}

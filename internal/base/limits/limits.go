@@ -40,8 +40,8 @@ const (
 	StreamBytes = 8 << 20
 	// RequestBytes fits a prompt of PromptBytes in which JSON escapes every byte.
 	RequestBytes = 6*PromptBytes + 64<<10
-	// ReceiptBytes lets Assignees receipts share one gossip message.
-	ReceiptBytes = 3 << 10
+	// ReceiptBytes has room for a Groth16 proof, and lets Assignees receipts share one gossip message.
+	ReceiptBytes = 3840
 	// FileBytes bounds the text files that people pass in: configs, receipts, canaries.
 	FileBytes = 64 << 20
 	// BlockBytes is the size of an evidence chunk, well under Bitswap's 2 MiB.

@@ -1,0 +1,120 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/big"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/ethereum/go-ethereum/common"
+	"github.com/gofrs/flock"
+	"github.com/spf13/cobra"
+
+	"github.com/minerd/minerd/internal/chain"
+	"github.com/minerd/minerd/internal/folder"
+	"github.com/minerd/minerd/internal/settle"
+	"github.com/minerd/minerd/node"
+)
+
+// commandJournal is apart from a running coordinator's, which only that may write.
+const commandJournal = "chain-commands.db"
+
+func (a *app) chainFlags(cmd *cobra.Command) *cobra.Command {
+	a.shortcut(cmd, "rpc", "settlement.rpc", "the `URL` of a node of the chain (default settlement.rpc)")
+	a.shortcut(cmd, "wallet", "settlement.wallet_file", "a `file` with the private key that sends the transactions (default the node's own wallet)")
+	return cmd
+}
+
+func addressFlag(cmd *cobra.Command, target *common.Address, name, usage string) {
+	cmd.Flags().Func(name, usage, func(value string) (err error) {
+		*target, err = chain.ParseAddress(value)
+		return err
+	})
+}
+
+func walletOf(c node.Config) (chain.Wallet, error) {
+	if file := c.Settlement.WalletFile; file != "" {
+		w, err := chain.ReadWallet(file)
+		return w, wrong(err)
+	}
+	f, err := folder.Open(c.Dir)
+	if errors.Is(err, folder.ErrNew) {
+		return chain.Wallet{}, wrongf("name a file with the private key that pays for the gas, with --wallet")
+	} else if err != nil {
+		return chain.Wallet{}, err
+	}
+	return settle.WalletOf(f.Key, "")
+}
+
+// openSender opens a journal in the data folder. With chainID 0, the chain is whichever the node is on.
+func openSender(ctx context.Context, c node.Config, journal string, chainID int64) (*chain.Sender, error) {
+	s := c.Settlement
+	if s.RPC == "" {
+		return nil, wrongf("name a node of the chain with --rpc, or in settlement.rpc")
+	}
+	client, err := chain.Dial(s.RPC)
+	if err != nil {
+		return nil, wrong(err)
+	}
+	wallet, err := walletOf(c)
+	if err != nil {
+		return nil, err
+	}
+	terms := chain.NewTerms(s.Confirmations, s.MaxFeeGwei, time.Duration(s.Poll))
+	if terms.ChainID = chainID; chainID == 0 {
+		id, err := client.ChainID(ctx)
+		if err != nil {
+			return nil, fmt.Errorf("the chain's node does not answer: %w", err)
+		}
+		terms.ChainID = id.Int64()
+	}
+	return chain.OpenSender(ctx, filepath.Join(c.Dir, journal), client, wallet, terms)
+}
+
+// withScript runs fn with the means to send transactions, which survive an interruption of the command.
+func (a *app) withScript(ctx context.Context, chainID int64, fn func(chain.Script) error) error {
+	c, err := a.config()
+	if err != nil {
+		return err
+	}
+	if err := os.MkdirAll(c.Dir, 0o700); err != nil {
+		return err
+	}
+	lock := flock.New(filepath.Join(c.Dir, "chain-commands.lock"))
+	if free, err := lock.TryLock(); !free {
+		return errors.Join(err, fmt.Errorf("another command is sending transactions from %s; wait for it", c.Dir))
+	}
+	defer lock.Close()
+	sender, err := openSender(ctx, c, commandJournal, chainID)
+	if err != nil {
+		return err
+	}
+	defer sender.Close()
+	if err := sender.Expect(ctx, sender.Terms.ChainID); err != nil {
+		return err
+	}
+	told := map[chain.Tx]bool{}
+	return fn(chain.Script{Sender: sender, Progress: func(name string, tx chain.Tx) {
+		switch {
+		case told[tx] || tx.State == chain.Failed:
+		case tx.Problem != "":
+			a.warn("%s: %s", name, tx.Problem)
+		case tx.State == chain.Mined:
+			a.warn("%s: in block %d, and final with %d confirmations", name, tx.Block, sender.Confirmations)
+		}
+		told[tx] = true
+	}})
+}
+
+// decimal writes a number of a token's smallest unit in whole tokens.
+func decimal(atoms string, decimals int) string {
+	n, ok := new(big.Rat).SetString(fmt.Sprintf("%.80se-%d", atoms, decimals))
+	if !ok {
+		return "-"
+	}
+	return strings.TrimSuffix(strings.TrimRight(n.FloatString(decimals+1), "0"), ".")
+}

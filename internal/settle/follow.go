@@ -1,0 +1,106 @@
+package settle
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/core/types"
+
+	"github.com/minerd/minerd/internal/books"
+	"github.com/minerd/minerd/internal/chain"
+	"github.com/minerd/minerd/internal/ledger"
+	"github.com/minerd/minerd/internal/store"
+)
+
+// cursor is the last final block whose events have been entered. Entering one again changes nothing.
+type cursor struct {
+	Height uint64      `json:"height"`
+	Hash   common.Hash `json:"hash"`
+}
+
+const readTo store.Setting[cursor] = "chain_read_to"
+
+var errGap = errors.New("the node left out a deposit, so the events are read again from the start")
+
+// follow enters the final events of the vault and the claims.
+func (s *Service) follow(ctx context.Context, l *link, head chain.Block) error {
+	at, err := readTo.Get(ctx, s.store)
+	final := head.Confirmed(l.Confirmations)
+	if err != nil || at.Height >= final {
+		return err
+	}
+	if at.Height == 0 {
+		at.Height = l.Block - 1
+	} else if block, err := l.BlockAt(ctx, at.Height); err != nil {
+		return err
+	} else if block.Hash != at.Hash {
+		why := fmt.Sprintf("the chain has replaced block %d, which had its confirmations, so the vault may not hold every deposit that was entered", at.Height)
+		return errors.Join(errors.New(why), store.Halt.Set(ctx, s.store, why), readTo.Set(ctx, s.store, cursor{}))
+	}
+	for at.Height < final {
+		logs, last, err := l.Logs(ctx, at.Height+1, final, []common.Address{contractOf(l.Chain, ledger.RouteVault), contractOf(l.Chain, ledger.RouteClaims)})
+		if err == nil {
+			err = s.enter(ctx, l, logs)
+		}
+		if errors.Is(err, errGap) {
+			return errors.Join(err, readTo.Set(ctx, s.store, cursor{}))
+		} else if err != nil {
+			return err
+		}
+		block, err := l.BlockAt(ctx, last)
+		if err != nil {
+			return err
+		}
+		at = cursor{last, block.Hash}
+		if err := readTo.Set(ctx, s.store, at); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *Service) enter(ctx context.Context, l *link, logs []types.Log) (err error) {
+	vault, claimed := chain.Vault(), map[string][]string{}
+	for i := 0; i < len(logs) && err == nil; i++ {
+		log, route := &logs[i], ledger.RouteClaims
+		if log.Address == contractOf(l.Chain, ledger.RouteVault) {
+			route = ledger.RouteVault
+		}
+		if e, other := vault.UnpackRewardClaimedEvent(log); other == nil {
+			claimed[route] = append(claimed[route], common.Hash(e.ReceiptId).Hex())
+		} else if e, other := vault.UnpackMerkleRootPublishedEvent(log); other == nil {
+			root := store.Root{Route: route, Root: common.Hash(e.Root).Hex()}
+			err = s.store.PublishRoot(ctx, root, fmt.Sprintf("transaction %s published a root that is not in this database; "+
+				"either that is an old backup, which would pay some coins twice, or someone else has the wallet's key", log.TxHash))
+		} else if e, other := vault.UnpackMerkleRootRevokedEvent(log); other == nil {
+			err = s.store.RevokeRoot(ctx, store.Root{Route: route, Root: common.Hash(e.Root).Hex()})
+		} else if e, other := vault.UnpackDepositedEvent(log); other == nil {
+			coins, _ := coinsOf(l.Chain, e.Amount) // the vault takes no other amounts
+			err = s.deposit(ctx, ledger.Deposit{Number: e.Number.Int64(), Tx: log.TxHash.Hex(), To: strings.TrimSpace(e.Account), From: e.From.Hex(), Amount: coins, Bond: e.Bond})
+		}
+	}
+	for route, ids := range claimed {
+		err = errors.Join(err, s.store.ClaimPayouts(ctx, route, ids))
+	}
+	return err
+}
+
+func (s *Service) deposit(ctx context.Context, d ledger.Deposit) error {
+	switch entered := books.Read(s.book, func(s *ledger.State) int64 { return s.Deposits }); {
+	case d.Number <= entered:
+		return nil
+	case d.Number > entered+1:
+		return errGap
+	}
+	if d.To != ledger.Reserve && ledger.CheckAccount(d.To) != nil {
+		d.To = "" // and so a stranger's text stays out of the log
+	} else if err := s.store.CheckPayee(ctx, d.To); errors.Is(err, store.ErrPayee) {
+		d.To = ""
+	} else if err != nil {
+		return err
+	}
+	return s.book.Act(ctx, s.self.ID(), ledger.Action{Deposit: &d})
+}
