@@ -26,7 +26,7 @@ type jobResponse struct {
 type attestationBody struct {
 	Attestation *prover.SignedAttestation `json:"attestation"`
 	Anchors     struct {
-		ERC8004 *settle.Response `json:"erc8004,omitempty"`
+		ERC8004 *settle.RegistryAnswer `json:"erc8004,omitempty"`
 	} `json:"anchors,omitzero"`
 }
 

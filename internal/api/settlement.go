@@ -35,7 +35,7 @@ func chainRoute[In, Out any](s *server, op huma.Operation, handler func(context.
 func (s *server) settlementRoutes() {
 	chainRoute(s, huma.Operation{
 		OperationID: "get-settlement", Method: http.MethodGet, Path: "/v1/settlement", Summary: "Read the contracts' addresses, and the keys behind claims",
-	}, func(ctx context.Context, _ *struct{}) (settle.Terms, error) { return s.Settlement.Public(ctx) })
+	}, func(ctx context.Context, _ *struct{}) (settle.ChainTerms, error) { return s.Settlement.Public(ctx) })
 	chainRoute(s, huma.Operation{
 		OperationID: "get-registration", Method: http.MethodGet, Path: settle.RegistrationPath, Summary: "Read the prover's ERC-8004 registration",
 	}, func(ctx context.Context, _ *struct{}) (settle.Registration, error) {

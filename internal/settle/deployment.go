@@ -65,8 +65,8 @@ func WalletOf(key *task.Key, file string) (chain.Wallet, error) {
 	return chain.NewWallet(secret[:])
 }
 
-// Terms are all that an outsider needs to check a coordinator's anchors and claims.
-type Terms struct {
+// ChainTerms are all that an outsider needs to check a coordinator's anchors and claims.
+type ChainTerms struct {
 	Deployment
 	Collectors claims.Collectors `json:"collectors"`
 	Providers  claims.Providers  `json:"providers"`
@@ -83,16 +83,16 @@ func signingKey(self protocol.Self, purpose string) ed25519.PrivateKey {
 func collectorKey(self protocol.Self) ed25519.PrivateKey { return signingKey(self, "claims collector") }
 func providerKey(self protocol.Self) ed25519.PrivateKey  { return signingKey(self, "claims provider") }
 
-func termsOf(self protocol.Self, d Deployment) Terms {
+func termsOf(self protocol.Self, d Deployment) ChainTerms {
 	public := func(key ed25519.PrivateKey) ed25519.PublicKey { return ed25519.PublicKey(key[ed25519.SeedSize:]) }
-	return Terms{
+	return ChainTerms{
 		Deployment: d, Collectors: claims.Collectors{Fingerprints: []string{claims.Fingerprint(public(collectorKey(self)))}},
 		Providers: claims.Providers{self.ID(): {providerKeyID: public(providerKey(self))}},
 	}
 }
 
 // Public returns the terms, or store.ErrNotFound before the deployment.
-func (s *Service) Public(ctx context.Context) (Terms, error) {
+func (s *Service) Public(ctx context.Context) (ChainTerms, error) {
 	d, err := Deployed(ctx, s.store)
 	if errors.Is(err, ErrNotDeployed) {
 		err = store.ErrNotFound

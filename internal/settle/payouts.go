@@ -58,15 +58,15 @@ func (s *Service) gatherPayouts(ctx context.Context, l *link, route string, open
 			payouts[i].Amount = atomsOf(l.Chain, p.Coins).String()
 		}
 	}
-	root, err := Prove(payouts)
+	root, err := prove(payouts)
 	if err != nil {
 		return err
 	}
 	return s.store.AddRoot(ctx, store.Root{Route: route, Root: root}, payouts)
 }
 
-// Prove gives payouts their proofs and root, which it returns.
-func Prove(payouts []ledger.Payout) (_ string, err error) {
+// prove gives payouts their proofs and root, which it returns.
+func prove(payouts []ledger.Payout) (_ string, err error) {
 	leaves := make([]claims.Hash, len(payouts))
 	for i, p := range payouts {
 		if leaves[i], err = claims.Leaf(claims.Address(common.HexToAddress(p.Wallet)), amountOf(p), claims.Hash(common.HexToHash(p.ID))); err != nil {

@@ -123,20 +123,20 @@ func answerOf(a *attest.Attestation) answer {
 }
 
 // Response returns where a job's answer to an ERC-8004 request stands, or nil if it gives none.
-func (s *Service) Response(ctx context.Context, a *attest.Attestation) (*Response, error) {
+func (s *Service) Response(ctx context.Context, a *attest.Attestation) (*RegistryAnswer, error) {
 	v, err := s.store.Validation(ctx, a.JobID)
 	if errors.Is(err, store.ErrNotFound) || a.Decision.Verdict == string(task.Inconclusive) {
 		return nil, nil
 	}
-	r := &Response{Request: v.Request}
+	r := &RegistryAnswer{Request: v.Request}
 	if r.URI, _ = dataURI(answerOf(a)); v.Tx != "" {
 		r.Tx = &v.Tx
 	}
 	return r, err
 }
 
-// Response is a job's answer in the validation registry.
-type Response struct {
+// RegistryAnswer is a job's answer in the validation registry.
+type RegistryAnswer struct {
 	Request string  `json:"request_hash"`
 	Tx      *string `json:"validation_tx" doc:"Null until the transaction is final."`
 	URI     string  `json:"offchain_ref" doc:"The response's document: the score, the roots and the evidence's address."`

@@ -67,7 +67,7 @@ func (s *Service) Troubled() bool {
 
 // Status is a coordinator's settlement, as its database and the chain have it now.
 type Status struct {
-	Terms
+	ChainTerms
 	// Head and the balances are absent if the chain does not answer. Balances are in the smallest unit.
 	Head         uint64 `json:"head,omitempty"`
 	Gas          string `json:"gas_balance,omitempty"`
@@ -85,7 +85,7 @@ type Status struct {
 
 // Inspect reads a coordinator's status, whether or not it runs. sender is on its journal, and is not made to send.
 func Inspect(ctx context.Context, db *store.Store, self protocol.Self, d Deployment, sender *chain.Sender) (Status, error) {
-	s := Status{Terms: termsOf(self, d), Problems: []string{}}
+	s := Status{ChainTerms: termsOf(self, d), Problems: []string{}}
 	state, err := books.Load(ctx, db, store.Own, self.Network, self.ID())
 	if err != nil {
 		return s, err

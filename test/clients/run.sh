@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Drives a devnet of the given minerd with npm's openai, jose, ethers and MCP clients.
+# Drives a devnet of the given minerd with npm's openai, jose, ethers, snarkjs, x402 and MCP clients.
 # It works in a temporary folder, and needs Node.js 20.19 or later.
 set -euo pipefail
 
@@ -21,6 +21,9 @@ finish() {
 trap finish EXIT
 
 cd "$(dirname "$0")"
+DOCS=$PWD/../../docs
+ANVIL=$(../../contracts/install.sh anvil)
+export DOCS ANVIL
 cp -R package.json package-lock.json tsconfig.json eslint.config.js src "$work"
 cd "$work"
 npm ci --ignore-scripts --no-audit --no-fund --no-update-notifier

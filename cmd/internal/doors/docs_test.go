@@ -82,8 +82,9 @@ func TestTheDocsExamplesWork(t *testing.T) {
 	if output, err := shell.CombinedOutput(); err != nil || strings.Contains(string(output), `"error":{"code"`) {
 		t.Fatalf("%v: %s", err, output[max(0, len(output)-2000):])
 	}
+	onChain := string(must(os.ReadFile(filepath.Join(docs, "settlement.md")))) // test/clients runs that page
 	for _, route := range routes {
-		if _, ok := reached.Load(route); !ok {
+		if _, ok := reached.Load(route); !ok && !strings.Contains(onChain, "`"+route) {
 			t.Errorf("docs/api.md has no curl line for %s", route)
 		}
 	}

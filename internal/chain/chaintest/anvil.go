@@ -104,8 +104,12 @@ func Terms(confirmations int) chain.Terms {
 }
 
 // Script returns one for the wallet with a name.
-func (a *Anvil) Script(name string) chain.Script {
-	s, err := chain.OpenSender(a.tb.Context(), filepath.Join(a.tb.TempDir(), "journal"), a.Client, a.Wallet(name), Terms(1))
+func (a *Anvil) Script(name string) chain.Script { return a.ScriptOf(a.Wallet(name)) }
+
+// ScriptOf funds a wallet, and returns a script with a journal of its own.
+func (a *Anvil) ScriptOf(w chain.Wallet) chain.Script {
+	a.Fund(w.Address)
+	s, err := chain.OpenSender(a.tb.Context(), filepath.Join(a.tb.TempDir(), "journal"), a.Client, w, Terms(1))
 	a.check(err)
 	a.tb.Cleanup(func() { _ = s.Close() })
 	return chain.Script{Sender: s, Progress: func(string, chain.Tx) {}}

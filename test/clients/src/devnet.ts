@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 
-function setting(name: string): string {
+export function setting(name: string): string {
   const value = process.env[name];
   assert.ok(value, `${name} is not set; run these tests through run.sh`);
   return value;

@@ -1,0 +1,121 @@
+package network_test
+
+import (
+	"fmt"
+	"math/big"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/minerd/minerd/internal/chain"
+	"github.com/minerd/minerd/internal/chain/chaintest"
+	"github.com/minerd/minerd/internal/ledger"
+	"github.com/minerd/minerd/internal/settle"
+	"github.com/minerd/minerd/internal/sim/simtest"
+)
+
+// exchange is a coordinator on a chain that makes blocks only for a transaction, or while a test waits.
+type exchange struct {
+	market
+	settle.Deployment
+	anvil *chaintest.Anvil
+	// user holds 100 of the asset, and owner owns the contracts.
+	user, owner chain.Script
+}
+
+const confirmations = 3
+
+func newExchange(t *testing.T, settings ...string) *exchange {
+	x := &exchange{anvil: chaintest.Start(t)}
+	x.user, x.owner = x.anvil.Script("user"), x.anvil.Script("owner")
+	c := create(t, "", slices.Concat([]string{
+		"settlement.rpc=" + x.anvil.URL, fmt.Sprint("settlement.confirmations=", confirmations), "settlement.poll=50ms", "settlement.batch_window=0s",
+	}, settings)...).start()
+	x.market = market{c, c.asKey()}
+	x.Deployment = simtest.Must(settle.Deploy(t.Context(), c.store(), x.wallet(), settle.Plan{Owner: x.owner.Wallet.Address, Register: true}))(t)
+	x.send(x.user, x.Asset, chain.Asset().PackMint(x.user.Wallet.Address, big.NewInt(100e6)))
+	x.client.post("params", words{"block_seconds": "1", "window_blocks": "1", "cooldown_blocks": "1", "rating_blocks": "0"})
+	x.await("the ledger to be linked", func() bool { return strings.Contains(c.log.String(), "settling on a chain") })
+	return x
+}
+
+// wallet is another program with the coordinator's key.
+func (x *exchange) wallet() chain.Script {
+	return x.anvil.ScriptOf(simtest.Must(settle.WalletOf(x.folder().Key, ""))(x.t))
+}
+
+func (x *exchange) send(from chain.Script, contract string, data []byte) chain.Tx {
+	x.t.Helper()
+	return simtest.Must(chaintest.Send(x.t, from, chain.To(common.HexToAddress(contract), data)))(x.t)
+}
+
+// await makes blocks until a condition holds.
+func (x *exchange) await(what string, done func() bool) {
+	x.t.Helper()
+	pace := time.Tick(100 * time.Millisecond)
+	eventually(x.t, what, func() bool {
+		<-pace
+		x.anvil.Mine(1)
+		return done()
+	})
+}
+
+func (x *exchange) holds(token string, holder common.Address) string {
+	return simtest.Must(chain.Read(x.t.Context(), x.anvil.Client, common.HexToAddress(token), chain.Asset().PackBalanceOf(holder), chain.Asset().UnpackBalanceOf))(x.t).String()
+}
+
+func (x *exchange) deposit(account, amount string, bond bool) {
+	simtest.Must(settle.Deposit(x.t.Context(), x.user, x.Chain, account, simtest.Must(ledger.ParseAmount(amount))(x.t), bond))(x.t)
+}
+
+// payouts waits until a wallet's payouts are in some states, and returns them.
+func (x *exchange) payouts(wallet common.Address, states ...string) []ledger.Payout {
+	x.t.Helper()
+	var page ledger.Payouts
+	x.await(fmt.Sprint("the payouts to be ", states), func() bool {
+		err := x.member.client().JSON(x.t.Context(), "GET", "/v1/payouts?wallet="+wallet.Hex(), nil, &page)
+		return err == nil && slices.EqualFunc(page.Payouts, states, func(p ledger.Payout, state string) bool { return p.State == state })
+	})
+	return page.Payouts
+}
+
+// collect claims payouts, and checks that they cannot be claimed again.
+func (x *exchange) collect(payouts []ledger.Payout) {
+	x.t.Helper()
+	simtest.Must(settle.Claim(x.t.Context(), x.owner, x.Chain, payouts))(x.t)
+	for _, batch := range settle.Batches(x.Chain, payouts) {
+		if _, err := chaintest.Send(x.t, x.user, batch.Call); err == nil || !strings.Contains(err.Error(), "AlreadyClaimed") {
+			x.t.Fatalf("a second claim: %v", err)
+		}
+	}
+	same(x.t, "transactions when all is claimed", len(simtest.Must(settle.Claim(x.t.Context(), x.owner, x.Chain, payouts))(x.t)), 0)
+}
+
+// watch returns a function that reads the status.
+func (x *exchange) watch() func() settle.Status {
+	db, self, sender := x.store(), x.folder().Self(), x.wallet().Sender
+	return func() settle.Status {
+		return simtest.Must(settle.Inspect(x.t.Context(), db, self, x.Deployment, sender))(x.t)
+	}
+}
+
+func (x *exchange) awaitProblem(words string) {
+	x.t.Helper()
+	status := x.watch()
+	x.await("the problem "+words, func() bool { return strings.Contains(strings.Join(status().Problems, " "), words) })
+}
+
+func same[T comparable](t *testing.T, what string, got, want T) {
+	if t.Helper(); got != want {
+		t.Fatalf("%s: got %v, want %v", what, got, want)
+	}
+}
+
+func refusedWith(t *testing.T, err error, words string) {
+	if t.Helper(); err == nil || !strings.Contains(err.Error(), words) {
+		t.Fatalf("got %v, want an error with %q", err, words)
+	}
+}
