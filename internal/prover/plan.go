@@ -133,7 +133,12 @@ func (f *Finalize) complete() error {
 	if f.Attestation = cmp.Or(f.Attestation, FormatJWS); f.Attestation != FormatJWS {
 		f.Attestation = FormatEIP712
 	}
-	if f.ChainID != 0 && f.Attestation == FormatJWS {
+	switch {
+	case !f.Anchor && (f.Agent != nil || f.Request != ""):
+		return invalid("policy.finalize: agent_id and request_hash belong to anchor_8004; set that to true")
+	case f.Anchor && f.Agent == nil:
+		return invalid("policy.finalize.anchor_8004 needs agent_id, the agent whose work is validated")
+	case f.ChainID != 0 && f.Attestation == FormatJWS:
 		return invalid("policy.finalize.chain_id belongs to an EIP-712 signature; set attestation to EIP-712")
 	}
 	return nil

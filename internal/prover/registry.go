@@ -34,14 +34,10 @@ func requestHash(w Work, policy ValidationPolicy) (string, error) {
 func (s *Service) checkAnchor(ctx context.Context, p *plan, asked ValidationPolicy, key store.Key) error {
 	f := &p.Policy.Finalize
 	switch {
-	case !f.Anchor && (f.Agent != nil || f.Request != ""):
-		return invalid("policy.finalize: agent_id and request_hash belong to anchor_8004; set that to true")
 	case !f.Anchor:
 		return nil
 	case s.Registry == nil:
 		return invalid("policy.finalize.anchor_8004: this coordinator writes to no ERC-8004 registry; leave it false")
-	case f.Agent == nil:
-		return invalid("policy.finalize.anchor_8004 needs agent_id, the agent whose work is validated")
 	}
 	own, err := requestHash(p.Work, asked)
 	if err != nil {

@@ -106,7 +106,7 @@ func (m member) as(key string) client.Client { return client.Client{URL: m.Statu
 
 // get returns the status and body of the answer to a key.
 func (m member) get(key, path string) (int, string) {
-	status, body, err := m.as(key).Call(m.t.Context(), http.MethodGet, path, nil, nil)
+	status, _, body, err := m.as(key).Call(m.t.Context(), http.MethodGet, path, nil, nil)
 	return must(status, err), string(body)
 }
 

@@ -6,7 +6,7 @@ import { mkdtempSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { createInterface } from "node:readline";
 import type { TestContext } from "node:test";
-import { createWalletClient, http, parseAbi, publicActions, type Address } from "viem";
+import { createWalletClient, http, parseAbi, publicActions, type Address, type Chain, type HDAccount, type HttpTransport, type PublicActions, type WalletClient } from "viem";
 import { mnemonicToAccount } from "viem/accounts";
 import { baseSepolia } from "viem/chains";
 import { binary, setting } from "./devnet.js";
@@ -72,8 +72,10 @@ export function commands(): string[] {
   return page.replace(/```.*?```/gs, "").match(/(^ {4}.*\n)+/gm) ?? [];
 }
 
+type Wallet = WalletClient<HttpTransport, Chain, HDAccount> & PublicActions<HttpTransport, Chain, HDAccount>;
+
 /** Returns one of the accounts that anvil funds. */
-export function walletAt(rpc: string, addressIndex: number) {
+export function walletAt(rpc: string, addressIndex: number): Wallet {
   const account = mnemonicToAccount("test ".repeat(11) + "junk", { addressIndex });
-  return createWalletClient({ account, chain: baseSepolia, transport: http(rpc), pollingInterval: 200 }).extend(publicActions);
+  return createWalletClient({ account, chain: baseSepolia as Chain, transport: http(rpc), pollingInterval: 200 }).extend(publicActions);
 }

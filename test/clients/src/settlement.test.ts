@@ -38,7 +38,7 @@ async function get<T>(url: string): Promise<T> {
   return (await (await fetch(url)).json()) as T;
 }
 
-describe("settlement", { concurrency: true }, () => {
+await describe("settlement", { concurrency: true }, () => {
   test("the docs' walk goes from a paid request to tokens in the miner's wallet, and a second claim reverts", async (t) => {
     const site = await start(t);
     writeFileSync(join(site.cwd, "pay.mjs"), fenced("js"));
