@@ -77,5 +77,5 @@ type Wallet = WalletClient<HttpTransport, Chain, HDAccount> & PublicActions<Http
 /** Returns one of the accounts that anvil funds. */
 export function walletAt(rpc: string, addressIndex: number): Wallet {
   const account = mnemonicToAccount("test ".repeat(11) + "junk", { addressIndex });
-  return createWalletClient({ account, chain: baseSepolia as Chain, transport: http(rpc), pollingInterval: 200 }).extend(publicActions);
+  return createWalletClient({ account, chain: baseSepolia, transport: http(rpc), pollingInterval: 200 }).extend(publicActions);
 }
