@@ -67,7 +67,11 @@ func (u secretURL) RoundTrip(r *http.Request) (*http.Response, error) {
 		password, _ := u.User.Password()
 		r.SetBasicAuth(u.User.Username(), password)
 	}
-	return http.DefaultTransport.RoundTrip(r)
+	response, err := http.DefaultTransport.RoundTrip(r)
+	if err != nil && r.Context().Err() == nil {
+		err = fmt.Errorf("%w; is a node of the chain running there?", err)
+	}
+	return response, err
 }
 
 // Expect returns an error unless the node is one of the chain with this ID.
@@ -143,8 +147,13 @@ func (c *Client) Logs(ctx context.Context, from, to uint64, addresses []common.A
 func number(n uint64) *big.Int { return new(big.Int).SetUint64(n) }
 
 // Read calls a contract's view function in the latest block.
-func Read[T any](ctx context.Context, c *Client, contract common.Address, data []byte, unpack func([]byte) (T, error)) (v T, _ error) {
-	out, err := c.CallContract(ctx, ethereum.CallMsg{To: &contract, Data: data}, nil)
+func Read[T any](ctx context.Context, c *Client, contract common.Address, data []byte, unpack func([]byte) (T, error)) (T, error) {
+	return ReadAt(ctx, c, nil, contract, data, unpack)
+}
+
+// ReadAt is Read in a block, which must be recent for the node to have its state.
+func ReadAt[T any](ctx context.Context, c *Client, block *big.Int, contract common.Address, data []byte, unpack func([]byte) (T, error)) (v T, _ error) {
+	out, err := c.CallContract(ctx, ethereum.CallMsg{To: &contract, Data: data}, block)
 	if err != nil {
 		return v, explain(err)
 	} else if len(out) == 0 {

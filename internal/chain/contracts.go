@@ -3,7 +3,7 @@ package chain
 import (
 	"errors"
 	"fmt"
-	"strings"
+	"regexp"
 	"sync"
 
 	"github.com/ethereum/go-ethereum/accounts/abi"
@@ -42,10 +42,13 @@ func Create(contract *bind.MetaData, arguments []byte) Call {
 // ErrReverted means that the chain refuses a call, as opposed to a node that does not answer.
 var ErrReverted = errors.New("the contract refuses")
 
+// failure matches how nodes say that a call's code has failed. Old contracts do so without a revert.
+var failure = regexp.MustCompile(`(?i)revert|opcode|invalid ?jump|out ?of ?gas`)
+
 // explain turns a node's report of a revert into an ErrReverted with the error's name.
 func explain(err error) error {
 	var refusal rpc.Error
-	if !errors.As(err, &refusal) || refusal.ErrorCode() != 3 && !strings.Contains(strings.ToLower(err.Error()), "revert") {
+	if !errors.As(err, &refusal) || refusal.ErrorCode() != 3 && !failure.MatchString(err.Error()) {
 		return err
 	}
 	var data []byte

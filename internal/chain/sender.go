@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/ethereum/go-ethereum/core/types"
+	"github.com/ethereum/go-ethereum/rpc"
 
 	"github.com/minerd/minerd/internal/base/sqlite"
 )
@@ -91,29 +92,65 @@ func (s *Sender) Step(ctx context.Context, head Block) error {
 	if err != nil {
 		return err
 	}
+	held, overdue := map[uint64]bool{}, uint64(0)
 	for _, e := range open {
 		if e.Signed != nil {
-			next = max(next, e.Nonce+1)
+			held[e.Nonce] = true
+		}
+		if e.Tx.State == Sent && time.Since(time.UnixMilli(e.Since)) >= s.patience() {
+			overdue = max(overdue, e.Nonce)
 		}
 	}
-	for _, e := range open {
-		before := e
-		if e.Signed != nil {
-			err = s.follow(ctx, &e, head, settled)
-		} else if err = s.begin(ctx, &e, head, next); e.Signed != nil {
+	free := func() uint64 {
+		for held[next] {
 			next++
 		}
-		if err == nil && !reflect.DeepEqual(before, e) {
-			err = s.put(ctx, e)
+		return next
+	}
+	var refusals []error
+	for _, e := range open {
+		err := s.advance(ctx, &e, head, settled, free())
+		if e.Signed != nil {
+			held[e.Nonce] = true
 		}
-		if err == nil && e.Tx.State == Sent {
-			err = s.broadcast(ctx, e)
-		}
-		if err != nil {
-			return err
+		// What the node has against one call holds up no other.
+		if refusals = append(refusals, err); err != nil && !errors.As(err, new(rpc.Error)) {
+			return errors.Join(refusals...)
 		}
 	}
-	return nil
+	if free() < overdue {
+		refusals = append(refusals, s.fill(ctx, head, free()))
+	}
+	return errors.Join(refusals...)
+}
+
+// advance moves one call on. If that has no nonce yet, it may take the free one.
+func (s *Sender) advance(ctx context.Context, e *entry, head Block, settled, free uint64) (err error) {
+	before := *e
+	if e.Signed != nil {
+		err = s.follow(ctx, e, head, settled)
+	} else {
+		err = s.begin(ctx, e, head, free)
+	}
+	if err == nil && !reflect.DeepEqual(before, *e) {
+		err = s.put(ctx, *e)
+	}
+	if err == nil && e.Tx.State == Sent {
+		err = s.broadcast(ctx, *e)
+	}
+	return err
+}
+
+// fill spends a nonce on nothing. Another program with the wallet has lost its transaction, and no later one is mined without it.
+func (s *Sender) fill(ctx context.Context, head Block, nonce uint64) error {
+	e := entry{Tx: Tx{ID: fmt.Sprintf("fill nonce %d at block %d", nonce, head.Height())}, Call: To(s.Wallet.Address, nil)}
+	if err := s.begin(ctx, &e, head, nonce); err != nil || e.Signed == nil {
+		return err
+	}
+	if err := s.put(ctx, e); err != nil {
+		return err
+	}
+	return s.broadcast(ctx, e)
 }
 
 // begin signs a call's first transaction, unless it would fail or cost too much.

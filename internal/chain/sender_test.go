@@ -134,6 +134,28 @@ func TestANonceTakenByAnotherProgramIsGivenUp(t *testing.T) {
 	r.finish(1)
 }
 
+func TestANonceThatAnotherProgramLeftUnusedIsFilled(t *testing.T) {
+	r := newRig(t)
+	other := r.Script("sender")
+	simtest.Must(other.Ensure(t.Context(), "other", chain.To(holder(9), nil)))(t)
+	if err := other.Step(t.Context(), simtest.Must(r.Head(t.Context()))(t)); err != nil {
+		t.Fatal(err)
+	}
+	r.mint(1)
+	r.expect(1, chain.Sent, "")
+	r.Do("anvil_dropAllTransactions")
+	r.finish(1)
+}
+
+func TestACallThatCannotRunHoldsUpNoOther(t *testing.T) {
+	r := newRig(t)
+	r.sender.Poll = time.Hour
+	r.Do("anvil_setCode", holder(9), "0xfe") // as old tokens refuse: by an invalid opcode, not a revert
+	simtest.Must(r.sender.Ensure(t.Context(), "9", chain.To(holder(9), []byte{1})))(t)
+	r.finish(1)
+	r.expect(9, chain.Failed, "refuses")
+}
+
 func TestARevertIsNamedAndCostsNothing(t *testing.T) {
 	r := newRig(t)
 	r.sender.Poll = time.Hour

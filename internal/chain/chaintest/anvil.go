@@ -2,7 +2,9 @@
 package chaintest
 
 import (
+	"bytes"
 	"context"
+	"io"
 	"math/big"
 	"net/http"
 	"net/http/httptest"
@@ -32,7 +34,9 @@ type Anvil struct {
 	// URL reaches it through a proxy, which fails while Down is set. Client does not.
 	URL  string
 	Down atomic.Bool
-	tb   testing.TB
+	// While Lagging is set, the proxy finds no logs, like a node of a pool that is behind the others.
+	Lagging atomic.Bool
+	tb      testing.TB
 }
 
 // Start runs the binary in $MINERD_TEST_ANVIL until the test ends.
@@ -58,9 +62,14 @@ func Start(tb testing.TB) *Anvil {
 	proxy := httputil.NewSingleHostReverseProxy(direct)
 	proxy.ErrorHandler = func(w http.ResponseWriter, _ *http.Request, _ error) { w.WriteHeader(http.StatusBadGateway) }
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if r.URL.Path = "/"; a.Down.Load() {
+		body, _ := io.ReadAll(r.Body)
+		r.URL.Path, r.Body = "/", io.NopCloser(bytes.NewReader(body))
+		switch {
+		case a.Down.Load():
 			http.Error(w, "down", http.StatusServiceUnavailable)
-		} else {
+		case a.Lagging.Load() && bytes.Contains(body, []byte("eth_getLogs")):
+			_, _ = io.WriteString(w, `{"jsonrpc":"2.0","id":1,"result":[]}`)
+		default:
 			proxy.ServeHTTP(w, r)
 		}
 	}))
