@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
 pragma solidity ^0.8.28;
 
+import {RootPayer} from "./RootPayer.sol";
+
 /// @title A public record of the roots of one coordinator's receipts.
 contract Anchors {
-    address public immutable publisher;
+    /// @notice Its validator is the publisher, so that the owner replaces both at once.
+    RootPayer public immutable vault;
     /// @notice The block in which a root was first published, or 0.
     mapping(bytes32 root => uint256 blockNumber) public anchoredIn;
 
@@ -11,12 +14,12 @@ contract Anchors {
 
     error NotPublisher();
 
-    constructor(address publisher_) {
-        publisher = publisher_;
+    constructor(RootPayer vault_) {
+        vault = vault_;
     }
 
     function anchor(bytes32 root, uint256 treeSize) external {
-        require(msg.sender == publisher, NotPublisher());
+        require(msg.sender == vault.validator(), NotPublisher());
         if (anchoredIn[root] == 0) anchoredIn[root] = block.number;
         emit Anchored(root, treeSize);
     }

@@ -93,6 +93,21 @@ func (j journal) Forget(ctx context.Context, before time.Time) error {
 	})
 }
 
+// drop removes the calls that match.
+func (j journal) drop(ctx context.Context, match func(entry) bool) error {
+	all, err := j.entries(ctx, `true`)
+	if err != nil {
+		return err
+	}
+	return j.db.Write(ctx, func(tx *sqlite.Tx) {
+		for _, e := range all {
+			if match(e) {
+				tx.Exec(`DELETE FROM calls WHERE wallet = ? AND id = ?`, j.wallet, e.Tx.ID)
+			}
+		}
+	})
+}
+
 // Find returns a call's state, which is empty if its ID is not known.
 func (j journal) Find(ctx context.Context, id string) (Tx, error) {
 	known, err := j.entries(ctx, `id = ?`, id)

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"math/big"
-	"time"
 
 	"github.com/ethereum/go-ethereum/accounts/abi/bind/v2"
 	"github.com/ethereum/go-ethereum/common"
@@ -55,6 +54,9 @@ func Deploy(ctx context.Context, db *store.Store, script chain.Script, p Plan) (
 	if err != nil && !errors.Is(err, ErrNotDeployed) {
 		return d, err
 	}
+	if script, err = script.Begin(ctx, "deploy"); err != nil {
+		return d, err
+	}
 	// The first pass goes on as soon as each call is mined. The second waits until all are final.
 	for _, until := range []string{chain.Mined, chain.Done} {
 		r := &deployer{ctx: ctx, Script: script, until: until}
@@ -71,7 +73,7 @@ func Deploy(ctx context.Context, db *store.Store, script chain.Script, p Plan) (
 	if err := deployment.Set(ctx, db, &d); err != nil {
 		return d, err
 	}
-	return d, script.Forget(ctx, time.Now())
+	return d, script.End(ctx)
 }
 
 func (r *deployer) contracts(p Plan) (d Deployment) {
@@ -84,12 +86,12 @@ func (r *deployer) contracts(p Plan) (d Deployment) {
 	if r.err == nil {
 		r.err = r.readAsset(&d, asset)
 	}
-	first := r.run("deploy the anchors", chain.Create(&bindings.AnchorsMetaData, chain.Anchors().PackConstructor(wallet)))
-	vault := r.create("the vault", &bindings.VaultMetaData, chain.Vault().PackConstructor(asset, owner, wallet))
+	vault := r.run("deploy the vault", chain.Create(&bindings.VaultMetaData, chain.Vault().PackConstructor(asset, owner, wallet)))
+	anchors := r.create("the anchors", &bindings.AnchorsMetaData, chain.Anchors().PackConstructor(vault.Contract))
 	token := r.create("the token", &bindings.WorkTokenMetaData, chain.Token().PackConstructor(p.TokenName, p.TokenSymbol))
 	claims := r.create("the claims", &bindings.ClaimsMetaData, chain.Claims().PackConstructor(token, owner, wallet))
 	r.run("let the claims mint", chain.To(token, chain.Token().PackSetEmissionController(claims)))
-	d.Block, d.Anchors, d.Vault, d.Token, d.Claims = first.Block, first.Contract.Hex(), vault.Hex(), token.Hex(), claims.Hex()
+	d.Block, d.Anchors, d.Vault, d.Token, d.Claims = vault.Block, anchors.Hex(), vault.Contract.Hex(), token.Hex(), claims.Hex()
 	return d
 }
 

@@ -2,10 +2,10 @@ package settle
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math/big"
 	"slices"
-	"time"
 
 	"github.com/ethereum/go-ethereum/common"
 
@@ -61,7 +61,12 @@ type Claimed struct {
 }
 
 // Claim has the contracts pay those of the published payouts that they have not paid yet.
+// It returns what was paid also with an error, since one transaction that fails holds up no other.
 func Claim(ctx context.Context, script chain.Script, c ledger.Chain, payouts []ledger.Payout) ([]Claimed, error) {
+	script, err := script.Begin(ctx, "claim")
+	if err != nil {
+		return nil, err
+	}
 	var owed []ledger.Payout
 	for _, p := range payouts {
 		paid, err := chain.Read(ctx, script.Client, contractOf(c, p.Route), chain.Vault().PackClaimedReceipts(common.HexToHash(p.ID)), chain.Vault().UnpackClaimedReceipts)
@@ -72,39 +77,75 @@ func Claim(ctx context.Context, script chain.Script, c ledger.Chain, payouts []l
 		}
 	}
 	var all []Claimed
+	var failures []error
+	batches := Batches(c, owed)
 	for _, until := range []string{chain.Mined, chain.Done} {
+		var sent []Batch
 		all = []Claimed{}
-		for _, b := range Batches(c, owed) {
-			tx, err := script.Run(ctx, fmt.Sprintf("claim %d from the %s", len(b.Payouts), b.Payouts[0].Route), b.Call, until)
-			if err != nil {
-				return all, err
+		for _, b := range batches {
+			first := b.Payouts[0]
+			tx, err := script.Run(ctx, fmt.Sprintf("claim %d from the %s", len(b.Payouts), first.Route), b.Call, until)
+			if errors.As(err, new(chain.Failure)) {
+				failures = append(failures, fmt.Errorf("%w; they stay owed to %s, unless another sender has just claimed them", err, first.Wallet))
+				continue
+			} else if err != nil {
+				return nil, err
 			}
 			sum := new(big.Int)
 			for _, p := range b.Payouts {
 				sum.Add(sum, amountOf(p))
 			}
-			all = append(all, Claimed{b.Payouts[0].Route, b.Payouts[0].Wallet, len(b.Payouts), sum.String(), tx.Hash, tx.Gas})
+			sent, all = append(sent, b), append(all, Claimed{first.Route, first.Wallet, len(b.Payouts), sum.String(), tx.Hash, tx.Gas})
 		}
+		batches = sent
 	}
-	return all, script.Forget(ctx, time.Now())
+	return all, errors.Join(append(failures, script.End(ctx))...)
+}
+
+// Deposited is a deposit's transaction.
+type Deposited struct {
+	chain.Tx
+	// Resumed says that an interrupted run had sent it.
+	Resumed bool
 }
 
 // Deposit moves the script's wallet's tokens into the vault, for an account. Run again after an
 // interruption, it finishes that deposit and makes no second.
-func Deposit(ctx context.Context, script chain.Script, c ledger.Chain, account string, coins ledger.Amount, bond bool) (tx chain.Tx, _ error) {
+func Deposit(ctx context.Context, script chain.Script, c ledger.Chain, account string, coins ledger.Amount, bond bool) (d Deposited, err error) {
 	if account == ledger.Reserve {
 		coins = roundUp(c, coins)
 	}
 	if coins < 1 || coins%c.Unit() != 0 {
-		return tx, fmt.Errorf("the amount must be a multiple of the token's smallest unit, %s", c.Unit())
+		return d, fmt.Errorf("the amount must be a multiple of the token's smallest unit, %s", c.Unit())
 	}
-	vault, atoms := contractOf(c, ledger.RouteVault), atomsOf(c, coins)
-	if _, err := script.Run(ctx, "let the vault take "+coins.String(), chain.To(common.HexToAddress(c.Asset), chain.Asset().PackApprove(vault, atoms)), chain.Mined); err != nil {
-		return tx, err
+	call := chain.To(contractOf(c, ledger.RouteVault), chain.Vault().PackDeposit(account, atomsOf(c, coins), bond))
+	if script, err = script.Begin(ctx, fmt.Sprintln("deposit", c.Vault, account, coins, bond)); err != nil {
+		return d, err
 	}
-	tx, err := script.Run(ctx, "deposit", chain.To(vault, chain.Vault().PackDeposit(account, atoms, bond)), chain.Done)
+	if d.Resumed, err = script.Made(ctx, "deposit", call); err == nil && !d.Resumed {
+		err = approve(ctx, script, c, coins)
+	}
 	if err != nil {
-		return tx, err
+		return d, err
 	}
-	return tx, script.Forget(context.WithoutCancel(ctx), time.Now())
+	if d.Tx, err = script.Run(ctx, "deposit", call, chain.Done); err != nil {
+		return d, err
+	}
+	return d, script.End(ctx)
+}
+
+// approve lets the vault take coins that the wallet is found to have.
+func approve(ctx context.Context, script chain.Script, c ledger.Chain, coins ledger.Amount) error {
+	atoms := atomsOf(c, coins)
+	balance, err := balanceOf(ctx, script.Client, c, script.Wallet.Address)
+	if err != nil {
+		return err
+	} else if has, _ := coinsOf(c, balance); balance.Cmp(atoms) < 0 {
+		return fmt.Errorf("the wallet %s holds %s of the token %s, not %s; send it more, or name another with --wallet", script.Wallet.Address, has, c.Asset, coins)
+	}
+	if err := script.End(ctx); err != nil { // the allowance of an interrupted run may be gone
+		return err
+	}
+	_, err = script.Run(ctx, "let the vault take "+coins.String(), chain.To(common.HexToAddress(c.Asset), chain.Asset().PackApprove(contractOf(c, ledger.RouteVault), atoms)), chain.Mined)
+	return err
 }

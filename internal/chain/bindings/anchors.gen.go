@@ -26,9 +26,9 @@ var (
 
 // AnchorsMetaData contains all meta data concerning the Anchors contract.
 var AnchorsMetaData = bind.MetaData{
-	ABI: "[{\"inputs\":[{\"internalType\":\"address\",\"name\":\"publisher_\",\"type\":\"address\"}],\"stateMutability\":\"nonpayable\",\"type\":\"constructor\"},{\"inputs\":[],\"name\":\"NotPublisher\",\"type\":\"error\"},{\"anonymous\":false,\"inputs\":[{\"indexed\":true,\"internalType\":\"bytes32\",\"name\":\"root\",\"type\":\"bytes32\"},{\"indexed\":false,\"internalType\":\"uint256\",\"name\":\"treeSize\",\"type\":\"uint256\"}],\"name\":\"Anchored\",\"type\":\"event\"},{\"inputs\":[{\"internalType\":\"bytes32\",\"name\":\"root\",\"type\":\"bytes32\"},{\"internalType\":\"uint256\",\"name\":\"treeSize\",\"type\":\"uint256\"}],\"name\":\"anchor\",\"outputs\":[],\"stateMutability\":\"nonpayable\",\"type\":\"function\"},{\"inputs\":[{\"internalType\":\"bytes32\",\"name\":\"root\",\"type\":\"bytes32\"}],\"name\":\"anchoredIn\",\"outputs\":[{\"internalType\":\"uint256\",\"name\":\"blockNumber\",\"type\":\"uint256\"}],\"stateMutability\":\"view\",\"type\":\"function\"},{\"inputs\":[],\"name\":\"publisher\",\"outputs\":[{\"internalType\":\"address\",\"name\":\"\",\"type\":\"address\"}],\"stateMutability\":\"view\",\"type\":\"function\"}]",
+	ABI: "[{\"inputs\":[{\"internalType\":\"contractRootPayer\",\"name\":\"vault_\",\"type\":\"address\"}],\"stateMutability\":\"nonpayable\",\"type\":\"constructor\"},{\"inputs\":[],\"name\":\"NotPublisher\",\"type\":\"error\"},{\"anonymous\":false,\"inputs\":[{\"indexed\":true,\"internalType\":\"bytes32\",\"name\":\"root\",\"type\":\"bytes32\"},{\"indexed\":false,\"internalType\":\"uint256\",\"name\":\"treeSize\",\"type\":\"uint256\"}],\"name\":\"Anchored\",\"type\":\"event\"},{\"inputs\":[{\"internalType\":\"bytes32\",\"name\":\"root\",\"type\":\"bytes32\"},{\"internalType\":\"uint256\",\"name\":\"treeSize\",\"type\":\"uint256\"}],\"name\":\"anchor\",\"outputs\":[],\"stateMutability\":\"nonpayable\",\"type\":\"function\"},{\"inputs\":[{\"internalType\":\"bytes32\",\"name\":\"root\",\"type\":\"bytes32\"}],\"name\":\"anchoredIn\",\"outputs\":[{\"internalType\":\"uint256\",\"name\":\"blockNumber\",\"type\":\"uint256\"}],\"stateMutability\":\"view\",\"type\":\"function\"},{\"inputs\":[],\"name\":\"vault\",\"outputs\":[{\"internalType\":\"contractRootPayer\",\"name\":\"\",\"type\":\"address\"}],\"stateMutability\":\"view\",\"type\":\"function\"}]",
 	ID:  "Anchors",
-	Bin: "0x60a0604052348015600e575f5ffd5b5060405161022f38038061022f833981016040819052602b91603b565b6001600160a01b03166080526066565b5f60208284031215604a575f5ffd5b81516001600160a01b0381168114605f575f5ffd5b9392505050565b6080516101ac6100835f395f8181607a015260d401526101ac5ff3fe608060405234801561000f575f5ffd5b506004361061003f575f3560e01c8063194af958146100435780638c72c54e146100755780638f5bae2e146100b4575b5f5ffd5b610062610051366004610175565b5f6020819052908152604090205481565b6040519081526020015b60405180910390f35b61009c7f000000000000000000000000000000000000000000000000000000000000000081565b6040516001600160a01b03909116815260200161006c565b6100c76100c236600461018c565b6100c9565b005b336001600160a01b037f0000000000000000000000000000000000000000000000000000000000000000161461011257604051633664441d60e11b815260040160405180910390fd5b5f828152602081905260408120549003610137575f8281526020819052604090204390555b817ffde54488b5523b3abf19b99976dd0e2c531fbcd233d0eb682c96c3a18cf6b3c18260405161016991815260200190565b60405180910390a25050565b5f60208284031215610185575f5ffd5b5035919050565b5f5f6040838503121561019d575f5ffd5b5050803592602090910135915056",
+	Bin: "0x60a0604052348015600e575f5ffd5b506040516102c43803806102c4833981016040819052602b91603b565b6001600160a01b03166080526066565b5f60208284031215604a575f5ffd5b81516001600160a01b0381168114605f575f5ffd5b9392505050565b6080516102416100835f395f8181608f015260cb01526102415ff3fe608060405234801561000f575f5ffd5b506004361061003f575f3560e01c8063194af958146100435780638f5bae2e14610075578063fbfa77cf1461008a575b5f5ffd5b6100626100513660046101dd565b5f6020819052908152604090205481565b6040519081526020015b60405180910390f35b6100886100833660046101f4565b6100c9565b005b6100b17f000000000000000000000000000000000000000000000000000000000000000081565b6040516001600160a01b03909116815260200161006c565b7f00000000000000000000000000000000000000000000000000000000000000006001600160a01b0316633a5381b56040518163ffffffff1660e01b8152600401602060405180830381865afa158015610125573d5f5f3e3d5ffd5b505050506040513d601f19601f820116820180604052508101906101499190610214565b6001600160a01b0316336001600160a01b03161461017a57604051633664441d60e11b815260040160405180910390fd5b5f82815260208190526040812054900361019f575f8281526020819052604090204390555b817ffde54488b5523b3abf19b99976dd0e2c531fbcd233d0eb682c96c3a18cf6b3c1826040516101d191815260200190565b60405180910390a25050565b5f602082840312156101ed575f5ffd5b5035919050565b5f5f60408385031215610205575f5ffd5b50508035926020909101359150565b5f60208284031215610224575f5ffd5b81516001600160a01b038116811461023a575f5ffd5b939250505056",
 }
 
 // Anchors is an auto generated Go binding around an Ethereum contract.
@@ -59,9 +59,9 @@ func (c *Anchors) Instance(backend bind.ContractBackend, addr common.Address) *b
 // PackConstructor is the Go binding used to pack the parameters required for
 // contract deployment.
 //
-// Solidity: constructor(address publisher_) returns()
-func (anchors *Anchors) PackConstructor(publisher_ common.Address) []byte {
-	enc, err := anchors.abi.Pack("", publisher_)
+// Solidity: constructor(address vault_) returns()
+func (anchors *Anchors) PackConstructor(vault_ common.Address) []byte {
+	enc, err := anchors.abi.Pack("", vault_)
 	if err != nil {
 		panic(err)
 	}
@@ -125,34 +125,34 @@ func (anchors *Anchors) UnpackAnchoredIn(data []byte) (*big.Int, error) {
 	return out0, nil
 }
 
-// PackPublisher is the Go binding used to pack the parameters required for calling
-// the contract method with ID 0x8c72c54e.  This method will panic if any
+// PackVault is the Go binding used to pack the parameters required for calling
+// the contract method with ID 0xfbfa77cf.  This method will panic if any
 // invalid/nil inputs are passed.
 //
-// Solidity: function publisher() view returns(address)
-func (anchors *Anchors) PackPublisher() []byte {
-	enc, err := anchors.abi.Pack("publisher")
+// Solidity: function vault() view returns(address)
+func (anchors *Anchors) PackVault() []byte {
+	enc, err := anchors.abi.Pack("vault")
 	if err != nil {
 		panic(err)
 	}
 	return enc
 }
 
-// TryPackPublisher is the Go binding used to pack the parameters required for calling
-// the contract method with ID 0x8c72c54e.  This method will return an error
+// TryPackVault is the Go binding used to pack the parameters required for calling
+// the contract method with ID 0xfbfa77cf.  This method will return an error
 // if any inputs are invalid/nil.
 //
-// Solidity: function publisher() view returns(address)
-func (anchors *Anchors) TryPackPublisher() ([]byte, error) {
-	return anchors.abi.Pack("publisher")
+// Solidity: function vault() view returns(address)
+func (anchors *Anchors) TryPackVault() ([]byte, error) {
+	return anchors.abi.Pack("vault")
 }
 
-// UnpackPublisher is the Go binding that unpacks the parameters returned
-// from invoking the contract method with ID 0x8c72c54e.
+// UnpackVault is the Go binding that unpacks the parameters returned
+// from invoking the contract method with ID 0xfbfa77cf.
 //
-// Solidity: function publisher() view returns(address)
-func (anchors *Anchors) UnpackPublisher(data []byte) (common.Address, error) {
-	out, err := anchors.abi.Unpack("publisher", data)
+// Solidity: function vault() view returns(address)
+func (anchors *Anchors) UnpackVault(data []byte) (common.Address, error) {
+	out, err := anchors.abi.Unpack("vault", data)
 	if err != nil {
 		return *new(common.Address), err
 	}
