@@ -57,6 +57,20 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.instance }} answers clients with errors; it may have too few miners"
+      - alert: MinerdSettlementHeldUp
+        expr: avg_over_time(minerd_coordinator_settlement_troubled[10m]) > 0.5
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} cannot settle on its chain"
+          description: "`minerd settle status` names the cause and the fix."
+      - alert: MinerdCoinsUnbacked
+        expr: minerd_coordinator_unbacked_coins > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "Nobody can cash out of {{ $labels.instance }}"
+          description: "Back the coins with `minerd settle deposit {{ $value }} --account reserve`."
 
   - name: minerd-miner
     rules:

@@ -64,6 +64,7 @@ func (n *Node) routes(ctx context.Context) (doors http.Handler, err error) {
 	m, err := monitor.Start(ctx, monitor.Config{
 		Self: n.folder.Self(), Name: n.config.Name, Version: Version(), Roles: n.config.Roles, Started: n.started,
 		Coordinators: coordinators(n.config, n.folder), Coordinator: n.coordinator, Miner: n.miner, Auditor: n.auditor, GPU: n.gpu,
+		Settlement:    n.settlement.Service,
 		EngineProblem: func() string { return n.catalog.Status().Problem },
 		Net:           n.net, Store: n.store, Evidence: n.evidence, EvidenceQuota: int64(n.config.Evidence.Quota),
 	})

@@ -36,7 +36,10 @@ func (a *Agent) collect(ctx context.Context, account protocol.Account) error {
 		a.warned = true
 		a.Log.Warn("this network pays on a chain; set settlement.payout_address to your wallet's address", "coordinator", a.Coordinator, "chain_id", chain.ID, "refusal", refusal)
 	}
-	return errors.Join(refusal, a.authorize(ctx, *chain), a.keepAnchors(ctx))
+	if refusal != nil { // claims would go to the address that is being replaced
+		return errors.Join(refusal, a.keepAnchors(ctx))
+	}
+	return errors.Join(a.authorize(ctx, *chain), a.keepAnchors(ctx))
 }
 
 // authorize signs for the miner's claims, with a key that holds nothing and signs nothing else.

@@ -37,7 +37,8 @@ func terms[In any](s *ledger.State, _ In) ledger.Terms { return s.Terms() }
 
 func (d desk) governRoutes(book *books.Book) {
 	govern(d, book, "fund", "Grant coins to an account", func(ctx context.Context, _ *ledger.State, p ledger.Payment) (ledger.Action, error) {
-		return ledger.Action{Grant: &p}, unprocessable(cmp.Or(ledger.CheckAccount(p.To), d.Store.CheckPayee(ctx, p.To)))
+		grant := ledger.Action{Grant: &p}
+		return grant, cmp.Or(unprocessable(ledger.CheckAccount(p.To)), book.CheckPayee(ctx, grant))
 	}, func(s *ledger.State, p ledger.Payment) ledger.View { return s.View(p.To) })
 
 	govern(d, book, "params", "Change parameters", func(_ context.Context, s *ledger.State, changes map[string]string) (ledger.Action, error) {

@@ -55,13 +55,11 @@ type desk struct {
 	subjects func(context.Context, Choice) []ledger.Subject
 	// The scopes that reading, acting and governing need.
 	read, act, govern string
-	// keeper says that this node is the coordinator, and so knows its keys.
-	keeper bool
 }
 
 func (s *server) ledgerRoutes() {
 	book := s.Coordinator.Book
-	d := desk{server: s, read: anyScope, act: ScopeAccount, govern: ScopeAdmin, keeper: true}
+	d := desk{server: s, read: anyScope, act: ScopeAccount, govern: ScopeAdmin}
 	d.teller = func(ctx context.Context) books.Teller { return book.Teller(keyOf(ctx).ID) }
 	d.subjects = func(_ context.Context, c Choice) (subjects []ledger.Subject) {
 		if c.Miner == "" {
@@ -81,7 +79,7 @@ func (s *server) ledgerRoutes() {
 // NewDesk returns the ledger's routes for a node's own account, with no check of who calls.
 // book is the node's if it is the coordinator, and otherwise nil.
 func NewDesk(c Config, teller books.Teller, book *books.Book) http.Handler {
-	d := desk{server: newServer(c), keeper: book != nil, teller: func(context.Context) books.Teller { return teller }}
+	d := desk{server: newServer(c), teller: func(context.Context) books.Teller { return teller }}
 	d.subjects = func(_ context.Context, c Choice) []ledger.Subject {
 		return []ledger.Subject{{Task: c.Task, Miner: cmp.Or(c.Miner, teller.Secrets().Account)}}
 	}
@@ -115,10 +113,8 @@ func action[In any](d desk, name, summary string, actions func(context.Context, 
 		teller, all := d.teller(ctx), actions(ctx, in.Body)
 		var errs []error
 		for _, a := range all {
-			if a.Transfer != nil && d.keeper {
-				if err := d.Store.CheckPayee(ctx, a.Transfer.To); err != nil {
-					return nil, unprocessable(err)
-				}
+			if err := limitPayer(keyOf(ctx), a); err != nil {
+				return nil, err
 			}
 			if err := teller.Act(ctx, a); err != nil {
 				errs = append(errs, err)

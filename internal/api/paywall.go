@@ -60,31 +60,41 @@ func bucketOf(key store.Key, r *http.Request) string {
 // rest, or settles the payment that the request carries and starts the work on that.
 func (s *server) charge(ctx context.Context, idempotencyKey string, start func(key store.Key, idempotencyKey string, paid *attest.Settlement) error) error {
 	v := visitOf(ctx)
-	bill := settle.Bill{Account: v.key.ID, Repeatable: idempotencyKey != ""}
-	first := idempotencyKey
+	if !s.takesPayments() {
+		return start(v.key, idempotencyKey, nil)
+	}
+	r, first := v.request, idempotencyKey
+	bill := settle.Bill{Account: v.key.ID, Resource: s.urlOf(r), Repeatable: idempotencyKey != ""}
 	if v.key.ID == guest.ID { // it only learns the price, and must leave no trace
 		bill.Account, first = "", ""
 	}
-	lack := start(v.key, first, nil)
-	short, ok := errors.AsType[*ledger.Shortfall](lack)
-	if !ok || !s.takesPayments() {
-		return lack
-	}
-	r := v.request
-	bill.Amount, bill.Resource, bill.Job = short.Needs-short.Has, s.urlOf(r), task.Sum("paid request", r.URL.Path, v.body, idempotencyKey, bill.Account)
+	bill.Job = task.Sum("paid request", r.URL.Path, v.body, idempotencyKey, bill.Account)
 	header := cmp.Or(r.Header.Get(x402.PaymentHeader), r.Header.Get(x402.PaymentHeaderV1))
+	payment, malformed := x402.Parse(header)
+	// A guest that has paid is owed its key and its work, also if the request could not be made anew.
+	if bill.Account != "" || malformed != nil || !s.Settlement.Repeats(ctx, bill, payment) {
+		lack := start(v.key, first, nil)
+		short, ok := errors.AsType[*ledger.Shortfall](lack)
+		if !ok {
+			return lack
+		}
+		bill.Amount = short.Needs - short.Has
+	}
 	if header == "" {
 		return s.challenge(bill, "this request has a price; pay it by x402, or send a key whose balance covers it")
-	}
-	payment, err := x402.Parse(header)
-	if err != nil {
-		return newProblem(http.StatusBadRequest, err.Error())
+	} else if malformed != nil {
+		return newProblem(http.StatusBadRequest, malformed.Error())
 	}
 	paid, err := s.Settlement.Take(ctx, bill, payment)
 	if errors.Is(err, x402.ErrRefused) {
+		if bill.Amount == 0 { // a repeat, whose price has not been asked for
+			return newProblem(http.StatusPaymentRequired, err.Error()+"; ask again without it")
+		}
 		return s.challenge(bill, strings.TrimPrefix(err.Error(), x402.ErrRefused.Error()+": "))
 	} else if err != nil {
-		return err
+		p := s.problemOf(ctx, err)
+		p.headers.Set("X-Should-Retry", "false") // this payment may yet arrive, and each try would be another
+		return p
 	}
 	// From here on the client has coins, and must learn of them whatever happens to its work.
 	v.key = paid.Key
@@ -98,6 +108,19 @@ func (s *server) charge(ctx context.Context, idempotencyKey string, start func(k
 		p.Detail, p.RefundToken = p.Detail+"; the payment is on the key's balance", s.refundToken(ctx, paid.Settlement.Invoice, "refused")
 		return p
 	}
+	return nil
+}
+
+// limitPayer keeps a key that a payment has opened from splitting its coins. Anyone can have one, and each
+// speck would be an entry, an account or a payout that is kept for good, and with a relay a transaction.
+func limitPayer(key store.Key, a ledger.Action) error {
+	switch {
+	case key.Payer == "" || a.Transfer == nil && a.Bond == nil && a.CashOut == nil:
+		return nil
+	case a.CashOut == nil || !a.CashOut.All:
+		return newProblem(http.StatusForbidden, `a key that a payment has opened moves its coins only all at once; send {"all":true} to /v1/ledger/cashout`)
+	}
+	a.CashOut.To = cmp.Or(a.CashOut.To, key.Payer)
 	return nil
 }
 

@@ -78,7 +78,7 @@ func (s *server) problemOf(ctx context.Context, err error) *problem {
 	case errors.As(err, &unserved):
 		p = newProblem(http.StatusUnprocessableEntity, err.Error())
 		p.Offer = unserved.Offer
-	case errors.Is(err, coordinator.ErrInvalid):
+	case errors.Is(err, coordinator.ErrInvalid), errors.Is(err, store.ErrPayee):
 		p = newProblem(http.StatusUnprocessableEntity, err.Error())
 	case errors.Is(err, ledger.ErrFunds):
 		p = newProblem(http.StatusPaymentRequired, err.Error())

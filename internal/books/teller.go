@@ -1,6 +1,7 @@
 package books
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/minerd/minerd/internal/base/limits"
@@ -39,6 +40,16 @@ func (b *Book) Payouts(ctx context.Context, f store.PayoutFilter) (ledger.Payout
 	return ledger.Payouts{Chain: Read(b, func(s *ledger.State) *ledger.Chain { return s.Chain }), Payouts: append([]ledger.Payout{}, page...)}, err
 }
 
+// CheckPayee returns a store.ErrPayee if an action would put coins where nobody can use them. The ledger knows no keys.
+func (b *Book) CheckPayee(ctx context.Context, a ledger.Action) error {
+	if p := cmp.Or(a.Transfer, a.Grant); p != nil {
+		return b.store.CheckPayee(ctx, p.To)
+	} else if a.Deposit != nil {
+		return b.store.CheckPayee(ctx, a.Deposit.To)
+	}
+	return nil
+}
+
 // Teller returns one for an API key, whose secrets the coordinator keeps.
 func (b *Book) Teller(key string) Teller { return keyTeller{b, key} }
 
@@ -52,6 +63,9 @@ func (t keyTeller) Account(ctx context.Context, postings int) (protocol.Account,
 }
 
 func (t keyTeller) Act(ctx context.Context, action ledger.Action) error {
+	if err := t.book.CheckPayee(ctx, action); err != nil {
+		return err
+	}
 	return t.book.Act(ctx, t.key, action)
 }
 

@@ -33,7 +33,7 @@ type Payout struct {
 	Root    string          `json:"root,omitempty"`
 	Proof   []string        `json:"proof,omitempty"`
 	Claim   json.RawMessage `json:"claim,omitempty" doc:"The receipt behind a claim, in AIPOU's format."`
-	Problem string          `json:"problem,omitempty" doc:"Why it was rejected."`
+	Problem string          `json:"problem,omitempty" doc:"Why it was rejected, or waits."`
 }
 
 // Payouts is a page of them, oldest first. An empty one is the last.

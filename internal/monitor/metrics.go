@@ -8,6 +8,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 
+	"github.com/minerd/minerd/internal/books"
 	"github.com/minerd/minerd/internal/coordinator"
 	"github.com/minerd/minerd/internal/ledger"
 	"github.com/minerd/minerd/internal/store"
@@ -93,6 +94,9 @@ func (c collector) coordinator(s scrape) {
 	}
 	s.put("coordinator_open_tasks", "Tasks that are waiting or running.", float64(c.Coordinator.Unfinished()))
 	s.put("coordinator_waiting_tasks", "Tasks that have no miners yet.", float64(c.Coordinator.Waiting()))
+	s.put("coordinator_settlement_troubled", "1 while something holds up anchors, deposits, payments or payouts.", truth(c.Settlement != nil && c.Settlement.Troubled()))
+	s.put("coordinator_unbacked_coins", "Coins without tokens behind them in the vault. While there are any, nobody can cash out.",
+		coins(books.Read(c.Coordinator.Book, func(s *ledger.State) ledger.Amount { return s.Unbacked })))
 	s.tally("coordinator_refusals_total", "Tasks that were accepted and never ran.", store.Refusals, "reason", refusals)
 }
 

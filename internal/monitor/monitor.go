@@ -15,6 +15,7 @@ import (
 	"github.com/minerd/minerd/internal/meter"
 	"github.com/minerd/minerd/internal/miner"
 	"github.com/minerd/minerd/internal/protocol"
+	"github.com/minerd/minerd/internal/settle"
 	"github.com/minerd/minerd/internal/store"
 )
 
@@ -50,6 +51,7 @@ type Config struct {
 	Miner       *miner.Miner
 	Auditor     *auditor.Auditor
 	GPU         *gpu.Monitor
+	Settlement  *settle.Service
 	// EngineProblem says why the engine offers nothing, or returns "".
 	EngineProblem func() string
 

@@ -33,27 +33,22 @@ func (s *Service) returnChange(ctx context.Context, now time.Time) error {
 	}
 	// Read before the balances, since an escrow can add to one as it ends.
 	clients := books.Read(s.book, (*ledger.State).Clients)
+	var errs []error
 	for _, key := range due {
 		if _, err = s.empty(ctx, key); err == nil && !clients[key.ID] {
 			err = s.store.Returned(ctx, key.ID, now)
 		}
-		if err != nil {
-			return err
-		}
+		errs = append(errs, err)
 	}
-	return nil
+	return errors.Join(errs...)
 }
 
 func (s *Service) empty(ctx context.Context, key store.Key) (ledger.Amount, error) {
-	view := books.Read(s.book, func(s *ledger.State) ledger.View { return s.View(key.ID) })
-	if view.Bond > 0 {
-		if err := s.book.Act(ctx, key.ID, ledger.Action{Withdraw: &view.Bond}); err != nil {
-			return 0, err
-		}
-	} else if view.Balance == 0 {
+	balance := books.Read(s.book, func(s *ledger.State) ledger.Amount { return s.View(key.ID).Balance })
+	if balance == 0 {
 		return 0, nil
 	}
-	return view.Balance + view.Bond, s.book.Act(ctx, key.ID, ledger.Action{CashOut: &ledger.CashOut{To: key.Payer, All: true}})
+	return balance, s.book.Act(ctx, key.ID, ledger.Action{CashOut: &ledger.CashOut{To: key.Payer, All: true}})
 }
 
 // Refund is what a refund token has been redeemed for.

@@ -24,7 +24,7 @@ import (
 type rejection struct{ error }
 
 // errDelayed means that a wallet has had its claims for the day.
-var errDelayed = errors.New("the daily limit is reached")
+var errDelayed = errors.New("it waits, since its wallet has had the claims that settlement.daily_limit allows in a day")
 
 // authorize issues the claims that a miner has signed for, and returns the next that it has to.
 // They wait for as long as it has no payout address.
@@ -49,7 +49,7 @@ func (s *Service) authorize(ctx context.Context, miner string, signed map[string
 			err = s.store.RejectClaim(ctx, p.Seq, err.Error())
 		}
 		if errors.Is(err, errDelayed) {
-			return nil, nil
+			return nil, s.store.DelayClaims(ctx, miner, err.Error())
 		} else if err != nil {
 			return nil, err
 		}

@@ -97,6 +97,7 @@ func (s *Service) Public(ctx context.Context) (ChainTerms, error) {
 	if errors.Is(err, ErrNotDeployed) {
 		err = store.ErrNotFound
 	}
+	d.Validator = s.Wallet.Address.Hex() // the owner may have replaced the first
 	return termsOf(s.self, d), err
 }
 

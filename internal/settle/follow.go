@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/big"
 	"strings"
 
 	"github.com/ethereum/go-ethereum/common"
@@ -15,21 +16,28 @@ import (
 	"github.com/minerd/minerd/internal/store"
 )
 
-// cursor is the last final block whose events have been entered. Entering one again changes nothing.
-type cursor struct {
+// mark is a final block.
+type mark struct {
 	Height uint64      `json:"height"`
 	Hash   common.Hash `json:"hash"`
 }
 
+// cursor is the last block whose events have been entered. Entering one again changes nothing.
+type cursor struct {
+	mark
+	// Whole is the last at which the ledger had as many deposits as the vault.
+	Whole mark `json:"whole"`
+}
+
 const readTo store.Setting[cursor] = "chain_read_to"
 
-var errGap = errors.New("the node left out a deposit, so the events are read again from the start")
+var errGap = errors.New("the node left out a deposit, so its events are read again; if that lasts, set another settlement.rpc")
 
 // follow enters the final events of the vault and the claims.
 func (s *Service) follow(ctx context.Context, l *link, head chain.Block) error {
 	at, err := readTo.Get(ctx, s.store)
-	final := head.Confirmed(l.Confirmations)
-	if err != nil || at.Height >= final {
+	final, vault := head.Confirmed(l.Confirmations), contractOf(l.Chain, ledger.RouteVault)
+	if err != nil || at.Height >= final || final < l.Block {
 		return err
 	}
 	if at.Height == 0 {
@@ -38,15 +46,23 @@ func (s *Service) follow(ctx context.Context, l *link, head chain.Block) error {
 		return err
 	} else if block.Hash != at.Hash {
 		why := fmt.Sprintf("the chain has replaced block %d, which had its confirmations, so the vault may not hold every deposit that was entered", at.Height)
-		return errors.Join(errors.New(why), store.Halt.Set(ctx, s.store, why), readTo.Set(ctx, s.store, cursor{}))
+		if err := store.Halt.Set(ctx, s.store, why); err != nil { // and the next round finds it again
+			return err
+		}
+		return errors.Join(errors.New(why), readTo.Set(ctx, s.store, cursor{}))
+	}
+	// A node that lags finds no events, without an error. Asked for a block's state, it has to own up.
+	made, err := chain.ReadAt(ctx, l.Client, new(big.Int).SetUint64(final), vault, chain.Vault().PackDeposits(), chain.Vault().UnpackDeposits)
+	if err != nil {
+		return err
 	}
 	for at.Height < final {
-		logs, last, err := l.Logs(ctx, at.Height+1, final, []common.Address{contractOf(l.Chain, ledger.RouteVault), contractOf(l.Chain, ledger.RouteClaims)})
+		logs, last, err := l.Logs(ctx, at.Height+1, final, []common.Address{vault, contractOf(l.Chain, ledger.RouteClaims)})
 		if err == nil {
 			err = s.enter(ctx, l, logs)
 		}
-		if errors.Is(err, errGap) {
-			return errors.Join(err, readTo.Set(ctx, s.store, cursor{}))
+		if errors.Is(err, errGap) || err == nil && last == final && s.deposits() < made.Int64() {
+			return errors.Join(errGap, readTo.Set(ctx, s.store, cursor{at.Whole, at.Whole}))
 		} else if err != nil {
 			return err
 		}
@@ -54,12 +70,19 @@ func (s *Service) follow(ctx context.Context, l *link, head chain.Block) error {
 		if err != nil {
 			return err
 		}
-		at = cursor{last, block.Hash}
+		if at.mark = (mark{last, block.Hash}); last == final {
+			at.Whole = at.mark
+		}
 		if err := readTo.Set(ctx, s.store, at); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// deposits returns how many the ledger has entered.
+func (s *Service) deposits() int64 {
+	return books.Read(s.book, func(s *ledger.State) int64 { return s.Deposits })
 }
 
 func (s *Service) enter(ctx context.Context, l *link, logs []types.Log) (err error) {
@@ -74,7 +97,7 @@ func (s *Service) enter(ctx context.Context, l *link, logs []types.Log) (err err
 		} else if e, other := vault.UnpackMerkleRootPublishedEvent(log); other == nil {
 			root := store.Root{Route: route, Root: common.Hash(e.Root).Hex()}
 			err = s.store.PublishRoot(ctx, root, fmt.Sprintf("transaction %s published a root that is not in this database; "+
-				"either that is an old backup, which would pay some coins twice, or someone else has the wallet's key", log.TxHash))
+				"either that is an old backup, which would pay some coins twice, or someone else has the wallet's key, and the owner must revoke the root", log.TxHash))
 		} else if e, other := vault.UnpackMerkleRootRevokedEvent(log); other == nil {
 			err = s.store.RevokeRoot(ctx, store.Root{Route: route, Root: common.Hash(e.Root).Hex()})
 		} else if e, other := vault.UnpackDepositedEvent(log); other == nil {
@@ -89,7 +112,7 @@ func (s *Service) enter(ctx context.Context, l *link, logs []types.Log) (err err
 }
 
 func (s *Service) deposit(ctx context.Context, d ledger.Deposit) error {
-	switch entered := books.Read(s.book, func(s *ledger.State) int64 { return s.Deposits }); {
+	switch entered := s.deposits(); {
 	case d.Number <= entered:
 		return nil
 	case d.Number > entered+1:
@@ -97,7 +120,7 @@ func (s *Service) deposit(ctx context.Context, d ledger.Deposit) error {
 	}
 	if d.To != ledger.Reserve && ledger.CheckAccount(d.To) != nil {
 		d.To = "" // and so a stranger's text stays out of the log
-	} else if err := s.store.CheckPayee(ctx, d.To); errors.Is(err, store.ErrPayee) {
+	} else if err := s.book.CheckPayee(ctx, ledger.Action{Deposit: &d}); errors.Is(err, store.ErrPayee) {
 		d.To = ""
 	} else if err != nil {
 		return err

@@ -22,6 +22,9 @@ const briskPoll = 250 * time.Millisecond
 
 // servePayments follows the open payments, also those from before x402 was switched off.
 func (s *Service) servePayments(ctx context.Context) {
+	if time.Since(time.UnixMilli(s.till.failed.Load())) > remindTime {
+		s.reportTill(ctx, nil)
+	}
 	for l := s.link.Load(); l != nil; {
 		awaited, err := s.paymentRound(ctx, l)
 		if s.report(ctx, "payments", err); !awaited || err != nil || !routine.Sleep(ctx, min(briskPoll, l.Poll)) {
@@ -160,7 +163,7 @@ func (s *Service) submit(ctx context.Context, l *link, p store.Payment, payment 
 			if errors.Is(err, x402.ErrRefused) {
 				a.refusal.Store(new(err.Error()))
 			} else {
-				s.report(ctx, "facilitator", err)
+				s.reportTill(ctx, err)
 			}
 			routine.Sleep(ctx, 2*l.Poll) // rounds see the outcome, before one asks again
 		})

@@ -16,15 +16,19 @@ import (
 	"github.com/minerd/minerd/internal/store"
 )
 
-// maxOpenRoots is how many roots of a route may be on their way at once.
-const maxOpenRoots = 16
+const (
+	// maxOpenRoots is how many roots of a route may be on their way at once.
+	maxOpenRoots = 16
+	// relayPage is how many payouts a round relays.
+	relayPage = 8 * limits.PayoutBatch
+)
 
 // payOut gathers the payouts that are ready under roots, and publishes those.
 func (s *Service) payOut(ctx context.Context, l *link) error {
 	if halt, err := store.Halt.Get(ctx, s.store); err != nil {
 		return err
 	} else if halt != "" {
-		return fmt.Errorf("payouts are halted: %s. Once the vault covers the ledger, run `minerd settle resume`", halt)
+		return fmt.Errorf("payouts are halted: %s. Send the vault what it lacks of the ledger and the payouts, by a plain transfer, then run `minerd settle resume`", halt)
 	}
 	open, err := s.store.OpenRoots(ctx)
 	if err != nil {
@@ -126,11 +130,15 @@ func (l *link) checkRoles(ctx context.Context, route string) error {
 	return err
 }
 
-// relay sends the oldest published claims. The chain's events then take them off the list.
+// relay sends a page of the published claims, each round the next, so that those which always fail hide no others.
+// The chain's events then take them off the list.
 func (s *Service) relay(ctx context.Context, l *link) error {
-	payouts, err := s.store.Payouts(ctx, store.PayoutFilter{State: ledger.PayoutPublished, Limit: 8 * limits.PayoutBatch})
+	payouts, err := s.store.Payouts(ctx, store.PayoutFilter{State: ledger.PayoutPublished, After: s.relayed, Limit: relayPage})
 	if err != nil {
 		return err
+	}
+	if s.relayed = 0; len(payouts) == relayPage {
+		s.relayed = payouts[relayPage-1].Seq
 	}
 	for _, batch := range Batches(l.Chain, payouts) {
 		// One that fails, as for a wallet that the token has blocked, holds up no other.

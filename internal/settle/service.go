@@ -71,6 +71,7 @@ type Service struct {
 	link atomic.Pointer[link]
 
 	issuing  sync.Mutex // claims
+	relayed  int64      // the last payout of the round before, if more follow
 	till     till
 	troubles troubles
 }

@@ -1,10 +1,13 @@
 package settle
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"maps"
 	"math/big"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -21,12 +24,14 @@ import (
 // problems are those of each duty's last round, for a command to show.
 const problems store.Setting[map[string]string] = "settlement_problems"
 
-// remindTime is how often a lasting problem is logged.
+// remindTime is how often a lasting problem is logged. A new one waits for a minute at most.
 const remindTime = 15 * time.Minute
 
 type troubles struct {
-	mu     sync.Mutex
-	known  map[string]string
+	mu    sync.Mutex
+	known map[string]string
+	// told is the last problem in the log.
+	told   string
 	logged time.Time
 }
 
@@ -40,8 +45,8 @@ func (s *Service) report(ctx context.Context, duty string, err error) {
 	}
 	if err != nil {
 		problem, _, _ = strings.Cut(err.Error(), "\n")
-		if time.Since(t.logged) > remindTime {
-			t.logged = time.Now()
+		if since := time.Since(t.logged); since > remindTime || since > time.Minute && problem != t.told {
+			t.logged, t.told = time.Now(), problem
 			s.Log.Warn("settlement is held up, and will be tried again", "error", problem)
 		}
 	}
@@ -73,9 +78,11 @@ type Status struct {
 	Gas          string `json:"gas_balance,omitempty"`
 	VaultBalance string `json:"vault_balance,omitempty"`
 	// ReadTo is the last block whose events are in the database.
-	ReadTo     uint64              `json:"read_to"`
-	Supply     ledger.Amount       `json:"supply"`
-	Unbacked   ledger.Amount       `json:"unbacked"`
+	ReadTo   uint64        `json:"read_to"`
+	Supply   ledger.Amount `json:"supply"`
+	Unbacked ledger.Amount `json:"unbacked"`
+	// Owed is the coins that have left the ledger and, as of ReadTo, not the vault.
+	Owed       ledger.Amount       `json:"owed"`
 	LastAnchor *store.AnchorBatch  `json:"last_anchor,omitempty"`
 	Payouts    []store.PayoutCount `json:"payouts"`
 	Payments   int                 `json:"open_payments"`
@@ -85,6 +92,7 @@ type Status struct {
 
 // Inspect reads a coordinator's status, whether or not it runs. sender is on its journal, and is not made to send.
 func Inspect(ctx context.Context, db *store.Store, self protocol.Self, d Deployment, sender *chain.Sender) (Status, error) {
+	d.Validator = sender.Wallet.Address.Hex()
 	s := Status{ChainTerms: termsOf(self, d), Problems: []string{}}
 	state, err := books.Load(ctx, db, store.Own, self.Network, self.ID())
 	if err != nil {
@@ -109,9 +117,22 @@ func Inspect(ctx context.Context, db *store.Store, self protocol.Self, d Deploym
 	if err := s.readChain(ctx, sender); err != nil {
 		s.Problems = append(s.Problems, err.Error())
 	}
+	if state.Chain == nil {
+		s.Problems = append(s.Problems, "the coordinator has not taken the contracts up yet; it must run with settlement.rpc set")
+	}
+	for _, c := range counts {
+		if c.State != ledger.PayoutClaimed {
+			s.Owed += c.Coins
+		}
+		if c.State == ledger.PayoutRevoked {
+			s.Problems = append(s.Problems, fmt.Sprintf("the owner has revoked %d payouts from the %s; `minerd settle resume` publishes them again", c.Count, c.Route))
+		}
+	}
 	if s.Unbacked > 0 {
 		s.Problems = append(s.Problems, "nobody can cash out while coins have no tokens behind them; run `minerd settle deposit "+s.Unbacked.String()+" --account reserve`")
 	}
+	slices.Sort(s.Problems)
+	s.Problems = slices.Compact(s.Problems)
 	return s, nil
 }
 
@@ -127,10 +148,12 @@ func (s *Status) readChain(ctx context.Context, sender *chain.Sender) (err error
 	if gas, err = sender.BalanceAt(ctx, sender.Wallet.Address, nil); err == nil {
 		vault, err = balanceOf(ctx, sender.Client, s.Chain, common.HexToAddress(s.Vault))
 	}
-	if err == nil {
-		s.Head, s.Gas, s.VaultBalance = head.Height(), gas.String(), vault.String()
+	if err != nil {
+		return err
 	}
-	return err
+	s.Head, s.Gas, s.VaultBalance = head.Height(), gas.String(), vault.String()
+	l := link{s.Deployment, sender}
+	return cmp.Or(l.checkRoles(ctx, ledger.RouteVault), l.checkRoles(ctx, ledger.RouteClaims))
 }
 
 // Resume lets payouts be published again after a halt, and has those of revoked roots published anew.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math/big"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/ethereum/go-ethereum/common"
@@ -30,6 +31,18 @@ type till struct {
 	seen common.Hash
 	// asked holds an *asking for each payment that the facilitator has been asked to settle.
 	asked sync.Map
+	// failed is when a payment last failed on the coordinator's side, in Unix milliseconds.
+	failed atomic.Int64
+}
+
+// reportTill notes how a payment has fared on the coordinator's side. No round tries that again, so a
+// problem stands until the next payment, or for remindTime.
+func (s *Service) reportTill(ctx context.Context, err error) {
+	if err != nil {
+		s.till.failed.Store(time.Now().UnixMilli())
+		err = fmt.Errorf("the last payment by x402 could not be taken: %w", err)
+	}
+	s.report(ctx, "till", err)
 }
 
 // Bill is what a request lacks.
@@ -78,7 +91,7 @@ func (s *Service) Take(ctx context.Context, b Bill, payment *x402.Payment) (*Pai
 	if err := payment.CheckSigned(offer); err != nil {
 		return nil, err
 	}
-	l, id := s.link.Load(), task.Sum("payment", payment.From, payment.Nonce).String()
+	l, id := s.link.Load(), idOf(payment)
 	if err := s.admit(ctx, l, id, b, offer, payment); err != nil {
 		return nil, err
 	}
@@ -103,6 +116,14 @@ func (s *Service) Take(ctx context.Context, b Bill, payment *x402.Payment) (*Pai
 			return nil, ctx.Err()
 		}
 	}
+}
+
+func idOf(p *x402.Payment) string { return task.Sum("payment", p.From, p.Nonce).String() }
+
+// Repeats reports whether a payment has been taken for this very request before.
+func (s *Service) Repeats(ctx context.Context, b Bill, payment *x402.Payment) bool {
+	known, err := s.known(ctx, idOf(payment), b)
+	return known && err == nil
 }
 
 func (s *Service) paid(ctx context.Context, l *link, p store.Payment, response x402.Response) (paid *Paid, err error) {
@@ -139,7 +160,7 @@ func (s *Service) admit(ctx context.Context, l *link, id string, b Bill, offer x
 		return x402.Refuse("invalid_transaction_state", "%v", err)
 	} else if errors.Is(err, x402.ErrRefused) {
 		return err
-	} else if err != nil {
+	} else if s.reportTill(ctx, err); err != nil {
 		return s.unavailable(err)
 	}
 	p := store.Payment{ID: id, Job: b.Job, Open: true, Request: request, Start: head.Confirmed(l.Confirmations) + 1}

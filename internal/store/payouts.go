@@ -48,12 +48,14 @@ type PayoutCount struct {
 	Route string `json:"route"`
 	State string `json:"state"`
 	Count int64  `json:"count"`
+	// Coins is the sum of those from the vault.
+	Coins ledger.Amount `json:"coins,omitempty"`
 }
 
 // PayoutCounts sums the payouts up.
 func (s *Store) PayoutCounts(ctx context.Context) ([]PayoutCount, error) {
-	return sqlite.Rows(ctx, s.db, func(c *PayoutCount) []any { return []any{&c.Route, &c.State, &c.Count} },
-		`SELECT route, state, count(*) FROM payouts GROUP BY state, route`)
+	return sqlite.Rows(ctx, s.db, func(c *PayoutCount) []any { return []any{&c.Route, &c.State, &c.Count, (*int64)(&c.Coins)} },
+		`SELECT route, state, count(*), sum(coins) FROM payouts GROUP BY state, route`)
 }
 
 // ClaimsSeen says what the claims issued so far share with a new one.
@@ -67,7 +69,7 @@ func (s *Store) ClaimsSeen(ctx context.Context, e claims.Entry, after time.Time)
 // IssueClaim makes an unauthorized payout ready.
 func (s *Store) IssueClaim(ctx context.Context, seq int64, e claims.Entry, claim []byte) error {
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
-		tx.Exec(`UPDATE payouts SET state = ?, changed_at = ?2, issued_at = ?2, wallet = ?, amount = ?, id = ?, nonce = ?, evidence = ?, claim = ? WHERE seq = ? AND state = ?`,
+		tx.Exec(`UPDATE payouts SET state = ?, changed_at = ?2, issued_at = ?2, wallet = ?, amount = ?, id = ?, nonce = ?, evidence = ?, claim = ?, problem = '' WHERE seq = ? AND state = ?`,
 			ledger.PayoutReady, e.At.UnixMilli(), e.Account.String(), e.Amount.String(), e.ID.String(), e.Nonce.String(), e.Evidence.String(), claim, seq, ledger.PayoutUnauthorized)
 	})
 }
@@ -76,6 +78,13 @@ func (s *Store) IssueClaim(ctx context.Context, seq int64, e claims.Entry, claim
 func (s *Store) RejectClaim(ctx context.Context, seq int64, problem string) error {
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
 		tx.Exec(`UPDATE payouts SET state = ?, problem = ? WHERE seq = ? AND state = ?`, ledger.PayoutRejected, problem, seq, ledger.PayoutUnauthorized)
+	})
+}
+
+// DelayClaims says why an account's unauthorized payouts wait.
+func (s *Store) DelayClaims(ctx context.Context, account, problem string) error {
+	return s.db.Write(ctx, func(tx *sqlite.Tx) {
+		tx.Exec(`UPDATE payouts SET problem = ? WHERE account = ? AND state = ? AND problem = ''`, problem, account, ledger.PayoutUnauthorized)
 	})
 }
 

@@ -63,6 +63,40 @@ func TestDepositsAndWithdrawalsSurviveOutageRestartAndReorganisation(t *testing.
 	x.verified(x.member, auditor)
 }
 
+func TestADepositThatALaggingNodeLeavesOutIsEntered(t *testing.T) {
+	t.Parallel()
+	x := newExchange(t)
+	x.anvil.Lagging.Store(true)
+	x.deposit(x.client.statement().Account.Account, "2", false)
+	x.awaitProblem("left out a deposit")
+	troubled := func(value string) func() bool {
+		return func() bool {
+			return strings.Contains(x.ask("GET /metrics", nil, bearer, "Bearer "+x.key).body, "\nminerd_coordinator_settlement_troubled "+value)
+		}
+	}
+	x.await("the metric to rise", troubled("1"))
+	x.anvil.Lagging.Store(false)
+	x.await("the metric to fall", troubled("0"))
+	x.await("the deposit", func() bool { return x.client.statement().Account.Balance == 2*ledger.Coin })
+}
+
+func TestClaimsOverTheDailyLimitWait(t *testing.T) {
+	t.Parallel()
+	x := newExchange(t, "settlement.daily_limit=1")
+	own := x.miner(nil, "settlement.payout_address="+cold.Hex()).at(x.member)
+	x.passed(x.submit(question(1)), 1)
+	x.passed(x.submit(question(1)), 1)
+	x.await("the second claim to be delayed", func() bool {
+		var page ledger.Payouts
+		return own.call("GET", "payouts", nil, &page) == nil && len(page.Payouts) == 2 && strings.Contains(page.Payouts[1].Problem, "daily_limit")
+	})
+	x.payouts(cold, ledger.PayoutPublished)
+	x.stop()
+	x.config.Settlement.DailyLimit = 2
+	x.start()
+	same(t, "the problem of a claim that has been issued", x.payouts(cold, ledger.PayoutPublished, ledger.PayoutPublished)[1].Problem, "")
+}
+
 func saveJSON(t *testing.T, v any) string {
 	path := filepath.Join(t.TempDir(), "file.json")
 	if err := os.WriteFile(path, simtest.Must(json.Marshal(v))(t), 0o600); err != nil {
@@ -155,6 +189,8 @@ func TestPayoutsHaltWhenTheChainKnowsMoreThanTheDatabase(t *testing.T) {
 	x.send(x.owner, x.Vault, chain.Vault().PackRevokeRoot(common.HexToHash(root)))
 	_, err := settle.Claim(t.Context(), x.user, x.Chain, x.payouts(cold, ledger.PayoutRevoked))
 	refusedWith(t, err, "RootNotApproved")
+	x.awaitProblem("revoked 1 payouts")
+	same(t, "the coins in payouts", status().Owed, ledger.Coin)
 	resume()
 	x.collect(x.payouts(cold, ledger.PayoutPublished))
 	x.payouts(cold, ledger.PayoutClaimed)

@@ -174,6 +174,36 @@ func TestAPaymentBuysOneJob(t *testing.T) {
 	x.verified(x.member)
 }
 
+func TestAPayersKeyCannotScatterItsCoins(t *testing.T) {
+	t.Parallel()
+	x := newShop(t)
+	miner := x.miner(nil)
+	header, _ := x.pay(x.ask(tasks, question(1)), func(p *x402.Payment) { p.Value = big.NewInt(1e6) })
+	key := "Bearer " + x.ask(tasks, question(1), paying, header).expect(t, 200, "pass").header.Get("Minerd-Key")
+	for route, body := range map[string]words{
+		"cashout": {"amount": "0.000001", "to": cold.Hex()}, "transfer": {"amount": "0.000001", "to": miner.ID()}, "bond": {"amount": "0.000001"},
+	} {
+		x.ask("POST /v1/ledger/"+route, body, bearer, key).expect(t, 403, "all")
+	}
+	x.ask("POST /v1/ledger/cashout", map[string]any{"all": true}, bearer, key).expect(t, 200, `"balance":"0"`)
+	x.payouts(x.user.Wallet.Address, ledger.PayoutPublished)
+}
+
+func TestStatusSaysWhyPaymentsAreNotTaken(t *testing.T) {
+	t.Parallel()
+	x := newShop(t)
+	x.miner(nil)
+	status := x.watch()
+	x.anvil.Do("anvil_setBalance", x.Validator, "0x0")
+	header, _ := x.pay(x.ask(tasks, question(1)))
+	x.ask(tasks, question(1), paying, header).expect(t, 503, "settle status")
+	answer{body: fmt.Sprint(status().Problems)}.expect(t, 0, "cannot pay for the gas")
+	x.anvil.Fund(common.HexToAddress(x.Validator))
+	header, _ = x.pay(x.ask(tasks, question(1)))
+	x.ask(tasks, question(1), paying, header).expect(t, 200, "pass")
+	x.await("the problem to go", func() bool { return len(status().Problems) == 0 })
+}
+
 func job(policy map[string]any, ttl int) map[string]any {
 	return map[string]any{"input": words{"prompt": "Why is the sky blue?"}, "candidate": "Blue.", "policy": policy, "metadata": map[string]int{"ttl_sec": ttl}}
 }
@@ -276,7 +306,9 @@ func TestAJobAnswersItsAgentsValidationRequest(t *testing.T) {
 	x.ask(validate, asking(other.Hex()), bearer, "Bearer "+x.key).expect(t, 402, "") // the operator's key may
 
 	header, _ := x.pay(x.ask(validate, asking("")))
-	started := x.ask(validate, asking(""), paying, header).expect(t, 202, "")
+	started := x.ask(validate, asking(""), paying, header, "Idempotency-Key", "a").expect(t, 202, "")
+	again := x.ask(validate, asking(""), paying, header, "Idempotency-Key", "a").expect(t, 202, "")
+	same(t, "the repeated job", again.header.Get("Location")+again.header.Get("Minerd-Key"), started.header.Get("Location")+started.header.Get("Minerd-Key"))
 	x.ask(validate, asking("")).expect(t, 422, "request")
 	var done answer
 	x.await("the response to be final", func() bool {

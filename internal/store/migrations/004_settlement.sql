@@ -41,6 +41,7 @@ CREATE TABLE payouts (
 CREATE INDEX payouts_by_state ON payouts (state, route, seq);
 CREATE INDEX payouts_by_account ON payouts (account, state, seq);
 CREATE INDEX payouts_by_wallet ON payouts (wallet, issued_at);
+CREATE INDEX payouts_in_pages ON payouts (wallet, seq);
 CREATE INDEX payouts_by_root ON payouts (root);
 
 -- Every root that the contracts are known to have been given, or will be.
