@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math/big"
+	"net/http"
 	"os"
 	"path/filepath"
 	"strings"
@@ -15,6 +16,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/minerd/minerd/internal/chain"
+	"github.com/minerd/minerd/internal/client"
 	"github.com/minerd/minerd/internal/folder"
 	"github.com/minerd/minerd/internal/settle"
 	"github.com/minerd/minerd/node"
@@ -25,14 +27,20 @@ const commandJournal = "chain-commands.db"
 
 func (a *app) chainFlags(cmd *cobra.Command) *cobra.Command {
 	a.shortcut(cmd, "rpc", "settlement.rpc", "the `URL` of a node of the chain (default settlement.rpc)")
+	return a.walletFlag(cmd)
+}
+
+func (a *app) walletFlag(cmd *cobra.Command) *cobra.Command {
 	a.shortcut(cmd, "wallet", "settlement.wallet_file", "a `file` with the private key that sends the transactions (default the node's own wallet)")
 	return cmd
 }
 
 func addressFlag(cmd *cobra.Command, target *common.Address, name, usage string) {
 	cmd.Flags().Func(name, usage, func(value string) (err error) {
-		*target, err = chain.ParseAddress(value)
-		return err
+		if *target, err = chain.ParseAddress(value); err != nil { // the flag's own error would quote a private key
+			cmd.PreRunE = func(*cobra.Command, []string) error { return wrongf("--%s: %w", name, err) }
+		}
+		return nil
 	})
 }
 
@@ -56,7 +64,7 @@ func openSender(ctx context.Context, c node.Config, journal string, chainID int6
 	if s.RPC == "" {
 		return nil, wrongf("name a node of the chain with --rpc, or in settlement.rpc")
 	}
-	client, err := chain.Dial(s.RPC)
+	rpc, err := chain.Dial(s.RPC)
 	if err != nil {
 		return nil, wrong(err)
 	}
@@ -66,13 +74,13 @@ func openSender(ctx context.Context, c node.Config, journal string, chainID int6
 	}
 	terms := chain.NewTerms(s.Confirmations, s.MaxFeeGwei, time.Duration(s.Poll))
 	if terms.ChainID = chainID; chainID == 0 {
-		id, err := client.ChainID(ctx)
+		id, err := rpc.ChainID(ctx)
 		if err != nil {
 			return nil, fmt.Errorf("the chain's node does not answer: %w", err)
 		}
 		terms.ChainID = id.Int64()
 	}
-	return chain.OpenSender(ctx, filepath.Join(c.Dir, journal), client, wallet, terms)
+	return chain.OpenSender(ctx, filepath.Join(c.Dir, journal), rpc, wallet, terms)
 }
 
 // withScript runs fn with the means to send transactions, which survive an interruption of the command.
@@ -108,6 +116,15 @@ func (a *app) withScript(ctx context.Context, chainID int64, fn func(chain.Scrip
 		}
 		told[tx] = true
 	}})
+}
+
+// readPublic reads one of a coordinator's routes about its chain, which need no key.
+func readPublic(ctx context.Context, url, path string, out any) error {
+	err := client.Client{URL: url}.JSON(ctx, http.MethodGet, path, nil, out)
+	if refusal, ok := errors.AsType[*client.Refusal](err); ok && refusal.Status == http.StatusNotFound {
+		return errNoChain
+	}
+	return wrongIfRefused(err)
 }
 
 // decimal writes a number of a token's smallest unit in whole tokens.

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"net/http"
 	"slices"
@@ -11,7 +12,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/minerd/minerd/internal/chain"
-	"github.com/minerd/minerd/internal/client"
 	"github.com/minerd/minerd/internal/ledger"
 	"github.com/minerd/minerd/internal/settle"
 )
@@ -40,7 +40,7 @@ func (a *app) payouts(ctx context.Context, p payee) (all ledger.Payouts, _ error
 			return all, wrongf("--for needs the coordinator's URL in --api")
 		}
 		read = func(after int64, page *ledger.Payouts) error {
-			return client.Client{URL: p.api}.JSON(ctx, http.MethodGet, fmt.Sprintf("/v1/payouts?wallet=%s&after=%d", p.wallet, after), nil, page)
+			return readPublic(ctx, p.api, fmt.Sprintf("/v1/payouts?wallet=%s&after=%d", p.wallet, after), page)
 		}
 	}
 	all.Payouts = []ledger.Payout{}
@@ -105,17 +105,17 @@ They go to its payout address, whichever wallet pays for the gas. The contracts 
 		published := slices.DeleteFunc(all.Payouts, func(p ledger.Payout) bool { return p.State != ledger.PayoutPublished })
 		return a.withScript(ctx, all.Chain.ID, func(script chain.Script) error {
 			claimed, err := settle.Claim(ctx, script, *all.Chain, published)
-			if err != nil {
+			if err != nil && len(claimed) == 0 {
 				return err
 			}
-			return a.report(map[string]any{"claimed": claimed}, func() {
+			return errors.Join(err, a.report(map[string]any{"claimed": claimed}, func() {
 				for _, c := range claimed {
 					a.say("%s from the %s to %s, for %d payouts, in %s", tokens(all.Chain, c.Route, c.Amount), c.Route, c.Wallet, c.Count, c.Tx)
 				}
 				if len(claimed) == 0 {
 					a.say("Nothing can be collected now; `minerd claims list` shows what is on its way.")
 				}
-			})
+			}))
 		})
 	})))
 }

@@ -43,7 +43,7 @@ func (a *app) settleWallet() *cobra.Command {
 		return a.report(map[string]string{"address": w.Address.Hex()}, func() { a.say("%s", w.Address.Hex()) })
 	})
 	cmd.Flags().BoolVar(&reveal, "private-key", false, "print its private key, for moving what it holds")
-	return cmd
+	return a.walletFlag(cmd)
 }
 
 func (a *app) settleDeploy() *cobra.Command {
@@ -124,7 +124,7 @@ func (a *app) settleStatus() *cobra.Command {
 
 func (a *app) printSettlement(s settle.Status) {
 	rows := append(contractRows(s.Deployment), []any{"gas balance", decimal(s.Gas, 18)}, []any{"blocks", fmt.Sprintf("read to %d of %d", s.ReadTo, s.Head)},
-		[]any{"vault holds", fmt.Sprintf("%s, for %s coins in the ledger", decimal(s.VaultBalance, s.Decimals), s.Supply)})
+		[]any{"vault holds", fmt.Sprintf("%s, for %s coins in the ledger and %s in payouts", decimal(s.VaultBalance, s.Decimals), s.Supply, s.Owed)})
 	if b := s.LastAnchor; b != nil {
 		rows = append(rows, []any{"last anchor", fmt.Sprintf("%d receipts, %s", b.Size, cmp.Or(b.Tx, "on its way"))})
 	}
@@ -142,7 +142,16 @@ func (a *app) printSettlement(s settle.Status) {
 
 func (a *app) settleResume() *cobra.Command {
 	return a.command("resume", "Publish payouts again after a halt, those of revoked roots included\nFirst see to the cause that `minerd settle status` names.", cobra.NoArgs, func(ctx context.Context, _ []string) error {
-		return a.withStore(ctx, node.RoleCoordinator, func(s site) error { return settle.Resume(ctx, s.store) })
+		return a.withStore(ctx, node.RoleCoordinator, func(s site) error {
+			_, err := settle.Deployed(ctx, s.store)
+			if err == nil {
+				err = settle.Resume(ctx, s.store)
+			}
+			if err != nil {
+				return err
+			}
+			return a.report(map[string]bool{"resumed": true}, func() { a.say("Payouts are published again from the coordinator's next round.") })
+		})
 	})
 }
 
@@ -161,29 +170,46 @@ If it is interrupted, the same command finishes that deposit and makes no second
 		if err != nil {
 			return wrong(err)
 		}
-		var terms ledger.Terms
-		var own api.Statement
-		if err := a.call(ctx, h, http.MethodGet, "terms", nil, &terms); err != nil {
-			return err
-		} else if terms.Chain == nil {
-			return errNoChain
-		} else if err := a.call(ctx, h, http.MethodGet, "account?postings=0", nil, &own); err != nil {
+		if amount < 1 {
+			return wrongf("the amount must be more than 0")
+		}
+		c, account, err := a.depositTerms(ctx, h, account)
+		if err != nil {
 			return err
 		}
-		account = cmp.Or(account, own.Account.Account)
-		return a.withScript(ctx, terms.Chain.ID, func(script chain.Script) error {
-			tx, err := settle.Deposit(ctx, script, *terms.Chain, account, amount, bond)
+		return a.withScript(ctx, c.ID, func(script chain.Script) error {
+			d, err := settle.Deposit(ctx, script, *c, account, amount, bond)
 			if err != nil {
 				return err
 			}
-			return a.report(map[string]any{"account": account, "amount": amount, "tx": tx.Hash}, func() {
-				a.say("Deposited %s for %s in %s. The ledger enters it once that has the coordinator's confirmations.", amount, account, tx.Hash)
+			return a.report(map[string]any{"account": account, "amount": amount, "tx": d.Hash, "resumed": d.Resumed}, func() {
+				a.say("Deposited %s for %s in %s. The ledger enters it once that has the coordinator's confirmations.", amount, account, d.Hash)
+				if d.Resumed {
+					a.say("An interrupted run had sent that transaction. For a second deposit, run this again.")
+				}
 			})
 		})
 	})
 	cmd.Flags().StringVar(&account, "account", "", "the `account` to fund, or reserve (default one's own)")
 	cmd.Flags().BoolVar(&bond, "bond", false, "fund its bond")
 	return a.chainFlags(h.flags(cmd))
+}
+
+// depositTerms finds the chain and, unless it is given, the account. A wallet that funds a named one through --api needs no key.
+func (a *app) depositTerms(ctx context.Context, h holder, account string) (*ledger.Chain, string, error) {
+	if h.api != "" && account != "" {
+		c := new(ledger.Chain)
+		return c, account, readPublic(ctx, h.api, "/v1/settlement", c)
+	}
+	var terms ledger.Terms
+	var own api.Statement
+	if err := a.call(ctx, h, http.MethodGet, "terms", nil, &terms); err != nil {
+		return nil, "", err
+	} else if terms.Chain == nil {
+		return nil, "", errNoChain
+	}
+	err := a.call(ctx, h, http.MethodGet, "account?postings=0", nil, &own)
+	return terms.Chain, cmp.Or(account, own.Account.Account), err
 }
 
 func (a *app) settleReceipts() *cobra.Command {
