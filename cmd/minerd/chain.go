@@ -36,7 +36,8 @@ func (a *app) walletFlag(cmd *cobra.Command) *cobra.Command {
 }
 
 func addressFlag(cmd *cobra.Command, target *common.Address, name, usage string) {
-	cmd.Flags().Func(name, usage, func(value string) (err error) {
+	cmd.Flags().Func(name, usage, func(value string) error {
+		var err error
 		if *target, err = chain.ParseAddress(value); err != nil { // the flag's own error would quote a private key
 			cmd.PreRunE = func(*cobra.Command, []string) error { return wrongf("--%s: %w", name, err) }
 		}
@@ -102,7 +103,7 @@ func (a *app) withScript(ctx context.Context, chainID int64, fn func(chain.Scrip
 		return err
 	}
 	defer sender.Close()
-	if err := sender.Expect(ctx, sender.Terms.ChainID); err != nil {
+	if err := sender.Expect(ctx, sender.ChainID); err != nil {
 		return err
 	}
 	told := map[chain.Tx]bool{}

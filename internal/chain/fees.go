@@ -77,7 +77,7 @@ func (s *Sender) sign(e *entry, head Block, p price, gas uint64) error {
 	if head.BaseFee == nil {
 		data = &types.LegacyTx{Nonce: e.Nonce, GasPrice: p.most, Gas: gas, To: e.Call.To, Data: e.Call.Data}
 	}
-	tx, err := types.SignNewTx(s.Wallet.key, types.LatestSignerForChainID(big.NewInt(s.Terms.ChainID)), data)
+	tx, err := types.SignNewTx(s.Wallet.key, types.LatestSignerForChainID(big.NewInt(s.ChainID)), data)
 	if err != nil {
 		return err
 	}

@@ -82,7 +82,7 @@ func (r *deployer) contracts(p Plan) (d Deployment) {
 	if asset == (common.Address{}) {
 		asset = r.create("a test asset", &bindings.TestDollarMetaData, nil)
 	}
-	d.Version, d.ID, d.Validator, d.Asset = deploymentVersion, r.Terms.ChainID, wallet.Hex(), asset.Hex()
+	d.Version, d.ID, d.Validator, d.Asset = deploymentVersion, r.ChainID, wallet.Hex(), asset.Hex()
 	if r.err == nil {
 		r.err = r.readAsset(&d, asset)
 	}

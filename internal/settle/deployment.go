@@ -19,7 +19,7 @@ import (
 
 const (
 	deployment        store.Setting[*Deployment] = "deployment"
-	deploymentVersion                            = 1
+	deploymentVersion int                        = 1
 )
 
 // ErrNotDeployed means that the coordinator has no contracts.

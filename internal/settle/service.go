@@ -105,7 +105,7 @@ func Start(ctx context.Context, c Config) (*Service, error) {
 func (s *Service) Close() error {
 	s.group.Stop()
 	if l := s.link.Load(); l != nil {
-		return l.Sender.Close()
+		return l.Close()
 	}
 	return nil
 }

@@ -135,7 +135,7 @@ func TestFreeWorkIsProvedAnchoredAndMinted(t *testing.T) {
 	if err := x.member.client().JSON(t.Context(), "GET", "/v1/settlement", nil, &terms); err != nil {
 		t.Fatal(err)
 	}
-	outsider := claims.Validator{Domain: claims.Domain{ChainID: x.Chain.ID, Contract: claims.Address(common.HexToAddress(x.Claims))}, Collectors: terms.Collectors, Providers: terms.Providers}
+	outsider := claims.Validator{Domain: claims.Domain{ChainID: x.ID, Contract: claims.Address(common.HexToAddress(x.Claims))}, Collectors: terms.Collectors, Providers: terms.Providers}
 	report := simtest.Must(outsider.Check(simtest.Must(claims.Parse(paid.Claim))(t), claims.Address(cold), new(claims.Memory), time.Now()))(t)
 	if !report.Valid || report.Entry.Amount.String() != paid.Amount || report.Entry.Amount.Sign() <= 0 {
 		t.Fatalf("%+v, but %s was paid", report, paid.Amount)
