@@ -1,0 +1,78 @@
+package bench
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"net/http"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// clients is how many tasks are under way at once in a test of throughput.
+const clients = 32
+
+var (
+	web     = &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: clients}}
+	prompts atomic.Int64
+)
+
+// prompt returns a short one that has not been used.
+func prompt() string { return fmt.Sprintf("Question %d: why is the sky blue?", prompts.Add(1)) }
+
+// complete runs a task at k=3 through OpenAI's route, and returns when its first text came and its verdict, which must be pass.
+func (n *network) complete(ctx context.Context, model, prompt string, tokens int, stream bool) (first, whole time.Duration, _ error) {
+	body, _ := json.Marshal(map[string]any{"model": model, "prompt": prompt, "max_tokens": tokens, "k": 3, "stream": stream})
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, n.URL+"/v1/completions", bytes.NewReader(body))
+	if err != nil {
+		return 0, 0, err
+	}
+	request.Header.Set("Authorization", "Bearer "+n.Key)
+	began := time.Now()
+	response, err := web.Do(request)
+	if err != nil {
+		return 0, 0, err
+	}
+	defer response.Body.Close()
+	var answer []byte
+	reader := bufio.NewReader(response.Body)
+	for err == nil && !bytes.Contains(answer, []byte(`"text":`)) {
+		answer, err = reader.ReadBytes('\n')
+	}
+	first = time.Since(began)
+	rest, err := io.ReadAll(reader)
+	if answer = append(answer, rest...); err != nil || !bytes.Contains(answer, []byte(`"verdict":"pass"`)) {
+		return 0, 0, fmt.Errorf("a task did not pass: %s %.300s (%v)", response.Status, answer[max(0, len(answer)-300):], err) //nolint:errorlint // it may be nil
+	}
+	return first, time.Since(began), nil
+}
+
+// load runs tasks on the instant model, several at once, and returns how long they took.
+func (n *network) load(ctx context.Context, tasks int) (time.Duration, error) {
+	group, ctx := errgroup.WithContext(ctx)
+	var started atomic.Int64
+	began := time.Now()
+	for range clients {
+		group.Go(func() (err error) {
+			for err == nil && started.Add(1) <= int64(tasks) {
+				_, _, err = n.complete(ctx, instant, prompt(), answerTokens, false)
+			}
+			return err
+		})
+	}
+	err := group.Wait()
+	return time.Since(began), err
+}
+
+func median(all []time.Duration) time.Duration {
+	slices.Sort(all)
+	return all[len(all)/2]
+}
+
+func ms(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }
