@@ -34,6 +34,13 @@ var lateMembers = []string{"tee_attestation_id", "tee_quote", "tee_status", "zk_
 // Digest returns the SHA-256 of the receipt's canonical bytes, which is also its leaf in a Merkle tree.
 // Adding signatures does not change it.
 func (r *Receipt) Digest(p Profile) ([32]byte, error) {
+	if p == ProfileSpec && r.content != nil {
+		return r.content.digest()
+	}
+	return r.hash(p)
+}
+
+func (r *Receipt) hash(p Profile) ([32]byte, error) {
 	data, err := r.canonical(p)
 	if err != nil {
 		return [32]byte{}, err

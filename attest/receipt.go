@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"sync"
 
 	"github.com/minerd/minerd/attest/internal/strict"
 )
@@ -46,6 +47,14 @@ type Receipt struct {
 	root   object
 	fields Fields
 	parts  parts
+	// content is shared with the copies that differ only in their signatures.
+	content *content
+}
+
+// content is what follows from the signed part of a receipt. Each is worked out once, when it is first needed.
+type content struct {
+	digest func() ([32]byte, error) // under ProfileSpec
+	rules  func() error
 }
 
 // parts are the members of a receipt that are not in Fields.
@@ -113,6 +122,12 @@ func fromTree(root object) (*Receipt, error) {
 	if _, err := labelledSignatures(r.parts.Signatures); err != nil {
 		return nil, fmt.Errorf("receipt: %w", err)
 	}
+	own := *r // r itself may be overwritten by UnmarshalJSON
+	own.content = &content{
+		digest: sync.OnceValues(func() ([32]byte, error) { return own.hash(ProfileSpec) }),
+		rules:  sync.OnceValue(own.applyRules),
+	}
+	r.content = own.content
 	return r, nil
 }
 
@@ -120,7 +135,11 @@ func fromTree(root object) (*Receipt, error) {
 func (r *Receipt) with(name string, v any) (*Receipt, error) {
 	root := maps.Clone(r.root)
 	root[name] = v
-	return fromTree(root)
+	changed, err := fromTree(root)
+	if err == nil && (name == "signature" || name == "signatures") {
+		changed.content = r.content
+	}
+	return changed, err
 }
 
 // withMetadata returns a copy that has one member of its metadata replaced by the JSON form of v.

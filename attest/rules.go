@@ -13,6 +13,10 @@ func (r *Receipt) checkRules() error {
 	if r == nil || r.root == nil {
 		return errZeroReceipt
 	}
+	return r.content.rules()
+}
+
+func (r *Receipt) applyRules() error {
 	var report Report
 	r.checkFields(&report)
 	r.checkExecution(&report)

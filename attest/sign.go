@@ -1,6 +1,7 @@
 package attest
 
 import (
+	"bytes"
 	"cmp"
 	"crypto/ed25519"
 	"encoding/base64"
@@ -108,7 +109,8 @@ func (r *Receipt) add(p Profile, key ed25519.PublicKey, entry signature) (*Recei
 		return nil, err
 	}
 	for _, s := range entries {
-		if s.KeyID == entry.KeyID || s.verifies(p, key, message) {
+		// An entry that is named after another key would only be this one's to mislead, and Verify counts keys, not names.
+		if other, _ := decodeBase64URL(s.KeyID); s.KeyID == entry.KeyID || s.Sig == entry.Sig || (len(other) != len(key) || bytes.Equal(other, key)) && s.verifies(p, key, message) {
 			return nil, fmt.Errorf("key %.64q has already signed this receipt, and a key counts once", entry.KeyID)
 		}
 	}

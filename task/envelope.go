@@ -146,24 +146,26 @@ func (s Signed) split() (e envelope, p payload, err error) {
 	if err := codec.Unmarshal(s, &e); err != nil {
 		return e, p, invalid("envelope: %w", err)
 	}
-	// The version is read by itself, since a later one may change all else and must not seem invalid.
-	var head struct {
-		Version int `json:"version"`
+	if err = codec.Unmarshal(e.Payload, &p); err != nil {
+		// A later version may change all else, and must not seem invalid.
+		var head struct {
+			Version int `json:"version"`
+		}
+		if p.Version = 0; codec.Unmarshal(e.Payload, &head) == nil {
+			p.Version = head.Version
+		}
 	}
-	switch err := codec.Unmarshal(e.Payload, &head); {
+	switch {
+	case p.Version > Version:
+		return e, p, ErrVersion
 	case err != nil:
 		return e, p, invalid("payload: %w", err)
-	case head.Version > Version:
-		return e, p, ErrVersion
-	case head.Version < 1:
+	case p.Version < 1:
 		return e, p, invalid("no version")
 	}
 	// One encoding for each message, or a relay could make endless copies that gossip takes for new.
 	if !bytes.Equal(s, codec.MustMarshal(e)) {
 		return e, p, invalid("the envelope is not in canonical form")
-	}
-	if err := codec.Unmarshal(e.Payload, &p); err != nil {
-		return e, p, invalid("payload: %w", err)
 	}
 	return e, p, nil
 }

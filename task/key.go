@@ -1,6 +1,7 @@
 package task
 
 import (
+	"bytes"
 	"crypto/ed25519"
 	"crypto/hmac"
 	"crypto/rand"
@@ -11,6 +12,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/minerd/minerd/internal/base/codec"
+	"github.com/mr-tron/base58"
 )
 
 // Key is a node's identity. One key serves for transport, messages and receipts.
@@ -41,14 +43,16 @@ func (k *Key) Derive(purpose string, parts ...any) Hash {
 	return Hash(mac.Sum(nil))
 }
 
+// idPrefix is the identity multihash of an Ed25519 key in libp2p's protobuf, up to the key.
+var idPrefix = []byte{0x00, 0x24, 0x08, 0x01, 0x12, 0x20}
+
 // PublicKey extracts the Ed25519 key from a node's ID.
 func PublicKey(id string) (ed25519.PublicKey, error) {
+	// Only this one spelling is an ID, or one node could appear as two.
 	if len(id) <= 64 {
-		// Only the canonical spelling is an ID, or one node could appear as two.
-		if p, err := peer.Decode(id); err == nil && p.String() == id {
-			if key, err := p.ExtractPublicKey(); err == nil && key.Type() == crypto.Ed25519 {
-				return key.Raw()
-			}
+		data, _ := base58.Decode(id) // nil for other text
+		if key, ok := bytes.CutPrefix(data, idPrefix); ok && len(key) == ed25519.PublicKeySize {
+			return key, nil
 		}
 	}
 	return nil, fmt.Errorf("%.70q is not a node ID; one begins with 12D3KooW", id)

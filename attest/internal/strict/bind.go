@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 )
 
 // Bind fills *dst from a parsed value, following json tags. path names the value in errors.
@@ -102,18 +103,46 @@ func bindElements(path string, list []any, dst reflect.Value) error {
 	return nil
 }
 
+// member is a struct's field. The first one's mixed says that not all of the names are plain.
+type member struct {
+	name            string
+	optional, mixed bool
+}
+
+var knownMembers sync.Map // by type
+
+func membersOf(t reflect.Type) []member {
+	if known, ok := knownMembers.Load(t); ok {
+		return known.([]member)
+	}
+	members := make([]member, t.NumField())
+	for i := range members {
+		members[i].name, members[i].optional = strings.CutSuffix(t.Field(i).Tag.Get("json"), ",omitempty")
+		members[0].mixed = members[0].mixed || !plain(members[i].name)
+	}
+	knownMembers.Store(t, members)
+	return members
+}
+
+// plain reports whether a name is ASCII without capitals. No two such names differ only in case.
+func plain(name string) bool {
+	return !strings.ContainsFunc(name, func(r rune) bool { return r >= 'A' && r <= 'Z' || r > 0x7f })
+}
+
 func bindMembers(path string, obj Object, dst reflect.Value) error {
 	if path != "" {
 		path += "."
 	}
-	for i := range dst.NumField() {
-		name, optional := strings.CutSuffix(dst.Type().Field(i).Tag.Get("json"), ",omitempty")
-		for got := range obj {
-			if got != name && strings.EqualFold(got, name) {
-				return fmt.Errorf("%s%s differs from %s only in case, and some readers would confuse them; rename it",
-					path, got, name)
+	members := membersOf(dst.Type())
+	for got := range obj {
+		for i := 0; i < len(members) && (members[0].mixed || !plain(got)); i++ {
+			if name := members[i].name; got != name && strings.EqualFold(got, name) {
+				return fmt.Errorf("%s%s differs from %s only in case, and some readers would confuse them; rename it", path, got, name)
 			}
 		}
+	}
+	for i, m := range members {
+		name, optional := m.name, m.optional
 		switch v := obj[name]; {
 		case v == nil && optional:
 		case v == nil || (v == "" && !optional):

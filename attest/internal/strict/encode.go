@@ -14,15 +14,16 @@ import (
 	"github.com/gowebpki/jcs"
 )
 
-// dialect is a way to write a tree as compact JSON with keys in code point order.
+// dialect is a way to write a tree as compact JSON with sorted keys.
 type dialect struct {
 	number func(token string) (string, error)
 	ascii  bool // escape U+007F and everything above it
+	utf16  bool // sort by UTF-16 code unit, and not by code point
 }
 
 // Verbatim writes a tree with each number as it was spelled.
 func Verbatim(v any) ([]byte, error) {
-	return dialect{number: func(token string) (string, error) { return token, nil }}.encode(nil, v)
+	return dialect{number: func(token string) (string, error) { return token, nil }}.encode(make([]byte, 0, room), v)
 }
 
 // Python writes a tree as Python's json.dumps does, with sorted keys and no spaces.
@@ -30,12 +31,11 @@ func Python(v any) ([]byte, error) { return dialect{number: pythonNumber, ascii:
 
 // JCS writes a tree by RFC 8785.
 func JCS(v any) ([]byte, error) {
-	data, err := dialect{number: unroundedNumber}.encode(nil, v)
-	if err != nil {
-		return nil, err
-	}
-	return jcs.Transform(data)
+	return dialect{number: jcsNumber, utf16: true}.encode(make([]byte, 0, room), v)
 }
+
+// room suits a receipt.
+const room = 2048
 
 func (d dialect) encode(out []byte, v any) ([]byte, error) {
 	var err error
@@ -60,7 +60,7 @@ func (d dialect) encode(out []byte, v any) ([]byte, error) {
 		return append(out, ']'), nil
 	case Object:
 		out = append(out, '{')
-		for i, name := range slices.Sorted(maps.Keys(v)) {
+		for i, name := range d.names(v) {
 			if i > 0 {
 				out = append(out, ',')
 			}
@@ -76,9 +76,30 @@ func (d dialect) encode(out []byte, v any) ([]byte, error) {
 	}
 }
 
+func (d dialect) names(v Object) []string {
+	names := slices.AppendSeq(make([]string, 0, len(v)), maps.Keys(v))
+	slices.Sort(names)
+	if d.utf16 && slices.ContainsFunc(names, needsCare) {
+		slices.SortFunc(names, func(a, b string) int { return slices.Compare(utf16.Encode([]rune(a)), utf16.Encode([]rune(b))) })
+	}
+	return names
+}
+
+// needsCare reports whether text has more than ASCII that every dialect writes as it is.
+func needsCare(s string) bool {
+	for i := range len(s) {
+		if c := s[i]; c < ' ' || c >= 0x7f || c == '"' || c == '\\' {
+			return true
+		}
+	}
+	return false
+}
+
 func (d dialect) appendString(out []byte, s string) []byte {
 	const special, letters = "\"\\\b\f\n\r\t", `"\bfnrt`
-	out = append(out, '"')
+	if out = append(out, '"'); !needsCare(s) {
+		return append(append(out, s...), '"')
+	}
 	for _, r := range s {
 		switch {
 		case r >= ' ' && r != '"' && r != '\\' && (r < 0x7f || !d.ascii):
@@ -96,11 +117,11 @@ func (d dialect) appendString(out []byte, s string) []byte {
 
 func isInteger(token string) bool { return !strings.ContainsAny(token, ".eE") }
 
-// unroundedNumber refuses an integer that RFC 8785 would write as a different one, since both would then
-// share a signature.
-func unroundedNumber(token string) (string, error) {
+// jcsNumber writes a number by RFC 8785. It refuses an integer that would become a different one, since both
+// would then share a signature.
+func jcsNumber(token string) (string, error) {
 	const alwaysExact = 15 // digits
-	if len(token) <= alwaysExact || !isInteger(token) {
+	if len(token) <= alwaysExact && isInteger(token) && token != "-0" {
 		return token, nil
 	}
 	f, err := strconv.ParseFloat(token, 64)
@@ -108,15 +129,15 @@ func unroundedNumber(token string) (string, error) {
 		return "", err
 	}
 	written, err := jcs.NumberToJSON(f)
-	if err != nil {
-		return "", err
+	if err != nil || !isInteger(token) {
+		return written, err
 	}
 	before, _ := new(big.Rat).SetString(token)
 	if after, _ := new(big.Rat).SetString(written); before.Cmp(after) != 0 {
 		return "", fmt.Errorf("RFC 8785 rounds the integer %.40s to %s, so a signature would not protect it; "+
 			"write it as a string", token, written)
 	}
-	return token, nil
+	return written, nil
 }
 
 // pythonNumber writes an integer exactly, and a float as Python's repr does.
