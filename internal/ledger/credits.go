@@ -23,6 +23,18 @@ type Claim struct {
 	Model  string `json:"model"`
 	Tokens int64  `json:"tokens"`
 	Until  int64  `json:"until"`
+	// From is set for the sum of several tasks, which grows until that height.
+	From int64 `json:"from,omitempty"`
+}
+
+// addClaim notes settled work. Once a batch's worth is waiting, each block's work with a model becomes one claim.
+func (s *State) addClaim(a *Account, job, model string, tokens int64) {
+	c := Claim{Model: model, Tokens: tokens, Until: s.Height + s.Params.ClaimBlocks}
+	if len(a.Claims) >= MaxCreditBatch {
+		job = task.Sum("claims", s.Height, model).String()[:32]
+		c.Tokens, c.From = min(c.Tokens+a.Claims[job].Tokens, saturated/creditUnit), s.Height+1
+	}
+	put(&a.Claims, job, c)
 }
 
 // Deadline is the heights between which a commitment can be revealed.

@@ -27,6 +27,7 @@ type Params struct {
 	EpochActions int64 `json:"epoch_actions" doc:"How many transfers and other free actions an account may enter in an epoch."`
 
 	WindowBlocks int64       `json:"window_blocks" doc:"How long a payment is held, and can be disputed."`
+	FreeWindow   int64       `json:"free_window" doc:"How many passed tasks without a price can be disputed at once. Beyond that, the oldest settle early."`
 	GraceBlocks  int64       `json:"grace_blocks" doc:"How long after its deadline an unfinished task is refunded."`
 	Bounty       BasisPoints `json:"bounty_bp" doc:"The share of a price that pays for blind replays."`
 	MinBounty    Amount      `json:"min_bounty" doc:"A smaller bounty goes to the pool."`
@@ -70,7 +71,7 @@ func DefaultParams() Params {
 	const day = 720
 	return Params{
 		Version: Version, BlockSeconds: 120, EpochBlocks: day, EpochActions: 2000,
-		WindowBlocks: 100, GraceBlocks: 10, Bounty: 200, MinBounty: Coin / 1000, Insurance: 50,
+		WindowBlocks: 100, FreeWindow: 2048, GraceBlocks: 10, Bounty: 200, MinBounty: Coin / 1000, Insurance: 50,
 		TierValues:     [3]Amount{Coin / 10, 5 * Coin, 50 * Coin},
 		BondMultiplier: 2, CooldownBlocks: 100, SlashChallenger: 5000, SlashPool: 3000,
 		RankLimits: [Tiers]Amount{Coin / 100, Coin / 10, Coin, 10 * Coin, 100 * Coin},
@@ -111,6 +112,7 @@ func (p Params) Validate() error {
 		between("block_seconds", 1, 86400, p.BlockSeconds),
 		between("a length in blocks", 1, maxBlocks, p.EpochBlocks, p.WindowBlocks, p.SuspendBlocks, p.VoteBlocks, p.HalfLifeBlocks, p.RevealBlocks, p.ClaimBlocks),
 		between("epoch_actions", 10, maxBlocks, p.EpochActions),
+		between("free_window", 1, 1_000_000, p.FreeWindow),
 		between("grace_blocks", 0, maxBlocks, p.GraceBlocks),
 		between("cooldown_blocks, which must cover window_blocks,", p.WindowBlocks, maxBlocks, p.CooldownBlocks),
 		between("rating_blocks, which must fit twice in window_blocks,", 0, p.WindowBlocks/2, p.RatingBlocks),

@@ -197,7 +197,7 @@ func TestStateHashIsPinned(t *testing.T) {
 	b.ticks(4)
 	b.claim(m[1])
 	b.start(alice, m[1])
-	equal(t, "the hash", b.Hash().String(), "eb11729e5d2d12fc57a267027ce556ecd26430a4175e6a711fd2d255c5ef784a")
+	equal(t, "the hash", b.Hash().String(), "ad397663202726ab551411525ede7aa4ee460471fb5daa308443d595ec4baff5")
 }
 
 func FuzzAction(f *testing.F) {

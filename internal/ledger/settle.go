@@ -49,7 +49,7 @@ func (s *State) settle(id string, e *Escrow, share *Share) {
 		}
 		s.post(share.Miner, id, Paid, pay, reason)
 		s.credit(Pool, id, Received, rest-pay, ReasonInsurance)
-		put(&miner.Claims, id, Claim{Model: e.Listing.Digest, Tokens: int64(share.Tokens), Until: s.Height + s.Params.ClaimBlocks})
+		s.addClaim(miner, id, e.Listing.Digest, int64(share.Tokens))
 		return
 	case task.Fail:
 		s.slash(id, e, share)

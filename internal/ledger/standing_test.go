@@ -247,3 +247,24 @@ func TestFreeActionsAreRationedButMaintenanceCanAlwaysEnd(t *testing.T) {
 	b.ticks(5)
 	b.must(b.do(m[0], Action{Maintenance: new(true)}))
 }
+
+func TestAFreeNetworksStateDoesNotGrowWithItsTraffic(t *testing.T) {
+	b := newBook(t, "free_window=10")
+	convicted, disputed := b.run(fail(m[1], m[2])), b.run(pass(m[0]))
+	b.must(b.do(alice, Action{Dispute: &Subject{disputed, m[0]}}))
+	var sizes []int
+	for range 2 {
+		for range 400 {
+			b.run(pass(m[0]))
+		}
+		sizes = append(sizes, len(b.Snapshot()))
+		b.invariants()
+	}
+	equal(t, "the state's size after twice the tasks", sizes[1], sizes[0])
+	equal(t, "a conviction and a dispute keep their window", b.Escrows[convicted] != nil && b.Escrows[disputed] != nil, true)
+	b.claim(m[0]) // the single ones, since the sum is still growing
+	b.claim(m[0])
+	if got := b.View(m[0]).Credits; got < 78_990 || got > 79_000 {
+		t.Errorf("790 settled tasks of 100 tokens gave %v credits", got)
+	}
+}

@@ -49,6 +49,8 @@ type State struct {
 	// ones that have a rating or a dispute. They save looking through every escrow.
 	Running   map[string]int64 `json:"running"`
 	Contested map[string]bool  `json:"contested"`
+	// Free lists the latest closed tasks that had no price and in which every answer passed, oldest first.
+	Free []string `json:"free,omitempty"`
 
 	postings []Posting
 }

@@ -118,7 +118,9 @@ func (s *State) Chores(id string) Chores {
 	a := s.peek(id)
 	c := Chores{Commits: maps.Clone(a.Commits)}
 	for _, job := range sortedKeys(a.Claims)[:min(len(a.Claims), MaxCommits*MaxCreditBatch)] {
-		c.Claims = append(c.Claims, CreditReceipt{Job: job, Model: a.Claims[job].Model, Tokens: a.Claims[job].Tokens})
+		if claim := a.Claims[job]; claim.From <= s.Height {
+			c.Claims = append(c.Claims, CreditReceipt{Job: job, Model: claim.Model, Tokens: claim.Tokens})
+		}
 	}
 	c.Seats = s.cases(func(_ *Escrow, share *Share) bool {
 		_, voted := share.Dispute.Ballots[id]
