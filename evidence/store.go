@@ -3,7 +3,6 @@ package evidence
 import (
 	"cmp"
 	"context"
-	"database/sql"
 	"embed"
 	"errors"
 	"fmt"
@@ -43,6 +42,8 @@ type StoreOptions struct {
 type Store struct {
 	db      *sqlite.DB
 	options StoreOptions
+	// room is at most what is left of the quota. Only writes use it.
+	room int64
 }
 
 // OpenStore opens or creates the store at path.
@@ -61,24 +62,47 @@ func (s *Store) Close() error { return s.db.Close() }
 // Put stores a tree durably and adds to its readers. A reader is a node's ID, a group that the
 // [Exchange] knows how to resolve, or [Anyone]. Putting a tree again repairs its blocks.
 func (s *Store) Put(ctx context.Context, t *Tree, now time.Time, readers ...string) error {
+	return s.PutAll(ctx, []*Tree{t}, now, readers...)
+}
+
+// PutAll is [Store.Put] for several trees at once.
+func (s *Store) PutAll(ctx context.Context, trees []*Tree, now time.Time, readers ...string) error {
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
-		id := tx.Int(`INSERT INTO trees (root, stored_at) VALUES (?, ?) ON CONFLICT DO UPDATE SET root = root RETURNING id`, t.Root().Bytes(), now.UnixMilli())
-		for _, b := range t.blocks {
-			tx.Exec(`INSERT INTO blocks VALUES (?, ?) ON CONFLICT DO UPDATE SET data = excluded.data WHERE data != excluded.data`, b.CID.Bytes(), b.Data)
-			tx.Exec(`INSERT OR IGNORE INTO members VALUES (?, ?)`, id, b.CID.Bytes())
-		}
-		grant(tx, t.Root(), readers)
-		for tx.Int(sqlite.UsedBytes) > s.options.Quota {
-			if tx.Exec(`DELETE FROM trees WHERE id = (SELECT id FROM trees WHERE stored_at < ? AND id != ? ORDER BY stored_at LIMIT 1)`, now.Add(-s.options.Protect).UnixMilli(), id) == 0 {
-				tx.Fail(ErrFull)
+		for _, t := range trees {
+			id := tx.Int(`INSERT INTO trees (root, stored_at) VALUES (?, ?) ON CONFLICT DO UPDATE SET stored_at = stored_at RETURNING id`, t.Root().Bytes(), now.UnixMilli())
+			for _, b := range t.blocks {
+				tx.Exec(`INSERT INTO blocks VALUES (?, ?) ON CONFLICT DO UPDATE SET data = excluded.data WHERE data != excluded.data`, b.CID.Bytes(), b.Data)
+				tx.Exec(`INSERT OR IGNORE INTO members VALUES (?, ?)`, id, b.CID.Bytes())
+				s.room -= int64(len(b.Data)) + blockOverhead
 			}
+			grant(tx, t.Root(), readers)
+			s.makeRoom(tx, now, id)
 		}
 	})
 }
 
+// blockOverhead is more than a block can add to the file besides its data: a new page in every table and index.
+const blockOverhead = 64 << 10
+
+// makeRoom evicts the oldest trees but one until the store is within its quota. Measuring it costs as
+// much as storing a tree, so that is done only when it may be full.
+func (s *Store) makeRoom(tx *sqlite.Tx, now time.Time, keep int64) {
+	for evicted := false; s.room < 0; evicted = true {
+		room := s.options.Quota - tx.Int(sqlite.UsedBytes)
+		if room >= 0 {
+			if s.room = room / 2; evicted { // which a failed transaction would undo
+				s.room = 0
+			}
+		} else if tx.Exec(`DELETE FROM trees WHERE id = (SELECT id FROM trees WHERE stored_at < ? AND id != ? ORDER BY stored_at LIMIT 1)`, now.Add(-s.options.Protect).UnixMilli(), keep) == 0 {
+			tx.Fail(ErrFull)
+			return
+		}
+	}
+}
+
 // Grant adds readers to stored trees.
 func (s *Store) Grant(ctx context.Context, roots []cid.Cid, readers ...string) error {
-	return s.db.Write(ctx, func(tx *sqlite.Tx) {
+	return s.db.WriteSoon(ctx, func(tx *sqlite.Tx) {
 		for _, root := range roots {
 			grant(tx, root, readers)
 		}
@@ -107,12 +131,13 @@ func (s *Store) Readers(ctx context.Context, block cid.Cid) ([]string, error) {
 
 // Block reads one block and checks its hash.
 func (s *Store) Block(ctx context.Context, c cid.Cid) (Block, error) {
-	b := Block{CID: c}
-	if err := s.db.QueryRowContext(ctx, `SELECT data FROM blocks WHERE cid = ?`, c.Bytes()).Scan(&b.Data); errors.Is(err, sql.ErrNoRows) {
-		return Block{}, fmt.Errorf("%w: %s", ErrNotFound, c)
-	} else if err != nil {
+	data, err := sqlite.Column[[]byte](ctx, s.db, `SELECT data FROM blocks WHERE cid = ?`, c.Bytes())
+	if err != nil {
 		return Block{}, err
+	} else if len(data) == 0 {
+		return Block{}, fmt.Errorf("%w: %s", ErrNotFound, c)
 	}
+	b := Block{CID: c, Data: data[0]}
 	if err := b.Check(); err != nil {
 		return Block{}, err
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/minerd/minerd/evidence"
 	"github.com/minerd/minerd/gossip"
+	"github.com/minerd/minerd/internal/books"
 	"github.com/minerd/minerd/internal/ledger"
 	"github.com/minerd/minerd/internal/lifecycle"
 	"github.com/minerd/minerd/internal/protocol"
@@ -23,12 +24,20 @@ const deliveryTime = time.Hour
 // time, as each record moves the standings for the next.
 func (c *Coordinator) conclude(ctx context.Context, m *lifecycle.Machine, arrived time.Time) error {
 	var record *task.Verified[task.Record]
-	_, err := c.Book.Decide(ctx, func(s *ledger.State) (_ ledger.Action, err error) {
-		if record, err = c.record(ctx, m, s.Seq+1); err != nil {
-			return ledger.Action{}, err
-		}
-		return ledger.Action{Close: new(ledger.CloseOf(record))}, nil
-	}, func(ctx context.Context, posted *store.Posted) error { return c.Store.CloseTask(ctx, record, posted) })
+	var tree *evidence.Tree
+	_, err := c.Book.Take(ctx, books.Step{
+		Compose: c.Book.Own(func(s *ledger.State) (_ ledger.Action, err error) {
+			if record, tree, err = c.record(ctx, m, s); err != nil {
+				return ledger.Action{}, err
+			}
+			return ledger.Action{Close: new(ledger.CloseOf(record))}, nil
+		}),
+		Applied: func() { c.tip.add(record) },
+		Before: func(ctx context.Context) error {
+			return c.Evidence.Put(ctx, tree, time.Now(), c.readers(m, record.Body)...)
+		},
+		Write: func(ctx context.Context, posted *store.Posted) error { return c.Store.CloseTask(ctx, record, posted) },
+	})
 	if err != nil {
 		return err
 	}
@@ -47,33 +56,34 @@ func (c *Coordinator) conclude(ctx context.Context, m *lifecycle.Machine, arrive
 	return nil
 }
 
-// record signs a task's record and stores its case.
-func (c *Coordinator) record(ctx context.Context, m *lifecycle.Machine, entry int64) (*task.Verified[task.Record], error) {
-	header, now := m.Header().Body, time.Now()
-	head, err := store.FeedHead.Get(ctx, c.Store)
+// record signs a task's record, and returns it with its case.
+func (c *Coordinator) record(ctx context.Context, m *lifecycle.Machine, s *ledger.State) (*task.Verified[task.Record], *evidence.Tree, error) {
+	head, err := c.tip.at(ctx, c.Store, s)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	place := lifecycle.Place{Seq: head.Seq + 1, Previous: head.Hash, Cosign: c.Cosign, Entry: entry}
-	if place.Standings, err = c.Store.Standings(ctx, store.Own, header.Assignees); err != nil {
-		return nil, err
+	header, place := m.Header().Body, lifecycle.Place{Seq: head.Seq + 1, Previous: head.Hash, Cosign: c.Cosign, Entry: s.Seq + 1}
+	if place.Standings, err = c.tip.standingsOf(ctx, c.Store, header.Assignees); err != nil {
+		return nil, nil, err
 	}
-	readers := []string{protocol.Auditors(c.Self.ID())}
 	if header.Privacy == task.PrivacyEncrypted {
 		place.Vault = func(tree *evidence.Tree) (*evidence.Tree, error) { return c.encrypt(ctx, m, tree) }
 	}
-	record, tree, err := m.Close(place, now)
+	return m.Close(place, time.Now())
+}
+
+// readers returns who may read a task's case.
+func (c *Coordinator) readers(m *lifecycle.Machine, r task.Record) []string {
+	readers := []string{protocol.Auditors(c.Self.ID())}
 	switch {
-	case err != nil:
-		return nil, err
-	case header.Privacy == task.PrivacyEncrypted:
+	case r.Header.Privacy == task.PrivacyEncrypted:
 	case m.Opening().Secret.Canary != nil: // its client and privacy are borrowed from a real task
-	case header.Privacy == task.PrivacyPublic:
+	case r.Header.Privacy == task.PrivacyPublic:
 		readers = append(readers, evidence.Anyone)
-	case !Withheld(record.Body):
-		readers = append(readers, protocol.Client(header.Client))
+	case !Withheld(r):
+		readers = append(readers, protocol.Client(r.Header.Client))
 	}
-	return record, c.Evidence.Put(ctx, tree, now, readers...)
+	return readers
 }
 
 // encrypt seals a case for the auditors of the task's policy, and has its plain parts erased.

@@ -53,6 +53,7 @@ type Coordinator struct {
 	miners     miners
 	canaries   *canaries
 	requesters requesters
+	tip        tip
 	// Fed is notified after each record.
 	Fed routine.Broadcast
 	// Meter has measured the tasks that were concluded since the start.

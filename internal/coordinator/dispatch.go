@@ -4,9 +4,11 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/internal/base/limits"
 	"github.com/minerd/minerd/internal/base/sqlite"
 	"github.com/minerd/minerd/internal/books"
 	"github.com/minerd/minerd/internal/ledger"
@@ -118,13 +120,26 @@ func (c *Coordinator) load(ctx context.Context, r *run) error {
 		c.finish(r)
 	} else if machine != nil {
 		c.dequeue(r)
-		r.mu.Lock()
-		defer r.mu.Unlock()
-		r.machine, r.stream, r.wants, r.attempt = machine, row.Request.Stream, nil, machine.Header().Body.Attempt
-		r.budget = c.Timing.Budget(len(row.Request.Input.Prompt), row.Request.Sampling.MaxTokens)
-		c.advance(r)
+		c.begin(ctx, r, machine, *row.Request)
 	}
 	return nil
+}
+
+// begin sets a machine going. It returns once the task has its number and its slots, and does not wait for the disk.
+func (c *Coordinator) begin(ctx context.Context, r *run, machine *lifecycle.Machine, request store.Request) {
+	numbered, done := context.WithCancel(ctx)
+	defer done()
+	r.wants = nil
+	c.group.Go(func(context.Context) {
+		defer done()
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		r.machine, r.stream, r.attempt, r.numbered = machine, request.Stream, machine.Header().Body.Attempt, done
+		r.budget = c.Timing.Budget(len(request.Input.Prompt), request.Sampling.MaxTokens)
+		c.hold(r, machine.Working())
+		c.advance(r)
+	})
+	<-numbered.Done()
 }
 
 // open starts a task. It returns no machine and no refusal if the task must go on waiting.
@@ -144,8 +159,10 @@ func (c *Coordinator) open(ctx context.Context, r *run, request store.Request) (
 		return nil, "", nil
 	}
 	var value ledger.Amount
+	var number int64
 	least := books.Read(c.Book, func(s *ledger.State) task.Tier {
 		value, _ = s.Quote(request.Model, request.Sampling.MaxTokens, 1)
+		number = s.Number + 1
 		return s.Params.TierOf(value)
 	})
 	tier := task.TierOf(k)
@@ -158,16 +175,22 @@ func (c *Coordinator) open(ctx context.Context, r *run, request store.Request) (
 	case c.afford(request, k) != nil: // which is also how the pool limits canaries
 		return nil, RefusalUnfunded, nil
 	}
-	number, err := store.TaskNumber.Get(ctx, c.Store)
-	if err != nil {
-		return nil, "", err
-	}
 	machine, err := lifecycle.Open(c.Self, c.Timing, lifecycle.Spec{
-		ID: request.ID, Number: number + 1, Client: request.Client, Model: model, Input: request.Input,
-		Sampling: request.Sampling, K: k, Tier: tier, Value: int64(value), Privacy: request.Privacy, Policy: policy, Roster: roster,
+		ID: request.ID, Number: number, Client: request.Client, Model: model, Input: request.Input,
+		Sampling: request.Sampling, K: k, Tier: tier, Value: int64(value), Privacy: request.Privacy, Policy: policy, Roster: shortlist(roster, lifecycle.Beacon(c.Self, number)),
 		Reference: c.hasReference(model.Digest), Canary: request.Canary,
 	}, c.trees(ctx), time.Now())
 	return machine, "", err
+}
+
+// shortlist cuts a roster down to the head of its ranking, which holds every assignee that the whole would give.
+func shortlist(roster task.Roster, beacon task.Hash) task.Roster {
+	if len(roster) > limits.Shortlist {
+		head := roster.Rank(beacon)[:limits.Shortlist]
+		roster = slices.DeleteFunc(roster, func(c task.Candidate) bool { return !slices.Contains(head, c.ID) })
+	}
+	slices.SortFunc(roster, func(a, b task.Candidate) int { return strings.Compare(a.ID, b.ID) })
+	return roster
 }
 
 func (c *Coordinator) hasReference(digest string) bool {

@@ -86,16 +86,18 @@ func (c *Coordinator) claim(ctx context.Context, r *run, opening bool, write boo
 			assign.Miners = append(assign.Miners, replica.ID)
 		}
 	}
-	_, err := c.Book.Decide(ctx, func(s *ledger.State) (ledger.Action, error) {
+	_, err := c.Book.Take(ctx, books.Step{Applied: r.numbered, Write: write, Compose: c.Book.Own(func(s *ledger.State) (ledger.Action, error) {
 		assign.Deadline = s.Height + 1 + (h.CommitBy-h.IssuedAt)/1000/s.Params.BlockSeconds
 		if !opening {
 			return ledger.Action{Assign: &assign}, nil
+		} else if h.Number != s.Number+1 {
+			return ledger.Action{}, errors.New("the task before it was not stored")
 		}
 		return ledger.Action{Open: &ledger.Open{
 			Assign: assign, Number: h.Number, Client: payer(h.Client, r.machine.Opening().Secret.Canary != nil),
 			Input: h.Input, Model: h.Model, MaxTokens: h.Sampling.MaxTokens, K: h.K, Tier: h.Tier,
 		}}, nil
-	}, write)
+	})})
 	if !opening && errors.Is(err, ledger.ErrRefused) { // refunded already; the task still gets its verdict
 		return write(ctx, nil)
 	}
@@ -174,7 +176,7 @@ func (c *Coordinator) serveRequest(ctx context.Context, from string, s protocol.
 			return protocol.Ruling{Refusal: err.Error()}, nil
 		}
 	}
-	_, err = c.Book.Do(ctx, func(*ledger.State) (ledger.Entry, error) { return ledger.Entry{Request: s.Message}, nil }, nil)
+	err = c.Book.Enter(ctx, ledger.Entry{Request: s.Message})
 	if !errors.Is(err, ledger.ErrRefused) {
 		c.dispatch.Raise() // a bond or the end of maintenance can make a miner fit
 		return protocol.Ruling{}, err

@@ -29,6 +29,9 @@ type miner struct {
 	heard time.Time
 	// owed is the time allowed for the tasks that Working counts.
 	owed time.Duration
+	// connected is what libp2p said at the time checked.
+	connected bool
+	checked   time.Time
 }
 
 func (m *miner) alive(now time.Time) bool { return now.Sub(m.heard) < protocol.HeartbeatLife }
@@ -147,20 +150,49 @@ func (t *miners) list(now time.Time) []Miner {
 // Miners lists the miners that are online.
 func (c *Coordinator) Miners() []Miner { return c.miners.list(time.Now()) }
 
-// Roster returns the miners that serve a model and may take a task of a value, and how many of them can start one now.
+// Roster returns, in no order, the miners that serve a model and may take a task of a value, and how many of them can start one now.
 func (c *Coordinator) Roster(digest string, value ledger.Amount) (roster task.Roster, free int) {
-	for _, m := range c.Miners() {
-		if m.Paused != "" || m.Slots == 0 || !slices.Contains(m.Models, digest) {
-			continue
-		}
-		if fit := books.Read(c.Book, func(s *ledger.State) ledger.Fitness { return s.Fitness(m.ID, value) }); fit.Weight > 0 {
-			full := fit.Full || m.Working >= m.Slots
-			if !full && !c.Draining() {
-				free++
+	serving := c.miners.serving(digest, time.Now())
+	roster = books.Read(c.Book, func(s *ledger.State) task.Roster {
+		roster := make(task.Roster, 0, len(serving))
+		for _, m := range serving {
+			if fit := s.Fitness(m.id, value); fit.Weight > 0 {
+				if !fit.Full && !m.full {
+					free++
+				}
+				roster = append(roster, task.Candidate{ID: m.id, Weight: fit.Weight, Busy: fit.Full || m.full || m.elsewhere})
 			}
-			// A miner with no slot that holds none of our tasks is working for another coordinator.
-			roster = append(roster, task.Candidate{ID: m.ID, Weight: fit.Weight, Busy: full || m.Free == 0 && m.Working == 0})
 		}
+		return roster
+	})
+	if c.Draining() {
+		free = 0
 	}
 	return roster, free
+}
+
+// server is a miner that takes tasks for a model. One with no slot that holds none of our tasks is working elsewhere.
+type server struct {
+	id              string
+	full, elsewhere bool
+}
+
+func (t *miners) serving(digest string, now time.Time) []server {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	// Asking libp2p about each is the larger part of the cost, so the answers of a large network are kept for a moment.
+	keep := time.Duration(len(t.known)/limits.Shortlist) * 20 * time.Millisecond
+	all := make([]server, 0, len(t.known))
+	for id, m := range t.known {
+		if !m.alive(now) || m.Paused != "" || m.Slots == 0 || !slices.Contains(m.Models, digest) {
+			continue
+		}
+		if now.Sub(m.checked) >= keep {
+			m.connected, m.checked = t.net.Connected(id), now
+		}
+		if m.connected {
+			all = append(all, server{id, m.Working >= m.Slots, m.Free == 0 && m.Working == 0})
+		}
+	}
+	return all
 }

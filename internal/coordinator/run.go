@@ -36,11 +36,14 @@ type run struct {
 
 	mu      sync.Mutex
 	machine *lifecycle.Machine // nil while queued and once closed
-	timer   *time.Timer
-	attempt int           // of the last header that the ledger knows
-	holding []string      // the miners whose slots the task takes
-	budget  time.Duration // for one generation
-	stream  bool
+	closer  *lifecycle.Machine // the one that closed it
+	// numbered lets the dispatcher go on to the next task.
+	numbered func()
+	timer    *time.Timer
+	attempt  int           // of the last header that the ledger knows
+	holding  []string      // the miners whose slots the task takes
+	budget   time.Duration // for one generation
+	stream   bool
 	// text is what streamer has sent so far.
 	streamer string
 	text     []byte
@@ -73,14 +76,9 @@ func (c *Coordinator) advance(r *run) bool {
 	if err == nil && !closed {
 		holding = r.machine.Working()
 	}
-	if !slices.Equal(holding, r.holding) {
-		c.miners.reassign(r.holding, holding, r.budget)
-		r.holding = holding
-		c.dispatch.Raise()
-	}
-	switch {
+	switch c.hold(r, holding); {
 	case closed:
-		r.machine = nil
+		r.machine, r.closer = nil, r.machine
 		c.finish(r)
 		c.Fed.Notify()
 	case err != nil:
@@ -92,6 +90,35 @@ func (c *Coordinator) advance(r *run) bool {
 	}
 	r.changed.Notify()
 	return err == nil
+}
+
+// hold has a task take the slots of some miners, in place of those that it had.
+func (c *Coordinator) hold(r *run, miners []string) {
+	if !slices.Equal(miners, r.holding) {
+		c.miners.reassign(r.holding, miners, r.budget)
+		r.holding = miners
+		c.dispatch.Raise()
+	}
+}
+
+// stored waits until the receipts that a machine has taken are on disk.
+func (r *run) stored(ctx context.Context, m *lifecycle.Machine) error {
+	for {
+		changed := r.changed.Next()
+		r.mu.Lock()
+		lost, waiting := r.machine != m && r.closer != m, m.Unstored()
+		r.mu.Unlock()
+		if lost {
+			return errNotRunning
+		} else if !waiting {
+			return nil
+		}
+		select {
+		case <-changed:
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
 }
 
 func (c *Coordinator) perform(ctx context.Context, r *run) (closed bool, err error) {
@@ -126,8 +153,8 @@ func (c *Coordinator) perform(ctx context.Context, r *run) (closed bool, err err
 
 // persist stores evidence before the entries that name it. A crash between the two leaves only an unused tree.
 func (c *Coordinator) persist(ctx context.Context, r *run, fx lifecycle.Effects) error {
-	for _, tree := range fx.Trees {
-		if err := c.Evidence.Put(ctx, tree, time.Now()); err != nil {
+	if len(fx.Trees) > 0 {
+		if err := c.Evidence.PutAll(ctx, fx.Trees, time.Now()); err != nil {
 			return err
 		}
 	}
@@ -234,5 +261,5 @@ type world struct {
 func (w world) Alive(id string) bool { return w.c.miners.alive(id, w.now) }
 
 func (w world) Standings(ids []string) (map[string]task.Standing, error) {
-	return w.c.Store.Standings(w.ctx, store.Own, ids)
+	return w.c.tip.standingsOf(w.ctx, w.c.Store, ids)
 }

@@ -25,7 +25,7 @@ func (c *Coordinator) serve() {
 	protocol.Hello.Serve(c.Net, c.serveHello)
 	protocol.Accept.Serve(c.Net, c.serveAccept)
 	protocol.Decline.Serve(c.Net, func(_ context.Context, from string, about protocol.About) (protocol.None, error) {
-		return protocol.None{}, c.event(about.Task, from, func(m *lifecycle.Machine) error {
+		return protocol.None{}, c.event(c.find(about.Task), from, func(m *lifecycle.Machine) error {
 			m.Decline(from, time.Now())
 			return nil
 		})
@@ -38,9 +38,8 @@ func (c *Coordinator) serve() {
 	c.serveReferences()
 }
 
-// event applies an assignee's call to an open task.
-func (c *Coordinator) event(id, from string, fn func(*lifecycle.Machine) error) error {
-	r := c.find(id)
+// event applies an assignee's call to a task, which is nil unless it is open.
+func (c *Coordinator) event(r *run, from string, fn func(*lifecycle.Machine) error) error {
 	if r == nil {
 		return errClosed
 	}
@@ -130,12 +129,18 @@ func (c *Coordinator) serveSubmit(ctx context.Context, from string, s protocol.S
 		return protocol.Progress{}, gossip.Refuse(err)
 	}
 	var ack task.Signed
-	err = c.event(s.Task, from, func(m *lifecycle.Machine) (err error) {
+	var taker *lifecycle.Machine
+	r := c.find(s.Task)
+	err = c.event(r, from, func(m *lifecycle.Machine) (err error) {
 		if err = m.Add(s.Message, s.Receipt, tree, time.Now()); err == nil && s.Receipt != nil {
-			ack, err = m.Ack(from, time.Now()) // it leaves only once the step has stored the receipt
+			taker = m
+			ack, err = m.Ack(from, time.Now())
 		}
 		return err
 	})
+	if err == nil && taker != nil {
+		err = r.stored(ctx, taker) // before the acknowledgement leaves
+	}
 	if err != nil && !errors.Is(err, errClosed) {
 		return protocol.Progress{}, err
 	}
@@ -154,6 +159,9 @@ func (c *Coordinator) await(ctx context.Context, from string, about protocol.Abo
 		running := r.machine != nil
 		if running {
 			progress = r.machine.Progress(from)
+		}
+		if about.Stage >= protocol.Checking { // it has had them
+			progress.Peers = nil
 		}
 		r.mu.Unlock()
 		if progress.Stage > about.Stage {

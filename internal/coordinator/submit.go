@@ -95,6 +95,9 @@ func (c *Coordinator) replicas(r store.Request) int {
 func (c *Coordinator) Afford(requests ...store.Request) error {
 	var sum ledger.Amount
 	for _, r := range requests {
+		if r.Value == 0 {
+			continue
+		}
 		k := c.replicas(r)
 		sum += books.Read(c.Book, func(s *ledger.State) ledger.Amount {
 			_, locked := s.Quote(r.Model, r.Sampling.MaxTokens, k)
@@ -131,8 +134,11 @@ func (c *Coordinator) setTerms(r *store.Request, o Order) error {
 
 // ready says why the network cannot take a request now, if so.
 func (c *Coordinator) ready(r store.Request, model string) error {
-	serving, _ := c.Roster(r.Model, 0)
 	fit, _ := c.Roster(r.Model, r.Value)
+	serving := fit
+	if len(fit) < r.MinK {
+		serving, _ = c.Roster(r.Model, 0)
+	}
 	switch {
 	case len(serving) == 0:
 		return fmt.Errorf("no miner that serves %s is online and in good standing", model)

@@ -27,6 +27,11 @@ func (m *Machine) Advance(now time.Time, world World) (fx Effects, err error) {
 	if err == nil && m.stage > protocol.Running {
 		err = m.settle(now, world, &fx)
 	}
+	if m.Unstored() && !m.revealed && now.Before(m.storeBy) {
+		fx.wake(m.storeBy)
+	} else if m.Unstored() {
+		m.flush = true
+	}
 	if err == nil && m.flush {
 		entries := m.Entries()
 		fx.Trees, fx.From, fx.Entries = m.trees, m.stored, entries[m.stored:]
@@ -40,6 +45,9 @@ func (fx *Effects) wake(at time.Time) {
 		fx.Wake = at
 	}
 }
+
+// gossips reports whether headers are gossiped. Among many miners, that would cost more than all the rest of a task.
+func (m *Machine) gossips() bool { return len(m.Ranking()) <= limits.Assignees }
 
 func (m *Machine) commitBy(o *offer) time.Time {
 	if by := time.UnixMilli(m.Header().Body.CommitBy).Add(o.extra); by.After(m.grace) {
@@ -75,7 +83,7 @@ func (m *Machine) run(now time.Time, world World, fx *Effects) error {
 		return announce(m, seal, now)
 	}
 	if attempt := m.Header().Body.Attempt; attempt > m.gossiped {
-		m.gossiped, fx.Gossip = attempt, true
+		m.gossiped, fx.Gossip = attempt, m.gossips()
 	}
 	for _, id := range m.Working() {
 		o := m.offer(id, now)
@@ -176,7 +184,8 @@ func (m *Machine) settle(now time.Time, world World, fx *Effects) error {
 		if m.stage == protocol.Sealed {
 			// The replays are stored first: asked again after a restart, they would no longer be blind.
 			m.flush = m.flush || len(m.asked) > 0
-			m.stage, m.deadline, fx.Share = protocol.Checking, now.Add(m.timing.Check), true
+			m.stage, m.deadline, m.enclosing = protocol.Checking, now.Add(m.timing.Check), m.small()
+			fx.Share = !m.enclosing
 		}
 		if waitFor(func(r *verify.Replica) bool { return r.Bundle != nil && r.Check == nil }) {
 			return nil

@@ -16,7 +16,9 @@ import (
 
 func (m *Machine) offer(miner string, now time.Time) *offer {
 	if m.offers[miner] == nil {
-		m.offers[miner] = &offer{since: now, last: now}
+		if m.offers[miner] = (&offer{since: now}); m.gossips() {
+			m.offers[miner].last = now
+		}
 	}
 	return m.offers[miner]
 }
@@ -96,13 +98,18 @@ func (m *Machine) Add(message task.Signed, receipt []byte, tree *evidence.Tree, 
 		return nil
 	}
 	if err == nil && e.Receipt != nil {
-		// The receipt is about to be acknowledged.
-		if m.flush = true; revealing {
-			m.trees = append(m.trees, tree)
+		// The receipt is about to be acknowledged. Reveals come close together, so they wait a moment for each other.
+		if m.flush = m.flush || !revealing; revealing {
+			if m.trees = append(m.trees, tree); len(m.trees) == 1 {
+				m.storeBy = now.Add(m.timing.Offer)
+			}
 		}
 	}
 	return err
 }
+
+// Unstored reports whether a receipt has been taken that no Effects have had stored yet.
+func (m *Machine) Unstored() bool { return len(m.trees) > 0 }
 
 // Progress is the task as an assignee may see it. Call it only once the last Effects are stored.
 func (m *Machine) Progress(miner string) protocol.Progress {
@@ -112,12 +119,27 @@ func (m *Machine) Progress(miner string) protocol.Progress {
 	}
 	if own := m.Replica(miner); m.stage == protocol.Checking && own != nil && own.Bundle != nil {
 		for _, r := range m.Revealed() {
+			peer := protocol.Peer{Miner: r.ID, Evidence: r.Tree.Root().String()}
+			if m.enclosing {
+				peer.Blocks = protocol.Blocks(r.Tree)
+			}
 			if r != own {
-				p.Peers = append(p.Peers, protocol.Peer{Miner: r.ID, Evidence: r.Tree.Root().String()})
+				p.Peers = append(p.Peers, peer)
 			}
 		}
 	}
 	return p
+}
+
+// small reports whether the answers fit in one reply together.
+func (m *Machine) small() bool {
+	size := 0
+	for _, r := range m.Revealed() {
+		for _, b := range r.Tree.Blocks() {
+			size += len(b.Data)
+		}
+	}
+	return size < limits.StreamBytes-limits.GossipBytes
 }
 
 // Ack signs for a miner's receipt. It returns nil if the case holds none.

@@ -69,7 +69,7 @@ type Effects struct {
 	Trees   []*evidence.Tree
 	From    int
 	Entries []verify.Entry
-	// Share lets the replicas read each other's evidence.
+	// Share lets the replicas fetch each other's evidence, which is too large to be sent to them.
 	Share bool
 	// Gossip publishes the latest header. Offers get it directly.
 	Gossip    bool
@@ -93,7 +93,9 @@ type Machine struct {
 	stored    int  // entries that are on disk
 	flush     bool // the others must be, before anything more is said
 	trees     []*evidence.Tree
-	gossiped  int // attempt
+	storeBy   time.Time // the trees
+	enclosing bool      // the replicas get each other's evidence with the progress
+	gossiped  int       // attempt
 	offers    map[string]*offer
 	grace     time.Time // nobody is dropped before this
 	cancelled bool

@@ -298,7 +298,7 @@ func TestAnyHistoryEndsWell(t *testing.T) {
 		s := newShell(t, rapid.IntRange(1, 3).Draw(rt, "k"), rapid.IntRange(0, 2).Draw(rt, "spares"))
 		s.after(0)
 		var seal task.Signed
-		var acked []string
+		var acked, taken []string
 		for _, event := range rapid.SliceOfN(rapid.IntRange(0, 9), 0, 30).Draw(rt, "events") {
 			id := rapid.SampledFrom(s.Header().Body.Assignees).Draw(rt, "miner")
 			var wait time.Duration
@@ -307,24 +307,29 @@ func TestAnyHistoryEndsWell(t *testing.T) {
 				s.Decline(id, s.now)
 			case 1:
 				s.restart()
+				taken = nil
 			case 2:
 				wait = rapid.SampledFrom([]time.Duration{time.Second, timing.Accept, timing.Load}).Draw(rt, "wait")
 			case 3, 4, 5, 6:
 				_ = s.commit(id) // a refusal is one of the things that can happen
 			default:
 				if s.reveal(id) == nil {
-					acked = append(acked, id)
+					taken = append(taken, id)
 				}
 			}
-			s.replay(s.after(wait).Asks)
+			if s.replay(s.after(wait).Asks); !s.Unstored() {
+				acked, taken = append(acked, taken...), nil
+			} else if wait > 0 {
+				rt.Fatal("a receipt is kept waiting for the others")
+			}
 			if given := s.Progress(id).Seal; seal != nil && !slices.Equal(seal, given) {
 				rt.Fatal("the seal changed")
 			} else {
 				seal = given
 			}
 		}
-		outcome := s.finish().Body.Outcome
-		for _, m := range outcome.Miners {
+		acked = append(acked, taken...)
+		for _, m := range s.finish().Body.Outcome.Miners {
 			if m.Verdict == task.Fail || slices.Contains(acked, m.ID) != (m.Verdict == task.Pass) {
 				rt.Fatalf("%s: %s %v; acknowledged were %v", m.ID, m.Verdict, m.Reasons, acked)
 			}

@@ -1,6 +1,7 @@
 package miner
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"slices"
@@ -33,7 +34,6 @@ type delivery struct {
 	tree   *evidence.Tree
 
 	revealed bool
-	shared   bool
 	ack      task.Signed
 }
 
@@ -99,7 +99,7 @@ func (d *delivery) run(ctx context.Context) (record task.Record, err error) {
 	if signed.Body.Header.Task != d.Task {
 		return record, errors.New("the coordinator sent the record of another task")
 	}
-	d.share(ctx, nil)
+	d.share(ctx, signed.Body)
 	return signed.Body, nil
 }
 
@@ -154,18 +154,20 @@ func (d *delivery) reveal(ctx context.Context, stage protocol.Stage) (protocol.P
 	return p, err
 }
 
-// share opens the evidence to its readers. That is safe once the replays are over.
-func (d *delivery) share(ctx context.Context, peers []protocol.Peer) {
+// share opens the evidence to its readers. That is safe once the task has its record.
+func (d *delivery) share(ctx context.Context, record task.Record) {
 	root, err := evidence.ParseCID(d.Evidence)
-	if err != nil || d.shared {
+	if err != nil {
 		return
 	}
 	readers := []string{d.Coordinator}
 	if d.header.Body.Privacy != task.PrivacyEncrypted {
 		readers = append(readers, protocol.Auditors(d.Coordinator))
 	}
-	for _, peer := range peers {
-		readers = append(readers, peer.Miner)
+	for _, m := range record.Outcome.Miners {
+		if m.Evidence != "" && m.ID != d.Self.ID() {
+			readers = append(readers, m.ID)
+		}
 	}
 	if d.header.Body.Privacy == task.PrivacyPublic {
 		readers = append(readers, evidence.Anyone)
@@ -173,7 +175,6 @@ func (d *delivery) share(ctx context.Context, peers []protocol.Peer) {
 	if err := d.Config.Evidence.Grant(ctx, []cid.Cid{root}, readers...); err != nil {
 		d.Log.Warn("cannot share evidence", "task", d.Task, "error", err)
 	}
-	d.shared = true
 }
 
 // erase gives up the evidence of an encrypted task, of which the vault is to be the only copy.
@@ -196,7 +197,6 @@ func (d *delivery) check(ctx context.Context, p protocol.Progress) (protocol.Pro
 	if err != nil {
 		return p, err
 	}
-	d.share(ctx, p.Peers)
 	limited, cancel := context.WithTimeout(ctx, checkTime)
 	defer cancel()
 	others := make([]*evidence.Bundle, len(p.Peers))
@@ -224,7 +224,10 @@ func (d *delivery) pull(ctx context.Context, peer protocol.Peer) *evidence.Bundl
 	if err != nil {
 		return nil
 	}
-	tree, err := d.Exchange.Fetch(ctx, root)
+	tree, err := protocol.Submission{Evidence: peer.Blocks}.Tree()
+	if tree == nil || tree.Root() != root {
+		tree, err = d.Exchange.Fetch(ctx, root)
+	}
 	if err != nil {
 		d.Log.Debug("cannot fetch a replica's evidence", "task", d.Task, "error", err)
 		return nil
@@ -241,6 +244,8 @@ func (d *delivery) published(record task.Record) bool {
 		return false
 	}
 	digest, err := receipt.Digest(attest.ProfileSpec)
+	// The others' need no parsing. A coordinator that spelled this one's provider otherwise would only see it published twice.
+	record.Receipts = slices.DeleteFunc(slices.Clone(record.Receipts), func(raw []byte) bool { return !bytes.Contains(raw, []byte(d.Self.ID())) })
 	return err == nil && verify.Holds(record, digest)
 }
 

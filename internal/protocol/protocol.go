@@ -174,6 +174,8 @@ type Progress struct {
 type Peer struct {
 	Miner    string `json:"miner"`
 	Evidence string `json:"evidence"`
+	// Blocks are those of that tree, the root first, unless they have to be fetched.
+	Blocks [][]byte `json:"blocks,omitempty"`
 }
 
 // Cursor asks for the records after a sequence number.

@@ -41,7 +41,7 @@ func (s *Store) AddAnswer(ctx context.Context, a Answer, now time.Time) error {
 
 // FinishAnswer stores an answer's last state.
 func (s *Store) FinishAnswer(ctx context.Context, a Answer) error {
-	return s.db.Write(ctx, func(tx *sqlite.Tx) {
+	return s.db.WriteSoon(ctx, func(tx *sqlite.Tx) {
 		tx.Exec(`UPDATE answers SET done = 1, answer = ? WHERE coordinator = ? AND task = ?`, encode(tx, a), a.Coordinator, a.Task)
 		Tally{Answers, a.Verdict()}.add(tx)
 	})

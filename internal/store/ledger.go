@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/minerd/minerd/internal/base/sqlite"
@@ -18,13 +19,29 @@ type Posted struct {
 	Postings []ledger.Posting
 	// Snapshot, if set, is the state after the entry.
 	Snapshot []byte
+	// Queued, if set, is called once the write has its place in the queue.
+	Queued func()
+}
+
+// post runs a write that holds some entries, of which any may be nil.
+func (s *Store) post(ctx context.Context, fn func(*sqlite.Tx), entries ...*Posted) error {
+	pending := s.db.Queue(ctx, fn)
+	for _, p := range entries {
+		if p != nil && p.Queued != nil {
+			p.Queued()
+		}
+	}
+	return pending.Wait(0)
 }
 
 func (p *Posted) write(tx *sqlite.Tx, coordinator string) {
 	if p == nil {
 		return
 	}
-	tx.Exec(`INSERT INTO ledger VALUES (?, ?, ?)`, coordinator, p.Entry.Body.Seq, []byte(p.Entry.Raw))
+	if tx.Exec(`INSERT INTO ledger SELECT ?1, ?2, ?3 WHERE ?2 = 1 OR EXISTS (SELECT 1 FROM ledger WHERE coordinator = ?1 AND seq = ?2 - 1)`,
+		coordinator, p.Entry.Body.Seq, []byte(p.Entry.Raw)) == 0 {
+		tx.Fail(errors.New("the ledger's entry before this one was not stored"))
+	}
 	for n, posting := range p.Postings {
 		if coordinator == Own {
 			owe(tx, p.Entry.Hash, n, posting)
@@ -38,11 +55,11 @@ func (p *Posted) write(tx *sqlite.Tx, coordinator string) {
 
 // Post adds entries to a log.
 func (s *Store) Post(ctx context.Context, coordinator string, entries ...*Posted) error {
-	return s.db.Write(ctx, func(tx *sqlite.Tx) {
+	return s.post(ctx, func(tx *sqlite.Tx) {
 		for _, p := range entries {
 			p.write(tx, coordinator)
 		}
-	})
+	}, entries...)
 }
 
 // Log returns a page of a log after a sequence number.

@@ -6,6 +6,7 @@ import (
 	"embed"
 	"errors"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/minerd/minerd/internal/base/codec"
@@ -19,7 +20,14 @@ var migrations embed.FS
 var ErrNotFound = errors.New("not found")
 
 // Store is safe for concurrent use, also by several processes.
-type Store struct{ db *sqlite.DB }
+type Store struct {
+	db *sqlite.DB
+	// log is the size of the ledgers' logs up to a row.
+	log struct {
+		sync.Mutex
+		row, bytes int64
+	}
+}
 
 // Open opens or creates the database.
 func Open(ctx context.Context, path string) (*Store, error) {
@@ -27,7 +35,7 @@ func Open(ctx context.Context, path string) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Store{db}, nil
+	return &Store{db: db}, nil
 }
 
 // Close closes the database.
@@ -92,7 +100,7 @@ func (name Setting[T]) set(tx *sqlite.Tx, v T) {
 // database is within a size. It keeps the last day's, against which duplicates are recognised.
 func (s *Store) Prune(ctx context.Context, now time.Time, retention time.Duration, quota int64) error {
 	// The ledger's log is never pruned, so it must not crowd out what is.
-	log, err := first(sqlite.Column[int64](ctx, s.db, `SELECT coalesce(sum(length(signed)), 0) FROM ledger`))
+	log, err := s.logBytes(ctx)
 	if err != nil {
 		return err
 	}
@@ -114,6 +122,18 @@ func (s *Store) Prune(ctx context.Context, now time.Time, retention time.Duratio
 		}
 	}
 	return s.db.Scrub(ctx)
+}
+
+// logBytes reads only the entries that are new since it last ran.
+func (s *Store) logBytes(ctx context.Context) (int64, error) {
+	s.log.Lock()
+	defer s.log.Unlock()
+	more, err := first(sqlite.Rows(ctx, s.db, func(v *[2]int64) []any { return []any{&v[0], &v[1]} },
+		`SELECT coalesce(max(rowid), ?1), coalesce(sum(length(signed)), 0) FROM ledger WHERE rowid > ?1`, s.log.row))
+	if err == nil {
+		s.log.row, s.log.bytes = more[0], s.log.bytes+more[1]
+	}
+	return s.log.bytes, err
 }
 
 const keepAtLeast = 25 * time.Hour

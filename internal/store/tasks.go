@@ -101,7 +101,7 @@ func (s *Store) Entries(ctx context.Context, id string) ([]verify.Entry, error) 
 // Append adds to a transcript, from position from on. Its first entry uses up the task's number.
 // posted, if not nil, is the ledger's entry that goes with it.
 func (s *Store) Append(ctx context.Context, id string, number int64, from int, entries []verify.Entry, posted *Posted) error {
-	return s.db.Write(ctx, func(tx *sqlite.Tx) {
+	return s.post(ctx, func(tx *sqlite.Tx) {
 		posted.write(tx, Own)
 		if from == 0 {
 			TaskNumber.set(tx, number)
@@ -109,13 +109,13 @@ func (s *Store) Append(ctx context.Context, id string, number int64, from int, e
 		for i, e := range entries {
 			tx.Exec(`INSERT INTO entries VALUES (?, ?, ?)`, id, from+i, encode(tx, e))
 		}
-	})
+	}, posted)
 }
 
 // CloseTask puts a record on the feed and into the ledger, and moves the standings, in one transaction.
 func (s *Store) CloseTask(ctx context.Context, record *task.Verified[task.Record], posted *Posted) error {
 	r := record.Body
-	return s.db.Write(ctx, func(tx *sqlite.Tx) {
+	return s.post(ctx, func(tx *sqlite.Tx) {
 		posted.write(tx, Own)
 		tx.Exec(`INSERT INTO records VALUES (?, ?, ?)`, r.Seq, r.Header.Task, []byte(record.Raw))
 		for _, m := range r.Outcome.Miners {
@@ -125,7 +125,7 @@ func (s *Store) CloseTask(ctx context.Context, record *task.Verified[task.Record
 		FeedHead.set(tx, Head{r.Seq, record.Hash})
 		tx.Exec(`DELETE FROM entries WHERE task = ?`, r.Header.Task)
 		tx.Exec(`UPDATE tasks SET closed_at = ?, request = NULL WHERE id = ?`, r.ClosedAt, r.Header.Task)
-	})
+	}, posted)
 }
 
 // RefuseTask closes a task that never ran.

@@ -17,6 +17,8 @@ const (
 	Replicas = 9
 	// Assignees bounds the replacements for one task, so that its record fits a gossip message.
 	Assignees = 16
+	// Shortlist is the most miners in a task's roster: its Assignees, and as many again to draw verifiers from.
+	Shortlist = 2 * Assignees
 	// StopStrings and StopBytes keep the check of an answer's ending cheap.
 	StopStrings = 16
 	StopBytes   = 128

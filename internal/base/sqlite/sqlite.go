@@ -23,8 +23,9 @@ import (
 // DB is a database whose commits have reached the disk when they return.
 type DB struct {
 	*sql.DB
-	// Writers queue here, since SQLite's own busy handler waits by sleeping.
-	writing sync.Mutex
+	writer *writer
+	// queries holds an *sql.Stmt for each that has been run. Parsing one costs more than most do.
+	queries sync.Map
 }
 
 // Open opens or creates the file, readable by its owner alone, and applies the numbered
@@ -54,10 +55,14 @@ func Open(ctx context.Context, path string, source fs.FS) (*DB, error) {
 	for wait := 5 * time.Millisecond; errors.As(err, new(*driver.Error)) && wait < time.Second/2 && routine.Sleep(ctx, wait); wait *= 2 {
 		err = migrate(ctx, db, source)
 	}
+	var conn *sql.Conn
+	if err == nil {
+		conn, err = db.Conn(ctx)
+	}
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), db.Close())
 	}
-	return &DB{DB: db}, nil
+	return &DB{DB: db, writer: newWriter(conn)}, nil
 }
 
 func address(path string, options url.Values) string {
@@ -85,66 +90,26 @@ func migrate(ctx context.Context, db *sql.DB, source fs.FS) error {
 	return err
 }
 
-// Write runs fn in one transaction. Once begun, it is not interrupted by ctx.
-func (db *DB) Write(ctx context.Context, fn func(*Tx)) error {
-	db.writing.Lock()
-	defer db.writing.Unlock()
+func (db *DB) query(ctx context.Context, query string, args []any) (*sql.Rows, error) {
 	if err := ctx.Err(); err != nil {
-		return err
+		return nil, err
 	}
-	ctx = context.WithoutCancel(ctx)
-	inner, err := db.BeginTx(ctx, nil)
-	if err != nil {
-		return err
+	s, known := db.queries.Load(query)
+	if !known {
+		prepared, err := db.PrepareContext(ctx, query)
+		if err != nil {
+			return nil, err
+		}
+		if s, known = db.queries.LoadOrStore(query, prepared); known {
+			_ = prepared.Close()
+		}
 	}
-	// This also frees the write lock if fn panics and its caller recovers, as an HTTP server does.
-	defer func() { _ = inner.Rollback() }()
-	tx := &Tx{ctx: ctx, tx: inner}
-	if fn(tx); tx.err != nil {
-		return tx.err
-	}
-	return inner.Commit()
-}
-
-// Tx is a transaction that remembers its first error and does nothing after it.
-type Tx struct {
-	ctx context.Context
-	tx  *sql.Tx
-	err error
-}
-
-// Exec runs a statement and returns how many rows it changed.
-func (t *Tx) Exec(query string, args ...any) int64 {
-	if t.err != nil {
-		return 0
-	}
-	result, err := t.tx.ExecContext(t.ctx, query, args...)
-	if t.err = err; err != nil {
-		return 0
-	}
-	var n int64
-	n, t.err = result.RowsAffected()
-	return n
-}
-
-// Int runs a query that yields one integer.
-func (t *Tx) Int(query string, args ...any) (n int64) {
-	if t.err == nil {
-		t.err = t.tx.QueryRowContext(t.ctx, query, args...).Scan(&n)
-	}
-	return n
-}
-
-// Fail makes the transaction roll back with err, unless it has failed already.
-func (t *Tx) Fail(err error) {
-	if t.err == nil {
-		t.err = err
-	}
+	return s.(*sql.Stmt).Query(args...) // without ctx, whose watching takes two goroutines
 }
 
 // Rows runs a query and collects its rows. fields says where the columns of one row go.
 func Rows[T any](ctx context.Context, db *DB, fields func(*T) []any, query string, args ...any) ([]T, error) {
-	rows, err := db.QueryContext(ctx, query, args...)
+	rows, err := db.query(ctx, query, args)
 	if err != nil {
 		return nil, err
 	}
@@ -167,14 +132,6 @@ func Column[T any](ctx context.Context, db *DB, query string, args ...any) ([]T,
 
 // UsedBytes is a query for the size of a database's pages that hold data.
 const UsedBytes = `SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size`
-
-// Scrub empties the write-ahead log, which holds old copies of rows that have been deleted.
-func (db *DB) Scrub(ctx context.Context) error {
-	db.writing.Lock()
-	defer db.writing.Unlock()
-	_, err := db.ExecContext(ctx, `PRAGMA wal_checkpoint(TRUNCATE)`)
-	return err
-}
 
 // CannotWrite reports whether an error means that the disk is full or failing.
 func CannotWrite(err error) bool {
