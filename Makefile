@@ -8,7 +8,7 @@ endif
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 BUILDFLAGS ?= -trimpath
 
-.PHONY: build dist check-dist demo test test-race lint bench-detect economics contracts clean
+.PHONY: build dist check-dist demo test test-race lint chaos fuzz bench bench-detect economics contracts clean
 
 build:
 	go build -ldflags '$(LDFLAGS)' -o bin/minerd ./cmd/minerd
@@ -32,6 +32,15 @@ test-race:
 lint:
 	go vet ./...
 	golangci-lint run
+
+chaos:
+	test/chaos/run.sh $(ARGS)
+
+fuzz:
+	scripts/fuzz.sh $(ARGS)
+
+bench: build
+	bin/minerd bench --full
 
 bench-detect:
 	go run ./tools/benchdetect -ollama "$$(scripts/ollama.sh native),$$(scripts/ollama.sh generic)" $(ARGS)

@@ -51,7 +51,7 @@ func (a *app) call(ctx context.Context, h holder, method, route string, in, out 
 	case !slices.Contains(known, h.coordinator):
 		return wrongf("name the account's coordinator with --coordinator, one of %s", strings.Join(known, ", "))
 	}
-	if slices.Contains([]string{"fund", "params", "price"}, route) && h.coordinator != f.Key.ID() {
+	if slices.Contains([]string{"fund", "params", "price", "reclaim"}, route) && h.coordinator != f.Key.ID() {
 		return wrongf("only the coordinator can do that: name its folder with --dir, or pass --api with a key that has the scope admin")
 	}
 	return node.Visit(ctx, c, func(url, token string) error {
@@ -98,6 +98,9 @@ func (a *app) accountCommands() []*cobra.Command {
 	return []*cobra.Command{
 		a.earnings(),
 		a.action("fund ACCOUNT AMOUNT", "Grant coins, as the coordinator\nAn account is a node's ID, an API key's ID, pool or rewards.", cobra.ExactArgs(2), payment),
+		a.action("reclaim KEY ACCOUNT", "Move a revoked key's coins to another account, on the coordinator's machine", cobra.ExactArgs(2), func(args []string) (any, error) {
+			return api.Reclaim{Key: args[0], To: args[1]}, ledger.CheckAccount(args[1])
+		}),
 		a.action("transfer ACCOUNT AMOUNT", "Pay another account", cobra.ExactArgs(2), payment),
 		a.action("bond AMOUNT", "Move coins from the balance to the bond\nA bond lets a miner take tasks of more value. A conviction forfeits all of it.", cobra.ExactArgs(1), sum),
 		a.action("withdraw AMOUNT", "Move coins from the bond to the balance\nThat needs every task settled, and the cooldown over.", cobra.ExactArgs(1), sum),

@@ -115,7 +115,7 @@ func (a *app) logger(c node.LogConfig) *slog.Logger {
 // readFile is readText that also mends a named file of JSON which has been pasted. The standard input may be a prompt.
 func (a *app) readFile(path string) ([]byte, error) {
 	data, err := a.readText(path)
-	if err != nil || path == "-" {
+	if err != nil {
 		return data, err
 	}
 	if data, err = text.TidyJSON(data); err != nil {

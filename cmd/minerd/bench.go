@@ -51,8 +51,10 @@ The parts are `+strings.Join(bench.Parts(), ", ")+`. The last two take long, and
 func (a *app) printFigures(figures []bench.Figure) {
 	rows := [][]any{{"FIGURE", "VALUE", "TARGET", "MEASURED", "BASELINE"}}
 	for _, f := range figures {
-		target := fmt.Sprintf("at most %v", f.AtMost)
-		if f.AtLeast > 0 {
+		target := "-"
+		if f.AtMost > 0 {
+			target = fmt.Sprintf("at most %v", f.AtMost)
+		} else if f.AtLeast > 0 {
 			target = fmt.Sprintf("at least %v", f.AtLeast)
 		}
 		if !f.Met {

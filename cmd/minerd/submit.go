@@ -24,6 +24,8 @@ func apiFlag(cmd *cobra.Command, url *string) {
 	cmd.Flags().StringVar(url, "api", "", "the coordinator's `URL` (default MINERD_API, else the data folder's api.listen)")
 }
 
+var errNoKey = wrongf("set MINERD_API_KEY to a key from `minerd init`, `minerd devnet` or `minerd key create`")
+
 func (a *app) apiClient(url string) (client.Client, error) {
 	if url = cmp.Or(url, os.Getenv("MINERD_API")); url == "" {
 		config, err := a.config()
@@ -36,7 +38,7 @@ func (a *app) apiClient(url string) (client.Client, error) {
 	}
 	c := client.Client{URL: url, Key: strings.TrimSpace(os.Getenv("MINERD_API_KEY"))}
 	if c.Key == "" {
-		return c, wrongf("set MINERD_API_KEY to a key from `minerd init`, `minerd devnet` or `minerd key create`")
+		return c, errNoKey
 	}
 	return c, nil
 }
@@ -61,7 +63,7 @@ With - the prompt is read from standard input. The key comes from MINERD_API_KEY
 			return err
 		}
 		if request.Prompt = args[0]; args[0] == "-" {
-			data, err := a.readFile("-")
+			data, err := a.readText("-")
 			if err != nil {
 				return err
 			}

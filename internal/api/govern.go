@@ -3,6 +3,7 @@ package api
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"net/http"
 
 	"github.com/danielgtaylor/huma/v2"
@@ -64,4 +65,32 @@ func unprocessable(err error) error {
 		return nil
 	}
 	return newProblem(http.StatusUnprocessableEntity, err.Error())
+}
+
+// Reclaim names a revoked key, and the account that is to have its coins.
+type Reclaim struct {
+	Key string `json:"key"`
+	To  string `json:"to"`
+}
+
+// reclaimRoute is for the operator's own machine. It may be repeated for what escrows refund later.
+func (d desk) reclaimRoute(book *books.Book) {
+	route(d.server, d.govern, huma.Operation{OperationID: "ledger-reclaim", Method: http.MethodPost, Path: "/v1/ledger/reclaim"}, func(ctx context.Context, in *struct{ Body Reclaim }) (*body[ledger.View], error) {
+		view := func(id string) ledger.View {
+			return books.Read(book, func(s *ledger.State) ledger.View { return s.View(id) })
+		}
+		key, err := d.Store.Key(ctx, in.Body.Key)
+		if err != nil || key.RevokedAt == 0 {
+			return nil, unprocessable(fmt.Errorf("%.70q is not a revoked key; `minerd key list` shows the keys", in.Body.Key))
+		}
+		held := view(key.ID)
+		transfer := ledger.Action{Transfer: &ledger.Payment{To: in.Body.To, Amount: held.Balance + held.Bond}}
+		if err = book.CheckPayee(ctx, transfer); err == nil && held.Bond > 0 {
+			err = book.Act(ctx, key.ID, ledger.Action{Withdraw: &held.Bond})
+		}
+		if err == nil && transfer.Transfer.Amount > 0 {
+			err = book.Act(ctx, key.ID, transfer)
+		}
+		return &body[ledger.View]{view(in.Body.To)}, err
+	})
 }

@@ -96,6 +96,7 @@ func NewDesk(c Config, teller books.Teller, book *books.Book) http.Handler {
 	})
 	if book != nil {
 		d.governRoutes(book)
+		d.reclaimRoute(book)
 	}
 	return d.server
 }

@@ -171,10 +171,10 @@ func (c *Coordinator) serveRequest(ctx context.Context, from string, s protocol.
 	if !c.requesters.of(from).Allow() {
 		return protocol.Ruling{}, errors.New("too many requests")
 	}
-	if transfer := request.Body.Action.Transfer; transfer != nil {
-		if err := c.Store.CheckPayee(ctx, transfer.To); err != nil {
-			return protocol.Ruling{Refusal: err.Error()}, nil
-		}
+	if err := c.Book.CheckPayee(ctx, request.Body.Action); errors.Is(err, store.ErrPayee) {
+		return protocol.Ruling{Refusal: err.Error()}, nil
+	} else if err != nil {
+		return protocol.Ruling{}, err
 	}
 	err = c.Book.Enter(ctx, ledger.Entry{Request: s.Message})
 	if !errors.Is(err, ledger.ErrRefused) {

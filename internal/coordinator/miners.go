@@ -68,19 +68,24 @@ func (c *Coordinator) hear(beat *task.Verified[task.Heartbeat]) {
 func (t *miners) update(id string, beat task.Heartbeat, now time.Time) (joined bool) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	m := t.known[id]
-	if m == nil {
-		if len(t.known) >= limits.Peers {
-			return false
-		}
-		m = &miner{Miner: Miner{ID: id}}
-		t.known[id] = m
+	if t.known[id] == nil && len(t.known) >= limits.Peers {
+		return false
 	}
+	m := t.entry(id)
 	// Once a heartbeat has expired any time will do, so that a clock set back locks nobody out.
 	if joined = !m.alive(now); joined || beat.At > m.At {
 		m.Heartbeat, m.heard = beat, now
 	}
 	return joined
+}
+
+// entry returns a miner's, and makes it if need be. While that lasts, its connection is not trimmed: it can work only over one.
+func (t *miners) entry(id string) *miner {
+	if t.known[id] == nil {
+		t.known[id] = &miner{Miner: Miner{ID: id}}
+		t.net.Protect(id, true)
+	}
+	return t.known[id]
 }
 
 func (t *miners) expire(now time.Time) {
@@ -89,6 +94,7 @@ func (t *miners) expire(now time.Time) {
 	for id, m := range t.known {
 		if !m.alive(now) && m.Working == 0 {
 			delete(t.known, id)
+			t.net.Protect(id, false)
 		}
 	}
 }
@@ -104,19 +110,12 @@ func (t *miners) reassign(from, to []string, budget time.Duration) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	for _, id := range to {
-		if t.known[id] == nil { // a task resumed before the miner has been heard
-			t.known[id] = &miner{Miner: Miner{ID: id}}
-		}
-		t.known[id].owed += budget
-		if t.known[id].Working++; t.known[id].Working == 1 {
-			t.net.Protect(id, true)
-		}
+		m := t.entry(id) // a task may be resumed before its miner has been heard
+		m.owed, m.Working = m.owed+budget, m.Working+1
 	}
 	for _, id := range from {
-		t.known[id].owed -= budget
-		if t.known[id].Working--; t.known[id].Working == 0 {
-			t.net.Protect(id, false)
-		}
+		m := t.known[id]
+		m.owed, m.Working = m.owed-budget, m.Working-1
 	}
 }
 

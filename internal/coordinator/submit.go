@@ -140,6 +140,8 @@ func (c *Coordinator) ready(r store.Request, model string) error {
 		serving, _ = c.Roster(r.Model, 0)
 	}
 	switch {
+	case c.Draining():
+		return errors.New("the coordinator is shutting down")
 	case len(serving) == 0:
 		return fmt.Errorf("no miner that serves %s is online and in good standing", model)
 	case len(serving) < r.MinK:

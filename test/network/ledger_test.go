@@ -311,3 +311,18 @@ func TestAuditorProvesALedgerForkAndAnOmission(t *testing.T) {
 		t.Errorf("asking for a share: %v", err)
 	}
 }
+
+func TestARevokedKeysCoinsCanBeReclaimed(t *testing.T) {
+	t.Parallel()
+	m := newMarket(t, "2")
+	m.client.post("bond", words{"amount": "0.25"})
+	key, operator := m.client.statement().Account.Account, m.at(m.member)
+	refusedWith(t, operator.try("reclaim", words{"key": key, "to": m.ID()}), "not a revoked key")
+	if err := m.store().RevokeKey(t.Context(), key, time.Now()); err != nil {
+		t.Fatal(err)
+	}
+	for range 2 {
+		operator.post("reclaim", words{"key": key, "to": m.ID()})
+		same(t, "the balance", operator.statement().Account.Balance, ledger.Coin)
+	}
+}

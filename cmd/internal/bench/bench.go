@@ -57,7 +57,7 @@ type runner struct {
 }
 
 func (r *runner) add(f Figure) {
-	f.Met = (f.AtMost == 0 || f.Value <= f.AtMost) && f.Value >= f.AtLeast || f.AtLeast == 0 && f.Value < 0
+	f.Met = (f.AtMost == 0 || f.Value <= f.AtMost) && (f.AtLeast == 0 || f.Value >= f.AtLeast)
 	f.Value = round(f.Value)
 	r.figures = append(r.figures, f)
 }

@@ -75,7 +75,7 @@ func (r *runner) endurance(ctx context.Context) error {
 // scale compares networks of 200 and of 20 nodes.
 func (r *runner) scale(ctx context.Context) error {
 	var joined, perTask, idle [2]Reading
-	var sizes [2]float64
+	var sizes, memory [2]float64
 	for i, nodes := range []int{r.sized(200, 8), r.sized(20, 4)} {
 		n, err := r.newNetwork(ctx, 0)
 		if err != nil {
@@ -97,10 +97,13 @@ func (r *runner) scale(ctx context.Context) error {
 		cpu, wait := n.coordinator.cpu(), time.Duration(r.sized(30, 1))*time.Second
 		routine.Sleep(ctx, wait)
 		idle[i] = reading(ms(n.coordinator.cpu()-cpu)/wait.Seconds(), "ms of the idle coordinator's CPU a second, with %d nodes", nodes)
+		memory[i], _ = n.coordinator.memory()
 		n.close()
 	}
 	r.add(Figure{Name: "discovery_s", Value: joined[0].Value, AtMost: 30, Measured: joined[0], Baseline: joined[1]})
 	r.ratio("scale_cpu_ratio", 1.5, perTask[0], perTask[1])
 	r.ratio("heartbeat_cpu_ratio", round(1.2*sizes[0]/sizes[1]), idle[0], idle[1])
+	more := sizes[0] - sizes[1]
+	r.project(costs{task: perTask[1].Value, idleMiner: (idle[0].Value - idle[1].Value) / more, minerMB: (memory[0] - memory[1]) / more})
 	return ctx.Err()
 }

@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/prometheus/procfs"
@@ -120,7 +121,7 @@ func (n *network) spawn(ctx context.Context, args ...string) (*process, io.Write
 	}
 	cmd, p := exec.CommandContext(ctx, n.Program, append(args, "--dir", dir)...), &process{dir: dir, stop: func() {}}
 	n.all = append(n.all, p)
-	cmd.Stderr = n.Log
+	cmd.Stderr, cmd.Env = n.Log, slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "MINERD_") })
 	in, err := cmd.StdinPipe()
 	if err != nil {
 		return nil, nil, nil, err

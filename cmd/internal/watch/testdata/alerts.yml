@@ -37,7 +37,11 @@ tests:
       - {series: 'minerd_auditor_backlog_records{instance="ill"}', values: 5000x90}
       - {series: 'minerd_auditor_findings_total{instance="well",status="unchecked"}', values: 0x80 1x9}
       - {series: 'minerd_auditor_findings_total{instance="ill",status="unchecked"}', values: 0+1x90}
+      - {series: 'minerd_coordinator_settlement_troubled{instance="well"}', values: 0x85 1x4}
+      - {series: 'minerd_coordinator_settlement_troubled{instance="ill"}', values: 1x90}
+      - {series: 'minerd_coordinator_unbacked_coins{instance="well"}', values: 0x90}
+      - {series: 'minerd_coordinator_unbacked_coins{instance="ill"}', values: 1x90}
     promql_expr_test:
       - expr: count by (instance) (count by (instance, alertname) (ALERTS{alertstate="firing"}))
         eval_time: 90m
-        exp_samples: [{labels: '{instance="ill"}', value: 15}]
+        exp_samples: [{labels: '{instance="ill"}', value: 17}]
