@@ -6,7 +6,6 @@ import (
 	"context"
 	"crypto/sha256"
 	"fmt"
-	"net"
 	"net/http"
 	"net/url"
 	"os"
@@ -19,6 +18,8 @@ import (
 	"time"
 
 	"github.com/ollama/ollama/api"
+
+	"github.com/minerd/minerd/internal/base/port"
 )
 
 const (
@@ -31,7 +32,7 @@ const (
 
 // Server is a running `ollama serve` that listens on loopback and has its cloud features off.
 type Server struct {
-	// URL is the base address, such as "http://127.0.0.1:40123".
+	// URL is the base address, such as "http://127.0.0.1:20123".
 	URL string
 
 	client *api.Client
@@ -50,15 +51,17 @@ func Start(ctx context.Context, binary, dir string) (*Server, error) {
 	if err := os.MkdirAll(home, 0o700); err != nil {
 		return nil, err
 	}
-	address, err := freeAddress(ctx)
-	if err != nil {
-		return nil, err
-	}
 	log, err := os.Create(filepath.Join(dir, "ollama.log"))
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = log.Close() }() // The server holds its own descriptor.
+	number, release, err := port.Reserve()
+	if err != nil {
+		return nil, err
+	}
+	defer release() // By then the server holds the port, or has ended.
+	address := fmt.Sprint("127.0.0.1:", number)
 
 	// Without keep-alives the client leaves no goroutine behind.
 	web := &http.Client{Transport: &http.Transport{DisableKeepAlives: true}}
@@ -145,14 +148,6 @@ func environment(address, home string) []string {
 		"OLLAMA_MAX_LOADED_MODELS=16",
 		"OLLAMA_NUM_PARALLEL=1",
 	)
-}
-
-func freeAddress(ctx context.Context) (string, error) {
-	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", "127.0.0.1:0")
-	if err != nil {
-		return "", fmt.Errorf("find a free loopback port: %w", err)
-	}
-	return listener.Addr().String(), listener.Close()
 }
 
 func tail(path string) string {
