@@ -65,9 +65,11 @@ func (n *Node) Start() error {
 	}
 	hints, _ := parsePeers(n.config.Hints) // hints are worth no error
 	n.spawn(func() {
-		for wait := 2 * time.Second; n.sleep(wait); wait = lastRedial {
+		// The first round is unconditional. If this node's address has changed, only it can tell the others.
+		for first := true; first || n.sleep(lastRedial); first = false {
 			n.dismissStrangers()
-			if len(n.Peers()) == 0 {
+			n.conduct.forget(time.Now())
+			if first || len(n.Peers()) == 0 {
 				for _, info := range hints {
 					neighbours{n}.HandlePeerFound(info)
 				}

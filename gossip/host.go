@@ -35,7 +35,7 @@ func (n *Node) newHost() (host.Host, error) {
 		return nil, err
 	}
 	options := []libp2p.Option{
-		libp2p.Identity(key), libp2p.UserAgent(n.agent(n.config.Key.ID())), libp2p.DisableMetrics(),
+		libp2p.Identity(key), libp2p.UserAgent(n.agent(n.config.Key.ID())), libp2p.DisableMetrics(), libp2p.ConnectionGater(&n.conduct),
 		libp2p.Transport(tcp.NewTCPTransport), libp2p.Transport(quic.NewTransport),
 		libp2p.NoListenAddrs, libp2p.EnableRelay(), // the first would turn off the second
 		libp2p.EnableNATService(), libp2p.EnableAutoNATv2(), libp2p.EnableHolePunching(),

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	pubsub "github.com/libp2p/go-libp2p-pubsub"
 	"github.com/libp2p/go-libp2p/core/event"
 	"github.com/libp2p/go-libp2p/core/host"
 	"github.com/libp2p/go-libp2p/core/network"
@@ -105,18 +106,25 @@ func (n *Node) greet(p peer.ID) {
 		return
 	}
 	n.mu.Lock()
-	var conns []string
+	var ids []string
+	var older []network.Conn
 	for _, conn := range n.host.Network().ConnsToPeer(p) {
-		conns = append(conns, conn.ID())
+		if ids = append(ids, conn.ID()); slices.Contains(n.members[p], conn.ID()) {
+			older = append(older, conn)
+		}
 	}
-	fresh := slices.ContainsFunc(conns, func(id string) bool { return !slices.Contains(n.members[p], id) })
-	if fresh {
-		n.members[p] = conns
+	if len(older) == len(ids) {
+		n.mu.Unlock()
+		return
 	}
+	n.members[p] = ids
 	watchers := n.watchers
 	n.mu.Unlock()
-	for i := 0; fresh && i < len(watchers); i++ {
-		watchers[i](p.String())
+	for _, conn := range older {
+		n.spawn(func() { n.closeIfStale(conn) })
+	}
+	for _, watcher := range watchers {
+		watcher(p.String())
 	}
 }
 
@@ -138,11 +146,19 @@ func (n *Node) gated() gated { return gated{n.host, n} }
 
 func (g gated) guard(handler network.StreamHandler) network.StreamHandler {
 	return func(s network.Stream) {
-		if g.n.admit(s.Conn()) {
-			handler(s)
-		} else {
-			_ = s.Reset()
+		if !g.n.conduct.InterceptPeerDial(s.Conn().RemotePeer()) { // it connected just as it was banned
+			_ = s.Conn().Close()
+			return
 		}
+		if !g.n.admit(s.Conn()) {
+			g.n.charge(s.Conn().RemotePeer(), uninvited)
+			_ = s.Reset()
+			return
+		}
+		if slices.Contains(pubsub.GossipSubDefaultProtocols, s.Protocol()) {
+			g.n.charge(s.Conn().RemotePeer(), reopened)
+		}
+		handler(s)
 	}
 }
 

@@ -35,7 +35,7 @@ type Config struct {
 	Bootstrap []string
 	// Keep are the IDs of further nodes to find and stay connected to.
 	Keep []string
-	// Hints are addresses from an earlier run, tried when the node has no peers.
+	// Hints are addresses from an earlier run, tried at the start and whenever the node has no peers.
 	Hints []string
 	// Reachability is "public" or "private" to overrule AutoNAT, or empty.
 	Reachability string
@@ -54,6 +54,8 @@ type Node struct {
 	dht    *dht.IpfsDHT
 	pubsub *pubsub.PubSub
 	drops  atomic.Int64
+
+	conduct conduct
 
 	ctx     context.Context
 	cancel  context.CancelFunc

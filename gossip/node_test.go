@@ -12,6 +12,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/protocol"
 	"github.com/libp2p/go-libp2p/p2p/protocol/circuitv2/client"
 
+	"github.com/minerd/minerd/internal/base/testenv"
 	"github.com/minerd/minerd/task"
 )
 
@@ -91,6 +92,12 @@ func TestHintsStandInForABootstrapPeer(t *testing.T) {
 	meet(t, start(t, Config{Hints: a.Hints()}), b)
 }
 
+func TestHintsAreTriedBesideOtherPeers(t *testing.T) {
+	t.Parallel()
+	a, b := pair(t)
+	meet(t, start(t, Config{Hints: a.Hints()}, start(t, Config{})), b)
+}
+
 func bare(n *Node) []string {
 	address, _, _ := strings.Cut(n.Addresses()[0], "/p2p/")
 	return []string{address}
@@ -99,11 +106,10 @@ func bare(n *Node) []string {
 func TestRedialAfterARestart(t *testing.T) {
 	t.Parallel()
 	for _, transport := range []string{overTCP, overQUIC} {
-		c := Config{Key: task.NewKey(task.Random()), Listen: []string{transport}}
+		c := Config{Key: task.NewKey(task.Random()), Listen: []string{strings.Replace(transport, "p/0", "p/"+testenv.Port(t), 1)}}
 		a := start(t, c)
-		b := start(t, Config{Listen: c.Listen}, a)
+		b := start(t, Config{Listen: []string{transport}}, a)
 		meet(t, a, b)
-		c.Listen = bare(a)
 		must(0, a.Close())
 		eventually(t, "the loss is noticed", func() bool { return !b.Connected(a.ID()) })
 		talk(t, start(t, c), b)

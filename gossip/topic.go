@@ -8,13 +8,12 @@ import (
 	"regexp"
 	"strings"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	pubsub "github.com/libp2p/go-libp2p-pubsub"
 	pb "github.com/libp2p/go-libp2p-pubsub/pb"
 	"github.com/libp2p/go-libp2p/core/peer"
-	"github.com/libp2p/go-libp2p/core/protocol"
+	"golang.org/x/time/rate"
 
 	"github.com/minerd/minerd/internal/base/limits"
 	"github.com/minerd/minerd/task"
@@ -49,7 +48,7 @@ func (n *Node) newPubSub() (err error) {
 		pubsub.WithMaxMessageSize(4*limits.GossipBytes),
 		pubsub.WithPeerOutboundQueueSize(queueSize), pubsub.WithValidateQueueSize(queueSize),
 		pubsub.WithSubscriptionFilter(pubsub.WrapLimitSubscriptionFilter(pubsub.NewRegexpSubscriptionFilter(ours), 2*limits.Models)),
-		pubsub.WithRawTracer(dropCounter{&n.drops}),
+		pubsub.WithRawTracer(tracer{n}),
 		pubsub.WithPeerScore(&pubsub.PeerScoreParams{
 			SkipAtomicValidation: true,
 			Topics:               map[string]*pubsub.TopicScoreParams{},
@@ -73,7 +72,7 @@ func (n *Node) join(topic string) (*pubsub.Topic, error) {
 		return nil, fmt.Errorf("topic %s: %w", topic, err)
 	}
 	n.topics[topic] = t
-	// Only invalid messages count against a peer: eleven in a short time cut it off. A quiet topic is no fault.
+	// A peer that sends invalid messages too slowly to be cut off is no longer heard after eleven. A quiet topic is no fault.
 	return t, t.SetScoreParams(&pubsub.TopicScoreParams{
 		SkipAtomicValidation: true, TopicWeight: 1, TimeInMeshQuantum: time.Second,
 		InvalidMessageDeliveriesWeight: -10, InvalidMessageDeliveriesDecay: pubsub.ScoreParameterDecay(time.Hour),
@@ -106,15 +105,20 @@ func (n *Node) Subscribe(topic string, validate Validator) (stop func(), err err
 	}
 	err = n.pubsub.RegisterTopicValidator(t.String(), func(_ context.Context, from peer.ID, m *pubsub.Message) pubsub.ValidationResult {
 		if len(m.Data) > limits.GossipBytes {
+			n.charge(from, invalid)
 			return pubsub.ValidationReject
 		}
 		deliver, err := validate(m.Data)
+		if err == nil && !n.trusted(from) {
+			err = n.ration(topic, from, m.Data)
+		}
 		if err == nil {
 			m.ValidatorData = deliver
 			return pubsub.ValidationAccept
 		}
 		n.log.Debug("dropped a gossip message", "topic", topic, "peer", from, "error", err)
 		if errors.Is(err, task.ErrInvalid) {
+			n.charge(from, invalid)
 			return pubsub.ValidationReject
 		}
 		return pubsub.ValidationIgnore
@@ -143,27 +147,22 @@ func (n *Node) Subscribe(topic string, validate Validator) (stop func(), err err
 	}), nil
 }
 
-// dropCounter counts the messages that gossipsub loses without an error.
-type dropCounter struct{ drops *atomic.Int64 }
-
-func (d dropCounter) DropRPC(*pubsub.RPC, peer.ID)         { d.drops.Add(1) }
-func (d dropCounter) UndeliverableMessage(*pubsub.Message) { d.drops.Add(1) }
-func (d dropCounter) RejectMessage(_ *pubsub.Message, reason string) {
-	if reason == pubsub.RejectValidationQueueFull || reason == pubsub.RejectValidationThrottled {
-		d.drops.Add(1)
+// ration bounds what one author can gossip. Only if the author brought the message itself is that an offence.
+func (n *Node) ration(topic string, from peer.ID, valid task.Signed) error {
+	claim, _ := valid.Peek() // what is no envelope has no author
+	author, err := peer.Decode(claim.From)
+	if err != nil || n.trusted(author) {
+		return nil
 	}
+	perSecond := busyPace
+	if topic == TopicHeartbeats {
+		perSecond = heartbeatPace
+	}
+	if n.conduct.limiter(author, topic, rate.Limit(perSecond), 10*perSecond).Allow() {
+		return nil
+	}
+	if author == from {
+		n.charge(from, excessive)
+	}
+	return errors.New("its author sends too many")
 }
-
-func (dropCounter) OnNewOutboundStream(peer.ID, protocol.ID)             {}
-func (dropCounter) OnClosedOutboundStream(peer.ID)                       {}
-func (dropCounter) Join(string)                                          {}
-func (dropCounter) Leave(string)                                         {}
-func (dropCounter) Graft(peer.ID, string)                                {}
-func (dropCounter) Prune(peer.ID, string)                                {}
-func (dropCounter) ValidateMessage(*pubsub.Message)                      {}
-func (dropCounter) DeliverMessage(*pubsub.Message)                       {}
-func (dropCounter) DuplicateMessage(*pubsub.Message)                     {}
-func (dropCounter) ThrottlePeer(peer.ID)                                 {}
-func (dropCounter) RecvRPC(*pubsub.RPC)                                  {}
-func (dropCounter) SendRPC(*pubsub.RPC, peer.ID)                         {}
-func (dropCounter) SendRPCCompleted(*pubsub.RPC, peer.ID, time.Duration) {}

@@ -32,18 +32,11 @@ func TestOnlyInvalidMessagesCutAPeerOff(t *testing.T) {
 	}
 	eventually(t, "every expired message is looked at", func() bool { return seen.Load() == 50 })
 
-	// The flooder's score falls with each message, until one is no longer looked at.
-	sent := int64(0)
-	eventually(t, "the flooder is cut off", func() bool {
-		sent++
-		publish(t, flooder, a, fmt.Sprint("invalid ", sent))
-		unseen := sent - (seen.Load() - 50)
-		return unseen > 50
-	})
-	if looked := seen.Load() - 50; looked < 11 {
+	publish(t, flooder, a, "invalid")
+	cutOff(t, flooder, a, func() { _ = flooder.Publish(t.Context(), TopicFeed, task.Signed("invalid "+task.NewID())) })
+	if looked := seen.Load() - 50; looked < 9 {
 		t.Errorf("cut off after %d messages", looked)
 	}
-	publish(t, flooder, a, "good but from the flooder")
 	publish(t, late, a, "good")
 	if got := receive(t, heard); got != "good" {
 		t.Errorf("heard %q", got)

@@ -199,7 +199,7 @@ func (n *Node) openNetwork(ctx context.Context, _ Options) error {
 	if err != nil {
 		return err
 	}
-	n.exchange = evidence.NewExchange(n.net.Host(), n.evidence, n.inGroup)
+	n.exchange = evidence.NewExchange(n.net.OpenHost(), n.evidence, n.inGroup)
 	n.closers = append(n.closers, n.net.Close, n.exchange.Close)
 	n.process.Serve(n.net)
 	witness.ServeProbe(n.net)

@@ -1,0 +1,39 @@
+package gossip
+
+import (
+	"time"
+
+	pubsub "github.com/libp2p/go-libp2p-pubsub"
+	"github.com/libp2p/go-libp2p/core/peer"
+	"github.com/libp2p/go-libp2p/core/protocol"
+)
+
+// tracer sees what gossipsub keeps from validators: the messages that it loses, and the copies.
+type tracer struct{ n *Node }
+
+func (t tracer) DuplicateMessage(m *pubsub.Message) {
+	if t.n.conduct.again(m.ReceivedFrom, m.ID) {
+		t.n.charge(m.ReceivedFrom, repeated)
+	}
+}
+
+func (t tracer) DropRPC(*pubsub.RPC, peer.ID)         { t.n.drops.Add(1) }
+func (t tracer) UndeliverableMessage(*pubsub.Message) { t.n.drops.Add(1) }
+func (t tracer) RejectMessage(_ *pubsub.Message, reason string) {
+	if reason == pubsub.RejectValidationQueueFull || reason == pubsub.RejectValidationThrottled {
+		t.n.drops.Add(1)
+	}
+}
+
+func (tracer) OnNewOutboundStream(peer.ID, protocol.ID)             {}
+func (tracer) OnClosedOutboundStream(peer.ID)                       {}
+func (tracer) Join(string)                                          {}
+func (tracer) Leave(string)                                         {}
+func (tracer) Graft(peer.ID, string)                                {}
+func (tracer) Prune(peer.ID, string)                                {}
+func (tracer) ValidateMessage(*pubsub.Message)                      {}
+func (tracer) DeliverMessage(*pubsub.Message)                       {}
+func (tracer) ThrottlePeer(peer.ID)                                 {}
+func (tracer) RecvRPC(*pubsub.RPC)                                  {}
+func (tracer) SendRPC(*pubsub.RPC, peer.ID)                         {}
+func (tracer) SendRPCCompleted(*pubsub.RPC, peer.ID, time.Duration) {}
