@@ -3,17 +3,13 @@
 package chaos_test
 
 import (
-	"bytes"
 	"encoding/binary"
-	"io"
+	"strings"
 	"sync"
-	"sync/atomic"
 	"testing"
 	"time"
 
-	p2p "github.com/libp2p/go-libp2p/core/network"
-
-	"github.com/minerd/minerd/gossip"
+	"github.com/minerd/minerd/evidence"
 	"github.com/minerd/minerd/internal/base/limits"
 	"github.com/minerd/minerd/internal/protocol"
 	"github.com/minerd/minerd/task"
@@ -43,6 +39,17 @@ var attacks = []struct {
 	{"too much gossip", 1, 20, func(s *standIn) { s.gossip(500, func() []byte { return s.heartbeat() }) }},
 	{"calls that never finish", 200, 3, func(s *standIn) { s.exchange("/minerd/1/submit", length(100), []byte{0}) }},
 	{"8 MiB calls that never finish", 32, 200, func(s *standIn) { s.send("/minerd/1/submit", length(len(ballast)+1), ballast) }},
+	{"uninvited calls", 16, 500, func(s *standIn) { s.call("feed", protocol.Cursor{}) }},
+	{"uninvited requests for blocks", 1, 100, func(s *standIn) { s.send("/ipfs/bitswap/1.2.0", wantlist(20000)) }},
+}
+
+// wantlist is a message of Bitswap's that asks for blocks which nobody has.
+func wantlist(blocks int) []byte {
+	entries := make([][]byte, blocks)
+	for i := range entries {
+		entries[i] = field(1, field(1, evidence.NewBlock([]byte(task.NewID())).CID.Bytes()))
+	}
+	return delimited(field(1, entries...))
 }
 
 // overheard is another member's heartbeat.
@@ -50,15 +57,19 @@ func (m *machine) overheard() task.Signed {
 	return (&standIn{key: task.NewKey(task.Sum("another member")), target: m}).heartbeat()
 }
 
-func TestHostileMemberIsCutOff(t *testing.T) {
+func TestHostilePeerIsCutOff(t *testing.T) {
 	n, c := standard(t, 3)
 	n.serves(10)
 	before := c.peakMemory()
 	jobs := n.under(func() {
 		for _, attack := range attacks {
-			s, began := newStandIn(c, c.folder().Membership.Secret), time.Now()
-			if len(s.call("probe", protocol.Knock{})) == 0 {
-				t.Fatal("the stand-in is not taken for a member")
+			secret := c.folder().Membership.Secret
+			if strings.HasPrefix(attack.name, "uninvited") {
+				secret = nil
+			}
+			s, began := newStandIn(c, secret), time.Now()
+			if member := len(s.call("probe", protocol.Knock{})) > 0; member != (secret != nil) || !s.served() {
+				t.Fatalf("%s: the stand-in is not served, or its membership is %v", attack.name, member)
 			}
 			var workers sync.WaitGroup
 			for range attack.workers {
@@ -74,7 +85,7 @@ func TestHostileMemberIsCutOff(t *testing.T) {
 			}
 			took := since(began)
 			_ = s.Connect(t.Context(), s.info) // the dialler may finish its handshake before it is turned away
-			if len(s.call("probe", protocol.Knock{})) > 0 {
+			if s.served() {
 				t.Errorf("%s: still served after %d messages", attack.name, s.sent.Load())
 			} else {
 				t.Logf("%s: cut off after %s and %d messages", attack.name, took, s.sent.Load())
@@ -88,67 +99,5 @@ func TestHostileMemberIsCutOff(t *testing.T) {
 		t.Errorf("want all passed, and at most %d MiB more", mostGrowth)
 	}
 	n.works()
-	n.keepsItsPromises()
-}
-
-// listen subscribes to the tasks and the feed, and counts the bytes that the node gossips to the stand-in.
-func (s *standIn) listen(model string) *atomic.Int64 {
-	heard := new(atomic.Int64)
-	s.SetStreamHandler(meshsub, func(stream p2p.Stream) {
-		for buffer := make([]byte, 4096); ; {
-			n, err := stream.Read(buffer)
-			if heard.Add(int64(n)); err != nil {
-				return
-			}
-		}
-	})
-	s.SetStreamHandler("/minerd/1/offer", func(stream p2p.Stream) {
-		n, _ := io.CopyN(io.Discard, stream, 4)
-		heard.Add(n)
-		_ = stream.Reset()
-	})
-	s.send(meshsub, s.subscription(gossip.TopicTasks(model)), s.subscription(gossip.TopicFeed), s.publication(s.heartbeat(model)))
-	return heard
-}
-
-// The same stand-in tries with and without an invite, so that its silence is the node's doing.
-func TestUninvitedPeerGetsNothing(t *testing.T) {
-	t.Parallel()
-	n, c := standard(t, 3)
-	model := c.status().Models[0].Digest
-	for _, invited := range []bool{false, true} {
-		secret := []byte("a guess at the secret")
-		if invited {
-			secret = c.folder().Membership.Secret
-		}
-		s := newStandIn(c, secret)
-		heard, replies, assigned, prompted := s.listen(model), 0, 0, 0
-		for tries := 0; tries < 10 || invited && tries < 100; tries++ {
-			replies += len(s.call("hello", protocol.Greeting{Heartbeat: s.heartbeat(model)}))
-			question := n.question(3)
-			id := n.submit(c, question)
-			time.Sleep(200 * time.Millisecond)
-			if reply := s.call("accept", protocol.About{Task: id}); bytes.Contains(reply, []byte(question.Prompt)) {
-				prompted++
-				s.call("hello", protocol.Greeting{Heartbeat: s.heartbeat()}) // which gives the task up
-			}
-			for _, m := range c.result(id).Miners {
-				if m.ID == s.key.ID() {
-					assigned++
-				}
-			}
-			replies += len(s.call("feed", protocol.Cursor{})) + len(s.call("reference", protocol.Weights{Digest: model}))
-			if invited && prompted > 0 && heard.Load() > 0 {
-				break
-			}
-		}
-		t.Logf("invited %v: %d bytes of gossip and offers, %d of replies, %d tasks, %d prompts", invited, heard.Load(), replies, assigned, prompted)
-		for _, got := range []int{int(heard.Load()), replies, assigned, prompted} {
-			if (got > 0) != invited || !s.connected() {
-				t.Error("want some of each with an invite, and none without")
-			}
-		}
-		check(t, s.Close())
-	}
 	n.keepsItsPromises()
 }

@@ -61,6 +61,9 @@ func (m *machine) tcpAddress() string {
 
 func (s *standIn) connected() bool { return s.Network().Connectedness(s.info.ID) == p2p.Connected }
 
+// served reports whether the node answers what it answers for anyone.
+func (s *standIn) served() bool { return len(s.exchange("/ipfs/id/1.0.0")) > 0 }
+
 // send writes on a new stream, which it leaves open. It returns nil if it cannot.
 func (s *standIn) send(name string, data ...[]byte) p2p.Stream {
 	ctx, cancel := context.WithTimeout(p2p.WithNoDial(s.target.t.Context(), "a cut must show"), 30*time.Second)
