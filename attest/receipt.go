@@ -135,11 +135,15 @@ func fromTree(root object) (*Receipt, error) {
 func (r *Receipt) with(name string, v any) (*Receipt, error) {
 	root := maps.Clone(r.root)
 	root[name] = v
-	changed, err := fromTree(root)
-	if err == nil && (name == "signature" || name == "signatures") {
-		changed.content = r.content
+	if list, ok := v.([]any); ok && name == "signatures" { // nothing else needs reading again
+		changed := *r
+		changed.root, changed.parts.Signatures = root, list
+		if _, err := labelledSignatures(list); err != nil {
+			return nil, fmt.Errorf("receipt: %w", err)
+		}
+		return &changed, nil
 	}
-	return changed, err
+	return fromTree(root)
 }
 
 // withMetadata returns a copy that has one member of its metadata replaced by the JSON form of v.

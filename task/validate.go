@@ -2,7 +2,6 @@ package task
 
 import (
 	"fmt"
-	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -12,24 +11,23 @@ import (
 	"github.com/minerd/minerd/internal/base/limits"
 )
 
-var (
-	digestPattern = regexp.MustCompile(`^sha256:[0-9a-f]{64}$`)
-	idPattern     = regexp.MustCompile(`^[0-9a-f]{32}$`)
-)
+func isHex(s string, digits int) bool {
+	return len(s) == digits && strings.Trim(s, "0123456789abcdef") == ""
+}
 
 // NewID returns a random identifier for a task or a network.
 func NewID() string { return Random().String()[:32] }
 
 // CheckID returns an error unless id has the form that NewID gives.
 func CheckID(id string) error {
-	if !idPattern.MatchString(id) {
+	if !isHex(id, 32) {
 		return fmt.Errorf("%.40q is not an ID of 32 hex digits", id)
 	}
 	return nil
 }
 
 func checkDigest(digest string) error {
-	if !digestPattern.MatchString(digest) {
+	if hash, ok := strings.CutPrefix(digest, "sha256:"); !ok || !isHex(hash, 64) {
 		return fmt.Errorf("%.80q is not a model digest (sha256: and 64 hex digits)", digest)
 	}
 	return nil

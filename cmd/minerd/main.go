@@ -13,6 +13,7 @@ import (
 	"github.com/libp2p/go-libp2p/gologshim"
 	"github.com/spf13/cobra"
 
+	"github.com/minerd/minerd/internal/base/heap"
 	"github.com/minerd/minerd/internal/base/text"
 	"github.com/minerd/minerd/internal/folder"
 	"github.com/minerd/minerd/node"
@@ -49,6 +50,7 @@ func main() {
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	go heap.Pace(ctx)
 	os.Exit(execute(ctx))
 }
 

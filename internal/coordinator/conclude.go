@@ -22,7 +22,8 @@ const deliveryTime = time.Hour
 
 // conclude puts a task on the feed and into the ledger. The ledger's lock makes that one task at a
 // time, as each record moves the standings for the next.
-func (c *Coordinator) conclude(ctx context.Context, m *lifecycle.Machine, arrived time.Time) error {
+func (c *Coordinator) conclude(ctx context.Context, r *run) error {
+	m := r.machine
 	var record *task.Verified[task.Record]
 	var tree *evidence.Tree
 	_, err := c.Book.Take(ctx, books.Step{
@@ -41,11 +42,12 @@ func (c *Coordinator) conclude(ctx context.Context, m *lifecycle.Machine, arrive
 	if err != nil {
 		return err
 	}
+	r.record = record.Raw
 	tokens := 0
 	if lead := m.Replica(record.Body.Outcome.Lead); lead != nil && record.Body.Outcome.Verdict == task.Pass {
 		tokens = lead.Bundle.OutputTokens
 	}
-	c.Meter.Observe(time.Now(), record.Body.Outcome, time.Since(arrived), tokens)
+	c.Meter.Observe(time.Now(), record.Body.Outcome, time.Since(r.arrived), tokens)
 	c.publish(ctx, gossip.TopicFeed, record.Raw)
 	for _, miner := range record.Body.Outcome.Miners {
 		if miner.Verdict == task.Fail {

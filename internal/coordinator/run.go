@@ -37,6 +37,7 @@ type run struct {
 	mu      sync.Mutex
 	machine *lifecycle.Machine // nil while queued and once closed
 	closer  *lifecycle.Machine // the one that closed it
+	record  task.Signed        // once it is stored
 	// numbered lets the dispatcher go on to the next task.
 	numbered func()
 	timer    *time.Timer
@@ -138,7 +139,7 @@ func (c *Coordinator) perform(ctx context.Context, r *run) (closed bool, err err
 	}
 	c.send(ctx, r, fx)
 	if fx.Ready {
-		if err = c.conclude(ctx, m, r.arrived); errors.Is(err, lifecycle.ErrNotReady) {
+		if err = c.conclude(ctx, r); errors.Is(err, lifecycle.ErrNotReady) {
 			return c.perform(ctx, r)
 		}
 		return err == nil, err

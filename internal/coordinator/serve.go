@@ -31,7 +31,9 @@ func (c *Coordinator) serve() {
 		})
 	})
 	protocol.Submit.Serve(c.Net, c.serveSubmit)
-	protocol.Await.Serve(c.Net, c.await)
+	protocol.Await.Serve(c.Net, func(ctx context.Context, from string, about protocol.About) (protocol.Progress, error) {
+		return c.await(ctx, c.find(about.Task), from, about)
+	})
 	protocol.Stream.Serve(c.Net, c.serveStream)
 	protocol.Feed.Serve(c.Net, c.serveFeed)
 	protocol.Cosign.Serve(c.Net, c.serveCosign)
@@ -144,21 +146,24 @@ func (c *Coordinator) serveSubmit(ctx context.Context, from string, s protocol.S
 	if err != nil && !errors.Is(err, errClosed) {
 		return protocol.Progress{}, err
 	}
-	progress, err := c.await(ctx, from, s.About)
+	progress, err := c.await(ctx, r, from, s.About)
 	progress.Ack = ack
 	return progress, err
 }
 
 // await returns once a task is past a stage, or the caller has waited long enough.
-func (c *Coordinator) await(ctx context.Context, from string, about protocol.About) (protocol.Progress, error) {
+func (c *Coordinator) await(ctx context.Context, r *run, from string, about protocol.About) (protocol.Progress, error) {
 	patience := time.After(protocol.PollTime)
-	for r := c.find(about.Task); r != nil; r = c.find(about.Task) {
+	for r != nil {
 		changed := r.changed.Next()
 		r.mu.Lock()
 		var progress protocol.Progress
 		running := r.machine != nil
 		if running {
 			progress = r.machine.Progress(from)
+		} else if r.record != nil {
+			r.mu.Unlock()
+			return protocol.Progress{Stage: protocol.Closed, Record: r.record}, nil
 		}
 		if about.Stage >= protocol.Checking { // it has had them
 			progress.Peers = nil

@@ -37,9 +37,9 @@ type delivery struct {
 	ack      task.Signed
 }
 
-// seeThrough takes a stored answer to its verdict. tree may be nil, to be read from the disk.
-func (m *Miner) seeThrough(ctx context.Context, answer store.Answer, tree *evidence.Tree) {
-	d := &delivery{Miner: m, Answer: answer, tree: tree}
+// seeThrough takes a stored answer to its verdict. header and tree may be nil, to be read from the disk.
+func (m *Miner) seeThrough(ctx context.Context, answer store.Answer, header *task.Verified[task.Header], tree *evidence.Tree) {
+	d := &delivery{Miner: m, Answer: answer, header: header, tree: tree}
 	record, err := d.run(ctx)
 	if ctx.Err() != nil {
 		return
@@ -64,8 +64,10 @@ func (m *Miner) seeThrough(ctx context.Context, answer store.Answer, tree *evide
 }
 
 func (d *delivery) run(ctx context.Context) (record task.Record, err error) {
-	if d.header, err = task.Open[task.Header](d.Header, d.Self.Network); err != nil {
-		return record, err
+	if d.header == nil {
+		if d.header, err = task.Open[task.Header](d.Header, d.Self.Network); err != nil {
+			return record, err
+		}
 	}
 	ctx, cancel := context.WithDeadline(ctx, d.header.Expires.Add(task.MaxClockSkew))
 	defer cancel()

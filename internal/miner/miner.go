@@ -80,7 +80,7 @@ func Start(ctx context.Context, c Config) (*Miner, error) {
 	for _, answer := range unfinished {
 		m.group.Go(func(ctx context.Context) {
 			defer m.forget(answer.Ref)
-			m.seeThrough(ctx, answer, nil)
+			m.seeThrough(ctx, answer, nil, nil)
 		})
 	}
 	protocol.Offer.Serve(c.Net, m.serveOffer)
@@ -197,7 +197,7 @@ func (m *Miner) take(header *task.Verified[task.Header], direct bool) {
 			answer, tree := m.work(work, header)
 			m.release(ref)
 			if answer != nil {
-				m.seeThrough(ctx, *answer, tree)
+				m.seeThrough(ctx, *answer, header, tree)
 			}
 		})
 	}
