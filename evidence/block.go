@@ -63,9 +63,6 @@ func ParseCID(s string) (cid.Cid, error) {
 
 // links returns the CIDs that a block refers to, in a fixed order.
 func (b Block) links() ([]cid.Cid, error) {
-	if codec.Tagless(b.Data) {
-		return nil, nil
-	}
 	var root any
 	if err := codec.Unmarshal(b.Data, &root); err != nil {
 		return nil, fmt.Errorf("block %s is not DAG-CBOR: %w", b.CID, err)

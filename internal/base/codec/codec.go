@@ -48,11 +48,6 @@ func MustMarshal(v any) []byte { return must(Marshal(v)) }
 // Unmarshal decodes exactly one item into v.
 func Unmarshal(data []byte, v any) error { return decoder.Unmarshal(data, v) }
 
-var tagless = must(cbor.DecOptions{MaxNestedLevels: limits.JSONDepth, IndefLength: cbor.IndefLengthForbidden, TagsMd: cbor.TagsForbidden}.DecMode())
-
-// Tagless reports whether data is one well-formed item without a tag. It decodes nothing.
-func Tagless(data []byte) bool { return tagless.Wellformed(data) == nil }
-
 // UnmarshalFirst decodes the item that data begins with, and returns what follows it.
 func UnmarshalFirst(data []byte, v any) (rest []byte, err error) {
 	return decoder.UnmarshalFirst(data, v)
