@@ -84,11 +84,11 @@ func TestCorruptBlocks(t *testing.T) {
 	n.works()
 
 	// A finished task: the auditor, which comes last, has to find a good copy of each answer.
-	done := c.result(n.submit(c, n.question(1)))
+	done := n.finish(c, n.question(1))
 	if !c.corrupt(done.Miners[0].Evidence) || c.result(done.TaskID).Output != "" {
 		t.Errorf("a damaged answer was not stored, or is still served: %+v", c.result(done.TaskID))
 	}
-	for _, answer := range c.result(n.submit(c, n.question(3))).Miners {
+	for _, answer := range n.finish(c, n.question(3)).Miners {
 		if m := n.miners[0]; answer.ID == m.ID && !m.corrupt(answer.Evidence) {
 			t.Errorf("%s does not hold its answer", m.ID)
 		}

@@ -26,9 +26,9 @@ func TestHeliaReadsOnlyPublicEvidence(t *testing.T) {
 	t.Parallel()
 	n, c := standard(t, 3)
 	question := n.question(3)
-	private := c.result(n.submit(c, question))
+	private := n.finish(c, question)
 	question.Privacy = "public"
-	public := c.result(n.submit(c, question))
+	public := n.finish(c, question)
 	if private.Verdict != task.Pass || public.Verdict != task.Pass {
 		t.Fatalf("the tasks: %+v, %+v", private, public)
 	}

@@ -83,7 +83,7 @@ func TestHostilePeerIsCutOff(t *testing.T) {
 			for patient := time.Now().Add(10 * time.Second); s.connected() && time.Now().Before(patient); {
 				time.Sleep(50 * time.Millisecond)
 			}
-			took := since(began)
+			took := time.Since(began).Round(10 * time.Millisecond)
 			_ = s.Connect(t.Context(), s.info) // the dialler may finish its handshake before it is turned away
 			if s.served() {
 				t.Errorf("%s: still served after %d messages", attack.name, s.sent.Load())

@@ -115,6 +115,17 @@ func (n *network) works() time.Duration {
 	return since(began)
 }
 
+// finish runs one task, once the coordinator takes it.
+func (n *network) finish(c *machine, request api.TaskRequest) coordinator.Result {
+	n.t.Helper()
+	var id string
+	eventually(n.t, "a task to be taken", func() bool {
+		id = n.submit(c, request)
+		return id != ""
+	})
+	return c.result(id)
+}
+
 // result waits for the end of a task.
 func (m *machine) result(id string) (r coordinator.Result) {
 	m.t.Helper()

@@ -22,18 +22,20 @@ func (n *network) keepsItsPromises() {
 	t.Helper()
 	jobs := n.acknowledged()
 	passed := passes(jobs) // which also sees each to its end
+	feeds := map[*machine]map[string]task.Record{}
 	for _, c := range n.coordinators {
-		eventually(t, "every task to be closed and settled", func() bool {
+		eventually(t, "every task to be closed", func() bool { return c.status().Unfinished == 0 })
+		feeds[c] = c.records() // now, since a late canary may yet add one
+		eventually(t, "every task to be settled", func() bool {
 			state, _ := c.replay()
-			return len(state.Escrows) == 0 && c.status().Unfinished == 0
+			return len(state.Escrows) == 0
 		})
 	}
 	for _, m := range n.miners {
 		n.noteAnswers(m)
 	}
 	payments := 0
-	for _, c := range n.coordinators {
-		records := c.records()
+	for c, records := range feeds {
 		for _, r := range records {
 			n.checkVerdicts(c, r)
 		}

@@ -45,8 +45,8 @@ func TestMinersBehindNAT(t *testing.T) {
 
 	// Replicas that cannot reach each other still cross-check, through the coordinator.
 	eventually(t, "a task that all three have cross-checked", func() bool {
-		id, checked := n.submit(c, n.question(3)), 0
-		for _, m := range c.result(id).Miners {
+		checked := 0
+		for _, m := range n.finish(c, n.question(3)).Miners {
 			if slices.Contains(m.Checked, verify.CheckedPeers) && m.Figures.Cosine != nil {
 				checked++
 			}
@@ -149,14 +149,14 @@ func TestBootstrapPeerGone(t *testing.T) {
 		gateway.kill()
 		n.noteAnswers(gateway) // it was a miner too
 		t.Logf("without the bootstrap peer, all miners passed after %s", n.works())
-		for what, restarted := range map[string][]*machine{"every miner": n.miners, "the coordinator": n.coordinators} {
+		for _, restarted := range [][]*machine{n.miners, n.coordinators} {
 			for _, m := range restarted {
 				m.kill()
 			}
 			for _, m := range restarted {
 				m.start()
 			}
-			t.Logf("after a kill of %s as well, %s", what, n.works())
+			t.Logf("after a kill of every %s as well, %s", restarted[0].Roles[0], n.works())
 		}
 	})
 	n.keepsItsPromises()
