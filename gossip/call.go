@@ -31,6 +31,8 @@ type Method[Request, Response any] struct {
 	Name string
 	// Large allows requests of up to 8 MiB in place of 64 KiB. Responses may always be that large.
 	Large bool
+	// Busy marks a method that is called for every task. A peer may call it 2,000 times a second in place of 200.
+	Busy bool
 }
 
 type handler func(ctx context.Context, from string, request []byte) reply
@@ -68,7 +70,7 @@ func (m Method[Request, Response]) Serve(n *Node, fn func(ctx context.Context, f
 	h := func(ctx context.Context, from string, data []byte) reply {
 		var request Request
 		if err := codec.Unmarshal(data, &request); err != nil {
-			return reply{Error: "malformed request", Refused: true}
+			return reply{Error: malformed, Refused: true}
 		}
 		response, err := fn(ctx, from, request)
 		if err == nil {
@@ -84,13 +86,15 @@ func (m Method[Request, Response]) Serve(n *Node, fn func(ctx context.Context, f
 	n.methods[m.Name] = h
 	n.mu.Unlock()
 	n.gated().SetStreamHandler(m.protocol(), func(s network.Stream) {
-		if !n.enter() {
+		p := s.Conn().RemotePeer()
+		if !n.pace(p, m.Name, m.Busy) || !n.enter() {
 			_ = s.Reset()
 			return
 		}
 		defer n.wg.Done()
-		if err := n.answer(s, h, m.limit()); err != nil {
-			n.log.Debug("a call broke off", "method", m.Name, "peer", s.Conn().RemotePeer(), "error", err)
+		if err := n.answer(s, n.judged(p, h, m.Busy), m.limit()); err != nil {
+			n.log.Debug("a call broke off", "method", m.Name, "peer", p, "error", err)
+			n.blame(p, err)
 			_ = s.Reset()
 		}
 	})

@@ -20,15 +20,15 @@ var (
 	// Hello announces a node directly, since gossip sent just after connecting is often lost.
 	Hello = gossip.Method[Greeting, Welcome]{Name: "hello"}
 	// Accept takes a task and returns its input.
-	Accept = gossip.Method[About, Job]{Name: "accept"}
+	Accept = gossip.Method[About, Job]{Name: "accept", Busy: true}
 	// Decline turns a task down, at no cost.
-	Decline = gossip.Method[About, None]{Name: "decline"}
+	Decline = gossip.Method[About, None]{Name: "decline", Busy: true}
 	// Submit adds a signed commit or check, or a receipt, to a task, then waits like Await.
-	Submit = gossip.Method[Submission, Progress]{Name: "submit", Large: true}
+	Submit = gossip.Method[Submission, Progress]{Name: "submit", Busy: true, Large: true}
 	// Await returns once a task is past a stage, or after PollTime.
-	Await = gossip.Method[About, Progress]{Name: "await"}
+	Await = gossip.Method[About, Progress]{Name: "await", Busy: true}
 	// Stream passes on the lead miner's text while it is being generated.
-	Stream = gossip.Method[Piece, None]{Name: "stream"}
+	Stream = gossip.Method[Piece, None]{Name: "stream", Busy: true}
 	// Feed returns records in order, for catching up.
 	Feed = gossip.Method[Cursor, Records]{Name: "feed"}
 	// Cosign hands over an auditor's signatures on a task's receipts.
