@@ -68,6 +68,7 @@ func (s *Store) Put(ctx context.Context, t *Tree, now time.Time, readers ...stri
 // PutAll is [Store.Put] for several trees at once.
 func (s *Store) PutAll(ctx context.Context, trees []*Tree, now time.Time, readers ...string) error {
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
+		tx.OnRollback(func() { s.room = 0 }) // what was measured no longer holds
 		for _, t := range trees {
 			id := tx.Int(`INSERT INTO trees (root, stored_at) VALUES (?, ?) ON CONFLICT DO UPDATE SET stored_at = stored_at RETURNING id`, t.Root().Bytes(), now.UnixMilli())
 			for _, b := range t.blocks {
@@ -87,12 +88,10 @@ const blockOverhead = 64 << 10
 // makeRoom evicts the oldest trees but one until the store is within its quota. Measuring it costs as
 // much as storing a tree, so that is done only when it may be full.
 func (s *Store) makeRoom(tx *sqlite.Tx, now time.Time, keep int64) {
-	for evicted := false; s.room < 0; evicted = true {
+	for s.room < 0 {
 		room := s.options.Quota - tx.Int(sqlite.UsedBytes)
 		if room >= 0 {
-			if s.room = room / 2; evicted { // which a failed transaction would undo
-				s.room = 0
-			}
+			s.room = room / 2
 		} else if tx.Exec(`DELETE FROM trees WHERE id = (SELECT id FROM trees WHERE stored_at < ? AND id != ? ORDER BY stored_at LIMIT 1)`, now.Add(-s.options.Protect).UnixMilli(), keep) == 0 {
 			tx.Fail(ErrFull)
 			return

@@ -115,3 +115,16 @@ func TestQuotaEvictsTheOldestButNotTheYoung(t *testing.T) {
 		t.Error("the oldest alone must go")
 	}
 }
+
+func TestARefusedWriteDoesNotWidenTheQuota(t *testing.T) {
+	const quota = 1 << 20
+	s := newStore(t, StoreOptions{Quota: quota})
+	put(t, s, noise(1, 800<<10), epoch)
+	a, b := noise(2, 300<<10), noise(3, 300<<10)
+	if err := s.PutAll(t.Context(), []*Tree{a, b}, epoch); !errors.Is(err, ErrFull) {
+		t.Fatalf("two trees too many: %v", err)
+	}
+	if err := s.Put(t.Context(), a, epoch); !errors.Is(err, ErrFull) {
+		t.Fatalf("after that, %d bytes of %d are used: %v", must(s.Used(t.Context())), quota, err)
+	}
+}

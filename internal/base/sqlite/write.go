@@ -130,6 +130,9 @@ func (w *writer) commit(batch []*Pending) (blame bool, _ error) {
 	}
 	if tx.Exec(`COMMIT`); tx.err != nil {
 		_, _ = w.conn.ExecContext(context.Background(), `ROLLBACK`) // SQLite may have done so already
+		for _, undo := range tx.undo {
+			undo()
+		}
 	}
 	return blame, tx.err
 }
@@ -148,7 +151,11 @@ func (p *Pending) run(tx *Tx) {
 type Tx struct {
 	writer *writer
 	err    error
+	undo   []func()
 }
+
+// OnRollback has fn called if the transaction fails, before any other begins. It is for what a write keeps in memory.
+func (t *Tx) OnRollback(fn func()) { t.undo = append(t.undo, fn) }
 
 func (t *Tx) statement(query string) *sql.Stmt {
 	if t.err != nil {
