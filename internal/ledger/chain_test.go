@@ -126,3 +126,11 @@ func TestTheVaultCoversEveryCoin(t *testing.T) {
 		}
 	})
 }
+
+func TestFreeWorkThatMintsKeepsItsWholeWindow(t *testing.T) {
+	b := linked(t, "free_window=1")
+	first := b.run(pass(m[0]))
+	b.run(pass(m[0]))
+	b.run(pass(m[0]))
+	b.must(b.do(alice, Action{Dispute: &Subject{first, m[0]}}))
+}

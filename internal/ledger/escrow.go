@@ -179,7 +179,7 @@ func (s *State) close(c Close) error {
 	s.credit(e.Client, c.Task, Refunded, e.Funds-needed, ReasonUnused)
 	if e.Funds = needed; len(e.Shares) == 0 {
 		delete(s.Escrows, c.Task)
-	} else if e.value() == 0 && !slices.ContainsFunc(e.Shares, func(share *Share) bool { return share.Verdict != task.Pass }) {
+	} else if e.value() == 0 && s.Chain == nil && !slices.ContainsFunc(e.Shares, func(share *Share) bool { return share.Verdict != task.Pass }) {
 		s.Free = append(s.Free, c.Task)
 		s.settleEarly()
 	}
@@ -187,7 +187,7 @@ func (s *State) close(c Close) error {
 }
 
 // settleEarly keeps a free network's state from growing with its traffic. No money rides on those tasks,
-// and no miner has a verdict to appeal.
+// as long as no chain mints for them, and no miner has a verdict to appeal.
 func (s *State) settleEarly() {
 	for ; int64(len(s.Free)) > s.Params.FreeWindow; s.Free = s.Free[1:] {
 		if id := s.Free[0]; s.Escrows[id] != nil && s.Running[id] == 0 && !s.Contested[id] {
