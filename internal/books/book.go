@@ -26,10 +26,29 @@ type Book struct {
 	mu    sync.RWMutex
 	state *ledger.State
 	// queued is closed once the latest entry has its place in the database's queue.
-	queued  chan struct{}
+	queued chan struct{}
+	// last is the write of the state's last entry. It is nil if the state was loaded with that.
+	last    *write
 	writing sync.WaitGroup
 	ahead   atomic.Bool // of the disk, after a failed write
+	// stumbled is when a step's Before last failed.
+	stumbled atomic.Pointer[time.Time]
 }
+
+// write is an entry on its way to the disk.
+type write struct {
+	*store.Posted
+	// turn is closed once it may be queued.
+	turn <-chan struct{}
+	// before is the step's, unless that has been done.
+	before func(context.Context) error
+	done   chan struct{}
+	err    error // once done
+}
+
+// waryTime is how long after a Before has failed the others are done ahead of their entries. Behind
+// one, each failure would cost the entries that follow it, and a reload.
+const waryTime = time.Minute
 
 // Open loads the ledger. A new one begins with the default parameters, so that they are in the log.
 func Open(ctx context.Context, s *store.Store, self protocol.Self) (*Book, error) {
@@ -52,6 +71,30 @@ func Read[T any](b *Book, fn func(*ledger.State) T) T {
 	return fn(b.state)
 }
 
+// Stored is Read for what is told to others, or decides a write that is no entry. It returns only what holds on the disk.
+func Stored[T any](ctx context.Context, b *Book, fn func(*ledger.State) T) (none T, _ error) {
+	for {
+		var last *write
+		result := Read(b, func(s *ledger.State) T {
+			last = b.last
+			return fn(s)
+		})
+		if last == nil {
+			return result, nil
+		}
+		select {
+		case <-last.done:
+		case <-ctx.Done():
+			return none, ctx.Err()
+		}
+		if last.err == nil {
+			return result, nil
+		} else if err := b.catchUp(ctx); err != nil {
+			return none, err
+		}
+	}
+}
+
 // Write stores an entry, in one transaction with whatever else goes with it.
 type Write func(context.Context, *store.Posted) error
 
@@ -68,47 +111,61 @@ type Step struct {
 // Take adds an entry, and returns it once it is on disk. The error wraps ledger.ErrRefused if the rules do not allow it.
 func (b *Book) Take(ctx context.Context, step Step) (task.Signed, error) {
 	ctx = context.WithoutCancel(ctx)
-	posted, turn, err := b.apply(ctx, step)
+	w, err := b.apply(ctx, step)
 	if err != nil {
 		return nil, err
 	}
-	if step.Before != nil {
-		err = step.Before(ctx)
-	}
-	switch <-turn; {
+	err, w.before = b.prepare(ctx, w.before), nil // which may hold a whole case
+	switch <-w.turn; {
 	case err != nil:
 	case step.Write != nil:
-		err = step.Write(ctx, posted)
+		err = step.Write(ctx, w.Posted)
 	default:
-		err = b.store.Post(ctx, store.Own, posted)
+		err = b.store.Post(ctx, store.Own, w.Posted)
 	}
-	if err != nil {
+	if w.err = err; err != nil {
 		b.ahead.Store(true)
 	}
-	posted.Queued()
+	w.Queued()
+	close(w.done)
 	if b.writing.Done(); err != nil {
-		b.mu.Lock()
-		defer b.mu.Unlock()
-		return nil, errors.Join(err, b.recover(ctx)) // the disk says whether it happened
+		return nil, errors.Join(err, b.catchUp(ctx)) // the disk says whether it happened
 	}
-	return posted.Entry.Raw, nil
+	return w.Entry.Raw, nil
 }
 
-// apply makes an entry. It may be queued once turn is closed.
-func (b *Book) apply(ctx context.Context, step Step) (_ *store.Posted, turn <-chan struct{}, _ error) {
+func (b *Book) prepare(ctx context.Context, before func(context.Context) error) error {
+	if before == nil {
+		return nil
+	}
+	err := before(ctx)
+	if err != nil {
+		b.stumbled.Store(new(time.Now()))
+	}
+	return err
+}
+
+// apply makes an entry.
+func (b *Book) apply(ctx context.Context, step Step) (*write, error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if err := b.recover(ctx); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	e, err := step.Compose(b.state)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
+	}
+	if at := b.stumbled.Load(); at != nil && time.Since(*at) < waryTime {
+		if err := b.prepare(ctx, step.Before); err != nil {
+			return nil, err
+		}
+		step.Before = nil
 	}
 	e.Seq, e.Previous = b.state.Seq+1, b.state.Head
 	entry, err := task.Sign(b.self.Key, b.self.Network, time.Now().Add(protocol.MessageLife), e)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	posted, err := Apply(b.state, entry)
 	if err != nil {
@@ -116,15 +173,23 @@ func (b *Book) apply(ctx context.Context, step Step) (_ *store.Posted, turn <-ch
 		if b.ahead.Load() {
 			err = errors.Join(errors.New("the ledger could not be written"), b.recover(ctx))
 		}
-		return nil, nil, err
+		return nil, err
 	}
 	if step.Applied != nil {
 		step.Applied()
 	}
 	queued := make(chan struct{})
-	turn, b.queued, posted.Queued = b.queued, queued, sync.OnceFunc(func() { close(queued) })
+	b.last = &write{Posted: posted, turn: b.queued, before: step.Before, done: make(chan struct{})}
+	b.queued, posted.Queued = queued, sync.OnceFunc(func() { close(queued) })
 	b.writing.Add(1)
-	return posted, turn, nil
+	return b.last, nil
+}
+
+// catchUp is recover for a caller without the lock.
+func (b *Book) catchUp(ctx context.Context) error {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.recover(ctx)
 }
 
 func (b *Book) recover(ctx context.Context) error {
@@ -134,7 +199,7 @@ func (b *Book) recover(ctx context.Context) error {
 	b.writing.Wait()
 	state, err := Load(ctx, b.store, store.Own, b.self.Network, b.self.ID())
 	if err == nil {
-		b.state = state
+		b.state, b.last = state, nil
 		b.ahead.Store(false)
 	}
 	return err

@@ -23,11 +23,10 @@ const maxPostings = 10_000
 
 // Account returns an account's state and its latest postings.
 func (b *Book) Account(ctx context.Context, id string, postings int) (protocol.Account, error) {
-	account := Read(b, func(s *ledger.State) protocol.Account {
+	account, err := Stored(ctx, b, func(s *ledger.State) protocol.Account {
 		return protocol.Account{View: s.View(id), Chores: s.Chores(id), Terms: s.Terms()}
 	})
-	var err error
-	if postings > 0 {
+	if err == nil && postings > 0 {
 		account.Postings, err = b.store.Statement(ctx, id, min(postings, maxPostings))
 	}
 	return account, err

@@ -154,7 +154,9 @@ func (c *Coordinator) serveLedger() {
 		if !c.IsAuditor(from) && from != c.Self.ID() {
 			return page, gossip.Refuse(errors.New("only an admitted auditor reads the ledger"))
 		}
-		page.Head = books.Read(c.Book, (*ledger.State).Visible)
+		if page.Head, err = books.Stored(ctx, c.Book, (*ledger.State).Visible); err != nil {
+			return page, err
+		}
 		page.Records, err = c.Store.Log(ctx, store.Own, cursor.After, max(0, min(logPage, page.Head-max(cursor.After, 0))))
 		return page, err
 	})
@@ -182,8 +184,8 @@ func (c *Coordinator) serveRequest(ctx context.Context, from string, s protocol.
 		return protocol.Ruling{}, err
 	}
 	// The caller repeats a request whose answer was lost.
-	if books.Read(c.Book, func(s *ledger.State) bool { return s.Entered(request) }) {
-		return protocol.Ruling{}, nil
+	if entered, err := books.Stored(ctx, c.Book, func(s *ledger.State) bool { return s.Entered(request) }); entered || err != nil {
+		return protocol.Ruling{}, err
 	}
 	return protocol.Ruling{Refusal: strings.TrimPrefix(err.Error(), ledger.ErrRefused.Error()+": ")}, nil
 }

@@ -32,7 +32,10 @@ func (s *Service) returnChange(ctx context.Context, now time.Time) error {
 		return err
 	}
 	// Read before the balances, since an escrow can add to one as it ends.
-	clients := books.Read(s.book, (*ledger.State).Clients)
+	clients, err := books.Stored(ctx, s.book, (*ledger.State).Clients)
+	if err != nil {
+		return err
+	}
 	var errs []error
 	for _, key := range due {
 		if _, err = s.empty(ctx, key); err == nil && !clients[key.ID] {
@@ -44,9 +47,9 @@ func (s *Service) returnChange(ctx context.Context, now time.Time) error {
 }
 
 func (s *Service) empty(ctx context.Context, key store.Key) (ledger.Amount, error) {
-	balance := books.Read(s.book, func(s *ledger.State) ledger.Amount { return s.View(key.ID).Balance })
-	if balance == 0 {
-		return 0, nil
+	balance, err := books.Stored(ctx, s.book, func(s *ledger.State) ledger.Amount { return s.View(key.ID).Balance })
+	if err != nil || balance == 0 {
+		return 0, err
 	}
 	return balance, s.book.Act(ctx, key.ID, ledger.Action{CashOut: &ledger.CashOut{To: key.Payer, All: true}})
 }

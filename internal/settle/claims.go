@@ -29,9 +29,10 @@ var errDelayed = errors.New("it waits, since its wallet has had the claims that 
 // authorize issues the claims that a miner has signed for, and returns the next that it has to.
 // They wait for as long as it has no payout address.
 func (s *Service) authorize(ctx context.Context, miner string, signed map[string]claims.Authorization) ([]protocol.Claimable, error) {
-	l, wallet := s.link.Load(), books.Read(s.book, func(s *ledger.State) string { return s.View(miner).Payout })
-	if l == nil || wallet == "" {
-		return nil, nil
+	l := s.link.Load()
+	wallet, err := books.Stored(ctx, s.book, func(s *ledger.State) string { return s.View(miner).Payout })
+	if err != nil || l == nil || wallet == "" {
+		return nil, err
 	}
 	waiting, err := s.store.Payouts(ctx, store.PayoutFilter{Account: miner, State: ledger.PayoutUnauthorized, Limit: limits.PayoutPage + min(len(signed), limits.PayoutPage)})
 	if err != nil {

@@ -61,7 +61,11 @@ func (s *Service) follow(ctx context.Context, l *link, head chain.Block) error {
 		if err == nil {
 			err = s.enter(ctx, l, logs)
 		}
-		if errors.Is(err, errGap) || err == nil && last == final && s.deposits() < made.Int64() {
+		var entered int64
+		if err == nil {
+			entered, err = s.deposits(ctx)
+		}
+		if errors.Is(err, errGap) || err == nil && last == final && entered < made.Int64() {
 			return errors.Join(errGap, readTo.Set(ctx, s.store, cursor{at.Whole, at.Whole}))
 		} else if err != nil {
 			return err
@@ -81,8 +85,8 @@ func (s *Service) follow(ctx context.Context, l *link, head chain.Block) error {
 }
 
 // deposits returns how many the ledger has entered.
-func (s *Service) deposits() int64 {
-	return books.Read(s.book, func(s *ledger.State) int64 { return s.Deposits })
+func (s *Service) deposits(ctx context.Context) (int64, error) {
+	return books.Stored(ctx, s.book, func(s *ledger.State) int64 { return s.Deposits })
 }
 
 func (s *Service) enter(ctx context.Context, l *link, logs []types.Log) (err error) {
@@ -112,7 +116,9 @@ func (s *Service) enter(ctx context.Context, l *link, logs []types.Log) (err err
 }
 
 func (s *Service) deposit(ctx context.Context, d ledger.Deposit) error {
-	switch entered := s.deposits(); {
+	switch entered, err := s.deposits(ctx); {
+	case err != nil:
+		return err
 	case d.Number <= entered:
 		return nil
 	case d.Number > entered+1:

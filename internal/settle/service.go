@@ -156,7 +156,9 @@ func (s *Service) connect(ctx context.Context) (*link, error) {
 	if err := s.Client.Expect(ctx, d.ID); err != nil {
 		return nil, err
 	}
-	switch linked := books.Read(s.book, func(s *ledger.State) *ledger.Chain { return s.Chain }); {
+	linked, err := books.Stored(ctx, s.book, func(s *ledger.State) *ledger.Chain { return s.Chain })
+	switch {
+	case err != nil:
 	case linked == nil:
 		err = s.book.Act(ctx, s.self.ID(), ledger.Action{Link: &d.Chain})
 	case *linked != d.Chain:
