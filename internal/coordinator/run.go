@@ -82,6 +82,7 @@ func (c *Coordinator) advance(r *run) bool {
 		r.machine, r.closer = nil, r.machine
 		c.finish(r)
 		c.Fed.Notify()
+		c.dispatch.Raise() // the ledger has released its miners
 	case err != nil:
 		if ctx.Err() == nil {
 			c.trouble(r, err)
