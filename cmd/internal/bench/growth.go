@@ -104,6 +104,6 @@ func (r *runner) scale(ctx context.Context) error {
 	r.ratio("scale_cpu_ratio", 1.5, perTask[0], perTask[1])
 	r.ratio("heartbeat_cpu_ratio", round(1.2*sizes[0]/sizes[1]), idle[0], idle[1])
 	more := sizes[0] - sizes[1]
-	r.project(costs{task: perTask[1].Value, idleMiner: (idle[0].Value - idle[1].Value) / more, minerMB: (memory[0] - memory[1]) / more})
+	r.project(costs{task: perTask[0].Value, idleMiner: (idle[0].Value - idle[1].Value) / more, minerMB: (memory[0] - memory[1]) / more})
 	return ctx.Err()
 }
