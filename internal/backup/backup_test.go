@@ -6,11 +6,13 @@ import (
 	"compress/gzip"
 	"encoding/json"
 	"errors"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"pgregory.net/rapid"
 
@@ -95,6 +97,51 @@ func TestARestoreReplacesNothing(t *testing.T) {
 	}
 }
 
+func TestARestoreNamesWhatItCannotMend(t *testing.T) {
+	f := sample(t)
+	keys := archive(t, f, true)
+	must(0, folder.WriteFile(f.Path("wallets/payout.key"), nil))
+	if s := must(Restore(t.Context(), bytes.NewReader(keys), f.Dir, true)); !slices.Equal(s.Different, []string{"wallets/payout.key"}) {
+		t.Errorf("an emptied wallet: %+v", s)
+	}
+	must(0, folder.WriteFile(f.Path(folder.MembershipFile), nil))
+	if _, err := Restore(t.Context(), bytes.NewReader(keys), f.Dir, true); !errors.Is(err, ErrOccupied) || !strings.Contains(err.Error(), "network.json aside") {
+		t.Errorf("an emptied membership: %v", err)
+	}
+}
+
+func TestADamagedDatabaseIsNoBackup(t *testing.T) {
+	for _, content := range []string{"", "noise"} {
+		f := sample(t)
+		must(0, folder.WriteFile(f.Path(folder.StoreFile), []byte(content)))
+		if _, err := Write(t.Context(), io.Discard, f, Options{Scratch: t.TempDir()}); err == nil || !strings.Contains(err.Error(), "node.db is damaged") {
+			t.Errorf("%q: %v", content, err)
+		}
+		if s := must(Restore(t.Context(), bytes.NewReader(archive(t, f, true)), t.TempDir(), false)); slices.Contains(s.Files, folder.StoreFile) {
+			t.Errorf("the keys came with %q", s.Files)
+		}
+	}
+}
+
+func TestOnlyAbandonedScratchIsRemoved(t *testing.T) {
+	f, parent, old := sample(t), t.TempDir(), time.Now().Add(-time.Hour)
+	busy, remove, err := newScratch(parent, backupScratch)
+	must(0, errors.Join(err, os.Chtimes(filepath.Join(busy, scratchLock), old, old)))
+	defer remove()
+	for _, name := range []string{backupScratch + "1", backupScratch + "mine", restoreScratch + "1"} {
+		lock := filepath.Join(parent, name, scratchLock)
+		must(0, errors.Join(os.Mkdir(filepath.Dir(lock), 0o700), os.WriteFile(lock, nil, 0o600), os.Chtimes(lock, old, old)))
+	}
+	var file bytes.Buffer
+	must(Write(t.Context(), &file, f, Options{Scratch: parent}))
+	must(Restore(t.Context(), &file, parent, false))
+	for name, kept := range map[string]bool{filepath.Base(busy): true, backupScratch + "mine": true, backupScratch + "1": false, restoreScratch + "1": false} {
+		if folder.Exists(parent, name) != kept {
+			t.Errorf("%s: kept is %v", name, !kept)
+		}
+	}
+}
+
 func TestABackupOfARestoreIsNoNewer(t *testing.T) {
 	f, dir := sample(t), t.TempDir()
 	first := must(Restore(t.Context(), bytes.NewReader(archive(t, f, true)), dir, false))
@@ -141,6 +188,7 @@ func TestForeignArchives(t *testing.T) {
 			forge(manifest, tar.Header{Name: "data/link", Typeflag: tar.TypeSymlink, Linkname: ".."}, nil),
 		},
 		"node.db":        {forge(manifest, tar.Header{Name: "data/node.db"}, []byte("SQLite format 3\x00 and no more"))},
+		"not a database": {forge(manifest, tar.Header{Name: "data/evidence.db"}, []byte("noise"))},
 		"lacks the":      {forge(manifest, tar.Header{Name: "data/notes"}, nil)},
 		"upgrade minerd": {forge([]byte(`{"version": 2, "node": []}`), tar.Header{Name: "other"}, nil)},
 	} {

@@ -2,6 +2,7 @@ package backup
 
 import (
 	"archive/tar"
+	"cmp"
 	"compress/gzip"
 	"context"
 	"encoding/json"
@@ -93,11 +94,14 @@ func (u *unpacked) extract(ctx context.Context, dir string, header *tar.Header, 
 		return err
 	}
 	u.names = append(u.names, name)
-	if u.databases[name], err = sqlite.IsDatabase(path); err != nil || !u.databases[name] {
+	switch u.databases[name], err = isDatabase(path); {
+	case !u.databases[name]:
 		return err
+	case err == nil:
+		err = sqlite.Check(ctx, path)
 	}
-	if err := sqlite.Check(ctx, path); err != nil {
-		return unusable(err)
+	if err != nil {
+		return cmp.Or(ctx.Err(), unusable(err))
 	}
 	return nil
 }

@@ -3,7 +3,7 @@ package backup
 import (
 	"bytes"
 	"context"
-	"encoding/json"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io"
@@ -11,7 +11,6 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/minerd/minerd/internal/base/text"
 	"github.com/minerd/minerd/internal/folder"
 )
 
@@ -30,11 +29,11 @@ func Restore(ctx context.Context, r io.Reader, dir string, keysOnly bool) (*Summ
 		return nil, err
 	}
 	defer func() { _ = unlock() }()
-	scratch, err := os.MkdirTemp(dir, ".restore.*")
+	scratch, remove, err := newScratch(dir, restoreScratch)
 	if err != nil {
 		return nil, err
 	}
-	defer os.RemoveAll(scratch)
+	defer remove()
 	u, err := unpack(ctx, r, scratch)
 	if err != nil {
 		return nil, err
@@ -55,7 +54,9 @@ func Restore(ctx context.Context, r io.Reader, dir string, keysOnly bool) (*Summ
 	s := &Summary{Manifest: u.Manifest, Files: []string{}, Skipped: []string{}}
 	for _, name := range slices.Backward(u.names) { // node.db last, so that a second try can finish the work
 		if folder.Exists(dir, name) {
-			s.Skipped = append(s.Skipped, name)
+			if s.Skipped = append(s.Skipped, name); !u.databases[name] && !same(u.folder.Path(name), target.Path(name)) {
+				s.Different = append(s.Different, name)
+			}
 			continue
 		}
 		if err := errors.Join(os.MkdirAll(filepath.Dir(target.Path(name)), 0o700), os.Rename(u.folder.Path(name), target.Path(name))); err != nil {
@@ -64,6 +65,24 @@ func Restore(ctx context.Context, r io.Reader, dir string, keysOnly bool) (*Summ
 		s.Files = append(s.Files, name)
 	}
 	return s, nil
+}
+
+// same reports whether two files can be read, and hold the same.
+func same(a, b string) bool {
+	sum := func(path string) []byte {
+		file, err := os.Open(path)
+		if err != nil {
+			return nil
+		}
+		defer file.Close()
+		hash := sha256.New()
+		if _, err := io.Copy(hash, file); err != nil {
+			return nil
+		}
+		return hash.Sum(nil)
+	}
+	first := sum(a)
+	return first != nil && bytes.Equal(first, sum(b))
 }
 
 // fits refuses to mix two nodes, or two ages of one.
@@ -77,9 +96,11 @@ func (u *unpacked) fits(target *folder.Folder) error {
 			return fmt.Errorf("%w, and %s holds node %s where the backup is of %s; name an empty folder with --dir", ErrOccupied, dir, key.ID(), u.Node)
 		}
 	}
-	var m folder.Membership
-	if data, err := text.ReadFile(target.Path(folder.MembershipFile)); err == nil && json.Unmarshal(data, &m) == nil {
-		if m.Network != u.Network || !bytes.Equal(m.Secret, u.folder.Membership.Secret) {
+	if folder.Exists(dir, folder.MembershipFile) {
+		m, err := folder.ReadMembership(dir)
+		if err != nil {
+			return fmt.Errorf("%w: move %s aside first, since it cannot be used", ErrOccupied, target.Path(folder.MembershipFile))
+		} else if m.Network != u.Network || !bytes.Equal(m.Secret, u.folder.Membership.Secret) {
 			return fmt.Errorf("%w, and %s belongs to another network; name an empty folder with --dir", ErrOccupied, dir)
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -33,6 +34,8 @@ type Summary struct {
 	Files []string `json:"files"`
 	// Skipped lists what is no file, such as a link to a folder; or in a restore, the files that were there already.
 	Skipped []string `json:"skipped"`
+	// Different lists those that a restore has skipped though they are not the backup's.
+	Different []string `json:"different,omitempty"`
 }
 
 // Options shape a backup.
@@ -63,11 +66,11 @@ func Write(ctx context.Context, w io.Writer, f *folder.Folder, o Options) (*Summ
 	if err != nil {
 		return nil, err
 	}
-	scratch, err := os.MkdirTemp(o.Scratch, ".backup.*")
+	scratch, remove, err := newScratch(o.Scratch, backupScratch)
 	if err != nil {
 		return nil, err
 	}
-	defer os.RemoveAll(scratch)
+	defer remove()
 
 	zipper, _ := gzip.NewWriterLevel(w, gzip.BestSpeed) // the level is valid
 	archive := tar.NewWriter(zipper)
@@ -80,10 +83,10 @@ func Write(ctx context.Context, w io.Writer, f *folder.Folder, o Options) (*Summ
 	}
 	for _, name := range names {
 		from := f.Path(name)
-		database, err := sqlite.IsDatabase(from)
+		database, err := isDatabase(from)
 		if database && s.KeysOnly {
 			continue
-		} else if database {
+		} else if database && err == nil {
 			from = filepath.Join(scratch, "copy")
 			err = errors.Join(os.RemoveAll(from), sqlite.Snapshot(ctx, f.Path(name), from))
 		}
@@ -96,6 +99,15 @@ func Write(ctx context.Context, w io.Writer, f *folder.Folder, o Options) (*Summ
 		s.Files = append(s.Files, name)
 	}
 	return s, errors.Join(archive.Close(), zipper.Close())
+}
+
+// isDatabase knows the node's own by their names, so that one which has lost its header does not pass for a plain file.
+func isDatabase(file string) (bool, error) {
+	database, err := sqlite.IsDatabase(file)
+	if name := filepath.Base(file); database || name != folder.StoreFile && name != folder.EvidenceFile {
+		return database, err
+	}
+	return true, cmp.Or(err, fmt.Errorf("%s is damaged: it is not a database", file))
 }
 
 // list puts node.db first. A node stores evidence before the rows that name it, so a later copy of
