@@ -3,6 +3,7 @@ package doctor
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"slices"
@@ -117,7 +118,7 @@ func setting[T any](ctx context.Context, e *exam, name store.Setting[T]) (v T) {
 
 func (e *exam) checkConfig() {
 	c, role := &e.Config, node.RoleMiner
-	if len(c.Roles) == 0 && e.membership != nil {
+	if len(c.Roles) == 0 && e.membership != nil && e.Invite == "" {
 		e.note("config_no_role", "", "the config names no role")
 	}
 	if e.Invite != "" {
@@ -137,6 +138,11 @@ func (e *exam) checkConfig() {
 	}
 	if err := c.Validate(); err != nil { // some settings depend on the role
 		e.note("config_invalid", "", "%s", err)
+	}
+	if c.API.TLSCert != "" && c.API.TLSKey != "" {
+		if _, err := tls.LoadX509KeyPair(c.API.TLSCert, c.API.TLSKey); err != nil {
+			e.note("config_tls", c.API.TLSCert, "%s", err)
+		}
 	}
 	if c.Has(node.RoleCoordinator) {
 		if _, err := c.Coordinator.Questions(); err != nil {

@@ -78,6 +78,12 @@ func TestBeforeJoining(t *testing.T) {
 	expect(t, on(impostor{&sim.Substitute{Engine: kit.Other}, simtest.Engine(t)}), "models_ok", "reference_mismatch")
 	expect(t, altered(func(r *inference.Result) error { r.Tokens = nil; return nil }), "logprobs_missing", "reference_unchecked")
 	expect(t, altered(func(*inference.Result) error { return inference.ErrResources }), "logprobs_no_answer")
+	expect(t, on(simtest.Altered{Engine: simtest.Engine(t), Alter: func(r inference.Request, _ *inference.Result) error {
+		if !strings.HasSuffix(r.Prompt, "there was a") {
+			return inference.ErrResources
+		}
+		return nil
+	}}), "logprobs_ok", "reference_no_answer")
 
 	// The same engine passes or not by the model's own limits.
 	s := simtest.Must(simtest.Must(folder.Open(coordinator.Dir))(t).Store(t.Context()))(t)
@@ -110,6 +116,10 @@ func TestANodeRunningOrNot(t *testing.T) {
 
 	simtest.Must(0, n.Close())(t)
 	expect(t, Patient{Config: c}, "key_ok", "peers_ok", "reference_ok")
+	evidence := filepath.Join(c.Dir, folder.EvidenceFile)
+	simtest.Must(0, os.WriteFile(evidence, []byte(strings.Repeat("noise", 1000)), 0o600))(t)
+	expect(t, Patient{Config: c}, "disk_evidence")
+	simtest.Must(0, os.Remove(evidence))(t)
 	key := filepath.Join(c.Dir, folder.KeyFile)
 	simtest.Must(0, errors.Join(os.Chmod(key, 0o644), os.Chmod(c.Dir, 0o777)))(t)
 	expect(t, Patient{Config: c}, "key_exposed", "key_folder_open", "peers_ok")
@@ -144,6 +154,7 @@ func TestPorts(t *testing.T) {
 	coordinator, _ := run(t, config(t), "")
 	invite := simtest.Must(node.Invite(t.Context(), coordinator, false))(t)
 	expect(t, Patient{Config: config(t, "network.listen=/ip4/127.0.0.1/tcp/"+port), Invite: invite}, "nat_port_taken")
+	expect(t, Patient{Config: config(t, "api.listen=127.0.0.1:"+port), Invite: invite}, "nat_port_taken")
 
 	// The listener stands for a running node's.
 	running := func(invite string, settings ...string) Patient {
@@ -171,6 +182,7 @@ func TestThisMachine(t *testing.T) {
 	file := filepath.Join(t.TempDir(), "file")
 	simtest.Must(0, os.WriteFile(file, []byte("{"), 0o600))(t)
 	expect(t, Patient{Config: config(t, append(ollama, "roles=coordinator", "coordinator.canary_file="+file)...)}, "engine_absent", "config_canaries")
+	expect(t, Patient{Config: config(t, "api.tls_cert="+file, "api.tls_key="+file)}, "config_tls")
 	blocked := config(t)
 	blocked.Dir = filepath.Join(file, "node")
 	expect(t, Patient{Config: blocked}, "disk_unwritable", "key_unusable")

@@ -148,8 +148,11 @@ func (e *exam) checkReference(ctx context.Context, t trial) {
 	defer cancel()
 	distances, err := reference.Distances(ctx, e.Engine, t.Model, traces)
 	switch {
-	case err != nil:
+	case errors.Is(err, reference.ErrMalformed), errors.Is(err, context.DeadlineExceeded):
 		e.note("reference_unchecked", t.Name, "%s", err)
+		return
+	case err != nil:
+		e.note("reference_no_answer", t.Name, "the engine could not replay an answer: %s", err)
 		return
 	case len(distances) == 0:
 		e.note("reference_unchecked", t.Name, "no position of the traces could be compared")

@@ -12,6 +12,7 @@ import (
 
 	"github.com/minerd/minerd/gpu"
 	"github.com/minerd/minerd/inference/ollama"
+	"github.com/minerd/minerd/internal/base/sqlite"
 	"github.com/minerd/minerd/internal/folder"
 	"github.com/minerd/minerd/internal/store"
 	"github.com/minerd/minerd/node"
@@ -39,10 +40,27 @@ func (e *exam) checkModes() {
 	}
 }
 
+// checkDatabase reads as much of one as there is time for.
+func (e *exam) checkDatabase(ctx context.Context, name, code string) {
+	if e.folder == nil || !folder.Exists(e.Config.Dir, name) {
+		return
+	}
+	ctx, cancel := context.WithTimeout(ctx, listTime)
+	defer cancel()
+	if err := sqlite.Check(ctx, e.folder.Path(name)); ctx.Err() != nil {
+		e.note("disk_unread", name, "no damage in what %s allowed to read", listTime)
+	} else if err != nil {
+		e.note(code, "", "%s", err)
+	}
+}
+
 func (e *exam) checkDisk(ctx context.Context) {
 	if e.scoutErr != nil {
 		e.note("disk_database", "", "%s", e.scoutErr)
+	} else {
+		e.checkDatabase(ctx, folder.StoreFile, "disk_database")
 	}
+	e.checkDatabase(ctx, folder.EvidenceFile, "disk_evidence")
 	if doubt := setting(ctx, e, store.BooksInDoubt); doubt.Lost != "" && e.Config.Has(node.RoleCoordinator) {
 		e.note("disk_old_books", "", "%s", doubt.Lost)
 	}

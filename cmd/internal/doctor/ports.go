@@ -47,7 +47,7 @@ func (e *exam) checkPorts(ctx context.Context) {
 	c := e.Config
 	own, announced := endpoints(c.ListenAddresses()...), endpoints(c.Network.Announce...)
 	needed := slices.Clone(own)
-	if c.Has(node.RoleCoordinator) {
+	if c.Has(node.RoleCoordinator) || c.API.Listen != node.DefaultConfig().API.Listen { // at the default, others take any free port
 		needed = append(needed, endpoints(c.API.Listen)...)
 	}
 	for i := 0; i < len(needed) && !e.running; i++ {

@@ -47,6 +47,7 @@ var kinds = map[string]struct {
 	"config_invalid":  {Failed, "Correct that setting; `minerd config` explains each."},
 	"config_no_role":  {Failed, `Add roles = ["miner"] to the config file.`},
 	"config_canaries": {Failed, "Correct that file, or unset coordinator.canary_file."},
+	"config_tls":      {Failed, "Point api.tls_cert and api.tls_key at a PEM certificate and its key."},
 	"config_invite":   {Failed, "Ask a member to run `minerd invite`, and copy all of it."},
 	"config_network":  {Failed, "Give each network its own data folder, with --dir."},
 
@@ -63,6 +64,8 @@ var kinds = map[string]struct {
 	"disk_full":       {Failed, "Free some space, or choose another disk with --dir."},
 	"disk_unwritable": {Failed, "Run as the folder's owner, or choose another with --dir."},
 	"disk_database":   {Failed, "Upgrade minerd if it says so; else restore a backup into an empty folder."},
+	"disk_evidence":   {Failed, "Stop the node and move evidence.db* aside. It then starts a new one, and keeps its books."},
+	"disk_unread":     {Unchecked, "`minerd backup` reads all of it."},
 	"disk_old_books":  {Failed, "Use the latest copy of the folder, or see `minerd run --help` for --accept-fork."},
 	"disk_unchecked":  {Unchecked, "See for yourself that there is room for evidence.quota and a quarter more."},
 
@@ -106,6 +109,7 @@ var kinds = map[string]struct {
 	"reference_noisy":     {Warning, "Ask the coordinator's operator to run `minerd calibrate` with hardware like yours."},
 	"reference_drift":     {Failed, "Unset OLLAMA_KV_CACHE_TYPE, use the coordinator's version of Ollama, or have the model calibrated with hardware like yours."},
 	"reference_mismatch":  {Failed, "Do not serve it as it is. Remove the model and pull it again, unset OLLAMA_KV_CACHE_TYPE, and check the GPU."},
+	"reference_no_answer": {Failed, "See Ollama's log. If the model does not fit, leave it out with engine.models."},
 	"reference_unchecked": {Unchecked, "It needs the model here, and traces, which a coordinator records at `minerd model add`."},
 
 	"gpu_ok":        {OK, ""},
