@@ -149,9 +149,15 @@ func (a *app) report(v any, forPeople func()) error {
 		forPeople()
 		return nil
 	}
-	encoder := json.NewEncoder(a.out)
+	var line strings.Builder
+	encoder := json.NewEncoder(&line)
 	encoder.SetEscapeHTML(false)
-	return encoder.Encode(v)
+	if err := encoder.Encode(v); err != nil {
+		return err
+	}
+	// JSON leaves some control characters as they are. Printable's escapes are JSON's too.
+	_, err := io.WriteString(a.out, text.Printable(line.String()))
+	return err
 }
 
 // table prints rows in columns.

@@ -39,6 +39,7 @@ The file holds the node's keys, and prompts, unencrypted. With - it goes to stan
 			if isTerminal(to) {
 				return wrongf("a backup is not for a terminal; name a file, or pipe it to a program")
 			}
+			outliveReaders()
 			a.out, o.Scratch = a.err, c.Dir
 			err = write(to)
 		} else if err = checkBackupPath(file, c.Dir); err == nil {
@@ -64,10 +65,23 @@ func checkBackupPath(file, dir string) error {
 	if info, err := os.Stat(filepath.Dir(file)); err != nil || !info.IsDir() {
 		return wrongf("there is no folder %s to write the backup in", filepath.Dir(file))
 	}
-	if absolute, err := filepath.Abs(file); err == nil && strings.HasPrefix(absolute, filepath.Clean(dir)+string(filepath.Separator)) {
+	if within(filepath.Dir(file), dir) {
 		return wrongf("%s would be lost with the data folder that it is in; put it elsewhere", file)
 	}
 	return nil
+}
+
+// within reports whether one folder is another or lies in it, whatever links lead to them.
+func within(inner, outer string) bool {
+	want, err := os.Stat(outer)
+	inner, absErr := filepath.Abs(inner)
+	inner, linkErr := filepath.EvalSymlinks(inner)
+	for last := ""; errors.Join(err, absErr, linkErr) == nil && inner != last; last, inner = inner, filepath.Dir(inner) {
+		if info, err := os.Stat(inner); err == nil && os.SameFile(info, want) {
+			return true
+		}
+	}
+	return false
 }
 
 func listFiles(names []string) string {
@@ -108,6 +122,9 @@ It checks the whole file first, and replaces nothing that is there. - is standar
 }
 
 func (a *app) printRestored(s *backup.Summary, dir string) {
+	if len(s.Different) > 0 {
+		a.say("Not as in the backup; move one aside and restore again to get the backup's: %s.", listFiles(s.Different))
+	}
 	if len(s.Files) == 0 {
 		a.say("%s has all of these files already.", dir)
 		return

@@ -109,6 +109,9 @@ func (a *app) evidenceExport() *cobra.Command {
 	var out string
 	cmd := a.command("export CID [FILE]", `Fetch evidence and write it as a CAR file
 The file is CID.car unless named; - is standard output.`, cobra.RangeArgs(1, 2), func(ctx context.Context, args []string) error {
+		if cmp.Or(strings.Join(args[1:], ""), out) == "-" && isTerminal(a.out) {
+			return wrongf("a CAR file is not for a terminal; name a file, or read it with `minerd evidence get`")
+		}
 		tree, err := a.fetch(ctx, from, args[0])
 		if err != nil {
 			return err

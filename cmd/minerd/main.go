@@ -67,11 +67,24 @@ func execute(ctx context.Context) int {
 	if !a.began {
 		a.warn("See `%s --help`.", cmd.CommandPath())
 	}
-	if !a.began || errors.As(err, new(wrongCall)) || errors.Is(err, folder.ErrNew) {
+	if !a.began || isWrongCall(err) {
 		return exitWrongCall
 	}
 	return exitFailed
 }
+
+// isWrongCall leaves out trouble that can pass by itself, since a service is not started again after a wrong call.
+func isWrongCall(err error) bool {
+	for _, passing := range []error{folder.ErrBusy, syscall.ENOSPC, syscall.EDQUOT, syscall.EIO} {
+		if errors.Is(err, passing) {
+			return false
+		}
+	}
+	return errors.As(err, new(wrongCall)) || errors.Is(err, folder.ErrNew)
+}
+
+// outliveReaders makes a closed pipe an error like any other, for a command that has work to finish or files to remove.
+func outliveReaders() { signal.Ignore(syscall.SIGPIPE) }
 
 func (a *app) root() *cobra.Command {
 	root := &cobra.Command{

@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/minerd/minerd/internal/api"
+	"github.com/minerd/minerd/internal/folder"
 	"github.com/minerd/minerd/internal/store"
 	"github.com/minerd/minerd/node"
 )
@@ -118,6 +119,7 @@ With --join on a new machine it first makes a miner. Told to stop, a node first 
 		if err != nil {
 			return err
 		}
+		outliveReaders() // Ctrl-C ends the tee in `minerd run 2>&1 | tee log` before the node has drained
 		log := a.logger(c.Log)
 		options.Logger = log
 		n, err := node.Start(ctx, c, options)
@@ -171,6 +173,11 @@ func (a *app) joined(argument string) (node.Config, error) {
 	invite, err := a.readInvite(argument)
 	if err == nil && invite != "" {
 		c, err = node.Join(c, invite)
+		// A config that was there before the node names no role, and the same command must work at the next start.
+		if m, parseErr := folder.ParseInvite([]byte(invite)); parseErr == nil && len(c.Roles) == 0 {
+			c.Roles = []string{m.Role()}
+			err = cmp.Or(err, c.Validate())
+		}
 	}
 	if err == nil && len(c.Roles) == 0 {
 		if _, err = node.StatusOf(context.Background(), c); err == nil || errors.Is(err, node.ErrStopped) {

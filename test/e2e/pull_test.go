@@ -17,6 +17,7 @@ import (
 	"github.com/minerd/minerd/inference/builtin"
 	"github.com/minerd/minerd/internal/base/gguf"
 	"github.com/minerd/minerd/internal/base/testenv"
+	"github.com/minerd/minerd/internal/folder"
 	"github.com/minerd/minerd/internal/sim/simtest"
 	"github.com/minerd/minerd/node"
 )
@@ -111,6 +112,12 @@ func TestFromAnEmptyOllamaToServing(t *testing.T) {
 	}
 	eventually(t, "the miner to offer the model", func() bool { return len(n.status().Miners[m.status().ID].Models) == 1 && m.status().Models[0].Held })
 	t.Log(m.diagnose(0, []string{"logprobs_ok", "reference_ok"}))
+
+	// A machine can get the models before it has a node.
+	clean := newMachine(t, "OLLAMA_HOST="+testenv.Ollama(t).URL)
+	if clean.do(&out, "model", "pull", "--insecure", "--all", "--join", invite); len(out.Models) != 1 || out.Models[0].Status != "pulled" || folder.Exists(clean.dir, "") {
+		t.Errorf("on a clean machine: %+v", out)
+	}
 	eventually(t, "a task to pass", func() bool {
 		status, _ := n.try(nil, "submit", "--api", n.API, "--raw", "--max-tokens", "16", simtest.Prompts[0])
 		return status == 0
