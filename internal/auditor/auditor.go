@@ -168,15 +168,20 @@ func (a *Auditor) catchUp(ctx context.Context, f *feed) error {
 	return a.followLedger(ctx, f)
 }
 
+// page reads on in a feed or a log. A coordinator's restart shows only as the failure of the next call, so that is repeated.
+func (a *Auditor) page(ctx context.Context, of gossip.Method[protocol.Cursor, protocol.Records], f *feed, after int64) (protocol.Records, error) {
+	ctx, cancel := context.WithTimeout(ctx, time.Minute)
+	defer cancel()
+	return protocol.Persist(ctx, a.Net, of, f.coordinator, protocol.Cursor{After: after})
+}
+
 func (a *Auditor) followFeed(ctx context.Context, f *feed) error {
 	for {
 		cursor, err := a.cursor(ctx, f)
 		if err != nil {
 			return err
 		}
-		limited, cancel := context.WithTimeout(ctx, time.Minute)
-		page, err := protocol.Feed.Call(limited, a.Net, f.coordinator, protocol.Cursor{After: cursor})
-		cancel()
+		page, err := a.page(ctx, protocol.Feed, f, cursor)
 		if err != nil {
 			return err
 		}

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/minerd/minerd/gossip"
 	"github.com/minerd/minerd/internal/books"
@@ -32,9 +31,8 @@ func (a *Auditor) followLedger(ctx context.Context, f *feed) (err error) {
 		}
 	}
 	for !f.broken {
-		limited, cancel := context.WithTimeout(ctx, time.Minute)
-		page, err := protocol.Log.Call(limited, a.Net, f.coordinator, protocol.Cursor{After: f.ledger.Seq})
-		if cancel(); err != nil || len(page.Records) == 0 {
+		page, err := a.page(ctx, protocol.Log, f, f.ledger.Seq)
+		if err != nil || len(page.Records) == 0 {
 			return err
 		}
 		if err := a.replayPage(ctx, f, page.Records); err != nil {
