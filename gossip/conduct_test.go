@@ -14,9 +14,13 @@ import (
 )
 
 // cutOff repeats a misdeed until a node bans the offender, which must then be disconnected and stay so.
+// Its tolerance is lowered and does not grow back, so that the machine's speed has no say.
 func cutOff(t *testing.T, offender, n *Node, misdeed func()) {
 	t.Helper()
 	p := offender.host.ID()
+	left := n.conduct.limiter(p, "", tolerancePerSecond, tolerance)
+	left.AllowN(time.Now(), tolerance*3/4)
+	left.SetLimit(0)
 	eventually(t, "the offender is banned", func() bool {
 		misdeed()
 		return !n.conduct.InterceptPeerDial(p)

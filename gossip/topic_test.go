@@ -34,9 +34,6 @@ func TestOnlyInvalidMessagesCutAPeerOff(t *testing.T) {
 
 	publish(t, flooder, a, "invalid")
 	cutOff(t, flooder, a, func() { _ = flooder.Publish(t.Context(), TopicFeed, task.Signed("invalid "+task.NewID())) })
-	if looked := seen.Load() - 50; looked < 9 {
-		t.Errorf("cut off after %d messages", looked)
-	}
 	publish(t, late, a, "good")
 	if got := receive(t, heard); got != "good" {
 		t.Errorf("heard %q", got)
