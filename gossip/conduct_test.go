@@ -21,6 +21,7 @@ func cutOff(t *testing.T, offender, n *Node, misdeed func()) {
 	left := n.conduct.limiter(p, "", tolerancePerSecond, tolerance)
 	left.AllowN(time.Now(), tolerance*3/4)
 	left.SetLimit(0)
+	defer left.SetLimit(tolerancePerSecond)
 	eventually(t, "the offender is banned", func() bool {
 		misdeed()
 		return !n.conduct.InterceptPeerDial(p)
@@ -113,6 +114,8 @@ func TestBanEnds(t *testing.T) {
 		t.Errorf("dialling a banned peer: %v", err)
 	}
 	a.conduct.forget(time.Now().Add(banTime + time.Second))
-	meet(t, a, b)
-	calls(t, b, a)
+	eventually(t, "the peer is served again", func() bool {
+		_, err := echo.Call(t.Context(), b, a.ID(), "x")
+		return err == nil
+	})
 }
