@@ -65,7 +65,7 @@ func TestOnlyASecondCopyFromOnePeerIsAReplay(t *testing.T) {
 	t.Parallel()
 	a, b := pair(t)
 	duplicate := func(id string) {
-		tracer{a}.DuplicateMessage(&pubsub.Message{Message: new(pb.Message), ID: id, ReceivedFrom: b.host.ID()})
+		tracer{n: a}.DuplicateMessage(&pubsub.Message{Message: new(pb.Message), ID: id, ReceivedFrom: b.host.ID()})
 	}
 	for range 10 * tolerance {
 		duplicate(task.NewID())

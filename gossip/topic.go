@@ -37,6 +37,7 @@ func (n *Node) topicName(topic string) string { return "/minerd/1/" + n.config.N
 
 func (n *Node) newPubSub() (err error) {
 	ours := regexp.MustCompile("^" + n.topicName(`(heartbeats|feed|tasks/[0-9a-f]{64})$`))
+	subscriptions := &interests{SubscriptionFilter: pubsub.WrapLimitSubscriptionFilter(pubsub.NewRegexpSubscriptionFilter(ours), mostTopics)}
 	n.pubsub, err = pubsub.NewGossipSub(n.ctx, n.gated(),
 		// Every message is a signed envelope already, so it is named by its content and not signed again.
 		pubsub.WithMessageSignaturePolicy(pubsub.StrictNoSign), pubsub.WithNoAuthor(),
@@ -47,8 +48,8 @@ func (n *Node) newPubSub() (err error) {
 		pubsub.WithFloodPublish(true),
 		pubsub.WithMaxMessageSize(4*limits.GossipBytes),
 		pubsub.WithPeerOutboundQueueSize(queueSize), pubsub.WithValidateQueueSize(queueSize),
-		pubsub.WithSubscriptionFilter(pubsub.WrapLimitSubscriptionFilter(pubsub.NewRegexpSubscriptionFilter(ours), 2*limits.Models)),
-		pubsub.WithRawTracer(tracer{n}),
+		pubsub.WithSubscriptionFilter(subscriptions),
+		pubsub.WithRawTracer(tracer{n, subscriptions}),
 		pubsub.WithPeerScore(&pubsub.PeerScoreParams{
 			SkipAtomicValidation: true,
 			Topics:               map[string]*pubsub.TopicScoreParams{},

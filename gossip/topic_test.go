@@ -100,3 +100,23 @@ func TestSubscribingAgain(t *testing.T) {
 	}
 	must(n.Subscribe(TopicTasks("sha256:"+strings.Repeat("ab", 32)), nil))
 }
+
+func TestAPeerCannotSubscribeWithoutEnd(t *testing.T) {
+	t.Parallel()
+	a, greedy := pair(t)
+	heard := listen(a)
+	name := func(i int) string { return TopicTasks(fmt.Sprintf("%064x", i)) }
+	const wanted = 8 * limits.Models
+	for i := range wanted {
+		must(greedy.Subscribe(name(i), nil))
+	}
+	publish(t, greedy, a, "after the subscriptions")
+	receive(t, heard)
+	known := 0
+	for i := range wanted {
+		known += len(a.pubsub.ListPeers(a.topicName(name(i))))
+	}
+	if known > 2*limits.Models {
+		t.Errorf("%d of one peer's subscriptions are remembered", known)
+	}
+}

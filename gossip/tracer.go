@@ -9,13 +9,18 @@ import (
 )
 
 // tracer sees what gossipsub keeps from validators: the messages that it loses, and the copies.
-type tracer struct{ n *Node }
+type tracer struct {
+	n         *Node
+	interests *interests
+}
 
 func (t tracer) DuplicateMessage(m *pubsub.Message) {
 	if t.n.conduct.again(m.ReceivedFrom, m.ID) {
 		t.n.charge(m.ReceivedFrom, repeated)
 	}
 }
+
+func (t tracer) OnClosedOutboundStream(p peer.ID) { t.interests.forget(p) }
 
 func (t tracer) DropRPC(*pubsub.RPC, peer.ID)         { t.n.drops.Add(1) }
 func (t tracer) UndeliverableMessage(*pubsub.Message) { t.n.drops.Add(1) }
@@ -26,7 +31,6 @@ func (t tracer) RejectMessage(_ *pubsub.Message, reason string) {
 }
 
 func (tracer) OnNewOutboundStream(peer.ID, protocol.ID)             {}
-func (tracer) OnClosedOutboundStream(peer.ID)                       {}
 func (tracer) Join(string)                                          {}
 func (tracer) Leave(string)                                         {}
 func (tracer) Graft(peer.ID, string)                                {}
