@@ -23,6 +23,8 @@ const (
 	recallTime   = 5 * time.Second
 	// recallers is how many members are asked at once.
 	recallers = 4
+	// recallTries allows for a slow disk or link. A member that never answers holds nothing up for long.
+	recallTries = 3
 )
 
 // ErrFork means that a coordinator's data folder is, or may be, older than what it has signed.
@@ -122,6 +124,15 @@ func (n *Node) recall(ctx context.Context, id string) (heard bool, _ error) {
 	return true, errors.Join(fmt.Errorf("%s: %w", lost, ErrFork), store.BooksInDoubt.Set(context.WithoutCancel(ctx), n.store, store.Doubt{Lost: lost}))
 }
 
+func (n *Node) recallPatiently(ctx context.Context, id string) error {
+	for try := 1; ; try++ {
+		heard, err := n.recall(ctx, id)
+		if heard || try == recallTries || !n.net.Connected(id) || !routine.Sleep(ctx, time.Second) {
+			return err
+		}
+	}
+}
+
 // watchForForks asks each member as it connects. That catches a rollback which left no sign, such as of a whole disk.
 func (n *Node) watchForForks() {
 	joined := make(chan string, limits.Peers)
@@ -140,7 +151,7 @@ func (n *Node) watchForForks() {
 			for {
 				select {
 				case id := <-joined:
-					if _, err := n.recall(ctx, id); errors.Is(err, ErrFork) {
+					if err := n.recallPatiently(ctx, id); errors.Is(err, ErrFork) {
 						n.halt(err)
 					}
 				case <-ctx.Done():

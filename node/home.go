@@ -39,10 +39,12 @@ func (n *Node) settle(ctx context.Context, _ Options) error {
 	if err := n.refuseTwin(ctx); err != nil {
 		return err
 	}
-	if was.Node != "" || restored != nil {
+	if was.Node != "" || restored != nil || n.ranBefore {
 		if err := miner.SuspectAmnesia(ctx, n.store); err != nil {
 			return err
 		}
+	}
+	if was.Node != "" || restored != nil {
 		if n.config.Has(RoleCoordinator) || restored != nil && slices.Contains(restored.Roles, RoleCoordinator) {
 			if err := n.doubtBooks(ctx, restored); err != nil {
 				return err

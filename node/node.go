@@ -72,7 +72,9 @@ type Node struct {
 	started time.Time
 	// working is false for a node that connects only to carry out one command.
 	working bool
-	process *witness.Process
+	// ranBefore says that the folder shows an earlier run, whatever has become of its database.
+	ranBefore bool
+	process   *witness.Process
 	// halted receives the reason for which the node has closed itself.
 	halted chan error
 
@@ -175,6 +177,7 @@ func (n *Node) openFolder(ctx context.Context, _ Options) (err error) {
 		return err
 	}
 	n.closers = append(n.closers, n.store.Close)
+	n.ranBefore = folder.Exists(n.config.Dir, folder.EvidenceFile)
 	n.evidence, err = evidence.OpenStore(ctx, n.folder.Path(folder.EvidenceFile), evidence.StoreOptions{
 		Retention: time.Duration(n.config.Evidence.Retention), Quota: int64(n.config.Evidence.Quota),
 	})
