@@ -14,6 +14,7 @@ import (
 
 	"github.com/minerd/minerd/attest/internal/strict"
 	"github.com/minerd/minerd/internal/base/eip712"
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 var (
@@ -31,22 +32,22 @@ func sampleAttestation() *Attestation {
 	return &Attestation{
 		Version: 1, Issuer: "node", JobID: "job", InputHash: hash, CandidateHash: hash, Policy: json.RawMessage(`{"k":3}`),
 		Decision: Decision{Verdict: "fail", Reasons: []string{"rules_fail"}}, ChainID: 10, IssuedAt: 1000, ExpiresAt: 4600,
-		TaskRoot: hash, PreviousSessionRoot: hash, SessionRoot: must(SessionRoot(hash, hash)),
+		TaskRoot: hash, PreviousSessionRoot: hash, SessionRoot: must.Get(SessionRoot(hash, hash)),
 	}
 }
 
 func compactJWS(header string, a *Attestation) string {
-	signed := base64URL([]byte(header)) + "." + base64URL(must(json.Marshal(a)))
+	signed := base64URL([]byte(header)) + "." + base64URL(must.Get(json.Marshal(a)))
 	return signed + "." + base64URL(ed25519.Sign(jwsKey, []byte(signed)))
 }
 
 // attestationDocument is what the attestation route returns, with the typed data signed by key.
 func attestationDocument(a *Attestation, key eip712.Key) string {
 	var typed eip712.TypedData
-	must(typed, json.Unmarshal(must(a.TypedData()), &typed))
-	block := must(strict.ToObject(typed))
-	block["signer"], block["signature"] = key.Address(), must(key.Sign(typed))
-	return string(must(json.Marshal(object{"attestation": object{"payload": a, "signature": compactJWS(jwsHeader, a), "eip712": block}})))
+	must.Get(typed, json.Unmarshal(must.Get(a.TypedData()), &typed))
+	block := must.Get(strict.ToObject(typed))
+	block["signer"], block["signature"] = key.Address(), must.Get(key.Sign(typed))
+	return string(must.Get(json.Marshal(object{"attestation": object{"payload": a, "signature": compactJWS(jwsHeader, a), "eip712": block}})))
 }
 
 func TestVerifyAttestation(t *testing.T) {
@@ -77,7 +78,7 @@ func TestVerifyAttestation(t *testing.T) {
 		{"another chain", strings.Replace(document, `"chainId":10`, `"chainId":1`, 1), "bad_eip712"},
 		{"another address", attestationDocument(a, eip712.Key{8}), "bad_eip712"},
 	} {
-		report, got := must(ParseKeySet([]byte(keySetJSON))).Verify([]byte(c.document), time.Unix(2000, 0)), ""
+		report, got := must.Get(ParseKeySet([]byte(keySetJSON))).Verify([]byte(c.document), time.Unix(2000, 0)), ""
 		for _, p := range report.Problems {
 			got += p.Code
 		}
@@ -88,7 +89,7 @@ func TestVerifyAttestation(t *testing.T) {
 }
 
 func TestAnOldAttestationIsValidButNotFresh(t *testing.T) {
-	keys, token := must(ParseKeySet([]byte(keySetJSON))), compactJWS(jwsHeader, sampleAttestation())
+	keys, token := must.Get(ParseKeySet([]byte(keySetJSON))), compactJWS(jwsHeader, sampleAttestation())
 	for now, fresh := range map[int64]bool{0: false, 1000: true, 4599: true, 4600: false} {
 		if report := keys.Verify([]byte(token), time.Unix(now, 0)); !report.Valid || report.Fresh != fresh {
 			t.Errorf("at %d: %+v", now, report)
@@ -97,7 +98,7 @@ func TestAnOldAttestationIsValidButNotFresh(t *testing.T) {
 }
 
 func TestHashJSONIgnoresSpellingOnly(t *testing.T) {
-	if must(HashJSON([]byte(`{"b":1.0, "a":"\u003c"}`))) != must(HashJSON([]byte(`{"a":"<","b":1}`))) {
+	if must.Get(HashJSON([]byte(`{"b":1.0, "a":"\u003c"}`))) != must.Get(HashJSON([]byte(`{"a":"<","b":1}`))) {
 		t.Error("two spellings of one value differ")
 	}
 	for _, ambiguous := range []string{`{"a":1,"a":2}`, `"\ud800"`, `12345678901234567891`} {
@@ -134,7 +135,7 @@ func FuzzVerifyAttestation(f *testing.F) {
 		if err != nil {
 			return
 		}
-		if report := keys.Verify(document, time.Time{}); report.Valid && string(must(json.Marshal(report.Attestation))) != string(must(json.Marshal(a))) {
+		if report := keys.Verify(document, time.Time{}); report.Valid && string(must.Get(json.Marshal(report.Attestation))) != string(must.Get(json.Marshal(a))) {
 			t.Fatalf("a forgery verifies: %+v", report.Attestation)
 		}
 	})

@@ -10,6 +10,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 // anchorFor builds a tree with the digest at index, padded with zero hashes.
@@ -33,14 +35,14 @@ func anchorFor(digest [32]byte, index, size int) Anchor {
 }
 
 func anchored(r *Receipt, a Anchor) *Receipt {
-	return must(r.withMetadata("merkle_anchor", a))
+	return must.Get(r.withMetadata("merkle_anchor", a))
 }
 
 func TestAnchorAtEveryPosition(t *testing.T) {
 	r := signedAnyway("")
 	for size := 1; size <= 9; size++ {
 		for index := range size {
-			report := anchored(r, anchorFor(must(r.Digest(ProfileSpec)), index, size)).Verify(everyone, Options{})
+			report := anchored(r, anchorFor(must.Get(r.Digest(ProfileSpec)), index, size)).Verify(everyone, Options{})
 			wantCodes(t, report, "")
 			wantUnchecked(t, report, "not looked up on a chain")
 			if !slices.Equal(report.Unsigned, []string{anchorPath}) {
@@ -67,7 +69,7 @@ func TestBadAnchors(t *testing.T) {
 		"too late":          func(a *Anchor) { a.AnchoredAt += 3600 },
 	} {
 		t.Run(name, func(t *testing.T) {
-			a := anchorFor(must(r.Digest(ProfileSpec)), 2, 5)
+			a := anchorFor(must.Get(r.Digest(ProfileSpec)), 2, 5)
 			change(&a)
 			wantCodes(t, anchored(r, a).Verify(everyone, Options{Now: now, MaxAge: time.Hour}), codeAnchor)
 		})
@@ -77,9 +79,9 @@ func TestBadAnchors(t *testing.T) {
 func TestAProofComesBeforeTheSignatures(t *testing.T) {
 	pair := [2]*big.Int{big.NewInt(1), big.NewInt(2)}
 	z := ZKProof{CircuitID: "c", System: groth16, A: pair, B: [2][2]*big.Int{pair, pair}, C: pair, PublicSignals: pair[:]}
-	r := signed(must(twoOfMany().WithZKProof(z)), ProfileSpec, miner, coordinator)
+	r := signed(must.Get(twoOfMany().WithZKProof(z)), ProfileSpec, miner, coordinator)
 	wantCodes(t, r.Verify(everyone, Options{}), "")
-	if got := must(r.ZKProof()); !reflect.DeepEqual(*got, z) {
+	if got := must.Get(r.ZKProof()); !reflect.DeepEqual(*got, z) {
 		t.Fatalf("got %+v", got)
 	}
 	_, err := r.WithZKProof(z)

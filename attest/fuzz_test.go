@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/minerd/minerd/attest/internal/strict"
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 func FuzzParseJSON(f *testing.F) {
@@ -25,7 +26,7 @@ func FuzzParseJSON(f *testing.F) {
 		if err := decoder.Decode(&want); err != nil || !reflect.DeepEqual(got, want) {
 			t.Fatalf("parsed %#v, but encoding/json gives %#v, %v", got, want, err)
 		}
-		if again := must(strict.Parse(must(strict.Verbatim(got)))); !reflect.DeepEqual(again, got) {
+		if again := must.Get(strict.Parse(must.Get(strict.Verbatim(got)))); !reflect.DeepEqual(again, got) {
 			t.Fatalf("a round trip turned %#v into %#v", got, again)
 		}
 		if _, err := strict.JCS(got); err != nil {
@@ -40,13 +41,13 @@ func FuzzParseReceipt(f *testing.F) {
 	for _, r := range []*Receipt{
 		signed(twoOfMany(), ProfileSpec, miner, coordinator),
 		signed(twoOfMany(), ProfileAITBC, miner, coordinator),
-		anchored(plain, anchorFor(must(plain.Digest(ProfileSpec)), 1, 3)),
+		anchored(plain, anchorFor(must.Get(plain.Digest(ProfileSpec)), 1, 3)),
 		signedAnyway(`"metadata":{"zk_proof":{"circuit_id":"c","circuit_version":1,"proof_system":"groth16",
 			"proof":{"a":[1,2],"b":[[3,4],[5,6]],"c":[7,8]},"public_signals":["0x1"],"generated_at":1}}`),
 	} {
-		f.Add(must(r.MarshalJSON()))
+		f.Add(must.Get(r.MarshalJSON()))
 		for _, p := range profiles {
-			genuine[must(r.Digest(p))] = true
+			genuine[must.Get(r.Digest(p))] = true
 		}
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
@@ -54,11 +55,11 @@ func FuzzParseReceipt(f *testing.F) {
 		if err != nil {
 			return
 		}
-		again := must(ParseReceipt(must(json.Marshal(r))))
+		again := must.Get(ParseReceipt(must.Get(json.Marshal(r))))
 		for _, p := range profiles {
 			o := Options{Profile: p, Now: now, MaxAge: time.Hour}
 			valid := r.Verify(everyone, o).Valid
-			if valid && (!genuine[must(r.Digest(p))] || len(r.Signers()) == 0) {
+			if valid && (!genuine[must.Get(r.Digest(p))] || len(r.Signers()) == 0) {
 				t.Fatal("a forgery is valid under", p)
 			}
 			if again.Verify(everyone, o).Valid != valid {
@@ -86,14 +87,14 @@ func FuzzSplitReceipts(f *testing.F) {
 }
 
 func FuzzParseTrust(f *testing.F) {
-	f.Add(must(json.Marshal(everyone)))
+	f.Add(must.Get(json.Marshal(everyone)))
 	f.Add([]byte(`{"keys":[]}`))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		trust, err := ParseTrust(data)
 		if err != nil {
 			return
 		}
-		if again := must(ParseTrust(must(json.Marshal(trust)))); !reflect.DeepEqual(again, trust) {
+		if again := must.Get(ParseTrust(must.Get(json.Marshal(trust)))); !reflect.DeepEqual(again, trust) {
 			t.Fatalf("a round trip turned %v into %v", trust, again)
 		}
 	})

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/minerd/minerd/attest/internal/strict"
+	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/base/testenv/seeded"
 )
 
@@ -30,16 +31,8 @@ var (
 	coordinator = newSigner("coordinator-1", RoleCoordinator)
 	auditor     = newSigner("auditor-1", RoleAuditor)
 	stranger    = newSigner("stranger", RoleAuditor)
-	everyone    = must(NewTrust(trusted(miner), trusted(rival), trusted(coordinator), trusted(auditor)))
+	everyone    = must.Get(NewTrust(trusted(miner), trusted(rival), trusted(coordinator), trusted(auditor)))
 )
-
-// must unwraps a step of a test's set-up.
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
 
 func newSigner(id string, role Role) Signer {
 	seed := sha256.Sum256([]byte(id))
@@ -73,27 +66,27 @@ func sampleExecution() *Execution {
 func twoOfMany() *Receipt {
 	f := sampleFields()
 	f.Threshold, f.QuorumPolicy = 2, policyThreshold
-	return must(NewReceipt(f, sampleExecution()))
+	return must.Get(NewReceipt(f, sampleExecution()))
 }
 
 // sampleWith returns the sample receipt with members, given as the inside of a JSON object, set or replaced.
 func sampleWith(members string) []byte {
-	root := must(strict.ToObject(sampleFields()))
-	maps.Copy(root, must(strict.ParseObject([]byte("{"+members+"}"))))
-	return must(strict.Verbatim(root))
+	root := must.Get(strict.ToObject(sampleFields()))
+	maps.Copy(root, must.Get(strict.ParseObject([]byte("{"+members+"}"))))
+	return must.Get(strict.Verbatim(root))
 }
 
 func signed(r *Receipt, p Profile, signers ...Signer) *Receipt {
 	for _, s := range signers {
-		r = must(r.Sign(p, s, now))
+		r = must.Get(r.Sign(p, s, now))
 	}
 	return r
 }
 
 // entryFor signs as an issuer without any checks would.
 func entryFor(r *Receipt, s Signer) object {
-	sig := ed25519.Sign(s.Key, must(r.message(ProfileSpec)))
-	return must(strict.ToObject(signature{
+	sig := ed25519.Sign(s.Key, must.Get(r.message(ProfileSpec)))
+	return must.Get(strict.ToObject(signature{
 		Alg: algEd25519, KeyID: KeyID(public(s)), Sig: base64.RawURLEncoding.EncodeToString(sig),
 		Role: s.Role, SignerID: s.ID, SignedAt: new(now.Unix()),
 	}))
@@ -101,9 +94,9 @@ func entryFor(r *Receipt, s Signer) object {
 
 // edited returns a changed copy of a receipt.
 func edited(r *Receipt, change func(root object)) *Receipt {
-	root := must(strict.ParseObject(must(r.MarshalJSON())))
+	root := must.Get(strict.ParseObject(must.Get(r.MarshalJSON())))
 	change(root)
-	return must(fromTree(root))
+	return must.Get(fromTree(root))
 }
 
 // wantCodes checks a report's problems, given as codes with spaces between them.

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/minerd/minerd/internal/base/limits"
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 // spliced adds raw text to the sample receipt's members.
@@ -58,7 +59,7 @@ func TestDepthLimit(t *testing.T) {
 	nested := func(depth int) []byte {
 		return []byte(spliced(`"x":` + strings.Repeat("[", depth-1) + strings.Repeat("]", depth-1)))
 	}
-	r := signed(must(ParseReceipt(nested(limits.JSONDepth))), ProfileSpec, miner)
+	r := signed(must.Get(ParseReceipt(nested(limits.JSONDepth))), ProfileSpec, miner)
 	wantCodes(t, r.Verify(everyone, Options{}), "")
 	var limit *limits.Error
 	if _, err := ParseReceipt(nested(limits.JSONDepth + 1)); !errors.As(err, &limit) {
@@ -72,7 +73,7 @@ func TestMarshalKeepsWhatItDoesNotKnow(t *testing.T) {
 	if err := json.Unmarshal([]byte(`{"R": `+spliced(member)+`}`), &holder); err != nil {
 		t.Fatal(err)
 	}
-	if got := string(must(json.Marshal(holder))); !strings.Contains(got, member) {
+	if got := string(must.Get(json.Marshal(holder))); !strings.Contains(got, member) {
 		t.Errorf("%s lacks %s", got, member)
 	}
 	_, err := json.Marshal(Receipt{})
@@ -82,7 +83,7 @@ func TestMarshalKeepsWhatItDoesNotKnow(t *testing.T) {
 func TestNewReceiptRoundTrip(t *testing.T) {
 	f, exec := sampleFields(), sampleExecution()
 	f.Price, f.ChainID, f.DurationMS = new(0.0), new(int64(7)), new(int64(0))
-	r := must(ParseReceipt(must(json.Marshal(must(NewReceipt(f, exec))))))
+	r := must.Get(ParseReceipt(must.Get(json.Marshal(must.Get(NewReceipt(f, exec))))))
 	if exec.Schema != 0 {
 		t.Error("NewReceipt changed its argument")
 	}
@@ -91,10 +92,10 @@ func TestNewReceiptRoundTrip(t *testing.T) {
 	if got := r.Fields(); !reflect.DeepEqual(got, f) {
 		t.Errorf("fields %+v, want %+v", got, f)
 	}
-	if got := must(r.Execution()); !reflect.DeepEqual(got, exec) {
+	if got := must.Get(r.Execution()); !reflect.DeepEqual(got, exec) {
 		t.Errorf("execution %+v, want %+v", got, exec)
 	}
-	_, err := must(NewReceipt(f, nil)).Execution()
+	_, err := must.Get(NewReceipt(f, nil)).Execution()
 	wantError(t, err, "not one of minerd's")
 }
 
@@ -153,7 +154,7 @@ func TestTrustFile(t *testing.T) {
 	if err := json.Unmarshal(file(entry, strings.Replace(entry, "KEY", "KEY=", 1), asAuditor), &trust); err != nil {
 		t.Fatal(err)
 	}
-	if got, want := string(must(json.Marshal(trust))), string(file(entry, asAuditor)); got != want {
+	if got, want := string(must.Get(json.Marshal(trust))), string(file(entry, asAuditor)); got != want {
 		t.Errorf("\n got %s\nwant %s", got, want)
 	}
 	for _, c := range []struct{ old, replacement, want string }{

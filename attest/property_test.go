@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/minerd/minerd/attest/internal/strict"
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 // drawValue draws a JSON value without nulls, which are not signed.
@@ -40,7 +41,7 @@ func drawValue(t *rapid.T, depth int) any {
 
 func drawSigned(t *rapid.T) (*Receipt, Profile) {
 	p := rapid.SampledFrom(profiles).Draw(t, "profile")
-	return signed(must(twoOfMany().with("extra", drawValue(t, 3))), p, miner, coordinator), p
+	return signed(must.Get(twoOfMany().with("extra", drawValue(t, 3))), p, miner, coordinator), p
 }
 
 // drawChange returns v with one thing in it changed, added or removed.
@@ -54,7 +55,7 @@ func drawChange(t *rapid.T, v any) any {
 		if n, err := v.Int64(); err == nil {
 			return json.Number(strconv.FormatInt(n+1, 10))
 		}
-		return json.Number(strconv.FormatFloat(1-must(v.Float64())/3, 'e', -1, 64))
+		return json.Number(strconv.FormatFloat(1-must.Get(v.Float64())/3, 'e', -1, 64))
 	case []any:
 		if i := rapid.IntRange(0, len(v)).Draw(t, "index"); i < len(v) {
 			v[i] = drawChange(t, v[i])
@@ -80,7 +81,7 @@ func TestAnyChangeToSignedContentFails(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		r, p := drawSigned(t)
 		wantCodes(t, r.Verify(everyone, Options{Profile: p}), "")
-		root := must(strict.ParseObject(must(r.MarshalJSON())))
+		root := must.Get(strict.ParseObject(must.Get(r.MarshalJSON())))
 		entries := object{}
 		for _, name := range []string{"signature", "signatures", "attestations"} {
 			entries[name] = root[name]
@@ -93,7 +94,7 @@ func TestAnyChangeToSignedContentFails(t *testing.T) {
 			return // refusing to parse it is a failure to verify too
 		}
 		if changed.Verify(everyone, Options{Profile: p}).Valid || changed.SignedBy(p, public(miner)) == nil {
-			t.Fatalf("still accepted: %s", must(changed.MarshalJSON()))
+			t.Fatalf("still accepted: %s", must.Get(changed.MarshalJSON()))
 		}
 	})
 }
@@ -102,15 +103,15 @@ func TestReformattingKeepsSignatures(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		r, p := drawSigned(t)
 		// encoding/json indents and escapes differently from every form that this package writes.
-		text := must(json.MarshalIndent(must(r.with("absent", nil)).root, "", "\t"))
-		found := must(SplitReceipts(slices.Concat([]byte(`{"receipts":[`), text, []byte("]}"))))
-		wantCodes(t, must(ParseReceipt(found[0])).Verify(everyone, Options{Profile: p}), "")
+		text := must.Get(json.MarshalIndent(must.Get(r.with("absent", nil)).root, "", "\t"))
+		found := must.Get(SplitReceipts(slices.Concat([]byte(`{"receipts":[`), text, []byte("]}"))))
+		wantCodes(t, must.Get(ParseReceipt(found[0])).Verify(everyone, Options{Profile: p}), "")
 	})
 }
 
 func TestProfilesNeverAcceptEachOther(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		r := must(must(NewReceipt(sampleFields(), nil)).with("extra", drawValue(t, 3)))
+		r := must.Get(must.Get(NewReceipt(sampleFields(), nil)).with("extra", drawValue(t, 3)))
 		order := rapid.Permutation(profiles).Draw(t, "profiles")
 		wantCodes(t, signed(r, order[0], miner).Verify(everyone, Options{Profile: order[1]}), codeSignature+" "+codeQuorum)
 	})
@@ -130,7 +131,7 @@ func TestQuorumMatchesItsDefinition(t *testing.T) {
 		}
 		delete(ids, stranger.ID)
 		want := ids[miner.ID] && len(ids) >= max(f.Threshold, floor)
-		report := signed(must(NewReceipt(f, nil)), ProfileSpec, signers...).Verify(everyone, Options{MinSignatures: floor})
+		report := signed(must.Get(NewReceipt(f, nil)), ProfileSpec, signers...).Verify(everyone, Options{MinSignatures: floor})
 		if report.Valid != want {
 			t.Fatalf("valid %v, want %v: %v", report.Valid, want, report.Problems)
 		}

@@ -3,6 +3,8 @@ package attest
 import (
 	"strings"
 	"testing"
+
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 func withEntries(r *Receipt, signers ...Signer) *Receipt {
@@ -10,7 +12,7 @@ func withEntries(r *Receipt, signers ...Signer) *Receipt {
 	for _, s := range signers {
 		entries = append(entries, entryFor(r, s))
 	}
-	return must(r.with("signatures", entries))
+	return must.Get(r.with("signatures", entries))
 }
 
 func entryAt(root object, i int) object { return root["signatures"].([]any)[i].(object) }
@@ -41,13 +43,13 @@ func TestQuorumPolicies(t *testing.T) {
 		{``, signers{coordinator}, "no_miner_signature"},
 	} {
 		t.Run(c.members, func(t *testing.T) {
-			wantCodes(t, withEntries(must(ParseReceipt(sampleWith(c.members))), c.signers...).Verify(everyone, Options{}), c.want)
+			wantCodes(t, withEntries(must.Get(ParseReceipt(sampleWith(c.members))), c.signers...).Verify(everyone, Options{}), c.want)
 		})
 	}
 }
 
 func TestWhoMaySignAlone(t *testing.T) {
-	r := must(NewReceipt(sampleFields(), nil))
+	r := must.Get(NewReceipt(sampleFields(), nil))
 	for _, p := range profiles {
 		o := Options{Profile: p}
 		wantCodes(t, signed(r, p, miner).Verify(everyone, o), "")
@@ -71,7 +73,7 @@ func TestOneKeyOrSignerCountsOnce(t *testing.T) {
 		if twin.KeyID != "" {
 			r = edited(r, func(root object) { entryAt(root, 1)["key_id"] = twin.KeyID })
 		}
-		report := r.Verify(must(NewTrust(trusted(miner), trusted(twin))), Options{})
+		report := r.Verify(must.Get(NewTrust(trusted(miner), trusted(twin))), Options{})
 		wantCodes(t, report, "duplicate_signer quorum_not_met no_coordinator_signature")
 	}
 }
@@ -79,7 +81,7 @@ func TestOneKeyOrSignerCountsOnce(t *testing.T) {
 func TestKeyWithTwoRolesTakesTheOneItClaims(t *testing.T) {
 	alsoMiner := trusted(coordinator)
 	alsoMiner.Role = RoleMiner
-	trust := must(NewTrust(alsoMiner, trusted(coordinator), trusted(miner)))
+	trust := must.Get(NewTrust(alsoMiner, trusted(coordinator), trusted(miner)))
 	wantCodes(t, signed(twoOfMany(), ProfileSpec, miner, coordinator).Verify(trust, Options{}), "")
 }
 

@@ -5,12 +5,14 @@ import (
 	"slices"
 	"testing"
 	"time"
+
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 // signedAnyway returns the sample receipt with members changed and a good signature, whatever rules it breaks.
 func signedAnyway(members string) *Receipt {
-	r := must(ParseReceipt(sampleWith(members)))
-	return must(r.with("signature", entryFor(r, miner)))
+	r := must.Get(ParseReceipt(sampleWith(members)))
+	return must.Get(r.with("signature", entryFor(r, miner)))
 }
 
 func TestRules(t *testing.T) {
@@ -50,7 +52,7 @@ func TestReportSaysWhatWasNotChecked(t *testing.T) {
 	wantUnchecked(t, report, "retention")
 	wantUnchecked(t, report, "names no chain")
 
-	got := string(must(json.Marshal(signedAnyway("").Verify(everyone, Options{Now: now, MaxAge: time.Hour}))))
+	got := string(must.Get(json.Marshal(signedAnyway("").Verify(everyone, Options{Now: now, MaxAge: time.Hour}))))
 	want := `{"receipt_id":"r-1","valid":true,"problems":[],"signers":[{"key_id":"` + KeyID(public(miner)) +
 		`","signer_id":"miner-1","signer_role":"miner","valid":true}],"unchecked":[],"unsigned":[]}`
 	if got != want {
@@ -71,7 +73,7 @@ func TestRoundedIntegerCannotBorrowASignature(t *testing.T) {
 
 func TestLateMembersAreUnsigned(t *testing.T) {
 	late := func(root object) { root["zk_proof"], root["tee_status"] = object{}, "verified" }
-	r := must(NewReceipt(sampleFields(), nil))
+	r := must.Get(NewReceipt(sampleFields(), nil))
 	report := edited(signed(r, ProfileAITBC, miner), late).Verify(everyone, Options{Profile: ProfileAITBC})
 	wantCodes(t, report, "")
 	if !slices.Equal(report.Unsigned, []string{"tee_status", "zk_proof"}) {
@@ -86,7 +88,7 @@ func TestCoSigning(t *testing.T) {
 			o, blank := Options{Profile: p}, twoOfMany()
 			wantCodes(t, blank.Verify(everyone, o), codeUnsigned)
 
-			claimed := must(ParseReceipt(must(json.Marshal(signed(blank, p, miner)))))
+			claimed := must.Get(ParseReceipt(must.Get(json.Marshal(signed(blank, p, miner)))))
 			wantCodes(t, claimed.Verify(everyone, o), codeQuorum+" "+codeCoordinator)
 			if err := claimed.SignedBy(p, public(miner)); err != nil {
 				t.Fatal(err)
@@ -94,13 +96,13 @@ func TestCoSigning(t *testing.T) {
 			wantError(t, claimed.SignedBy(p, public(coordinator)), "no good signature")
 
 			passed := signed(claimed, p, coordinator)
-			audited := must(passed.WithSignatureOf(p, signed(claimed, p, auditor), public(auditor)))
+			audited := must.Get(passed.WithSignatureOf(p, signed(claimed, p, auditor), public(auditor)))
 			wantCodes(t, passed.Verify(everyone, o), "")
 			wantCodes(t, audited.Verify(everyone, Options{Profile: p, MinSignatures: 3}), "")
 
 			want := []string{KeyID(public(miner)), KeyID(public(coordinator)), KeyID(public(auditor))}
 			for n, r := range []*Receipt{blank, claimed, passed, audited} {
-				if !slices.Equal(r.Signers(), want[:n]) || must(r.Digest(p)) != must(blank.Digest(p)) {
+				if !slices.Equal(r.Signers(), want[:n]) || must.Get(r.Digest(p)) != must.Get(blank.Digest(p)) {
 					t.Errorf("after %d signatures: signers %q, or the digest changed", n, r.Signers())
 				}
 			}
@@ -112,7 +114,7 @@ func TestFailureReceiptNeedsOnlyTheMiner(t *testing.T) {
 	f, exec := sampleFields(), sampleExecution()
 	f.Threshold = 1
 	exec.Status, exec.FailureInfo = StatusFailure, &Failure{Type: FailureServiceCrash}
-	report := signed(must(NewReceipt(f, exec)), ProfileSpec, miner).Verify(everyone, Options{})
+	report := signed(must.Get(NewReceipt(f, exec)), ProfileSpec, miner).Verify(everyone, Options{})
 	wantCodes(t, report, "")
 	if report.Status != StatusFailure {
 		t.Errorf("status %q", report.Status)
@@ -135,7 +137,7 @@ func TestSigningErrors(t *testing.T) {
 	wantError(t, sign(claimed, roleless), "signer_role")
 	wantError(t, sign(claimed, Signer{}), "has 0 bytes")
 	wantError(t, sign(signedAnyway(""), coordinator), "issue it with a threshold")
-	wantError(t, sign(must(ParseReceipt(sampleWith(`"units":-1`))), miner), "negative")
+	wantError(t, sign(must.Get(ParseReceipt(sampleWith(`"units":-1`))), miner), "negative")
 	wantError(t, signedAnyway(`"units":-1`).SignedBy(ProfileSpec, public(miner)), "negative")
 	wantError(t, claimed.SignedBy(ProfileSpec, nil), "has 0 bytes")
 	wantError(t, claimed.SignedBy("both", public(miner)), "unknown receipt profile")

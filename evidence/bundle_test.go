@@ -19,6 +19,7 @@ import (
 	"github.com/minerd/minerd/gpu"
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/base/limits"
+	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/task"
 )
 
@@ -55,15 +56,15 @@ func longResult(tokenBytes int) *inference.Result {
 }
 
 func sampleBundle() *Bundle {
-	return must(NewBundle(sampleRun(), resultOf("Hello", " 你好", " 🦊")))
+	return must.Get(NewBundle(sampleRun(), resultOf("Hello", " 你好", " 🦊")))
 }
 
 // checkRoundTrip also has another implementation read each block, and write the same bytes back.
 func checkRoundTrip(t rapid.TB, b *Bundle) *Tree {
-	tree := must(b.Encode())
+	tree := must.Get(b.Encode())
 	for _, block := range tree.Blocks() {
 		node, err := ipld.Decode(block.Data, dagcbor.Decode)
-		if err != nil || !bytes.Equal(must(ipld.Encode(node, dagcbor.Encode)), block.Data) {
+		if err != nil || !bytes.Equal(must.Get(ipld.Encode(node, dagcbor.Encode)), block.Data) {
 			t.Fatalf("%s is not canonical DAG-CBOR: %v", block.CID, err)
 		}
 	}
@@ -71,7 +72,7 @@ func checkRoundTrip(t rapid.TB, b *Bundle) *Tree {
 	if err := tree.WriteCAR(&file); err != nil {
 		t.Fatal(err)
 	}
-	got := must(must(ReadTree(&file)).Bundle())
+	got := must.Get(must.Get(ReadTree(&file)).Bundle())
 	if !reflect.DeepEqual(got.Run, b.Run) || got.Output != b.Output || len(b.Trace)+len(got.Trace) > 0 && !reflect.DeepEqual(got.Trace, b.Trace) {
 		t.Fatal("the bundle came back changed")
 	}
@@ -88,12 +89,12 @@ func TestBundleRoundTrip(t *testing.T) {
 		}
 		run := sampleRun()
 		run.Sampling.Temperature, run.StartedAt = rapid.Float64Range(0, 2).Draw(t, "temperature"), rapid.Int64().Draw(t, "start")
-		checkRoundTrip(t, must(NewBundle(run, r)))
+		checkRoundTrip(t, must.Get(NewBundle(run, r)))
 	})
 }
 
 func TestLongestAnswerIsChunkedWithinTheLimits(t *testing.T) {
-	b := must(NewBundle(sampleRun(), longResult(limits.OutputBytes/limits.OutputTokens)))
+	b := must.Get(NewBundle(sampleRun(), longResult(limits.OutputBytes/limits.OutputTokens)))
 	blocks, total := checkRoundTrip(t, b).Blocks(), 0
 	for _, block := range blocks {
 		if total += len(block.Data); len(block.Data) > limits.BlockBytes+5 {
@@ -111,7 +112,7 @@ func TestTraceTakesAtMost40BytesForAToken(t *testing.T) {
 		35: {Length: 4, Top: top},
 		39: {Offset: limits.OutputBytes - limits.TokenBytes, Length: limits.TokenBytes, Cost: math.MaxUint16, Top: top},
 	} {
-		if data := (Trace{p}).encode(); len(data) != want || !reflect.DeepEqual(must(decodeTrace(data)), Trace{p}) {
+		if data := (Trace{p}).encode(); len(data) != want || !reflect.DeepEqual(must.Get(decodeTrace(data)), Trace{p}) {
 			t.Errorf("%d bytes, want %d", len(data), want)
 		}
 	}
@@ -121,7 +122,7 @@ func TestTraceListsEachTextOnce(t *testing.T) {
 	r := resultOf("a")
 	r.Tokens[0].Top = []inference.Alternative{{Text: "a", Logprob: -1}, {Text: "", Logprob: -2}, {Text: "a", Logprob: -3}, {Text: "b", Logprob: -3.4e38}}
 	want := []Candidate{{0xe40c292c, task.CostsPerNat}, {0xe70c2de5, math.MaxUint16}}
-	if got := must(NewBundle(sampleRun(), r)).Trace[0].Top; !slices.Equal(got, want) {
+	if got := must.Get(NewBundle(sampleRun(), r)).Trace[0].Top; !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }
@@ -152,7 +153,7 @@ func TestUnusableResults(t *testing.T) {
 func TestVersion1IsUnchanged(t *testing.T) {
 	const path = "testdata/bundle-v1.car"
 	var file bytes.Buffer
-	if err := must(sampleBundle().Encode()).WriteCAR(&file); err != nil {
+	if err := must.Get(sampleBundle().Encode()).WriteCAR(&file); err != nil {
 		t.Fatal(err)
 	}
 	if *update {
@@ -160,26 +161,26 @@ func TestVersion1IsUnchanged(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	golden := must(os.ReadFile(path))
+	golden := must.Get(os.ReadFile(path))
 	if !bytes.Equal(file.Bytes(), golden) {
 		t.Errorf("got  %x\nwant %x", file.Bytes(), golden)
 	}
-	if got := must(must(ReadTree(bytes.NewReader(golden))).Bundle()); !reflect.DeepEqual(got, sampleBundle()) {
+	if got := must.Get(must.Get(ReadTree(bytes.NewReader(golden))).Bundle()); !reflect.DeepEqual(got, sampleBundle()) {
 		t.Errorf("read %+v", got)
 	}
 }
 
 func BenchmarkBundle(b *testing.B) {
-	bundle := must(NewBundle(sampleRun(), longResult(5)))
-	tree := must(bundle.Encode())
+	bundle := must.Get(NewBundle(sampleRun(), longResult(5)))
+	tree := must.Get(bundle.Encode())
 	b.Run("encode", func(b *testing.B) {
 		for b.Loop() {
-			must(bundle.Encode())
+			must.Get(bundle.Encode())
 		}
 	})
 	b.Run("check and decode", func(b *testing.B) {
 		for b.Loop() {
-			must(must(Assemble(tree.Root(), tree.Blocks())).Bundle())
+			must.Get(must.Get(Assemble(tree.Root(), tree.Blocks())).Bundle())
 		}
 	})
 }

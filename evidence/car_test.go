@@ -8,17 +8,18 @@ import (
 
 	car "github.com/ipld/go-car/v2"
 
+	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/base/testenv"
 )
 
 func carOf(tree *Tree) []byte {
 	var file bytes.Buffer
-	must(0, tree.WriteCAR(&file))
+	must.Do(tree.WriteCAR(&file))
 	return file.Bytes()
 }
 
 func TestCARSpecificationFixture(t *testing.T) {
-	file := must(os.ReadFile(testenv.Shared(t, "vectors", "car", "carv1-basic.car")))
+	file := must.Get(os.ReadFile(testenv.Shared(t, "vectors", "car", "carv1-basic.car")))
 	var want struct {
 		Header struct{ Roots []map[string]string }
 		Blocks []struct {
@@ -26,7 +27,7 @@ func TestCARSpecificationFixture(t *testing.T) {
 			BlockOffset, BlockLength int
 		}
 	}
-	must(0, json.Unmarshal(must(os.ReadFile(testenv.Shared(t, "vectors", "car", "carv1-basic.json"))), &want))
+	must.Do(json.Unmarshal(must.Get(os.ReadFile(testenv.Shared(t, "vectors", "car", "carv1-basic.json"))), &want))
 	roots, blocks, err := ReadCAR(bytes.NewReader(file))
 	if err != nil || len(roots) != len(want.Header.Roots) || len(blocks) != len(want.Blocks) {
 		t.Fatalf("%d roots, %d blocks, %v", len(roots), len(blocks), err)
@@ -50,7 +51,7 @@ func TestCARSpecificationFixture(t *testing.T) {
 func TestCARVersion2IsRead(t *testing.T) {
 	tree := noise(1, 10)
 	var wrapped bytes.Buffer
-	must(0, car.WrapV1(bytes.NewReader(carOf(tree)), &wrapped))
+	must.Do(car.WrapV1(bytes.NewReader(carOf(tree)), &wrapped))
 	if got, err := ReadTree(&wrapped); err != nil || got.Root() != tree.Root() {
 		t.Error(err)
 	}

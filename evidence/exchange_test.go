@@ -12,11 +12,13 @@ import (
 	"github.com/libp2p/go-libp2p"
 	"github.com/libp2p/go-libp2p/core/peer"
 	"github.com/libp2p/go-libp2p/p2p/transport/tcp"
+
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 // newExchange starts a real host on loopback.
 func newExchange(t *testing.T, inGroup func(node, group string) bool) *Exchange {
-	h := must(libp2p.New(libp2p.ListenAddrStrings("/ip4/127.0.0.1/tcp/0"), libp2p.Transport(tcp.NewTCPTransport), libp2p.DisableMetrics()))
+	h := must.Get(libp2p.New(libp2p.ListenAddrStrings("/ip4/127.0.0.1/tcp/0"), libp2p.Transport(tcp.NewTCPTransport), libp2p.DisableMetrics()))
 	e := NewExchange(h, newStore(t, StoreOptions{}), inGroup)
 	t.Cleanup(func() { _, _ = e.Close(), h.Close() })
 	return e
@@ -25,7 +27,7 @@ func newExchange(t *testing.T, inGroup func(node, group string) bool) *Exchange 
 func (e *Exchange) id() string { return e.host.ID().String() }
 
 func connect(t *testing.T, a, b *Exchange) {
-	must(0, a.host.Connect(t.Context(), peer.AddrInfo{ID: b.host.ID(), Addrs: b.host.Addrs()}))
+	must.Do(a.host.Connect(t.Context(), peer.AddrInfo{ID: b.host.ID(), Addrs: b.host.Addrs()}))
 }
 
 func fetches(t *testing.T, e *Exchange, tree *Tree) {
@@ -81,7 +83,7 @@ func TestFetchOutlastsARefusal(t *testing.T) {
 		wg.Go(func() { fetches(t, reader, tree) })
 	}
 	<-asked
-	must(0, holder.store.Grant(t.Context(), []cid.Cid{tree.Root()}, reader.id()))
+	must.Do(holder.store.Grant(t.Context(), []cid.Cid{tree.Root()}, reader.id()))
 	wg.Wait()
 }
 

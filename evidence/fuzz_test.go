@@ -4,10 +4,12 @@ import (
 	"bytes"
 	"reflect"
 	"testing"
+
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 func FuzzBundle(f *testing.F) {
-	f.Add(must(sampleBundle().Encode()).Blocks()[0].Data)
+	f.Add(must.Get(sampleBundle().Encode()).Blocks()[0].Data)
 	f.Fuzz(func(t *testing.T, data []byte) {
 		root := NewBlock(data)
 		tree, err := Assemble(root.CID, []Block{root})
@@ -15,7 +17,7 @@ func FuzzBundle(f *testing.F) {
 			return
 		}
 		if b, err := tree.Bundle(); err == nil {
-			if again := must(must(b.Encode()).Bundle()); again.Output != b.Output || !reflect.DeepEqual(again.Trace, b.Trace) {
+			if again := must.Get(must.Get(b.Encode()).Bundle()); again.Output != b.Output || !reflect.DeepEqual(again.Trace, b.Trace) {
 				t.Errorf("%+v became %+v", b, again)
 			}
 		}
@@ -29,17 +31,17 @@ func FuzzTrace(f *testing.F) {
 		if err != nil || trace.fits(output) != nil {
 			return
 		}
-		if again := trace.encode(); len(again) > 40*len(trace) || !reflect.DeepEqual(must(decodeTrace(again)), trace) {
+		if again := trace.encode(); len(again) > 40*len(trace) || !reflect.DeepEqual(must.Get(decodeTrace(again)), trace) {
 			t.Errorf("%v became %x", trace, again)
 		}
 	})
 }
 
 func FuzzCAR(f *testing.F) {
-	f.Add(carOf(noise(1, 10, must(sampleBundle().Encode()))))
+	f.Add(carOf(noise(1, 10, must.Get(sampleBundle().Encode()))))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if tree, err := ReadTree(bytes.NewReader(data)); err == nil {
-			if again := must(ReadTree(bytes.NewReader(carOf(tree)))); !reflect.DeepEqual(again, tree) {
+			if again := must.Get(ReadTree(bytes.NewReader(carOf(tree)))); !reflect.DeepEqual(again, tree) {
 				t.Errorf("%v became %v", tree, again)
 			}
 		}

@@ -7,10 +7,3 @@ import (
 )
 
 func TestMain(m *testing.M) { seeded.Run(m) }
-
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}

@@ -10,12 +10,14 @@ import (
 	"time"
 
 	"github.com/ipfs/go-cid"
+
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 var epoch = time.UnixMilli(1_800_000_000_000)
 
 func newStore(t *testing.T, o StoreOptions) *Store {
-	s := must(OpenStore(t.Context(), filepath.Join(t.TempDir(), "evidence.db"), o))
+	s := must.Get(OpenStore(t.Context(), filepath.Join(t.TempDir(), "evidence.db"), o))
 	t.Cleanup(func() { _ = s.Close() })
 	return s
 }
@@ -37,19 +39,19 @@ func holds(t *testing.T, s *Store, tree *Tree) bool {
 }
 
 func damage(t *testing.T, s *Store, c cid.Cid) {
-	must(s.db.ExecContext(t.Context(), `UPDATE blocks SET data = zeroblob(length(data)) WHERE cid = ?`, c.Bytes()))
+	must.Get(s.db.ExecContext(t.Context(), `UPDATE blocks SET data = zeroblob(length(data)) WHERE cid = ?`, c.Bytes()))
 }
 
 func TestStoreReopensUnlessFromALaterRelease(t *testing.T) {
 	path, tree := filepath.Join(t.TempDir(), "evidence.db"), noise(1, 300<<10)
-	s := must(OpenStore(t.Context(), path, StoreOptions{}))
+	s := must.Get(OpenStore(t.Context(), path, StoreOptions{}))
 	put(t, s, tree, epoch)
-	must(0, s.Close())
-	if s = must(OpenStore(t.Context(), path, StoreOptions{})); !holds(t, s, tree) {
+	must.Do(s.Close())
+	if s = must.Get(OpenStore(t.Context(), path, StoreOptions{})); !holds(t, s, tree) {
 		t.Error("the tree is gone")
 	}
-	must(s.db.ExecContext(t.Context(), `INSERT INTO goose_db_version (version_id, is_applied) VALUES (999, 1)`))
-	must(0, s.Close())
+	must.Get(s.db.ExecContext(t.Context(), `INSERT INTO goose_db_version (version_id, is_applied) VALUES (999, 1)`))
+	must.Do(s.Close())
 	if _, err := OpenStore(t.Context(), path, StoreOptions{}); err == nil || !strings.Contains(err.Error(), "upgrade minerd") {
 		t.Error(err)
 	}
@@ -69,10 +71,10 @@ func TestDamageIsDetectedAndRepaired(t *testing.T) {
 
 func TestSharedBlocksLastAsLongAsAnyTree(t *testing.T) {
 	s, child := newStore(t, StoreOptions{}), noise(1, 300<<10)
-	parent, empty := noise(2, 10, child), must(s.Used(t.Context()))
+	parent, empty := noise(2, 10, child), must.Get(s.Used(t.Context()))
 	put(t, s, child, epoch, "replica")
 	put(t, s, parent, epoch.Add(time.Hour))
-	must(0, s.Grant(t.Context(), []cid.Cid{parent.Root(), noise(3, 1).Root()}, "auditor"))
+	must.Do(s.Grant(t.Context(), []cid.Cid{parent.Root(), noise(3, 1).Root()}, "auditor"))
 	for _, step := range []struct {
 		after   time.Duration
 		readers []string
@@ -81,19 +83,19 @@ func TestSharedBlocksLastAsLongAsAnyTree(t *testing.T) {
 		{DefaultRetention + time.Millisecond, []string{"auditor"}},
 		{DefaultRetention + 2*time.Hour, nil},
 	} {
-		must(0, s.Prune(t.Context(), epoch.Add(step.after)))
-		readers := must(s.Readers(t.Context(), child.Blocks()[1].CID))
+		must.Do(s.Prune(t.Context(), epoch.Add(step.after)))
+		readers := must.Get(s.Readers(t.Context(), child.Blocks()[1].CID))
 		if slices.Sort(readers); !slices.Equal(readers, step.readers) || holds(t, s, child) != (step.readers != nil) {
 			t.Errorf("after %v the readers are %q", step.after, readers)
 		}
-		if slices.Contains(must(s.Readers(t.Context(), parent.Root())), "replica") {
+		if slices.Contains(must.Get(s.Readers(t.Context(), parent.Root())), "replica") {
 			t.Error("the child's reader may read the parent")
 		}
 	}
-	if used := must(s.Used(t.Context())); used != empty {
+	if used := must.Get(s.Used(t.Context())); used != empty {
 		t.Errorf("%d bytes are used, not %d", used, empty)
 	}
-	if put(t, s, parent, epoch); len(must(s.Readers(t.Context(), parent.Root()))) > 0 {
+	if put(t, s, parent, epoch); len(must.Get(s.Readers(t.Context(), parent.Root()))) > 0 {
 		t.Error("a new tree inherited readers")
 	}
 }
@@ -111,7 +113,7 @@ func TestQuotaEvictsTheOldestButNotTheYoung(t *testing.T) {
 		t.Errorf("a tree that can never fit must evict nothing: %v", err)
 	}
 	put(t, s, c, epoch.Add(2*time.Hour))
-	if holds(t, s, a) || !holds(t, s, b) || !holds(t, s, c) || must(s.Used(t.Context())) > quota {
+	if holds(t, s, a) || !holds(t, s, b) || !holds(t, s, c) || must.Get(s.Used(t.Context())) > quota {
 		t.Error("the oldest alone must go")
 	}
 }
@@ -125,6 +127,6 @@ func TestARefusedWriteDoesNotWidenTheQuota(t *testing.T) {
 		t.Fatalf("two trees too many: %v", err)
 	}
 	if err := s.Put(t.Context(), a, epoch); !errors.Is(err, ErrFull) {
-		t.Fatalf("after that, %d bytes of %d are used: %v", must(s.Used(t.Context())), quota, err)
+		t.Fatalf("after that, %d bytes of %d are used: %v", must.Get(s.Used(t.Context())), quota, err)
 	}
 }

@@ -13,22 +13,23 @@ import (
 
 	"github.com/minerd/minerd/internal/base/codec"
 	"github.com/minerd/minerd/internal/base/limits"
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 // noise is a tree around size bytes that no other seed shares.
 func noise(seed byte, size int, children ...*Tree) *Tree {
 	body := make([]byte, size)
 	_, _ = rand.NewChaCha8([32]byte{seed}).Read(body)
-	return must(Pack("noise", body, children...))
+	return must.Get(Pack("noise", body, children...))
 }
 
 func TestPackedTreesComeApart(t *testing.T) {
 	child, body := noise(1, 300<<10), bytes.Repeat([]byte("x"), 3*limits.BlockBytes)
-	tree := must(Pack("case", body, child, child))
+	tree := must.Get(Pack("case", body, child, child))
 	if got := len(tree.Blocks()); got != 5 {
 		t.Errorf("%d blocks, want two roots and three distinct chunks", got)
 	}
-	if tree.Kind() != "case" || !bytes.Equal(must(tree.Unpack("case")), body) || len(must(tree.Sub(child.Root())).Blocks()) != 3 {
+	if tree.Kind() != "case" || !bytes.Equal(must.Get(tree.Unpack("case")), body) || len(must.Get(tree.Sub(child.Root())).Blocks()) != 3 {
 		t.Error("the parts came back changed")
 	}
 	if _, err := tree.Bundle(); err == nil || !strings.Contains(err.Error(), "not a bundle") {
@@ -53,7 +54,7 @@ func TestAssembleChecksEveryBlock(t *testing.T) {
 
 func TestForeignBlocksAreRefused(t *testing.T) {
 	// One byte of hash is easy to collide with.
-	weak := must(cid.Prefix{Version: 1, Codec: cid.DagCBOR, MhType: prefix.MhType, MhLength: 1}.Sum([]byte{1}))
+	weak := must.Get(cid.Prefix{Version: 1, Codec: cid.DagCBOR, MhType: prefix.MhType, MhLength: 1}.Sum([]byte{1}))
 	for name, block := range map[string]Block{
 		"no root":        {},
 		"a weak root":    {weak, []byte{1}},
@@ -72,7 +73,7 @@ func TestForeignBlocksAreRefused(t *testing.T) {
 }
 
 func TestLaterVersionAsksForAnUpgrade(t *testing.T) {
-	tree := must(new(builder).finish(head{Version + 1, KindBundle}))
+	tree := must.Get(new(builder).finish(head{Version + 1, KindBundle}))
 	if _, err := tree.Bundle(); err == nil || !strings.Contains(err.Error(), "upgrade") {
 		t.Error(err)
 	}
@@ -81,7 +82,7 @@ func TestLaterVersionAsksForAnUpgrade(t *testing.T) {
 func TestSmallTreesCannotCostMuch(t *testing.T) {
 	var b builder
 	chunks := b.blob(make([]byte, limits.BlockBytes)).Chunks
-	bomb := must(b.finish(bundleRoot{head: head{Version, KindBundle}, Output: blob{Chunks: slices.Repeat(chunks, 4000)}}))
+	bomb := must.Get(b.finish(bundleRoot{head: head{Version, KindBundle}, Output: blob{Chunks: slices.Repeat(chunks, 4000)}}))
 	var limit *limits.Error
 	if _, err := bomb.Bundle(); !errors.As(err, &limit) || limit.Got > limits.OutputBytes+limits.BlockBytes {
 		t.Errorf("one chunk named many times: %v", err)

@@ -4,6 +4,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/task"
 )
 
@@ -17,12 +18,12 @@ func TestAddressForms(t *testing.T) {
 		"/ip6/2001:db8::1/tcp/80": "/ip6/2001:db8::1/tcp/80",
 		"192.0.2.1:0":             "",
 	} {
-		got := must(Dialable(id, []string{address}))
+		got := must.Get(Dialable(id, []string{address}))
 		if joined := strings.ReplaceAll(strings.Join(got, " "), "/p2p/"+id, ""); joined != want || CheckPeers(got) != nil {
 			t.Errorf("%s: got %q", address, got)
 		}
 	}
-	if got := strings.Join(must(Dialable(id, []string{":4780"})), " "); strings.Contains(got, "/0.0.0.0/") || !strings.Contains(got, "/127.0.0.1/") {
+	if got := strings.Join(must.Get(Dialable(id, []string{":4780"})), " "); strings.Contains(got, "/0.0.0.0/") || !strings.Contains(got, "/127.0.0.1/") {
 		t.Errorf("a wildcard: %s", got)
 	}
 	for _, address := range []string{

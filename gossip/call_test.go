@@ -10,6 +10,7 @@ import (
 
 	"github.com/minerd/minerd/internal/base/codec"
 	"github.com/minerd/minerd/internal/base/limits"
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 func TestCallerCanTellRefusalFromFailure(t *testing.T) {
@@ -106,7 +107,7 @@ func TestHandlerEndsWithItsCallerOrItsNode(t *testing.T) {
 		receive(t, ended)
 
 		result = call(t.Context())
-		if must(0, a.Close()); len(ended) == 0 {
+		if must.Do(a.Close()); len(ended) == 0 {
 			t.Error("Close did not wait for the handler")
 		}
 		if err := receive(t, result); err == nil || errors.Is(err, ErrRefused) {

@@ -10,6 +10,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
 
+	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/task"
 )
 
@@ -33,7 +34,7 @@ func cutOff(t *testing.T, offender, n *Node, misdeed func()) {
 }
 
 func heartbeat(key *task.Key) task.Signed {
-	return must(task.Sign(key, testNetwork, time.Now(), task.Heartbeat{Name: task.NewID()})).Raw
+	return must.Get(task.Sign(key, testNetwork, time.Now(), task.Heartbeat{Name: task.NewID()})).Raw
 }
 
 func TestFloodOfValidGossipCutsOffItsAuthorAlone(t *testing.T) {
@@ -53,7 +54,7 @@ func TestFloodOfValidGossipCutsOffItsAuthorAlone(t *testing.T) {
 	}
 	calls(t, relay, a)
 
-	must(a.Subscribe(TopicHeartbeats, func(task.Signed) (func(), error) { return nil, nil }))
+	must.Get(a.Subscribe(TopicHeartbeats, func(task.Signed) (func(), error) { return nil, nil }))
 	cutOff(t, flooder, a, func() {
 		for range 100 {
 			_ = flooder.Publish(t.Context(), TopicHeartbeats, heartbeat(flooder.config.Key))

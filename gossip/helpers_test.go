@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/task"
 )
 
@@ -18,13 +19,6 @@ const (
 )
 
 var echo = Method[string, string]{Name: "echo"}
-
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
 
 // start runs a node on loopback that answers echo. By default it is a member that listens on TCP.
 func start(t *testing.T, c Config, bootstrap ...*Node) *Node {
@@ -47,7 +41,7 @@ func start(t *testing.T, c Config, bootstrap ...*Node) *Node {
 	}
 	t.Cleanup(func() { _ = n.Close() })
 	echo.Serve(n, func(_ context.Context, from, request string) (string, error) { return from + " " + request, nil })
-	must(0, n.Start())
+	must.Do(n.Start())
 	return n
 }
 
@@ -93,7 +87,7 @@ func calls(t *testing.T, from, to *Node) {
 // listen subscribes to the feed and accepts everything.
 func listen(n *Node) <-chan string {
 	heard := make(chan string, queueSize)
-	must(n.Subscribe(TopicFeed, func(m task.Signed) (func(), error) { return func() { heard <- string(m) }, nil }))
+	must.Get(n.Subscribe(TopicFeed, func(m task.Signed) (func(), error) { return func() { heard <- string(m) }, nil }))
 	return heard
 }
 

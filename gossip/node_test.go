@@ -12,6 +12,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/protocol"
 	"github.com/libp2p/go-libp2p/p2p/protocol/circuitv2/client"
 
+	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/base/testenv"
 	"github.com/minerd/minerd/task"
 )
@@ -110,7 +111,7 @@ func TestRedialAfterARestart(t *testing.T) {
 		a := start(t, c)
 		b := start(t, Config{Listen: []string{transport}}, a)
 		meet(t, a, b)
-		must(0, a.Close())
+		must.Do(a.Close())
 		eventually(t, "the loss is noticed", func() bool { return !b.Connected(a.ID()) })
 		talk(t, start(t, c), b)
 	}

@@ -9,6 +9,7 @@ import (
 	ma "github.com/multiformats/go-multiaddr"
 	manet "github.com/multiformats/go-multiaddr/net"
 
+	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/task"
 )
 
@@ -27,8 +28,8 @@ func (l lossy) Write(p []byte) (int, error) {
 
 // cable returns an address that leads to a node once, until dead is set. It never tells the node of an end.
 func cable(t *testing.T, to *Node, dead *atomic.Bool) string {
-	listener := must(manet.Listen(ma.StringCast(overTCP)))
-	far := must(manet.Dial(ma.StringCast(bare(to)[0])))
+	listener := must.Get(manet.Listen(ma.StringCast(overTCP)))
+	far := must.Get(manet.Dial(ma.StringCast(bare(to)[0])))
 	t.Cleanup(func() { _, _ = listener.Close(), far.Close() })
 	go func() {
 		if near, err := listener.Accept(); err == nil {
@@ -50,7 +51,7 @@ func TestDeadConnectionGivesWayToANewOne(t *testing.T) {
 	old := a.host.Network().ConnsToPeer(killed.host.ID())[0]
 
 	dead.Store(true)
-	must(0, killed.Close())
+	must.Do(killed.Close())
 	restarted := start(t, Config{Key: key}, a)
 	eventually(t, "the dead connection is closed", old.IsClosed) // by itself, it would outlast the test's patience
 	eventually(t, "calls arrive", func() bool {

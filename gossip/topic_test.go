@@ -8,13 +8,14 @@ import (
 	"testing"
 
 	"github.com/minerd/minerd/internal/base/limits"
+	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/task"
 )
 
 // judge subscribes with a validator that goes by a message's first word, and counts what it sees.
 func judge(n *Node) (heard chan string, seen *atomic.Int64) {
 	heard, seen = make(chan string, queueSize), new(atomic.Int64)
-	must(n.Subscribe(TopicFeed, func(m task.Signed) (func(), error) {
+	must.Get(n.Subscribe(TopicFeed, func(m task.Signed) (func(), error) {
 		seen.Add(1)
 		word, _, _ := strings.Cut(string(m), " ")
 		return func() { heard <- string(m) }, map[string]error{"invalid": task.ErrInvalid, "expired": task.ErrExpired}[word]
@@ -64,7 +65,7 @@ func TestMessageSizes(t *testing.T) {
 	}
 	publish(t, b, a, "first")
 	receive(t, heard)
-	must(0, must(b.join(TopicFeed)).Publish(t.Context(), []byte(largest+"x")))
+	must.Do(must.Get(b.join(TopicFeed)).Publish(t.Context(), []byte(largest+"x")))
 	publish(t, b, a, largest)
 	if got := receive(t, heard); got != largest || seen.Load() != 2 {
 		t.Errorf("heard %d bytes, and validated %d messages", len(got), seen.Load())
@@ -89,16 +90,16 @@ func TestBurstIsNotDropped(t *testing.T) {
 func TestSubscribingAgain(t *testing.T) {
 	t.Parallel()
 	n := start(t, Config{})
-	stop := must(n.Subscribe(TopicFeed, func(task.Signed) (func(), error) { return nil, task.ErrInvalid }))
+	stop := must.Get(n.Subscribe(TopicFeed, func(task.Signed) (func(), error) { return nil, task.ErrInvalid }))
 	stop()
 	heard, _ := judge(n)
 	stop() // must leave the new subscription alone
-	must(0, n.Publish(t.Context(), TopicFeed, task.Signed("good")))
+	must.Do(n.Publish(t.Context(), TopicFeed, task.Signed("good")))
 	receive(t, heard)
 	if _, err := n.Subscribe("chatter", nil); err == nil {
 		t.Error("an unknown topic was joined")
 	}
-	must(n.Subscribe(TopicTasks("sha256:"+strings.Repeat("ab", 32)), nil))
+	must.Get(n.Subscribe(TopicTasks("sha256:"+strings.Repeat("ab", 32)), nil))
 }
 
 func TestAPeerCannotSubscribeWithoutEnd(t *testing.T) {
@@ -108,7 +109,7 @@ func TestAPeerCannotSubscribeWithoutEnd(t *testing.T) {
 	name := func(i int) string { return TopicTasks(fmt.Sprintf("%064x", i)) }
 	const wanted = 8 * limits.Models
 	for i := range wanted {
-		must(greedy.Subscribe(name(i), nil))
+		must.Get(greedy.Subscribe(name(i), nil))
 	}
 	publish(t, greedy, a, "after the subscriptions")
 	receive(t, heard)

@@ -13,6 +13,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/minerd/minerd/internal/base/codec"
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 func TestEveryKindSurvivesSigning(t *testing.T) {
@@ -20,15 +21,15 @@ func TestEveryKindSurvivesSigning(t *testing.T) {
 		if got, err := k.open(k.signed); err != nil || !reflect.DeepEqual(got, k.sample) {
 			t.Errorf("got %+v, %v; want %+v", got, err, k.sample)
 		}
-		if claim := must(k.signed.Peek()); claim != (Claim{k.sample.Kind(), network, alice.ID()}) {
+		if claim := must.Get(k.signed.Peek()); claim != (Claim{k.sample.Kind(), network, alice.ID()}) {
 			t.Errorf("a %s claims %+v", k.sample.Kind(), claim)
 		}
 	}
 }
 
 func TestSignerAndReaderSeeTheSame(t *testing.T) {
-	signed := must(Sign(alice, network, expiry.Add(time.Microsecond), sampleSeal()))
-	if opened := must(OpenFrom[Seal](signed.Raw, network, alice.ID())); !reflect.DeepEqual(opened, signed) {
+	signed := must.Get(Sign(alice, network, expiry.Add(time.Microsecond), sampleSeal()))
+	if opened := must.Get(OpenFrom[Seal](signed.Raw, network, alice.ID())); !reflect.DeepEqual(opened, signed) {
 		t.Errorf("opened %+v, signed %+v", opened, signed)
 	}
 	// Whom to trust is a setting, so the wrong signer is no fault of the peer that passed it on.
@@ -78,7 +79,7 @@ func TestOpenSortsRefusals(t *testing.T) {
 		"another kind":                {func(p, _ fields) { p["kind"] = "ack" }, ErrInvalid},
 		"another network":             {func(p, _ fields) { p["network"] = taskID }, ErrInvalid},
 		"another's name":              {func(p, _ fields) { p["from"] = bob.ID() }, ErrInvalid},
-		"a second spelling of an ID":  {func(p, _ fields) { p["from"] = peer.ToCid(must(peer.Decode(alice.ID()))).String() }, ErrInvalid},
+		"a second spelling of an ID":  {func(p, _ fields) { p["from"] = peer.ToCid(must.Get(peer.Decode(alice.ID()))).String() }, ErrInvalid},
 		"a body that is not CBOR":     {func(p, _ fields) { p["body"] = []byte{0xff} }, ErrInvalid},
 		"an invalid body":             {func(_, body fields) { body["task"] = "x" }, ErrInvalid},
 		"a short hash":                {func(_, body fields) { body["commitment"] = make([]byte, 31) }, ErrInvalid},

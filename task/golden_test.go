@@ -6,6 +6,8 @@ import (
 	"os"
 	"strings"
 	"testing"
+
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 var update = flag.Bool("update", false, "rewrite the golden file")
@@ -38,7 +40,7 @@ func TestWireFormatIsUnchanged(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	want, got := strings.Split(string(must(os.ReadFile(path))), "\n"), strings.Split(b.String(), "\n")
+	want, got := strings.Split(string(must.Get(os.ReadFile(path))), "\n"), strings.Split(b.String(), "\n")
 	if len(got) != len(want) {
 		t.Fatalf("%d lines, want %d", len(got), len(want))
 	}

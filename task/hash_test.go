@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 var anyHash = rapid.Map(rapid.SliceOfN(rapid.Byte(), 32, 32), func(b []byte) Hash { return Hash(b) })
@@ -19,7 +21,7 @@ func TestSeedIsPositiveAndHashSurvivesJSON(t *testing.T) {
 			t.Fatalf("seed %d", seed)
 		}
 		var back Hash
-		if err := json.Unmarshal(must(json.Marshal(beacon)), &back); err != nil || back != beacon {
+		if err := json.Unmarshal(must.Get(json.Marshal(beacon)), &back); err != nil || back != beacon {
 			t.Fatalf("got %v, %v", back, err)
 		}
 	})

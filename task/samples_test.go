@@ -3,6 +3,8 @@ package task
 import (
 	"strings"
 	"time"
+
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 const (
@@ -74,7 +76,7 @@ type kind struct {
 }
 
 func kindOf[M Message](sample M) kind {
-	return kind{sample, must(Sign(alice, network, expiry, sample)).Raw, func(raw Signed) (Message, error) {
+	return kind{sample, must.Get(Sign(alice, network, expiry, sample)).Raw, func(raw Signed) (Message, error) {
 		v, err := Open[M](raw, network)
 		if err != nil {
 			return nil, err

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/minerd/minerd/attest/internal/strict"
+	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/base/testenv/seeded"
 )
 
@@ -26,13 +27,6 @@ var (
 	}
 )
 
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
 func work(name string) Work {
 	return Work{
 		Nonce: sha256.Sum256([]byte("nonce " + name)), TaskHash: sha256.Sum256([]byte(name)), OutputHash: Hash{0xab},
@@ -41,22 +35,22 @@ func work(name string) Work {
 }
 
 func issued(w Work, evidence *ProviderEvidence) *Claim {
-	return must(Issue(w, must(Authorize(w, validator.Domain, [32]byte{3}, now)), evidence, collectorKey, now))
+	return must.Get(Issue(w, must.Get(Authorize(w, validator.Domain, [32]byte{3}, now)), evidence, collectorKey, now))
 }
 
 // edited returns a claim's JSON with members, given as the inside of an object, set or replaced.
 func edited(c *Claim, members string) []byte {
-	root := must(strict.ParseObject(must(c.MarshalJSON())))
-	for name, v := range must(strict.ParseObject([]byte("{" + members + "}"))) {
+	root := must.Get(strict.ParseObject(must.Get(c.MarshalJSON())))
+	for name, v := range must.Get(strict.ParseObject([]byte("{" + members + "}"))) {
 		root[name] = v
 	}
-	return must(strict.Verbatim(root))
+	return must.Get(strict.Verbatim(root))
 }
 
 // resealed is what a trusted collector without any checks would sign.
 func resealed(c *Claim, members string) *Claim {
-	root := must(strict.ParseObject(edited(c, members)))
-	return must(fromTree(must(root, seal(root, collectorKey))))
+	root := must.Get(strict.ParseObject(edited(c, members)))
+	return must.Get(fromTree(must.Get(root, seal(root, collectorKey))))
 }
 
 func codes(r Report) string {

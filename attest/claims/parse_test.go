@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 func TestParseRefuses(t *testing.T) {
@@ -48,11 +50,11 @@ func TestSplit(t *testing.T) {
 func TestTrustFilesAsPeopleSaveThem(t *testing.T) {
 	wide := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder()
 	file := `{"fingerprints": [" ` + strings.ToUpper(validator.Collectors.Fingerprints[0]) + "\"]}\r\n"
-	if got, err := ParseCollectors(must(wide.Bytes([]byte(file)))); !reflect.DeepEqual(got, validator.Collectors) {
+	if got, err := ParseCollectors(must.Get(wide.Bytes([]byte(file)))); !reflect.DeepEqual(got, validator.Collectors) {
 		t.Errorf("collectors %v, %v", got, err)
 	}
-	file = strings.ReplaceAll(string(must(json.Marshal(validator.Providers))), `\n`, `\r\n`)
-	if got, err := ParseProviders(must(wide.Bytes([]byte(file)))); !reflect.DeepEqual(got, validator.Providers) {
+	file = strings.ReplaceAll(string(must.Get(json.Marshal(validator.Providers))), `\n`, `\r\n`)
+	if got, err := ParseProviders(must.Get(wide.Bytes([]byte(file)))); !reflect.DeepEqual(got, validator.Providers) {
 		t.Errorf("providers %v, %v", got, err)
 	}
 	for _, file := range []string{`[]`, `{"fingerprints":["abc"]}`, `{"fingerprints":"sha256:"}`, `{"a":{"k":1}}`, `{"a":{"k":"PEM"}}`} {
@@ -65,9 +67,9 @@ func TestTrustFilesAsPeopleSaveThem(t *testing.T) {
 
 func FuzzClaims(f *testing.F) {
 	w := work("a")
-	good := issued(w, must(SignUsage(w, "k", providerKey)))
-	f.Add(must(good.MarshalJSON()))
-	f.Add([]byte(`{"receipts":[` + string(must(good.MarshalJSON())) + `]}`))
+	good := issued(w, must.Get(SignUsage(w, "k", providerKey)))
+	f.Add(must.Get(good.MarshalJSON()))
+	f.Add([]byte(`{"receipts":[` + string(must.Get(good.MarshalJSON())) + `]}`))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		found, _ := Split(data)
 		for _, raw := range found {
@@ -83,13 +85,13 @@ func FuzzClaims(f *testing.F) {
 }
 
 func FuzzTrustFiles(f *testing.F) {
-	f.Add(must(json.Marshal(validator.Collectors)))
-	f.Add(must(json.Marshal(validator.Providers)))
+	f.Add(must.Get(json.Marshal(validator.Collectors)))
+	f.Add(must.Get(json.Marshal(validator.Providers)))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		if c, err := ParseCollectors(data); err == nil && !reflect.DeepEqual(must(ParseCollectors(must(json.Marshal(c)))), c) {
+		if c, err := ParseCollectors(data); err == nil && !reflect.DeepEqual(must.Get(ParseCollectors(must.Get(json.Marshal(c)))), c) {
 			t.Fatal("the collectors change when written")
 		}
-		if p, err := ParseProviders(data); err == nil && !reflect.DeepEqual(must(ParseProviders(must(json.Marshal(p)))), p) {
+		if p, err := ParseProviders(data); err == nil && !reflect.DeepEqual(must.Get(ParseProviders(must.Get(json.Marshal(p)))), p) {
 			t.Fatal("the providers change when written")
 		}
 	})

@@ -8,11 +8,13 @@ import (
 	"time"
 
 	"pgregory.net/rapid"
+
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 func TestEveryRejection(t *testing.T) {
 	w := work("a")
-	plain, vouched := issued(w, nil), issued(w, must(SignUsage(w, "k", providerKey)))
+	plain, vouched := issued(w, nil), issued(w, must.Get(SignUsage(w, "k", providerKey)))
 	wallet := plain.Authorization().Wallet.String()
 	for name, c := range map[string]struct {
 		claim  *Claim
@@ -22,7 +24,7 @@ func TestEveryRejection(t *testing.T) {
 		"good":                 {plain, nil, ""},
 		"good, with evidence":  {vouched, nil, ""},
 		"null evidence":        {resealed(plain, `"providerEvidence":null`), nil, ""},
-		"changed afterwards":   {must(Parse(edited(plain, `"client":"other"`))), nil, "bad_receipt_id bad_collector_signature"},
+		"changed afterwards":   {must.Get(Parse(edited(plain, `"client":"other"`))), nil, "bad_receipt_id bad_collector_signature"},
 		"unknown collector":    {plain, func(v *Validator) { v.Collectors = Collectors{} }, "untrusted_collector"},
 		"another model":        {resealed(plain, `"model":"large"`), nil, "bad_authorization"},
 		"another wallet":       {resealed(plain, `"wallet":"`+payout.String()+`"`), nil, "bad_authorization"},
@@ -35,8 +37,8 @@ func TestEveryRejection(t *testing.T) {
 		"inflated usage":       {resealed(vouched, `"inputTokens":601`), nil, "bad_provider_signature tier_mismatch"},
 		"self-chosen tier":     {resealed(plain, `"trustTier":"provider_signed"`), nil, "tier_mismatch"},
 		"self-chosen reward":   {resealed(plain, `"estimatedReward":"50.0000"`), nil, "reward_mismatch"},
-		"marked as settled":    {must(Parse(edited(plain, `"claimTransaction":"0x01"`))), nil, "already_settled"},
-		"marked as in a batch": {must(Parse(edited(plain, `"batchRoot":"0x01"`))), nil, "already_settled"},
+		"marked as settled":    {must.Get(Parse(edited(plain, `"claimTransaction":"0x01"`))), nil, "already_settled"},
+		"marked as in a batch": {must.Get(Parse(edited(plain, `"batchRoot":"0x01"`))), nil, "already_settled"},
 		"at the floor":         {plain, func(v *Validator) { v.MinTokens = 1000 }, ""},
 		"below the floor":      {plain, func(v *Validator) { v.MinTokens = 1001 }, "below_token_floor"},
 	} {
@@ -44,7 +46,7 @@ func TestEveryRejection(t *testing.T) {
 		if c.change != nil {
 			c.change(&v)
 		}
-		r := must(v.Check(c.claim, payout, new(Memory), now))
+		r := must.Get(v.Check(c.claim, payout, new(Memory), now))
 		if codes(r) != c.want || r.Valid != (c.want == "") || r.Valid != (r.Entry != nil) || r.Delayed() {
 			t.Errorf("%s: %+v, want %q", name, r, c.want)
 		}
@@ -54,7 +56,7 @@ func TestEveryRejection(t *testing.T) {
 func TestWorkIsPaidOnce(t *testing.T) {
 	var history Memory
 	first := issued(work("a"), nil)
-	history.Add(*must(validator.Check(first, payout, &history, now)).Entry)
+	history.Add(*must.Get(validator.Check(first, payout, &history, now)).Entry)
 	sameNonce, sameWork := work("b"), work("a")
 	sameNonce.Nonce, sameWork.Nonce = sameWork.Nonce, sameNonce.Nonce
 	respelled := `"outputHash":"0xAB` + strings.Repeat("0", 62) + `"`
@@ -62,7 +64,7 @@ func TestWorkIsPaidOnce(t *testing.T) {
 		first: codeSettled, issued(sameNonce, nil): codeNonce, issued(sameWork, nil): codeEvidence,
 		resealed(issued(sameWork, nil), respelled): codeEvidence, issued(work("c"), nil): "",
 	} {
-		if got := codes(must(validator.Check(c, Address{1}, &history, now.AddDate(1, 0, 0)))); got != want {
+		if got := codes(must.Get(validator.Check(c, Address{1}, &history, now.AddDate(1, 0, 0)))); got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	}
@@ -72,13 +74,13 @@ func TestDailyLimitFollowsTheAccount(t *testing.T) {
 	v, history := validator, new(Memory)
 	v.DailyLimit = 2
 	for _, name := range []string{"a", "b"} {
-		history.Add(*must(v.Check(issued(work(name), nil), payout, history, now)).Entry)
+		history.Add(*must.Get(v.Check(issued(work(name), nil), payout, history, now)).Entry)
 	}
 	third := issued(work("c"), nil)
-	if r := must(v.Check(third, payout, history, now.Add(24*time.Hour-1))); !r.Delayed() || r.Valid {
+	if r := must.Get(v.Check(third, payout, history, now.Add(24*time.Hour-1))); !r.Delayed() || r.Valid {
 		t.Errorf("within the day: %+v", r)
 	}
-	if !must(v.Check(third, Address{1}, history, now)).Valid || !must(v.Check(third, payout, history, now.Add(24*time.Hour))).Valid {
+	if !must.Get(v.Check(third, Address{1}, history, now)).Valid || !must.Get(v.Check(third, payout, history, now.Add(24*time.Hour))).Valid {
 		t.Error("the limit holds for another account, or on the next day")
 	}
 }
@@ -120,8 +122,8 @@ func TestWhatIsIssuedIsPaid(t *testing.T) {
 		w := work("a")
 		w.Model, w.Client = rapid.StringN(1, 20, -1).Draw(t, "model"), rapid.StringN(1, 20, -1).Draw(t, "client")
 		w.InputTokens, w.DurationSeconds = rapid.Int64Range(0, maxTokens).Draw(t, "tokens"), rapid.Int64Range(0, maxSeconds).Draw(t, "seconds")
-		c := must(Parse(must(issued(w, must(SignUsage(w, "k", providerKey))).MarshalJSON())))
-		r := must(validator.Check(c, payout, new(Memory), now))
+		c := must.Get(Parse(must.Get(issued(w, must.Get(SignUsage(w, "k", providerKey))).MarshalJSON())))
+		r := must.Get(validator.Check(c, payout, new(Memory), now))
 		if !r.Valid || c.Work() != w || r.Entry.Account != payout || r.Entry.Amount.Cmp(amount("50")) > 0 {
 			t.Fatalf("%+v", r)
 		}

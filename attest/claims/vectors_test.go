@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/minerd/minerd/attest/internal/strict"
+	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/base/testenv"
 )
 
@@ -35,11 +36,11 @@ type vectors struct {
 }
 
 func load(t *testing.T) (v vectors, theirs Validator) {
-	err := json.Unmarshal(must(os.ReadFile(testenv.Shared(t, "vectors", "aipou-vectors.json"))), &v)
+	err := json.Unmarshal(must.Get(os.ReadFile(testenv.Shared(t, "vectors", "aipou-vectors.json"))), &v)
 	if err != nil || len(v.Receipts) != 7 || len(v.Trees) != 7 || len(v.Rewards) != 144 {
 		t.Fatalf("%d receipts, %d trees, %d rewards: %v", len(v.Receipts), len(v.Trees), len(v.Rewards), err)
 	}
-	return v, Validator{Domain: Domain{v.Domain.ChainID, v.Domain.VerifyingContract}, Collectors: must(ParseCollectors(v.Collectors)), Providers: v.Providers}
+	return v, Validator{Domain: Domain{v.Domain.ChainID, v.Domain.VerifyingContract}, Collectors: must.Get(ParseCollectors(v.Collectors)), Providers: v.Providers}
 }
 
 func TestVectorReceipts(t *testing.T) {
@@ -47,19 +48,19 @@ func TestVectorReceipts(t *testing.T) {
 	var history Memory
 	for i, want := range v.Receipts {
 		c := want.Receipt
-		report := must(theirs.Check(c, c.Authorization().Wallet, &history, now))
+		report := must.Get(theirs.Check(c, c.Authorization().Wallet, &history, now))
 		if !report.Valid {
 			t.Fatalf("receipt %d: %v", i, report.Problems)
 		}
 		e := *report.Entry
 		history.Add(e)
-		if e.Amount.String() != want.Amount || must(Leaf(e.Account, e.Amount, e.ID)) != want.Leaf {
+		if e.Amount.String() != want.Amount || must.Get(Leaf(e.Account, e.Amount, e.ID)) != want.Leaf {
 			t.Errorf("receipt %d: entry %+v", i, e)
 		}
-		if string(must(collectorMessage(c.root))) != want.CollectorMessage || Hash(must(c.authorization.typedData(c.work).Digest())) != want.Digest {
+		if string(must.Get(collectorMessage(c.root))) != want.CollectorMessage || Hash(must.Get(c.authorization.typedData(c.work).Digest())) != want.Digest {
 			t.Errorf("receipt %d: other bytes are signed", i)
 		}
-		if (report.Tier == ProviderSigned) != (string(must(providerMessage(c.root))) == want.ProviderMessage) {
+		if (report.Tier == ProviderSigned) != (string(must.Get(providerMessage(c.root))) == want.ProviderMessage) {
 			t.Errorf("receipt %d: tier %s", i, report.Tier)
 		}
 	}
@@ -69,7 +70,7 @@ func TestVectorReceipts(t *testing.T) {
 func altered(v any) any {
 	switch v := v.(type) {
 	case json.Number:
-		return json.Number(must(json.Marshal(must(v.Int64()) + 1)))
+		return json.Number(must.Get(json.Marshal(must.Get(v.Int64()) + 1)))
 	case string:
 		text := []byte(v)
 		if middle := &text[len(text)/2]; *middle == '1' {
@@ -92,7 +93,7 @@ func TestVectorReceiptsFailWhenAltered(t *testing.T) {
 			for _, other := range []any{altered(value), nil} {
 				root := maps.Clone(vector.Receipt.root)
 				root[name] = other
-				if c, err := fromTree(root); err == nil && must(theirs.Check(c, payout, new(Memory), now)).Valid {
+				if c, err := fromTree(root); err == nil && must.Get(theirs.Check(c, payout, new(Memory), now)).Valid {
 					t.Errorf("receipt %d is valid with %s = %v", i, name, other)
 				}
 			}
@@ -127,14 +128,14 @@ func TestVectorRewards(t *testing.T) {
 		w.InputTokens, w.OutputTokens, w.DurationSeconds = int64(row[0].(float64)), 0, int64(row[1].(float64))
 		var evidence *ProviderEvidence
 		if tier == ProviderSigned {
-			evidence = must(SignUsage(w, "k", providerKey))
+			evidence = must.Get(SignUsage(w, "k", providerKey))
 		}
 		c := issued(w, evidence)
-		if report := must(validator.Check(c, payout, new(Memory), now)); !report.Valid || report.Reward != row[3] {
+		if report := must.Get(validator.Check(c, payout, new(Memory), now)); !report.Valid || report.Reward != row[3] {
 			t.Errorf("%v: %+v", row, report)
 		}
 		c = resealed(c, `"estimatedReward":"`+altered(row[3]).(string)+`"`)
-		if got := codes(must(validator.Check(c, payout, new(Memory), now))); got != codeReward {
+		if got := codes(must.Get(validator.Check(c, payout, new(Memory), now))); got != codeReward {
 			t.Errorf("%v with another reward: %q", row, got)
 		}
 	}

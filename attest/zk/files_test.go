@@ -6,12 +6,14 @@ import (
 	"encoding/json"
 	"slices"
 	"testing"
+
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 func TestBadKeys(t *testing.T) {
 	good := prover().Circuit()
 	var key keyFile
-	must(0, json.Unmarshal(good.Key, &key))
+	must.Do(json.Unmarshal(good.Key, &key))
 	for want, data := range map[string][]byte{
 		`"plonk" is not supported`:    []byte(`{"protocol":"plonk"}`),
 		`"bls12381" is not supported`: edited(good.Key, "curve", "bls12381"),
@@ -36,13 +38,13 @@ func TestAVersionKeepsItsKey(t *testing.T) {
 	other.Key = edited(c.Key, "vk_alpha_1", []int{1, 2})
 	wantError(t, errorOf(registry.Add(other)), "a new version")
 	other.Version++
-	if must(registry.Add(other)); len(registry.circuits) != 2 {
+	if must.Get(registry.Add(other)); len(registry.circuits) != 2 {
 		t.Errorf("%d circuits", len(registry.circuits))
 	}
 }
 
 func TestBadRegistries(t *testing.T) {
-	good := must(json.Marshal(registryOf(prover().Circuit())))
+	good := must.Get(json.Marshal(registryOf(prover().Circuit())))
 	for want, data := range map[string][]byte{
 		"upgrade it":           edited(good, "version", 2),
 		"line 2: invalid":      []byte("{\n// circuits\n}"),
@@ -56,8 +58,8 @@ func TestBadRegistries(t *testing.T) {
 
 func TestDamagedProvingKeys(t *testing.T) {
 	var f proverFile
-	must(0, json.Unmarshal(stored, &f))
-	points := must(base64.StdEncoding.DecodeString(f.Points))
+	must.Do(json.Unmarshal(stored, &f))
+	points := must.Get(base64.StdEncoding.DecodeString(f.Points))
 	for want, data := range map[string][]byte{
 		"upgrade it":    edited(stored, "version", 2),
 		"bytes, not":    edited(stored, "proving_key", points[1:]),
@@ -69,7 +71,7 @@ func TestDamagedProvingKeys(t *testing.T) {
 }
 
 func FuzzParseRegistry(f *testing.F) {
-	f.Add(must(json.Marshal(registryOf(prover().Circuit()))))
+	f.Add(must.Get(json.Marshal(registryOf(prover().Circuit()))))
 	f.Add([]byte(prover().Circuit().Key))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		r, err := ParseRegistry(data)
@@ -77,7 +79,7 @@ func FuzzParseRegistry(f *testing.F) {
 			r = new(Registry)
 			_, _ = r.Add(Circuit{ID: "c", Key: data})
 		}
-		if again, err := ParseRegistry(must(json.Marshal(r))); err != nil || len(again.circuits) != len(r.circuits) {
+		if again, err := ParseRegistry(must.Get(json.Marshal(r))); err != nil || len(again.circuits) != len(r.circuits) {
 			t.Fatalf("the registry changes when written: %v", err)
 		}
 	})
@@ -87,7 +89,7 @@ func FuzzParseProver(f *testing.F) {
 	f.Add(stored)
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if p, err := ParseProver(data); err == nil {
-			if _, err := registryOf(p.Circuit()).Check(must(p.Prove(unsigned(), now))); err != nil {
+			if _, err := registryOf(p.Circuit()).Check(must.Get(p.Prove(unsigned(), now))); err != nil {
 				t.Fatal(err)
 			}
 		}

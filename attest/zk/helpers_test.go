@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/minerd/minerd/attest"
+	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/base/testenv/seeded"
 )
 
@@ -18,23 +19,16 @@ func TestMain(m *testing.M) { seeded.Run(m) }
 var (
 	now = time.Unix(1_800_000_000, 0)
 	// stored is a key of the file's first version, which every later program must read.
-	stored = must(os.ReadFile("testdata/proving-key.json"))
-	prover = sync.OnceValue(func() *Prover { return must(ParseProver(stored)) })
+	stored = must.Get(os.ReadFile("testdata/proving-key.json"))
+	prover = sync.OnceValue(func() *Prover { return must.Get(ParseProver(stored)) })
 )
-
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
 
 func registryOf(circuits ...Circuit) *Registry {
 	r := new(Registry)
 	for _, c := range circuits {
-		must(r.Add(c))
+		must.Get(r.Add(c))
 	}
-	return must(ParseRegistry(must(json.Marshal(r))))
+	return must.Get(ParseRegistry(must.Get(json.Marshal(r))))
 }
 
 // fields are those behind the vector "coordinator_encoding".
@@ -45,23 +39,23 @@ func fields() attest.Fields {
 	}
 }
 
-func unsigned() *attest.Receipt { return must(attest.NewReceipt(fields(), nil)) }
+func unsigned() *attest.Receipt { return must.Get(attest.NewReceipt(fields(), nil)) }
 
 // verified signs a receipt as its provider, and verifies it with a registry.
 func verified(r *attest.Receipt, registry *Registry) attest.Report {
 	key := ed25519.NewKeyFromSeed(make([]byte, ed25519.SeedSize))
 	id := r.Fields().Provider
-	trust := must(attest.NewTrust(attest.TrustedKey{SignerID: id, Role: attest.RoleMiner, PublicKey: key.Public().(ed25519.PublicKey)}))
-	r = must(r.Sign(attest.ProfileSpec, attest.Signer{ID: id, Role: attest.RoleMiner, Key: key}, now))
+	trust := must.Get(attest.NewTrust(attest.TrustedKey{SignerID: id, Role: attest.RoleMiner, PublicKey: key.Public().(ed25519.PublicKey)}))
+	r = must.Get(r.Sign(attest.ProfileSpec, attest.Signer{ID: id, Role: attest.RoleMiner, Key: key}, now))
 	return r.Verify(trust, attest.Options{CheckProof: registry.Check, Now: now, MaxAge: 100 * 365 * 24 * time.Hour})
 }
 
 // edited returns JSON with one member of its top object replaced.
 func edited(data []byte, name string, v any) []byte {
 	var members map[string]any
-	must(0, json.Unmarshal(data, &members))
+	must.Do(json.Unmarshal(data, &members))
 	members[name] = v
-	return must(json.Marshal(members))
+	return must.Get(json.Marshal(members))
 }
 
 func wantError(t *testing.T, err error, part string) {

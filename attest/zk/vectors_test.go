@@ -13,6 +13,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/minerd/minerd/attest"
+	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/base/testenv"
 )
 
@@ -28,7 +29,7 @@ func vectors(t *testing.T) (Circuit, []vector) {
 		Key    json.RawMessage `json:"verification_key"`
 		Proofs []vector
 	}
-	if err := json.Unmarshal(must(os.ReadFile(testenv.Shared(t, "vectors", "aitbc-groth16.json"))), &file); err != nil || len(file.Proofs) != 2 {
+	if err := json.Unmarshal(must.Get(os.ReadFile(testenv.Shared(t, "vectors", "aitbc-groth16.json"))), &file); err != nil || len(file.Proofs) != 2 {
 		t.Fatalf("%d proofs: %v", len(file.Proofs), err)
 	}
 	return Circuit{ID: "SimpleReceipt_v1", Version: 1, Key: file.Key}, file.Proofs
@@ -36,7 +37,7 @@ func vectors(t *testing.T) (Circuit, []vector) {
 
 // receipt carries the vector's proof as snarkjs wrote it.
 func (v vector) receipt() *attest.Receipt {
-	return must(attest.ParseReceipt(edited(must(unsigned().MarshalJSON()), "metadata", map[string]any{"zk_proof": map[string]any{
+	return must.Get(attest.ParseReceipt(edited(must.Get(unsigned().MarshalJSON()), "metadata", map[string]any{"zk_proof": map[string]any{
 		"circuit_id": "SimpleReceipt_v1", "circuit_version": 1, "proof_system": "groth16", "generated_at": 1,
 		"proof": v.Proof, "public_signals": v.Public,
 	}})))
@@ -50,19 +51,19 @@ func TestVectorsPassAndFailWhenAltered(t *testing.T) {
 		if hash := onNumbers.poseidon(v.Private); hash.String() != v.Public[0] {
 			t.Errorf("%s: hash %s", v.Name, hash.String())
 		}
-		z := must(v.receipt().ZKProof())
-		for form, r := range map[string]*attest.Receipt{"pi_a": v.receipt(), "a": must(unsigned().WithZKProof(*z))} {
+		z := must.Get(v.receipt().ZKProof())
+		for form, r := range map[string]*attest.Receipt{"pi_a": v.receipt(), "a": must.Get(unsigned().WithZKProof(*z))} {
 			report := verified(r, registry)
 			if !report.Valid || report.Circuit != circuit.ID || !strings.Contains(fmt.Sprint(report.Unchecked), "unbound") {
 				t.Errorf("%s with %s: %+v", v.Name, form, report)
 			}
-			if proof, _, err := Export(r); must(attest.HashJSON(proof)) != must(attest.HashJSON(v.Proof)) {
+			if proof, _, err := Export(r); must.Get(attest.HashJSON(proof)) != must.Get(attest.HashJSON(v.Proof)) {
 				t.Errorf("%s with %s is exported as %s, %v", v.Name, form, proof, err)
 			}
 		}
 		for i, n := range []*big.Int{z.PublicSignals[0], z.A[0], z.A[1], z.B[0][0], z.B[0][1], z.B[1][0], z.B[1][1], z.C[0], z.C[1]} {
 			n.Add(n, big.NewInt(1))
-			if report := verified(must(unsigned().WithZKProof(*z)), registry); report.Valid || report.Circuit != "" {
+			if report := verified(must.Get(unsigned().WithZKProof(*z)), registry); report.Valid || report.Circuit != "" {
 				t.Errorf("%s is valid with number %d altered", v.Name, i)
 			}
 			n.Sub(n, big.NewInt(1))
@@ -86,7 +87,7 @@ func TestPoseidonIsCircomlibs(t *testing.T) {
 		for i := range data {
 			numbers = append(numbers, data[i].SetBytes(rapid.SliceOfN(rapid.Byte(), 0, 40).Draw(t, "input")).BigInt(new(big.Int)))
 		}
-		if got, want := onNumbers.poseidon(data), must(poseidon.Hash(numbers)); got.BigInt(new(big.Int)).Cmp(want) != 0 {
+		if got, want := onNumbers.poseidon(data), must.Get(poseidon.Hash(numbers)); got.BigInt(new(big.Int)).Cmp(want) != 0 {
 			t.Fatalf("got %s, want %s", got.String(), want)
 		}
 	})

@@ -16,10 +16,11 @@ import (
 
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/base/limits"
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 func TestModelsDescribesTheEmbeddedFile(t *testing.T) {
-	got := must(must(New(ModelFile(), ModelFile())).Models(t.Context()))
+	got := must.Get(must.Get(New(ModelFile(), ModelFile())).Models(t.Context()))
 	want := []inference.Model{{
 		Name: ModelName, Digest: fmt.Sprintf("sha256:%x", sha256.Sum256(ModelFile())), Context: 512,
 		Template: got[0].Template, Stop: []string{"\nUser:"}, EndTokens: []string{"</s>"},
@@ -30,7 +31,7 @@ func TestModelsDescribesTheEmbeddedFile(t *testing.T) {
 }
 
 func TestGenerateRefusesBadRequests(t *testing.T) {
-	e := must(New(ModelFile()))
+	e := must.Get(New(ModelFile()))
 	for name, change := range map[string]func(*inference.Request){
 		"empty prompt":      func(r *inference.Request) { r.Prompt = "" },
 		"small context":     func(r *inference.Request) { r.Context = 4 },
@@ -54,7 +55,7 @@ func TestGenerateRefusesBadRequests(t *testing.T) {
 }
 
 func TestEndOfSequenceIsCountedButHasNoEntry(t *testing.T) {
-	e, prompt := must(New(ModelFile())), demoPrompts()[0]
+	e, prompt := must.Get(New(ModelFile())), demoPrompts()[0]
 	full := greedy(e, prompt, 200)
 	if full.Finish != inference.FinishStop || full.OutputTokens != len(full.Tokens)+1 || full.Engine != "builtin/1" {
 		t.Errorf("%s after %d tokens with %d entries, by %s", full.Finish, full.OutputTokens, len(full.Tokens), full.Engine)
@@ -74,13 +75,13 @@ func TestEndOfSequenceIsCountedButHasNoEntry(t *testing.T) {
 }
 
 func TestCacheSavesWorkButChangesNothing(t *testing.T) {
-	warm := must(New(ModelFile()))
+	warm := must.Get(New(ModelFile()))
 	prompt := demoPrompts()[1]
 	first := greedy(warm, prompt, 10)
 	if next := greedy(warm, prompt+first.Text, 1); first.CachedTokens != 0 || next.CachedTokens != next.PromptTokens-1 {
 		t.Errorf("%d tokens were cached, then %d of %d", first.CachedTokens, next.CachedTokens, next.PromptTokens)
 	}
-	cold := must(New(ModelFile()))
+	cold := must.Get(New(ModelFile()))
 	rapid.Check(t, func(t *rapid.T) {
 		req := request(warm, rapid.StringMatching(`(tea |sky |狐|</s>){1,6}`).Draw(t, "prompt"), rapid.IntRange(1, 4).Draw(t, "tokens"))
 		req.Temperature, req.Seed = rapid.SampledFrom([]float64{0, 1, 5}).Draw(t, "temperature"), rapid.Int32Min(1).Draw(t, "seed")
@@ -93,7 +94,7 @@ func TestCacheSavesWorkButChangesNothing(t *testing.T) {
 }
 
 func TestConcurrentRequestsDoNotMix(t *testing.T) {
-	e := must(New(ModelFile()))
+	e := must.Get(New(ModelFile()))
 	var wg sync.WaitGroup
 	for _, prompt := range demoPrompts() {
 		want := greedy(e, prompt, 20)
@@ -109,7 +110,7 @@ func TestConcurrentRequestsDoNotMix(t *testing.T) {
 }
 
 func TestCancellingEndsAnAnswerAndSparesTheNext(t *testing.T) {
-	e := must(New(ModelFile()))
+	e := must.Get(New(ModelFile()))
 	req := request(e, demoPrompts()[2], 20)
 	want := run(e, req)
 	ctx, cancel := context.WithCancel(t.Context())
@@ -125,7 +126,7 @@ func TestCancellingEndsAnAnswerAndSparesTheNext(t *testing.T) {
 }
 
 func TestSeedDecidesASampledAnswer(t *testing.T) {
-	e := must(New(ModelFile()))
+	e := must.Get(New(ModelFile()))
 	req := request(e, demoPrompts()[2], 30)
 	req.Temperature = 1
 	first, again := run(e, req), run(e, req)
@@ -139,7 +140,7 @@ func TestSeedDecidesASampledAnswer(t *testing.T) {
 }
 
 func BenchmarkGenerate(b *testing.B) {
-	e, prompts, tokens := must(New(ModelFile())), demoPrompts(), 0
+	e, prompts, tokens := must.Get(New(ModelFile())), demoPrompts(), 0
 	for i := 0; b.Loop(); i++ {
 		tokens += greedy(e, prompts[i%len(prompts)], 200).OutputTokens
 	}
@@ -147,7 +148,7 @@ func BenchmarkGenerate(b *testing.B) {
 }
 
 func BenchmarkReplay(b *testing.B) {
-	e, prompt := must(New(ModelFile())), demoPrompts()[0]
+	e, prompt := must.Get(New(ModelFile())), demoPrompts()[0]
 	answer := greedy(e, prompt, 200)
 	var d distance
 	for b.Loop() {

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 // demoTopics maps each demo question to words that only an answer on its topic has.
@@ -14,13 +15,6 @@ var demoTopics = []struct{ question, words string }{
 	{"Tell me a story about a fox.", "The fox"},
 	{"What does a miner do?", "signed receipt"},
 	{"How do plants grow?", "Roots"},
-}
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
 }
 
 func chat(question string) string { return "User: " + question + "\nAssistant:" }
@@ -42,7 +36,7 @@ func request(e *Engine, prompt string, maxTokens int) inference.Request {
 }
 
 func run(e *Engine, req inference.Request) *inference.Result {
-	return must(e.Generate(context.Background(), req))
+	return must.Get(e.Generate(context.Background(), req))
 }
 
 func greedy(e *Engine, prompt string, maxTokens int) *inference.Result {

@@ -9,10 +9,11 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 func similarity(a, b string) (float64, error) {
-	vectors := must(Lexical{}.Embed(context.Background(), []string{a, b}))
+	vectors := must.Get(Lexical{}.Embed(context.Background(), []string{a, b}))
 	return inference.Cosine(vectors[0], vectors[1])
 }
 
@@ -23,7 +24,7 @@ func TestLexicalTellsRewordedFromUnrelated(t *testing.T) {
 		{"🦊🌲🌙🐇", "🦊🌲🌙🦉", "🍵🍞🧈🍯"},
 		{"Небо синее, потому что воздух рассеивает свет.", "Воздух рассеивает свет, и небо синее.", "Залейте чай горячей водой."},
 	} {
-		near, far := must(similarity(c.text, c.reworded)), must(similarity(c.text, c.unrelated))
+		near, far := must.Get(similarity(c.text, c.reworded)), must.Get(similarity(c.text, c.unrelated))
 		if near < 0.5 || far > 0.2 {
 			t.Errorf("%q: %.2f reworded, %.2f unrelated", c.text, near, far)
 		}

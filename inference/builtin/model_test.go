@@ -11,19 +11,20 @@ import (
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/base/gguf"
 	"github.com/minerd/minerd/internal/base/gguf/spm"
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 func edited(change func(*gguf.File)) []byte {
-	f := must(gguf.Parse(ModelFile()))
+	f := must.Get(gguf.Parse(ModelFile()))
 	change(f)
-	return must(f.Marshal())
+	return must.Get(f.Marshal())
 }
 
 func TestNewRefusesModelsThatItWouldRunWrongly(t *testing.T) {
 	set := func(key string, value any) []byte {
 		return edited(func(f *gguf.File) { f.Metadata[key] = value })
 	}
-	bias := must(gguf.NewTensor("blk.0.attn_q.bias", []int{1}, gguf.F32, []float32{1}))
+	bias := must.Get(gguf.NewTensor("blk.0.attn_q.bias", []int{1}, gguf.F32, []float32{1}))
 	for want, file := range map[string][]byte{
 		"not a GGUF file":            []byte("text"),
 		`architecture is "qwen3"`:    set("general.architecture", "qwen3"),
@@ -43,9 +44,9 @@ func TestNewRefusesModelsThatItWouldRunWrongly(t *testing.T) {
 }
 
 func TestDamagedWeightsAreUnusable(t *testing.T) {
-	e := must(New(edited(func(f *gguf.File) {
+	e := must.Get(New(edited(func(f *gguf.File) {
 		norm := &f.Tensors[1]
-		*norm = must(gguf.NewTensor(norm.Name, norm.Shape, gguf.F32, slices.Repeat([]float32{float32(math.NaN())}, norm.Len())))
+		*norm = must.Get(gguf.NewTensor(norm.Name, norm.Shape, gguf.F32, slices.Repeat([]float32{float32(math.NaN())}, norm.Len())))
 	})))
 	if _, err := e.Generate(t.Context(), request(e, "x", 1)); !errors.Is(err, inference.ErrUnusable) {
 		t.Errorf("got %v", err)
@@ -67,17 +68,17 @@ func smallest() []byte {
 			for i := range weights {
 				weights[i] = float32(math.Sin(float64(i + 1)))
 			}
-			f.Tensors = append(f.Tensors, must(gguf.NewTensor(name+".weight", shape, gguf.F16, weights)))
+			f.Tensors = append(f.Tensors, must.Get(gguf.NewTensor(name+".weight", shape, gguf.F16, weights)))
 		}
 	}
 	add("token_embd output", 2, 259)
 	add("output_norm blk.0.attn_norm blk.0.ffn_norm", 2)
 	add("blk.0.attn_q blk.0.attn_k blk.0.attn_v blk.0.attn_output blk.0.ffn_gate blk.0.ffn_up blk.0.ffn_down", 2, 2)
-	return must(f.Marshal())
+	return must.Get(f.Marshal())
 }
 
 func FuzzEngine(f *testing.F) {
-	must(New(smallest()))
+	must.Get(New(smallest()))
 	f.Add(smallest(), "狐</s> a", "b", 1.0)
 	f.Fuzz(func(t *testing.T, file []byte, prompt, stop string, temperature float64) {
 		e, err := New(file)

@@ -13,6 +13,7 @@ import (
 
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/base/gguf"
+	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/base/testenv"
 )
 
@@ -61,10 +62,10 @@ func (p pair) theirs(t *testing.T, req inference.Request) (*inference.Result, er
 
 func TestAgreesWithOllama(t *testing.T) {
 	stories := func(kind string) []byte {
-		return must(os.ReadFile(testenv.Shared(t, "models", "stories-"+kind+".gguf")))
+		return must.Get(os.ReadFile(testenv.Shared(t, "models", "stories-"+kind+".gguf")))
 	}
 	server := testenv.Ollama(t)
-	client := api.NewClient(must(url.Parse(server.URL)), http.DefaultClient)
+	client := api.NewClient(must.Get(url.Parse(server.URL)), http.DefaultClient)
 	openings := []string{"Once upon a time", "Lily went to the park.", "The dog was", "Tom had a red ball.", "One day"}
 	// With quantized weights Ollama also rounds activations to eight bits, which this engine does not.
 	const exact, quantized = 0.005, 0.08
@@ -75,18 +76,18 @@ func TestAgreesWithOllama(t *testing.T) {
 		tolerance float64
 	}{
 		{"tiny-f16", ModelFile(), demoPrompts(), exact},
-		{"tiny-f32", must(gguf.Quantize(ModelFile(), "F32")), demoPrompts(), exact},
-		{"tiny-q8_0", must(gguf.Quantize(ModelFile(), "Q8_0")), demoPrompts(), quantized},
-		{"tiny-q4_0", must(gguf.Quantize(ModelFile(), "Q4_0")), demoPrompts(), quantized},
-		{"tiny-perturbed", must(gguf.Perturb(ModelFile(), 1, otherModelStrength)), demoPrompts(), exact},
-		{"tiny-padded", must(gguf.Pad(ModelFile(), 400_000)), demoPrompts(), exact},
+		{"tiny-f32", must.Get(gguf.Quantize(ModelFile(), "F32")), demoPrompts(), exact},
+		{"tiny-q8_0", must.Get(gguf.Quantize(ModelFile(), "Q8_0")), demoPrompts(), quantized},
+		{"tiny-q4_0", must.Get(gguf.Quantize(ModelFile(), "Q4_0")), demoPrompts(), quantized},
+		{"tiny-perturbed", must.Get(gguf.Perturb(ModelFile(), 1, otherModelStrength)), demoPrompts(), exact},
+		{"tiny-padded", must.Get(gguf.Pad(ModelFile(), 400_000)), demoPrompts(), exact},
 		{"stories-f16", stories("f16"), openings, exact},
 		{"stories-q8_0", stories("q8_0"), openings, quantized},
 		{"stories-q4_0", stories("q4_0"), openings, quantized},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
-			p := pair{ours: must(New(c.file)), client: client, name: c.name}
+			p := pair{ours: must.Get(New(c.file)), client: client, name: c.name}
 			if err := server.Import(t.Context(), c.name, c.file, p.ours.models[0].info.Template); err != nil {
 				t.Fatal(err)
 			}
@@ -106,7 +107,7 @@ func (p pair) compareAnswers(t *testing.T, prompts []string, tolerance float64) 
 	same := 0
 	for _, prompt := range prompts {
 		req := request(p.ours, prompt, 60)
-		want, got := must(p.theirs(t, req)), run(p.ours, req)
+		want, got := must.Get(p.theirs(t, req)), run(p.ours, req)
 		if got.Text == want.Text {
 			same++
 		}
@@ -127,14 +128,14 @@ func (p pair) compareAnswers(t *testing.T, prompts []string, tolerance float64) 
 func (p pair) compareTokenizers(t *testing.T) {
 	for _, prompt := range awkwardPrompts {
 		req := request(p.ours, prompt+" the", 1)
-		want, got := must(p.theirs(t, req)), run(p.ours, req)
+		want, got := must.Get(p.theirs(t, req)), run(p.ours, req)
 		var d distance
 		d.add(want.Tokens[0].Top, got.Tokens[0].Top)
 		if got.PromptTokens != want.PromptTokens || d.mean() > 0.02 {
 			t.Errorf("%q: %d tokens, %d in Ollama, distance %.4f", req.Prompt, got.PromptTokens, want.PromptTokens, d.mean())
 		}
 		req.Prompt = prompt
-		if want, got := must(p.theirs(t, req)), run(p.ours, req); got.PromptTokens != want.PromptTokens {
+		if want, got := must.Get(p.theirs(t, req)), run(p.ours, req); got.PromptTokens != want.PromptTokens {
 			t.Errorf("%q: %d tokens, %d in Ollama", prompt, got.PromptTokens, want.PromptTokens)
 		}
 	}
@@ -152,7 +153,7 @@ func (p pair) compareEndings(t *testing.T) {
 		req := request(p.ours, c.prompt, 10)
 		req.Stop = c.stop
 		summary := func(r *inference.Result) []any { return []any{r.Finish, r.PromptTokens, r.OutputTokens, len(r.Tokens)} }
-		if want, got := summary(must(p.theirs(t, req))), summary(run(p.ours, req)); !reflect.DeepEqual(got, want) {
+		if want, got := summary(must.Get(p.theirs(t, req))), summary(run(p.ours, req)); !reflect.DeepEqual(got, want) {
 			t.Errorf("stop %q: got %v, Ollama %v", c.stop, got, want)
 		}
 	}

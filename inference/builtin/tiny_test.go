@@ -9,6 +9,7 @@ import (
 
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/base/gguf"
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 // otherModelStrength is noise that leaves the embedded model readable but plainly different.
@@ -32,7 +33,7 @@ func checkAnswer(t *testing.T, e *Engine, prompt, words string) *inference.Resul
 }
 
 func TestTinyStaysOnTopic(t *testing.T) {
-	e := must(New(ModelFile()))
+	e := must.Get(New(ModelFile()))
 	history := "System: Be brief.\n" + chat("Hi") + greedy(e, chat("Hi"), 120).Text + "\n"
 	var positions, ties int
 	for _, topic := range demoTopics {
@@ -51,7 +52,7 @@ func TestTinyStaysOnTopic(t *testing.T) {
 }
 
 func TestTinyAnswersAnything(t *testing.T) {
-	e := must(New(ModelFile()))
+	e := must.Get(New(ModelFile()))
 	for _, question := range []string{
 		"", "?", "🦊🦊🦊", "你好，世界", "zxqv wkk", "What is 17 + 25?", "func main() {}", "Explain quantum gravity in detail.",
 		strings.Repeat("lorem ipsum dolor ", 30),
@@ -61,7 +62,7 @@ func TestTinyAnswersAnything(t *testing.T) {
 }
 
 func TestTinyVariantsLieAtUsefulDistances(t *testing.T) {
-	original := must(New(ModelFile()))
+	original := must.Get(New(ModelFile()))
 	answers := map[string]*inference.Result{}
 	for _, prompt := range demoPrompts() {
 		answers[prompt] = greedy(original, prompt, 120)
@@ -71,13 +72,13 @@ func TestTinyVariantsLieAtUsefulDistances(t *testing.T) {
 		file      []byte
 		low, high float64
 	}{
-		{"F32", must(gguf.Quantize(ModelFile(), "F32")), 0, 0},
-		{"padded", must(gguf.Pad(ModelFile(), 300_000)), 0, 0},
-		{"Q8_0", must(gguf.Quantize(ModelFile(), "Q8_0")), 0.005, 0.06},
-		{"Q4_0", must(gguf.Quantize(ModelFile(), "Q4_0")), 0.4, math.Inf(1)},
-		{"perturbed", must(gguf.Perturb(ModelFile(), 1, otherModelStrength)), 0.8, math.Inf(1)},
+		{"F32", must.Get(gguf.Quantize(ModelFile(), "F32")), 0, 0},
+		{"padded", must.Get(gguf.Pad(ModelFile(), 300_000)), 0, 0},
+		{"Q8_0", must.Get(gguf.Quantize(ModelFile(), "Q8_0")), 0.005, 0.06},
+		{"Q4_0", must.Get(gguf.Quantize(ModelFile(), "Q4_0")), 0.4, math.Inf(1)},
+		{"perturbed", must.Get(gguf.Perturb(ModelFile(), 1, otherModelStrength)), 0.8, math.Inf(1)},
 	} {
-		variant, same := must(New(c.file)), 0
+		variant, same := must.Get(New(c.file)), 0
 		var d distance
 		for prompt, answer := range answers {
 			d.replay(variant, prompt, answer)

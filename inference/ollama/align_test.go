@@ -6,6 +6,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/ollama/ollama/api"
+
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 func TestStreamsOfEachVersion(t *testing.T) {
@@ -29,7 +31,7 @@ func TestStreamsOfEachVersion(t *testing.T) {
 		"0.40, held text with no entry":    {"[a]<", []any{chunk("a", entry("a")), chunk("<")}},
 		"an empty answer":                  {"", nil},
 	} {
-		if got := placed(must(newFake(t, append(c.chunks, done)...).Generate(t.Context(), request()))); got != c.want {
+		if got := placed(must.Get(newFake(t, append(c.chunks, done)...).Generate(t.Context(), request()))); got != c.want {
 			t.Errorf("%s: got %q, want %q", name, got, c.want)
 		}
 	}
@@ -48,7 +50,7 @@ func FuzzAlign(f *testing.F) {
 		}
 		const base = 7
 		end := 0
-		for _, token := range must(align(text, base, entries)) {
+		for _, token := range must.Get(align(text, base, entries)) {
 			start := token.Offset - base
 			if start < end || token.Length < 1 || text[start:start+token.Length] != token.Top[0].Text {
 				t.Fatalf("%+v is out of place", token)

@@ -8,13 +8,14 @@ import (
 	"testing"
 
 	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 func describe(t *testing.T, change func(*fakeModel)) inference.Model {
 	f, m := newFake(t), modelOf("chat:latest", "a")
 	change(&m)
 	f.set(m)
-	return must(f.Describe(t.Context(), "Chat:latest"))
+	return must.Get(f.Describe(t.Context(), "Chat:latest"))
 }
 
 func TestDescribeReadsTokensAndParameters(t *testing.T) {

@@ -12,6 +12,7 @@ import (
 	"github.com/ollama/ollama/types/model"
 
 	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 func embeddingModel(digit string) fakeModel {
@@ -23,7 +24,7 @@ func embeddingModel(digit string) fakeModel {
 func newEmbedder(t *testing.T, chunks ...any) (*fake, inference.Embedder) {
 	f := newFake(t, chunks...)
 	f.set(embeddingModel("e"), modelOf("chat", "a"))
-	return f, must(f.Embedder(t.Context(), "vectors"))
+	return f, must.Get(f.Embedder(t.Context(), "vectors"))
 }
 
 func TestLongTextIsEmbeddedInPieces(t *testing.T) {
@@ -31,7 +32,7 @@ func TestLongTextIsEmbeddedInPieces(t *testing.T) {
 	var embedded string
 	f.answer = func(w http.ResponseWriter, body string) {
 		var r struct{ Input string }
-		if must(0, json.Unmarshal([]byte(body), &r)); len(r.Input) > 100 {
+		if must.Do(json.Unmarshal([]byte(body), &r)); len(r.Input) > 100 {
 			fail(w, http.StatusBadRequest, "the input length exceeds the context length")
 			return
 		}
@@ -39,7 +40,7 @@ func TestLongTextIsEmbeddedInPieces(t *testing.T) {
 		send(w, api.EmbedResponse{Embeddings: [][]float32{{1, float32(strings.Count(r.Input, "🦊"))}}})
 	}
 	long := strings.Repeat("🦊你", 43)
-	got := must(e.Embed(t.Context(), []string{"short", long}))
+	got := must.Get(e.Embed(t.Context(), []string{"short", long}))
 	if embedded != "short"+long || !reflect.DeepEqual(got, [][]float32{{1, 0}, {1, 43.0 / 4}}) {
 		t.Errorf("got %v from %q", got, embedded)
 	}

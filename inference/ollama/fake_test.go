@@ -14,6 +14,7 @@ import (
 	"github.com/ollama/ollama/types/model"
 
 	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 func digestOf(digit string) string { return "sha256:" + strings.Repeat(digit, 64) }
@@ -54,7 +55,7 @@ func (f *fake) set(models ...fakeModel) {
 }
 
 func (f *fake) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	body := string(must(io.ReadAll(r.Body)))
+	body := string(must.Get(io.ReadAll(r.Body)))
 	if r.URL.Path == "/api/show" && f.onShow != nil {
 		f.onShow()
 	}
@@ -75,7 +76,7 @@ func (f *fake) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		send(w, list)
 	case "/api/show":
 		var request api.ShowRequest
-		must(0, json.Unmarshal([]byte(body), &request))
+		must.Do(json.Unmarshal([]byte(body), &request))
 		for _, m := range models {
 			if shortName(m.entry.Name) == shortName(request.Model) && m.shown.Modelfile != "" {
 				send(w, m.shown)
@@ -104,7 +105,7 @@ func newFake(t *testing.T, chunks ...any) *fake {
 	f := &fake{models: []fakeModel{modelOf("chat:latest", "a")}, answer: func(w http.ResponseWriter, _ string) { send(w, chunks...) }}
 	server := httptest.NewServer(f)
 	t.Cleanup(server.Close)
-	f.Engine = must(New(Options{URL: server.URL}))
+	f.Engine = must.Get(New(Options{URL: server.URL}))
 	return f
 }
 
@@ -154,11 +155,4 @@ func placed(r *inference.Result) string {
 		end = token.Offset + token.Length
 	}
 	return b.String() + r.Text[end:]
-}
-
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
 }

@@ -17,19 +17,20 @@ import (
 	"github.com/ollama/ollama/api"
 
 	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 func sameJSON(t *testing.T, got, want string) {
 	t.Helper()
 	var a, b any
-	if must(0, errors.Join(json.Unmarshal([]byte(got), &a), json.Unmarshal([]byte(want), &b))); !reflect.DeepEqual(a, b) {
+	if must.Do(errors.Join(json.Unmarshal([]byte(got), &a), json.Unmarshal([]byte(want), &b))); !reflect.DeepEqual(a, b) {
 		t.Errorf("got %s\nwant %s", got, want)
 	}
 }
 
 func TestRequestSpellsOutEveryOption(t *testing.T) {
 	f := newFake(t, done)
-	must(f.Generate(t.Context(), request()))
+	must.Get(f.Generate(t.Context(), request()))
 	const want = `{
 		"model": "chat", "prompt": "Say", "suffix": "", "system": "", "template": "", "raw": true,
 		"think": false, "truncate": false, "shift": false, "logprobs": true, "top_logprobs": 5,
@@ -43,7 +44,7 @@ func TestRequestSpellsOutEveryOption(t *testing.T) {
 
 	req := request()
 	req.Stop, req.Schema, req.Temperature, f.threads = []string{"\n"}, `{"type":"integer"}`, 0.5, 3
-	must(f.Generate(t.Context(), req))
+	must.Get(f.Generate(t.Context(), req))
 	sameJSON(t, f.bodies[1], strings.NewReplacer(
 		`"stop": []`, `"stop": ["\n"], "num_thread": 3`, `"raw"`, `"format": {"type":"integer"}, "raw"`, `"temperature": 0`, `"temperature": 0.5`).Replace(want))
 }
@@ -60,7 +61,7 @@ func TestResultOfAStream(t *testing.T) {
 		Text: "a", Finish: inference.FinishLength, PromptTokens: 9, CachedTokens: 7, OutputTokens: 2, Engine: "ollama/1.2.3/llamacpp",
 		Tokens: []inference.Token{{Length: 1, Logprob: -1, Top: []inference.Alternative{{Text: "a", Logprob: -1}, {Text: "b", Logprob: -3}}}},
 	}
-	if got := must(f.Generate(t.Context(), req)); !reflect.DeepEqual(got, want) || !reflect.DeepEqual(pieces, []string{"a"}) {
+	if got := must.Get(f.Generate(t.Context(), req)); !reflect.DeepEqual(got, want) || !reflect.DeepEqual(pieces, []string{"a"}) {
 		t.Errorf("got %+v in pieces %q", got, pieces)
 	}
 }
@@ -126,7 +127,7 @@ func TestBadRequestsAreNotSent(t *testing.T) {
 
 // socketless is a fake for testing/synctest.
 func socketless(answer func(http.ResponseWriter, string)) *fake {
-	f := &fake{Engine: must(New(Options{})), models: []fakeModel{modelOf("chat", "a"), modelOf("other", "b")}, answer: answer}
+	f := &fake{Engine: must.Get(New(Options{})), models: []fakeModel{modelOf("chat", "a"), modelOf("other", "b")}, answer: answer}
 	f.client = api.NewClient(&url.URL{Scheme: "http", Host: "127.0.0.1"}, &http.Client{Transport: f})
 	return f
 }
@@ -161,7 +162,7 @@ func TestOneRequestAtATimeForEachModel(t *testing.T) {
 		for _, digit := range []string{"a", "a", "b"} {
 			req := request()
 			req.Model = digestOf(digit)
-			wg.Go(func() { must(f.Generate(t.Context(), req)) })
+			wg.Go(func() { must.Get(f.Generate(t.Context(), req)) })
 		}
 		if synctest.Wait(); running.Load() != 2 {
 			t.Errorf("%d run at once on two models", running.Load())
@@ -190,7 +191,7 @@ func TestPromptsFollowNoRedirect(t *testing.T) {
 func TestAbsentServerSaysHowToStartOne(t *testing.T) {
 	server := httptest.NewServer(nil)
 	server.Close()
-	e := must(New(Options{URL: strings.Replace(server.URL, "://", "://me:hunter2@", 1)}))
+	e := must.Get(New(Options{URL: strings.Replace(server.URL, "://", "://me:hunter2@", 1)}))
 	if _, err := e.Models(t.Context()); err == nil || !strings.Contains(err.Error(), "ollama serve") || strings.Contains(err.Error(), "hunter2") {
 		t.Error(err)
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/ollama/ollama/types/model"
 
 	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 func TestOnlyLocalGGUFModelsAreUsed(t *testing.T) {
@@ -26,7 +27,7 @@ func TestOnlyLocalGGUFModelsAreUsed(t *testing.T) {
 	f.set(remote, mlx, adapted, damaged, vectors, modelOf("big:cloud", "6"), modelOf("big:120b-cloud", "7"), vision, modelOf("chat:latest", "a"))
 
 	want := []inference.Model{{Name: "chat", Digest: digestOf("a"), Context: 4096}, {Name: "vision:4b", Digest: digestOf("a"), Context: 4096}}
-	if got := must(f.Models(t.Context())); !reflect.DeepEqual(got, want) {
+	if got := must.Get(f.Models(t.Context())); !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v", got)
 	}
 	for name, why := range map[string]string{
@@ -54,7 +55,7 @@ func TestTagThatMovesDuringARun(t *testing.T) {
 	if result, err := f.Generate(t.Context(), request()); !errors.Is(err, inference.ErrNoModel) || result != nil {
 		t.Errorf("got %v, %v", result, err)
 	}
-	if must(f.Generate(t.Context(), request())); !strings.Contains(f.bodies[1], `"model":"copy"`) {
+	if must.Get(f.Generate(t.Context(), request())); !strings.Contains(f.bodies[1], `"model":"copy"`) {
 		t.Errorf("the weights were not followed to their new name: %s", f.bodies[1])
 	}
 }
@@ -62,19 +63,19 @@ func TestTagThatMovesDuringARun(t *testing.T) {
 func TestTagThatMovesWhileItIsRead(t *testing.T) {
 	f, moves := newFake(t), []fakeModel{modelOf("chat:latest", "b"), modelOf("chat:latest", "a")}
 	f.onShow = func() { f.set(moves[0]) }
-	if got := must(f.Models(t.Context())); len(got) > 0 {
+	if got := must.Get(f.Models(t.Context())); len(got) > 0 {
 		t.Errorf("got %+v", got)
 	}
 	moves = moves[1:]
 	f.set(moves[0])
-	if got := must(f.Models(t.Context())); len(got) != 1 || got[0].Digest != digestOf("a") {
+	if got := must.Get(f.Models(t.Context())); len(got) != 1 || got[0].Digest != digestOf("a") {
 		t.Errorf("once it has moved back: %+v", got)
 	}
 }
 
 func TestOnCPU(t *testing.T) {
 	f := newFake(t, api.ProcessResponse{Models: []api.ProcessModelResponse{{Name: "whole", Size: 9, SizeVRAM: 9}, {Name: "spilt", Size: 9, SizeVRAM: 8}}})
-	if got := must(f.OnCPU(t.Context())); !reflect.DeepEqual(got, []string{"spilt"}) {
+	if got := must.Get(f.OnCPU(t.Context())); !reflect.DeepEqual(got, []string{"spilt"}) {
 		t.Errorf("got %q", got)
 	}
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/inference/builtin"
 	"github.com/minerd/minerd/internal/base/gguf"
+	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/base/testenv"
 )
 
@@ -21,11 +22,11 @@ const question = "User: Why is the sky blue?\nAssistant:"
 
 func TestRealOllama(t *testing.T) {
 	server, file := testenv.Ollama(t), builtin.ModelFile()
-	pooled := must(gguf.Parse(file))
+	pooled := must.Get(gguf.Parse(file))
 	pooled.Metadata["llama.pooling_type"] = uint32(1) // the mean, which makes it an embedding model
-	must(0, server.Import(t.Context(), "tiny", file, "<s>User: {{ .Prompt }}\nAssistant:"))
-	must(0, server.Import(t.Context(), "vectors", must(pooled.Marshal()), ""))
-	e, digest := must(New(Options{URL: server.URL})), fmt.Sprintf("sha256:%x", sha256.Sum256(file))
+	must.Do(server.Import(t.Context(), "tiny", file, "<s>User: {{ .Prompt }}\nAssistant:"))
+	must.Do(server.Import(t.Context(), "vectors", must.Get(pooled.Marshal()), ""))
+	e, digest := must.Get(New(Options{URL: server.URL})), fmt.Sprintf("sha256:%x", sha256.Sum256(file))
 	generate := func(prompt string, change func(*inference.Request)) (*inference.Result, error) {
 		req := request()
 		req.Model, req.Prompt, req.MaxTokens = digest, prompt, 24
@@ -36,10 +37,10 @@ func TestRealOllama(t *testing.T) {
 	}
 
 	t.Run("describe", func(t *testing.T) {
-		must(0, e.client.Create(t.Context(), &api.CreateRequest{
+		must.Do(e.client.Create(t.Context(), &api.CreateRequest{
 			Model: "tuned", From: "tiny", Renderer: "qwen3-coder", System: "Be brief.", Parameters: map[string]any{"stop": []string{"\nUser:"}},
 		}, func(api.ProgressResponse) error { return nil }))
-		d := must(e.Describe(t.Context(), "tuned"))
+		d := must.Get(e.Describe(t.Context(), "tuned"))
 		if d.Digest != digest || d.Context != 512 || d.Template != "User: {{ .Prompt }}\nAssistant:" || d.Renderer != "qwen3-coder" || d.System != "Be brief." ||
 			!slices.Equal(d.Stop, []string{"\nUser:"}) || !slices.Equal(d.EndTokens, []string{"</s>"}) || !slices.Equal(d.ControlTokens, []string{"<s>", "</s>"}) {
 			t.Errorf("got %+v", d)
@@ -47,7 +48,7 @@ func TestRealOllama(t *testing.T) {
 	})
 	t.Run("greedy", func(t *testing.T) {
 		for _, prompt := range []string{question, "User: 🦊 👩‍🔬 你好，世界\nAssistant:"} {
-			r := must(generate(prompt, nil))
+			r := must.Get(generate(prompt, nil))
 			if r.Finish != inference.FinishLength || len(r.Tokens) != 24 || r.OutputTokens != 24 || r.PromptTokens < 8 || !strings.HasPrefix(r.Engine, "ollama/0.") {
 				t.Errorf("got %+v", r)
 			}
@@ -60,17 +61,17 @@ func TestRealOllama(t *testing.T) {
 	})
 	t.Run("split characters", func(t *testing.T) {
 		// The model spells these in bytes, and only under a schema.
-		r := must(generate(question, func(r *inference.Request) { r.Schema, r.MaxTokens = `{"const": "a🦊你好a"}`, 40 }))
+		r := must.Get(generate(question, func(r *inference.Request) { r.Schema, r.MaxTokens = `{"const": "a🦊你好a"}`, 40 }))
 		var text string
 		if err := json.Unmarshal([]byte(r.Text), &text); err != nil || text != "a🦊你好a" || !strings.Contains(placed(r), "[a]🦊你好[a]") {
 			t.Errorf("got %q", placed(r))
 		}
 	})
 	t.Run("stop strings", func(t *testing.T) {
-		whole := must(generate(question, nil))
+		whole := must.Get(generate(question, nil))
 		at := whole.Tokens[6].Offset + 1
 		stop := whole.Text[at : whole.Tokens[7].Offset+2] // from inside one token into the next
-		r := must(generate(question, func(r *inference.Request) { r.Stop = []string{stop} }))
+		r := must.Get(generate(question, func(r *inference.Request) { r.Stop = []string{stop} }))
 		if r.Text != whole.Text[:at] || r.Finish != inference.FinishStop || len(r.Tokens) != 6 {
 			t.Errorf("stopping %q at %q gives %q", whole.Text, stop, placed(r))
 		}
@@ -82,7 +83,7 @@ func TestRealOllama(t *testing.T) {
 	})
 	t.Run("top_k 0 is no limit", func(t *testing.T) {
 		sample := func(seed int32) *inference.Result {
-			return must(generate(question, func(r *inference.Request) { r.Temperature, r.Seed = 2, seed }))
+			return must.Get(generate(question, func(r *inference.Request) { r.Temperature, r.Seed = 2, seed }))
 		}
 		r := sample(1)
 		if !slices.ContainsFunc(r.Tokens, func(token inference.Token) bool { return token.Logprob < token.Top[len(token.Top)-1].Logprob }) {
@@ -94,10 +95,10 @@ func TestRealOllama(t *testing.T) {
 	})
 	t.Run("embeddings", func(t *testing.T) {
 		const sky, tea = "The sky is blue because the air scatters light. ", "Warm the pot, then pour the tea into a cup. "
-		v := must(must(e.Embedder(t.Context(), "vectors")).Embed(t.Context(), []string{
+		v := must.Get(must.Get(e.Embedder(t.Context(), "vectors")).Embed(t.Context(), []string{
 			sky, tea, strings.Repeat(sky, 60), strings.Repeat(sky, 60) + strings.Repeat(tea, 60), "🦊 你好",
 		}))
-		cosine := func(a, b int) float64 { return must(inference.Cosine(v[a], v[b])) }
+		cosine := func(a, b int) float64 { return must.Get(inference.Cosine(v[a], v[b])) }
 		if cosine(0, 2) <= cosine(1, 2) || cosine(1, 3) <= cosine(1, 2) {
 			t.Errorf("sky to long sky %.3f, tea to it %.3f, tea to a long text that ends in tea %.3f", cosine(0, 2), cosine(1, 2), cosine(1, 3))
 		}

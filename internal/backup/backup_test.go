@@ -16,6 +16,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/base/testenv/seeded"
 	"github.com/minerd/minerd/internal/folder"
 	"github.com/minerd/minerd/internal/store"
@@ -25,18 +26,11 @@ func TestMain(m *testing.M) { seeded.Run(m) }
 
 const note store.Setting[string] = "note"
 
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
 // sample is a node with a database, and files of which this package knows nothing.
 func sample(tb testing.TB) *folder.Folder {
-	f := must(folder.Create(tb.TempDir(), folder.NewNetwork(false)))
-	s := must(f.Store(tb.Context()))
-	must(0, errors.Join(
+	f := must.Get(folder.Create(tb.TempDir(), folder.NewNetwork(false)))
+	s := must.Get(f.Store(tb.Context()))
+	must.Do(errors.Join(
 		note.Set(tb.Context(), s, "kept"), s.Close(), os.Mkdir(f.Path("wallets"), 0o700),
 		folder.WriteFile(f.Path("wallets/payout.key"), []byte("secret")), folder.WriteFile(f.Path(".node.key.123"), nil),
 	))
@@ -45,24 +39,24 @@ func sample(tb testing.TB) *folder.Folder {
 
 func archive(tb testing.TB, f *folder.Folder, keysOnly bool) []byte {
 	var file bytes.Buffer
-	must(Write(tb.Context(), &file, f, Options{KeysOnly: keysOnly, Scratch: tb.TempDir()}))
+	must.Get(Write(tb.Context(), &file, f, Options{KeysOnly: keysOnly, Scratch: tb.TempDir()}))
 	return file.Bytes()
 }
 
 func TestEveryFileComesBack(t *testing.T) {
 	f, elsewhere, dir := sample(t), filepath.Join(t.TempDir(), "linked"), t.TempDir()
-	must(0, errors.Join(os.WriteFile(elsewhere, []byte("far"), 0o600), os.Symlink(elsewhere, f.Path("linked.key")), os.Symlink(t.TempDir(), f.Path("dir"))))
-	s := must(Restore(t.Context(), bytes.NewReader(archive(t, f, false)), dir, false))
+	must.Do(errors.Join(os.WriteFile(elsewhere, []byte("far"), 0o600), os.Symlink(elsewhere, f.Path("linked.key")), os.Symlink(t.TempDir(), f.Path("dir"))))
+	s := must.Get(Restore(t.Context(), bytes.NewReader(archive(t, f, false)), dir, false))
 	if slices.Sort(s.Files); !slices.Equal(s.Files, []string{"linked.key", "network.json", "node.db", "node.key", "wallets/payout.key"}) {
 		t.Errorf("restored %q", s.Files)
 	}
-	back := must(folder.Open(dir))
-	db := must(back.Store(t.Context()))
+	back := must.Get(folder.Open(dir))
+	db := must.Get(back.Store(t.Context()))
 	defer db.Close()
-	if back.Key.ID() != f.Key.ID() || must(note.Get(t.Context(), db)) != "kept" || must(back.Restored()).Node != f.Key.ID() {
+	if back.Key.ID() != f.Key.ID() || must.Get(note.Get(t.Context(), db)) != "kept" || must.Get(back.Restored()).Node != f.Key.ID() {
 		t.Error("the key, the database or the mark is missing")
 	}
-	if path := back.Path("wallets/payout.key"); string(must(os.ReadFile(path))) != "secret" || must(os.Stat(path)).Mode().Perm() != 0o600 {
+	if path := back.Path("wallets/payout.key"); string(must.Get(os.ReadFile(path))) != "secret" || must.Get(os.Stat(path)).Mode().Perm() != 0o600 {
 		t.Error("the wallet is not as it was")
 	}
 }
@@ -73,25 +67,25 @@ func TestARestoreReplacesNothing(t *testing.T) {
 	restore := func(dir string, keysOnly bool) (*Summary, error) {
 		return Restore(t.Context(), bytes.NewReader(whole), dir, keysOnly)
 	}
-	must(0, os.Remove(f.Path(folder.KeyFile)))
+	must.Do(os.Remove(f.Path(folder.KeyFile)))
 	if _, err := restore(f.Dir, false); !errors.Is(err, ErrOccupied) {
 		t.Errorf("over a database: %v", err)
 	}
-	if s := must(restore(f.Dir, true)); !slices.Equal(s.Files, []string{folder.KeyFile}) || must(f.Restored()) != nil {
+	if s := must.Get(restore(f.Dir, true)); !slices.Equal(s.Files, []string{folder.KeyFile}) || must.Get(f.Restored()) != nil {
 		t.Errorf("a lost key: %+v", s)
 	}
 	for _, what := range []string{"holds node", "another network"} {
 		if _, err := restore(other.Dir, true); !errors.Is(err, ErrOccupied) || !strings.Contains(err.Error(), what) {
 			t.Errorf("into another node's folder: %v", err)
 		}
-		must(0, os.RemoveAll(other.Path(folder.KeyFile)))
+		must.Do(os.RemoveAll(other.Path(folder.KeyFile)))
 	}
 	dir := t.TempDir()
-	must(0, os.WriteFile(filepath.Join(dir, "node.db-wal"), nil, 0o600))
+	must.Do(os.WriteFile(filepath.Join(dir, "node.db-wal"), nil, 0o600))
 	if _, err := restore(dir, false); !errors.Is(err, ErrOccupied) {
 		t.Errorf("beside an old log: %v", err)
 	}
-	defer must(f.Lock())() //nolint:errcheck // the test ends
+	defer must.Get(f.Lock())() //nolint:errcheck // the test ends
 	if _, err := restore(f.Dir, true); !errors.Is(err, folder.ErrBusy) {
 		t.Errorf("under a running node: %v", err)
 	}
@@ -100,11 +94,11 @@ func TestARestoreReplacesNothing(t *testing.T) {
 func TestARestoreNamesWhatItCannotMend(t *testing.T) {
 	f := sample(t)
 	keys := archive(t, f, true)
-	must(0, folder.WriteFile(f.Path("wallets/payout.key"), nil))
-	if s := must(Restore(t.Context(), bytes.NewReader(keys), f.Dir, true)); !slices.Equal(s.Different, []string{"wallets/payout.key"}) {
+	must.Do(folder.WriteFile(f.Path("wallets/payout.key"), nil))
+	if s := must.Get(Restore(t.Context(), bytes.NewReader(keys), f.Dir, true)); !slices.Equal(s.Different, []string{"wallets/payout.key"}) {
 		t.Errorf("an emptied wallet: %+v", s)
 	}
-	must(0, folder.WriteFile(f.Path(folder.MembershipFile), nil))
+	must.Do(folder.WriteFile(f.Path(folder.MembershipFile), nil))
 	if _, err := Restore(t.Context(), bytes.NewReader(keys), f.Dir, true); !errors.Is(err, ErrOccupied) || !strings.Contains(err.Error(), "network.json aside") {
 		t.Errorf("an emptied membership: %v", err)
 	}
@@ -113,11 +107,11 @@ func TestARestoreNamesWhatItCannotMend(t *testing.T) {
 func TestADamagedDatabaseIsNoBackup(t *testing.T) {
 	for _, content := range []string{"", "noise"} {
 		f := sample(t)
-		must(0, folder.WriteFile(f.Path(folder.StoreFile), []byte(content)))
+		must.Do(folder.WriteFile(f.Path(folder.StoreFile), []byte(content)))
 		if _, err := Write(t.Context(), io.Discard, f, Options{Scratch: t.TempDir()}); err == nil || !strings.Contains(err.Error(), "node.db is damaged") {
 			t.Errorf("%q: %v", content, err)
 		}
-		if s := must(Restore(t.Context(), bytes.NewReader(archive(t, f, true)), t.TempDir(), false)); slices.Contains(s.Files, folder.StoreFile) {
+		if s := must.Get(Restore(t.Context(), bytes.NewReader(archive(t, f, true)), t.TempDir(), false)); slices.Contains(s.Files, folder.StoreFile) {
 			t.Errorf("the keys came with %q", s.Files)
 		}
 	}
@@ -126,15 +120,15 @@ func TestADamagedDatabaseIsNoBackup(t *testing.T) {
 func TestOnlyAbandonedScratchIsRemoved(t *testing.T) {
 	f, parent, old := sample(t), t.TempDir(), time.Now().Add(-time.Hour)
 	busy, remove, err := newScratch(parent, backupScratch)
-	must(0, errors.Join(err, os.Chtimes(filepath.Join(busy, scratchLock), old, old)))
+	must.Do(errors.Join(err, os.Chtimes(filepath.Join(busy, scratchLock), old, old)))
 	defer remove()
 	for _, name := range []string{backupScratch + "1", backupScratch + "mine", restoreScratch + "1"} {
 		lock := filepath.Join(parent, name, scratchLock)
-		must(0, errors.Join(os.Mkdir(filepath.Dir(lock), 0o700), os.WriteFile(lock, nil, 0o600), os.Chtimes(lock, old, old)))
+		must.Do(errors.Join(os.Mkdir(filepath.Dir(lock), 0o700), os.WriteFile(lock, nil, 0o600), os.Chtimes(lock, old, old)))
 	}
 	var file bytes.Buffer
-	must(Write(t.Context(), &file, f, Options{Scratch: parent}))
-	must(Restore(t.Context(), &file, parent, false))
+	must.Get(Write(t.Context(), &file, f, Options{Scratch: parent}))
+	must.Get(Restore(t.Context(), &file, parent, false))
 	for name, kept := range map[string]bool{filepath.Base(busy): true, backupScratch + "mine": true, backupScratch + "1": false, restoreScratch + "1": false} {
 		if folder.Exists(parent, name) != kept {
 			t.Errorf("%s: kept is %v", name, !kept)
@@ -144,8 +138,8 @@ func TestOnlyAbandonedScratchIsRemoved(t *testing.T) {
 
 func TestABackupOfARestoreIsNoNewer(t *testing.T) {
 	f, dir := sample(t), t.TempDir()
-	first := must(Restore(t.Context(), bytes.NewReader(archive(t, f, true)), dir, false))
-	second := must(Restore(t.Context(), bytes.NewReader(archive(t, must(folder.Open(dir)), false)), t.TempDir(), false))
+	first := must.Get(Restore(t.Context(), bytes.NewReader(archive(t, f, true)), dir, false))
+	second := must.Get(Restore(t.Context(), bytes.NewReader(archive(t, must.Get(folder.Open(dir)), false)), t.TempDir(), false))
 	if !second.KeysOnly || second.TakenAt != first.TakenAt || slices.Contains(first.Files, folder.StoreFile) {
 		t.Errorf("%+v, then %+v", first, second)
 	}
@@ -161,8 +155,8 @@ func TestDamageRestoresNothing(t *testing.T) {
 		} else {
 			damaged[at] ^= 0xff
 		}
-		if _, err := Restore(t.Context(), bytes.NewReader(damaged), dir, false); err == nil || len(must(os.ReadDir(dir))) != 1 {
-			r.Fatalf("%v, and the folder has %v", err, must(os.ReadDir(dir)))
+		if _, err := Restore(t.Context(), bytes.NewReader(damaged), dir, false); err == nil || len(must.Get(os.ReadDir(dir))) != 1 {
+			r.Fatalf("%v, and the folder has %v", err, must.Get(os.ReadDir(dir)))
 		}
 	})
 }
@@ -181,7 +175,7 @@ func forge(manifest []byte, header tar.Header, content []byte) *bytes.Buffer {
 }
 
 func TestForeignArchives(t *testing.T) {
-	manifest := must(json.Marshal(folder.Manifest{Version: 1}))
+	manifest := must.Get(json.Marshal(folder.Manifest{Version: 1}))
 	for want, files := range map[string][]*bytes.Buffer{
 		"does not belong": {
 			forge(manifest, tar.Header{Name: "data/../outside"}, nil), forge(manifest, tar.Header{Name: "data/control.json"}, nil),
@@ -206,8 +200,8 @@ func FuzzRestore(f *testing.F) {
 		root := t.TempDir()
 		dir := filepath.Join(root, "node")
 		// One file is never a whole node.
-		if _, err := Restore(t.Context(), forge(manifest, tar.Header{Name: name}, content), dir, false); err == nil || len(must(os.ReadDir(root))) != 1 || len(must(os.ReadDir(dir))) != 1 {
-			t.Errorf("%v, and it left %v", err, must(os.ReadDir(dir)))
+		if _, err := Restore(t.Context(), forge(manifest, tar.Header{Name: name}, content), dir, false); err == nil || len(must.Get(os.ReadDir(root))) != 1 || len(must.Get(os.ReadDir(dir))) != 1 {
+			t.Errorf("%v, and it left %v", err, must.Get(os.ReadDir(dir)))
 		}
 	})
 }

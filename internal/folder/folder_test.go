@@ -9,10 +9,12 @@ import (
 	"strings"
 	"sync"
 	"testing"
+
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 func newFolder(t *testing.T) *Folder {
-	return must(Create(filepath.Join(t.TempDir(), "node"), sampleMembership()))
+	return must.Get(Create(filepath.Join(t.TempDir(), "node"), sampleMembership()))
 }
 
 func refuses(t *testing.T, dir, want string) {
@@ -36,7 +38,7 @@ func TestNodeIsMadeOnce(t *testing.T) {
 			}
 		})
 	}
-	if wg.Wait(); len(made) != 1 || !reflect.DeepEqual(<-made, must(Open(dir))) {
+	if wg.Wait(); len(made) != 1 || !reflect.DeepEqual(<-made, must.Get(Open(dir))) {
 		t.Error("exactly one must succeed, and its node be the one on disk")
 	}
 }
@@ -46,23 +48,23 @@ func TestSecretsArePrivate(t *testing.T) {
 		t.Skip("Windows has no file modes")
 	}
 	f := newFolder(t)
-	must(0, f.SetControl(&Control{}))
+	must.Do(f.SetControl(&Control{}))
 	for name, want := range map[string]os.FileMode{".": 0o700, KeyFile: 0o600, MembershipFile: 0o600, controlFile: 0o600} {
-		if got := must(os.Stat(f.Path(name))).Mode().Perm(); got != want {
+		if got := must.Get(os.Stat(f.Path(name))).Mode().Perm(); got != want {
 			t.Errorf("%s has mode %o", name, got)
 		}
 	}
-	must(0, os.Chmod(f.Path(KeyFile), 0o640))
+	must.Do(os.Chmod(f.Path(KeyFile), 0o640))
 	refuses(t, f.Dir, "chmod 600")
 }
 
 func TestKeyIsNeverRecreated(t *testing.T) {
 	f := newFolder(t)
-	must(0, os.Truncate(f.Path(KeyFile), 40))
+	must.Do(os.Truncate(f.Path(KeyFile), 40))
 	refuses(t, f.Dir, "not an Ed25519 key")
-	must(0, os.Remove(f.Path(KeyFile)))
+	must.Do(os.Remove(f.Path(KeyFile)))
 	refuses(t, f.Dir, "is missing")
-	must(0, os.Rename(f.Path(MembershipFile), f.Path(StoreFile))) // either file shows that a node lived here
+	must.Do(os.Rename(f.Path(MembershipFile), f.Path(StoreFile))) // either file shows that a node lived here
 	refuses(t, f.Dir, "is missing")
 	if _, err := Create(f.Dir, f.Membership); err == nil || Exists(f.Dir, KeyFile) {
 		t.Errorf("a new key was made: %v", err)
@@ -71,35 +73,35 @@ func TestKeyIsNeverRecreated(t *testing.T) {
 
 func TestInterruptedCreationKeepsItsKey(t *testing.T) {
 	f := newFolder(t)
-	must(0, os.Remove(f.Path(MembershipFile)))
-	if again := must(Create(f.Dir, f.Membership)); again.Key.ID() != f.Key.ID() {
+	must.Do(os.Remove(f.Path(MembershipFile)))
+	if again := must.Get(Create(f.Dir, f.Membership)); again.Key.ID() != f.Key.ID() {
 		t.Error("the key changed")
 	}
 }
 
 func TestDamagedMembership(t *testing.T) {
 	f := newFolder(t)
-	good := string(must(os.ReadFile(f.Path(MembershipFile))))
+	good := string(must.Get(os.ReadFile(f.Path(MembershipFile))))
 	for want, content := range map[string]string{
 		"upgrade minerd": strings.Replace(good, `"version": 1`, `"version": 2`, 1),
 		"its secret":     strings.Replace(good, `"secret": "`, `"secret": "", "was": "`, 1),
 		MembershipFile:   good[:len(good)/2],
 	} {
-		must(0, WriteFile(f.Path(MembershipFile), []byte(content)))
+		must.Do(WriteFile(f.Path(MembershipFile), []byte(content)))
 		refuses(t, f.Dir, want)
 	}
 }
 
 func TestControlPortExistsOnlyUnderTheLock(t *testing.T) {
 	f, port := newFolder(t), &Control{Version: 1, URL: "http://127.0.0.1:1", Token: "token"}
-	unlock := must(f.Lock())
-	if _, err := must(Open(f.Dir)).Lock(); !errors.Is(err, ErrBusy) {
+	unlock := must.Get(f.Lock())
+	if _, err := must.Get(Open(f.Dir)).Lock(); !errors.Is(err, ErrBusy) {
 		t.Errorf("a second node: %v", err)
 	}
-	if must(0, f.SetControl(port)); !reflect.DeepEqual(must(f.Control()), port) {
+	if must.Do(f.SetControl(port)); !reflect.DeepEqual(must.Get(f.Control()), port) {
 		t.Error("a running node's port is not found")
 	}
-	must(0, unlock()) // as when it is killed
+	must.Do(unlock()) // as when it is killed
 	var wg sync.WaitGroup
 	for range 4 {
 		wg.Go(func() {
@@ -111,8 +113,8 @@ func TestControlPortExistsOnlyUnderTheLock(t *testing.T) {
 		})
 	}
 	wg.Wait()
-	if unlock = must(f.Lock()); must(f.Control()) != nil {
+	if unlock = must.Get(f.Lock()); must.Get(f.Control()) != nil {
 		t.Error("a starting node is taken to have the old port")
 	}
-	must(0, unlock())
+	must.Do(unlock())
 }

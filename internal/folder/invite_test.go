@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"pgregory.net/rapid"
 
+	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/task"
 )
 
@@ -35,7 +36,7 @@ func TestInviteSurvivesTheWayItIsPassedOn(t *testing.T) {
 			invite, "\ufeff“" + invite + "”\r\n", wrap("\r\n"), "> " + wrap("\n> "), wrap(" \\\n  "), wrap("\u200b"), "```\n" + invite + "\n```",
 			`{"invite": "` + invite + `"}`, "minerd run --join " + invite + " --name rig", "MINERD_JOIN=" + invite,
 			"It begins with minerd1_:\n\n" + invite + "\n\nBest wishes\n", invite + "x", invite + ".", invite + "\n" + invite,
-			must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(invite + "\r\n")),
+			must.Get(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(invite + "\r\n")),
 		} {
 			if got, err := ParseInvite([]byte(form)); err != nil || !reflect.DeepEqual(got, want) {
 				t.Fatalf("%q: %+v, %v", form, got, err)
@@ -79,10 +80,10 @@ func TestInviteFormatIsUnchanged(t *testing.T) {
 func TestFurtherInvites(t *testing.T) {
 	f, invite := newFolder(t), sampleMembership()
 	invite.Coordinators, invite.Bootstrap, invite.Tickets = []string{second}, []string{address("2", second)}, map[string][]byte{second: {2}}
-	must(0, f.Join(invite))
+	must.Do(f.Join(invite))
 	invite.Bootstrap = []string{address("3", second)}
-	must(0, f.Join(invite))
-	m := must(Open(f.Dir)).Membership
+	must.Do(f.Join(invite))
+	m := must.Get(Open(f.Dir)).Membership
 	if !slices.Equal(m.Coordinators, []string{first, second}) || !slices.Equal(m.Bootstrap, []string{address("3", second), address("1", first)}) || len(m.Tickets) != 2 {
 		t.Errorf("got %+v", m)
 	}
@@ -95,7 +96,7 @@ func FuzzParseInvite(f *testing.F) {
 	f.Add([]byte(sampleMembership().Invite()))
 	f.Add([]byte("> minerd1_oA minerd1_"))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		if m, err := ParseInvite(data); err == nil && must(ParseInvite([]byte(m.Invite()))).Invite() != m.Invite() {
+		if m, err := ParseInvite(data); err == nil && must.Get(ParseInvite([]byte(m.Invite()))).Invite() != m.Invite() {
 			t.Errorf("%+v does not survive another invite", m)
 		}
 	})

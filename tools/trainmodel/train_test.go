@@ -12,14 +12,8 @@ import (
 	"github.com/minerd/minerd/inference/builtin"
 	"github.com/minerd/minerd/internal/base/gguf"
 	"github.com/minerd/minerd/internal/base/gguf/spm"
+	"github.com/minerd/minerd/internal/base/must"
 )
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 // TestGradients compares every weight's gradient with the loss's slope, by central differences.
 func TestGradients(t *testing.T) {
@@ -53,16 +47,16 @@ func TestGradients(t *testing.T) {
 
 func TestTheEngineRunsTheNetworkThatWasTrained(t *testing.T) {
 	tokenizer := spm.Metadata([]string{spm.Space})
-	vocabulary := must(spm.Load(&gguf.File{Metadata: tokenizer}))
+	vocabulary := must.Get(spm.Load(&gguf.File{Metadata: tokenizer}))
 	net := newNetwork(shape{vocabulary: vocabulary.Len(), width: 64, layers: 2, heads: 4, sharedHeads: 2, feedForward: 32}, 1)
-	engine := must(builtin.New(must(net.marshal(tokenizer))))
+	engine := must.Get(builtin.New(must.Get(net.marshal(tokenizer))))
 	const prompt = "A few bytes to attend to."
 	req := inference.Request{
-		Model: must(engine.Models(t.Context()))[0].Digest, Prompt: prompt, MaxTokens: 1, Temperature: 1, TopP: 1, Alternatives: 20,
+		Model: must.Get(engine.Models(t.Context()))[0].Digest, Prompt: prompt, MaxTokens: 1, Temperature: 1, TopP: 1, Alternatives: 20,
 	}
 	result := new(inference.Result)
 	for ; len(result.Tokens) == 0; req.Seed++ { // Half the tokens are parts of characters, which get no entry.
-		result = must(engine.Generate(t.Context(), req))
+		result = must.Get(engine.Generate(t.Context(), req))
 	}
 	for _, alternative := range result.Tokens[0].Top[:3] {
 		s := sequence{tokens: vocabulary.Encode(prompt + alternative.Text), from: result.PromptTokens}
@@ -86,7 +80,7 @@ func TestOutliersLeaveTheLossAlone(t *testing.T) {
 }
 
 func TestTrainingIsDeterministic(t *testing.T) {
-	if !bytes.Equal(must(train(1, 1, t.Logf)), must(train(1, 1, t.Logf))) {
+	if !bytes.Equal(must.Get(train(1, 1, t.Logf)), must.Get(train(1, 1, t.Logf))) {
 		t.Error("two runs wrote different files")
 	}
 }
@@ -109,8 +103,8 @@ func TestAdamLowersTheLoss(t *testing.T) {
 
 // This also fails if the grammar gains a word and the model is not trained again.
 func TestEveryWordOfAnAnswerIsOneTokenOfTheEmbeddedModel(t *testing.T) {
-	vocabulary := must(spm.Load(must(gguf.Parse(builtin.ModelFile()))))
-	for _, topic := range must(parseGrammar(grammarText)) {
+	vocabulary := must.Get(spm.Load(must.Get(gguf.Parse(builtin.ModelFile()))))
+	for _, topic := range must.Get(parseGrammar(grammarText)) {
 		for _, word := range distinctWords(apology + topic.subject + " " + strings.Join(slices.Concat(topic.sentences...), " ")) {
 			if tokens := vocabulary.Encode(word); len(tokens) != 2 {
 				t.Errorf("%q takes %d tokens", word, len(tokens)-1)
@@ -122,7 +116,7 @@ func TestEveryWordOfAnAnswerIsOneTokenOfTheEmbeddedModel(t *testing.T) {
 func TestTemplateRendersChatsAsInTraining(t *testing.T) {
 	type message struct{ Role, Content string }
 	var got strings.Builder
-	err := must(template.New("").Parse(chatTemplate)).Execute(&got, map[string][]message{
+	err := must.Get(template.New("").Parse(chatTemplate)).Execute(&got, map[string][]message{
 		"Messages": {{"system", "s"}, {"user", "u"}, {"assistant", "a"}, {"user", "v"}},
 	})
 	if want := "System: s\nUser: u\nAssistant: a\nUser: v\nAssistant:"; err != nil || got.String() != want {

@@ -18,6 +18,7 @@ import (
 	"github.com/minerd/minerd/evidence"
 	"github.com/minerd/minerd/internal/api"
 	"github.com/minerd/minerd/internal/base/limits"
+	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/folder"
 	"github.com/minerd/minerd/internal/store"
 )
@@ -39,7 +40,7 @@ func TestEveryDoorIsGuarded(t *testing.T) {
 	nobody.key = ""
 	auditor, _ := n.as(store.Terms{Scopes: []string{api.ScopeAudit}})
 	revoked, key := n.as(store.Terms{Scopes: api.Scopes})
-	must(0, n.store.RevokeKey(t.Context(), key.ID, time.Now()))
+	must.Do(n.store.RevokeKey(t.Context(), key.ID, time.Now()))
 	for route, body := range posts {
 		detail, served, invalid := "detail", "served_models", http.StatusUnprocessableEntity
 		if isOpenAI(route) {
@@ -112,8 +113,8 @@ func TestTasksBelongToTheirKey(t *testing.T) {
 	owner.expect(422, "GET /v1/evidence/nonsense", "")
 
 	// While a task is open, its bundles have its miners as their only readers.
-	trees, open := must(evidence.OpenStore(t.Context(), filepath.Join(dir, folder.EvidenceFile), evidence.StoreOptions{})), must(evidence.Pack("open", nil))
-	must(0, errors.Join(trees.Put(t.Context(), open, time.Now(), n.Miners[0].ID), trees.Close()))
+	trees, open := must.Get(evidence.OpenStore(t.Context(), filepath.Join(dir, folder.EvidenceFile), evidence.StoreOptions{})), must.Get(evidence.Pack("open", nil))
+	must.Do(errors.Join(trees.Put(t.Context(), open, time.Now(), n.Miners[0].ID), trees.Close()))
 	n.expect(404, "GET /v1/evidence/"+open.Root().String(), "")
 
 	repeat := func(client network) string {
@@ -129,9 +130,9 @@ func TestTLS(t *testing.T) {
 	donor := httptest.NewTLSServer(nil) // its certificate is good for 127.0.0.1
 	donor.Close()
 	pair, file := donor.TLS.Certificates[0], filepath.Join(t.TempDir(), "pair.pem")
-	must(0, os.WriteFile(file, append(
+	must.Do(os.WriteFile(file, append(
 		pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: pair.Certificate[0]}),
-		pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: must(x509.MarshalPKCS8PrivateKey(pair.PrivateKey))})...), 0o600))
+		pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: must.Get(x509.MarshalPKCS8PrivateKey(pair.PrivateKey))})...), 0o600))
 	n := start(t, devnet.Options{Miners: 1, Overrides: []string{"api.tls_cert=" + file, "api.tls_key=" + file}})
 	response, err := donor.Client().Get(n.API + "/.well-known/jwks.json")
 	if err != nil {

@@ -17,13 +17,14 @@ import (
 	"testing"
 
 	"github.com/minerd/minerd/cmd/internal/devnet"
+	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/base/testenv"
 )
 
 // routes lists the operations of the OpenAPI document, as "METHOD /path".
 func (n network) routes() (routes []string) {
 	var document struct{ Paths map[string]map[string]any }
-	must(0, json.Unmarshal(n.expect(200, "GET /openapi.json", "").body, &document))
+	must.Do(json.Unmarshal(n.expect(200, "GET /openapi.json", "").body, &document))
 	for path, methods := range document.Paths {
 		for method := range methods {
 			routes = append(routes, strings.ToUpper(method)+" "+path)
@@ -34,7 +35,7 @@ func (n network) routes() (routes []string) {
 
 // jsonBlocks returns the fenced JSON of a Markdown file.
 func jsonBlocks(path string) (blocks []string) {
-	for _, match := range regexp.MustCompile("(?s)```json\n(.*?)```").FindAllStringSubmatch(string(must(os.ReadFile(path))), -1) {
+	for _, match := range regexp.MustCompile("(?s)```json\n(.*?)```").FindAllStringSubmatch(string(must.Get(os.ReadFile(path))), -1) {
 		blocks = append(blocks, match[1])
 	}
 	return blocks
@@ -51,7 +52,7 @@ func TestTheDocsExamplesWork(t *testing.T) {
 	n, docs := start(t, devnet.Options{}), filepath.Join(testenv.Root(t), "docs")
 	n.attestation(n.submit(jsonBlocks(filepath.Join(docs, "validation.md"))[0])).has(payload+"trace_id", "order-17")
 
-	proxy := httputil.NewSingleHostReverseProxy(must(url.Parse(n.API)))
+	proxy := httputil.NewSingleHostReverseProxy(must.Get(url.Parse(n.API)))
 	proxy.ModifyResponse = func(r *http.Response) error {
 		if r.StatusCode >= 300 {
 			t.Errorf("%s %s: %s", r.Request.Method, r.Request.URL, r.Status)
@@ -76,13 +77,13 @@ func TestTheDocsExamplesWork(t *testing.T) {
 	front := httptest.NewServer(mux)
 	defer front.Close()
 
-	lines := regexp.MustCompile(`(?m)^    .*$`).FindAllString(string(must(os.ReadFile(filepath.Join(docs, "api.md")))), -1)
+	lines := regexp.MustCompile(`(?m)^    .*$`).FindAllString(string(must.Get(os.ReadFile(filepath.Join(docs, "api.md")))), -1)
 	shell := exec.CommandContext(t.Context(), "bash", "-euo", "pipefail", "-c", strings.Join(lines, "\n"))
 	shell.Dir, shell.Env = t.TempDir(), []string{"PATH=" + os.Getenv("PATH"), "API=" + front.URL, "KEY=" + n.APIKey}
 	if output, err := shell.CombinedOutput(); err != nil || strings.Contains(string(output), `"error":{"code"`) {
 		t.Fatalf("%v: %s", err, output[max(0, len(output)-2000):])
 	}
-	onChain := string(must(os.ReadFile(filepath.Join(docs, "settlement.md")))) // test/clients runs that page
+	onChain := string(must.Get(os.ReadFile(filepath.Join(docs, "settlement.md")))) // test/clients runs that page
 	for _, route := range routes {
 		if _, ok := reached.Load(route); !ok && !strings.Contains(onChain, "`"+route) {
 			t.Errorf("docs/api.md has no curl line for %s", route)

@@ -12,6 +12,7 @@ import (
 	"github.com/minerd/minerd/evidence"
 	"github.com/minerd/minerd/internal/admin"
 	"github.com/minerd/minerd/internal/api"
+	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/prover"
 	"github.com/minerd/minerd/internal/store"
 )
@@ -35,7 +36,7 @@ func (n network) submit(request string, headers ...string) string {
 // audit verifies an attestation down to its leaves, after a change to what was signed.
 func (n network) audit(a answer, change func(*attest.Attestation)) attest.AttestationReport {
 	n.t.Helper()
-	report := must(attest.ParseKeySet(n.expect(200, "GET /.well-known/jwks.json", "").body)).Verify(a.body, time.Now())
+	report := must.Get(attest.ParseKeySet(n.expect(200, "GET /.well-known/jwks.json", "").body)).Verify(a.body, time.Now())
 	_, blocks, err := evidence.ReadCAR(bytes.NewReader(n.expect(200, "GET /v1/evidence/"+strings.TrimPrefix(a.at(payload+"evidence.ipfs"), "ipfs://"), "").body))
 	if err != nil || !report.Valid {
 		n.t.Fatalf("%+v, %v", report, err)
@@ -67,7 +68,7 @@ func TestValidation(t *testing.T) {
 	}
 	n.expect(422, validateRoute, job(question, "other", ""), "Idempotency-Key", "one").says("idempotency key")
 
-	must(0, n.store.RotateAttestationKey(t.Context()))
+	must.Do(n.store.RotateAttestationKey(t.Context()))
 	n.attestation(n.submit(job(question, "Cheese is made of milk.", ""))).has(
 		payload+"decision.reasons", "[rules_pass poi_low_dispersion poi_candidate_far]", payload+"decision.verdict", "fail",
 		payload+"previous_session_root", right.at(payload+"session_root"))
@@ -82,7 +83,7 @@ func TestValidation(t *testing.T) {
 	stranger.attestation(stranger.submit(request, "Idempotency-Key", "one")).has(payload+"session_seq", "1")
 
 	signed := n.audit(right, func(*attest.Attestation) {}).Attestation
-	if must(prover.ParseWork([]byte(request))).Matches(signed) != nil || must(prover.ParseWork([]byte(job(question, "other", "")))).Matches(signed) == nil {
+	if must.Get(prover.ParseWork([]byte(request))).Matches(signed) != nil || must.Get(prover.ParseWork([]byte(job(question, "other", "")))).Matches(signed) == nil {
 		t.Error("the attestation is not bound to its candidate")
 	}
 
@@ -109,7 +110,7 @@ func TestAJobExpiresAndFreesItsMiners(t *testing.T) {
 	if id := n.expect(200, route, "").has("status", "expired").at("task_ids.0"); id != "<nil>" {
 		n.expect(200, "GET /v1/tasks/"+id+"?wait=60", "").has("verdict", "inconclusive")
 	}
-	report := must(attest.ParseKeySet(n.expect(200, "GET /.well-known/jwks.json", "").body)).Verify([]byte(token), time.Now())
+	report := must.Get(attest.ParseKeySet(n.expect(200, "GET /.well-known/jwks.json", "").body)).Verify([]byte(token), time.Now())
 	if report.Valid || !strings.Contains(report.Problems[0].Message, "genuine, but its typ") {
 		t.Errorf("the refund token: %+v", report)
 	}
@@ -124,24 +125,24 @@ func TestJobsSurviveARestart(t *testing.T) {
 	running := n.expect(200, route, "").has("status", "running", "progress.assigned", "3", "progress.completed", "0")
 	n.expect(409, route+"/attestation", "").says("still running")
 	n.expect(404, "GET /v1/receipts/"+running.at("task_ids.0"), "")
-	must(admin.AddModel(t.Context(), n.store, n.stage, admin.Admission{Name: "other/model"}))
-	must(0, n.Close())
+	must.Get(admin.AddModel(t.Context(), n.store, n.stage, admin.Admission{Name: "other/model"}))
+	must.Do(n.Close())
 
 	n = start(t, o)
 	n.expect(200, "GET /v1/models/other%2Fmodel", "").has("judge", "true")
 	orphan := n.submit(job(cueHold, "text", `,"model":"tiny","eval":"always"`))
-	other := must(admin.FindModel(t.Context(), n.store, "other/model"))
-	must(0, n.store.RemoveModel(t.Context(), other.Name))
+	other := must.Get(admin.FindModel(t.Context(), n.store, "other/model"))
+	must.Do(n.store.RemoveModel(t.Context(), other.Name))
 	close(n.release)
 	n.attestation(route).has(payload+"task_ids", running.at("task_ids"), payload+"poi.answers", "3")
 	n.expect(502, orphan+"/attestation?wait=60", "").says("refund_token").says("does not serve")
 
 	// The built-in engine refuses a schema, so this judge gives no score, and none is made up.
-	must(0, n.store.PutModel(t.Context(), other))
+	must.Do(n.store.PutModel(t.Context(), other))
 	right := n.infer(`,"model":"other/model"`).at("output")
 	n.attestation(n.submit(job(question, right, `,"pouw":{"pack":"support"}`))).has(
 		payload+"policy.model", "other/model", payload+"pouw", "map[sampled:0]", payload+"decision.verdict", "inconclusive")
 
-	must(0, n.store.Prune(t.Context(), time.Now().Add(48*time.Hour), time.Hour, 1<<30))
+	must.Do(n.store.Prune(t.Context(), time.Now().Add(48*time.Hour), time.Hour, 1<<30))
 	n.expect(404, route, "")
 }

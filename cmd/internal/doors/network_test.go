@@ -15,6 +15,7 @@ import (
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/inference/builtin"
 	"github.com/minerd/minerd/internal/base/gguf"
+	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/folder"
 	"github.com/minerd/minerd/internal/store"
 	"github.com/minerd/minerd/task"
@@ -38,7 +39,7 @@ type stage struct {
 }
 
 func newStage() *stage {
-	engine := must(builtin.New(builtin.ModelFile(), must(gguf.Perturb(builtin.ModelFile(), 1, 0.05))))
+	engine := must.Get(builtin.New(builtin.ModelFile(), must.Get(gguf.Perturb(builtin.ModelFile(), 1, 0.05))))
 	return &stage{engine, make(chan struct{}, 64), make(chan struct{}, 64), make(chan struct{})}
 }
 
@@ -79,13 +80,6 @@ func (s *stage) Generate(ctx context.Context, req inference.Request) (*inference
 	return result, nil
 }
 
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
 // network is a devnet, and a client of it with one key.
 type network struct {
 	*devnet.Devnet
@@ -106,8 +100,8 @@ func start(t *testing.T, o devnet.Options) network {
 		o.Engine = n.stage
 	}
 	o.API, o.Overrides = "127.0.0.1:0", append([]string{"coordinator.canary_rate=0", "gpu.enabled=false"}, o.Overrides...)
-	n.Devnet = must(devnet.Start(t.Context(), o))
-	n.store, n.key = must(must(folder.Open(o.Dir)).Store(t.Context())), n.APIKey
+	n.Devnet = must.Get(devnet.Start(t.Context(), o))
+	n.store, n.key = must.Get(must.Get(folder.Open(o.Dir)).Store(t.Context())), n.APIKey
 	t.Cleanup(func() { _, _ = n.Close(), n.store.Close() })
 	return n
 }
@@ -115,7 +109,7 @@ func start(t *testing.T, o devnet.Options) network {
 // as returns a client with a new key.
 func (n network) as(terms store.Terms) (network, store.Key) {
 	key, secret, err := n.store.CreateKey(n.t.Context(), terms, time.Now())
-	n.key = must(secret, err)
+	n.key = must.Get(secret, err)
 	return n, key
 }
 
@@ -129,7 +123,7 @@ func await(signals chan struct{}, k int) {
 // open sends "METHOD /path" with headers given as name and value in turn.
 func (n network) open(ctx context.Context, route, body string, headers ...string) (*http.Response, error) {
 	method, path, _ := strings.Cut(route, " ")
-	request := must(http.NewRequestWithContext(ctx, method, n.API+path, strings.NewReader(body)))
+	request := must.Get(http.NewRequestWithContext(ctx, method, n.API+path, strings.NewReader(body)))
 	if n.key != "" {
 		request.Header.Set("Authorization", "Bearer "+n.key)
 	}
@@ -153,7 +147,7 @@ func (n network) expect(status int, route, body string, headers ...string) answe
 		n.t.Fatal(err)
 	}
 	defer response.Body.Close()
-	a := answer{n.t, response.Header, must(io.ReadAll(response.Body))}
+	a := answer{n.t, response.Header, must.Get(io.ReadAll(response.Body))}
 	if response.StatusCode != status {
 		n.t.Fatalf("%s: want %d, got %d: %.2000s", route, status, response.StatusCode, a.body)
 	}

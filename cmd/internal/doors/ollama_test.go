@@ -7,6 +7,7 @@ import (
 
 	"github.com/minerd/minerd/attest"
 	"github.com/minerd/minerd/cmd/internal/devnet"
+	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/base/testenv"
 )
 
@@ -15,7 +16,7 @@ func TestRubricsAreScoredThroughOllama(t *testing.T) {
 	t.Parallel()
 	spec, weights := testenv.Shared(t, "specs", "prover.md"), testenv.Shared(t, "models", "stories-f16.gguf")
 	server := testenv.Ollama(t)
-	must(0, server.Import(t.Context(), "stories", must(os.ReadFile(weights)), ""))
+	must.Do(server.Import(t.Context(), "stories", must.Get(os.ReadFile(weights)), ""))
 	n := start(t, devnet.Options{Miners: 5, Ollama: []string{server.URL}, Model: "stories", Overrides: []string{"engine.threads=1"}})
 
 	served := strings.NewReplacer("gpt-4o-mini-like", "stories", "all-MiniLM-L6-v2", "builtin-lexical", "text-embed-lite", "builtin-lexical")

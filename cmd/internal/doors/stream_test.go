@@ -11,6 +11,7 @@ import (
 
 	"github.com/minerd/minerd/cmd/internal/devnet"
 	"github.com/minerd/minerd/internal/api"
+	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/store"
 	"github.com/minerd/minerd/task"
 )
@@ -112,13 +113,13 @@ func TestTheFeedPagesAndResumes(t *testing.T) {
 	auditor, key := n.as(store.Terms{Scopes: []string{api.ScopeAudit}})
 	feed := auditor.stream("GET /v1/receipts/stream", "")
 	feed.next().has("seq", "1")
-	must(0, feed.Close())
+	must.Do(feed.Close())
 	feed = auditor.stream("GET /v1/receipts/stream?after=0", "", "Last-Event-ID", feed.id)
 	feed.next().has("seq", "2")
 	live := n.infer("")
 	feed.next().has("task_id", live.at("task_id"))
 
-	must(0, n.store.RevokeKey(t.Context(), key.ID, time.Now()))
+	must.Do(n.store.RevokeKey(t.Context(), key.ID, time.Now()))
 	n.infer("")
 	feed.next().has("status", "401")
 }
@@ -129,9 +130,9 @@ func TestOnlyAuditorsReadACanary(t *testing.T) {
 	client, _ := n.as(store.Terms{Scopes: []string{api.ScopeInfer}})
 	for seen := int64(0); seen < 200; {
 		client.infer(`,"privacy":"public","k":1`)
-		for _, raw := range must(n.store.Records(t.Context(), "", seen, 64)) {
-			record := must(task.Open[task.Record](raw, n.Coordinator.Status().Network)).Body
-			if seen = record.Seq; must(n.store.Task(t.Context(), record.Header.Task)).Owner == "" {
+		for _, raw := range must.Get(n.store.Records(t.Context(), "", seen, 64)) {
+			record := must.Get(task.Open[task.Record](raw, n.Coordinator.Status().Network)).Body
+			if seen = record.Seq; must.Get(n.store.Task(t.Context(), record.Header.Task)).Owner == "" {
 				n.expect(200, "GET /v1/evidence/"+record.Case, "")
 				client.expect(404, "GET /v1/evidence/"+record.Case, "")
 				client.expect(404, "GET /v1/receipts/"+record.Header.Task, "")

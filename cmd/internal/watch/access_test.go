@@ -8,6 +8,7 @@ import (
 
 	"github.com/minerd/minerd/cmd/internal/devnet"
 	"github.com/minerd/minerd/internal/api"
+	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/coordinator"
 	"github.com/minerd/minerd/internal/dashboard"
 	"github.com/minerd/minerd/internal/store"
@@ -24,7 +25,7 @@ func TestEachRouteAdmitsTheRightKeys(t *testing.T) {
 	_, minerAudit := miner.newKey(api.ScopeAudit)
 	operator, scraper := n.secret(dashboard.OperatorKey), n.secret(dashboard.ScraperKey)
 	_, namesake, err := n.store.CreateKey(t.Context(), store.Terms(dashboard.ScraperKey), time.Now())
-	must(0, err)
+	must.Do(err)
 	id := n.run(client, api.TaskRequest{Prompt: question}).TaskID
 	for _, c := range []struct {
 		member
@@ -87,12 +88,12 @@ func TestTextsGoOnlyToThoseWhomTheAPIGivesThem(t *testing.T) {
 		eventually(t, "the miner's verdict", func() bool {
 			return page[dashboard.TaskPage](miner, miner.secret(dashboard.OperatorKey), "tasks/"+id).Status == coordinator.StatusDone
 		})
-		must(0, n.auditor.CatchUp(t.Context()))
+		must.Do(n.auditor.CatchUp(t.Context()))
 	}
 
 	var open coordinator.Result
-	must(0, n.as(owner).JSON(t.Context(), http.MethodPost, "/v1/tasks", api.TaskRequest{Prompt: cueHold, K: 2, MaxTokens: 20}, &open))
-	eventually(t, "the miner that is not held up", func() bool { return len(must(miner.store.OpenAnswers(t.Context()))) == 1 })
+	must.Do(n.as(owner).JSON(t.Context(), http.MethodPost, "/v1/tasks", api.TaskRequest{Prompt: cueHold, K: 2, MaxTokens: 20}, &open))
+	eventually(t, "the miner that is not held up", func() bool { return len(must.Get(miner.store.OpenAnswers(t.Context()))) == 1 })
 	check("open, to its owner", n.member, owner, open.TaskID, false, 0)
 	check("open, to its miner", miner, miner.secret(dashboard.OperatorKey), open.TaskID, false, 0)
 	n.expect(http.StatusNotFound, audit, "/dashboard/data/tasks/"+open.TaskID)
@@ -118,7 +119,7 @@ func TestTextsGoOnlyToThoseWhomTheAPIGivesThem(t *testing.T) {
 	if seen := page[dashboard.CoordinatorPage](n.member, audit, "coordinator"); seen.Online != 2 {
 		t.Errorf("%+v", seen.Miners)
 	}
-	must(0, miner.Close())
+	must.Do(miner.Close())
 	eventually(t, "the miner to be gone", func() bool { return len(n.Status().Miners) == 1 })
 	n.price(account)
 	unpaid := n.run(owner, api.TaskRequest{Prompt: cueBare, K: 1})

@@ -13,6 +13,7 @@ import (
 	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
 
+	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/base/testenv"
 )
 
@@ -120,7 +121,7 @@ func (b browser) tabTo(selector, keys string) {
 
 func (b browser) prefer(scheme string) {
 	b.t.Helper()
-	must(chromedp.Call(b.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{
+	must.Get(chromedp.Call(b.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{
 		Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}},
 	}))
 }
@@ -150,7 +151,7 @@ func (b browser) inspect(name string) {
 			b.await(isDark, fmt.Sprint(scheme == "dark"))
 			if dir := os.Getenv("MINERD_TEST_SCREENSHOTS"); dir != "" {
 				file := filepath.Join(dir, strings.Join([]string{name, fmt.Sprint(width), scheme}, "-")+".png")
-				must(0, os.WriteFile(file, must(chromedp.Run(b.ctx, chromedp.FullScreenshot(100))), 0o644))
+				must.Do(os.WriteFile(file, must.Get(chromedp.Run(b.ctx, chromedp.FullScreenshot(100))), 0o644))
 			}
 		}
 	}

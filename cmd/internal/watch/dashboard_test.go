@@ -9,6 +9,7 @@ import (
 
 	"github.com/minerd/minerd/cmd/internal/devnet"
 	"github.com/minerd/minerd/internal/api"
+	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/dashboard"
 	"github.com/minerd/minerd/internal/store"
 	"github.com/minerd/minerd/task"
@@ -39,7 +40,7 @@ func TestTheDashboardInABrowser(t *testing.T) {
 	b.count(".answer", 3)
 	b.await("document.activeElement.tagName", "H1")
 	id := page[dashboard.CoordinatorPage](n.member, n.APIKey, "coordinator").Rows[0].Task
-	result := must(n.as(n.secret(dashboard.OperatorKey)).Do(t.Context(), "GET", "/v1/tasks/"+id, nil))
+	result := must.Get(n.as(n.secret(dashboard.OperatorKey)).Do(t.Context(), "GET", "/v1/tasks/"+id, nil))
 	b.shows(".prompt", markupPrompt)
 	b.shows(".answer.bad h3", markupName)
 	b.shows(".answer.bad .fork", "differs from token")
@@ -97,12 +98,12 @@ func TestTheDashboardInABrowser(t *testing.T) {
 	// A node that stops is seen to.
 	b.do(chromedp.Navigate(cheat.Status().API))
 	b.shows("h1", "Miner")
-	must(0, cheat.Close())
+	must.Do(cheat.Close())
 	b.shows(".pulse", "No answer")
 	b.count("figure", 4)
 
-	must(0, n.auditor.CatchUp(t.Context()))
-	must(n.auditor.store.AddFault(t.Context(), store.Fault{Ref: task.Ref{Coordinator: n.ID(), Task: id}, Fault: task.FaultWrongVerdict, Detail: markupName}))
+	must.Do(n.auditor.CatchUp(t.Context()))
+	must.Get(n.auditor.store.AddFault(t.Context(), store.Fault{Ref: task.Ref{Coordinator: n.ID(), Task: id}, Fault: task.FaultWrongVerdict, Detail: markupName}))
 	b.open(n.auditor.link())
 	b.count("td .badge.good", 3) // the feed and two records
 	b.shows(".faults", markupName)
@@ -111,6 +112,6 @@ func TestTheDashboardInABrowser(t *testing.T) {
 	b.shows(".prompt", markupPrompt)
 
 	// Revoking the key signs the browser out.
-	must(0, dashboard.OperatorKey.Revoke(t.Context(), n.auditor.store, time.Now()))
+	must.Do(dashboard.OperatorKey.Revoke(t.Context(), n.auditor.store, time.Now()))
 	b.shows(".sign-in .notice", "revoked")
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/minerd/minerd/cmd/internal/devnet"
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/api"
+	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/dashboard"
 	"github.com/minerd/minerd/internal/sim/simtest"
 	"github.com/minerd/minerd/node"
@@ -61,7 +62,7 @@ func TestReadinessFollowsWhatANodeNeeds(t *testing.T) {
 	miner.becomes("")
 	miner.Drain(t.Context())
 	miner.becomes("paused")
-	must(0, n.Coordinator.Close())
+	must.Do(n.Coordinator.Close())
 	n.auditor.becomes("disconnected")
 }
 
@@ -69,8 +70,8 @@ func TestACoordinatorWithoutMinersIsNotReady(t *testing.T) {
 	t.Parallel()
 	for engine, code := range map[string]string{node.EngineBuiltin: "no_miners", node.EngineNone: "no_models"} {
 		dir := t.TempDir()
-		c := must(node.LoadConfig(node.Sources{Overrides: []string{"dir=" + dir, "engine.kind=" + engine, "network.listen=127.0.0.1:0", "api.listen=127.0.0.1:0"}}))
-		attach(t, must(node.Start(t.Context(), must(node.Init(c, "")), node.Options{})), dir).becomes(code)
+		c := must.Get(node.LoadConfig(node.Sources{Overrides: []string{"dir=" + dir, "engine.kind=" + engine, "network.listen=127.0.0.1:0", "api.listen=127.0.0.1:0"}}))
+		attach(t, must.Get(node.Start(t.Context(), must.Get(node.Init(c, "")), node.Options{})), dir).becomes(code)
 	}
 }
 
@@ -95,7 +96,7 @@ func TestAHealthyNetworkLogsNothingAfterItsStart(t *testing.T) {
 			}
 			n.expect(http.StatusUnauthorized, "", "/metrics")
 		}
-		must(0, n.auditor.CatchUp(t.Context()))
+		must.Do(n.auditor.CatchUp(t.Context()))
 		return before > 0 && log.Load() == before
 	})
 }

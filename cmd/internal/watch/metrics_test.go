@@ -16,6 +16,7 @@ import (
 
 	"github.com/minerd/minerd/cmd/internal/devnet"
 	"github.com/minerd/minerd/internal/api"
+	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/base/testenv"
 	"github.com/minerd/minerd/internal/dashboard"
 	"github.com/minerd/minerd/node"
@@ -25,12 +26,12 @@ import (
 func (m member) scrape() map[string]float64 {
 	m.t.Helper()
 	text := m.expect(http.StatusOK, m.secret(dashboard.ScraperKey), "/metrics")
-	if problems := must(promlint.New(strings.NewReader(text)).Lint()); len(problems) > 0 {
+	if problems := must.Get(promlint.New(strings.NewReader(text)).Lint()); len(problems) > 0 {
 		m.t.Errorf("%+v", problems)
 	}
 	samples := map[string]float64{}
 	for _, match := range regexp.MustCompile(`(?m)^(minerd_.*) (\S+)$`).FindAllStringSubmatch(text, -1) {
-		samples[match[1]] = must(strconv.ParseFloat(match[2], 64))
+		samples[match[1]] = must.Get(strconv.ParseFloat(match[2], 64))
 	}
 	return samples
 }
@@ -44,7 +45,7 @@ func (m member) reaches(want map[string]float64) {
 }
 
 func read(t *testing.T, path string) string {
-	return string(must(os.ReadFile(filepath.Join(testenv.Root(t), path))))
+	return string(must.Get(os.ReadFile(filepath.Join(testenv.Root(t), path))))
 }
 
 func TestMetricsCountTheWorkAndMatchTheRulesAndTheManual(t *testing.T) {

@@ -18,6 +18,7 @@ import (
 	"github.com/minerd/minerd/cmd/internal/devnet"
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/api"
+	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/base/routine"
 	"github.com/minerd/minerd/internal/base/testenv"
 	"github.com/minerd/minerd/internal/client"
@@ -36,7 +37,7 @@ const question = "Why is the sky blue?"
 var scratch string
 
 func TestMain(m *testing.M) {
-	scratch = must(os.MkdirTemp("", "minerd-watch-"))
+	scratch = must.Get(os.MkdirTemp("", "minerd-watch-"))
 	defer os.RemoveAll(scratch)
 	m.Run()
 }
@@ -58,13 +59,6 @@ func withGPU(t *testing.T) []string {
 	return []string{"gpu.enabled=true", "gpu.library=" + library}
 }
 
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
 func eventually(t *testing.T, what string, holds func() bool) {
 	t.Helper()
 	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
@@ -83,23 +77,23 @@ type member struct {
 }
 
 func attach(t *testing.T, n *node.Node, dir string) member {
-	f := must(folder.Open(dir))
-	m := member{n, t, f, must(f.Store(t.Context()))}
+	f := must.Get(folder.Open(dir))
+	m := member{n, t, f, must.Get(f.Store(t.Context()))}
 	t.Cleanup(func() { _, _ = n.Close(), m.store.Close() })
 	return m
 }
 
 func (m member) secret(key dashboard.OwnKey) string {
-	return must(key.Secret(m.t.Context(), m.store, m.folder.Self(), time.Now()))
+	return must.Get(key.Secret(m.t.Context(), m.store, m.folder.Self(), time.Now()))
 }
 
 func (m member) link() string {
-	return must(dashboard.Link(m.t.Context(), m.store, m.folder.Self(), m.Status().API, time.Now()))
+	return must.Get(dashboard.Link(m.t.Context(), m.store, m.folder.Self(), m.Status().API, time.Now()))
 }
 
 func (m member) newKey(scopes ...string) (id, secret string) {
 	key, secret, err := m.store.CreateKey(m.t.Context(), store.Terms{Scopes: scopes}, time.Now())
-	return must(key.ID, err), secret
+	return must.Get(key.ID, err), secret
 }
 
 func (m member) as(key string) client.Client { return client.Client{URL: m.Status().API, Key: key} }
@@ -107,7 +101,7 @@ func (m member) as(key string) client.Client { return client.Client{URL: m.Statu
 // get returns the status and body of the answer to a key.
 func (m member) get(key, path string) (int, string) {
 	status, _, body, err := m.as(key).Call(m.t.Context(), http.MethodGet, path, nil, nil)
-	return must(status, err), string(body)
+	return must.Get(status, err), string(body)
 }
 
 func (m member) expect(status int, key, path string) string {
@@ -121,7 +115,7 @@ func (m member) expect(status int, key, path string) string {
 
 func page[Page any](m member, key, path string) (page Page) {
 	m.t.Helper()
-	must(0, json.Unmarshal([]byte(m.expect(http.StatusOK, key, "/dashboard/data/"+path)), &page))
+	must.Do(json.Unmarshal([]byte(m.expect(http.StatusOK, key, "/dashboard/data/"+path)), &page))
 	return page
 }
 
@@ -135,7 +129,7 @@ type network struct {
 
 func start(t *testing.T, o devnet.Options) network {
 	o.Dir, o.API, o.Overrides = t.TempDir(), "127.0.0.1:0", []string{"coordinator.canary_rate=0", "gpu.enabled=false"}
-	d := must(devnet.Start(t.Context(), o))
+	d := must.Get(devnet.Start(t.Context(), o))
 	t.Cleanup(func() { _ = d.Close() })
 	return network{attach(t, d.Coordinator, o.Dir), d, attach(t, d.Auditor, d.AuditorDir), o.Dir}
 }
@@ -146,18 +140,18 @@ func (n network) join(role string, settings ...string) member {
 
 // joinCheat adds a miner with a GPU and other weights than it declares.
 func (n network) joinCheat(settings ...string) member {
-	return n.joinWith(node.RoleMiner, node.Options{Conduct: must(sim.FindCheat("swap")).Conduct(simtest.Kit(n.t))}, append(settings, withGPU(n.t)...)...)
+	return n.joinWith(node.RoleMiner, node.Options{Conduct: must.Get(sim.FindCheat("swap")).Conduct(simtest.Kit(n.t))}, append(settings, withGPU(n.t)...)...)
 }
 
 func (n network) joinWith(role string, o node.Options, settings ...string) member {
 	ctx, dir := n.t.Context(), n.t.TempDir()
-	c := must(node.LoadConfig(node.Sources{Overrides: append([]string{
+	c := must.Get(node.LoadConfig(node.Sources{Overrides: append([]string{
 		"dir=" + dir, "roles=" + role, "engine.kind=builtin", "gpu.enabled=false", "network.listen=127.0.0.1:0", "api.listen=127.0.0.1:0",
 	}, settings...)}))
-	invite := must(node.Invite(ctx, must(node.LoadConfig(node.Sources{Overrides: []string{"dir=" + n.dir}})), role == node.RoleAuditor))
-	m := attach(n.t, must(node.Start(ctx, must(node.Join(c, invite)), o)), dir)
+	invite := must.Get(node.Invite(ctx, must.Get(node.LoadConfig(node.Sources{Overrides: []string{"dir=" + n.dir}})), role == node.RoleAuditor))
+	m := attach(n.t, must.Get(node.Start(ctx, must.Get(node.Join(c, invite)), o)), dir)
 	if role == node.RoleAuditor {
-		must(0, m.CatchUp(ctx))
+		must.Do(m.CatchUp(ctx))
 	} else {
 		eventually(n.t, "the miner to join", func() bool { _, joined := n.Status().Miners[m.ID()]; return joined })
 	}
@@ -166,11 +160,11 @@ func (n network) joinWith(role string, o node.Options, settings ...string) membe
 
 func (n network) run(key string, request api.TaskRequest) *coordinator.Result {
 	request.MaxTokens = 40
-	return must(n.as(key).Run(n.t.Context(), request))
+	return must.Get(n.as(key).Run(n.t.Context(), request))
 }
 
 func (n network) post(path, body string) {
-	must(n.Client().Do(n.t.Context(), http.MethodPost, path, json.RawMessage(body)))
+	must.Get(n.Client().Do(n.t.Context(), http.MethodPost, path, json.RawMessage(body)))
 }
 
 // price makes tasks cost coins, and gives some to an account.

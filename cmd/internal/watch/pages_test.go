@@ -7,6 +7,7 @@ import (
 
 	"github.com/minerd/minerd/cmd/internal/devnet"
 	"github.com/minerd/minerd/internal/api"
+	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/dashboard"
 	"github.com/minerd/minerd/node"
 )
@@ -17,10 +18,10 @@ func TestEachRolesListHasEveryTaskOnce(t *testing.T) {
 	miner := n.join(node.RoleMiner)
 	var want []string
 	for range 17 { // more than a page
-		want = append(want, must(n.Client().Run(t.Context(), api.TaskRequest{Prompt: question, K: 2, MaxTokens: 4})).TaskID)
+		want = append(want, must.Get(n.Client().Run(t.Context(), api.TaskRequest{Prompt: question, K: 2, MaxTokens: 4})).TaskID)
 	}
 	slices.Reverse(want)
-	must(0, n.auditor.CatchUp(t.Context()))
+	must.Do(n.auditor.CatchUp(t.Context()))
 	for path, m := range map[string]member{
 		"coordinator?": n.member, "coordinator?miner=" + miner.ID(): n.member, "miner?": miner, "auditor?": n.auditor,
 	} {

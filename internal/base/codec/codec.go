@@ -7,10 +7,11 @@ import (
 	"github.com/fxamacker/cbor/v2"
 
 	"github.com/minerd/minerd/internal/base/limits"
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 var (
-	encoder = must(cbor.EncOptions{
+	encoder = must.Get(cbor.EncOptions{
 		Sort:          cbor.SortLengthFirst,
 		ShortestFloat: cbor.ShortestFloatNone,
 		NaNConvert:    cbor.NaNConvertReject,
@@ -20,7 +21,7 @@ var (
 		OmitEmpty:     cbor.OmitEmptyGoValue,
 	}.EncMode())
 	// Unknown fields are skipped, so that a later release can add some.
-	decoder = must(cbor.DecOptions{
+	decoder = must.Get(cbor.DecOptions{
 		DupMapKey:         cbor.DupMapKeyEnforcedAPF,
 		MaxNestedLevels:   limits.JSONDepth,
 		MaxArrayElements:  limits.Peers,
@@ -32,18 +33,11 @@ var (
 	}.DecMode())
 )
 
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
 // Marshal encodes v deterministically.
 func Marshal(v any) ([]byte, error) { return encoder.Marshal(v) }
 
 // MustMarshal is Marshal for values that cannot fail: those without floats, or already validated.
-func MustMarshal(v any) []byte { return must(Marshal(v)) }
+func MustMarshal(v any) []byte { return must.Get(Marshal(v)) }
 
 // Unmarshal decodes exactly one item into v.
 func Unmarshal(data []byte, v any) error { return decoder.Unmarshal(data, v) }
@@ -53,7 +47,7 @@ func UnmarshalFirst(data []byte, v any) (rest []byte, err error) {
 	return decoder.UnmarshalFirst(data, v)
 }
 
-var ownDecoder = must(cbor.DecOptions{MaxArrayElements: math.MaxInt32, MaxMapPairs: math.MaxInt32}.DecMode())
+var ownDecoder = must.Get(cbor.DecOptions{MaxArrayElements: math.MaxInt32, MaxMapPairs: math.MaxInt32}.DecMode())
 
 // UnmarshalOwn is Unmarshal without the bounds on size, for what this node encoded itself.
 func UnmarshalOwn(data []byte, v any) error { return ownDecoder.Unmarshal(data, v) }

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/minerd/minerd/internal/base/limits"
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 type optional struct {
@@ -44,7 +45,7 @@ func TestDecodingRefuses(t *testing.T) {
 		"deep nesting": strings.Repeat("81", limits.JSONDepth+1) + "00",
 		"a long list":  "994001" + strings.Repeat("00", limits.Peers+1),
 	} {
-		if Unmarshal(must(hex.DecodeString(data)), new(any)) == nil {
+		if Unmarshal(must.Get(hex.DecodeString(data)), new(any)) == nil {
 			t.Errorf("%s was decoded", name)
 		}
 	}

@@ -7,14 +7,9 @@ import (
 	"slices"
 	"strings"
 	"testing"
-)
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
+	"github.com/minerd/minerd/internal/base/must"
+)
 
 func noise(n int, seed uint64) []float32 {
 	rng, weights := rand.New(rand.NewPCG(seed, 0)), make([]float32, n)
@@ -35,17 +30,17 @@ func sample() *File {
 			"texts": []string{"a", ""}, "ints": []int32{1, -1}, "none": []float32{},
 		},
 		Tensors: []Tensor{
-			must(NewTensor("norm.weight", []int{3}, F32, noise(3, 1))),
-			must(NewTensor("blk.0.ffn_gate.weight", []int{32, 32}, F16, noise(1024, 2))),
-			must(NewTensor("blk.0.ffn_up.weight", []int{32, 32}, Q8, noise(1024, 3))),
-			must(NewTensor("blk.0.ffn_down.weight", []int{32, 32}, Q4, noise(1024, 4))),
+			must.Get(NewTensor("norm.weight", []int{3}, F32, noise(3, 1))),
+			must.Get(NewTensor("blk.0.ffn_gate.weight", []int{32, 32}, F16, noise(1024, 2))),
+			must.Get(NewTensor("blk.0.ffn_up.weight", []int{32, 32}, Q8, noise(1024, 3))),
+			must.Get(NewTensor("blk.0.ffn_down.weight", []int{32, 32}, Q4, noise(1024, 4))),
 		},
 	}
 }
 
 func TestMarshalThenParseKeepsEverything(t *testing.T) {
 	want := sample()
-	if got := must(Parse(must(want.Marshal()))); !reflect.DeepEqual(got, want) {
+	if got := must.Get(Parse(must.Get(want.Marshal()))); !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v, want %+v", got.Metadata, want.Metadata)
 	}
 }
@@ -64,7 +59,7 @@ func TestGet(t *testing.T) {
 }
 
 func TestParseRefusesEveryTruncation(t *testing.T) {
-	file := must(sample().Marshal())
+	file := must.Get(sample().Marshal())
 	for n := range len(file) {
 		if _, err := Parse(file[:n]); err == nil {
 			t.Fatalf("accepted %d of %d bytes", n, len(file))
@@ -116,7 +111,7 @@ func TestParseRefusesHostileFiles(t *testing.T) {
 func TestParseFollowsTheDeclaredAlignment(t *testing.T) {
 	file := raw(uint32(3), 1, 1, alignmentKey, typeUint32, uint32(256), "t", uint32(1), 1, uint32(F32), 0)
 	encodeF32(file[256:], []float32{1.5})
-	f := must(Parse(must(must(Parse(file)).Marshal())))
+	f := must.Get(Parse(must.Get(must.Get(Parse(file)).Marshal())))
 	if got := f.Tensors[0].Floats(); !slices.Equal(got, []float32{1.5}) {
 		t.Errorf("got %v", got)
 	}
@@ -136,7 +131,7 @@ func TestMarshalRefusesWhatCannotBeRead(t *testing.T) {
 }
 
 func FuzzParse(f *testing.F) {
-	f.Add(must(sample().Marshal()))
+	f.Add(must.Get(sample().Marshal()))
 	f.Add(raw(uint32(3), 1, 1, "k", typeString, "v", "t", uint32(2), 32, 1, uint32(Q8), 0))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		file, err := Parse(data)
@@ -146,8 +141,8 @@ func FuzzParse(f *testing.F) {
 		if file.Parameters() > 2*len(data) {
 			t.Fatalf("%d bytes hold %d weights", len(data), file.Parameters())
 		}
-		once := must(file.Marshal())
-		if twice := must(must(Parse(once)).Marshal()); !bytes.Equal(once, twice) {
+		once := must.Get(file.Marshal())
+		if twice := must.Get(must.Get(Parse(once)).Marshal()); !bytes.Equal(once, twice) {
 			t.Fatal("a second round trip changed the file")
 		}
 		for _, transform := range []func() ([]byte, error){
@@ -156,7 +151,7 @@ func FuzzParse(f *testing.F) {
 			func() ([]byte, error) { return Pad(data, 10000) },
 		} {
 			if out, err := transform(); err == nil {
-				must(Parse(out))
+				must.Get(Parse(out))
 			}
 		}
 	})

@@ -10,6 +10,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/base/testenv"
 )
 
@@ -19,7 +20,7 @@ func TestEncodingErrorStaysWithinOneLevel(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		weights := rapid.SliceOfN(rapid.Float32Range(-100, 100), blockWeights, blockWeights).Draw(t, "weights")
 		for kind, bound := range bounds {
-			for i, got := range must(NewTensor("t", []int{blockWeights}, kind, weights)).Floats() {
+			for i, got := range must.Get(NewTensor("t", []int{blockWeights}, kind, weights)).Floats() {
 				const underflow = 1e-5 // of a half-precision scale
 				if math.IsNaN(float64(got)) || abs(got-weights[i]) > bound*abs(extreme(weights))+underflow {
 					t.Fatalf("%s turned %v into %v", codecs[kind].name, weights[i], got)
@@ -30,9 +31,9 @@ func TestEncodingErrorStaysWithinOneLevel(t *testing.T) {
 }
 
 func TestQuantizeMatchesIndependentlyMadeFiles(t *testing.T) {
-	read := func(name string) []byte { return must(os.ReadFile(testenv.Shared(t, "models", name))) }
+	read := func(name string) []byte { return must.Get(os.ReadFile(testenv.Shared(t, "models", name))) }
 	for kind, name := range map[string]string{"Q8_0": "stories-q8_0.gguf", "Q4_0": "stories-q4_0.gguf"} {
-		got, want := must(Parse(must(Quantize(read("stories-f16.gguf"), kind)))), must(Parse(read(name)))
+		got, want := must.Get(Parse(must.Get(Quantize(read("stories-f16.gguf"), kind)))), must.Get(Parse(read(name)))
 		if !reflect.DeepEqual(got.Metadata, want.Metadata) {
 			t.Errorf("%s: the metadata differs", kind)
 		}
@@ -53,7 +54,7 @@ func TestQuantizeMatchesIndependentlyMadeFiles(t *testing.T) {
 
 func TestQuantizeChangesOnlyMatrices(t *testing.T) {
 	for kind, c := range codecs {
-		f := must(Parse(must(Quantize(must(sample().Marshal()), c.name))))
+		f := must.Get(Parse(must.Get(Quantize(must.Get(sample().Marshal()), c.name))))
 		if !reflect.DeepEqual(f.Tensors[0], sample().Tensors[0]) {
 			t.Errorf("%s changed a vector", c.name)
 		}
@@ -66,12 +67,12 @@ func TestQuantizeChangesOnlyMatrices(t *testing.T) {
 }
 
 func TestPerturbAddsSeededNoiseOfTheGivenStrength(t *testing.T) {
-	file := must(sample().Marshal())
-	noisy := must(Perturb(file, 7, 0.3))
-	if !bytes.Equal(noisy, must(Perturb(file, 7, 0.3))) || bytes.Equal(noisy, must(Perturb(file, 8, 0.3))) {
+	file := must.Get(sample().Marshal())
+	noisy := must.Get(Perturb(file, 7, 0.3))
+	if !bytes.Equal(noisy, must.Get(Perturb(file, 7, 0.3))) || bytes.Equal(noisy, must.Get(Perturb(file, 8, 0.3))) {
 		t.Error("the seed does not decide the noise")
 	}
-	before, added := sample().Tensors[1].Floats(), must(Parse(noisy)).Tensors[1].Floats()
+	before, added := sample().Tensors[1].Floats(), must.Get(Parse(noisy)).Tensors[1].Floats()
 	for i := range added {
 		added[i] -= before[i]
 	}
@@ -81,11 +82,11 @@ func TestPerturbAddsSeededNoiseOfTheGivenStrength(t *testing.T) {
 }
 
 func TestPadAddsOnlyZeros(t *testing.T) {
-	file := must(sample().Marshal())
-	if !bytes.Equal(must(Pad(file, 10)), file) {
+	file := must.Get(sample().Marshal())
+	if !bytes.Equal(must.Get(Pad(file, 10)), file) {
 		t.Error("a model that was large enough changed")
 	}
-	f := must(Parse(must(Pad(file, 7000))))
+	f := must.Get(Parse(must.Get(Pad(file, 7000))))
 	if width := f.Metadata["llama.feed_forward_length"]; width != uint32(96) || f.Parameters() < 7000 {
 		t.Fatalf("width %v, %d parameters", width, f.Parameters())
 	}
@@ -105,21 +106,21 @@ func TestPadAddsOnlyZeros(t *testing.T) {
 }
 
 func TestTransformsRefuseBadInput(t *testing.T) {
-	file := must(sample().Marshal())
-	narrow := &File{Tensors: []Tensor{must(NewTensor("t", []int{3, 1}, F32, noise(3, 1)))}}
+	file := must.Get(sample().Marshal())
+	narrow := &File{Tensors: []Tensor{must.Get(NewTensor("t", []int{3, 1}, F32, noise(3, 1)))}}
 	hollow, lying := sample(), sample()
 	hollow.Tensors, lying.Metadata["llama.feed_forward_length"] = nil, uint32(0)
 	failure := func(_ []byte, err error) error { return err }
 	for name, err := range map[string]error{
 		"unknown kind":      failure(Quantize(file, "Q4_K")),
-		"narrow matrix":     failure(Quantize(must(narrow.Marshal()), "Q8_0")),
+		"narrow matrix":     failure(Quantize(must.Get(narrow.Marshal()), "Q8_0")),
 		"negative strength": failure(Perturb(file, 1, -1)),
 		"NaN strength":      failure(Perturb(file, 1, math.NaN())),
 		"not GGUF":          failure(Perturb(nil, 1, 1)),
 		"huge size":         failure(Pad(file, math.MaxInt)),
-		"no width":          failure(Pad(must(narrow.Marshal()), 100)),
-		"no layers":         failure(Pad(must(hollow.Marshal()), 100)),
-		"wrong width":       failure(Pad(must(lying.Marshal()), 100)),
+		"no width":          failure(Pad(must.Get(narrow.Marshal()), 100)),
+		"no layers":         failure(Pad(must.Get(hollow.Marshal()), 100)),
+		"wrong width":       failure(Pad(must.Get(lying.Marshal()), 100)),
 	} {
 		if err == nil {
 			t.Errorf("%s was accepted", name)
