@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Runs real minerd processes under faults; see docs/faults.md. It needs Linux, root, iproute2 and nftables, and for
-# the whole run Node.js 20.19 or later. All happens in namespaces that have no route out and end with it.
+# Runs real minerd processes under faults; see docs/faults.md. It needs Linux, root, iproute2 and nftables, and
+# Node.js 20.19 or later. All happens in namespaces that have no route out and end with it.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 
@@ -36,7 +36,7 @@ if [[ TestOllamaRestartsAndHangs =~ $only ]]; then
   MINERD_TEST_OLLAMA=${MINERD_TEST_OLLAMA:-$(scripts/ollama.sh)}
   export MINERD_TEST_OLLAMA
 fi
-if [[ TestHeliaReadsOnlyPublicEvidence =~ $only ]]; then
+if [[ TestHeliaReadsOnlyPublicEvidence =~ $only || ${flags[*]} == *-test.short* ]]; then # the short run only lints it
   cp -R test/chaos/helia test/clients/{tsconfig.json,eslint.config.js} "$work"
   mv "$work"/{tsconfig.json,eslint.config.js} "$work/helia"
   (
