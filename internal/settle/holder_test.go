@@ -74,7 +74,7 @@ func TestADepositThatWasGivenUpUnsentStaysSo(t *testing.T) {
 	from := c.stranger.Wallet.Address
 	c.mint(from, 100)
 	c.interruptDeposit(50, func(_ string, tx chain.Tx) bool {
-		if tx.State == chain.Done {
+		if tx.State == chain.Mined || tx.State == chain.Done {
 			c.anvil.Do("anvil_setBalance", from, "0x0")
 		}
 		return tx.Problem != ""

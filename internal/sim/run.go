@@ -47,11 +47,11 @@ func (n *Network) Run(ctx context.Context, job Job) (*Result, error) {
 // run plays the miners' and the coordinator's shells for one task.
 type run struct {
 	*Network
-	machine  *lifecycle.Machine
-	now      time.Time
-	answers  map[string]*miner.Answer
-	acks     map[string]task.Signed
-	revealed bool
+	machine           *lifecycle.Machine
+	now               time.Time
+	answers           map[string]*miner.Answer
+	acks              map[string]task.Signed
+	revealed, checked bool
 }
 
 func (r *run) act(ctx context.Context, fx lifecycle.Effects) (acted bool, err error) {
@@ -66,7 +66,8 @@ func (r *run) act(ctx context.Context, fx lifecycle.Effects) (acted bool, err er
 			}
 		}
 		return true, err
-	case fx.Share:
+	case r.machine.Stage() == protocol.Checking && !r.checked:
+		r.checked = true
 		return true, r.check(ctx)
 	}
 	for _, ask := range fx.Asks {
