@@ -77,5 +77,6 @@ type Wallet = WalletClient<HttpTransport, Chain, HDAccount> & PublicActions<Http
 /** Returns one of the accounts that anvil funds. */
 export function walletAt(rpc: string, addressIndex: number): Wallet {
   const account = mnemonicToAccount("test ".repeat(11) + "junk", { addressIndex });
-  return createWalletClient({ account, chain: baseSepolia, transport: http(rpc), pollingInterval: 200 }).extend(publicActions);
+  const chain: Chain = baseSepolia;
+  return createWalletClient({ account, chain, transport: http(rpc), pollingInterval: 200 }).extend(publicActions);
 }
