@@ -21,12 +21,18 @@ const (
 	firstRedial, lastRedial = 250 * time.Millisecond, 10 * time.Second
 	// hintedPeers is how many peers are remembered for the next start.
 	hintedPeers = 16
+	// bucketSize is Kademlia's k. The usual 20 guards stored records, and this DHT stores none. It must exceed 10:
+	// while its table is no larger, the DHT probes every peer again at each change, and in a full bucket each probe is one.
+	bucketSize = 11
+	// refreshTime is about how often the routing table is refreshed.
+	refreshTime = 10 * time.Minute
 )
 
 func (n *Node) newDHT() (err error) {
 	n.dht, err = dht.New(n.gated(),
 		dht.ProtocolPrefix(protocol.ID("/minerd/"+n.config.Network)), dht.Mode(dht.ModeAutoServer),
-		dht.BootstrapPeers(), dht.DisableProviders(), dht.DisableValues())
+		dht.BootstrapPeers(), dht.DisableProviders(), dht.DisableValues(),
+		dht.BucketSize(bucketSize), dht.Concurrency(2), dht.Resiliency(2), dht.DisableAutoRefresh())
 	if err == nil {
 		n.closers = append(n.closers, n.dht)
 	}
@@ -55,6 +61,7 @@ func (n *Node) Start() error {
 			n.spawn(func() { n.keep(info.ID) })
 		}
 	}
+	n.spawn(n.explore)
 	if n.config.MDNS {
 		service := mdns.NewMdnsService(n.host, "_minerd-"+n.config.Network[:7]+"._udp", neighbours{n})
 		if err := service.Start(); err != nil {
@@ -77,6 +84,26 @@ func (n *Node) Start() error {
 		}
 	})
 	return nil
+}
+
+// explore keeps the routing table filled. On joining it looks up only the node itself, which is what lets others
+// find it. The DHT's own timer would walk every bucket twice, just when a whole network may be coming back at once.
+func (n *Node) explore() {
+	alone, due := true, time.Time{}
+	for wait := firstRedial; n.sleep(wait); {
+		switch {
+		case n.dht.RoutingTable().Size() == 0:
+			alone, wait = true, firstRedial
+		case alone:
+			ctx, cancel := context.WithTimeout(n.ctx, dialTimeout)
+			_, err := n.dht.GetClosestPeers(ctx, string(n.host.ID()))
+			cancel()
+			alone, wait, due = err != nil, lastRedial, time.Now().Add(rand.N(refreshTime))
+		case time.Now().After(due):
+			n.dht.RefreshRoutingTable()
+			due = time.Now().Add(refreshTime)
+		}
+	}
 }
 
 func (n *Node) sleep(d time.Duration) bool {
