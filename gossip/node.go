@@ -56,6 +56,7 @@ type Node struct {
 	drops  atomic.Int64
 
 	conduct conduct
+	spares  spares
 
 	ctx     context.Context
 	cancel  context.CancelFunc
