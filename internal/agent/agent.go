@@ -102,8 +102,8 @@ func (a *Agent) Run(ctx context.Context) {
 		}
 		account, err := a.Account(ctx, 0)
 		if err == nil {
-			// The ceiling is how soon a change of the period is noticed.
-			pause = time.Duration(min(max(account.View.BlockSeconds, 1), 20)) * time.Second / 4
+			// The ceiling is how soon a change of the period is noticed. It is reached by steps, as a new network's is often changed.
+			pause = min(pause+time.Second, time.Duration(min(max(account.View.BlockSeconds, 1), 80))*time.Second/4)
 			a.watch(account.View)
 			err = errors.Join(a.reveal(ctx, account.Chores), a.claimCredits(ctx, account), a.sit(ctx, account.Chores.Seats), a.collect(ctx, account))
 		}

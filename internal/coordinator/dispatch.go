@@ -63,8 +63,8 @@ func (c *Coordinator) dispatchQueue(ctx context.Context) {
 			if blocked[w.model] {
 				continue
 			}
-			if roster, free := c.Roster(w.model, w.value); w.replicas(len(roster), free) == 0 {
-				blocked[w.model] = len(roster) >= w.minK
+			if online, free := c.headcount(w.model, w.value, w.k); w.replicas(online, free) == 0 {
+				blocked[w.model] = online >= w.minK
 				continue
 			}
 		}

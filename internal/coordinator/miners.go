@@ -151,7 +151,20 @@ func (c *Coordinator) Miners() []Miner { return c.miners.list(time.Now()) }
 
 // Roster returns, in no order, the miners that serve a model and may take a task of a value, and how many of them can start one now.
 func (c *Coordinator) Roster(digest string, value ledger.Amount) (roster task.Roster, free int) {
-	serving := c.miners.serving(digest, time.Now())
+	return c.rosterOf(c.miners.serving(digest, time.Now(), limits.Peers), value)
+}
+
+// headcount counts a Roster and its free miners, exactly unless enough are free. A few miners mostly settle that, however many there are.
+func (c *Coordinator) headcount(digest string, value ledger.Amount, enough int) (online, free int) {
+	some := c.miners.serving(digest, time.Now(), limits.Shortlist)
+	roster, free := c.rosterOf(some, value)
+	if free < enough && len(some) == limits.Shortlist {
+		roster, free = c.Roster(digest, value)
+	}
+	return len(roster), free
+}
+
+func (c *Coordinator) rosterOf(serving []server, value ledger.Amount) (roster task.Roster, free int) {
 	roster = books.Read(c.Book, func(s *ledger.State) task.Roster {
 		roster := make(task.Roster, 0, len(serving))
 		for _, m := range serving {
@@ -176,13 +189,16 @@ type server struct {
 	full, elsewhere bool
 }
 
-func (t *miners) serving(digest string, now time.Time) []server {
+func (t *miners) serving(digest string, now time.Time, most int) []server {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	// Asking libp2p about each is the larger part of the cost, so the answers of a large network are kept for a moment.
 	keep := time.Duration(len(t.known)/limits.Shortlist) * 20 * time.Millisecond
-	all := make([]server, 0, len(t.known))
+	all := make([]server, 0, min(len(t.known), most))
 	for id, m := range t.known {
+		if len(all) == most {
+			break
+		}
 		if !m.alive(now) || m.Paused != "" || m.Slots == 0 || !slices.Contains(m.Models, digest) {
 			continue
 		}

@@ -87,8 +87,8 @@ func (c *Coordinator) Prepare(ctx context.Context, o Order) (store.Request, erro
 
 // replicas returns how many miners a request would get now.
 func (c *Coordinator) replicas(r store.Request) int {
-	roster, _ := c.Roster(r.Model, r.Value)
-	return max(r.MinK, min(r.K, len(roster)))
+	online, _ := c.headcount(r.Model, r.Value, r.K)
+	return max(r.MinK, min(r.K, online))
 }
 
 // Afford returns a *ledger.Shortfall unless the client of some requests can pay for them all.
@@ -134,20 +134,20 @@ func (c *Coordinator) setTerms(r *store.Request, o Order) error {
 
 // ready says why the network cannot take a request now, if so.
 func (c *Coordinator) ready(r store.Request, model string) error {
-	fit, _ := c.Roster(r.Model, r.Value)
+	fit, _ := c.headcount(r.Model, r.Value, r.MinK)
 	serving := fit
-	if len(fit) < r.MinK {
-		serving, _ = c.Roster(r.Model, 0)
+	if fit < r.MinK {
+		serving, _ = c.headcount(r.Model, 0, r.MinK)
 	}
 	switch {
 	case c.Draining():
 		return errors.New("the coordinator is shutting down")
-	case len(serving) == 0:
+	case serving == 0:
 		return fmt.Errorf("no miner that serves %s is online and in good standing", model)
-	case len(serving) < r.MinK:
-		return fmt.Errorf("k is %d, but only %d of the miners online serve %s; lower k or add miners", r.MinK, len(serving), model)
-	case len(fit) < r.MinK:
-		return fmt.Errorf("only %d of the miners online have the reputation and bond for a task worth %s; lower max_tokens or the price, or raise the parameter rank_limits", len(fit), r.Value)
+	case serving < r.MinK:
+		return fmt.Errorf("k is %d, but only %d of the miners online serve %s; lower k or add miners", r.MinK, serving, model)
+	case fit < r.MinK:
+		return fmt.Errorf("only %d of the miners online have the reputation and bond for a task worth %s; lower max_tokens or the price, or raise the parameter rank_limits", fit, r.Value)
 	case time.Since(time.UnixMilli(c.diskTrouble.Load())) < troubleTime:
 		return errors.New("the coordinator cannot write to its disk")
 	}
