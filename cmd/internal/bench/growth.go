@@ -86,6 +86,7 @@ func (r *runner) scale(ctx context.Context) error {
 			return err
 		}
 		joined[i], sizes[i] = reading(time.Since(began).Seconds(), "s to make, start and hear %d miners", nodes-1), float64(nodes-1)
+		memory[i], _ = n.coordinator.memory() // before tasks give the collector headroom
 		if _, err := n.load(ctx, r.sized(200, 3)); err != nil {
 			return err
 		}
@@ -97,7 +98,6 @@ func (r *runner) scale(ctx context.Context) error {
 		cpu, wait := n.coordinator.cpu(), time.Duration(r.sized(30, 1))*time.Second
 		routine.Sleep(ctx, wait)
 		idle[i] = reading(ms(n.coordinator.cpu()-cpu)/wait.Seconds(), "ms of the idle coordinator's CPU a second, with %d nodes", nodes)
-		memory[i], _ = n.coordinator.memory()
 		n.close()
 	}
 	r.add(Figure{Name: "discovery_s", Value: joined[0].Value, AtMost: 30, Measured: joined[0], Baseline: joined[1]})

@@ -13,6 +13,8 @@ import (
 	"slices"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/minerd/minerd/internal/api"
 	"github.com/minerd/minerd/internal/folder"
 	"github.com/minerd/minerd/internal/store"
@@ -30,24 +32,14 @@ type order struct {
 // ready is its answer.
 type ready struct{ API, Key, Invite string }
 
+// startsAtOnce keeps the cores busy while some nodes wait for the disk or a peer.
+const startsAtOnce = 8
+
 // Host is a process of the benchmark's. It reads an order, and runs its nodes until its input ends.
 func Host(ctx context.Context, in io.Reader, out, log io.Writer) (err error) {
 	var o order
 	if err := json.NewDecoder(in).Decode(&o); err != nil {
 		return fmt.Errorf("this command is for `minerd bench` to run: %w", err)
-	}
-	var answer ready
-	for i := range max(o.Miners, 1) {
-		n, c, err := o.start(ctx, i, log)
-		if err != nil {
-			return err
-		}
-		defer n.Close()
-		if o.Invite == "" {
-			if answer, err = describe(ctx, n, c); err != nil {
-				return err
-			}
-		}
 	}
 	if o.Profile != "" {
 		stop, err := profile(o.Profile)
@@ -55,6 +47,28 @@ func Host(ctx context.Context, in io.Reader, out, log io.Writer) (err error) {
 			return err
 		}
 		defer stop()
+	}
+	var answer ready
+	var group errgroup.Group
+	group.SetLimit(startsAtOnce)
+	nodes := make([]*node.Node, max(o.Miners, 1))
+	for i := range nodes {
+		group.Go(func() (err error) {
+			var c node.Config
+			if nodes[i], c, err = o.start(ctx, i, log); err == nil && o.Invite == "" {
+				answer, err = describe(ctx, nodes[i], c)
+			}
+			return err
+		})
+	}
+	err = group.Wait()
+	for _, n := range nodes {
+		if n != nil {
+			defer n.Close()
+		}
+	}
+	if err != nil {
+		return err
 	}
 	if err := json.NewEncoder(out).Encode(answer); err != nil {
 		return err
