@@ -134,4 +134,3 @@ func (m Method[Request, Response]) Call(ctx context.Context, n *Node, to string,
 	err = codec.Unmarshal(r.Body, &response)
 	return response, err
 }
-

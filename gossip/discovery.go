@@ -6,11 +6,9 @@ import (
 	"slices"
 	"time"
 
-	dht "github.com/libp2p/go-libp2p-kad-dht"
 	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
 	"github.com/libp2p/go-libp2p/core/peerstore"
-	"github.com/libp2p/go-libp2p/core/protocol"
 	"github.com/libp2p/go-libp2p/p2p/discovery/mdns"
 	"github.com/libp2p/go-libp2p/p2p/net/swarm"
 )
@@ -21,23 +19,7 @@ const (
 	firstRedial, lastRedial = 250 * time.Millisecond, 10 * time.Second
 	// hintedPeers is how many peers are remembered for the next start.
 	hintedPeers = 16
-	// bucketSize is Kademlia's k. The usual 20 guards stored records, and this DHT stores none. It must exceed 10:
-	// while its table is no larger, the DHT probes every peer again at each change, and in a full bucket each probe is one.
-	bucketSize = 11
-	// refreshTime is about how often the routing table is refreshed.
-	refreshTime = 10 * time.Minute
 )
-
-func (n *Node) newDHT() (err error) {
-	n.dht, err = dht.New(n.gated(),
-		dht.ProtocolPrefix(protocol.ID("/minerd/"+n.config.Network)), dht.Mode(dht.ModeAutoServer),
-		dht.BootstrapPeers(), dht.DisableProviders(), dht.DisableValues(),
-		dht.BucketSize(bucketSize), dht.Concurrency(2), dht.Resiliency(2), dht.DisableAutoRefresh())
-	if err == nil {
-		n.closers = append(n.closers, n.dht)
-	}
-	return err
-}
 
 // Start joins the network, and keeps the node joined until it is closed.
 func (n *Node) Start() error {
@@ -81,29 +63,10 @@ func (n *Node) Start() error {
 					neighbours{n}.HandlePeerFound(info)
 				}
 			}
+			hints = n.freshen(hints)
 		}
 	})
 	return nil
-}
-
-// explore keeps the routing table filled. On joining it looks up only the node itself, which is what lets others
-// find it. The DHT's own timer would walk every bucket twice, just when a whole network may be coming back at once.
-func (n *Node) explore() {
-	alone, due := true, time.Time{}
-	for wait := firstRedial; n.sleep(wait); {
-		switch {
-		case n.dht.RoutingTable().Size() == 0:
-			alone, wait = true, firstRedial
-		case alone:
-			ctx, cancel := context.WithTimeout(n.ctx, dialTimeout)
-			_, err := n.dht.GetClosestPeers(ctx, string(n.host.ID()))
-			cancel()
-			alone, wait, due = err != nil, lastRedial, time.Now().Add(rand.N(refreshTime))
-		case time.Now().After(due):
-			n.dht.RefreshRoutingTable()
-			due = time.Now().Add(refreshTime)
-		}
-	}
 }
 
 func (n *Node) sleep(d time.Duration) bool {
@@ -191,6 +154,17 @@ func (n *Node) Hints() []string {
 	for _, p := range peers[:min(len(peers), hintedPeers)] {
 		addresses := format(p, n.host.Peerstore().Addrs(p))
 		hints = append(hints, addresses[:min(len(addresses), 8)]...)
+	}
+	return hints
+}
+
+// freshen puts the present peers before earlier hints, which may be months old.
+func (n *Node) freshen(earlier []peer.AddrInfo) []peer.AddrInfo {
+	hints, _ := parsePeers(n.Hints())
+	for _, old := range earlier {
+		if len(hints) < 2*hintedPeers && !slices.ContainsFunc(hints, func(info peer.AddrInfo) bool { return info.ID == old.ID }) {
+			hints = append(hints, old)
+		}
 	}
 	return hints
 }

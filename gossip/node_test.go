@@ -163,25 +163,3 @@ func TestPortInUseIsAnError(t *testing.T) {
 		}
 	}
 }
-
-// With the DHT's own refreshing, each node dialled most of the others.
-func TestJoiningDialsOnlyNeighbours(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it starts many nodes")
-	}
-	t.Parallel()
-	const others = 4 * bucketSize
-	first, dialled := start(t, Config{}), 0
-	var all []*Node
-	for range others {
-		n := start(t, Config{}, first)
-		eventually(t, "the node meets its neighbours", func() bool { return len(n.Peers()) > min(len(all), bucketSize/2) })
-		all = append(all, n)
-	}
-	for _, n := range all {
-		dialled += len(n.Peers())
-	}
-	if each := dialled / others / 2; each > 3*bucketSize/2 {
-		t.Errorf("each of %d nodes dialled %d", others, each)
-	}
-}

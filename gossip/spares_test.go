@@ -43,15 +43,15 @@ func TestBusyCallsShareAStreamAndThenLetItGo(t *testing.T) {
 	t.Parallel()
 	for _, transport := range []string{overTCP, overQUIC} {
 		server, caller := busyPair(t, transport)
-		const calls = 20
+		const calls = 1500
 		seen := map[string]bool{}
 		for range calls { // together they are more than a peer's calls may hold
-			callBusy(t, caller, server, strings.Repeat("x", limits.StreamBytes/2))
+			callBusy(t, caller, server, strings.Repeat("x", limits.GossipBytes-16))
 			for _, s := range busyStreams(caller) {
 				seen[s.ID()] = true
 			}
 		}
-		if len(seen) == 0 || len(seen) > calls/2 {
+		if len(seen) == 0 || len(seen) > 1 {
 			t.Errorf("%d calls took %d streams", calls, len(seen))
 		}
 		eventually(t, "the stream is closed", func() bool { return len(busyStreams(caller))+len(busyStreams(server)) == 0 })
@@ -67,5 +67,9 @@ func TestACallSurvivesABrokenSpare(t *testing.T) {
 			_ = s.Reset()
 		}
 		callBusy(t, caller, server, "second")
+		for _, s := range busyStreams(server) {
+			_ = s.Close()
+		}
+		callBusy(t, caller, server, strings.Repeat("x", limits.StreamBytes/2))
 	}
 }

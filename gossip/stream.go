@@ -10,6 +10,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
 	"github.com/libp2p/go-libp2p/core/protocol"
+	ma "github.com/multiformats/go-multiaddr"
 
 	"github.com/minerd/minerd/internal/base/codec"
 	"github.com/minerd/minerd/internal/base/limits"
@@ -68,7 +69,10 @@ func (n *Node) exchange(ctx context.Context, to string, id protocol.ID, request 
 		return r, err
 	}
 	var data []byte
-	s := n.spares.take(line{p, id})
+	var s network.Stream
+	if len(request) <= limits.GossipBytes { // over TCP, a longer one would hang on a spare that the other side has closed
+		s = n.spares.take(line{p, id})
+	}
 	if s != nil {
 		data, err = roundTrip(ctx, s, request)
 	}
@@ -81,13 +85,18 @@ func (n *Node) exchange(ctx context.Context, to string, id protocol.ID, request 
 	if err != nil {
 		return r, err
 	}
-	if reuse {
+	if reuse && ctx.Err() == nil && !relayed(s.Conn()) { // a direct connection may come
 		n.spares.put(line{p, id}, s)
 	} else {
 		_ = s.Close()
 	}
 	err = codec.Unmarshal(data, &r)
 	return r, err
+}
+
+func relayed(conn network.Conn) bool {
+	_, err := conn.RemoteMultiaddr().ValueForProtocol(ma.P_CIRCUIT)
+	return err == nil
 }
 
 // roundTrip resets the stream if it fails.

@@ -116,7 +116,7 @@ func (j *judging) examine(r *ruling) {
 	case alone && j.header.Body.Tier == task.TierMicro && j.header.Body.K == 1:
 		// A standing can improve while a task is open; a replay once begun is finished.
 		if unchecked = ReasonNotSampled; len(j.replays) == 0 {
-			chance = ReplayRate(j.standings[r.ID])
+			chance = replayRate(j.standings[r.ID])
 		}
 	case !alone && j.all(j.shares) && j.header.Body.Value == 0: // for a price, replicas that collude would gain more than they risk
 		chance = forcedRate

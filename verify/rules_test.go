@@ -99,7 +99,7 @@ func TestEveryPlanIsAValidRequestThatReachesTheEnd(t *testing.T) {
 
 func TestReplayRateFallsToOneInTwenty(t *testing.T) {
 	for clean, want := range map[int64]float64{0: 1, 10: 1, 20: 0.5, 100: 0.1, 200: 0.05, 1e9: 0.05} {
-		if got := ReplayRate(task.Standing{Clean: clean}); got != want {
+		if got := replayRate(task.Standing{Clean: clean}); got != want {
 			t.Errorf("after %d passes: %v, want %v", clean, got, want)
 		}
 	}

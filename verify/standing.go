@@ -9,8 +9,8 @@ const (
 	forcedRate = 1.0 / 20
 )
 
-// ReplayRate is the chance that a miner's answer is replayed when no other miner ran the task.
-func ReplayRate(s task.Standing) float64 {
+// replayRate is the chance that a miner's answer is replayed when no other miner ran the task.
+func replayRate(s task.Standing) float64 {
 	return max(forcedRate, probation/float64(max(s.Clean, probation)))
 }
 

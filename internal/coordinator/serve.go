@@ -221,6 +221,9 @@ func (c *Coordinator) serveStream(_ context.Context, from string, piece protocol
 	if r.streamer == "" && r.stream && r.machine != nil && r.machine.Lead() == from {
 		r.streamer = from
 	}
+	if r.streamer == from && piece.Offset >= 0 && piece.Offset <= len(r.text) && string(r.text[piece.Offset:]) == piece.Text {
+		return protocol.None{}, nil // it was sent again
+	}
 	if r.streamer != from || piece.Offset != len(r.text) || len(r.text)+len(piece.Text) > limits.OutputBytes {
 		return protocol.None{}, gossip.Refuse(errors.New("the piece does not continue the stream"))
 	}

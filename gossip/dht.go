@@ -1,0 +1,59 @@
+package gossip
+
+import (
+	"context"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	dht "github.com/libp2p/go-libp2p-kad-dht"
+	"github.com/libp2p/go-libp2p/core/protocol"
+	ma "github.com/multiformats/go-multiaddr"
+)
+
+const (
+	// bucketSize is Kademlia's k. The usual 20 guards stored records, and this DHT stores none. It must exceed 10:
+	// while its table is no larger, the DHT probes every peer again at each change, and in a full bucket each probe is one.
+	bucketSize = 11
+	// refreshTime is how often the routing table is refreshed.
+	refreshTime = 10 * time.Minute
+)
+
+func (n *Node) newDHT() (err error) {
+	n.dht, err = dht.New(n.gated(),
+		dht.ProtocolPrefix(protocol.ID("/minerd/"+n.config.Network)), dht.Mode(dht.ModeAutoServer),
+		dht.BootstrapPeers(), dht.DisableProviders(), dht.DisableValues(),
+		dht.BucketSize(bucketSize), dht.Concurrency(3), dht.DisableAutoRefresh())
+	if err == nil {
+		n.closers = append(n.closers, n.dht)
+	}
+	return err
+}
+
+// explore has the node look itself up, which is what lets others find it: when it joins or moves, and then ever more seldom.
+// The DHT's own timer would walk every bucket twice at the start, just when a whole network may be coming back at once.
+func (n *Node) explore() {
+	var known []ma.Multiaddr
+	var lookup time.Time
+	pause, refresh := time.Second, time.Now().Add(refreshTime/2+rand.N(refreshTime/2))
+	for wait := firstRedial; n.sleep(wait); {
+		alone := n.dht.RoutingTable().Size() == 0 || len(n.host.Network().Conns()) == 0
+		if addresses := n.host.Addrs(); alone || !slices.EqualFunc(addresses, known, ma.Multiaddr.Equal) {
+			known, lookup, pause = addresses, time.Time{}, time.Second
+		}
+		switch wait = time.Second; {
+		case alone: // a lookup would only empty the table
+			wait = firstRedial
+		case time.Now().After(lookup):
+			ctx, cancel := context.WithTimeout(n.ctx, dialTimeout)
+			nearest, _ := n.dht.GetClosestPeers(ctx, string(n.host.ID()))
+			if cancel(); len(nearest) == bucketSize { // the network is not just beginning
+				pause = max(pause, time.Minute)
+			}
+			lookup, pause = time.Now().Add(pause), min(2*pause, refreshTime)
+		case time.Now().After(refresh):
+			n.dht.RefreshRoutingTable()
+			refresh = time.Now().Add(refreshTime)
+		}
+	}
+}
