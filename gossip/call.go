@@ -84,7 +84,7 @@ func (m Method[Request, Response]) Serve(n *Node, fn func(ctx context.Context, f
 			return
 		}
 		defer n.wg.Done()
-		if err := n.answer(s, n.judged(p, h, m.Busy), m.limit(), func() bool { return n.pace(p, m.Name, m.Busy) }); err != nil {
+		if err := n.answer(s, n.judged(p, h, m.Busy), m.limit(), m.Busy, func() bool { return n.pace(p, m.Name, m.Busy) }); err != nil {
 			n.log.Debug("a call broke off", "method", m.Name, "peer", p, "error", err)
 			n.blame(p, err)
 			_ = s.Reset()

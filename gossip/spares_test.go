@@ -7,7 +7,9 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/network"
 
+	"github.com/minerd/minerd/internal/base/codec"
 	"github.com/minerd/minerd/internal/base/limits"
+	"github.com/minerd/minerd/internal/base/must"
 )
 
 var busyEcho = Method[string, string]{Name: "busy", Busy: true, Large: true}
@@ -71,5 +73,17 @@ func TestACallSurvivesABrokenSpare(t *testing.T) {
 			_ = s.Close()
 		}
 		callBusy(t, caller, server, strings.Repeat("x", limits.StreamBytes/2))
+	}
+}
+
+func TestARefusalEndsItsStream(t *testing.T) {
+	t.Parallel()
+	server, caller := busyPair(t, overTCP)
+	s := must.Get(caller.host.NewStream(t.Context(), server.host.ID(), busyEcho.protocol()))
+	must.Do(writeFrame(s, []byte{0xff}))
+	must.Get(readFrame(s, limits.StreamBytes))
+	_ = writeFrame(s, codec.MustMarshal("good")) // the other side may have closed already
+	if response, err := readFrame(s, limits.StreamBytes); err == nil {
+		t.Errorf("a call after a refusal got %q", response)
 	}
 }

@@ -21,8 +21,9 @@ func transferTime(size int) time.Duration {
 	return 10*time.Second + time.Duration(size>>15)*time.Second
 }
 
-// answer serves a stream's calls, one after the other. turn waits for each one's, and reports whether it got one.
-func (n *Node) answer(s network.Stream, h handler, limit int, turn func() bool) error {
+// answer serves a stream's call and, with reuse, further ones until one is refused.
+// turn waits for each call's, and reports whether it got one.
+func (n *Node) answer(s network.Stream, h handler, limit int, reuse bool, turn func() bool) error {
 	from := s.Conn().RemotePeer().String()
 	if !turn() {
 		_ = s.Reset()
@@ -44,11 +45,13 @@ func (n *Node) answer(s network.Stream, h handler, limit int, turn func() bool) 
 			defer cancel()
 			size, ended = readSize(s)
 		}()
-		held := len(request)
-		if err = writeFrame(s, codec.MustMarshal(h(ctx, from, request))); err != nil {
+		r := h(ctx, from, request)
+		if err = writeFrame(s, codec.MustMarshal(r)); err != nil {
 			break
+		} else if !reuse || r.Refused {
+			return s.Close()
 		}
-		s.Scope().ReleaseMemory(held)
+		s.Scope().ReleaseMemory(len(request))
 		_ = s.SetReadDeadline(time.Now().Add(transferTime(0)))
 		if <-read; ended != nil { // between calls, that is no fault
 			_ = s.Close()
@@ -85,12 +88,11 @@ func (n *Node) exchange(ctx context.Context, to string, id protocol.ID, request 
 	if err != nil {
 		return r, err
 	}
-	if reuse && ctx.Err() == nil && !relayed(s.Conn()) { // a direct connection may come
+	if err = codec.Unmarshal(data, &r); reuse && err == nil && !r.Refused && ctx.Err() == nil && !relayed(s.Conn()) { // a direct connection may come
 		n.spares.put(line{p, id}, s)
 	} else {
 		_ = s.Close()
 	}
-	err = codec.Unmarshal(data, &r)
 	return r, err
 }
 
