@@ -147,13 +147,18 @@ func (n *Node) Protect(id string, on bool) {
 	}
 }
 
-// Hints returns addresses of connected members, for [Config.Hints] at the next start.
+// Hints returns addresses of the members that have been connected longest, for [Config.Hints] at the next start.
+// Those are the likeliest to be there then, and they seldom change.
 func (n *Node) Hints() []string {
+	conns := n.host.Network().Conns()
+	slices.SortFunc(conns, func(a, b network.Conn) int { return a.Stat().Opened.Compare(b.Stat().Opened) })
 	var hints []string
-	peers := slices.DeleteFunc(n.host.Network().Peers(), func(p peer.ID) bool { return !n.member(p) })
-	for _, p := range peers[:min(len(peers), hintedPeers)] {
-		addresses := format(p, n.host.Peerstore().Addrs(p))
-		hints = append(hints, addresses[:min(len(addresses), 8)]...)
+	var peers []peer.ID
+	for _, conn := range conns {
+		if p := conn.RemotePeer(); len(peers) < hintedPeers && !slices.Contains(peers, p) && n.member(p) {
+			addresses := format(p, n.host.Peerstore().Addrs(p))
+			peers, hints = append(peers, p), append(hints, addresses[:min(len(addresses), 8)]...)
+		}
 	}
 	return hints
 }

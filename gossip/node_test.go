@@ -163,3 +163,28 @@ func TestPortInUseIsAnError(t *testing.T) {
 		}
 	}
 }
+
+// Hints are stored whenever they change, so a node with many peers must not pick among them anew.
+func TestHintsStayTheSameAsMorePeersJoin(t *testing.T) {
+	t.Parallel()
+	hub := start(t, Config{PeersPerAddress: 4 * hintedPeers})
+	join := func(count int) {
+		for range count {
+			meet(t, hub, start(t, Config{Reachability: "private"}, hub))
+		}
+	}
+	hinted := func() (ids []string) {
+		for _, info := range must.Get(parsePeers(hub.Hints())) {
+			ids = append(ids, info.ID.String())
+		}
+		return slices.Sorted(slices.Values(ids))
+	}
+	join(hintedPeers)
+	first := slices.Sorted(slices.Values(hub.Peers()))
+	join(4)
+	for range 10 {
+		if got := hinted(); !slices.Equal(got, first) {
+			t.Fatalf("hints name %q, want the first peers, %q", got, first)
+		}
+	}
+}
