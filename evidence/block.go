@@ -8,7 +8,6 @@ package evidence
 import (
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 
 	"github.com/fxamacker/cbor/v2"
@@ -81,18 +80,20 @@ func appendLinks(found []cid.Cid, value any) (_ []cid.Cid, err error) {
 			found, err = appendLinks(found, v[i])
 		}
 	case map[any]any:
-		fields := make(map[string]any, len(v))
+		var nested []string
 		for key, field := range v {
 			name, ok := key.(string)
 			if !ok {
 				return nil, errors.New("a DAG-CBOR map has a key that is not text")
 			}
-			fields[name] = field
-		}
-		for _, name := range slices.Sorted(maps.Keys(fields)) {
-			if found, err = appendLinks(found, fields[name]); err != nil {
-				break
+			switch field.(type) {
+			case cbor.Tag, []any, map[any]any:
+				nested = append(nested, name)
 			}
+		}
+		slices.Sort(nested)
+		for i := 0; i < len(nested) && err == nil; i++ {
+			found, err = appendLinks(found, v[nested[i]])
 		}
 	}
 	return found, err

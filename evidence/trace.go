@@ -48,12 +48,12 @@ func TokenOf(text string) TokenID {
 }
 
 func newTrace(tokens []inference.Token) (Trace, error) {
-	trace := make(Trace, len(tokens))
+	trace, room := make(Trace, len(tokens)), make([]Candidate, len(tokens)*TraceDepth)
 	for i, token := range tokens {
 		if math.IsNaN(token.Logprob) || slices.ContainsFunc(token.Top, func(a inference.Alternative) bool { return math.IsNaN(a.Logprob) }) {
 			return nil, fmt.Errorf("%w: a log-probability at byte %d is NaN", inference.ErrUnusable, token.Offset)
 		}
-		p := Position{Offset: token.Offset, Length: token.Length, Cost: task.CostOf(token.Logprob), Top: make([]Candidate, 0, TraceDepth)}
+		p := Position{Offset: token.Offset, Length: token.Length, Cost: task.CostOf(token.Logprob), Top: room[i*TraceDepth:][:0:TraceDepth]}
 		for _, a := range token.Top {
 			p.Top = AppendCandidate(p.Top, a.Text, task.CostOf(a.Logprob), TraceDepth)
 		}
@@ -94,7 +94,8 @@ func (t Trace) encode() []byte {
 var errTrace = errors.New("the trace is malformed")
 
 func decodeTrace(data []byte) (Trace, error) {
-	var trace Trace
+	trace := slices.Grow(Trace(nil), min(len(data)/35, limits.OutputTokens))
+	room := make([]Candidate, len(data)/6) // for all positions' candidates
 	for end := 0; len(data) > 0; {
 		var numbers [2]int
 		for i := range numbers {
@@ -107,8 +108,8 @@ func decodeTrace(data []byte) (Trace, error) {
 		if len(data) < 3 || len(data) < 3+6*int(data[2]) || len(trace) == limits.OutputTokens || end > limits.OutputBytes {
 			return nil, errTrace
 		}
-		p := Position{Offset: end + numbers[0], Length: numbers[1], Cost: task.Cost(binary.BigEndian.Uint16(data)), Top: make([]Candidate, data[2])}
-		data = data[3:]
+		p := Position{Offset: end + numbers[0], Length: numbers[1], Cost: task.Cost(binary.BigEndian.Uint16(data)), Top: room[:data[2]:data[2]]}
+		data, room = data[3:], room[len(p.Top):]
 		for i := range p.Top {
 			p.Top[i] = Candidate{TokenID(binary.BigEndian.Uint32(data)), task.Cost(binary.BigEndian.Uint16(data[4:]))}
 			data = data[6:]
