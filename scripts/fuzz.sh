@@ -7,7 +7,8 @@ export time=${1:-5m}
 
 one() {
   local log
-  if log=$(go test "./${1%/*}" -run '^$' -fuzz "^$2\$" -fuzztime "$time" -fuzzminimizetime 5s -parallel 1 2>&1); then
+  # Go also shrinks each input that only adds coverage. Given seconds for that, a slow target does little else.
+  if log=$(go test "./${1%/*}" -run '^$' -fuzz "^$2\$" -fuzztime "$time" -fuzzminimizetime 10x -parallel 1 2>&1); then
     echo "ok   ${1%/*} $2 $(grep -o 'execs: [0-9]*' <<<"$log" | tail -n 1)"
   else
     printf 'FAIL %s %s\n%s\n' "${1%/*}" "$2" "$(tail -n 30 <<<"$log")"
