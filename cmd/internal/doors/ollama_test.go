@@ -42,9 +42,11 @@ func TestRubricsAreScoredThroughOllama(t *testing.T) {
 	}
 
 	n.attestation(n.submit(job("Once", strings.Repeat("Too long to judge. ", 100), `,"k":1,"pouw":{}`))).has(payload+"pouw", "map[sampled:0]")
-	const format = `"response_format":{"type":"json_schema","json_schema":{"name":"n","schema":{"type":"array","items":{"const":3},"minItems":2,"maxItems":2}}}`
+	// One task in 20 is replayed, so the schema is one whose answer stands up to that. One that forces a comma does not:
+	// this model has two tokens for it, and the text does not say which it took.
+	const format = `"response_format":{"type":"json_schema","json_schema":{"name":"n","schema":{"type":"array","items":{"const":3},"minItems":1,"maxItems":1}}}`
 	said := n.expect(200, chatRoute, `{"messages":[{"role":"user","content":"Lily saw a"}],`+format+`}`).at("choices.0.message.content")
-	if strings.Join(strings.Fields(said), "") != "[3,3]" {
+	if strings.Join(strings.Fields(said), "") != "[3]" {
 		t.Errorf("the answer is %q", said)
 	}
 }
