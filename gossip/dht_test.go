@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/peer"
+	ma "github.com/multiformats/go-multiaddr"
 
 	"github.com/minerd/minerd/internal/base/must"
 )
@@ -52,4 +53,27 @@ func TestANodeThatLosesAllPeersDialsTheLastOnes(t *testing.T) {
 	a.sleep(lastRedial + time.Second) // a round, in which each notes its peers
 	must.Do(a.host.Network().ClosePeer(b.host.ID()))
 	meet(t, a, b)
+}
+
+// With a full bucket, its next lookup would otherwise be a minute or more away.
+func TestANodeThatMovesCallsOnItsNeighboursAgain(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it starts many nodes")
+	}
+	t.Parallel()
+	first := start(t, Config{})
+	for range bucketSize {
+		meet(t, first, start(t, Config{}, first))
+	}
+	mover := start(t, Config{Reachability: "private"}, first)
+	among := func() bool { return len(mover.Peers()) >= bucketSize }
+	eventually(t, "it meets its neighbours", among)
+	mover.sleep(3 * time.Second) // for the lookup to end
+	for _, p := range mover.host.Network().Peers() {
+		if p != first.host.ID() {
+			must.Do(mover.host.Network().ClosePeer(p))
+		}
+	}
+	must.Do(mover.host.Network().Listen(ma.StringCast(overQUIC)))
+	eventually(t, "it meets them again", among)
 }

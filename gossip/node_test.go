@@ -146,6 +146,12 @@ func TestPrivateNodeIsReachedThroughARelay(t *testing.T) {
 	if got, err := large.Call(t.Context(), caller, hidden.ID(), make([]byte, 1<<20)); err != nil || got != 1<<20 {
 		t.Errorf("got %d, %v", got, err)
 	}
+	// A spare stream would keep later calls on the relay once there is a direct connection.
+	busyEcho.Serve(hidden, func(_ context.Context, _, request string) (string, error) { return request, nil })
+	callBusy(t, caller, hidden, "relayed")
+	if caller.spares.take(line{hidden.host.ID(), busyEcho.protocol()}) != nil {
+		t.Error("a relayed stream was kept")
+	}
 	for _, conn := range caller.host.Network().ConnsToPeer(hidden.host.ID()) {
 		if !strings.Contains(conn.RemoteMultiaddr().String(), "p2p-circuit") {
 			t.Errorf("a direct connection to %s", conn.RemoteMultiaddr())
