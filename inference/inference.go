@@ -1,7 +1,9 @@
-// Package inference defines what minerd needs from a language model engine:
-// text with log-probabilities, and embeddings.
+// Package inference defines what minerd needs from a language model engine: text with
+// log-probabilities, token IDs and their scores, and embeddings.
 //
-// The ollama and builtin packages implement it.
+// Every engine implements [Engine]. All else is optional, and has a small interface of its own, so
+// callers ask what an engine can do and never which kind it is. The packages ollama, llamaserver, vllm
+// and builtin are the engines, and package engines recognises a server from its URL.
 package inference
 
 import (
@@ -40,11 +42,14 @@ type Holder interface {
 type Model struct {
 	// Name is the engine's local label. It says nothing about the weights.
 	Name string
-	// Digest is "sha256:" and the hex SHA-256 of the GGUF file.
+	// Digest is "sha256:" and the hex SHA-256 of the weights file. For weights in several files it is
+	// the SHA-256 of the files' own digests, sorted, each followed by a line break.
 	Digest string
+	// Family names the kind of engine that runs the weights, such as "ollama". It may be empty.
+	Family string
 	// Context is the longest sequence that the model was trained on, in tokens.
 	Context int
-	// Template is the chat template in Ollama's Go syntax, without a leading BOS token.
+	// Template is the chat template, in Ollama's Go syntax or in Jinja, without a leading BOS token.
 	// It is empty for a model that only continues text.
 	Template string
 	// Renderer names one of Ollama's built-in chat formats, which then takes the place of Template.
@@ -106,6 +111,9 @@ type Result struct {
 	// Tokens are in ascending order and never overlap. They need not cover Text: a token that is
 	// part of a character, or that a stop string cut, has no entry, nor has the end of sequence.
 	Tokens []Token
+	// IDs are the sampled tokens without the end of sequence. Their bytes begin with Text, and go on if
+	// a stop string or the token limit cut them. IDs is nil if the engine cannot name every token.
+	IDs    []TokenID
 	Finish Finish
 	// PromptTokens counts the whole prompt with its BOS token, cached or not.
 	PromptTokens int
