@@ -6,7 +6,7 @@ import (
 
 	"github.com/minerd/minerd/inference/ollama"
 	"github.com/minerd/minerd/internal/admin"
-	"github.com/minerd/minerd/internal/base/ollamad"
+	"github.com/minerd/minerd/internal/base/localengine"
 	"github.com/minerd/minerd/internal/base/testenv"
 	"github.com/minerd/minerd/internal/reference"
 	"github.com/minerd/minerd/internal/sim"
@@ -15,7 +15,7 @@ import (
 )
 
 func TestAnotherBuildPassesAndAnotherQuantisationFails(t *testing.T) {
-	engine := func(server *ollamad.Server, file string) *ollama.Engine {
+	engine := func(server *localengine.Ollama, file string) *ollama.Engine {
 		weights := simtest.Must(os.ReadFile(testenv.Shared(t, "models", file)))(t)
 		simtest.Must(0, server.Import(t.Context(), "stories", weights, ""))(t)
 		return simtest.Must(ollama.New(ollama.Options{URL: server.URL}))(t)

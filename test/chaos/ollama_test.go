@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/minerd/minerd/inference/builtin"
-	"github.com/minerd/minerd/internal/base/ollamad"
+	"github.com/minerd/minerd/internal/base/localengine"
 	"github.com/minerd/minerd/internal/sim/simtest"
 )
 
@@ -24,7 +24,7 @@ type ollama struct {
 
 func newOllama(h *host) *ollama {
 	t, dir := h.t, h.t.TempDir()
-	importer := simtest.Must(ollamad.Start(t.Context(), os.Getenv("MINERD_TEST_OLLAMA"), dir))(t)
+	importer := simtest.Must(localengine.StartOllama(t.Context(), os.Getenv("MINERD_TEST_OLLAMA"), dir))(t)
 	defer importer.Stop()
 	check(t, importer.Import(t.Context(), "tiny", builtin.ModelFile(), ""))
 	o := &ollama{host: h, home: filepath.Join(dir, "home")}

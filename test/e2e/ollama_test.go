@@ -8,7 +8,7 @@ import (
 
 	"github.com/minerd/minerd/inference/builtin"
 	"github.com/minerd/minerd/internal/api"
-	"github.com/minerd/minerd/internal/base/ollamad"
+	"github.com/minerd/minerd/internal/base/localengine"
 	"github.com/minerd/minerd/internal/base/testenv"
 	"github.com/minerd/minerd/internal/calibrate"
 	"github.com/minerd/minerd/internal/client"
@@ -17,7 +17,7 @@ import (
 	"github.com/minerd/minerd/verify"
 )
 
-func load(t *testing.T, server *ollamad.Server, name string, file []byte, template string) {
+func load(t *testing.T, server *localengine.Ollama, name string, file []byte, template string) {
 	if err := server.Import(t.Context(), name, file, template); err != nil {
 		t.Fatal(err)
 	}

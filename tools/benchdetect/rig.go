@@ -15,7 +15,7 @@ import (
 	"github.com/minerd/minerd/inference/ollama"
 	"github.com/minerd/minerd/internal/admin"
 	"github.com/minerd/minerd/internal/base/gguf"
-	"github.com/minerd/minerd/internal/base/ollamad"
+	"github.com/minerd/minerd/internal/base/localengine"
 	"github.com/minerd/minerd/internal/calibrate"
 	"github.com/minerd/minerd/internal/sim"
 	"github.com/minerd/minerd/task"
@@ -45,7 +45,7 @@ type rig struct {
 
 	dir      string
 	source   []byte
-	servers  []*ollamad.Server
+	servers  []*localengine.Ollama
 	engines  []inference.Engine // the two Ollamas, then the built-in engine
 	models   map[string]task.Model
 	profiles map[string]*task.Profile
@@ -76,7 +76,7 @@ func (r *rig) start(ctx context.Context, binaries []string, weights string) (err
 		return err
 	}
 	for i, binary := range binaries {
-		server, err := ollamad.Start(ctx, binary, filepath.Join(r.dir, strconv.Itoa(i)))
+		server, err := localengine.StartOllama(ctx, binary, filepath.Join(r.dir, strconv.Itoa(i)))
 		if err != nil {
 			return err
 		}

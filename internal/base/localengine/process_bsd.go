@@ -1,6 +1,6 @@
 //go:build unix && !linux
 
-package ollamad
+package localengine
 
 import "syscall"
 

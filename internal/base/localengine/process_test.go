@@ -1,6 +1,6 @@
 //go:build unix
 
-package ollamad_test
+package localengine_test
 
 import (
 	"context"
@@ -12,7 +12,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/minerd/minerd/internal/base/ollamad"
+	"github.com/minerd/minerd/internal/base/localengine"
 )
 
 // script writes a stand-in for the Ollama binary.
@@ -29,7 +29,7 @@ func TestServerGetsPrivateSettingsAndItsLogExplainsAnEarlyEnd(t *testing.T) {
 	t.Setenv("OLLAMA_MODELS", "/the/users/models")
 	dir := t.TempDir()
 	binary := script(t, `echo "$1 models=$OLLAMA_MODELS no_cloud=$OLLAMA_NO_CLOUD $HOME $OLLAMA_HOST"; exit 3`)
-	_, err := ollamad.Start(t.Context(), binary, dir)
+	_, err := localengine.StartOllama(t.Context(), binary, dir)
 	for _, want := range []string{"exit status 3", "serve models= no_cloud=1 " + dir + "/home 127.0.0.1:"} {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
@@ -47,7 +47,7 @@ func TestCancelledStartEndsTheServersChildren(t *testing.T) {
 	defer cancel()
 	ended := make(chan error)
 	go func() {
-		_, err := ollamad.Start(ctx, binary, dir)
+		_, err := localengine.StartOllama(ctx, binary, dir)
 		ended <- err
 	}()
 	// Opening waits for the child to start, and reading waits for it to end.

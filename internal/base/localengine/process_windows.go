@@ -1,4 +1,4 @@
-package ollamad
+package localengine
 
 import (
 	"os"

@@ -1,6 +1,6 @@
 //go:build unix
 
-package ollamad
+package localengine
 
 import (
 	"os"

@@ -1,4 +1,4 @@
-package ollamad_test
+package localengine_test
 
 import (
 	"crypto/sha256"
@@ -12,7 +12,7 @@ import (
 
 	"github.com/ollama/ollama/api"
 
-	"github.com/minerd/minerd/internal/base/ollamad"
+	"github.com/minerd/minerd/internal/base/localengine"
 	"github.com/minerd/minerd/internal/base/testenv"
 )
 
@@ -48,7 +48,7 @@ func TestImportKeepsTheDigestAndStopEndsTheServer(t *testing.T) {
 }
 
 func TestStartNamesTheFixForAMissingBinary(t *testing.T) {
-	_, err := ollamad.Start(t.Context(), filepath.Join(t.TempDir(), "absent"), t.TempDir())
+	_, err := localengine.StartOllama(t.Context(), filepath.Join(t.TempDir(), "absent"), t.TempDir())
 	if err == nil || !strings.Contains(err.Error(), "scripts/ollama.sh") {
 		t.Errorf("got %v", err)
 	}
