@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/minerd/minerd/internal/base/schema"
 	"github.com/minerd/minerd/internal/chat"
 	"github.com/minerd/minerd/internal/prover/rules"
 )
@@ -58,7 +59,7 @@ func (m members) content() (content string, present bool) {
 }
 
 // responseFormat returns the JSON Schema that the answer must follow, or "" for free text.
-func (m members) responseFormat() (schema string) {
+func (m members) responseFormat() (source string) {
 	raw := m.raw("response_format")
 	if raw == nil {
 		return ""
@@ -67,14 +68,14 @@ func (m members) responseFormat() (schema string) {
 	switch format.take("type", "a string", &kind); kind {
 	case "text":
 	case "json_object":
-		schema = `{"type":"object"}`
+		source = `{"type":"object"}`
 	case "json_schema":
-		schema = format.object("json_schema", format.raw("json_schema")).schema()
+		source = format.object("json_schema", format.raw("json_schema")).schema()
 	default:
 		format.refuse("type", "unsupported_value", "is supported only as text, json_object or json_schema")
 	}
 	format.finish(nil)
-	return schema
+	return source
 }
 
 func (m members) schema() string {
@@ -83,8 +84,9 @@ func (m members) schema() string {
 	m.take("strict", "true or false", new(bool)) // an answer is always held to its schema
 	raw := m.raw("schema")
 	var compact bytes.Buffer
-	if m.object("schema", raw); json.Compact(&compact, raw) == nil {
-		if _, err := (rules.Rules{Schema: compact.Bytes()}).Compile(); err != nil {
+	m.object("schema", raw)
+	if json.Compact(&compact, raw) == nil {
+		if err := checkSchema(compact.String()); err != nil {
 			m.refuse("schema", "invalid_value", "cannot be used: %v", err)
 		}
 	}
@@ -92,9 +94,20 @@ func (m members) schema() string {
 	return compact.String()
 }
 
-// follows reports whether an output keeps to a schema. The verdict does not say: it vouches for the model, and not for the grammar.
-func follows(output, schema string) bool {
-	checker, err := rules.Rules{Schema: json.RawMessage(schema)}.Compile()
+// checkSchema returns why a schema cannot be given to engines, or cannot be checked on the answer.
+// The coordinator would refuse the former too, but could not name the parameter.
+func checkSchema(source string) error {
+	if _, err := schema.Reduce(source); err != nil {
+		return err
+	}
+	_, err := rules.CompileResponseFormat(source)
+	return err
+}
+
+// follows reports whether an output keeps to the client's own schema. The verdict does not say: it vouches for the
+// model, and the engines enforce only the schema's reduced form.
+func follows(output, source string) bool {
+	checker, err := rules.CompileResponseFormat(source)
 	if err != nil {
 		return false
 	}

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/minerd/minerd/internal/base/limits"
+	"github.com/minerd/minerd/internal/base/schema"
 	"github.com/minerd/minerd/internal/books"
 	"github.com/minerd/minerd/internal/chat"
 	"github.com/minerd/minerd/internal/ledger"
@@ -36,7 +37,8 @@ type Order struct {
 	Messages []chat.Message
 	Prompt   string
 	Stop     []string
-	Schema   string
+	// Schema is the client's own. Miners get its reduced form, so the caller must check the answer against it.
+	Schema string
 	// Sampling.MaxTokens may be 0 for the default.
 	Sampling task.Sampling
 	// K is the number of replicas. With 0 it is the default, or as many miners as there are,
@@ -70,6 +72,10 @@ func (c *Coordinator) Prepare(ctx context.Context, o Order) (store.Request, erro
 	r.Sampling.MaxTokens = cmp.Or(o.Sampling.MaxTokens, min(DefaultMaxTokens, model.Context))
 	if err := cmp.Or(err, r.Input.Validate(), r.Sampling.Validate()); err != nil {
 		return r, fmt.Errorf("%w: %w", ErrInvalid, err)
+	}
+	// Older miners hand a schema to their engines as it comes, so the client's own never leaves the coordinator.
+	if r.Input.Schema, err = schema.Reduce(o.Schema); err != nil {
+		return r, fmt.Errorf("%w: the answer's schema cannot be used: %w", ErrInvalid, err)
 	}
 	if err := c.setTerms(&r, o); err != nil {
 		return r, fmt.Errorf("%w: %w", ErrInvalid, err)

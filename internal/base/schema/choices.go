@@ -83,7 +83,7 @@ func (n *node) choices() int {
 	case kindAny:
 		return 12
 	case kindInteger:
-		return 4 + n.digits()
+		return 4 + 2*(digits(n.limits.low)+digits(n.limits.high))
 	case kindString:
 		return max(4, n.pattern.choices)
 	case kindObject:
@@ -175,7 +175,6 @@ func (c *choiceCounter) enterObjects(open []*node) {
 }
 
 // enterProperties follows objects for as long as they agree on their required names and constants.
-// An engine that keeps optional properties in their declared place does not track stacks as llama.cpp does.
 func (c *choiceCounter) enterProperties(objects []unwritten, anyName []*node) {
 	objects = slices.DeleteFunc(objects, func(o unwritten) bool { return len(o.order) == 0 })
 	inStep := !slices.ContainsFunc(objects, func(o unwritten) bool { return !o.required[o.order[0]] })

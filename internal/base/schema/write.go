@@ -120,7 +120,9 @@ func (w *writer) body(n *node, at place) string {
 		w.grammarBytes += literalBytes(literals) + len(n.literals)*len(`"" | `)
 		return `{"enum":[` + literals + "]}"
 	case kindInteger:
-		w.grammarBytes += 60 * n.digits()
+		low := digits(n.limits.low)
+		high := digits(n.limits.high)
+		w.grammarBytes += 16*(low*low+high*high) + 80*(low+high)
 		return `{"type":"integer"` + bound("minimum", n.limits.low) + bound("maximum", n.limits.high) + "}"
 	case kindString:
 		return w.string(n, at)
@@ -203,15 +205,12 @@ func bound(keyword string, limit float64) string {
 	return fmt.Sprintf(`,"%s":%d`, keyword, int64(limit))
 }
 
-// digits is the length of an integer's bounds, with which its grammar grows.
-func (n *node) digits() int {
-	total := 0
-	for _, limit := range []float64{n.limits.low, n.limits.high} {
-		if !math.IsInf(limit, 0) {
-			total += len(fmt.Sprint(int64(limit)))
-		}
+// digits is the length of an integer's bound. The grammar has a branch or two for each length up to it.
+func digits(limit float64) int {
+	if math.IsInf(limit, 0) {
+		return 0
 	}
-	return total
+	return len(fmt.Sprint(int64(limit)))
 }
 
 // literalBytes bounds the length of JSON text as a grammar's literal. It is escaped again, and 1e14 is spelled out.

@@ -21,6 +21,8 @@ type budget struct {
 	steps    int
 	// program is the size of the patterns compiled so far.
 	program int
+	// mayBacktrack allows a schema the patterns that RE2 cannot match.
+	mayBacktrack bool
 }
 
 type overdraft struct{}
@@ -56,6 +58,9 @@ func (b *budget) compile(source string) (pattern, error) {
 	}
 	b.spend(0)
 	parsed, err := syntax.Parse(source, syntax.Perl)
+	if err != nil && b.mayBacktrack {
+		return pattern{}, errors.Join(err, errors.New("patterns are in RE2 syntax, with lookaround added"))
+	}
 	if err != nil {
 		return pattern{}, errors.Join(err, errors.New("patterns are in RE2 syntax, which has no lookaround and no backreferences"))
 	}

@@ -48,10 +48,20 @@ type Checker struct {
 
 // Compile checks the rules themselves. An error begins with the name of the one at fault.
 func (r Rules) Compile() (*Checker, error) {
+	return r.compile(budget{})
+}
+
+// CompileResponseFormat is like Compile for rules that are one schema. Its patterns may also look ahead and behind,
+// as those do that Zod and Pydantic write.
+func CompileResponseFormat(schema string) (*Checker, error) {
+	return Rules{Schema: json.RawMessage(schema)}.compile(budget{mayBacktrack: true})
+}
+
+func (r Rules) compile(b budget) (*Checker, error) {
 	if err := r.validate(); err != nil {
 		return nil, err
 	}
-	c := &Checker{rules: r}
+	c := &Checker{rules: r, budget: b}
 	return c, c.budget.guard(func() (err error) {
 		if c.regex, err = c.budget.compile(r.Regex); err != nil {
 			return fmt.Errorf("regex: %w", err)

@@ -46,7 +46,7 @@ func (b *budget) compileSchema(source []byte) (*jsonschema.Schema, error) {
 	c.AssertFormat()
 	c.AssertVocabs()
 	c.RegisterVocabulary(&jsonschema.Vocabulary{URL: "minerd:///meter", Compile: b.meter})
-	c.UseRegexpEngine(func(source string) (jsonschema.Regexp, error) { return b.compile(source) })
+	c.UseRegexpEngine(b.compileSchemaPattern)
 	if err := c.AddResource(schemaURL, document); err != nil {
 		return nil, err
 	}
