@@ -8,7 +8,7 @@ endif
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 BUILDFLAGS ?= -trimpath
 
-.PHONY: build dist check-dist demo test test-race lint chaos fuzz bench bench-detect economics contracts clean
+.PHONY: build dist check-dist demo test test-race lint chaos fuzz bench bench-detect bench-embed economics contracts clean
 
 build:
 	go build -ldflags '$(LDFLAGS)' -o bin/minerd ./cmd/minerd
@@ -44,6 +44,10 @@ bench: build
 
 bench-detect:
 	go run ./tools/benchdetect -ollama "$$(scripts/ollama.sh native),$$(scripts/ollama.sh generic)" $(ARGS)
+
+bench-embed:
+	go run ./tools/benchembed -ollama "$$(scripts/ollama.sh native),$$(scripts/ollama.sh current)" \
+		-model "$$(scripts/models.sh)/all-minilm.gguf"
 
 economics:
 	go run ./tools/economics $(ARGS)

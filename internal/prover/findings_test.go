@@ -51,6 +51,7 @@ func policyOf(t *testing.T, source string) ValidationPolicy {
 	if err := errors.Join(json.Unmarshal([]byte(source), &p.Policy), p.complete()); err != nil {
 		t.Fatal(err)
 	}
+	p.Policy.PoI.useEmbedder("compass")
 	return p.Policy
 }
 

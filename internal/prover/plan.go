@@ -14,11 +14,10 @@ import (
 	"github.com/minerd/minerd/task"
 )
 
-// The defaults of a policy. Neither threshold is calibrated.
+// The defaults of a policy, but for those in distance.go. The score is not calibrated.
 const (
-	defaultDispersion = 0.25
-	defaultScore      = 0.75
-	defaultTTL        = 600 // seconds
+	defaultScore = 0.75
+	defaultTTL   = 600 // seconds
 )
 
 // formatVersion is that of a stored plan, a stored outcome and a job's evidence.
@@ -124,8 +123,6 @@ func (p *plan) complete() error {
 		return invalid("policy: %v", err)
 	}
 	policy.PoI.Distance = "cosine"
-	policy.PoI.DispersionThreshold = cmp.Or(policy.PoI.DispersionThreshold, new(defaultDispersion))
-	policy.PoI.CandidateThreshold = cmp.Or(policy.PoI.CandidateThreshold, policy.PoI.DispersionThreshold)
 	return cmp.Or(policy.Finalize.complete(), policy.completePoUW())
 }
 
@@ -176,7 +173,9 @@ func (p *plan) choose(c catalog, key store.Key, defaultK int) error {
 	replicas := func(wish int, m store.Model) int {
 		return max(key.MinK, 1, min(wish, c.miners[m.Digest], cmp.Or(key.MaxK, limits.Replicas)))
 	}
-	p.Model, policy.Model, policy.PoI.EmbeddingModel = model.Digest, model.Name, c.embedder
+	p.Model = model.Digest
+	policy.Model = model.Name
+	policy.PoI.useEmbedder(c.embedder)
 	policy.K = cmp.Or(policy.K, replicas(defaultK, model))
 	policy.PoI.MaxTokens = cmp.Or(policy.PoI.MaxTokens, min(cmp.Or(policy.Rules.MaxTokens, coordinator.DefaultMaxTokens), model.Context, limits.OutputTokens))
 	// Under auto, a default judge whose miners are away is no reason to refuse the job.

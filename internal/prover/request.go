@@ -59,7 +59,7 @@ type ValidationPolicy struct {
 type PoIPolicy struct {
 	EmbeddingModel      string   `json:"embedding_model,omitempty" doc:"If given, it must be the coordinator's."`
 	Distance            string   `json:"distance,omitempty" enum:"cosine"`
-	DispersionThreshold *float64 `json:"dispersion_threshold,omitempty" minimum:"0" maximum:"2" doc:"By default 0.25."`
+	DispersionThreshold *float64 `json:"dispersion_threshold,omitempty" minimum:"0" maximum:"2" doc:"By default 0.6 with all-MiniLM-L6-v2, else 0.25."`
 	CandidateThreshold  *float64 `json:"candidate_threshold,omitempty" minimum:"0" maximum:"2" doc:"How far the candidate may be from miners who agree. By default dispersion_threshold."`
 	MaxTokens           int      `json:"max_tokens,omitempty" minimum:"1" doc:"The longest answer from a miner. By default rules.max_tokens, else 1024."`
 }
