@@ -3,7 +3,7 @@ package inference
 import "context"
 
 // This file has what only some engines can do. An engine that stands for whichever server is at a URL
-// has all of these methods, and wraps [errors.ErrUnsupported] for those that its server lacks.
+// has the methods of every server, and wraps [errors.ErrUnsupported] for those that its own lacks.
 
 // Server is an Engine that runs in another process.
 type Server interface {
@@ -11,6 +11,12 @@ type Server interface {
 	URL() string
 	// Product is the server's name for people, such as "Ollama".
 	Product() string
+}
+
+// Fixed is an Engine whose models never change, so that a new network on it may as well admit them all.
+type Fixed interface {
+	// FixedModels does nothing.
+	FixedModels()
 }
 
 // Describer is an Engine that knows more of a model than [Engine.Models] lists.

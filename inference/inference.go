@@ -52,6 +52,8 @@ type Model struct {
 	// Template is the chat template, in Ollama's Go syntax or in Jinja, without a leading BOS token.
 	// It is empty for a model that only continues text.
 	Template string
+	// BOS is what a Jinja template must write for bos_token. It is empty where the engine adds that token itself.
+	BOS string
 	// Renderer names one of Ollama's built-in chat formats, which then takes the place of Template.
 	Renderer string
 	// System is the system message that applies when a chat has none.
@@ -111,8 +113,8 @@ type Result struct {
 	// Tokens are in ascending order and never overlap. They need not cover Text: a token that is
 	// part of a character, or that a stop string cut, has no entry, nor has the end of sequence.
 	Tokens []Token
-	// IDs are the sampled tokens without the end of sequence. Their bytes begin with Text, and go on if
-	// a stop string or the token limit cut them. IDs is nil if the engine cannot name every token.
+	// IDs are the tokens that were sampled for Text, or nil if the engine cannot name them all. They
+	// leave out the end of sequence. Their bytes may go on into a stop string or an unfinished character.
 	IDs    []TokenID
 	Finish Finish
 	// PromptTokens counts the whole prompt with its BOS token, cached or not.
@@ -123,6 +125,8 @@ type Result struct {
 	OutputTokens int
 	// Engine names the engine and its version, such as "ollama/0.17.4".
 	Engine string
+	// HidesControls says that the engine gives control tokens no text, in Text or among the alternatives.
+	HidesControls bool
 }
 
 // Token is one position of an answer. Log-probabilities are natural logarithms over the whole

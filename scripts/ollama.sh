@@ -4,16 +4,21 @@
 #   scripts/ollama.sh           the ollama on PATH, or else the native build
 #   scripts/ollama.sh native    a CPU-only build that uses this processor's vector instructions
 #   scripts/ollama.sh generic   a CPU-only build that does not, and so disagrees in the last digits
+#   scripts/ollama.sh current   a current release, with the llama-server of llama-server.sh to run its models
 #
 # A build needs Go, a C++ compiler, and the nlohmann-json and stb headers. It is made once and cached.
 set -euo pipefail
 
-# Later releases hand GGUF models to a llama-server that `go install` does not produce.
-readonly release=v0.17.4
+# The old release runs models itself. The current one hands them to a llama-server.
+release=v0.17.4
+if [[ ${1:-} == current ]]; then
+	release=v0.40.4
+fi
+readonly release
 readonly cache="${XDG_CACHE_HOME:-$HOME/.cache}/minerd-ollama/$release"
 
 usage() {
-	echo "usage: $0 [native|generic]" >&2
+	echo "usage: $0 [native|generic|current]" >&2
 	exit 2
 }
 
@@ -68,13 +73,27 @@ build() {
 	go install "github.com/ollama/ollama@$release"
 }
 
+build_current() {
+	echo "Building Ollama $release. This takes a few minutes."
+	local server
+	server=$("$(dirname "$0")/llama-server.sh")
+	mkdir -p "$cache/lib/ollama"
+	ln -sf "$server" "$cache/lib/ollama/llama-server"
+	cd "$cache"
+	GOBIN="$cache/current" CGO_ENABLED=1 \
+		go install -ldflags "-X github.com/ollama/ollama/version.Version=${release#v}" "github.com/ollama/ollama@$release"
+}
+
 [[ $# -le 1 ]] || usage
 if [[ $# -eq 0 ]] && command -v ollama; then
 	exit 0
 fi
 wanted=${1:-native}
-[[ $wanted == native || $wanted == generic ]] || usage
 if [[ ! -x $cache/$wanted/ollama ]]; then
-	(build "$wanted") >&2
+	case $wanted in
+	native | generic) (build "$wanted") >&2 ;;
+	current) (build_current) >&2 ;;
+	*) usage ;;
+	esac
 fi
 echo "$cache/$wanted/ollama"

@@ -17,8 +17,11 @@ import (
 // ModelName is the name of the embedded model.
 const ModelName = "tiny"
 
+// Family is the [inference.Model.Family] of this engine's models.
+const Family = "builtin"
+
 const (
-	engineName      = "builtin/1"
+	engineName      = Family + "/1"
 	maxAlternatives = 20
 )
 
@@ -64,12 +67,15 @@ func (e *Engine) Models(ctx context.Context) ([]inference.Model, error) {
 	return list, nil
 }
 
+// FixedModels implements [inference.Fixed].
+func (e *Engine) FixedModels() {}
+
 // Generate continues a prompt. A Context of 0, or one beyond the model's, means the model's own.
 // Apart from CachedTokens, the result depends on the request alone.
 func (e *Engine) Generate(ctx context.Context, req inference.Request) (*inference.Result, error) {
-	m := e.find(req.Model)
-	if m == nil {
-		return nil, fmt.Errorf("%w: %.80q", inference.ErrNoModel, req.Model)
+	m, err := e.model(req.Model)
+	if err != nil {
+		return nil, err
 	}
 	if problem := check(req); problem != "" {
 		return nil, fmt.Errorf("%w: %s", inference.ErrInput, problem)
@@ -81,12 +87,25 @@ func (e *Engine) Generate(ctx context.Context, req inference.Request) (*inferenc
 	if err != nil {
 		return nil, err
 	}
-	s := m.idle.Swap(nil)
-	if s == nil {
-		s = newSequence(m)
-	}
+	s := m.takeSequence()
 	defer m.idle.Store(s)
 	return generate(ctx, s, prompt, req)
+}
+
+// takeSequence returns the prompt cache if it is free, and otherwise an empty sequence.
+func (m *model) takeSequence() *sequence {
+	if s := m.idle.Swap(nil); s != nil {
+		return s
+	}
+	return newSequence(m)
+}
+
+func (e *Engine) model(digest string) (*model, error) {
+	m := e.find(digest)
+	if m == nil {
+		return nil, fmt.Errorf("%w: %.80q", inference.ErrNoModel, digest)
+	}
+	return m, nil
 }
 
 func (e *Engine) find(digest string) *model {

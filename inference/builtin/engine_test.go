@@ -22,7 +22,8 @@ import (
 func TestModelsDescribesTheEmbeddedFile(t *testing.T) {
 	got := must.Get(must.Get(New(ModelFile(), ModelFile())).Models(t.Context()))
 	want := []inference.Model{{
-		Name: ModelName, Digest: fmt.Sprintf("sha256:%x", sha256.Sum256(ModelFile())), Context: 512,
+		Family: "builtin",
+		Name:   ModelName, Digest: fmt.Sprintf("sha256:%x", sha256.Sum256(ModelFile())), Context: 512,
 		Template: got[0].Template, Stop: []string{"\nUser:"}, EndTokens: []string{"</s>"},
 	}}
 	if !reflect.DeepEqual(got, want) || !strings.Contains(got[0].Template, ".Messages") {

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/inference/internal/answer"
 )
 
 // generate answers a checked request, reusing whatever start of the prompt s has already read.
@@ -15,8 +16,8 @@ func generate(ctx context.Context, s *sequence, prompt []int, req inference.Requ
 	result := &inference.Result{
 		Finish: inference.FinishLength, PromptTokens: len(prompt), CachedTokens: cached, Engine: engineName,
 	}
-	vocabulary, choose := s.model.vocabulary, newSampler(req)
-	out := &answer{stops: req.Stop, onText: req.OnText}
+	choose := newSampler(req)
+	out := answer.NewBuilder(s.model.pieces, req)
 	unread := prompt[cached:]
 	for result.OutputTokens < req.MaxTokens && len(s.tokens) < req.Context {
 		for _, token := range unread {
@@ -32,25 +33,25 @@ func generate(ctx context.Context, s *sequence, prompt []int, req inference.Requ
 		}
 		token := choose.next(logits)
 		result.OutputTokens++
-		if token == vocabulary.EOS {
+		if token == s.model.vocabulary.EOS {
 			result.Finish = inference.FinishStop
 			break
 		}
-		entry := inference.Token{
-			Logprob: float64(logits[token]) - normalizer,
-			Top:     make([]inference.Alternative, 0, req.Alternatives),
-		}
+
+		score := inference.Score{Logprob: float64(logits[token]) - normalizer}
 		for _, id := range best(logits, req.Alternatives) {
-			if text := vocabulary.Text(id); whole(text) {
-				entry.Top = append(entry.Top, inference.Alternative{Text: text, Logprob: float64(logits[id]) - normalizer})
-			}
+			candidate := inference.Candidate{ID: inference.TokenID(id), Logprob: float64(logits[id]) - normalizer}
+			score.Top = append(score.Top, candidate)
 		}
-		if stopped := out.add(vocabulary.Text(token), entry); stopped {
+		if err := out.Add(inference.TokenID(token), score); err != nil {
+			return nil, err
+		}
+		if out.Stopped() {
 			result.Finish = inference.FinishStop
 			break
 		}
 		unread = append(unread[:0], token)
 	}
-	result.Text, result.Tokens = out.finish()
+	out.Finish(result)
 	return result, nil
 }

@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 
 	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/inference/internal/modelinfo"
 	"github.com/minerd/minerd/internal/base/gguf"
 	"github.com/minerd/minerd/internal/base/gguf/spm"
 	"github.com/minerd/minerd/internal/base/limits"
@@ -17,6 +18,7 @@ import (
 type model struct {
 	info       inference.Model
 	vocabulary *spm.Vocabulary
+	pieces     *inference.Vocabulary
 
 	width, feedForward            int
 	heads, sharedHeads, headWidth int // sharedHeads counts the heads of keys and values
@@ -50,9 +52,13 @@ func loadModel(file []byte) (*model, error) {
 	if m.vocabulary, err = spm.Load(f); err != nil {
 		return nil, err
 	}
+	if m.pieces, err = modelinfo.Metadata(f.Metadata).Tokenizer().Vocabulary(); err != nil {
+		return nil, err
+	}
 	m.info = inference.Model{
 		Name:      gguf.GetOr(f, "general.name", "unnamed"),
 		Digest:    fmt.Sprintf("sha256:%x", sha256.Sum256(file)),
+		Family:    Family,
 		Context:   l.size("context_length", 0),
 		Template:  gguf.GetOr(f, gguf.TemplateKey, ""),
 		Stop:      gguf.GetOr[[]string](f, gguf.StopKey, nil),

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/inference/internal/logits"
 )
 
 // sampler picks tokens in llama.cpp's order of steps: top-k, top-p, min-p, then temperature.
@@ -71,29 +72,15 @@ func reach(weights []float32, target float64) int {
 }
 
 // best returns the n tokens with the highest logits, best first. Lower ids win ties.
-//
-//go:norace
-func best(logits []float32, n int) []int {
+func best(values []float32, n int) []int {
 	const insertionLimit = 100 // Past this, sorting everything is no slower.
-	if n > insertionLimit || n > len(logits) {
-		ids := everyToken(logits)
-		slices.SortStableFunc(ids, func(a, b int) int { return cmp.Compare(logits[b], logits[a]) })
-		return ids[:min(n, len(ids))]
+	if n <= insertionLimit {
+		return logits.Best(values, n)
 	}
-	ids := make([]int, 0, n)
-	for id, logit := range logits {
-		if len(ids) < n {
-			ids = append(ids, id)
-		} else if logit <= logits[ids[n-1]] {
-			continue
-		}
-		i := len(ids) - 1
-		for ; i > 0 && logits[ids[i-1]] < logit; i-- {
-			ids[i] = ids[i-1]
-		}
-		ids[i] = id
-	}
-	return ids
+
+	ids := everyToken(values)
+	slices.SortStableFunc(ids, func(a, b int) int { return cmp.Compare(values[b], values[a]) })
+	return ids[:min(n, len(ids))]
 }
 
 func everyToken(logits []float32) []int {

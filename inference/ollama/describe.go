@@ -12,25 +12,18 @@ import (
 	"github.com/ollama/ollama/template"
 
 	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/inference/internal/modelinfo"
 	"github.com/minerd/minerd/internal/base/limits"
 )
 
-const (
-	// controlType is the GGUF token type of a control token.
-	controlType = 3
-	// largeGemma4 parts the two chat formats that go by the name gemma4, in parameters.
-	largeGemma4 = 10e9
-)
+// largeGemma4 parts the two chat formats that go by the name gemma4, in parameters.
+const largeGemma4 = 10e9
 
 var (
 	stopLine     = regexp.MustCompile(`(?m)^stop\s+(".*")\s*$`)
 	rendererLine = regexp.MustCompile(`(?m)^RENDERER ([\w.-]+)$`)
 	// A Modelfile puts a value in three quotes, in one, or in none.
 	templateEntry = regexp.MustCompile(`(?ms)^TEMPLATE (?:"""(.*?)"""|"([^"]*)"|([^\n]*))$`)
-	// Engines stop on these control tokens even when a file's metadata does not name them.
-	endLike = regexp.MustCompile(`(?i)^<.*(end|eo[stm]|return|call|/s).*>$`)
-	// These close a part of a turn, not the turn.
-	inner = regexp.MustCompile(`(?i)header|vision|image|audio|video|box|quad|object|tool|think`)
 )
 
 // Describe returns all that a network needs to admit a model: its chat format and its special tokens.
@@ -43,14 +36,24 @@ func (e *Engine) Describe(ctx context.Context, name string) (inference.Model, er
 	if !m.completes {
 		return inference.Model{}, fmt.Errorf("%w: %s does not generate text", inference.ErrNoModel, name)
 	}
-	shown, err := e.client.Show(ctx, &api.ShowRequest{Model: m.Name, Verbose: true})
+	shown, err := e.showWhole(ctx, m)
 	if err != nil {
-		return inference.Model{}, e.explain(err)
+		return inference.Model{}, err
 	}
+
 	d := m.Model
 	addFormat(&d, shown, m.parameters)
-	addSpecialTokens(&d, shown.ModelInfo)
+	modelinfo.Metadata(shown.ModelInfo).Tokenizer().Describe(&d)
 	return d, nil
+}
+
+// showWhole asks for a model's metadata with its long lists, which take megabytes.
+func (e *Engine) showWhole(ctx context.Context, m local) (*api.ShowResponse, error) {
+	shown, err := e.client.Show(ctx, &api.ShowRequest{Model: m.Name, Runner: m.variant, Verbose: true})
+	if err != nil {
+		return nil, e.explain(err)
+	}
+	return shown, nil
 }
 
 // addFormat reads the chat format. The response's own fields mislead: no version fills in Renderer,
@@ -85,36 +88,3 @@ func addFormat(d *inference.Model, shown *api.ShowResponse, parameters float64) 
 
 // noTemplate recognises Ollama's stand-in for a missing template.
 func noTemplate(source string) bool { return strings.TrimSpace(source) == "{{ .Prompt }}" }
-
-func addSpecialTokens(d *inference.Model, info map[string]any) {
-	tokens, _ := info["tokenizer.ggml.tokens"].([]any)
-	types, _ := info["tokenizer.ggml.token_type"].([]any)
-	text := func(id any) string {
-		if i, ok := id.(float64); ok && i >= 0 && int(i) < len(tokens) {
-			s, _ := tokens[int(i)].(string)
-			return s
-		}
-		return ""
-	}
-	addEnd := func(s string) {
-		if s != "" && len(s) <= limits.StopBytes && len(d.EndTokens) < limits.StopStrings && !slices.Contains(d.EndTokens, s) {
-			d.EndTokens = append(d.EndTokens, s)
-		}
-	}
-	more, _ := info["tokenizer.ggml.eos_token_ids"].([]any)
-	for _, id := range append([]any{info["tokenizer.ggml.eos_token_id"], info["tokenizer.ggml.eot_token_id"], info["tokenizer.ggml.eom_token_id"]}, more...) {
-		addEnd(text(id))
-	}
-	for i, kind := range types {
-		if s := text(float64(i)); kind == float64(controlType) && s != "" {
-			d.ControlTokens = append(d.ControlTokens, s)
-			if endLike.MatchString(s) && !inner.MatchString(s) {
-				addEnd(s)
-			}
-		}
-	}
-	// The engine adds BOS itself; some versions would double one that the template also wrote.
-	if add, ok := info["tokenizer.ggml.add_bos_token"].(bool); add || !ok {
-		d.Template = strings.TrimPrefix(d.Template, text(info["tokenizer.ggml.bos_token_id"]))
-	}
-}

@@ -29,7 +29,7 @@ func TestDescribeReadsTokensAndParameters(t *testing.T) {
 		})
 	})
 	want := inference.Model{
-		Name: "chat", Digest: digestOf("a"), Context: 4096, Template: "{{ .Prompt }}!", System: "Be brief.", Stop: []string{"<|eot_id|>", "\n\"User"},
+		Name: "chat", Digest: digestOf("a"), Family: ClassicFamily, Context: 4096, Template: "{{ .Prompt }}!", System: "Be brief.", Stop: []string{"<|eot_id|>", "\n\"User"},
 		EndTokens:     []string{"<|eot_id|>", "fin", "<|end_of_text|>"},
 		ControlTokens: []string{"<|begin_of_text|>", "<|end_of_text|>", "<|end_header_id|>", "<|eot_id|>", "<|vision_end|>"},
 	}

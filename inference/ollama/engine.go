@@ -16,6 +16,7 @@ import (
 	"github.com/ollama/ollama/api"
 
 	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/inference/internal/httpapi"
 )
 
 // Options configures an Engine.
@@ -24,45 +25,74 @@ type Options struct {
 	URL string
 	// Threads fixes the CPU threads for each model. 0 leaves it to Ollama, but for tiny models.
 	Threads int
+	// KeepAlive is how long a model stays loaded after a request. 0 leaves it to the server.
+	KeepAlive time.Duration
 }
+
+// The values of [inference.Model.Family]. The two can read the same file differently.
+const (
+	// Family is an Ollama that runs its models on llama-server, as 0.40 does.
+	Family = "ollama"
+	// ClassicFamily is an older Ollama with runners of its own, such as 0.17.
+	ClassicFamily = "ollama-classic"
+)
 
 // Engine is an [inference.Engine] and an [inference.Holder] on one Ollama server.
 type Engine struct {
-	client  *api.Client
-	url     string
-	threads int
+	client    *api.Client
+	url       string
+	threads   int
+	keepAlive *api.Duration
+	turns     *turns
 
 	mu      sync.Mutex
-	shown   map[string]*local        // by manifest digest
-	turns   map[string]chan struct{} // by weights digest: one request at a time, since batching changes the numbers
+	shown   map[listing]*local
 	version string
 	checked time.Time // when version was read
 }
 
+var _ interface {
+	inference.Engine
+	inference.Holder
+	inference.Server
+	inference.Describer
+	inference.EmbedderSource
+	inference.FileSource
+	inference.VocabularySource
+	inference.CPUReporter
+	inference.Puller
+} = (*Engine)(nil)
+
 // New returns an engine. It does not contact the server, which may be started later.
 func New(o Options) (*Engine, error) {
-	base, err := parseHost(o.URL)
+	base, err := httpapi.ParseAddress(o.URL)
 	if err != nil {
 		return nil, err
 	}
-	// Prompts go to the configured server and nowhere else: no proxy, no redirect.
-	client := &http.Client{
-		Transport:     &http.Transport{MaxIdleConnsPerHost: 8, IdleConnTimeout: time.Minute},
-		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+
+	e := &Engine{
+		client:  api.NewClient(base, httpapi.NewHTTPClient()),
+		url:     base.Redacted(),
+		threads: o.Threads,
+		turns:   newTurns(),
 	}
-	return &Engine{
-		client: api.NewClient(base, client), url: base.Redacted(), threads: o.Threads,
-		shown: map[string]*local{}, turns: map[string]chan struct{}{},
-	}, nil
+	if o.KeepAlive > 0 {
+		e.keepAlive = &api.Duration{Duration: o.KeepAlive}
+	}
+	return e, nil
 }
 
 // URL returns the server's address after the rules of OLLAMA_HOST have been applied.
 func (e *Engine) URL() string { return e.url }
 
-// Generate implements [inference.Engine].
+// Product implements [inference.Server].
+func (e *Engine) Product() string { return "Ollama" }
+
+// Generate implements [inference.Engine]. The result has IDs only if Ollama reported every token,
+// which it does not where a character spans several.
 func (e *Engine) Generate(ctx context.Context, req inference.Request) (*inference.Result, error) {
 	var result *inference.Result
-	err := e.Hold(ctx, req.Model, func(held inference.Engine) (err error) {
+	err := e.hold(ctx, req.Model, oneRequest, func(held inference.Engine) (err error) {
 		result, err = held.Generate(ctx, req)
 		return err
 	})
@@ -72,28 +102,48 @@ func (e *Engine) Generate(ctx context.Context, req inference.Request) (*inferenc
 	return result, nil
 }
 
-// Hold implements [inference.Holder]. A tag can move at any time, so the weights behind it are
-// checked before and after fn.
+// Hold implements [inference.Holder]. It reserves the whole server: a model that does not fit beside
+// this one would otherwise evict it between any two requests.
 func (e *Engine) Hold(ctx context.Context, digest string, fn func(inference.Engine) error) error {
-	turn := e.turn(digest)
-	select {
-	case turn <- struct{}{}:
-		defer func() { <-turn }()
-	case <-ctx.Done():
-		return ctx.Err()
-	}
-	before, err := e.find(ctx, func(m local) bool { return m.Digest == digest && m.completes })
+	return e.hold(ctx, digest, wholeServer, fn)
+}
+
+// hold checks the weights behind a tag before and after fn, since a tag can move at any time.
+func (e *Engine) hold(ctx context.Context, digest string, share int64, fn func(inference.Engine) error) error {
+	release, err := e.turns.take(ctx, digest, share)
 	if err != nil {
-		return fmt.Errorf("%s: %w", digest, err)
+		return err
+	}
+	defer release()
+
+	before, err := e.withDigest(ctx, digest)
+	if err != nil {
+		return err
 	}
 	version, err := e.serverVersion(ctx)
 	if err != nil {
 		return err
 	}
-	if err := fn(&held{Engine: e, model: before, label: strings.TrimSuffix("ollama/"+version+"/"+before.runner, "/")}); err != nil {
+	label := strings.TrimSuffix("ollama/"+version+"/"+before.runner, "/")
+
+	if err := fn(&held{Engine: e, model: before, label: label, loadedContext: e.loadedContext(ctx, before)}); err != nil {
 		return err
 	}
 	return e.unchanged(ctx, before)
+}
+
+// loadedContext returns the context size with which a model is in memory, or 0 if it is not.
+func (e *Engine) loadedContext(ctx context.Context, m local) int {
+	running, err := e.client.ListRunning(ctx)
+	if err != nil {
+		return 0 // Not knowing costs one reload at most.
+	}
+	for _, loaded := range running.Models {
+		if shortName(loaded.Name) == m.Name {
+			return loaded.ContextLength
+		}
+	}
+	return 0
 }
 
 // unchanged checks that a name still stands for the same local weights.
@@ -103,15 +153,6 @@ func (e *Engine) unchanged(ctx context.Context, was local) error {
 		return fmt.Errorf("%s was removed or replaced while in use: %w", was.Name, err)
 	}
 	return err
-}
-
-func (e *Engine) turn(digest string) chan struct{} {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	if e.turns[digest] == nil {
-		e.turns[digest] = make(chan struct{}, 1)
-	}
-	return e.turns[digest]
 }
 
 func (e *Engine) serverVersion(ctx context.Context) (string, error) {
@@ -174,6 +215,9 @@ func (e *Engine) explain(err error) error {
 	switch code := status(err); {
 	case code == http.StatusBadRequest, strings.Contains(message, "exceeds the context"), strings.Contains(message, "invalid image index"):
 		return fmt.Errorf("%w: %w", inference.ErrInput, err)
+	case strings.Contains(message, "token repeat limit"):
+		// A prompt can provoke this, so it is no sign of a crash.
+		return fmt.Errorf("%w: Ollama gave up on an answer that repeats one token", inference.ErrUnusable)
 	case code == http.StatusNotFound:
 		return fmt.Errorf("%w: %w", inference.ErrNoModel, err)
 	case code == http.StatusServiceUnavailable, strings.Contains(message, "memory"):

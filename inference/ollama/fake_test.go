@@ -22,13 +22,15 @@ func digestOf(digit string) string { return "sha256:" + strings.Repeat(digit, 64
 type fakeModel struct {
 	entry api.ListModelResponse
 	shown api.ShowResponse
+	// variants are what is shown when a runner is asked for.
+	variants map[string]api.ShowResponse
 }
 
 // modelOf is a local text model. Its manifest's digest differs from its weights', as in Ollama.
 func modelOf(name, digit string) fakeModel {
 	return fakeModel{
-		api.ListModelResponse{Name: name, Digest: "manifest-" + name + digit, Details: api.ModelDetails{Format: "gguf"}},
-		api.ShowResponse{
+		entry: api.ListModelResponse{Name: name, Digest: "manifest-" + name + digit, Details: api.ModelDetails{Format: "gguf"}},
+		shown: api.ShowResponse{
 			Modelfile:    "# FROM " + name + "\n\nFROM /models/blobs/sha256-" + strings.Repeat(digit, 64) + "\n",
 			Capabilities: []model.Capability{model.CapabilityCompletion},
 			ModelInfo:    map[string]any{"general.architecture": "llama", "llama.context_length": 4096, "general.parameter_count": 8e9},
@@ -39,8 +41,9 @@ func modelOf(name, digit string) fakeModel {
 // fake is an Ollama whose answers a test writes.
 type fake struct {
 	*Engine
-	mu     sync.Mutex
-	models []fakeModel
+	mu      sync.Mutex
+	models  []fakeModel
+	running []api.ProcessModelResponse
 	// bodies are the requests to generate and to embed.
 	bodies []string
 	// answer responds to those, and onShow runs before a model is shown.
@@ -78,13 +81,19 @@ func (f *fake) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		var request api.ShowRequest
 		must.Do(json.Unmarshal([]byte(body), &request))
 		for _, m := range models {
-			if shortName(m.entry.Name) == shortName(request.Model) && m.shown.Modelfile != "" {
-				send(w, m.shown)
+			shown := m.shown
+			if request.Runner != "" {
+				shown = m.variants[request.Runner]
+			}
+			if shortName(m.entry.Name) == shortName(request.Model) && shown.Modelfile != "" {
+				send(w, shown)
 				return
 			}
 		}
 		fail(w, http.StatusInternalServerError, "damaged")
-	case "/api/generate", "/api/embed", "/api/ps":
+	case "/api/ps":
+		send(w, api.ProcessResponse{Models: f.running})
+	case "/api/generate", "/api/embed":
 		f.answer(w, body)
 	default: // such as a pull
 		panic("unexpected request for " + r.URL.Path)

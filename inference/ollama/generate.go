@@ -7,21 +7,21 @@ import (
 	"fmt"
 	"maps"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/ollama/ollama/api"
 
 	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/inference/internal/guard"
 	"github.com/minerd/minerd/internal/base/limits"
 )
 
 const (
 	// batchSize is pinned because Ollama otherwise picks it from free memory, and it changes the rounding.
 	batchSize = 512
-	// maxAlternatives is the server's bound on top_logprobs.
-	maxAlternatives = 20
 	// tinyParameters is the size below which threads cost more in waiting for each other than they save.
 	tinyParameters = 10e6
+	// probeTokens is the most that a replay asks for at once.
+	probeTokens = 4
 )
 
 func (e *Engine) runnerOptions(m local) map[string]any {
@@ -39,36 +39,95 @@ type held struct {
 	*Engine
 	model local
 	label string
+	// loadedContext is the context size with which the model is in memory, or 0.
+	loadedContext int
+}
+
+// mostTokens bounds a request's length without a tokenizer. A token takes a byte or more, except for BOS
+// and the spaces that SentencePiece puts at the start and after control tokens, which take more.
+func mostTokens(req inference.Request) int { return len(req.Prompt) + 2 + req.MaxTokens }
+
+// contextOptions shape the runner. Ollama reloads a model when they change, so one that is already
+// loaded, as by the operator's own chats, is used as it is if that gives the same answer.
+func (h *held) contextOptions(req inference.Request) map[string]any {
+	fits := h.loadedContext >= min(req.Context, mostTokens(req))
+	if fits && h.loadedContext != req.Context && h.model.shortContext.Alike(h.loadedContext, req.Context) {
+		return map[string]any{"num_ctx": h.loadedContext}
+	}
+
+	h.loadedContext = req.Context
+	return map[string]any{"num_ctx": req.Context, "num_batch": batchSize}
 }
 
 // request spells out every option, so that neither the Modelfile nor the server's version has a say.
-// The options that shape the runner are the same on every call, or each would reload the model.
 func (h *held) request(req inference.Request) *api.GenerateRequest {
 	options := map[string]any{
-		"num_ctx": req.Context, "num_batch": batchSize, "draft_num_predict": 0,
-		"num_predict": req.MaxTokens, "seed": req.Seed, "stop": append([]string{}, req.Stop...),
-		"temperature": req.Temperature, "top_k": req.TopK, "top_p": req.TopP, "min_p": req.MinP, "typical_p": 1,
+		"num_predict": req.MaxTokens, "draft_num_predict": 0, "stop": append([]string{}, req.Stop...),
+		"seed": req.Seed, "temperature": req.Temperature, "top_k": req.TopK, "top_p": req.TopP, "min_p": req.MinP,
 		"repeat_penalty": 1, "repeat_last_n": 0, "presence_penalty": 0, "frequency_penalty": 0,
 	}
+	// Later servers log a warning for each request with this option, so it is sent only to undo a Modelfile.
+	if h.model.setsTypicalP {
+		options["typical_p"] = 1
+	}
+	maps.Copy(options, h.contextOptions(req))
 	maps.Copy(options, h.runnerOptions(h.model))
+
+	// Shift is left at its default, since turning it off is another cause of reloads. No answer is
+	// long enough to shift the context.
 	return &api.GenerateRequest{
-		Model: h.model.Name, Prompt: req.Prompt, Raw: true, Format: json.RawMessage(req.Schema), Options: options,
-		Think: &api.ThinkValue{Value: false}, Truncate: new(false), Shift: new(false),
-		Logprobs: true, TopLogprobs: req.Alternatives,
+		Model: h.model.Name, Runner: h.model.variant, KeepAlive: h.keepAlive, Options: options,
+		Prompt: req.Prompt, Raw: true, Truncate: new(false), Format: json.RawMessage(req.Schema),
+		Think: &api.ThinkValue{Value: false}, Logprobs: true, TopLogprobs: req.Alternatives,
 	}
 }
 
 func (h *held) Generate(ctx context.Context, req inference.Request) (*inference.Result, error) {
-	switch {
-	case req.Model != h.model.Digest:
+	if req.Model != h.model.Digest {
 		return nil, fmt.Errorf("%w: %s is held, not %s", inference.ErrNoModel, h.model.Digest, req.Model)
-	case req.Prompt == "" || req.MaxTokens < 1 || req.Context < 1 || req.Seed < 1:
-		return nil, fmt.Errorf("%w: a request needs a prompt, and a positive token limit, context and seed", inference.ErrInput)
-	case req.Alternatives < 1 || req.Alternatives > maxAlternatives:
-		return nil, fmt.Errorf("%w: Ollama lists from 1 to %d alternatives, not %d", inference.ErrInput, maxAlternatives, req.Alternatives)
-	case !utf8.ValidString(req.Prompt) || req.Schema != "" && !json.Valid([]byte(req.Schema)):
-		return nil, fmt.Errorf("%w: the prompt must be UTF-8 and the schema JSON", inference.ErrInput)
 	}
+	req, err := guard.Request(req)
+	if err != nil {
+		return nil, err
+	}
+
+	// A probe is not worth a second request. It is checked against the context afterwards, like every answer.
+	if mostTokens(req) > req.Context && req.MaxTokens > probeTokens {
+		if req.MaxTokens, err = h.answerRoom(ctx, req); err != nil {
+			return nil, err
+		}
+	}
+	result, err := h.generate(ctx, req)
+	if err != nil {
+		return nil, err
+	}
+	if result.PromptTokens+result.OutputTokens > req.Context+1 {
+		return nil, fmt.Errorf("%w: a prompt of %d tokens and its answer exceed the context of %d",
+			inference.ErrInput, result.PromptTokens, req.Context)
+	}
+
+	// An answer is as good without its IDs, so a failure here is not the caller's concern.
+	if vocabulary, err := h.vocabularyOf(ctx, h.model); err == nil {
+		result.IDs = idsOf(result, vocabulary)
+	}
+	return result, nil
+}
+
+// answerRoom has the prompt counted, which Ollama does only when it generates. That costs one token,
+// as the prompt then stays in the cache.
+func (h *held) answerRoom(ctx context.Context, req inference.Request) (int, error) {
+	count := req
+	count.MaxTokens = 1
+	count.Schema = ""
+	count.OnText = nil
+	result, err := h.generate(ctx, count)
+	if err != nil {
+		return 0, err
+	}
+	return guard.AnswerRoom(req, result.PromptTokens)
+}
+
+func (h *held) generate(ctx context.Context, req inference.Request) (*inference.Result, error) {
 	var answer answer
 	err := retryBusy(ctx, func() error {
 		return h.client.Generate(ctx, h.request(req), func(chunk api.GenerateResponse) error {
@@ -92,11 +151,14 @@ func (h *held) Generate(ctx context.Context, req inference.Request) (*inference.
 	case err != nil:
 		return nil, h.explain(err)
 	}
+
 	result, err := answer.result()
-	if err == nil {
-		result.Engine = h.label
+	if err != nil {
+		return nil, err
 	}
-	return result, err
+	result.Engine = h.label
+	result.HidesControls = h.model.Family == Family
+	return result, nil
 }
 
 // answer gathers a stream.

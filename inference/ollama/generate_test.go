@@ -33,10 +33,10 @@ func TestRequestSpellsOutEveryOption(t *testing.T) {
 	must.Get(f.Generate(t.Context(), request()))
 	const want = `{
 		"model": "chat", "prompt": "Say", "suffix": "", "system": "", "template": "", "raw": true,
-		"think": false, "truncate": false, "shift": false, "logprobs": true, "top_logprobs": 5,
+		"think": false, "truncate": false, "logprobs": true, "top_logprobs": 5,
 		"options": {
 			"num_ctx": 512, "num_batch": 512, "draft_num_predict": 0, "num_predict": 8, "seed": 2147483647, "stop": [],
-			"temperature": 0, "top_k": 0, "top_p": 1, "min_p": 0, "typical_p": 1,
+			"temperature": 0, "top_k": 0, "top_p": 1, "min_p": 0,
 			"repeat_penalty": 1, "repeat_last_n": 0, "presence_penalty": 0, "frequency_penalty": 0
 		}
 	}`
@@ -58,7 +58,7 @@ func TestResultOfAStream(t *testing.T) {
 	req, pieces := request(), []string{}
 	req.OnText = func(s string) { pieces = append(pieces, s) }
 	want := &inference.Result{
-		Text: "a", Finish: inference.FinishLength, PromptTokens: 9, CachedTokens: 7, OutputTokens: 2, Engine: "ollama/1.2.3/llamacpp",
+		Text: "a", Finish: inference.FinishLength, PromptTokens: 9, CachedTokens: 7, OutputTokens: 2, Engine: "ollama/1.2.3/llamacpp", HidesControls: true,
 		Tokens: []inference.Token{{Length: 1, Logprob: -1, Top: []inference.Alternative{{Text: "a", Logprob: -1}, {Text: "b", Logprob: -3}}}},
 	}
 	if got := must.Get(f.Generate(t.Context(), req)); !reflect.DeepEqual(got, want) || !reflect.DeepEqual(pieces, []string{"a"}) {
@@ -96,12 +96,12 @@ func TestServerErrorsAreSorted(t *testing.T) {
 		{404, "model not found", inference.ErrNoModel},
 		{500, "model requires more system memory", inference.ErrResources},
 		{200, "CUDA error: out of memory", inference.ErrResources},
-		{200, "prediction aborted, token repeat limit reached", nil},
+		{200, "prediction aborted, token repeat limit reached", inference.ErrUnusable},
 	} {
 		f := newFake(t)
 		f.answer = func(w http.ResponseWriter, _ string) { fail(w, c.code, c.message) }
 		_, err := f.Generate(t.Context(), request())
-		for _, kind := range []error{inference.ErrInput, inference.ErrNoModel, inference.ErrResources} {
+		for _, kind := range []error{inference.ErrInput, inference.ErrNoModel, inference.ErrResources, inference.ErrUnusable} {
 			if err == nil || errors.Is(err, kind) != errors.Is(kind, c.want) || len(f.bodies) != 1 {
 				t.Errorf("%s: %v after %d tries", c.message, err, len(f.bodies))
 			}

@@ -4,33 +4,20 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/ollama/ollama/api"
-	"github.com/ollama/ollama/types/model"
 
 	"github.com/minerd/minerd/inference"
 )
 
-// local is a model in the server's list.
-type local struct {
-	inference.Model
-	runner     string
-	parameters float64
-	completes  bool
-	embeds     bool
-	// refusal is why minerd cannot use the model, if so.
-	refusal string
+// listing identifies what is behind a name. A tag with several variants is listed under the digest of
+// one of them, so only its time shows that another has changed.
+type listing struct {
+	digest   string
+	modified int64
 }
-
-// The list's digest covers the manifest, with template and licence. Only the blob's name in the
-// Modelfile identifies the weights.
-var (
-	weightsLine = regexp.MustCompile(`(?m)^FROM .*sha256[-:]([0-9a-f]{64})"?\s*$`)
-	adapterLine = regexp.MustCompile(`(?m)^ADAPTER .*sha256[-:][0-9a-f]{64}`)
-)
 
 // Models implements [inference.Engine]. It gives names, digests and contexts; see [Engine.Describe].
 func (e *Engine) Models(ctx context.Context) ([]inference.Model, error) {
@@ -42,6 +29,21 @@ func (e *Engine) Models(ctx context.Context) ([]inference.Model, error) {
 		}
 	}
 	return models, err
+}
+
+// Files implements [inference.FileSource].
+func (e *Engine) Files(ctx context.Context, digest string) ([]string, error) {
+	m, err := e.withDigest(ctx, digest)
+	return slices.Clone(m.files), err
+}
+
+// withDigest finds a text model by its weights.
+func (e *Engine) withDigest(ctx context.Context, digest string) (local, error) {
+	m, err := e.find(ctx, func(m local) bool { return m.Digest == digest && m.completes })
+	if err != nil {
+		return local{}, fmt.Errorf("%.80s: %w", digest, err)
+	}
+	return m, nil
 }
 
 func (e *Engine) find(ctx context.Context, match func(local) bool) (local, error) {
@@ -84,27 +86,34 @@ func (e *Engine) list(ctx context.Context) ([]local, error) {
 	e.mu.Lock()
 	known := e.shown
 	e.mu.Unlock()
-	shown := make(map[string]*local, len(listed.Models))
+
+	shown := make(map[listing]*local, len(listed.Models))
 	all := make([]local, 0, len(listed.Models))
 	for _, entry := range listed.Models {
-		m := local{refusal: refusal(entry)}
-		if m.refusal == "" {
-			facts := known[entry.Digest]
-			if facts == nil {
-				if facts, err = e.show(ctx, entry); err != nil {
-					if ctx.Err() != nil {
-						return nil, ctx.Err()
-					}
-					// One damaged model must not hide the others. It is asked about again next time.
-					all = append(all, local{Model: inference.Model{Name: shortName(entry.Name)}, refusal: "cannot be read: " + err.Error()})
-					continue
-				}
-			}
-			shown[entry.Digest], m = facts, *facts
+		key := listing{entry.Digest, entry.ModifiedAt.UnixNano()}
+		facts := known[key]
+		var err error
+		switch {
+		case entry.RemoteHost != "" || entry.RemoteModel != "" || inCloud(entry.Name):
+			facts = &local{refusal: cloudRefusal}
+		case facts == nil:
+			facts, err = e.show(ctx, entry)
 		}
-		m.Name, m.runner = shortName(entry.Name), entry.Details.Runner
+
+		switch {
+		case ctx.Err() != nil:
+			return nil, ctx.Err()
+		case err != nil:
+			// One damaged model must not hide the others. It is asked about again next time.
+			facts = &local{refusal: "cannot be read: " + err.Error()}
+		case facts.refusal != cloudRefusal: // That one can follow from the name alone.
+			shown[key] = facts
+		}
+		m := *facts
+		m.Name = shortName(entry.Name)
 		all = append(all, m)
 	}
+
 	e.mu.Lock()
 	e.shown = shown
 	e.mu.Unlock()
@@ -122,47 +131,20 @@ func inCloud(name string) bool {
 	return strings.HasSuffix(name, ":cloud") || strings.HasSuffix(name, "-cloud")
 }
 
-func refusal(entry api.ListModelResponse) string {
-	switch {
-	case entry.RemoteHost != "" || entry.RemoteModel != "" || inCloud(entry.Name):
-		return cloudRefusal
-	case entry.Details.Format != "gguf":
-		return fmt.Sprintf("is in the format %q, and only GGUF models can be checked", entry.Details.Format)
-	}
-	return ""
-}
-
 // show asks by name for facts that are then kept by manifest, so the name must not have moved meanwhile.
 func (e *Engine) show(ctx context.Context, entry api.ListModelResponse) (*local, error) {
-	shown, err := e.client.Show(ctx, &api.ShowRequest{Model: entry.Name})
+	facts, err := e.factsOf(ctx, entry)
 	if err != nil {
-		return nil, e.explain(err)
+		return nil, err
 	}
+
 	after, err := e.client.List(ctx)
 	if err != nil {
 		return nil, e.explain(err)
 	}
-	if !slices.ContainsFunc(after.Models, func(m api.ListModelResponse) bool { return m.Name == entry.Name && m.Digest == entry.Digest }) {
+	same := func(m api.ListModelResponse) bool { return m.Name == entry.Name && m.Digest == entry.Digest }
+	if !slices.ContainsFunc(after.Models, same) {
 		return nil, errors.New("it is being replaced")
 	}
-	return factsOf(shown), nil
-}
-
-func factsOf(shown *api.ShowResponse) *local {
-	weights := weightsLine.FindStringSubmatch(shown.Modelfile)
-	switch {
-	case shown.RemoteHost != "" || shown.RemoteModel != "" || weights == nil:
-		return &local{refusal: "has no local weights file"}
-	case adapterLine.MatchString(shown.Modelfile):
-		return &local{refusal: "has an adapter, which its weights digest does not cover; merge the two"}
-	}
-	architecture, _ := shown.ModelInfo["general.architecture"].(string)
-	length, _ := shown.ModelInfo[architecture+".context_length"].(float64)
-	parameters, _ := shown.ModelInfo["general.parameter_count"].(float64)
-	return &local{
-		Model:      inference.Model{Digest: "sha256:" + weights[1], Context: int(length)},
-		parameters: parameters,
-		completes:  slices.Contains(shown.Capabilities, model.CapabilityCompletion),
-		embeds:     slices.Contains(shown.Capabilities, model.CapabilityEmbedding),
-	}
+	return facts, nil
 }

@@ -26,7 +26,7 @@ func TestOnlyLocalGGUFModelsAreUsed(t *testing.T) {
 	f := newFake(t, done)
 	f.set(remote, mlx, adapted, damaged, vectors, modelOf("big:cloud", "6"), modelOf("big:120b-cloud", "7"), vision, modelOf("chat:latest", "a"))
 
-	want := []inference.Model{{Name: "chat", Digest: digestOf("a"), Context: 4096}, {Name: "vision:4b", Digest: digestOf("a"), Context: 4096}}
+	want := []inference.Model{{Name: "chat", Digest: digestOf("a"), Family: ClassicFamily, Context: 4096}, {Name: "vision:4b", Digest: digestOf("a"), Family: ClassicFamily, Context: 4096}}
 	if got := must.Get(f.Models(t.Context())); !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v", got)
 	}
@@ -74,7 +74,8 @@ func TestTagThatMovesWhileItIsRead(t *testing.T) {
 }
 
 func TestOnCPU(t *testing.T) {
-	f := newFake(t, api.ProcessResponse{Models: []api.ProcessModelResponse{{Name: "whole", Size: 9, SizeVRAM: 9}, {Name: "spilt", Size: 9, SizeVRAM: 8}}})
+	f := newFake(t)
+	f.running = []api.ProcessModelResponse{{Name: "whole", Size: 9, SizeVRAM: 9}, {Name: "spilt", Size: 9, SizeVRAM: 8}}
 	if got := must.Get(f.OnCPU(t.Context())); !reflect.DeepEqual(got, []string{"spilt"}) {
 		t.Errorf("got %q", got)
 	}

@@ -6,22 +6,19 @@ import (
 	"strings"
 
 	"github.com/ollama/ollama/api"
+
+	"github.com/minerd/minerd/inference"
 )
 
-// Progress is how far a pull has come. Done and Total count the bytes of all the files seen so far.
-type Progress struct {
-	Status string `json:"status"`
-	Done   int64  `json:"done"`
-	Total  int64  `json:"total"`
-}
+// Progress is how far a pull has come.
+type Progress = inference.Progress
 
 // PullOptions shape a pull.
-type PullOptions struct {
-	// Insecure allows a registry without TLS.
-	Insecure bool
-	// OnProgress may be nil.
-	OnProgress func(Progress)
-}
+type PullOptions = inference.PullOptions
+
+// ggufRunners are those whose weights are GGUF, in Ollama's own order. Left to itself, a Mac would pull a
+// tag's variant for MLX. Servers that know nothing of variants ignore the choice.
+var ggufRunners = []string{"llamacpp", "ggml"}
 
 // Pull has the server download a model. One that is interrupted goes on from where it was at the next try.
 // It is for an operator's own commands: it is no part of [inference.Engine], which is all that a task can reach.
@@ -29,19 +26,35 @@ func (e *Engine) Pull(ctx context.Context, name string, o PullOptions) error {
 	if inCloud(name) {
 		return fmt.Errorf("%s %s", name, cloudRefusal)
 	}
+
+	for _, runner := range ggufRunners {
+		err := e.pull(ctx, &api.PullRequest{Model: name, Runner: runner, Insecure: o.Insecure}, o.OnProgress)
+		if err == nil || !strings.Contains(err.Error(), "no compatible manifest") {
+			return err
+		}
+	}
+	return fmt.Errorf("%s has no GGUF weights, and only those can be checked; choose another tag", name)
+}
+
+func (e *Engine) pull(ctx context.Context, request *api.PullRequest, onProgress func(Progress)) error {
 	var total Progress
 	files := map[string]api.ProgressResponse{}
-	err := e.client.Pull(ctx, &api.PullRequest{Model: name, Insecure: o.Insecure}, func(p api.ProgressResponse) error {
-		if total.Status = p.Status; p.Digest != "" {
+	err := e.client.Pull(ctx, request, func(p api.ProgressResponse) error {
+		total.Status = p.Status
+		if p.Digest != "" {
 			was := files[p.Digest]
 			files[p.Digest] = p
-			total.Status, total.Done, total.Total = "downloading", total.Done+p.Completed-was.Completed, total.Total+p.Total-was.Total
+			total.Status = "downloading"
+			total.Done += p.Completed - was.Completed
+			total.Total += p.Total - was.Total
 		}
-		if o.OnProgress != nil {
-			o.OnProgress(total)
+		if onProgress != nil {
+			onProgress(total)
 		}
 		return nil
 	})
+
+	name := request.Model
 	switch {
 	case ctx.Err() != nil:
 		return ctx.Err()

@@ -1,14 +1,15 @@
-package builtin
+package answer
 
 import (
 	"bytes"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/minerd/minerd/inference"
 )
 
-// answer assembles tokens into valid text that ends before the first stop string.
-type answer struct {
+// assembler joins tokens into valid text that ends before the first stop string.
+type assembler struct {
 	stops  []string
 	onText func(string)
 
@@ -18,8 +19,8 @@ type answer struct {
 	settled int    // how much of text no stop string can claim any more; onText has had it
 }
 
-// add appends a token's text and reports whether that completed a stop string.
-func (a *answer) add(piece string, entry inference.Token) (stopped bool) {
+// add appends a token's text and reports whether that completed a stop string. The entry may be nil.
+func (a *assembler) add(piece string, entry *inference.Token) (stopped bool) {
 	a.partial = append(a.partial, piece...)
 	for utf8.FullRune(a.partial) {
 		r, size := utf8.DecodeRune(a.partial)
@@ -28,10 +29,13 @@ func (a *answer) add(piece string, entry inference.Token) (stopped bool) {
 		}
 		a.partial = append(a.partial[:0], a.partial[size:]...)
 	}
-	if whole(piece) {
-		entry.Offset, entry.Length = len(a.text)-len(piece), len(piece)
-		a.tokens = append(a.tokens, entry)
+
+	if entry != nil && whole(piece) {
+		entry.Offset = len(a.text) - len(piece)
+		entry.Length = len(piece)
+		a.tokens = append(a.tokens, *entry)
 	}
+
 	if at := a.findStop(bytes.HasPrefix); at < len(a.text) {
 		a.text = a.text[:at]
 		return true
@@ -42,7 +46,7 @@ func (a *answer) add(piece string, entry inference.Token) (stopped bool) {
 
 // findStop returns the first unsettled character at which the rest of the text matches a stop
 // string, or the length of the text.
-func (a *answer) findStop(match func(rest, stop []byte) bool) int {
+func (a *assembler) findStop(match func(rest, stop []byte) bool) int {
 	for at := a.settled; at < len(a.text); at++ {
 		for _, stop := range a.stops {
 			if utf8.RuneStart(a.text[at]) && match(a.text[at:], []byte(stop)) {
@@ -53,7 +57,7 @@ func (a *answer) findStop(match func(rest, stop []byte) bool) int {
 	return len(a.text)
 }
 
-func (a *answer) settle(end int) {
+func (a *assembler) settle(end int) {
 	if end > a.settled && a.onText != nil {
 		a.onText(string(a.text[a.settled:end]))
 	}
@@ -61,7 +65,7 @@ func (a *answer) settle(end int) {
 }
 
 // finish releases the text that was held back and drops the tokens that a stop string cut.
-func (a *answer) finish() (string, []inference.Token) {
+func (a *assembler) finish() (string, []inference.Token) {
 	a.settle(len(a.text))
 	n := len(a.tokens)
 	for n > 0 && a.tokens[n-1].Offset+a.tokens[n-1].Length > len(a.text) {
@@ -70,5 +74,6 @@ func (a *answer) finish() (string, []inference.Token) {
 	return string(a.text), a.tokens[:n]
 }
 
-// whole reports whether a token's text is one or more complete characters.
-func whole(piece string) bool { return piece != "" && utf8.ValidString(piece) }
+// whole reports whether a token's text is one or more complete characters. U+FFFD does not count as
+// one: Ollama reports parts of characters that way, and so leaves out the tokens that really hold it.
+func whole(piece string) bool { return piece != "" && !strings.ContainsRune(piece, utf8.RuneError) }

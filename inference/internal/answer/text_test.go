@@ -1,4 +1,4 @@
-package builtin
+package answer
 
 import (
 	"slices"
@@ -13,9 +13,9 @@ import (
 
 // assemble feeds pieces to an answer and returns its text, its entries' texts and what it streamed.
 func assemble(pieces, stops []string) (text string, entries, streamed []string) {
-	a := &answer{stops: stops, onText: func(s string) { streamed = append(streamed, s) }}
+	a := &assembler{stops: stops, onText: func(s string) { streamed = append(streamed, s) }}
 	for _, piece := range pieces {
-		if a.add(piece, inference.Token{}) {
+		if a.add(piece, &inference.Token{}) {
 			break
 		}
 	}

@@ -1,4 +1,4 @@
-package ollama
+package httpapi
 
 import (
 	"net/url"
@@ -27,19 +27,19 @@ var hosts = map[string]string{
 
 func TestHostRules(t *testing.T) {
 	for address, want := range hosts {
-		got, err := parseHost(address)
+		got, err := ParseAddress(address)
 		if err == nil && got.String() != want || err != nil && (want != "" || strings.Contains(err.Error(), "hunter2")) {
 			t.Errorf("%q: got %v, %v; want %q", address, got, err, want)
 		}
 	}
 }
 
-func FuzzParseHost(f *testing.F) {
+func FuzzParseAddress(f *testing.F) {
 	for address := range hosts {
 		f.Add(address)
 	}
 	f.Fuzz(func(t *testing.T, address string) {
-		base, err := parseHost(address)
+		base, err := ParseAddress(address)
 		if err != nil {
 			return
 		}
