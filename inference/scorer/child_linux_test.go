@@ -267,7 +267,8 @@ func TestBadInputLeavesTheChildRunning(t *testing.T) {
 func fakeLibrary(t *testing.T, source string, flags ...string) string {
 	t.Helper()
 	folder := t.TempDir()
-	arguments := []string{"-shared", "-fPIC", "-o", filepath.Join(folder, "libllama.so"), writeFile(t, "a.c", []byte(source))}
+	file := writeFile(t, "fake.c", []byte(source))
+	arguments := []string{"-shared", "-fPIC", "-o", filepath.Join(folder, "libllama.so"), file}
 	if output, err := exec.Command("cc", append(arguments, flags...)...).CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, output)
 	}

@@ -144,6 +144,24 @@ func TestScoresMatchTheBuiltInEngine(t *testing.T) {
 	}
 }
 
+func TestVocabularyMatchesTheBuiltInEngines(t *testing.T) {
+	engine, err := builtin.New(builtin.ModelFile())
+	check(t, err)
+	s, digest := openFile(t, Options{}, tinyFile(t))
+	want, err := engine.Vocabulary(t.Context(), digest)
+	check(t, err)
+	got, err := s.Vocabulary(t.Context(), digest)
+	check(t, err)
+
+	for id := range inference.TokenID(max(got.Len(), want.Len())) {
+		gotPiece, _ := got.Piece(id)
+		wantPiece, _ := want.Piece(id)
+		if gotPiece != wantPiece {
+			t.Errorf("token %d is %+v; want %+v", id, gotPiece, wantPiece)
+		}
+	}
+}
+
 // ollamaWith starts an Ollama that holds one model, and returns that model's digest.
 func ollamaWith(tb testing.TB, name string) (*ollama.Engine, string) {
 	tb.Helper()
@@ -188,7 +206,8 @@ func TestScoresDoNotDependOnBatches(t *testing.T) {
 
 	const early, late = 400, 530
 	cut := func(at int) []inference.Score {
-		return score(t, s, inference.ScoreRequest{Model: digest, Prompt: tokens[:at], Answer: tokens[at:], Alternatives: 1})
+		request := inference.ScoreRequest{Model: digest, Prompt: tokens[:at], Answer: tokens[at:], Alternatives: 1}
+		return score(t, s, request)
 	}
 	longer := cut(early)
 	var apart distances
@@ -204,6 +223,15 @@ func TestAnyTextSpellsItselfBack(t *testing.T) {
 	s, digest := openFile(t, Options{}, testenv.Model(t, "distilgpt2-q8_0.gguf"))
 	vocabulary, err := s.Vocabulary(t.Context(), digest)
 	check(t, err)
+
+	// One endless word is the hardest case for a tokenizer that merges pairs.
+	for _, character := range []string{"a", " ", "7", "한"} {
+		text := strings.Repeat(character, 100_000)
+		tokens, err := s.Tokenize(t.Context(), digest, text)
+		if spelled, _ := vocabulary.Spell(tokens); err != nil || spelled != text {
+			t.Errorf("a run of %q did not come back: %v", character, err)
+		}
+	}
 
 	rapid.Check(t, func(r *rapid.T) {
 		text := rapid.String().Draw(r, "text")

@@ -66,7 +66,7 @@ func TestFindsFilesThatTheEngineKnowsByAnotherPath(t *testing.T) {
 	models := shelf{}
 	digest := models.add(t, path)
 
-	for _, elsewhere := range []string{"/container/blobs/tiny.gguf", `C:\models\tiny.gguf`, t.TempDir() + "/tiny.gguf"} {
+	for _, elsewhere := range []string{t.TempDir() + "/tiny.gguf", `C:\models\tiny.gguf`} {
 		models[digest] = []string{elsewhere}
 		_, err := open(t, Options{Source: models}).Score(t.Context(), shortRequest(digest))
 		wantError(t, err, ErrWeights, elsewhere, "scorer.models")

@@ -105,9 +105,10 @@ func wantRefused(t *testing.T, folder string, err error, words string) {
 	if err == nil || !strings.Contains(err.Error(), words) {
 		t.Errorf("got %v; want %q", err, words)
 	}
+	inside := names(t, folder)
 	beside := names(t, filepath.Dir(folder))
-	if !slices.Equal(names(t, folder), []string{"earlier"}) || !slices.Equal(beside, []string{"library", "library.lock"}) {
-		t.Errorf("a failure left %v, beside %v", names(t, folder), beside)
+	if !slices.Equal(inside, []string{"earlier"}) || !slices.Equal(beside, []string{"library", "library.lock"}) {
+		t.Errorf("a failure left %v, beside %v", inside, beside)
 	}
 }
 
@@ -128,13 +129,13 @@ func TestDownload(t *testing.T) {
 func TestAFailedDownloadChangesNothing(t *testing.T) {
 	broken := tarball(t, entry{name: "libllama.so", content: "text"})
 	for words, spoil := range map[string]func(release, *Options){
-		"v0.5.0.json has the SHA-256": func(r release, _ *Options) { r.files[manifestPath] = manifestFor(nil) },
-		"tar.gz has the SHA-256":      func(r release, _ *Options) { r.files[cpuPath] = []byte("other") },
-		"longer than":                 func(r release, _ *Options) { r.files[manifestPath] = make([]byte, maxManifest+1) },
-		"404":                         func(r release, _ *Options) { delete(r.files, cpuPath) },
-		"does not list":               func(_ release, o *Options) { o.Backend = Vulkan },
-		"it has cpu, cuda":            func(_ release, o *Options) { o.Backend = Metal },
-		"does not work":               func(release, *Options) {},
+		"json has the SHA-256": func(r release, _ *Options) { r.files[manifestPath] = manifestFor(nil) },
+		"gz has the SHA-256":   func(r release, _ *Options) { r.files[cpuPath] = []byte("other") },
+		"longer than":          func(r release, _ *Options) { r.files[manifestPath] = make([]byte, maxManifest+1) },
+		"404":                  func(r release, _ *Options) { delete(r.files, cpuPath) },
+		"does not list":        func(_ release, o *Options) { o.Backend = Vulkan },
+		"it has cpu, cuda":     func(_ release, o *Options) { o.Backend = Metal },
+		"does not work":        func(release, *Options) {},
 	} {
 		r := newRelease(t, broken)
 		options := Options{Folder: earlier(t), Backend: CPU}

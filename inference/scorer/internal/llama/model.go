@@ -107,7 +107,8 @@ func (m *Model) Tokenize(text string) ([]inference.TokenID, error) {
 	terminated := []byte(text + "\x00")
 	tokenize := func(tokens []inference.TokenID) int {
 		first := (*int32)(&tokens[0])
-		return int(m.library.tokenize(m.vocabulary, &terminated[0], int32(len(text)), first, int32(len(tokens)), true, true))
+		room := int32(len(tokens))
+		return int(m.library.tokenize(m.vocabulary, &terminated[0], int32(len(text)), first, room, true, true))
 	}
 
 	// A negative count is the room that was needed.
