@@ -104,7 +104,7 @@ func (a *app) root() *cobra.Command {
 		commands []*cobra.Command
 	}{
 		{"Try it:", []*cobra.Command{a.demo(), a.devnet(), a.submit(), a.mcp(), a.bench()}},
-		{"Run a node:", []*cobra.Command{a.init(), a.invite(), a.run(), a.status(), a.doctor(), a.model(), a.showConfig(), a.backup(), a.restore()}},
+		{"Run a node:", []*cobra.Command{a.init(), a.invite(), a.run(), a.status(), a.doctor(), a.model(), a.scorer(), a.showConfig(), a.backup(), a.restore()}},
 		{"Watch it:", a.watchCommands()},
 		{"Manage a coordinator:", []*cobra.Command{a.calibrate(), a.key(), a.auditors()}},
 		{"Money and reputation:", append(a.accountCommands(), a.ledger())},

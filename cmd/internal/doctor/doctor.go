@@ -71,7 +71,9 @@ func Examine(ctx context.Context, p Patient) Report {
 	e.checkClock()
 	e.checkPorts(ctx)
 	e.checkEngine(ctx)
-	e.checkReferences(ctx, e.checkLogprobs(ctx, e.checkModels()))
+	trials := e.checkLogprobs(ctx, e.checkModels())
+	e.checkReferences(ctx, trials)
+	e.checkScorer(ctx, trials)
 	e.checkGPUs(ctx)
 	return e.report
 }
