@@ -13,6 +13,7 @@ import (
 	"strings"
 	"testing"
 	"time"
+	"unicode/utf8"
 
 	"github.com/gowebpki/jcs"
 
@@ -118,11 +119,30 @@ func (e engine) answer(ctx context.Context, schema string, seed int) (text strin
 	if len(reply.Choices) > 0 {
 		return reply.Choices[0].Text, reply.Choices[0].FinishReason == "stop", nil
 	}
+	if reply.DoneReason+reply.StopType == "" && !endsInRepeats(reply.Response) {
+		return "", false, fmt.Errorf("the answer broke off: %.500s", body)
+	}
 	return reply.Response + reply.Content, reply.DoneReason == "stop" || reply.StopType == "eos", nil
+}
+
+// endsInRepeats reports whether Ollama has cut an answer off, as it does after 30 like tokens.
+func endsInRepeats(text string) bool {
+	const repeats = 30
+	if len(text)-len(strings.TrimRight(text, " \t\n")) >= repeats {
+		return true
+	}
+	text = strings.Join(strings.Fields(text), "")
+	for size := 1; size*repeats <= len(text); size++ {
+		if strings.HasSuffix(text, strings.Repeat(text[len(text)-size:], repeats)) {
+			return true
+		}
+	}
+	return false
 }
 
 func TestEnginesTakeReducedSchemas(t *testing.T) {
 	t.Run("ollama", func(t *testing.T) { fuzzEngine(t, ollama(t, testenv.Ollama(t))) })
+	t.Run("go-runner", func(t *testing.T) { fuzzEngine(t, ollama(t, testenv.Ollama(t, "OLLAMA_NEW_ENGINE=1"))) })
 	t.Run("current", func(t *testing.T) { fuzzEngine(t, ollama(t, testenv.CurrentOllama(t))) })
 	t.Run("llama-server", func(t *testing.T) { fuzzEngine(t, llamaServer(t)) })
 	t.Run("vllm", func(t *testing.T) { fuzzEngine(t, vllm(t)) })
@@ -192,7 +212,7 @@ func fuzzEngine(t *testing.T, e engine) {
 // pair, a number out of range, or bytes that are not UTF-8.
 func beyondGrammar(text string) bool {
 	_, err := jcs.Transform([]byte("[" + text + "]"))
-	return json.Valid([]byte(text)) && (err != nil || strings.Count(text, "\uFFFD") > 0)
+	return json.Valid([]byte(text)) && (err != nil || strings.ContainsRune(text, utf8.RuneError))
 }
 
 func TestTheSchemaThatEndsOllamaIsDefused(t *testing.T) {

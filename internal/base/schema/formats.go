@@ -10,7 +10,8 @@ const (
 	labelPattern  = `[A-Za-z0-9]{1,20}(-[A-Za-z0-9]{1,13}){0,2}`
 	emailPattern  = `[A-Za-z0-9_+-]{1,30}(\.[A-Za-z0-9_+-]{1,15}){0,2}@(` + labelPattern + `\.){1,3}[A-Za-z]{2,12}`
 	uriCharacter  = `([A-Za-z0-9._~!$&'()*+,;=:@/?-]|%[0-9A-Fa-f]{2})`
-	uriPattern    = `[a-z][a-z0-9+.-]{0,15}:(//` + uriAuthority + `([/?]` + uriCharacter + `*)?|[A-Za-z0-9+]` + uriCharacter + `*)`
+	uriPattern    = `[a-z][a-z0-9+.-]{0,15}:(//` + uriAuthority + uriPath + `|[A-Za-z0-9+]` + uriCharacter + `*)`
+	uriPath       = `([/?]` + uriCharacter + `*)?`
 	uriAuthority  = `[A-Za-z0-9][A-Za-z0-9.-]*(:\d{1,4})?`
 	octetPattern  = `(25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)`
 	hexPattern    = `[0-9a-fA-F]`

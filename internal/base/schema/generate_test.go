@@ -52,13 +52,14 @@ func costlySchemas() map[string]string {
 	return map[string]string{
 		"largest enum":  listOf(`{"enum":[` + series(maxChoices, `"@"`, ",") + "]}"),
 		"most optional": listOf(`{"properties":{` + series(maxOptional, `"p@":{"type":"null"}`, ",") + "}}"),
-		"widest union":  listOf(`{"anyOf":[` + series(maxChoices/4, `{"type":"string","maxLength":1@}`, ",") + "]}"),
+		"widest union":  listOf(`{"anyOf":[` + series(maxChoices/4, `{"type":"string"}`, ",") + "]}"),
+		"most lengths":  listOf(`{"anyOf":[` + series(60, `{"type":"string","maxLength":@}`, ",") + "]}"),
 		"deepest ambiguity": chain(7, `{"anyOf":[{"items":`+next+`,"minItems":1},`+
 			`{"items":`+next+`,"minItems":2}]}`),
 		"reference bomb":  chain(45, `{"required":["a","b"],"properties":{"a":`+next+`,"b":`+next+"}}"),
 		"longest names":   `{"properties":{` + series(80, `"`+longName+`@":{"type":"string"}`, ",") + "}}",
 		"most properties": `{"required":[` + series(550, `"@"`, ",") + "]}",
-		"most repeats":    `{"prefixItems":[` + series(25, `{"type":"string","maxLength":2000}`, ",") + "]}",
+		"most repeats":    `{"prefixItems":[` + series(10, `{"type":"string","maxLength":2000}`, ",") + "]}",
 		"longest array":   `{"type":"array","items":{"type":"integer"},"minItems":499,"maxItems":500}`,
 		"widest integers": `{"prefixItems":[` +
 			series(24, `{"type":"integer","minimum":-888888888888888,"maximum":777777777777777}`, ",") + "]}",
@@ -68,7 +69,7 @@ func costlySchemas() map[string]string {
 		"many empty ways":    withPattern(`^` + strings.Repeat(`(a?|b?)`, 60) + `$`),
 		"overlapping counts": withPattern(`^.{0,400}.{0,400}!$`),
 		"overlapping loops":  withPattern(`^.*.*[a-z]$`),
-		"longest count":      withPattern(`^([a-z ]{0,1000}[.]{0,790})?$`),
+		"longest count":      withPattern(`^([a-z]{1,128}[.]){0,7}$`),
 	}
 }
 
@@ -124,7 +125,8 @@ func (g generator) schema(depth int) string {
 }
 
 var names = []string{
-	"a", "b", "name", "kind", "", " ", "*", `"`, `\`, "\x00", "\n", "]", "-", "^", "é", "이름", "🦊", "a-kv", "a-rest", "a b",
+	"a", "b", "name", "kind", "", " ", "*", `"`, `\`, "\x00", "\n", "]", "-", "^", "é", "이름", "🦊",
+	"a-kv", "a-rest", "a b",
 	"root", "space", "string", "char", "value", "item", "dot", "integral part", "decimal_part", "date_time", "ref",
 	"ref-defs-d00000", "alternative-0", "additional", "properties", "$defs", "<s>", "#", strings.Repeat("long", 60),
 }
@@ -184,7 +186,8 @@ func (g generator) literal() string {
 
 func (g generator) pattern(depth int) string {
 	return g.some(3, "", func() string {
-		atom := g.pick("a", "b", "ab", "0", `\d`, `\d`, `\w`, `\s`, `\S`, `\W`, ".", `\.`, "[a-z]", "[^a]", `[\]\-^]`, "[Kk]",
+		atom := g.pick("a", "b", "ab", "0", `\d`, `\d`, `\w`, `\s`, `\S`, `\W`, ".", `\.`, "[a-z]", "[^a]",
+			`[\]\-^]`, "[Kk]", "[(-+]", "[|{]", "[:.]", "[^b-e]",
 			"é", "[가-힣]", "🦊", `\u00e9`, " ", "-", "/", `"`, `\\`, `\n`, `\p{Greek}`, `(\b)`, `\$`, `\{`)
 		if depth > 0 && g.IntN(3) == 0 {
 			opening := g.pick("(", "(", "(?:", "(?:", "(?i:", "(?<n>", "(?=", "(?!", "(|")

@@ -48,6 +48,13 @@ var (
 	anyInteger = interval{math.Inf(-1), math.Inf(1)}
 )
 
+// dropLongLength removes the bound that costs most and is least likely to be reached.
+func (n *node) dropLongLength() {
+	if n.kind == kindString {
+		n.limits = capCounts(n.limits, maxPatternCount)
+	}
+}
+
 // dropLimits makes a node's grammar smaller by allowing more.
 func (n *node) dropLimits() {
 	n.pattern = safePattern{}

@@ -54,7 +54,9 @@ func measure(tree *syntax.Regexp) (patternCost, bool) {
 			return cost, false
 		}
 		cost.choices = max(cost.choices, len(followers))
-		cost.work += len(followers) * len(followers) / 16
+		for _, follower := range followers {
+			cost.work += len(followers) * len(program.Inst[follower].Rune) / bytesPerStep
+		}
 		rivals[place] = groupByCharacter(program, followers)
 	}
 

@@ -17,9 +17,15 @@ const (
 	inRepetition
 )
 
+// optionalGroup takes the place of "?" after a group. Given (a[0-9]*)?, vLLM's xgrammar allows digits without the a.
+const optionalGroup = "{0,1}"
+
+// maxPatternCount is the largest count in a pattern that xgrammar compiles without an error.
+const maxPatternCount = 128
+
 // printer writes patterns with only letters, digits, classes, plain groups, alternation and greedy repetition.
 type printer struct {
-	// failed is set if the pattern cannot be written, and loosened if an assertion was left out.
+	// failed is set if the pattern cannot be written, and loosened if an assertion or a count was left out.
 	failed   bool
 	loosened bool
 }
@@ -57,6 +63,13 @@ func (p *printer) print(tree *syntax.Regexp, at position) string {
 		if repeated == "" || tree.Op == syntax.OpRepeat && tree.Max == 0 {
 			return ""
 		}
+		if max(tree.Min, tree.Max) > maxPatternCount {
+			p.loosened = true
+			return group(fmt.Sprintf("%s{%d,}", repeated, min(tree.Min, maxPatternCount)), at == inRepetition)
+		}
+		if tree.Op == syntax.OpQuest && repeated[0] == '(' {
+			return group(repeated+optionalGroup, at == inRepetition)
+		}
 		return group(repeated+quantifier(tree), at == inRepetition)
 	default:
 	}
@@ -79,7 +92,7 @@ func (p *printer) alternation(tree *syntax.Regexp, at position) string {
 
 	text := strings.Join(branches, "|")
 	if optional && text != "" {
-		return group("("+text+")?", at == inRepetition)
+		return group("("+text+")"+optionalGroup, at == inRepetition)
 	}
 	return group(text, at != inAlternation)
 }
@@ -151,29 +164,31 @@ func printClass(class []rune) string {
 	}
 	slices.SortFunc(ranges, func(a, b [2]rune) int { return int(a[0] - b[0]) })
 
-	var text strings.Builder
+	text := ""
 	for i := 0; i < len(ranges); {
 		first := ranges[i][0]
 		last := ranges[i][1]
 		for ; i < len(ranges) && ranges[i][0] <= last+1; i++ {
 			last = max(last, ranges[i][1])
 		}
-		text.WriteString(printRune(first))
+		text = appendRune(text, first)
 		if last > first {
-			text.WriteString("-" + printRune(last))
+			text = appendRune(text+"-", last)
 		}
 	}
 
-	// Only a lone letter or digit is one byte long.
-	if text.Len() == 1 {
-		return text.String()
+	if len(text) == 1 && (unicode.IsLetter(rune(text[0])) || unicode.IsDigit(rune(text[0]))) {
+		return text
 	}
-	return "[" + text.String() + "]"
+	return "[" + text + "]"
 }
 
-func printRune(r rune) string {
-	if r > unicode.MaxASCII || unicode.IsLetter(r) || unicode.IsDigit(r) {
-		return string(r)
+// appendRune adds a character to the inside of a class. Hexadecimal escapes are the only ones that all engines know.
+func appendRune(class string, r rune) string {
+	// xgrammar takes every hexadecimal digit after an escape for a part of it.
+	afterEscape := len(class) >= len(`\x00`) && class[len(class)-len(`\x00`)] == '\\'
+	if strings.ContainsRune("[]^-", r) || afterEscape && unicode.Is(unicode.ASCII_Hex_Digit, r) {
+		return class + fmt.Sprintf(`\x%02X`, r)
 	}
-	return fmt.Sprintf(`\x%02X`, r)
+	return class + string(r)
 }

@@ -139,6 +139,9 @@ func (r *reader) collect(d *demands, schema *value, path []*value) error {
 
 	if reference := schema.get("$ref"); reference != nil {
 		text, _ := reference.text()
+		if err := r.spend(schema, len(text)/bytesPerStep); err != nil {
+			return err
+		}
 		target := r.document.find(text)
 		if target == nil {
 			return refuse(schema, "$ref", `points to nothing in this schema; copy what it needs into $defs, `+
@@ -190,6 +193,13 @@ func (r *reader) fill(n *node, d demands) error {
 	}
 	if len(d.unions) > 0 {
 		return r.fillUnion(n, d)
+	}
+
+	// A schema is read again for each combination that it is part of, so a long one must cost more.
+	for _, schema := range d.schemas {
+		if err := r.spend(schema, schema.bytes/bytesPerStep); err != nil {
+			return err
+		}
 	}
 
 	types, err := allowedTypes(d)

@@ -72,7 +72,9 @@ func canEnd(n *node, finite map[*node]bool) bool {
 		return slices.ContainsFunc(n.children, func(branch *node) bool { return finite[branch] })
 	}
 	for i, child := range n.children {
-		needed := n.kind == kindTuple || n.kind == kindArray && n.limits.low > 0 || n.kind == kindObject && n.required[i]
+		needed := n.kind == kindTuple ||
+			n.kind == kindArray && n.limits.low > 0 ||
+			n.kind == kindObject && n.required[i]
 		if needed && !finite[child] {
 			return false
 		}

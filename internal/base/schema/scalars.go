@@ -33,7 +33,7 @@ func (r *reader) fillEnum(n *node, d demands, types []string) error {
 				return refuse(keyword.parent, keyword.name, "has a number that is out of range; remove it")
 			}
 			if hasRefMember(literal) {
-				return refuse(keyword.parent, keyword.name, `has a member "$ref", which engines would follow; rename it`)
+				return refuse(keyword.parent, keyword.name, `has a member "$ref", which engines follow; rename it`)
 			}
 			if listed[string(canonical)] != i || !slices.Contains(types, typeOf(literal)) {
 				continue
@@ -95,7 +95,7 @@ func (d demands) narrow(bounds interval, minKeyword, maxKeyword string) (interva
 		bounds.high = min(bounds.high, math.Floor(high))
 	}
 	if bounds.low > bounds.high {
-		return bounds, impossible(d.schemas[0], minKeyword, "and "+maxKeyword+" leave no value between them; widen them")
+		return bounds, impossible(d.schemas[0], minKeyword, "and "+maxKeyword+" leave no value; widen them")
 	}
 	return bounds, nil
 }

@@ -16,6 +16,8 @@ import (
 const (
 	// maxSteps bounds the work of Reduce itself, since allOf and anyOf multiply.
 	maxSteps = 200_000
+	// bytesPerStep is how much text is read for one step.
+	bytesPerStep = 64
 	// maxDepth bounds the recursion of the engines, which follow $ref on their call stacks.
 	maxDepth = 100
 	// maxChoices bounds the ways in which a grammar may go on at one place. Each is tried on the whole vocabulary.
@@ -29,43 +31,44 @@ const (
 	maxItems  = 500
 	// maxRepeats bounds the sum of all counts, since a grammar has one rule for each repetition.
 	maxRepeats = 50_000
+	// newStringWeight is how many times more a string's length or pattern counts at its first use.
+	newStringWeight = 15
 	// maxInteger is the largest bound on an integer. The grammars write at most 16 digits.
 	maxInteger = 1e15 - 1
 	// maxRounds is how often a rewrite is repeated in search of a text that it leaves unchanged.
 	maxRounds = 6
 )
 
-// Error is a refusal of one part of a schema.
-type Error struct {
-	// Keyword is the keyword at fault, and Pointer the JSON Pointer of the subschema that has it.
-	Keyword string
-	Pointer string
-	// Problem ends with the fix.
-	Problem string
-
-	// impossible is set if no value fits the subschema. An optional property or a branch of a union can then be left out.
+// refusal is an error about one keyword of the subschema at.
+type refusal struct {
+	keyword string
+	at      *value
+	// problem ends with the fix.
+	problem string
+	// impossible is set if no value fits the subschema. An optional property or a union's branch can then be left out.
 	impossible bool
 }
 
-func (e *Error) Error() string {
-	return fmt.Sprintf("%s at %.200q %s", e.Keyword, "#"+e.Pointer, e.Problem)
+func (r *refusal) Error() string {
+	return fmt.Sprintf("%s at %.200q %s", r.keyword, "#"+r.at.pointer(), r.problem)
 }
 
 func refuse(at *value, keyword, format string, args ...any) error {
-	return &Error{Keyword: keyword, Pointer: at.pointer(), Problem: fmt.Sprintf(format, args...)}
+	return &refusal{keyword: keyword, at: at, problem: fmt.Sprintf(format, args...)}
 }
 
 func impossible(at *value, keyword, problem string) error {
-	return &Error{Keyword: keyword, Pointer: at.pointer(), Problem: problem, impossible: true}
+	return &refusal{keyword: keyword, at: at, problem: problem, impossible: true}
 }
 
 func isImpossible(err error) bool {
-	var refusal *Error
-	return errors.As(err, &refusal) && refusal.impossible
+	var r *refusal
+	return errors.As(err, &r) && r.impossible
 }
 
 // Reduce returns the schema to give to an engine in the place of source, or "" if source is "".
-// Reducing the result again changes nothing. Properties keep their order.
+// Reducing the result again changes nothing. Properties keep their order. An error names the keyword at fault, the
+// JSON Pointer of its subschema and the fix.
 func Reduce(source string) (string, error) {
 	if source == "" {
 		return "", nil
@@ -98,14 +101,14 @@ func reduceOnce(source string) (string, error) {
 		return "", err
 	}
 
-	if reduced, fits := write(root); fits {
-		return reduced, nil
-	}
-	for _, n := range reachable(root) {
-		n.dropLimits()
-	}
-	if reduced, fits := write(root); fits {
-		return reduced, nil
+	// A grammar that is too large leaves more and more to the check on the answer.
+	for _, loosen := range []func(*node){func(*node) {}, (*node).dropLongLength, (*node).dropLimits} {
+		for _, n := range reachable(root) {
+			loosen(n)
+		}
+		if reduced, fits := write(root); fits {
+			return reduced, nil
+		}
 	}
 	return "", refuse(document, "the schema", "makes a grammar of over %d KiB; use fewer properties and enum values, "+
 		"or shorter names", grammarBytesPerByte*limits.TemplateBytes>>10)

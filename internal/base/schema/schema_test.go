@@ -1,7 +1,6 @@
 package schema
 
 import (
-	"errors"
 	"fmt"
 	"math/rand/v2"
 	"regexp"
@@ -32,7 +31,8 @@ func validate(schema, text string) error {
 }
 
 func closed(properties, required string) string {
-	return `{"type":"object","properties":{` + properties + `},"required":[` + required + `],"additionalProperties":false}`
+	return `{"type":"object","properties":{` + properties + `},"required":[` + required +
+		`],"additionalProperties":false}`
 }
 
 const scorecard = `{"type":"array","items":{"type":"integer","minimum":0,"maximum":10},"minItems":3,"maxItems":3}`
@@ -45,6 +45,10 @@ var rewrites = []struct{ source, want string }{
 	{`{"type":"object"}`, `{"type":"object","additionalProperties":true}`},
 	{`{"type":["null","string"],"maxLength":3}`, `{"anyOf":[{"type":"string","maxLength":3},{"type":"null"}]}`},
 	{`{"type":"string","minLength":1e9,"maxLength":1e10}`, `{"type":"string","minLength":2000}`},
+	{
+		`{"anyOf":[` + series(2, `{"maxLength":199@}`, ",") + `,{"maxLength":9}]}`,
+		`{"anyOf":[{"type":"string"},{"type":"string"},{"type":"string","maxLength":9}]}`,
+	},
 	{`{"type":"string","enum":["a",1,"a","b"],"allOf":[{"enum":["b","c"]}]}`, `{"enum":["b"]}`},
 	{`{"const":12345678901234567890}`, `{"enum":[12345678901234567890]}`},
 	{`{"type":"integer","exclusiveMinimum":0.5,"maximum":9007199254740991}`, `{"type":"integer","minimum":1}`},
@@ -69,9 +73,11 @@ var rewrites = []struct{ source, want string }{
 		`{"anyOf":[{"$ref":"#/$defs/d00000"}],"$defs":{"d00000":{"type":"array","items":{"$ref":"#/$defs/d00000"}}}}`,
 	},
 	{withPattern(`^(?:ab)+?\d$`), withPattern(`^(ab)+[0-9]$`)},
-	{withPattern(`^(?!0)\s\u00e9{2}$`), withPattern(`^[\x20][é]{2}$`)},
-	{withPattern(`^a$|^bc$|^$`), withPattern(`^(a|bc)?$`)},
+	{withPattern(`^(?!0)\s\u00e9{2}$`), withPattern(`^[ ][é]{2}$`)},
+	{withPattern(`^a$|^bc$|^$`), withPattern(`^(a|bc){0,1}$`)},
+	{withPattern(`^[-\d\]]$`), withPattern(`^[\x2D\x30-9\x5D]$`)},
 	{withPattern(`^([a-c]+x?)*$`), withPattern(`^[a-cx]*$`)},
+	{withPattern(`^a{2,200}$`), withPattern(`^a{2,}$`)},
 	{withPattern(`^"a"$`), `{"type":"string"}`},
 	{withPattern(`(`), `{"type":"string"}`},
 }
@@ -119,8 +125,7 @@ var refusals = []struct{ source, keyword, pointer string }{
 func TestRefusalsNameTheKeywordAndItsPlace(t *testing.T) {
 	for _, c := range refusals {
 		_, err := Reduce(c.source)
-		var refusal *Error
-		if !errors.As(err, &refusal) || refusal.Keyword != c.keyword || refusal.Pointer != c.pointer {
+		if err == nil || !strings.HasPrefix(err.Error(), c.keyword+` at "#`+c.pointer+`" `) {
 			t.Errorf("%.200s: want %s at %q, got %v", c.source, c.keyword, c.pointer, err)
 		}
 	}
@@ -285,8 +290,16 @@ func TestSchemasAtTheLimitsPass(t *testing.T) {
 }
 
 func BenchmarkReduce(b *testing.B) {
-	source := clientSchemas()["zod4 contact"]
-	for b.Loop() {
-		must.Get(Reduce(source))
+	combinations := `"allOf":[` + series(30, `{"anyOf":[{"required":["a@"]},{"required":["b@"]}]}`, ",") + "]"
+	for name, source := range map[string]string{
+		"zod":          clientSchemas()["zod4 contact"],
+		"combinations": `{"required":[` + series(14000, `"a"`, ",") + "]," + combinations + "}",
+		"patterns":     `{"prefixItems":[` + series(500, withPattern(`^(\p{Greek}?){40}@$`), ",") + "]}",
+	} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				_, _ = Reduce(source)
+			}
+		})
 	}
 }

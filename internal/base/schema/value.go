@@ -24,6 +24,8 @@ type value struct {
 	name string
 	// id is unique in the document.
 	id int64
+	// bytes is the length of an object's or an array's text.
+	bytes int
 }
 
 func parse(source string) (*value, error) {
@@ -74,6 +76,7 @@ func parseValue(decoder *json.Decoder, parent *value, name string) (*value, erro
 		v.byName[childName] = child
 	}
 	_, err = decoder.Token() // the closing bracket
+	v.bytes = int(decoder.InputOffset() - v.id)
 	return v, err
 }
 

@@ -31,6 +31,8 @@ type writer struct {
 
 	grammarBytes int
 	repeats      int
+	// strings has the keywords of the strings written so far.
+	strings map[string]bool
 }
 
 // place is where a subschema is written.
@@ -50,7 +52,12 @@ func (p place) below(step string) place {
 // write returns the schema of a graph, and whether its grammar is small enough.
 func write(root *node) (string, bool) {
 	root = soleBranch(root)
-	w := writer{uses: map[*node]int{root: 1}, numbers: map[*node]int{}, grammarBytes: builtInRuleBytes}
+	w := writer{
+		uses:         map[*node]int{root: 1},
+		numbers:      map[*node]int{},
+		grammarBytes: builtInRuleBytes,
+		strings:      map[string]bool{},
+	}
 	for _, n := range reachable(root) {
 		for _, child := range n.children {
 			w.uses[child]++
@@ -131,7 +138,8 @@ func (w *writer) body(n *node, at place) string {
 		return `{"type":"array","items":` + items + w.counts(n, "minItems", "maxItems") + "}"
 	case kindTuple:
 		elements := w.list(n.children, at.below("tuple-"))
-		return fmt.Sprintf(`{"type":"array","prefixItems":%s,"minItems":%d,"maxItems":%[2]d}`, elements, len(n.children))
+		length := len(n.children)
+		return fmt.Sprintf(`{"type":"array","prefixItems":%s,"minItems":%d,"maxItems":%[2]d}`, elements, length)
 	case kindMap:
 		if n.children[0].kind == kindAny {
 			return `{"type":"object","additionalProperties":true}`
@@ -155,15 +163,23 @@ func (w *writer) list(nodes []*node, at place) string {
 }
 
 func (w *writer) string(n *node, at place) string {
-	if n.pattern.text == "" {
-		return `{"type":"string"` + w.counts(n, "minLength", "maxLength") + "}"
+	before := w.repeats
+	keywords := w.counts(n, "minLength", "maxLength")
+	if n.pattern.text != "" {
+		keywords = `,"pattern":` + encodeScalar(n.pattern.text)
+		w.repeats += n.pattern.size
+
+		// Each counted repetition gets a rule of its own.
+		counted := strings.Count(n.pattern.text, "{")
+		w.grammarBytes += 4*len(n.pattern.text) + counted*(2*at.nameBytes+20)
 	}
 
-	// Each counted repetition gets a rule of its own.
-	counted := strings.Count(n.pattern.text, "{")
-	w.grammarBytes += 4*len(n.pattern.text) + counted*(2*at.nameBytes+20)
-	w.repeats += n.pattern.size
-	return `{"type":"string","pattern":` + encodeScalar(n.pattern.text) + "}"
+	// Before it begins, xgrammar tries the vocabulary at every place of a string that is unlike any other.
+	if !w.strings[keywords] {
+		w.strings[keywords] = true
+		w.repeats += newStringWeight * (w.repeats - before)
+	}
+	return `{"type":"string"` + keywords + "}"
 }
 
 func (w *writer) object(n *node, at place) string {
