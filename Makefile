@@ -8,7 +8,7 @@ endif
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 BUILDFLAGS ?= -trimpath
 
-.PHONY: build dist check-dist demo test test-race lint chaos fuzz bench bench-detect bench-embed economics contracts clean
+.PHONY: build dist check-dist demo test test-race lint chaos fuzz bench bench-detect bench-embed bench-engines economics contracts clean
 
 build:
 	go build -ldflags '$(LDFLAGS)' -o bin/minerd ./cmd/minerd
@@ -44,6 +44,12 @@ bench: build
 
 bench-detect:
 	go run ./tools/benchdetect -ollama "$$(scripts/ollama.sh native),$$(scripts/ollama.sh generic)" $(ARGS)
+
+bench-engines:
+	MINERD_TEST_OLLAMA=$$(scripts/ollama.sh native) MINERD_TEST_OLLAMA_OTHER=$$(scripts/ollama.sh generic) \
+	MINERD_TEST_OLLAMA_CURRENT=$$(scripts/ollama.sh current) MINERD_TEST_LLAMA_SERVER=$$(scripts/llama-server.sh) \
+	MINERD_TEST_VLLM=$$(scripts/vllm.sh) MINERD_TEST_MODELS=$$(scripts/models.sh) \
+		go test ./test/e2e -run 'GPT2|NoiseBetweenEngines' -long -v -timeout 3h
 
 bench-embed:
 	go run ./tools/benchembed -ollama "$$(scripts/ollama.sh native),$$(scripts/ollama.sh current)" \

@@ -34,14 +34,16 @@ type Run struct {
 	Sampling task.Sampling `json:"sampling"`
 	Seed     int32         `json:"seed"`
 
-	Engine       string           `json:"engine"`
-	Finish       inference.Finish `json:"finish"`
-	PromptTokens int              `json:"prompt_tokens"`
-	CachedTokens int              `json:"cached_tokens"`
-	OutputTokens int              `json:"output_tokens"`
-	StartedAt    int64            `json:"started_at"`
-	DurationMS   int64            `json:"duration_ms"`
-	GPU          []gpu.Sample     `json:"gpu,omitempty"`
+	Engine string `json:"engine"`
+	// HidesControls says that the engine gives control tokens no text.
+	HidesControls bool             `json:"hides_controls,omitempty"`
+	Finish        inference.Finish `json:"finish"`
+	PromptTokens  int              `json:"prompt_tokens"`
+	CachedTokens  int              `json:"cached_tokens"`
+	OutputTokens  int              `json:"output_tokens"`
+	StartedAt     int64            `json:"started_at"`
+	DurationMS    int64            `json:"duration_ms"`
+	GPU           []gpu.Sample     `json:"gpu,omitempty"`
 	// Salt keeps the CID and the commitment from being guessed.
 	Salt task.Hash `json:"salt"`
 }
@@ -53,6 +55,7 @@ func NewBundle(run Run, result *inference.Result) (*Bundle, error) {
 		return nil, err
 	}
 	run.Engine, run.Finish = result.Engine, result.Finish
+	run.HidesControls = result.HidesControls
 	run.PromptTokens, run.CachedTokens, run.OutputTokens = result.PromptTokens, result.CachedTokens, result.OutputTokens
 	b := &Bundle{Run: run, Output: result.Text, Trace: trace}
 	if err := b.validate(); err != nil {

@@ -31,6 +31,12 @@ type Position struct {
 	Top []Candidate `json:"top"`
 }
 
+// Lists reports whether a token is among the likeliest.
+func (p Position) Lists(text string) bool {
+	id := TokenOf(text)
+	return slices.ContainsFunc(p.Top, func(c Candidate) bool { return c.Token == id })
+}
+
 // Candidate is a token that the model could have chosen.
 type Candidate struct {
 	Token TokenID   `json:"token"`

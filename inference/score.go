@@ -21,6 +21,9 @@ type Scorer interface {
 type ScoreRequest struct {
 	// Model is a Model.Digest.
 	Model string
+	// Context, if not 0, is the context size under which the answer was generated, for a scorer that
+	// allocates its own. A few models, such as Phi-3, compute differently under a longer one.
+	Context int
 	// Prompt and Answer are read as they are: nothing is added to them. Neither may be empty.
 	Prompt, Answer []TokenID
 	// Alternatives is how many of the likeliest tokens to list at each position, 1 to [MaxScoreAlternatives].

@@ -44,6 +44,7 @@ type Config struct {
 
 	Network     NetworkConfig     `toml:"network"`
 	Engine      EngineConfig      `toml:"engine"`
+	Scorer      ScorerConfig      `toml:"scorer"`
 	Miner       MinerConfig       `toml:"miner"`
 	GPU         GPUConfig         `toml:"gpu"`
 	Coordinator CoordinatorConfig `toml:"coordinator"`
@@ -68,12 +69,15 @@ type NetworkConfig struct {
 
 // EngineConfig is the [engine] section.
 type EngineConfig struct {
-	Kind           string   `toml:"kind" doc:"ollama, builtin (a tiny model, for trying things out) or none. A coordinator replays answers on its own engine when that has the model."`
+	Kind           string   `toml:"kind" doc:"ollama (which stands for any server), builtin (a tiny model, for trying things out) or none. A coordinator replays answers on its own engine when that has the model."`
+	URL            string   `toml:"url" doc:"The address of an Ollama, a llama-server or a vLLM; minerd recognises which. With an API key, write http://:KEY@HOST:PORT. By default ollama_url."`
 	OllamaURL      string   `toml:"ollama_url" doc:"By default OLLAMA_HOST, else 127.0.0.1:11434. Start Ollama with OLLAMA_NO_CLOUD=1."`
-	EmbeddingModel string   `toml:"embedding_model" doc:"The Ollama model that compares texts. Without it, a lexical embedder is used."`
+	EmbeddingModel string   `toml:"embedding_model" doc:"The model that compares texts. Without it, a lexical embedder is used."`
+	EmbeddingURL   string   `toml:"embedding_url" doc:"The server that runs embedding_model, if not the one at url."`
 	Threads        int      `toml:"threads" doc:"CPU threads for each model. 0 leaves it to Ollama."`
+	KeepAlive      Duration `toml:"keep_alive" doc:"How long Ollama keeps a model loaded after a task. 0 leaves it to Ollama."`
 	Models         []string `toml:"models" doc:"Names or digests of the only local models to use. By default all."`
-	Files          []string `toml:"files" path:"true" doc:"GGUF files for the builtin engine, in place of its tiny model."`
+	Files          []string `toml:"files" path:"true" doc:"GGUF files for the builtin engine, in place of its tiny model. For llama-server or vLLM, where its weights are on this machine, if not at the path that it reports."`
 }
 
 // MinerConfig is the [miner] section.
@@ -112,9 +116,12 @@ func DefaultConfig() Config {
 	return Config{
 		Version: configVersion, DrainTime: Duration(time.Minute),
 		Network: NetworkConfig{Reachability: "auto", PeersPerAddress: 64},
-		Engine:  EngineConfig{Kind: EngineOllama, EmbeddingModel: ollama.DefaultEmbeddingModel},
-		Miner:   MinerConfig{Slots: 2},
-		GPU:     GPUConfig{Enabled: true, MaxTemperature: 90},
+		Engine: EngineConfig{
+			Kind: EngineOllama, EmbeddingModel: ollama.DefaultEmbeddingModel, KeepAlive: Duration(30 * time.Minute),
+		},
+		Scorer: defaultScorer(),
+		Miner:  MinerConfig{Slots: 2},
+		GPU:    GPUConfig{Enabled: true, MaxTemperature: 90},
 		Coordinator: CoordinatorConfig{
 			DefaultK: 3, CanaryRate: canary.DefaultRate, AcceptTime: Duration(timing.Accept),
 			LoadTime: Duration(timing.Load), TokenTime: Duration(timing.PerToken), RevealTime: Duration(timing.Reveal),
@@ -153,6 +160,7 @@ func (c Config) Validate() error {
 		within("network.peers_per_address", c.Network.PeersPerAddress, 1, limits.Peers),
 		oneOf("engine.kind", c.Engine.Kind, EngineOllama, EngineBuiltin, EngineNone),
 		within("engine.threads", c.Engine.Threads, 0, 1024),
+		within("engine.keep_alive", c.Engine.KeepAlive, 0, Duration(3650*day)),
 		within("miner.slots", c.Miner.Slots, 1, limits.Slots),
 		within("gpu.max_temperature", c.GPU.MaxTemperature, 30, 120),
 		within("coordinator.default_k", c.Coordinator.DefaultK, 1, limits.Replicas),
@@ -163,7 +171,7 @@ func (c Config) Validate() error {
 		within("coordinator.reveal_time", c.Coordinator.RevealTime, Duration(100*time.Millisecond), Duration(time.Hour)),
 		within("evidence.retention", c.Evidence.Retention, Duration(time.Hour), Duration(3650*day)),
 		within("evidence.quota", c.Evidence.Quota, 16<<20, 1<<50),
-		c.API.check(), c.Log.check(), c.Settlement.check(),
+		c.API.check(), c.Log.check(), c.Settlement.check(), c.Scorer.check(),
 	}
 	for _, role := range c.Roles {
 		errs = append(errs, oneOf("roles", role, RoleMiner, RoleCoordinator, RoleAuditor))

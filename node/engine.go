@@ -1,151 +1,93 @@
 package node
 
 import (
-	"context"
-	"fmt"
-	"log/slog"
+	"cmp"
 	"os"
 	"slices"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/inference/builtin"
+	"github.com/minerd/minerd/inference/engines"
 	"github.com/minerd/minerd/inference/ollama"
-	"github.com/minerd/minerd/internal/base/limits"
 )
 
-// catalogInterval is how soon a node notices a model that was pulled or removed, or an Ollama that came or went.
-const catalogInterval = 3 * time.Second
+// Connect returns the configured engine, or nil for the kind "none". A server is recognised when it
+// first answers, so it may be started later.
+func (c EngineConfig) Connect() (inference.Engine, error) {
+	switch {
+	case c.Kind == EngineBuiltin:
+		engine, err := c.loadBuiltin()
+		return engine, keyed("engine.files", err)
+	case c.Kind != EngineOllama:
+		return nil, nil
+	case c.URL != "":
+		return c.connectTo("engine.url", c.URL, c.Files)
+	}
+	return c.connectTo("engine.ollama_url", c.OllamaURL, c.Files)
+}
 
-// Open returns the configured engine, or nil for the kind "none".
+// Open is like Connect, but takes the server at engine.ollama_url for an Ollama, and returns an *ollama.Engine.
+//
+// Deprecated: Use [EngineConfig.Connect], and ask for the interfaces of package inference.
 func (c EngineConfig) Open() (inference.Engine, error) {
-	switch c.Kind {
-	case EngineOllama:
-		engine, err := ollama.New(ollama.Options{URL: c.OllamaURL, Threads: c.Threads})
-		if err != nil {
-			return nil, keyed("engine.ollama_url", err)
-		}
-		return engine, nil
-	case EngineBuiltin:
-		files := [][]byte{builtin.ModelFile()}
-		if len(c.Files) > 0 {
+	if c.Kind != EngineOllama || c.URL != "" {
+		return c.Connect()
+	}
+	engine, err := ollama.New(ollama.Options{URL: c.OllamaURL, Threads: c.Threads})
+	if err != nil {
+		return nil, keyed("engine.ollama_url", err)
+	}
+	return engine, nil
+}
+
+// embedders returns the server that runs the embedding model: one of its own, or else the engine.
+// It is nil if there is none.
+func (c EngineConfig) embedders(engine inference.Engine) (inference.EmbedderSource, error) {
+	if c.EmbeddingURL != "" && c.EmbeddingURL != cmp.Or(c.URL, c.OllamaURL) {
+		// A lone entry of engine.files is taken for any server's weights, and it is the text model's.
+		files := c.Files
+		if len(files) == 1 {
 			files = nil
 		}
-		for _, path := range c.Files {
-			data, err := os.ReadFile(path)
-			if err != nil {
-				return nil, keyed("engine.files", err)
-			}
-			files = append(files, data)
+
+		var err error
+		if engine, err = c.connectTo("engine.embedding_url", c.EmbeddingURL, files); err != nil {
+			return nil, err
 		}
-		engine, err := builtin.New(files...)
+	}
+	source, _ := engine.(inference.EmbedderSource)
+	return source, nil
+}
+
+func (c EngineConfig) connectTo(key, url string, files []string) (inference.Engine, error) {
+	options := engines.Options{URL: url, Files: files, Threads: c.Threads, KeepAlive: time.Duration(c.KeepAlive)}
+	engine, err := engines.Open(options)
+	if err != nil {
+		return nil, keyed(key, err)
+	}
+	return engine, nil
+}
+
+func (c EngineConfig) loadBuiltin() (inference.Engine, error) {
+	var files [][]byte
+	for _, path := range c.Files {
+		data, err := os.ReadFile(path)
 		if err != nil {
-			return nil, keyed("engine.files", err)
+			return nil, err
 		}
-		return engine, nil
+		files = append(files, data)
 	}
-	return nil, nil
-}
-
-// EngineStatus is what a node's engine offers at present.
-type EngineStatus struct {
-	// Name is "builtin", an Ollama's URL, or "none".
-	Name string `json:"name"`
-	// Models maps names to weights digests.
-	Models   map[string]string `json:"models"`
-	Embedder string            `json:"embedder"`
-	// Problem is why the engine offers nothing, if so.
-	Problem string `json:"problem,omitempty"`
-}
-
-// catalog keeps track of what an engine holds, so that nothing on a task's path has to ask.
-type catalog struct {
-	engine inference.Engine
-	config EngineConfig
-	log    *slog.Logger
-	// expected says that the engine's absence is worth a warning. A coordinator does without.
-	expected bool
-	hasGPU   func() bool
-
-	mu       sync.Mutex
-	status   EngineStatus
-	digests  []string
-	embedder inference.Embedder
-	onCPU    []string
-}
-
-func (c *catalog) Digests() []string {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.digests
-}
-
-func (c *catalog) Embedder() inference.Embedder {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.embedder
-}
-
-func (c *catalog) Status() EngineStatus {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.status
-}
-
-// refresh reports whether the models have changed. It logs each change once.
-func (c *catalog) refresh(ctx context.Context) bool {
-	ctx, cancel := context.WithTimeout(ctx, 10*time.Second)
-	defer cancel()
-	status, digests := EngineStatus{Name: EngineNone, Models: map[string]string{}}, []string{}
-	var embedder inference.Embedder = builtin.Lexical{}
-	var onCPU []string
-	if c.engine != nil {
-		status.Name = EngineBuiltin
-		models, err := c.engine.Models(ctx)
-		if err != nil {
-			status.Problem = err.Error()
-		}
-		for _, m := range models {
-			if c.config.Allows(m) && len(digests) < limits.Models {
-				if status.Models[m.Name] = m.Digest; !slices.Contains(digests, m.Digest) {
-					digests = append(digests, m.Digest)
-				}
-			}
-		}
+	if len(files) == 0 {
+		files = append(files, builtin.ModelFile())
 	}
-	server, isOllama := c.engine.(*ollama.Engine)
-	if isOllama {
-		status.Name = server.URL()
-		if e, err := server.Embedder(ctx, c.config.EmbeddingModel); err == nil {
-			embedder = e
-		}
-		if c.hasGPU() {
-			onCPU, _ = server.OnCPU(ctx) // a failure shows above
-		}
-	}
-	status.Embedder = embedder.Name()
 
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	changed := c.digests == nil || !slices.Equal(digests, c.digests)
-	switch fresh := c.status.Problem == ""; {
-	case status.Problem != "" && fresh && c.expected:
-		c.log.Warn("the engine is not answering; will keep trying", "error", status.Problem)
-	case status.Problem != "" && fresh:
-		c.log.Info("no reference engine, so replays go to miners", "reason", status.Problem)
-	case status.Problem == "" && c.engine != nil && (changed || !fresh):
-		c.log.Info("engine ready", "engine", status.Name, "models", len(digests))
+	engine, err := builtin.New(files...)
+	if err != nil {
+		return nil, err
 	}
-	if _, lexical := embedder.(builtin.Lexical); isOllama && lexical && status.Problem == "" && (status.Embedder != c.status.Embedder || c.status.Problem != "") {
-		c.log.Info("using the built-in lexical embedder", "fix", fmt.Sprintf("for one that compares meaning, run `minerd model pull %s`", c.config.EmbeddingModel))
-	}
-	if len(onCPU) > 0 && !slices.Equal(onCPU, c.onCPU) {
-		c.log.Warn("Ollama runs models partly or wholly on the CPU; they may not fit, or it may have lost the GPU", "models", onCPU)
-	}
-	c.status, c.digests, c.embedder, c.onCPU = status, digests, embedder, onCPU
-	return changed
+	return engine, nil
 }
 
 // Allows reports whether engine.models lets the node use a model.

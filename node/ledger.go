@@ -26,6 +26,8 @@ func (n *Node) startAgents(context.Context, Options) error {
 		a := agent.New(agent.Config{
 			Self: n.folder.Self(), Coordinator: id, Payout: strings.TrimSpace(n.config.Settlement.PayoutAddress),
 			Engine: n.catalog.engine, Net: n.net, Store: n.store, Exchange: n.exchange, Log: n.log,
+			// Only a miner sits on panels.
+			Weights: func(digest string) (string, bool) { return n.miner.Weights(id, digest) },
 		})
 		var teller books.Teller = a
 		var book *books.Book

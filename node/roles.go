@@ -7,7 +7,7 @@ import (
 
 	"github.com/minerd/minerd/canary"
 	"github.com/minerd/minerd/gpu"
-	"github.com/minerd/minerd/inference/builtin"
+	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/admin"
 	"github.com/minerd/minerd/internal/auditor"
 	"github.com/minerd/minerd/internal/base/text"
@@ -27,9 +27,12 @@ func (n *Node) openEngine(ctx context.Context, o Options) (err error) {
 		hasGPU: func() bool { return n.gpu != nil && len(n.gpu.Status().Devices) > 0 },
 	}
 	if o.Engine == nil && (c.Has(RoleMiner) || c.Has(RoleCoordinator)) {
-		if n.catalog.engine, err = c.Engine.Open(); err != nil {
+		if n.catalog.engine, err = c.Engine.Connect(); err != nil {
 			return err
 		}
+	}
+	if n.catalog.embedders, err = c.Engine.embedders(n.catalog.engine); err != nil {
+		return err
 	}
 	n.catalog.refresh(ctx)
 	return nil
@@ -51,7 +54,7 @@ func (n *Node) startCoordinator(ctx context.Context, _ Options) error {
 	timing.Accept, timing.Load = time.Duration(c.AcceptTime), time.Duration(c.LoadTime)
 	timing.PerToken, timing.Reveal = time.Duration(c.TokenTime), time.Duration(c.RevealTime)
 	n.coordinator, err = coordinator.Start(ctx, coordinator.Config{
-		Self: n.folder.Self(), Timing: timing, DefaultK: c.DefaultK, Engine: n.catalog.engine, Models: n.catalog.Digests,
+		Self: n.folder.Self(), Timing: timing, DefaultK: c.DefaultK, Engine: n.catalog.engine, Held: n.catalog.Held,
 		Cosign: c.Cosign, CanaryRate: c.CanaryRate, Questions: questions,
 		Net: n.net, Store: n.store, Book: n.book, Evidence: n.evidence, Log: n.log,
 	})
@@ -84,8 +87,8 @@ func (c CoordinatorConfig) Questions() ([]canary.Question, error) {
 
 // admitBuiltin gives a new network on the built-in engine its models, since it can have no others.
 func (n *Node) admitBuiltin(ctx context.Context) error {
-	engine, ok := n.catalog.engine.(*builtin.Engine)
-	if !ok || n.config.Engine.Kind != EngineBuiltin {
+	engine := n.catalog.engine
+	if _, fixed := engine.(inference.Fixed); !fixed || n.config.Engine.Kind != EngineBuiltin {
 		return nil
 	}
 	admitted, err := n.store.Models(ctx)
@@ -114,7 +117,7 @@ func (n *Node) startMiner(ctx context.Context, o Options) (err error) {
 	}
 	n.miner, err = miner.Start(ctx, miner.Config{
 		Self: honest.Self, Name: n.config.Name, Coordinators: coordinators(n.config, n.folder), Slots: n.config.Miner.Slots,
-		Worker: worker, Models: n.catalog.Digests, Embedder: n.catalog.Embedder, GPU: n.gpu,
+		Worker: worker, Held: n.catalog.Held, Embedder: n.catalog.Embedder, GPU: n.gpu,
 		Net: n.net, Store: n.store, Evidence: n.evidence, Exchange: n.exchange, Log: n.log,
 	})
 	if err == nil {

@@ -49,7 +49,7 @@ func (n *Node) Status() Status {
 	for _, id := range coordinators(n.config, n.folder) {
 		s.Coordinators[id] = n.net.Connected(id)
 		for _, m := range n.policy(id).Models {
-			if model := (ModelStatus{m.Name, m.Digest, slices.Contains(n.catalog.Digests(), m.Digest)}); !slices.Contains(s.Models, model) {
+			if model := (ModelStatus{m.Name, m.Digest, n.catalog.Held().Serves(m)}); !slices.Contains(s.Models, model) {
 				s.Models = append(s.Models, model)
 			}
 		}

@@ -13,6 +13,8 @@ type Heartbeat struct {
 	Name string `json:"name,omitempty"`
 	// Models lists weights digests.
 	Models []string `json:"models"`
+	// Family is the kind of engine that runs them. The first release states none.
+	Family string `json:"family,omitempty"`
 	// Slots is how many tasks the miner holds at once, and Free how many more it would take now.
 	Slots int   `json:"slots"`
 	Free  int   `json:"free"`
@@ -36,6 +38,7 @@ func (h Heartbeat) Validate() error {
 		CheckLabel("name", h.Name),
 		CheckLabel("paused", h.Paused),
 		checkEach("models", h.Models, limits.Models, checkDigest),
+		checkFamily(h.Family),
 		checkRange("slots", h.Slots, 0, limits.Slots),
 		checkRange("free", h.Free, 0, h.Slots),
 		checkEach("GPUs", h.GPUs, limits.GPUs, func(g GPU) error { return CheckLabel("GPU name", g.Name) }),

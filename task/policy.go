@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/minerd/minerd/internal/base/limits"
 )
@@ -18,7 +19,7 @@ type Policy struct {
 	FirstBeacon Hash `json:"first_beacon"`
 }
 
-// Model is a network's entry for one set of weights. The chat template stays with the coordinator,
+// Model is a network's entry for one model. The chat template stays with the coordinator,
 // which applies it before any miner sees the prompt.
 type Model struct {
 	Name   string `json:"name"`
@@ -31,6 +32,31 @@ type Model struct {
 	EndTokens []string `json:"end_tokens,omitempty"`
 	// Profile is nil until the model is calibrated.
 	Profile *Profile `json:"profile,omitempty"`
+	// Equivalents are the digests of other weights that calibration has shown to be this model too.
+	// Tasks, evidence and receipts still name it by Digest.
+	Equivalents []string `json:"equivalents,omitempty"`
+	// Families are the kinds of engine that were calibrated, and so may serve the model. Without any, all may.
+	Families []string `json:"families,omitempty"`
+}
+
+// Pick returns which of an engine's weights it may serve the model with, if any.
+//
+// The family is empty for an engine that states none, as under the first release of minerd. Such a
+// miner knows nothing of equivalents, and keeps serving the weights that it always has.
+func (m Model) Pick(held []string, family string) (digest string, ok bool) {
+	if family != "" && len(m.Families) > 0 && !slices.Contains(m.Families, family) {
+		return "", false
+	}
+	if slices.Contains(held, m.Digest) {
+		return m.Digest, true
+	}
+
+	for _, equivalent := range m.Equivalents {
+		if family != "" && slices.Contains(held, equivalent) {
+			return equivalent, true
+		}
+	}
+	return "", false
 }
 
 // Profile holds the limits that separate a model's honest noise from cheating, in nats.
@@ -78,12 +104,16 @@ func (m Model) Validate() error {
 		checkDigest(m.Digest),
 		checkRange("context", m.Context, 1, limits.ContextTokens),
 		checkStops("end tokens", m.EndTokens),
+		checkEach("equivalent weights", m.Equivalents, limits.Equivalents, checkDigest),
+		checkEach("engine families", m.Families, limits.Equivalents, checkFamily),
 	)
 	if err == nil && m.Profile != nil {
 		err = m.Profile.Validate()
 	}
 	return err
 }
+
+func checkFamily(family string) error { return CheckLabel("engine family", family) }
 
 // Validate checks that the limits are positive and in order.
 func (p Profile) Validate() error {

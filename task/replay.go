@@ -40,10 +40,27 @@ type ReplayRequest struct {
 	Offsets []int `json:"offsets"`
 	// Steps is how many tokens to generate, greedily, after each.
 	Steps int `json:"steps"`
+	// Controls, if set, asks the verifier to report control tokens as the answer's engine does.
+	Controls *ControlStyle `json:"controls,omitempty"`
 }
 
-// Hash identifies the request in its answer.
-func (r ReplayRequest) Hash() Hash { return Sum("replay", r) }
+// ControlStyle says how an answer's engine reports control tokens. Some engines give them their names,
+// and others give them no text. Lists from the two would look like two models.
+type ControlStyle struct {
+	// Hidden says that the engine gives no control token any text.
+	Hidden bool `json:"hidden,omitempty"`
+	// EndTokens are the names of the model's end tokens.
+	EndTokens []string `json:"end_tokens,omitempty"`
+	// Listed has a number for each offset. Its bit i is set if the answer lists EndTokens[i] there.
+	Listed []uint16 `json:"listed,omitempty"`
+}
+
+// Hash identifies the request in its answer. It leaves out Controls, which the first release does not
+// know, so that its verifiers and auditors arrive at the same hash.
+func (r ReplayRequest) Hash() Hash {
+	r.Controls = nil
+	return Sum("replay", r)
+}
 
 // Validate checks the request's bounds, and that each prefix ends on a whole character.
 func (r ReplayRequest) Validate() error {
@@ -58,6 +75,7 @@ func (r ReplayRequest) Validate() error {
 		Input{Prompt: r.Prompt}.Validate(),
 		limits.Check("text bytes", len(r.Text), limits.OutputBytes),
 		checkRange("steps", r.Steps, 1, 2),
+		r.Controls.validate(len(r.Offsets)),
 		checkEach("offsets", r.Offsets, limits.Probes, func(o int) error {
 			if o <= last || o > len(r.Text) || o < len(r.Text) && !utf8.RuneStart(r.Text[o]) {
 				return errors.New("offsets must ascend through the text, between characters")
@@ -66,6 +84,13 @@ func (r ReplayRequest) Validate() error {
 			return nil
 		}),
 	)
+}
+
+func (s *ControlStyle) validate(offsets int) error {
+	if s == nil {
+		return nil
+	}
+	return cmp.Or(checkStops("end tokens", s.EndTokens), checkRange("listed end tokens", len(s.Listed), offsets, offsets))
 }
 
 // Replay is a verifier's answer to a ReplayRequest.

@@ -64,8 +64,20 @@ func (a *app) shortcut(cmd *cobra.Command, name, key, usage string) {
 }
 
 func (a *app) engineFlags(cmd *cobra.Command) {
-	a.shortcut(cmd, "engine", "engine.kind", "the `kind` of engine: ollama, builtin or none")
-	a.shortcut(cmd, "ollama", "engine.ollama_url", "Ollama's `URL` (default OLLAMA_HOST, else 127.0.0.1:11434)")
+	const usage = "the `URL` of an Ollama, a llama-server or a vLLM, or a kind of engine: ollama, builtin or none"
+	cmd.Flags().Func("engine", usage, func(value string) error {
+		if strings.ContainsAny(value, ":.") {
+			a.settings = append(a.settings, "engine.kind="+node.EngineOllama, "engine.url="+value)
+		} else {
+			a.settings = append(a.settings, "engine.kind="+value)
+		}
+		return nil
+	})
+	cmd.Flags().Func("ollama", "Ollama's `URL` (default OLLAMA_HOST, else 127.0.0.1:11434)", func(value string) error {
+		// An engine.url from the config file would otherwise win over the flag.
+		a.settings = append(a.settings, "engine.url=", "engine.ollama_url="+value)
+		return nil
+	})
 }
 
 func (a *app) config() (node.Config, error) {

@@ -22,8 +22,9 @@ func (a *app) calibrate() *cobra.Command {
 	var promptFile, out string
 	var apply bool
 	cmd := a.command("calibrate --model NAME --engine A,B", `Measure a model's honest noise, and write tighter limits for it
-An engine is an Ollama URL, URL=NAME for another of its models, a GGUF file for the built-in engine, or
-"builtin". Give engines that span the hardware of your miners: the limits hold for nothing else.
+An engine is the URL of an Ollama, a llama-server or a vLLM, URL=NAME for another of its models, a GGUF
+file for the built-in engine, or "builtin". Give engines that span the hardware of your miners: the limits
+hold for nothing else, and only the kinds of engine that you give will serve the model.
 It writes profile.json, and report.html with ROC plots for the cheats.`, cobra.NoArgs, func(ctx context.Context, _ []string) error {
 		if setup.Honest = append(setup.Honest, ollama...); promptFile != "" {
 			data, err := a.readFile(promptFile)
@@ -65,7 +66,7 @@ It writes profile.json, and report.html with ROC plots for the cheats.`, cobra.N
 		}
 		if apply {
 			if err := a.withStore(ctx, node.RoleCoordinator, func(s site) error {
-				_, err := admin.SetProfile(ctx, s.store, report.Digest, &report.Profile)
+				_, err := admin.SetCalibration(ctx, s.store, report.Digest, report.Calibration())
 				return err
 			}); err != nil {
 				return err
@@ -81,9 +82,13 @@ It writes profile.json, and report.html with ROC plots for the cheats.`, cobra.N
 		})
 	})
 	flags := cmd.Flags()
-	flags.StringVar(&setup.Model, "model", "", "the model's `name` in Ollama")
+	flags.StringVar(&setup.Model, "model", "", "the model's `name` on the servers")
 	flags.StringSliceVar(&setup.Honest, "engine", nil, "two or more honest `engines` with the same weights")
 	flags.StringSliceVar(&ollama, "ollama", nil, "the same as --engine, for `URLs`")
+	flags.StringSliceVar(&setup.Equivalent, "equivalent", nil,
+		"`engines` with other weights, to count as the same model if they agree with it")
+	flags.StringSliceVar(&setup.Files, "files", nil,
+		"`paths` of the servers' weights on this machine, if not those that they report")
 	flags.StringSliceVar(&setup.Cheats, "cheat", nil, "`engines` with other weights, to see how well they are told apart")
 	flags.StringVar(&promptFile, "prompts", "", "a `file` with one prompt on each line, or in the format of a canary file")
 	flags.IntVar(&setup.Count, "count", 60, "how many prompts to make up when there is no file")
@@ -117,6 +122,12 @@ func (a *app) printCalibration(r *calibrate.Report) {
 		rows = append(rows, []any{g.Engine, g.Answers, g.SameText, distance, g.OverPass, g.OverFail, strings.Join(areas, ", ")})
 	}
 	a.table(rows)
+	if len(r.Families) > 0 {
+		a.say("Only these kinds of engine will serve it: %s.", strings.Join(r.Families, ", "))
+	}
+	for _, digest := range r.Equivalents {
+		a.say("The weights %s agree with it, and count as the same model.", digest)
+	}
 	for _, warning := range r.Warnings {
 		a.say("Warning: %s.", warning)
 	}

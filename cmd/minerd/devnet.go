@@ -28,14 +28,17 @@ func checkMiners(n int) error {
 
 func (a *app) devnet() *cobra.Command {
 	var o devnet.Options
+	var ollamas []string
+	var templateFile string
 	var cmd *cobra.Command
 	cmd = a.command("devnet --dir DIR", `Run a coordinator, miners and an auditor in one process, until stopped
 All on loopback. It resumes from DIR, which is also the coordinator's data folder for other commands.`, cobra.NoArgs, func(ctx context.Context, _ []string) error {
+		o.Engines = append(ollamas, o.Engines...)
 		switch {
 		case a.dir == "":
 			return wrongf("a devnet needs a folder of its own: pass --dir DIR")
-		case len(o.Ollama) > 0 && o.Model == "":
-			return wrongf("--ollama needs --model NAME, a model that each of them has")
+		case len(o.Engines) > 0 && o.Model == "":
+			return wrongf("--engine or --ollama needs --model NAME, a model that each of them has")
 		case cmd.Flags().Changed("miners") && checkMiners(o.Miners) != nil:
 			return checkMiners(o.Miners)
 		}
@@ -50,13 +53,17 @@ All on loopback. It resumes from DIR, which is also the coordinator's data folde
 		if err := quiet.Validate(); err != nil {
 			return wrong(err)
 		}
+		var err error
+		if o.Template, err = a.readTemplate(templateFile); err != nil {
+			return err
+		}
 		o.Dir, o.Overrides, o.Log = a.dir, a.settings, a.logger(quiet.Log)
 		d, err := devnet.Start(ctx, o)
 		if err != nil {
 			return wrongIfUnknown(err)
 		}
-		if len(o.Ollama) > 0 && d.Miners[0].Embedder == (builtin.Lexical{}).Name() {
-			a.warn("Ollama has no embedding model, so texts are compared by the built-in lexical embedder. `ollama pull %s` adds one.", ollama.DefaultEmbeddingModel)
+		if len(o.Engines) > 0 && d.Miners[0].Embedder == (builtin.Lexical{}).Name() {
+			a.warn("No engine has an embedding model, so texts are compared by the built-in lexical embedder. `ollama pull %s` adds one.", ollama.DefaultEmbeddingModel)
 		}
 		var link string
 		if err := a.withStore(ctx, "", func(s site) (err error) {
@@ -83,8 +90,11 @@ All on loopback. It resumes from DIR, which is also the coordinator's data folde
 	flags := cmd.Flags()
 	flags.StringVar(&o.API, "api", node.DefaultConfig().API.Listen, "the coordinator's HTTP `HOST:PORT`")
 	flags.IntVar(&o.Miners, "miners", 0, "how many miners (default 3, or as many as last time)")
-	flags.StringSliceVar(&o.Ollama, "ollama", nil, "Ollama `URLs`, given to the miners in turn; the first is also the reference engine")
-	flags.StringVar(&o.Model, "model", "", "the model's `name` in Ollama")
+	flags.StringSliceVar(&o.Engines, "engine", nil,
+		"`URLs` of Ollama, llama-server or vLLM, given to the miners in turn; the first is also the reference engine")
+	flags.StringSliceVar(&ollamas, "ollama", nil, "the same as --engine, for `URLs`")
+	flags.StringVar(&o.Model, "model", "", "the model's `name` on the first engine")
+	flags.StringVar(&templateFile, "template", "", templateUsage)
 	flags.BoolVar(&o.NoReference, "no-reference", false, "give the coordinator no engine, so that miners do the replays")
 	return cmd
 }

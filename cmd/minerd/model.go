@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -34,15 +35,14 @@ func (a *app) modelAdd() *cobra.Command {
 	var templateFile string
 	cmd := a.command("add NAME", `Admit one of the local engine's models, with its chat template
 Miners that hold the same weights, under any name, then serve it. A running coordinator notices at once.`, cobra.ExactArgs(1), func(ctx context.Context, args []string) error {
-		if admission.Name = args[0]; templateFile != "" {
-			data, err := a.readText(templateFile)
-			if err != nil {
-				return err
-			}
-			admission.Template = new(string(data))
+		admission.Name = args[0]
+		var err error
+		if admission.Template, err = a.readTemplate(templateFile); err != nil {
+			return err
 		}
+
 		return a.withStore(ctx, node.RoleCoordinator, func(s site) error {
-			engine, err := s.Engine.Open()
+			engine, err := s.Engine.Connect()
 			if err != nil {
 				return wrong(err)
 			}
@@ -66,16 +66,34 @@ Miners that hold the same weights, under any name, then serve it. A running coor
 	})
 	cmd.Flags().StringVar(&admission.As, "as", "", "the model's `name` on the network")
 	cmd.Flags().IntVar(&admission.Context, "context", 0, "the context that miners allocate, in `tokens` (default the model's, up to 8192)")
-	cmd.Flags().StringVar(&templateFile, "template", "", "a `file` with a chat template in Ollama's Go syntax, in place of the model's")
+	cmd.Flags().StringVar(&templateFile, "template", "", templateUsage)
 	a.engineFlags(cmd)
 	return cmd
+}
+
+const templateUsage = "a `file` with a chat template in Jinja or Ollama's Go syntax, in place of the model's"
+
+// readTemplate returns nil if no file is named.
+func (a *app) readTemplate(file string) (*string, error) {
+	if file == "" {
+		return nil, nil
+	}
+	data, err := a.readText(file)
+	if err != nil {
+		return nil, err
+	}
+	return new(string(data)), nil
 }
 
 func limitsOf(m task.Model) string {
 	if m.Profile == nil {
 		return "default"
 	}
-	return fmt.Sprintf("calibrated: pass %g, fail %g", m.Profile.Pass, m.Profile.Fail)
+	limits := fmt.Sprintf("calibrated: pass %g, fail %g", m.Profile.Pass, m.Profile.Fail)
+	if len(m.Families) > 0 {
+		limits += ", on " + strings.Join(m.Families, " or ")
+	}
+	return limits
 }
 
 func (a *app) modelList() *cobra.Command {
@@ -114,7 +132,7 @@ func (a *app) modelProfile() *cobra.Command {
 	cmd := a.command("profile FILE", `Sign a profile from minerd calibrate into the network's policy
 With --reset, the argument is a model's name, and it goes back to the default limits.`, cobra.ExactArgs(1), func(ctx context.Context, args []string) error {
 		if reset {
-			return a.setProfile(ctx, args[0], nil)
+			return a.setCalibration(ctx, args[0], admin.Calibration{})
 		}
 		data, err := a.readFile(args[0])
 		if err != nil {
@@ -129,15 +147,15 @@ With --reset, the argument is a model's name, and it goes back to the default li
 		if err := file.Profile.Validate(); err != nil {
 			return wrongf("%s: %w", args[0], err)
 		}
-		return a.setProfile(ctx, file.Digest, &file.Profile)
+		return a.setCalibration(ctx, file.Digest, file.Calibration())
 	})
 	cmd.Flags().BoolVar(&reset, "reset", false, "remove a model's profile")
 	return cmd
 }
 
-func (a *app) setProfile(ctx context.Context, model string, profile *task.Profile) error {
+func (a *app) setCalibration(ctx context.Context, model string, calibration admin.Calibration) error {
 	return a.withStore(ctx, node.RoleCoordinator, func(s site) error {
-		m, err := admin.SetProfile(ctx, s.store, model, profile)
+		m, err := admin.SetCalibration(ctx, s.store, model, calibration)
 		if err != nil {
 			return wrongIfUnknown(err)
 		}

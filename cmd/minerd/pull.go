@@ -11,7 +11,7 @@ import (
 
 	"github.com/minerd/minerd/cmd/internal/scout"
 	"github.com/minerd/minerd/inference"
-	"github.com/minerd/minerd/inference/ollama"
+	"github.com/minerd/minerd/internal/equivalent"
 	"github.com/minerd/minerd/internal/folder"
 	"github.com/minerd/minerd/internal/store"
 	"github.com/minerd/minerd/node"
@@ -28,6 +28,11 @@ type pulled struct {
 	Error  string `json:"error,omitempty"`
 }
 
+type pullingEngine interface {
+	inference.Engine
+	inference.Puller
+}
+
 func (a *app) modelPull() *cobra.Command {
 	var join string
 	var all, insecure bool
@@ -40,8 +45,8 @@ A name that the network does not use goes to Ollama as it is. A running miner se
 		if err != nil {
 			return err
 		}
-		engine, err := c.Engine.Open()
-		server, ok := engine.(*ollama.Engine)
+		engine, err := c.Engine.Connect()
+		server, ok := engine.(pullingEngine)
 		if !ok {
 			return wrong(cmp.Or(err, fmt.Errorf("only Ollama pulls models, and engine.kind is %s", c.Engine.Kind)))
 		}
@@ -58,7 +63,7 @@ A name that the network does not use goes to Ollama as it is. A running miner se
 		results, failed := []pulled{}, false
 		for _, m := range admitted {
 			result := pulled{Name: m.Name, Source: cmp.Or(m.Source, m.Name), Digest: m.Digest}
-			if result.Status, err = a.pull(ctx, server, result, insecure); ctx.Err() != nil {
+			if result.Status, err = a.pull(ctx, server, m, insecure); ctx.Err() != nil {
 				return errors.New("interrupted; pull again to go on from here")
 			} else if err != nil {
 				result.Status, result.Error, failed = "failed", err.Error(), true
@@ -128,22 +133,29 @@ func (a *app) networkModels(ctx context.Context, c node.Config, join string) (mo
 	return models, nil
 }
 
-func (a *app) pull(ctx context.Context, server *ollama.Engine, m pulled, insecure bool) (status string, _ error) {
+func (a *app) pull(ctx context.Context, server pullingEngine, m task.Model, insecure bool) (status string, _ error) {
 	holds := func() (bool, error) {
 		models, err := server.Models(ctx)
-		return slices.ContainsFunc(models, func(local inference.Model) bool { return local.Digest == m.Digest }), err
+		held := equivalent.HeldOf(models)
+		return held.Serves(m) || held.LacksFamily(m), err
 	}
 	if held, err := holds(); held || err != nil {
 		return "present", err
 	}
-	bar := &progressBar{out: a.err, live: isTerminal(a.err), label: m.Source}
-	err := server.Pull(ctx, m.Source, ollama.PullOptions{Insecure: insecure, OnProgress: func(p ollama.Progress) { bar.show(p.Status, p.Done, p.Total) }})
-	if bar.end(); err != nil || m.Digest == "" {
+
+	source := cmp.Or(m.Source, m.Name)
+	bar := &progressBar{out: a.err, live: isTerminal(a.err), label: source}
+	show := func(p inference.Progress) { bar.show(p.Status, p.Done, p.Total) }
+	err := server.Pull(ctx, source, inference.PullOptions{Insecure: insecure, OnProgress: show})
+	bar.end()
+	if err != nil || m.Digest == "" {
 		return "pulled", err
 	}
+
 	held, err := holds()
 	if err == nil && !held {
-		err = fmt.Errorf("%s now has other weights than the network's %s; get those from the coordinator's operator, or have the new ones admitted", m.Source, m.Digest)
+		err = fmt.Errorf("%s now has other weights than the network's %s; get those from the coordinator's operator, "+
+			"or have the new ones admitted", source, m.Digest)
 	}
 	return "pulled", err
 }

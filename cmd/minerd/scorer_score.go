@@ -73,7 +73,7 @@ func (a *app) scoreAnswer(ctx context.Context, f scoreFlags) (*scoredAnswer, err
 	if err != nil {
 		return nil, err
 	}
-	engine, err := c.Engine.Open()
+	engine, err := c.Engine.Connect()
 	if err != nil {
 		return nil, wrong(err)
 	}

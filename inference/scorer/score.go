@@ -90,7 +90,7 @@ func (s *Scorer) Score(ctx context.Context, req inference.ScoreRequest) ([]infer
 // pass reads a valid request in a context of its own.
 func (s *Scorer) pass(ctx context.Context, req inference.ScoreRequest) ([]inference.Score, error) {
 	c := s.child
-	size := len(req.Prompt) + len(req.Answer) - 1
+	size := max(len(req.Prompt)+len(req.Answer)-1, min(req.Context, c.shape.Context))
 	if needed := int64(size) * c.shape.CacheBytes; needed > c.room {
 		return nil, fmt.Errorf("%w: %d tokens need %s beside the weights, which leave %s; see scorer.max_memory",
 			inference.ErrResources, size, humanize.IBytes(uint64(needed)), humanize.IBytes(uint64(c.room)))

@@ -33,11 +33,9 @@ type Admission struct {
 // Describe returns all that an engine knows of one of its models.
 func Describe(ctx context.Context, engine inference.Engine, name string) (inference.Model, error) {
 	if engine == nil {
-		return inference.Model{}, errors.New("this node has no engine to read the model from; name one with --ollama URL")
+		return inference.Model{}, errors.New("this node has no engine to read the model from; name one with --engine URL")
 	}
-	if d, ok := engine.(interface {
-		Describe(context.Context, string) (inference.Model, error)
-	}); ok {
+	if d, ok := engine.(inference.Describer); ok {
 		return d.Describe(ctx, name)
 	}
 	models, err := engine.Models(ctx)
@@ -60,11 +58,16 @@ func Entry(ctx context.Context, engine inference.Engine, a Admission) (store.Mod
 	if err != nil {
 		return store.Model{}, err
 	}
+	return EntryOf(m, a)
+}
+
+// EntryOf is like Entry for a model that has been described already.
+func EntryOf(m inference.Model, a Admission) (entry store.Model, err error) {
 	if a.Template != nil {
 		m.Template, m.Renderer = *a.Template, ""
 	}
 	trained := cmp.Or(m.Context, a.Context, defaultContext)
-	entry := store.Model{Model: task.Model{
+	entry = store.Model{Model: task.Model{
 		Name: cmp.Or(a.As, m.Name), Digest: m.Digest, Context: cmp.Or(a.Context, min(trained, defaultContext)), EndTokens: m.EndTokens,
 	}}
 	if entry.Name != m.Name {
@@ -90,6 +93,8 @@ func AddModel(ctx context.Context, s *store.Store, engine inference.Engine, a Ad
 	}
 	if old, err := FindModel(ctx, s, entry.Digest); err == nil {
 		entry.Profile = old.Profile
+		entry.Equivalents = old.Equivalents
+		entry.Families = old.Families
 	} else if !errors.Is(err, store.ErrNotFound) {
 		return entry, err
 	}
@@ -110,12 +115,24 @@ func FindModel(ctx context.Context, s *store.Store, name string) (store.Model, e
 	return store.Model{}, fmt.Errorf("the model %q was %w on this network; see `minerd model list`", name, store.ErrNotFound)
 }
 
-// SetProfile calibrates the model with a digest, or with nil takes it back to the default limits.
-func SetProfile(ctx context.Context, s *store.Store, digest string, profile *task.Profile) (store.Model, error) {
-	m, err := FindModel(ctx, s, digest)
+// Calibration is what calibrating a model adds to its entry. The zero value is an uncalibrated model's.
+type Calibration struct {
+	Profile     *task.Profile
+	Equivalents []string
+	Families    []string
+}
+
+// SetCalibration replaces the calibration of a model, which is found by name or digest.
+func SetCalibration(ctx context.Context, s *store.Store, name string, c Calibration) (store.Model, error) {
+	m, err := FindModel(ctx, s, name)
 	if err != nil {
 		return m, err
 	}
-	m.Profile = profile
+	m.Profile = c.Profile
+	m.Equivalents = c.Equivalents
+	m.Families = c.Families
+	if err := m.Validate(); err != nil {
+		return m, fmt.Errorf("%w: %w", ErrUnfit, err)
+	}
 	return m, s.PutModel(ctx, m)
 }

@@ -29,8 +29,10 @@ type Config struct {
 	Self        protocol.Self
 	Coordinator string
 	// Payout, if set, is the address at which the miner wants to be paid.
-	Payout   string
-	Engine   inference.Engine
+	Payout string
+	Engine inference.Engine
+	// Weights returns the local weights with which the miner serves a model, if it does.
+	Weights  func(digest string) (local string, ok bool)
 	Net      *gossip.Node
 	Store    *store.Store
 	Exchange *evidence.Exchange

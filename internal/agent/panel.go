@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/internal/equivalent"
 	"github.com/minerd/minerd/internal/ledger"
 	"github.com/minerd/minerd/internal/protocol"
 	"github.com/minerd/minerd/internal/replay"
@@ -54,7 +55,14 @@ func (a *Agent) review(ctx context.Context, seat ledger.Case) (task.Verdict, err
 	if header := c.Header(); header.Network != a.Self.Network || header.From != a.Coordinator || header.Body.Task != seat.Task {
 		return "", errors.New("the evidence is of another task")
 	}
-	return c.Review(seat.Miner, func(r task.ReplayRequest) ([]task.Probe, error) { return replay.Run(ctx, a.Engine, r) })
+
+	model := c.Header().Body.Model
+	local, ok := a.Weights(model)
+	if !ok {
+		return "", errors.New("this miner no longer serves the model")
+	}
+	engine := equivalent.Engine(a.Engine, model, local)
+	return c.Review(seat.Miner, func(r task.ReplayRequest) ([]task.Probe, error) { return replay.Run(ctx, engine, r) })
 }
 
 // openVault asks each custodian for its share. What it decrypts stays in memory.

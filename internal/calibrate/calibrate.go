@@ -11,6 +11,8 @@ import (
 
 	"github.com/minerd/minerd/evidence"
 	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/internal/admin"
+	"github.com/minerd/minerd/internal/equivalent"
 	"github.com/minerd/minerd/internal/miner"
 	"github.com/minerd/minerd/internal/replay"
 	"github.com/minerd/minerd/task"
@@ -32,8 +34,9 @@ const (
 type Engine struct {
 	Name string
 	inference.Engine
-	// Digest is the model to ask it for: the right one on an honest engine, and any on a cheat.
+	// Digest is the weights to ask it for. On an honest engine they are the model's, or equivalent to them.
 	Digest string
+	Family string
 }
 
 // Plan is a calibration to run.
@@ -52,7 +55,9 @@ type Plan struct {
 // Sample is one answer, measured against another honest engine's.
 type Sample struct {
 	Engine string `json:"engine"`
-	Cheat  bool   `json:"cheat"`
+	// Verifier is the honest engine that replayed the answer.
+	Verifier string `json:"verifier"`
+	Cheat    bool   `json:"cheat"`
 	// HeldOut samples had no part in setting the limits.
 	HeldOut  bool    `json:"held_out"`
 	SameText bool    `json:"same_text"`
@@ -67,6 +72,14 @@ type File struct {
 	Digest  string       `json:"digest"`
 	Engines []string     `json:"engines"`
 	Profile task.Profile `json:"profile"`
+	// Equivalents and Families are as in [task.Model].
+	Equivalents []string `json:"equivalents,omitempty"`
+	Families    []string `json:"families,omitempty"`
+}
+
+// Calibration returns what the file adds to its model's entry.
+func (f File) Calibration() admin.Calibration {
+	return admin.Calibration{Profile: &f.Profile, Equivalents: f.Equivalents, Families: f.Families}
 }
 
 // FileVersion is the format of a File.
@@ -97,6 +110,9 @@ func Run(ctx context.Context, p Plan) (*Report, error) {
 			p.Progress(i + 1)
 		}
 	}
+	if err := p.checkAgreement(samples); err != nil {
+		return nil, err
+	}
 	profile, err := fit(samples)
 	if err != nil {
 		return nil, err
@@ -104,6 +120,12 @@ func Run(ctx context.Context, p Plan) (*Report, error) {
 	file := File{Version: FileVersion, Model: p.Model.Name, Digest: p.Model.Digest, Profile: profile}
 	for _, e := range p.Honest {
 		file.Engines = append(file.Engines, e.Name)
+		if e.Digest != file.Digest && !slices.Contains(file.Equivalents, e.Digest) {
+			file.Equivalents = append(file.Equivalents, e.Digest)
+		}
+		if e.Family != "" && !slices.Contains(file.Families, e.Family) {
+			file.Families = append(file.Families, e.Family)
+		}
 	}
 	return newReport(file, p.Embedder.Name(), samples), nil
 }
@@ -122,12 +144,13 @@ func (p Plan) measure(ctx context.Context, index int, input task.Input) ([]Sampl
 	samples := make([]Sample, len(engines))
 	err = each(engines, func(i int, e Engine) (err error) {
 		partner := (i + 1 + index/2%(len(p.Honest)-1)) % len(p.Honest)
-		s := Sample{Engine: e.Name, Cheat: i >= len(p.Honest), HeldOut: index%2 == 1, SameText: bundles[i].Output == bundles[partner].Output}
+		verifier := p.Honest[partner]
+		s := Sample{Engine: e.Name, Verifier: verifier.Name, Cheat: i >= len(p.Honest), HeldOut: index%2 == 1, SameText: bundles[i].Output == bundles[partner].Output}
 		if cosine := miner.CrossCheck(ctx, p.Embedder, bundles[i], bundles[partner:partner+1]).Comparisons[0].Cosine; cosine != nil {
 			s.Cosine = *cosine
 		}
 		s.Noise, err = verify.Survey(input, p.Model, bundles[i], func(r task.ReplayRequest) ([]task.Probe, error) {
-			return replay.Run(ctx, p.Honest[partner].Engine, r)
+			return replay.Run(ctx, equivalent.Engine(verifier.Engine, p.Model.Digest, verifier.Digest), r)
 		})
 		samples[i] = s
 		return err

@@ -24,7 +24,7 @@ type Message struct {
 
 // Format is how a model expects a conversation to be written.
 type Format struct {
-	// Template is in Ollama's Go syntax. Renderer, if set, names a built-in format instead.
+	// Template is in Ollama's Go syntax or in Jinja. Renderer, if set, names a built-in format instead.
 	// With neither, the messages are joined as plain text.
 	Template string   `json:"template,omitempty"`
 	Renderer string   `json:"renderer,omitempty"`
@@ -32,6 +32,8 @@ type Format struct {
 	Stop     []string `json:"stop,omitempty"`
 	// Controls are the texts that the tokenizer would read as instructions.
 	Controls []string `json:"controls,omitempty"`
+	// Jinja is set if Template is in that language.
+	Jinja *JinjaTokens `json:"jinja,omitempty"`
 }
 
 // FormatOf extracts a model's format and checks that it works.
@@ -40,13 +42,17 @@ func FormatOf(m inference.Model) (Format, error) {
 	if err := limits.Check("template bytes", len(f.Template), limits.TemplateBytes); err != nil {
 		return Format{}, err
 	}
+	if f.Renderer == "" && isJinja(f.Template) {
+		f.Jinja = jinjaTokensOf(m)
+	}
+
 	const sample = "sample question"
 	prompt, err := f.Render([]Message{{Role: "user", Content: sample}})
 	if err == nil && !strings.Contains(prompt, sample) {
 		err = errors.New("the chat template leaves out the user's message")
 	}
 	if err != nil {
-		return Format{}, fmt.Errorf("%w; give one in Ollama's Go syntax with --template FILE", err)
+		return Format{}, fmt.Errorf("%w; give one in Jinja or Ollama's Go syntax with --template FILE", err)
 	}
 	f.Controls = append(f.Controls, f.markers()...)
 	slices.Sort(f.Controls)
@@ -77,6 +83,8 @@ func (f Format) Render(messages []Message) (string, error) {
 	case f.Renderer != "":
 		prompt, err := renderers.RenderWithRenderer(f.Renderer, turns, nil, &api.ThinkValue{Value: false})
 		return strings.TrimPrefix(prompt, renderers.LeadingBOSForRenderer(f.Renderer)), err
+	case f.Jinja != nil:
+		return renderJinja(f.Template, *f.Jinja, turns)
 	case f.Template == "":
 		texts := make([]string, len(turns))
 		for i, t := range turns {

@@ -102,7 +102,7 @@ func TestOverlappingControlTokens(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	for _, m := range []inference.Model{
-		{Template: "{% for m in messages %}{{ m['content'] }}{% endfor %}"}, {Template: "no message"},
+		{Template: "{% for m in messages %}{{ m['role'] }}{% endfor %}"}, {Template: "no message"},
 		{Template: "{{ .Response }}"}, {Template: "{{ if .Response }}x{{ end }}"}, {Template: "{{ index .Messages 9 }}"}, {Renderer: "unheard-of"},
 	} {
 		if _, err := FormatOf(m); err == nil || !strings.Contains(err.Error(), "--template") {

@@ -131,12 +131,12 @@ func (k *canaries) prepare(ctx context.Context, s shape) (p prepared, err error)
 		}
 	}
 	var reference *evidence.Bundle
-	if c.hasReference(model.Digest) {
+	if engine := c.referenceEngine(model.Digest); engine != nil {
 		// The task's seed is not known yet. Greedy text shares the longest prefix with any answer.
 		greedy := task.Sampling{MaxTokens: r.Sampling.MaxTokens, TopP: 1}
 		ctx, cancel := context.WithTimeout(ctx, c.Timing.Budget(len(r.Input.Prompt), greedy.MaxTokens))
 		defer cancel()
-		result, err := c.Engine.Generate(ctx, mining.RequestFor(model.Digest, model.Context, r.Input, greedy, 1, nil))
+		result, err := engine.Generate(ctx, mining.RequestFor(model.Digest, model.Context, r.Input, greedy, 1, nil))
 		if err != nil {
 			return p, err
 		}

@@ -17,6 +17,7 @@ import (
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/base/routine"
 	"github.com/minerd/minerd/internal/books"
+	"github.com/minerd/minerd/internal/equivalent"
 	"github.com/minerd/minerd/internal/lifecycle"
 	"github.com/minerd/minerd/internal/meter"
 	"github.com/minerd/minerd/internal/protocol"
@@ -29,9 +30,9 @@ type Config struct {
 	Timing lifecycle.Timing
 	// DefaultK is the number of replicas when a client names none.
 	DefaultK int
-	// Engine is the reference engine, and Models the digests that it holds. Models must be quick.
+	// Engine is the reference engine, and Held what it holds. Held must be quick.
 	Engine inference.Engine
-	Models func() []string
+	Held   func() equivalent.Held
 	// Cosign asks auditors to sign the receipts that they have verified.
 	Cosign     bool
 	CanaryRate float64

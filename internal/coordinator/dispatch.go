@@ -178,7 +178,7 @@ func (c *Coordinator) open(ctx context.Context, r *run, request store.Request) (
 	machine, err := lifecycle.Open(c.Self, c.Timing, lifecycle.Spec{
 		ID: request.ID, Number: number, Client: request.Client, Model: model, Input: request.Input,
 		Sampling: request.Sampling, K: k, Tier: tier, Value: int64(value), Privacy: request.Privacy, Policy: policy, Roster: shortlist(roster, lifecycle.Beacon(c.Self, number)),
-		Reference: c.hasReference(model.Digest), Canary: request.Canary,
+		Reference: c.referenceEngine(model.Digest) != nil, Canary: request.Canary,
 	}, c.trees(ctx), time.Now())
 	return machine, "", err
 }
@@ -191,10 +191,6 @@ func shortlist(roster task.Roster, beacon task.Hash) task.Roster {
 	}
 	slices.SortFunc(roster, func(a, b task.Candidate) int { return strings.Compare(a.ID, b.ID) })
 	return roster
-}
-
-func (c *Coordinator) hasReference(digest string) bool {
-	return c.Engine != nil && slices.Contains(c.Models(), digest)
 }
 
 func (c *Coordinator) trees(ctx context.Context) verify.Trees {

@@ -151,12 +151,12 @@ func (c *Coordinator) Miners() []Miner { return c.miners.list(time.Now()) }
 
 // Roster returns, in no order, the miners that serve a model and may take a task of a value, and how many of them can start one now.
 func (c *Coordinator) Roster(digest string, value ledger.Amount) (roster task.Roster, free int) {
-	return c.rosterOf(c.miners.serving(digest, time.Now(), limits.Peers), value)
+	return c.rosterOf(c.miners.serving(c.entry(digest), time.Now(), limits.Peers), value)
 }
 
 // headcount counts a Roster and its free miners, exactly unless enough are free. A few miners mostly settle that, however many there are.
 func (c *Coordinator) headcount(digest string, value ledger.Amount, enough int) (online, free int) {
-	some := c.miners.serving(digest, time.Now(), limits.Shortlist)
+	some := c.miners.serving(c.entry(digest), time.Now(), limits.Shortlist)
 	roster, free := c.rosterOf(some, value)
 	if free < enough && len(some) == limits.Shortlist {
 		roster, free = c.Roster(digest, value)
@@ -189,7 +189,7 @@ type server struct {
 	full, elsewhere bool
 }
 
-func (t *miners) serving(digest string, now time.Time, most int) []server {
+func (t *miners) serving(model task.Model, now time.Time, most int) []server {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	// Asking libp2p about each is the larger part of the cost, so the answers of a large network are kept for a moment.
@@ -199,7 +199,8 @@ func (t *miners) serving(digest string, now time.Time, most int) []server {
 		if len(all) == most {
 			break
 		}
-		if !m.alive(now) || m.Paused != "" || m.Slots == 0 || !slices.Contains(m.Models, digest) {
+		_, serves := model.Pick(m.Models, m.Family)
+		if !serves || !m.alive(now) || m.Paused != "" || m.Slots == 0 {
 			continue
 		}
 		if now.Sub(m.checked) >= keep {

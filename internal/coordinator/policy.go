@@ -70,6 +70,14 @@ func (c *Coordinator) currentPolicy(ctx context.Context) (*policy, error) {
 // Policy returns the policy in force.
 func (c *Coordinator) Policy() task.Policy { return c.policy.Load().signed.Body }
 
+// entry returns the policy's entry for a digest. A model that has been removed since its task began has a bare one.
+func (c *Coordinator) entry(digest string) task.Model {
+	if model, ok := c.Policy().Model(digest); ok {
+		return model
+	}
+	return task.Model{Digest: digest}
+}
+
 // model finds a model by name or digest. No name will do when there is only one model.
 func (p *policy) model(name string) (store.Model, error) {
 	var names []string

@@ -6,9 +6,22 @@ import (
 
 	"github.com/minerd/minerd/gossip"
 	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/internal/equivalent"
 	"github.com/minerd/minerd/internal/protocol"
 	"github.com/minerd/minerd/internal/reference"
 )
+
+// referenceEngine returns the coordinator's own engine if that may run a model, and otherwise nil.
+func (c *Coordinator) referenceEngine(digest string) inference.Engine {
+	if c.Engine == nil {
+		return nil
+	}
+	local, ok := c.Held().Pick(c.entry(digest))
+	if !ok {
+		return nil
+	}
+	return equivalent.Engine(c.Engine, digest, local)
+}
 
 func (c *Coordinator) serveReferences() {
 	// With one call at a time, a model's traces are recorded once however many ask.
@@ -24,14 +37,10 @@ func (c *Coordinator) serveReferences() {
 		if !admitted {
 			return nil, gossip.Refuse(errors.New("that model is not on this network"))
 		}
-		var engine inference.Engine
-		if c.hasReference(model.Digest) {
-			engine = c.Engine
-		}
 		// A caller that hangs up must not be able to make the engine begin again and again.
 		ctx, cancel := context.WithTimeout(c.group.Context(), c.Timing.Budget(0, DefaultMaxTokens))
 		defer cancel()
-		traces, err := reference.Get(ctx, c.Store, engine, model)
+		traces, err := reference.Get(ctx, c.Store, c.referenceEngine(model.Digest), model)
 		if errors.Is(err, reference.ErrNone) {
 			return nil, gossip.Refuse(err)
 		} else if err != nil {

@@ -228,8 +228,8 @@ func (c *Coordinator) ask(ctx context.Context, r *run, ask verify.Ask) {
 	var err error
 	// A lost connection or an engine's restart is no silence, and neither is the coordinator's own restart.
 	for began := time.Now(); ; {
-		if ask.Verifier == c.Self.ID() && c.hasReference(q.Model) {
-			answer.Message, err = replay.Answer(limited, c.Engine, c.Self, c.Self.ID(), q)
+		if engine := c.referenceEngine(q.Model); engine != nil && ask.Verifier == c.Self.ID() {
+			answer.Message, err = replay.Answer(limited, engine, c.Self, c.Self.ID(), q)
 		} else {
 			answer, err = protocol.Replay.Call(limited, c.Net, ask.Verifier, q)
 		}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/minerd/minerd/gossip"
 	"github.com/minerd/minerd/internal/base/routine"
+	"github.com/minerd/minerd/internal/equivalent"
 	"github.com/minerd/minerd/internal/protocol"
 	"github.com/minerd/minerd/internal/store"
 	"github.com/minerd/minerd/task"
@@ -52,7 +53,7 @@ func TestARestoredMinerDeclinesWhatItMayHaveAnswered(t *testing.T) {
 	})
 	for range 2 {
 		m, err := Start(ctx, Config{
-			Self: self, Coordinators: []string{self.ID()}, Slots: 2, Models: func() []string { return []string{digest} }, Net: net, Store: s, Log: slog.New(slog.DiscardHandler),
+			Self: self, Coordinators: []string{self.ID()}, Slots: 2, Held: func() equivalent.Held { return equivalent.Held{Digests: []string{digest}} }, Net: net, Store: s, Log: slog.New(slog.DiscardHandler),
 		})
 		if err != nil {
 			t.Fatal(err)

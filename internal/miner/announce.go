@@ -46,8 +46,9 @@ func (m *Miner) startAnnouncing() {
 	var paused string
 	var offered []string
 	m.group.Every(protocol.HeartbeatInterval, &m.beat, func(ctx context.Context) {
-		models, why := m.Models(), m.Paused()
-		m.follow(subscriptions, models)
+		models := m.Held().Digests
+		why := m.Paused()
+		m.follow(subscriptions, append(m.servedByEquivalents(), models...))
 		switch why {
 		case paused:
 		case "":
@@ -67,6 +68,21 @@ func (m *Miner) startAnnouncing() {
 			m.Log.Warn("cannot gossip a heartbeat", "error", err)
 		}
 	})
+}
+
+// servedByEquivalents returns the digests of the models that the miner serves from other weights.
+func (m *Miner) servedByEquivalents() []string {
+	held := m.Held()
+	var digests []string
+	for _, coordinator := range m.Coordinators {
+		policy, _ := m.Policy(coordinator)
+		for _, model := range policy.Models {
+			if local, ok := held.Pick(model); ok && local != model.Digest {
+				digests = append(digests, model.Digest)
+			}
+		}
+	}
+	return digests
 }
 
 // follow subscribes to the topics of the miner's own models, and to no others.
@@ -96,7 +112,10 @@ func label(s string) string {
 
 func (m *Miner) heartbeat() task.Signed {
 	now := time.Now()
-	beat := task.Heartbeat{Name: label(m.Name), Models: m.Models(), Slots: m.Slots, Paused: label(m.Paused())}
+	held := m.Held()
+	beat := task.Heartbeat{
+		Name: label(m.Name), Models: held.Digests, Family: label(held.Family), Slots: m.Slots, Paused: label(m.Paused()),
+	}
 	if m.GPU != nil {
 		for _, d := range m.GPU.Status().Devices {
 			beat.GPUs = append(beat.GPUs, task.GPU{Name: label(d.Name), MemoryMB: d.MemoryMB})
@@ -138,20 +157,31 @@ func (m *Miner) hello(ctx context.Context, coordinator string) error {
 // reportModels tells the operator what the miner serves and lacks, unless that is as last reported.
 func (m *Miner) reportModels(coordinator string, last [][]string) [][]string {
 	policy, _ := m.Policy(coordinator)
-	var serving, missing []string
+	held := m.Held()
+	var serving, missing, uncalibrated []string
 	for _, model := range policy.Models {
-		if slices.Contains(m.Models(), model.Digest) {
+		switch {
+		case held.Serves(model):
 			serving = append(serving, model.Name)
-		} else {
+		case held.LacksFamily(model):
+			uncalibrated = append(uncalibrated, model.Name)
+		default:
 			missing = append(missing, model.Name)
 		}
 	}
-	now := [][]string{serving, missing}
+
+	now := [][]string{serving, missing, uncalibrated}
 	if slices.EqualFunc(now, last, slices.Equal) {
 		return now
 	}
+	if len(uncalibrated) > 0 {
+		m.Log.Warn("not serving models that were calibrated without this kind of engine", "coordinator", coordinator,
+			"models", uncalibrated, "engine", held.Family, "fix", "ask the coordinator's operator to calibrate with it")
+	}
+
 	const fix = "minerd model pull --all"
 	switch {
+	case len(missing) == 0 && len(uncalibrated) > 0:
 	case len(policy.Models) == 0:
 		m.Log.Info("joined, but the coordinator has admitted no model yet", "coordinator", coordinator)
 	case len(serving) == 0:

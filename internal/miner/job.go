@@ -25,7 +25,7 @@ const inputTime = time.Minute
 
 // work runs a task up to the point where its answer or failure is on disk. It returns nil if there
 // is nothing to send. A crash before that point leaves nothing behind, and the task is offered again.
-func (m *Miner) work(ctx context.Context, header *task.Verified[task.Header]) (*store.Answer, *evidence.Tree) {
+func (m *Miner) work(ctx context.Context, header *task.Verified[task.Header], weights string) (*store.Answer, *evidence.Tree) {
 	ref := task.Ref{Coordinator: header.From, Task: header.Body.Task}
 	if _, err := m.Store.Answer(ctx, ref); !errors.Is(err, store.ErrNotFound) {
 		return nil, nil // a task is never answered twice, not even when the disk cannot say
@@ -33,7 +33,7 @@ func (m *Miner) work(ctx context.Context, header *task.Verified[task.Header]) (*
 	started := time.Now()
 	stored := store.Answer{Ref: ref, Header: header.Raw}
 	var tree *evidence.Tree
-	answer, err := m.compute(ctx, header)
+	answer, err := m.compute(ctx, header, weights)
 	switch {
 	case ctx.Err() != nil || errors.Is(err, errOffTask):
 		return nil, nil
@@ -65,7 +65,7 @@ func (m *Miner) logFailure(ref task.Ref, err error) {
 	m.Log.Warn("could not finish a task", attrs...)
 }
 
-func (m *Miner) compute(ctx context.Context, header *task.Verified[task.Header]) (*Answer, error) {
+func (m *Miner) compute(ctx context.Context, header *task.Verified[task.Header], weights string) (*Answer, error) {
 	fetch, cancel := context.WithTimeout(ctx, inputTime)
 	job, err := protocol.Persist(fetch, m.Net, protocol.Accept, header.From, protocol.About{Task: header.Body.Task})
 	cancel()
@@ -81,7 +81,7 @@ func (m *Miner) compute(ctx context.Context, header *task.Verified[task.Header])
 	budget := time.Duration(min(job.BudgetMS, protocol.MessageLife.Milliseconds())) * time.Millisecond
 	run, cancel := context.WithTimeout(ctx, budget-min(budget/10, 5*time.Second))
 	defer cancel()
-	assignment := Assignment{Header: header, Input: job.Input}
+	assignment := Assignment{Header: header, Input: job.Input, Weights: weights}
 	if job.Stream {
 		assignment.OnText = m.stream(run, header)
 	}

@@ -17,6 +17,7 @@ import (
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/base/limits"
 	"github.com/minerd/minerd/internal/base/routine"
+	"github.com/minerd/minerd/internal/equivalent"
 	"github.com/minerd/minerd/internal/protocol"
 	"github.com/minerd/minerd/internal/store"
 	"github.com/minerd/minerd/task"
@@ -30,8 +31,8 @@ type Config struct {
 	Coordinators []string
 	Slots        int
 	Worker       Worker
-	// Models returns the digests on offer. It must be quick.
-	Models   func() []string
+	// Held returns the weights on offer. It must be quick.
+	Held     func() equivalent.Held
 	Embedder func() inference.Embedder
 	GPU      *gpu.Monitor // may be nil
 	Net      *gossip.Node
@@ -117,6 +118,17 @@ func (m *Miner) Policy(coordinator string) (task.Policy, bool) {
 	return p, ok
 }
 
+// Weights returns the local weights with which the miner serves one of a coordinator's models, if it does.
+// Only that coordinator's policy counts: another's could name any weights as equivalent.
+func (m *Miner) Weights(coordinator, digest string) (local string, ok bool) {
+	policy, _ := m.Policy(coordinator)
+	model, admitted := policy.Model(digest)
+	if !admitted { // It may be newer than the policy that was last heard.
+		model = task.Model{Digest: digest}
+	}
+	return m.Held().Pick(model)
+}
+
 const shuttingDown = "shutting down"
 
 // Paused says why the miner takes no work, or returns "".
@@ -180,7 +192,8 @@ func (m *Miner) serveOffer(_ context.Context, from string, offer protocol.Signed
 // that the coordinator has restarted, and needs to hear the acceptance again.
 func (m *Miner) take(header *task.Verified[task.Header], direct bool) {
 	ref := task.Ref{Coordinator: header.From, Task: header.Body.Task}
-	able := m.Paused() == "" && slices.Contains(m.Models(), header.Body.Model)
+	weights, held := m.Weights(header.From, header.Body.Model)
+	able := held && m.Paused() == ""
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	switch j := m.jobs[ref]; {
@@ -194,7 +207,7 @@ func (m *Miner) take(header *task.Verified[task.Header], direct bool) {
 		m.jobs[ref], m.busy = &job{stop: stop}, m.busy+1
 		m.group.Go(func(ctx context.Context) {
 			defer m.forget(ref)
-			answer, tree := m.work(work, header)
+			answer, tree := m.work(work, header, weights)
 			m.release(ref)
 			if answer != nil {
 				m.seeThrough(ctx, *answer, header, tree)
@@ -232,7 +245,8 @@ func (m *Miner) serveReplay(ctx context.Context, from string, request task.Repla
 	if err := m.trust(from); err != nil {
 		return protocol.Signed{}, gossip.Refuse(err)
 	}
-	able := m.Paused() == "" && slices.Contains(m.Models(), request.Model)
+	weights, held := m.Weights(from, request.Model)
+	able := held && m.Paused() == ""
 	m.mu.Lock()
 	// Replays wait their turn at the engine, so this bounds memory and not load.
 	if able = able && m.replays < 2*limits.Slots; able {
@@ -247,7 +261,7 @@ func (m *Miner) serveReplay(ctx context.Context, from string, request task.Repla
 		m.replays--
 		m.mu.Unlock()
 	}()
-	signed, err := m.Worker.Replay(ctx, from, request)
+	signed, err := m.Worker.Replay(ctx, from, weights, request)
 	if err != nil {
 		failure := failureOf(err)
 		if err = fmt.Errorf("the replay failed: %s", failure); failure != attest.FailureServiceCrash { // an engine that is down may be back soon

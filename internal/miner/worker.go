@@ -1,6 +1,7 @@
 package miner
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,6 +12,7 @@ import (
 	"github.com/minerd/minerd/gpu"
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/base/limits"
+	"github.com/minerd/minerd/internal/equivalent"
 	"github.com/minerd/minerd/internal/protocol"
 	"github.com/minerd/minerd/internal/replay"
 	"github.com/minerd/minerd/task"
@@ -24,13 +26,15 @@ const askedAlternatives = 2 * evidence.TraceDepth
 type Assignment struct {
 	Header *task.Verified[task.Header]
 	Input  task.Input
-	OnText func(string)
+	// Weights is the digest of the local weights to run, if not the one in the header.
+	Weights string
+	OnText  func(string)
 }
 
 // Request spells an assignment out for an engine.
 func (a Assignment) Request() inference.Request {
 	h := a.Header.Body
-	return RequestFor(h.Model, h.Context, a.Input, h.Sampling, h.Seed, a.OnText)
+	return RequestFor(cmp.Or(a.Weights, h.Model), h.Context, a.Input, h.Sampling, h.Seed, a.OnText)
 }
 
 // RequestFor is the one way from a task's parameters to an engine's.
@@ -52,7 +56,8 @@ type Answer struct {
 // Worker is the part of a miner that computes and signs. It knows nothing of the network.
 type Worker interface {
 	Answer(ctx context.Context, a Assignment) (*Answer, error)
-	Replay(ctx context.Context, coordinator string, r task.ReplayRequest) (task.Signed, error)
+	// Replay runs the local weights with this digest or, if that is empty, those that the request names.
+	Replay(ctx context.Context, coordinator, weights string, r task.ReplayRequest) (task.Signed, error)
 }
 
 // Honest is the Worker that does what it is asked.
@@ -67,8 +72,8 @@ type Honest struct {
 }
 
 // Replay implements Worker.
-func (w Honest) Replay(ctx context.Context, coordinator string, r task.ReplayRequest) (task.Signed, error) {
-	return replay.Answer(ctx, w.Engine, w.Self, coordinator, r)
+func (w Honest) Replay(ctx context.Context, coordinator, weights string, r task.ReplayRequest) (task.Signed, error) {
+	return replay.Answer(ctx, equivalent.Engine(w.Engine, r.Model, weights), w.Self, coordinator, r)
 }
 
 // Answer implements Worker.

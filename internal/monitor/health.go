@@ -85,10 +85,10 @@ func (m *Monitor) serving(model task.Model) int {
 
 // lacksModels reports whether the miner has heard what its coordinators want, and holds none of it.
 func (m *Monitor) lacksModels() (heard bool) {
-	held := m.Miner.Models()
+	held := m.Miner.Held()
 	for _, id := range m.Coordinators {
 		policy, known := m.Miner.Policy(id)
-		if heard = heard || known; slices.ContainsFunc(policy.Models, func(model task.Model) bool { return slices.Contains(held, model.Digest) }) {
+		if heard = heard || known; slices.ContainsFunc(policy.Models, held.Serves) {
 			return false
 		}
 	}

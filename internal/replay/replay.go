@@ -15,23 +15,24 @@ import (
 	"github.com/minerd/minerd/task"
 )
 
+// closingTokens is how many tokens a model may take to end an answer: some control tokens, and an end token.
+const closingTokens = 4
+
 // Run probes each prefix in ascending order, so that the engine's prompt cache serves all but the
 // new text. A prefix that the engine refuses gives an empty probe; any other failure ends the replay.
 func Run(ctx context.Context, engine inference.Engine, r task.ReplayRequest) ([]task.Probe, error) {
 	if err := r.Validate(); err != nil {
 		return nil, err
 	}
+	restater := newRestater(ctx, engine, r)
+
 	probes := make([]task.Probe, len(r.Offsets))
 	run := func(engine inference.Engine) error {
-		whole := r.Prompt + r.Text
-		for i, offset := range r.Offsets {
-			result, err := engine.Generate(ctx, inference.Request{
-				Model: r.Model, Context: r.Context, Prompt: whole[:len(r.Prompt)+offset],
-				MaxTokens: r.Steps, TopP: 1, Seed: 1, Alternatives: task.ReplayAlternatives,
-			})
-			if err == nil {
-				probes[i] = probeOf(result, r.Steps)
-			} else if !errors.Is(err, inference.ErrInput) && !errors.Is(err, inference.ErrUnusable) {
+		p := prober{engine: engine, request: r, whole: r.Prompt + r.Text, restater: restater}
+		for i := range probes {
+			var err error
+			probes[i], err = p.probe(ctx, i)
+			if err != nil && !errors.Is(err, inference.ErrInput) && !errors.Is(err, inference.ErrUnusable) {
 				return err
 			}
 		}
@@ -41,6 +42,47 @@ func Run(ctx context.Context, engine inference.Engine, r task.ReplayRequest) ([]
 		return probes, holder.Hold(ctx, r.Model, run)
 	}
 	return probes, run(engine)
+}
+
+// prober puts one request's probes to an engine.
+type prober struct {
+	engine  inference.Engine
+	request task.ReplayRequest
+	// whole is the prompt and the text.
+	whole    string
+	restater *restater
+}
+
+func (p prober) probe(ctx context.Context, index int) (task.Probe, error) {
+	result, err := p.generate(ctx, index, p.request.Steps)
+	if err != nil {
+		return task.Probe{}, err
+	}
+	probe := probeOf(result, p.request.Steps)
+
+	// Some models write a control token before their end token. Where the answer's engine hides that, the
+	// text ends before it, and the only way to see the end is to read on.
+	hidden := p.request.Controls != nil && p.request.Controls.Hidden
+	last := index == len(p.request.Offsets)-1
+	if hidden && last && result.Text == "" && !probe.Ended {
+		if result, err = p.generate(ctx, index, closingTokens); err != nil {
+			return probe, err
+		}
+		probe.Ended = result.Text == "" && result.Finish == inference.FinishStop
+	}
+	return probe, nil
+}
+
+func (p prober) generate(ctx context.Context, index, tokens int) (*inference.Result, error) {
+	r := p.request
+	result, err := p.engine.Generate(ctx, inference.Request{
+		Model: r.Model, Context: r.Context, Prompt: p.whole[:len(r.Prompt)+r.Offsets[index]],
+		MaxTokens: tokens, TopP: 1, Seed: 1, Alternatives: task.ReplayAlternatives,
+	})
+	if err != nil {
+		return nil, err
+	}
+	return p.restater.restate(result, index), nil
 }
 
 func probeOf(result *inference.Result, steps int) task.Probe {

@@ -75,7 +75,7 @@ func (r *run) act(ctx context.Context, fx lifecycle.Effects) (acted bool, err er
 		if ask.Verifier == r.Self.ID() {
 			answer, _ = replay.Answer(ctx, r.Reference, r.Self, r.Self.ID(), ask.Request)
 		} else {
-			answer, _ = r.workers[ask.Verifier].Replay(ctx, r.Self.ID(), ask.Request)
+			answer, _ = r.workers[ask.Verifier].Replay(ctx, r.Self.ID(), "", ask.Request)
 		}
 		if r.machine.Answer(ask, answer, r.now) != nil {
 			err = errors.Join(err, r.machine.Answer(ask, nil, r.now))

@@ -22,6 +22,7 @@ import (
 	"github.com/minerd/minerd/internal/folder"
 	"github.com/minerd/minerd/internal/sim"
 	"github.com/minerd/minerd/node"
+	"github.com/minerd/minerd/task"
 )
 
 // readyTime bounds the wait for the miners to announce themselves.
@@ -34,9 +35,11 @@ type Options struct {
 	API string
 	// Miners is their number. 0 is as many as last time, or 3.
 	Miners int
-	// Ollama are URLs, given to the miners in turn. Without any, all run the built-in engine.
-	Ollama []string
-	Model  string
+	// Engines are servers' URLs, given to the miners in turn. Without any, all run the built-in engine.
+	Engines []string
+	Model   string
+	// Template, if set, replaces the model's chat template.
+	Template *string
 	// NoReference leaves the coordinator without an engine.
 	NoReference bool
 	// Overrides are "key=value" settings for every node.
@@ -73,6 +76,8 @@ type Devnet struct {
 
 	options Options
 	nodes   []*node.Node
+	// embeddingURL is the engine that embeds for all nodes, so that their cosines compare.
+	embeddingURL string
 }
 
 // Client returns a client with the devnet's key.
@@ -110,10 +115,12 @@ func (d *Devnet) start(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	digest, err := d.found(ctx, coordinator)
+	model, err := d.found(ctx, coordinator)
 	if err != nil {
 		return err
 	}
+	d.embeddingURL = d.findEmbedder(ctx, coordinator.Engine)
+	coordinator.Engine.EmbeddingURL = cmp.Or(coordinator.Engine.EmbeddingURL, d.embeddingURL)
 	if o.NoReference {
 		coordinator.Engine.Kind = node.EngineNone
 	}
@@ -133,7 +140,7 @@ func (d *Devnet) start(ctx context.Context) (err error) {
 		engine := n.Status().Engine
 		d.Miners = append(d.Miners, Miner{ID: n.ID(), Engine: engine.Name, Embedder: engine.Embedder})
 	}
-	if err := d.await(ctx, digest); err != nil {
+	if err := d.await(ctx, model); err != nil {
 		return err
 	}
 	return d.writeTrust(ctx)
@@ -143,12 +150,19 @@ func (d *Devnet) start(ctx context.Context) (err error) {
 func (d *Devnet) config(dir, name, role string, turn int) (node.Config, error) {
 	o := d.options
 	settings := []string{"engine.kind=builtin", "miner.slots=8"}
-	if len(o.Ollama) > 0 {
-		settings = append(settings, "engine.kind=ollama", "engine.ollama_url="+o.Ollama[turn%len(o.Ollama)])
+	if len(o.Engines) > 0 {
+		settings = append(settings, "engine.kind=ollama", "engine.url="+o.Engines[turn%len(o.Engines)])
+	}
+	if d.embeddingURL != "" {
+		settings = append(settings, "engine.embedding_url="+d.embeddingURL)
 	}
 	api := "127.0.0.1:0"
 	if role == node.RoleCoordinator {
 		api = o.API
+		// This is the one variable that a devnet takes. The others would be meant for a single node.
+		if library := os.Getenv("MINERD_SCORER_LIBRARY"); library != "" {
+			settings = append(settings, "scorer.library="+library)
+		}
 	}
 	return node.LoadConfig(node.Sources{Overrides: slices.Concat(settings, o.Overrides, []string{
 		"dir=" + dir, "name=" + name, "roles=" + role, "network.listen=127.0.0.1:0", "api.listen=" + api,
@@ -188,17 +202,23 @@ func (d *Devnet) run(ctx context.Context, c node.Config, invite string, conduct 
 	return n, err
 }
 
-func (d *Devnet) await(ctx context.Context, digest string) error {
+func (d *Devnet) await(ctx context.Context, model task.Model) error {
 	ctx, cancel := context.WithTimeout(ctx, readyTime)
 	defer cancel()
 	for _, m := range d.Miners {
-		for !slices.Contains(d.Coordinator.Status().Miners[m.ID].Models, digest) {
+		for !d.offers(m.ID, model) {
 			if !routine.Sleep(ctx, 10*time.Millisecond) {
 				return fmt.Errorf("the miner on %s did not offer %s: %w", m.Engine, d.Model, ctx.Err())
 			}
 		}
 	}
 	return d.Auditor.CatchUp(ctx) // which also admits it
+}
+
+func (d *Devnet) offers(miner string, model task.Model) bool {
+	heartbeat := d.Coordinator.Status().Miners[miner]
+	_, ok := model.Pick(heartbeat.Models, heartbeat.Family)
+	return ok
 }
 
 func (d *Devnet) writeTrust(ctx context.Context) error {

@@ -1,88 +1,89 @@
 package devnet
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"time"
 
-	"github.com/minerd/minerd/inference/builtin"
-	"github.com/minerd/minerd/internal/admin"
 	"github.com/minerd/minerd/internal/api"
 	"github.com/minerd/minerd/internal/folder"
 	"github.com/minerd/minerd/internal/store"
 	"github.com/minerd/minerd/node"
+	"github.com/minerd/minerd/task"
 )
 
 // keyFile keeps the API key in the clear, so that a devnet which resumes can print it again.
 const keyFile = "api-key"
 
-// found prepares the coordinator's folder, and returns the model's digest.
-func (d *Devnet) found(ctx context.Context, c node.Config) (digest string, err error) {
-	entry, err := d.model(ctx, c)
+// found prepares the coordinator's folder, and returns the model's entry.
+func (d *Devnet) found(ctx context.Context, c node.Config) (task.Model, error) {
+	entry, err := d.describe(ctx, c.Engine)
 	if err != nil {
-		return "", err
+		return task.Model{}, err
 	}
+
 	f, err := folder.Open(c.Dir)
 	if errors.Is(err, folder.ErrNew) {
+		// A wrong call should leave no folder behind.
+		if err := d.checkEngines(ctx, c.Engine, entry.Model); err != nil {
+			return task.Model{}, err
+		}
 		if _, err = node.Init(c, ""); err == nil {
 			f, err = folder.Open(c.Dir)
 		}
 	}
 	if err != nil {
-		return "", err
+		return task.Model{}, err
 	}
 	s, err := f.Store(ctx)
 	if err != nil {
-		return "", err
+		return task.Model{}, err
 	}
 	defer s.Close()
-	// An entry that is there already may have been calibrated or renamed.
-	admitted, err := admin.FindModel(ctx, s, entry.Digest)
-	if errors.Is(err, store.ErrNotFound) {
-		admitted, err = entry, s.PutModel(ctx, entry)
-	}
+
+	model, err := d.admit(ctx, s, c.Engine, entry)
 	if err != nil {
-		return "", err
+		return task.Model{}, err
 	}
-	d.Model = admitted.Name
-	saved, _ := os.ReadFile(f.Path(keyFile)) // an absent key is one that does not authenticate
-	d.APIKey = strings.TrimSpace(string(saved))
-	if _, err = s.Authenticate(ctx, d.APIKey); errors.Is(err, store.ErrNotFound) {
-		if _, d.APIKey, err = s.CreateKey(ctx, store.Terms{Name: "devnet", Scopes: api.Scopes}, time.Now()); err == nil {
-			err = folder.WriteFile(f.Path(keyFile), []byte(d.APIKey+"\n"))
-		}
-	}
-	return entry.Digest, err
+	d.Model = model.Name
+	return model, d.loadKey(ctx, f, s)
 }
 
-// model describes the model, and makes sure that every Ollama has the same weights under its name.
-func (d *Devnet) model(ctx context.Context, c node.Config) (entry store.Model, err error) {
-	o := d.options
-	admission := admin.Admission{Name: cmp.Or(o.Model, builtin.ModelName)}
-	if o.Engine != nil {
-		return admin.Entry(ctx, o.Engine, admission)
+// admit keeps an entry that is there already, since it may have been calibrated or renamed.
+func (d *Devnet) admit(ctx context.Context, s *store.Store, c node.EngineConfig, fresh store.Model) (task.Model, error) {
+	admitted, err := s.Models(ctx)
+	if err != nil {
+		return task.Model{}, err
 	}
-	for i := range max(1, len(o.Ollama)) {
-		if len(o.Ollama) > 0 {
-			c.Engine.OllamaURL = o.Ollama[i]
-		}
-		engine, err := c.Engine.Open()
-		if err != nil {
-			return entry, err
-		}
-		other, err := admin.Entry(ctx, engine, admission)
-		switch {
-		case err != nil:
-			return entry, err
-		case i == 0:
-			entry = other
-		case other.Digest != entry.Digest:
-			return entry, fmt.Errorf("%s is %s at %s but %s at %s; pull the same weights on both", o.Model, entry.Digest, o.Ollama[0], other.Digest, o.Ollama[i])
+	entry := fresh
+	for _, m := range admitted {
+		if m.Digest == fresh.Digest || slices.Contains(m.Equivalents, fresh.Digest) {
+			entry = m
 		}
 	}
-	return entry, nil
+	if d.options.Template != nil {
+		entry.Format = fresh.Format
+	}
+
+	if err := d.checkEngines(ctx, c, entry.Model); err != nil {
+		return task.Model{}, err
+	}
+	return entry.Model, s.PutModel(ctx, entry)
+}
+
+func (d *Devnet) loadKey(ctx context.Context, f *folder.Folder, s *store.Store) error {
+	saved, _ := os.ReadFile(f.Path(keyFile)) // an absent key is one that does not authenticate
+	d.APIKey = strings.TrimSpace(string(saved))
+	_, err := s.Authenticate(ctx, d.APIKey)
+	if !errors.Is(err, store.ErrNotFound) {
+		return err
+	}
+
+	if _, d.APIKey, err = s.CreateKey(ctx, store.Terms{Name: "devnet", Scopes: api.Scopes}, time.Now()); err != nil {
+		return err
+	}
+	return folder.WriteFile(f.Path(keyFile), []byte(d.APIKey+"\n"))
 }

@@ -88,7 +88,7 @@ func TestBeforeJoining(t *testing.T) {
 	// The same engine passes or not by the model's own limits.
 	s := simtest.Must(simtest.Must(folder.Open(coordinator.Dir))(t).Store(t.Context()))(t)
 	defer s.Close()
-	simtest.Must(admin.SetProfile(t.Context(), s, "tiny", &task.Profile{Pass: 0.001, Fail: 20, Gap: 1}))(t)
+	simtest.Must(admin.SetCalibration(t.Context(), s, "tiny", admin.Calibration{Profile: &task.Profile{Pass: 0.001, Fail: 20, Gap: 1}}))(t)
 	expect(t, on(impostor{&sim.Substitute{Engine: kit.Quantized}, simtest.Engine(t)}), "reference_drift")
 
 	m := simtest.Must(folder.ParseInvite([]byte(invite)))(t)

@@ -11,6 +11,7 @@ import (
 	"github.com/minerd/minerd/cmd/internal/scout"
 	"github.com/minerd/minerd/evidence"
 	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/internal/equivalent"
 	"github.com/minerd/minerd/internal/miner"
 	"github.com/minerd/minerd/internal/reference"
 	"github.com/minerd/minerd/node"
@@ -30,6 +31,8 @@ const (
 type trial struct {
 	task.Model
 	catalog *scout.Catalog
+	// engine runs the local weights under the model's digest.
+	engine inference.Engine
 }
 
 func (e *exam) checkEngine(ctx context.Context) {
@@ -43,7 +46,7 @@ func (e *exam) checkEngine(ctx context.Context) {
 	var models []inference.Model
 	var err error
 	if e.Engine == nil {
-		e.Engine, err = c.Engine.Open()
+		e.Engine, err = c.Engine.Connect()
 	}
 	if err == nil {
 		models, err = e.Engine.Models(ctx)
@@ -56,8 +59,8 @@ func (e *exam) checkEngine(ctx context.Context) {
 	default:
 		e.held = append([]inference.Model{}, slices.DeleteFunc(models, func(m inference.Model) bool { return !c.Engine.Allows(m) })...)
 		name := "the built-in engine"
-		if server, ok := e.Engine.(interface{ URL() string }); ok {
-			name = "Ollama at " + server.URL()
+		if server, ok := e.Engine.(inference.Server); ok {
+			name = server.Product() + " at " + server.URL()
 		}
 		e.note("engine_ok", "", "%s; models to use: %d", name, len(e.held))
 	}
@@ -71,15 +74,21 @@ func (e *exam) checkModels() (trials []trial) {
 		catalog := &e.scout.Catalogs[i]
 		heard = heard || catalog.Err == nil
 		for _, m := range catalog.Models {
-			wanted = append(wanted, trial{m, catalog})
+			wanted = append(wanted, trial{Model: m, catalog: catalog})
 		}
 	}
+	held := equivalent.HeldOf(e.held)
 	for _, w := range wanted {
+		local, serves := held.Pick(w.Model)
 		i := slices.IndexFunc(e.held, func(m inference.Model) bool { return strings.EqualFold(m.Name, cmp.Or(w.Source, w.Name)) })
 		switch {
-		case slices.ContainsFunc(e.held, func(m inference.Model) bool { return m.Digest == w.Digest }):
+		case serves:
+			w.engine = equivalent.Engine(e.Engine, w.Digest, local)
 			trials = append(trials, w)
 			e.note("models_ok", w.Name, "its weights are here")
+		case held.LacksFamily(w.Model):
+			e.note("models_family", w.Name, "it was calibrated on %s, and this engine is %s",
+				strings.Join(w.Families, " and "), held.Family)
 		case i >= 0:
 			e.note("models_different", w.Name, "the network runs %s, but here that name is %s", w.Digest, e.held[i].Digest)
 		default:
@@ -96,7 +105,8 @@ func (e *exam) checkModels() (trials []trial) {
 	}
 	if len(trials) == 0 && len(e.held) > 0 {
 		m := e.held[0]
-		return []trial{{Model: task.Model{Name: m.Name, Digest: m.Digest, Context: min(cmp.Or(m.Context, trialContext), trialContext)}}}
+		own := task.Model{Name: m.Name, Digest: m.Digest, Context: min(cmp.Or(m.Context, trialContext), trialContext)}
+		return []trial{{Model: own, engine: e.Engine}}
 	}
 	return trials
 }
@@ -109,7 +119,7 @@ func (e *exam) checkLogprobs(ctx context.Context, trials []trial) (passed []tria
 	for _, t := range trials {
 		limited, cancel := context.WithTimeout(ctx, modelTime)
 		request := miner.RequestFor(t.Digest, t.Context, task.Input{Prompt: "Once upon a time, there was a"}, task.Sampling{MaxTokens: 8, TopP: 1}, 1, nil)
-		result, err := e.Engine.Generate(limited, request)
+		result, err := t.engine.Generate(limited, request)
 		switch cancel(); {
 		case errors.Is(err, inference.ErrUnusable):
 			e.note("logprobs_missing", t.Name, "%s", err)
@@ -146,7 +156,7 @@ func (e *exam) checkReference(ctx context.Context, t trial) {
 	}
 	ctx, cancel := context.WithTimeout(ctx, modelTime)
 	defer cancel()
-	distances, err := reference.Distances(ctx, e.Engine, t.Model, traces)
+	distances, err := reference.Distances(ctx, t.engine, t.Model, traces)
 	switch {
 	case errors.Is(err, reference.ErrMalformed), errors.Is(err, context.DeadlineExceeded):
 		e.note("reference_unchecked", t.Name, "%s", err)

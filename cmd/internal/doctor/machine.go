@@ -11,7 +11,7 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/minerd/minerd/gpu"
-	"github.com/minerd/minerd/inference/ollama"
+	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/base/sqlite"
 	"github.com/minerd/minerd/internal/folder"
 	"github.com/minerd/minerd/internal/store"
@@ -129,12 +129,12 @@ func (e *exam) checkGPUs(ctx context.Context) {
 	} else if !e.found("gpu") {
 		e.note("gpu_unchecked", "", "NVML lists no card")
 	}
-	if server, ok := e.Engine.(*ollama.Engine); ok && e.held != nil && len(status.Devices) > 0 {
+	if server, ok := e.Engine.(inference.CPUReporter); ok && e.held != nil && len(status.Devices) > 0 {
 		ctx, cancel := context.WithTimeout(ctx, listTime)
 		defer cancel()
 		names, _ := server.OnCPU(ctx) // it has just answered
 		for _, name := range names {
-			e.note("engine_on_cpu", name, "Ollama runs it partly or wholly on the CPU")
+			e.note("engine_on_cpu", name, "the engine runs it partly or wholly on the CPU")
 		}
 	}
 }

@@ -36,7 +36,7 @@ type Report struct {
 const reportVersion = 1
 
 // checks are in the order in which they run.
-var checks = []string{"config", "key", "disk", "peers", "clock", "nat", "engine", "models", "logprobs", "reference", "gpu"}
+var checks = []string{"config", "key", "disk", "peers", "clock", "nat", "engine", "models", "logprobs", "reference", "scorer", "gpu"}
 
 // kinds holds each code's status and fix. Scripts rely on the codes: add to them, and change none.
 var kinds = map[string]struct {
@@ -88,7 +88,7 @@ var kinds = map[string]struct {
 	"nat_unchecked":   {Unchecked, "Ask again when a peer answers, or run `minerd doctor --join INVITE` on another machine."},
 
 	"engine_ok":          {OK, ""},
-	"engine_unreachable": {Failed, "Start Ollama with `OLLAMA_NO_CLOUD=1 ollama serve`, or correct engine.ollama_url or engine.files."},
+	"engine_unreachable": {Failed, "Start Ollama with `OLLAMA_NO_CLOUD=1 ollama serve`, or correct engine.url or engine.files."},
 	"engine_absent":      {Warning, `Start Ollama, or set engine.kind = "none" and leave replays to the miners.`},
 	"engine_on_cpu":      {Warning, "Restart Ollama if it has lost the GPU; else serve smaller models, with engine.models."},
 	"engine_unchecked":   {Unchecked, "Only miners and coordinators use an engine."},
@@ -96,21 +96,32 @@ var kinds = map[string]struct {
 	"models_ok":        {OK, ""},
 	"models_missing":   {Warning, "Get it with `minerd model pull NAME`, if the machine can run it."},
 	"models_different": {Warning, "Pull it again. If the tag has moved, the coordinator has to admit the new weights."},
+	"models_family":    {Warning, "Use one of those engines, or ask the coordinator's operator to calibrate with yours."},
 	"models_none":      {Failed, "Run `minerd model pull --all`, and see that engine.models allows them."},
 	"models_unwanted":  {Warning, "The coordinator's operator admits one with `minerd model add NAME`."},
 	"models_unchecked": {Unchecked, "Ask again when the engine and a coordinator answer."},
 
 	"logprobs_ok":        {OK, ""},
 	"logprobs_missing":   {Failed, "Upgrade Ollama to 0.17.4 or later, and use a local GGUF model."},
-	"logprobs_no_answer": {Failed, "See Ollama's log. If the model does not fit, leave it out with engine.models."},
+	"logprobs_no_answer": {Failed, "See the engine's log. If the model does not fit, leave it out with engine.models."},
 	"logprobs_unchecked": {Unchecked, "Ask again when the engine has a model."},
 
 	"reference_ok":        {OK, ""},
 	"reference_noisy":     {Warning, "Ask the coordinator's operator to run `minerd calibrate` with hardware like yours."},
-	"reference_drift":     {Failed, "Unset OLLAMA_KV_CACHE_TYPE, use the coordinator's version of Ollama, or have the model calibrated with hardware like yours."},
-	"reference_mismatch":  {Failed, "Do not serve it as it is. Remove the model and pull it again, unset OLLAMA_KV_CACHE_TYPE, and check the GPU."},
-	"reference_no_answer": {Failed, "See Ollama's log. If the model does not fit, leave it out with engine.models."},
+	"reference_drift":     {Failed, "Unset OLLAMA_KV_CACHE_TYPE and OLLAMA_NEW_ENGINE, use the coordinator's version of Ollama, or have the model calibrated with hardware like yours."},
+	"reference_mismatch":  {Failed, "Do not serve it as it is. Remove the model and pull it again, unset OLLAMA_KV_CACHE_TYPE and OLLAMA_NEW_ENGINE, and check the GPU."},
+	"reference_no_answer": {Failed, "See the engine's log. If the model does not fit, leave it out with engine.models."},
 	"reference_unchecked": {Unchecked, "It needs the model here, and traces, which a coordinator records at `minerd model add`."},
+
+	"scorer_ok":         {OK, ""},
+	"scorer_missing":    {Warning, "Run `minerd scorer install`. A node works without a scorer."},
+	"scorer_version":    {Warning, "Run `minerd scorer install`, and unset scorer.library."},
+	"scorer_unloadable": {Warning, "Install what it lacks, or run `minerd scorer install` with another --backend."},
+	"scorer_weights":    {Warning, "Let this user read the engine's GGUF files, and name their folder in scorer.models."},
+	"scorer_memory":     {Warning, "Free some memory, raise scorer.max_memory, or set scorer.cpu_only."},
+	"scorer_disagrees":  {Warning, "Unset OLLAMA_KV_CACHE_TYPE. If scorer.cpu_only mends it, check the GPU and its driver."},
+	"scorer_no_answer":  {Warning, "Set scorer.cpu_only, or run `minerd scorer install` with another --backend."},
+	"scorer_unchecked":  {Unchecked, "Ask again when the engine has a model that answers."},
 
 	"gpu_ok":        {OK, ""},
 	"gpu_problem":   {Warning, "Look at the card with nvidia-smi."},

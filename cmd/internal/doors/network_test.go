@@ -95,7 +95,7 @@ func start(t *testing.T, o devnet.Options) network {
 	if o.Dir == "" {
 		o.Dir = t.TempDir()
 	}
-	if len(o.Ollama) == 0 {
+	if len(o.Engines) == 0 {
 		n.stage = newStage()
 		o.Engine = n.stage
 	}

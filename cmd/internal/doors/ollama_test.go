@@ -17,7 +17,7 @@ func TestRubricsAreScoredThroughOllama(t *testing.T) {
 	spec, weights := testenv.Shared(t, "specs", "prover.md"), testenv.Shared(t, "models", "stories-f16.gguf")
 	server := testenv.Ollama(t)
 	must.Do(server.Import(t.Context(), "stories", must.Get(os.ReadFile(weights)), ""))
-	n := start(t, devnet.Options{Miners: 5, Ollama: []string{server.URL}, Model: "stories", Overrides: []string{"engine.threads=1"}})
+	n := start(t, devnet.Options{Miners: 5, Engines: []string{server.URL}, Model: "stories", Overrides: []string{"engine.threads=1"}})
 
 	served := strings.NewReplacer("gpt-4o-mini-like", "stories", "all-MiniLM-L6-v2", "builtin-lexical", "text-embed-lite", "builtin-lexical")
 	examples := 0

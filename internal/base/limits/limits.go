@@ -67,6 +67,8 @@ const (
 	Slots = 32
 	// Models bounds a heartbeat and a policy.
 	Models = 64
+	// Equivalents bounds the other weights, and the engine families, in a model's entry.
+	Equivalents = 8
 	// Auditors bounds a policy, of which every case holds a copy.
 	Auditors = 256
 	// GPUs bounds a heartbeat and a bundle.

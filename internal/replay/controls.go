@@ -1,0 +1,107 @@
+package replay
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/task"
+)
+
+// alwaysShown are the markers of gpt-oss. Its files call them control tokens, but no engine hides them.
+var alwaysShown = []string{"<|start|>", "<|channel|>", "<|constrain|>", "<|message|>"}
+
+// restater rewrites what a verifier's engine said of control tokens in the style of the answer's engine.
+// Without it, an honest miner on one version of Ollama is convicted by a verifier on another.
+type restater struct {
+	style task.ControlStyle
+	// vocabulary is nil unless control tokens have to be recognised, and the engine can list them.
+	vocabulary *inference.Vocabulary
+}
+
+// newRestater returns nil for a request that states no style, as from the first release.
+func newRestater(ctx context.Context, engine inference.Engine, r task.ReplayRequest) *restater {
+	if r.Controls == nil {
+		return nil
+	}
+	s := &restater{style: *r.Controls}
+	if source, ok := engine.(inference.VocabularySource); ok && s.style.Hidden {
+		s.vocabulary, _ = source.Vocabulary(ctx, r.Model) // Without it, only the end tokens are restated.
+	}
+	return s
+}
+
+// restate returns the result of the probe with an index as the answer's engine would have reported it.
+func (s *restater) restate(result *inference.Result, probe int) *inference.Result {
+	if s == nil {
+		return result
+	}
+	restated := *result
+	restated.Tokens = nil
+
+	var text strings.Builder
+	read := 0
+	for step, token := range result.Tokens {
+		text.WriteString(result.Text[read:token.Offset])
+		read = token.Offset + token.Length
+		own := result.Text[token.Offset:read]
+		if s.hidesControl(own) {
+			continue
+		}
+
+		token.Offset = text.Len()
+		// A second step is compared with the first step of the next probe, so it takes that one's style.
+		token.Top = s.restateList(token.Top, s.listedAt(probe+step), own, result.HidesControls)
+		text.WriteString(own)
+		restated.Tokens = append(restated.Tokens, token)
+	}
+	restated.Text = text.String() + result.Text[read:]
+	return &restated
+}
+
+// listedAt returns the end tokens that the answer lists at a probe.
+func (s *restater) listedAt(probe int) []string {
+	var names []string
+	for bit, name := range s.style.EndTokens {
+		if probe < len(s.style.Listed) && s.style.Listed[probe]&(1<<bit) != 0 {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+// restateList takes the name from each control token that the answer would not name. If this engine gave
+// no names, its likeliest nameless tokens are taken for the end tokens that the answer lists.
+func (s *restater) restateList(top []inference.Alternative, listed []string, own string, nameless bool) []inference.Alternative {
+	top = slices.Clone(top)
+	unmatched := slices.DeleteFunc(slices.Clone(listed), func(name string) bool {
+		return slices.ContainsFunc(top, func(a inference.Alternative) bool { return a.Text == name })
+	})
+
+	for i, a := range top {
+		unlistedEnd := slices.Contains(s.style.EndTokens, a.Text) && !slices.Contains(listed, a.Text)
+		switch {
+		case a.Text == own: // The engine went on after it, so it is text to this engine.
+		case a.Text == "" && nameless && len(unmatched) > 0:
+			top[i].Text = unmatched[0]
+			unmatched = unmatched[1:]
+		case unlistedEnd || s.hidesControl(a.Text):
+			top[i].Text = ""
+		}
+	}
+	return top
+}
+
+// hidesControl reports whether the answer's engine would have given no text for a token that is not an end token.
+func (s *restater) hidesControl(text string) bool {
+	if s.vocabulary == nil || slices.Contains(alwaysShown, text) || slices.Contains(s.style.EndTokens, text) {
+		return false
+	}
+	id, ok := s.vocabulary.ID(text)
+	if !ok {
+		return false
+	}
+	piece, _ := s.vocabulary.Piece(id)
+	return piece.Special()
+}
