@@ -1,5 +1,7 @@
 package schema
 
+import "strings"
+
 const (
 	// datePattern has only real days, where the engines' own rule allows 31 February.
 	datePattern = `(\d{4}-((0[1-9]|1[0-2])-(0[1-9]|1\d|2[0-8])|(0[13-9]|1[0-2])-(29|30)|(0[13578]|1[02])-31)` +
@@ -37,6 +39,9 @@ var formats = map[string]string{
 	"uuid5": uuidPattern("5", "[89abAB]"),
 	"uuid7": uuidPattern("7", "[89abAB]"),
 }
+
+// boundSeconds ends the fraction of a second in Zod's times at nanoseconds. A weak model would add zeros for ever.
+var boundSeconds = strings.NewReplacer(`:[0-5]\d(?:\.\d+)?`, `:[0-5]\d(?:\.\d{1,9})?`)
 
 func uuidPattern(version, variant string) string {
 	const x = hexPattern

@@ -157,7 +157,7 @@ func (r *reader) fillString(n *node, d demands) error {
 	var sources []string
 	for _, v := range d.all("pattern") {
 		if source, ok := v.text(); ok {
-			sources = append(sources, source)
+			sources = append(sources, boundSeconds.Replace(source))
 		}
 	}
 	for _, v := range d.all("format") {
