@@ -23,6 +23,8 @@ const (
 	PieceText PieceKind = iota
 	// PieceByte is a single byte, which a SentencePiece vocabulary uses for what it has no text for.
 	PieceByte
+	// PieceAdded is text that the tokenizer looks for as a whole before it splits the rest, such as "<think>".
+	PieceAdded
 	// PieceControl is an instruction to the model, such as the start of a turn.
 	PieceControl
 	// PieceEnd is a control token that ends an answer.
@@ -41,21 +43,26 @@ func (p Piece) Special() bool { return p.Kind == PieceControl || p.Kind == Piece
 
 // Vocabulary maps a model's token IDs to bytes and back. It never changes, so it is safe for concurrent use.
 type Vocabulary struct {
-	pieces []Piece
-	ids    map[string]TokenID
+	pieces   []Piece
+	ids      map[string]TokenID
+	literals []string
 }
 
 // NewVocabulary takes the pieces in the order of their IDs, and keeps the slice.
 func NewVocabulary(pieces []Piece) *Vocabulary {
 	ids := make(map[string]TokenID, len(pieces))
+	var literals []string
 	for i, piece := range pieces {
 		// A letter often has a byte token as well as its own, and a model writes its own.
 		earlier, taken := ids[piece.Bytes]
 		if !taken || pieces[earlier].Kind == PieceByte {
 			ids[piece.Bytes] = TokenID(i)
 		}
+		if piece.Special() || piece.Kind == PieceAdded {
+			literals = append(literals, piece.Bytes)
+		}
 	}
-	return &Vocabulary{pieces: pieces, ids: ids}
+	return &Vocabulary{pieces: pieces, ids: ids, literals: literals}
 }
 
 // Len counts the tokens.
@@ -87,6 +94,9 @@ func (v *Vocabulary) Spell(ids []TokenID) (string, bool) {
 	}
 	return text.String(), true
 }
+
+// Literals returns the bytes of the added, control and end tokens. The caller must not change them.
+func (v *Vocabulary) Literals() []string { return v.literals }
 
 // OfKind returns the IDs of the tokens of one kind, in ascending order.
 func (v *Vocabulary) OfKind(kind PieceKind) []TokenID {

@@ -41,7 +41,7 @@ func TestAServerIsRecognisedAnewAfterAFailure(t *testing.T) {
 		{"llamacpp", 500, "asking llama-server"},
 		{"vllm", 500, "set engine.files"},
 		{"library", 500, "asking Ollama"},
-		{"", 404, "Not Found"},
+		{"", 404, "no engine that minerd knows"},
 		{"", 401, "wants an API key"},
 	} {
 		if err := serve(c.owner, c.status); err == nil || !strings.Contains(err.Error(), c.want) {

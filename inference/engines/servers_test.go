@@ -6,12 +6,15 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
+	"unicode/utf8"
 
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/inference/engines"
+	"github.com/minerd/minerd/internal/base/gguf"
 	"github.com/minerd/minerd/internal/base/localengine"
 	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/base/testenv"
@@ -90,6 +93,7 @@ func TestEveryServerKeepsTheContract(t *testing.T) {
 			t.Run("samples by seed", s.testSeed)
 			t.Run("follows a schema", s.testSchema)
 			t.Run("keeps to the context", s.testContext)
+			t.Run("survives odd values", s.testOddValues)
 			t.Run("scores", s.testScore)
 		})
 	}
@@ -257,6 +261,52 @@ func (s session) testContext(t *testing.T) {
 			t.Errorf("too long a prompt for %d tokens: %v", req.MaxTokens, err)
 		}
 	}
+}
+
+func (s session) testOddValues(t *testing.T) {
+	// Each of these leaves one token to choose from.
+	for name, change := range map[string]func(*inference.Request){
+		"a tiny temperature": func(r *inference.Request) { r.Temperature = 1e-45 },
+		"top_p 0":            func(r *inference.Request) { r.TopP = 0 },
+		"a tiny top_p":       func(r *inference.Request) { r.TopP = 1e-30 },
+		"min_p 1":            func(r *inference.Request) { r.MinP, r.TopK = 1, 1<<20 },
+	} {
+		req := s.request(counting)
+		req.Temperature = 1
+		req.MaxTokens = 2
+		change(&req)
+		if got := s.generate(t, req).Text; got != " seven," {
+			t.Errorf("%s: got %q", name, got)
+		}
+	}
+
+	flood := s.request(strings.Repeat("<|endoftext|>", 60_000))
+	if _, err := s.engine.Generate(t.Context(), flood); !errors.Is(err, inference.ErrInput) ||
+		!strings.Contains(err.Error(), "special tokens") {
+		t.Errorf("a flood of special tokens: %v", err)
+	}
+}
+
+// The tokenizer of gpt-oss overflows its stack on a long word.
+func TestALongWordDoesNotEndAServer(t *testing.T) {
+	model := must.Get(gguf.Parse(must.Get(os.ReadFile(testenv.Model(t, "distilgpt2-q8_0.gguf")))))
+	model.Metadata["tokenizer.ggml.pre"] = "gpt-4o"
+	path := filepath.Join(t.TempDir(), "model.gguf")
+	must.Do(os.WriteFile(path, must.Get(model.Marshal()), 0o600))
+
+	engine := must.Get(engines.Open(engines.Options{URL: testenv.LlamaServer(t, path).URL}))
+	s := session{engine: engine, digest: must.Get(engine.Models(t.Context()))[0].Digest}
+	for _, unit := range []string{"a", "\n", "!", "\n/", "한"} {
+		// The first is the longest run that is passed on. It is too long for the context.
+		for _, length := range []int{4096, 100_000} {
+			req := s.request(strings.Repeat(unit, length/utf8.RuneCountInString(unit)))
+			req.Context = 16
+			if _, err := engine.Generate(t.Context(), req); !errors.Is(err, inference.ErrInput) {
+				t.Fatalf("%d of %q: %v", length, unit, err)
+			}
+		}
+	}
+	s.generate(t, s.request("Still there?"))
 }
 
 func (s session) testScore(t *testing.T) {

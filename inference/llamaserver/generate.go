@@ -53,12 +53,11 @@ func (h held) Generate(ctx context.Context, req inference.Request) (*inference.R
 	if req.Model != h.model.description.Digest || h.model.embeds {
 		return nil, fmt.Errorf("%.80s: %w", req.Model, inference.ErrNoModel)
 	}
-	req, err := guard.Request(req)
+	vocabulary, err := h.model.vocabulary()
 	if err != nil {
 		return nil, err
 	}
-	vocabulary, err := h.model.vocabulary()
-	if err != nil {
+	if req, err = guard.Request(req, vocabulary); err != nil {
 		return nil, err
 	}
 

@@ -86,7 +86,11 @@ func (h *held) Generate(ctx context.Context, req inference.Request) (*inference.
 	if req.Model != h.model.Digest {
 		return nil, fmt.Errorf("%w: %s is held, not %s", inference.ErrNoModel, h.model.Digest, req.Model)
 	}
-	req, err := guard.Request(req)
+	vocabulary, err := h.vocabularyOf(ctx, h.model)
+	if err != nil && !errors.Is(err, inference.ErrUnusable) { // A server that lists no tokens can still generate.
+		return nil, err
+	}
+	req, err = guard.Request(req, vocabulary)
 	if err != nil {
 		return nil, err
 	}
@@ -106,8 +110,7 @@ func (h *held) Generate(ctx context.Context, req inference.Request) (*inference.
 			inference.ErrInput, result.PromptTokens, req.Context)
 	}
 
-	// An answer is as good without its IDs, so a failure here is not the caller's concern.
-	if vocabulary, err := h.vocabularyOf(ctx, h.model); err == nil {
+	if vocabulary != nil {
 		result.IDs = idsOf(result, vocabulary)
 	}
 	return result, nil

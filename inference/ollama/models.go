@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/http"
 	"slices"
 	"strings"
 
@@ -80,7 +81,9 @@ func (e *Engine) named(ctx context.Context, name string) (local, error) {
 
 func (e *Engine) list(ctx context.Context) ([]local, error) {
 	listed, err := e.client.List(ctx)
-	if err != nil {
+	if status(err) == http.StatusNotFound {
+		return nil, fmt.Errorf("the server at %s is no engine that minerd knows; correct the address", e.url)
+	} else if err != nil {
 		return nil, e.explain(err)
 	}
 	e.mu.Lock()

@@ -21,11 +21,11 @@ func (e *Engine) Generate(ctx context.Context, req inference.Request) (*inferenc
 	if err != nil {
 		return nil, err
 	}
-	if req, err = guard.Request(req); err != nil {
-		return nil, err
-	}
 	vocabulary, err := s.vocabulary()
 	if err != nil {
+		return nil, err
+	}
+	if req, err = guard.Request(req, vocabulary); err != nil {
 		return nil, err
 	}
 

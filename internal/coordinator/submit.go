@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/minerd/minerd/internal/base/limits"
+	"github.com/minerd/minerd/internal/base/safeinput"
 	"github.com/minerd/minerd/internal/base/schema"
 	"github.com/minerd/minerd/internal/books"
 	"github.com/minerd/minerd/internal/chat"
@@ -73,9 +74,8 @@ func (c *Coordinator) Prepare(ctx context.Context, o Order) (store.Request, erro
 	if err := cmp.Or(err, r.Input.Validate(), r.Sampling.Validate()); err != nil {
 		return r, fmt.Errorf("%w: %w", ErrInvalid, err)
 	}
-	// Older miners hand a schema to their engines as it comes, so the client's own never leaves the coordinator.
-	if r.Input.Schema, err = schema.Reduce(o.Schema); err != nil {
-		return r, fmt.Errorf("%w: the answer's schema cannot be used: %w", ErrInvalid, err)
+	if err := makeSafe(&r, model); err != nil {
+		return r, fmt.Errorf("%w: %w", ErrInvalid, err)
 	}
 	if err := c.setTerms(&r, o); err != nil {
 		return r, fmt.Errorf("%w: %w", ErrInvalid, err)
@@ -89,6 +89,16 @@ func (c *Coordinator) Prepare(ctx context.Context, o Order) (store.Request, erro
 		r.K = c.replicas(r)
 	}
 	return r, nil
+}
+
+// makeSafe keeps from a request whatever could end or stall an engine. Miners guard themselves too, but
+// those of the first release hand a task to their engines as it comes.
+func makeSafe(r *store.Request, model store.Model) (err error) {
+	if r.Input.Schema, err = schema.Reduce(r.Input.Schema); err != nil {
+		return fmt.Errorf("the answer's schema cannot be used: %w", err)
+	}
+	r.Sampling.Temperature = safeinput.Temperature(r.Sampling.Temperature)
+	return safeinput.CheckPrompt(r.Input.Prompt, model.Format.Controls)
 }
 
 // replicas returns how many miners a request would get now.

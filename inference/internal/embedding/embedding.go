@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/internal/base/safeinput"
 )
 
 // shortestPiece is the length in bytes below which a refusal cannot be about length.
@@ -56,6 +57,11 @@ func (e Embedder) embedAll(ctx context.Context, texts []string) ([][]float32, er
 }
 
 func (e Embedder) embed(ctx context.Context, text string) ([]float32, error) {
+	// The halves of a text that could crash the tokenizer are safe sooner or later.
+	if safeinput.CheckPrompt(text, nil) != nil {
+		return e.embedHalves(ctx, text)
+	}
+
 	vector, err := e.Whole(ctx, text)
 	if errors.Is(err, inference.ErrInput) && len(text) >= shortestPiece {
 		return e.embedHalves(ctx, text)

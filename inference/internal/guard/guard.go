@@ -8,6 +8,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/internal/base/safeinput"
 	"github.com/minerd/minerd/internal/base/schema"
 )
 
@@ -15,7 +16,8 @@ import (
 const MaxAlternatives = 20
 
 // Request returns a request that is safe to send. It wraps [inference.ErrInput] if there is none.
-func Request(req inference.Request) (inference.Request, error) {
+// The vocabulary is nil if the server does not give one.
+func Request(req inference.Request, vocabulary *inference.Vocabulary) (inference.Request, error) {
 	switch {
 	case req.Prompt == "" || req.MaxTokens < 1 || req.Context < 1 || req.Seed < 1:
 		return req, refuse("a request needs a prompt, and a positive token limit, context and seed")
@@ -23,6 +25,21 @@ func Request(req inference.Request) (inference.Request, error) {
 		return req, refuse("an engine lists from 1 to %d alternatives, not %d", MaxAlternatives, req.Alternatives)
 	case !utf8.ValidString(req.Prompt):
 		return req, refuse("the prompt must be UTF-8")
+	}
+
+	var literals []string
+	if vocabulary != nil {
+		literals = vocabulary.Literals()
+	}
+	if err := safeinput.CheckPrompt(req.Prompt, literals); err != nil {
+		return req, refuse("%w", err)
+	}
+
+	req.Temperature = safeinput.Temperature(req.Temperature)
+	// llama.cpp keeps one token under a top_p of 0, which vLLM refuses.
+	if req.TopP == 0 {
+		req.TopK = 1
+		req.TopP = 1
 	}
 
 	var err error

@@ -114,7 +114,7 @@ func (t Tokenizer) piece(token token) inference.Piece {
 	case typeControl, typeUnknown:
 		return inference.Piece{Bytes: token.text, Kind: inference.PieceControl}
 	case typeUserDefined:
-		return inference.Piece{Bytes: token.text}
+		return inference.Piece{Bytes: token.text, Kind: inference.PieceAdded}
 	case typeUnused:
 		return inference.Piece{}
 	case typeByte:

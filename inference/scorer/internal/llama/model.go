@@ -14,9 +14,10 @@ var ErrWeights = errors.New("the scorer cannot read the model's weights")
 
 // The bits of llama_token_attr that matter here.
 const (
-	attributeUnknown = 1 << 0
-	attributeControl = 1 << 3
-	attributeByte    = 1 << 5
+	attributeUnknown     = 1 << 0
+	attributeControl     = 1 << 3
+	attributeUserDefined = 1 << 4
+	attributeByte        = 1 << 5
 )
 
 // Placement says how much of a model to load, and where.
@@ -146,6 +147,8 @@ func (m *Model) Piece(id inference.TokenID) inference.Piece {
 		piece.Kind = inference.PieceEnd
 	case attributes&(attributeControl|attributeUnknown) != 0:
 		piece.Kind = inference.PieceControl
+	case attributes&attributeUserDefined != 0:
+		piece.Kind = inference.PieceAdded
 	case attributes&attributeByte != 0:
 		piece.Kind = inference.PieceByte
 	}
