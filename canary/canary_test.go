@@ -12,7 +12,7 @@ import (
 
 	"github.com/minerd/minerd/canary"
 	"github.com/minerd/minerd/internal/base/codec"
-	"github.com/minerd/minerd/internal/sim/simtest"
+	"github.com/minerd/minerd/internal/ops/sim/simtest"
 	"github.com/minerd/minerd/task"
 	"github.com/minerd/minerd/verify"
 )

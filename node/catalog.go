@@ -11,7 +11,7 @@ import (
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/inference/builtin"
 	"github.com/minerd/minerd/internal/base/limits"
-	"github.com/minerd/minerd/internal/equivalent"
+	"github.com/minerd/minerd/internal/core/equivalent"
 )
 
 // catalogInterval is how soon a node notices a model that was pulled or removed, or a server that came or went.

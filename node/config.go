@@ -13,7 +13,7 @@ import (
 	"github.com/minerd/minerd/gossip"
 	"github.com/minerd/minerd/inference/ollama"
 	"github.com/minerd/minerd/internal/base/limits"
-	"github.com/minerd/minerd/internal/lifecycle"
+	"github.com/minerd/minerd/internal/core/lifecycle"
 	"github.com/minerd/minerd/task"
 )
 

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/minerd/minerd/internal/chain"
-	"github.com/minerd/minerd/internal/ledger"
+	"github.com/minerd/minerd/internal/chain/evm"
+	"github.com/minerd/minerd/internal/core/ledger"
 )
 
 // SettlementConfig is the [settlement] section.

@@ -16,8 +16,8 @@ import (
 
 	"github.com/minerd/minerd/evidence"
 	"github.com/minerd/minerd/internal/base/routine"
-	"github.com/minerd/minerd/internal/client"
-	"github.com/minerd/minerd/internal/folder"
+	"github.com/minerd/minerd/internal/storage/datadir"
+	"github.com/minerd/minerd/internal/web/client"
 )
 
 // connectTime is how long a node that has just started waits for its first peers.

@@ -4,8 +4,8 @@ import (
 	"context"
 	"net/http"
 
-	"github.com/minerd/minerd/internal/api"
-	"github.com/minerd/minerd/internal/prover"
+	"github.com/minerd/minerd/internal/role/coordinator/validation"
+	"github.com/minerd/minerd/internal/web/api"
 )
 
 // openDoors starts a coordinator's validation jobs, and returns the routes that its clients use.

@@ -7,9 +7,9 @@ import (
 
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/base/routine"
-	"github.com/minerd/minerd/internal/coordinator"
-	"github.com/minerd/minerd/internal/sim/simtest"
-	"github.com/minerd/minerd/internal/store"
+	"github.com/minerd/minerd/internal/ops/sim/simtest"
+	"github.com/minerd/minerd/internal/role/coordinator"
+	"github.com/minerd/minerd/internal/storage/store"
 	"github.com/minerd/minerd/task"
 )
 

@@ -11,10 +11,10 @@ import (
 
 	"github.com/minerd/minerd/internal/base/limits"
 	"github.com/minerd/minerd/internal/base/routine"
-	"github.com/minerd/minerd/internal/folder"
-	"github.com/minerd/minerd/internal/protocol"
-	"github.com/minerd/minerd/internal/store"
-	"github.com/minerd/minerd/internal/witness"
+	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/role/selfcheck"
+	"github.com/minerd/minerd/internal/storage/datadir"
+	"github.com/minerd/minerd/internal/storage/store"
 )
 
 const (

@@ -7,9 +7,9 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/minerd/minerd/internal/folder"
-	"github.com/minerd/minerd/internal/miner"
-	"github.com/minerd/minerd/internal/store"
+	"github.com/minerd/minerd/internal/role/miner"
+	"github.com/minerd/minerd/internal/storage/datadir"
+	"github.com/minerd/minerd/internal/storage/store"
 )
 
 // settle makes it safe to use the key with this database: nobody else has the key in use, and the roles

@@ -11,8 +11,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/minerd/minerd/internal/api"
-	"github.com/minerd/minerd/internal/monitor"
+	"github.com/minerd/minerd/internal/web/api"
+	"github.com/minerd/minerd/internal/web/monitor"
 )
 
 func (n *Node) startAPI(ctx context.Context, _ Options) error {

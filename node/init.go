@@ -7,9 +7,9 @@ import (
 	"net/http"
 
 	"github.com/minerd/minerd/gossip"
-	"github.com/minerd/minerd/internal/client"
-	"github.com/minerd/minerd/internal/coordinator"
-	"github.com/minerd/minerd/internal/folder"
+	"github.com/minerd/minerd/internal/role/coordinator"
+	"github.com/minerd/minerd/internal/storage/datadir"
+	"github.com/minerd/minerd/internal/web/client"
 )
 
 // Init creates a node in c.Dir, with a config file unless one is there, and returns c with its roles filled in.

@@ -7,9 +7,9 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/minerd/minerd/internal/agent"
-	"github.com/minerd/minerd/internal/api"
-	"github.com/minerd/minerd/internal/books"
+	"github.com/minerd/minerd/internal/role/ledgerclient"
+	"github.com/minerd/minerd/internal/storage/ledgerdb"
+	"github.com/minerd/minerd/internal/web/api"
 )
 
 func (n *Node) openBook(ctx context.Context, _ Options) (err error) {

@@ -12,7 +12,7 @@ import (
 	"github.com/agnivade/levenshtein"
 
 	"github.com/minerd/minerd/internal/base/text"
-	"github.com/minerd/minerd/internal/folder"
+	"github.com/minerd/minerd/internal/storage/datadir"
 )
 
 // Sources are the places that settings come from, from weakest to strongest.

@@ -18,15 +18,15 @@ import (
 	"github.com/minerd/minerd/gossip"
 	"github.com/minerd/minerd/gpu"
 	"github.com/minerd/minerd/inference"
-	"github.com/minerd/minerd/internal/auditor"
 	"github.com/minerd/minerd/internal/base/routine"
-	"github.com/minerd/minerd/internal/books"
-	"github.com/minerd/minerd/internal/coordinator"
-	"github.com/minerd/minerd/internal/folder"
-	"github.com/minerd/minerd/internal/miner"
-	"github.com/minerd/minerd/internal/protocol"
-	"github.com/minerd/minerd/internal/store"
-	"github.com/minerd/minerd/internal/witness"
+	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/role/auditor"
+	"github.com/minerd/minerd/internal/role/coordinator"
+	"github.com/minerd/minerd/internal/role/miner"
+	"github.com/minerd/minerd/internal/role/selfcheck"
+	"github.com/minerd/minerd/internal/storage/datadir"
+	"github.com/minerd/minerd/internal/storage/ledgerdb"
+	"github.com/minerd/minerd/internal/storage/store"
 )
 
 // upkeepInterval is how often old data is pruned and peers' addresses are saved.

@@ -9,11 +9,11 @@ import (
 	"time"
 
 	"github.com/minerd/minerd/gossip"
-	"github.com/minerd/minerd/internal/folder"
-	"github.com/minerd/minerd/internal/ledger"
-	"github.com/minerd/minerd/internal/protocol"
-	"github.com/minerd/minerd/internal/sim/simtest"
-	"github.com/minerd/minerd/internal/witness"
+	"github.com/minerd/minerd/internal/core/ledger"
+	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/ops/sim/simtest"
+	"github.com/minerd/minerd/internal/role/selfcheck"
+	"github.com/minerd/minerd/internal/storage/datadir"
 	"github.com/minerd/minerd/task"
 )
 

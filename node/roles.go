@@ -8,12 +8,12 @@ import (
 	"github.com/minerd/minerd/canary"
 	"github.com/minerd/minerd/gpu"
 	"github.com/minerd/minerd/inference"
-	"github.com/minerd/minerd/internal/admin"
-	"github.com/minerd/minerd/internal/auditor"
 	"github.com/minerd/minerd/internal/base/text"
-	"github.com/minerd/minerd/internal/coordinator"
-	"github.com/minerd/minerd/internal/lifecycle"
-	"github.com/minerd/minerd/internal/miner"
+	"github.com/minerd/minerd/internal/core/lifecycle"
+	"github.com/minerd/minerd/internal/role/auditor"
+	"github.com/minerd/minerd/internal/role/coordinator"
+	"github.com/minerd/minerd/internal/role/coordinator/models"
+	"github.com/minerd/minerd/internal/role/miner"
 )
 
 func (n *Node) openEngine(ctx context.Context, o Options) (err error) {

@@ -10,11 +10,11 @@ import (
 	"github.com/minerd/minerd/attest"
 	"github.com/minerd/minerd/attest/zk"
 	"github.com/minerd/minerd/internal/base/text"
-	"github.com/minerd/minerd/internal/chain"
-	"github.com/minerd/minerd/internal/ledger"
-	"github.com/minerd/minerd/internal/miner"
-	"github.com/minerd/minerd/internal/settle"
-	"github.com/minerd/minerd/internal/x402"
+	"github.com/minerd/minerd/internal/chain/evm"
+	"github.com/minerd/minerd/internal/chain/x402"
+	"github.com/minerd/minerd/internal/core/ledger"
+	"github.com/minerd/minerd/internal/role/coordinator/settlement"
+	"github.com/minerd/minerd/internal/role/miner"
 )
 
 // settlement is a coordinator's tie to a chain. Its Service is nil without one.

@@ -10,9 +10,9 @@ import (
 
 	"github.com/minerd/minerd/gossip"
 	"github.com/minerd/minerd/internal/base/routine"
-	"github.com/minerd/minerd/internal/folder"
-	"github.com/minerd/minerd/internal/store"
-	"github.com/minerd/minerd/internal/witness"
+	"github.com/minerd/minerd/internal/role/selfcheck"
+	"github.com/minerd/minerd/internal/storage/datadir"
+	"github.com/minerd/minerd/internal/storage/store"
 )
 
 const (

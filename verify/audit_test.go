@@ -7,8 +7,8 @@ import (
 
 	"github.com/minerd/minerd/evidence"
 	"github.com/minerd/minerd/internal/base/codec"
-	"github.com/minerd/minerd/internal/sim"
-	"github.com/minerd/minerd/internal/sim/simtest"
+	"github.com/minerd/minerd/internal/ops/sim"
+	"github.com/minerd/minerd/internal/ops/sim/simtest"
 	"github.com/minerd/minerd/task"
 	"github.com/minerd/minerd/verify"
 )

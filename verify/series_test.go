@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/minerd/minerd/inference"
-	"github.com/minerd/minerd/internal/sim/simtest"
+	"github.com/minerd/minerd/internal/ops/sim/simtest"
 	"github.com/minerd/minerd/verify"
 )
 

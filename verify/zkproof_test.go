@@ -9,8 +9,8 @@ import (
 
 	"github.com/minerd/minerd/attest"
 	"github.com/minerd/minerd/internal/base/limits"
-	"github.com/minerd/minerd/internal/miner"
-	"github.com/minerd/minerd/internal/sim/simtest"
+	"github.com/minerd/minerd/internal/ops/sim/simtest"
+	"github.com/minerd/minerd/internal/role/miner"
 	"github.com/minerd/minerd/task"
 	"github.com/minerd/minerd/verify"
 )

@@ -7,7 +7,7 @@ import (
 	"github.com/minerd/minerd/attest"
 	"github.com/minerd/minerd/attest/zk"
 	"github.com/minerd/minerd/internal/base/limits"
-	"github.com/minerd/minerd/internal/sim/simtest"
+	"github.com/minerd/minerd/internal/ops/sim/simtest"
 	"github.com/minerd/minerd/task"
 )
 

@@ -10,10 +10,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/minerd/minerd/internal/api"
-	"github.com/minerd/minerd/internal/client"
-	"github.com/minerd/minerd/internal/folder"
-	"github.com/minerd/minerd/internal/ledger"
+	"github.com/minerd/minerd/internal/core/ledger"
+	"github.com/minerd/minerd/internal/storage/datadir"
+	"github.com/minerd/minerd/internal/web/api"
+	"github.com/minerd/minerd/internal/web/client"
 	"github.com/minerd/minerd/node"
 	"github.com/minerd/minerd/task"
 )

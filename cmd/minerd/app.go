@@ -13,8 +13,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/minerd/minerd/internal/base/text"
-	"github.com/minerd/minerd/internal/folder"
-	"github.com/minerd/minerd/internal/store"
+	"github.com/minerd/minerd/internal/storage/datadir"
+	"github.com/minerd/minerd/internal/storage/store"
 	"github.com/minerd/minerd/node"
 )
 

@@ -8,7 +8,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/minerd/minerd/internal/folder"
+	"github.com/minerd/minerd/internal/storage/datadir"
 )
 
 func TestJSONCannotSteerATerminal(t *testing.T) {

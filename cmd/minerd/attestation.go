@@ -10,7 +10,7 @@ import (
 
 	"github.com/minerd/minerd/attest"
 	"github.com/minerd/minerd/evidence"
-	"github.com/minerd/minerd/internal/prover"
+	"github.com/minerd/minerd/internal/role/coordinator/validation"
 	"github.com/minerd/minerd/node"
 )
 

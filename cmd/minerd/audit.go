@@ -13,9 +13,9 @@ import (
 
 	"github.com/minerd/minerd/evidence"
 	"github.com/minerd/minerd/internal/base/routine"
-	"github.com/minerd/minerd/internal/folder"
-	"github.com/minerd/minerd/internal/ledger"
-	"github.com/minerd/minerd/internal/store"
+	"github.com/minerd/minerd/internal/core/ledger"
+	"github.com/minerd/minerd/internal/storage/datadir"
+	"github.com/minerd/minerd/internal/storage/store"
 	"github.com/minerd/minerd/node"
 	"github.com/minerd/minerd/verify"
 )

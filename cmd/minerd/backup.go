@@ -12,8 +12,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/minerd/minerd/internal/backup"
-	"github.com/minerd/minerd/internal/folder"
+	"github.com/minerd/minerd/internal/ops/backup"
+	"github.com/minerd/minerd/internal/storage/datadir"
 	"github.com/minerd/minerd/node"
 )
 

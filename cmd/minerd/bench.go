@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/minerd/minerd/cmd/internal/bench"
+	"github.com/minerd/minerd/internal/ops/bench"
 )
 
 func (a *app) bench() *cobra.Command {

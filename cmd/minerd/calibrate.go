@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/minerd/minerd/internal/admin"
-	"github.com/minerd/minerd/internal/calibrate"
-	"github.com/minerd/minerd/internal/folder"
+	"github.com/minerd/minerd/internal/ops/calibrate"
+	"github.com/minerd/minerd/internal/role/coordinator/models"
+	"github.com/minerd/minerd/internal/storage/datadir"
 	"github.com/minerd/minerd/node"
 )
 

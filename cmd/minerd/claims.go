@@ -11,9 +11,9 @@ import (
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/spf13/cobra"
 
-	"github.com/minerd/minerd/internal/chain"
-	"github.com/minerd/minerd/internal/ledger"
-	"github.com/minerd/minerd/internal/settle"
+	"github.com/minerd/minerd/internal/chain/evm"
+	"github.com/minerd/minerd/internal/core/ledger"
+	"github.com/minerd/minerd/internal/role/coordinator/settlement"
 )
 
 func (a *app) claims() *cobra.Command {

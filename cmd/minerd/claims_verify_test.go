@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/minerd/minerd/internal/base/testenv"
-	"github.com/minerd/minerd/internal/sim/simtest"
+	"github.com/minerd/minerd/internal/ops/sim/simtest"
 )
 
 // workspace is a folder in which to run the command.

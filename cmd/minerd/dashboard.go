@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/minerd/minerd/internal/client"
-	"github.com/minerd/minerd/internal/dashboard"
+	"github.com/minerd/minerd/internal/web/client"
+	"github.com/minerd/minerd/internal/web/dashboard"
 	"github.com/minerd/minerd/node"
 )
 

@@ -10,10 +10,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/minerd/minerd/attest"
-	"github.com/minerd/minerd/cmd/internal/devnet"
 	"github.com/minerd/minerd/internal/base/text"
-	"github.com/minerd/minerd/internal/coordinator"
-	"github.com/minerd/minerd/internal/sim"
+	"github.com/minerd/minerd/internal/ops/devnet"
+	"github.com/minerd/minerd/internal/ops/sim"
+	"github.com/minerd/minerd/internal/role/coordinator"
 	"github.com/minerd/minerd/task"
 )
 

@@ -9,10 +9,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/minerd/minerd/cmd/internal/devnet"
 	"github.com/minerd/minerd/inference/builtin"
 	"github.com/minerd/minerd/inference/ollama"
-	"github.com/minerd/minerd/internal/dashboard"
+	"github.com/minerd/minerd/internal/ops/devnet"
+	"github.com/minerd/minerd/internal/web/dashboard"
 	"github.com/minerd/minerd/node"
 )
 

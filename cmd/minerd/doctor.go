@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/minerd/minerd/cmd/internal/doctor"
+	"github.com/minerd/minerd/internal/ops/doctor"
 )
 
 func (a *app) doctor() *cobra.Command {

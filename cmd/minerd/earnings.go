@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/minerd/minerd/internal/api"
-	"github.com/minerd/minerd/internal/ledger"
-	"github.com/minerd/minerd/internal/store"
+	"github.com/minerd/minerd/internal/core/ledger"
+	"github.com/minerd/minerd/internal/storage/store"
+	"github.com/minerd/minerd/internal/web/api"
 )
 
 // postingsPerTask is more than a task usually leaves on one account.

@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/minerd/minerd/evidence"
-	"github.com/minerd/minerd/internal/folder"
 	"github.com/minerd/minerd/internal/inspect"
+	"github.com/minerd/minerd/internal/storage/datadir"
 	"github.com/minerd/minerd/node"
 )
 

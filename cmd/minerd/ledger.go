@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/minerd/minerd/internal/api"
-	"github.com/minerd/minerd/internal/books"
-	"github.com/minerd/minerd/internal/ledger"
+	"github.com/minerd/minerd/internal/core/ledger"
+	"github.com/minerd/minerd/internal/storage/ledgerdb"
+	"github.com/minerd/minerd/internal/web/api"
 )
 
 func (a *app) ledger() *cobra.Command {

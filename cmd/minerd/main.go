@@ -15,7 +15,7 @@ import (
 
 	"github.com/minerd/minerd/internal/base/heap"
 	"github.com/minerd/minerd/internal/base/text"
-	"github.com/minerd/minerd/internal/folder"
+	"github.com/minerd/minerd/internal/storage/datadir"
 	"github.com/minerd/minerd/node"
 )
 

@@ -11,7 +11,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/minerd/minerd/internal/sim"
+	"github.com/minerd/minerd/internal/ops/sim"
 	"github.com/minerd/minerd/task"
 )
 

@@ -8,8 +8,8 @@ import (
 	"github.com/modelcontextprotocol/go-sdk/mcp"
 	"github.com/spf13/cobra"
 
-	"github.com/minerd/minerd/internal/api"
 	"github.com/minerd/minerd/internal/base/limits"
+	"github.com/minerd/minerd/internal/web/api"
 	"github.com/minerd/minerd/node"
 )
 

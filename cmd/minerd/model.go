@@ -10,10 +10,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/minerd/minerd/inference"
-	"github.com/minerd/minerd/internal/admin"
-	"github.com/minerd/minerd/internal/calibrate"
-	"github.com/minerd/minerd/internal/reference"
-	"github.com/minerd/minerd/internal/store"
+	"github.com/minerd/minerd/internal/ops/calibrate"
+	"github.com/minerd/minerd/internal/role/coordinator/models"
+	"github.com/minerd/minerd/internal/role/coordinator/reftrace"
+	"github.com/minerd/minerd/internal/storage/store"
 	"github.com/minerd/minerd/node"
 	"github.com/minerd/minerd/task"
 )

@@ -11,9 +11,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/minerd/minerd/internal/api"
-	"github.com/minerd/minerd/internal/folder"
-	"github.com/minerd/minerd/internal/store"
+	"github.com/minerd/minerd/internal/storage/datadir"
+	"github.com/minerd/minerd/internal/storage/store"
+	"github.com/minerd/minerd/internal/web/api"
 	"github.com/minerd/minerd/node"
 )
 

@@ -9,11 +9,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/minerd/minerd/cmd/internal/scout"
 	"github.com/minerd/minerd/inference"
-	"github.com/minerd/minerd/internal/equivalent"
-	"github.com/minerd/minerd/internal/folder"
-	"github.com/minerd/minerd/internal/store"
+	"github.com/minerd/minerd/internal/core/equivalent"
+	"github.com/minerd/minerd/internal/ops/netinfo"
+	"github.com/minerd/minerd/internal/storage/datadir"
+	"github.com/minerd/minerd/internal/storage/store"
 	"github.com/minerd/minerd/node"
 	"github.com/minerd/minerd/task"
 )

@@ -14,8 +14,8 @@ import (
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/minerd/minerd/attest"
 	"github.com/minerd/minerd/attest/zk"
-	"github.com/minerd/minerd/internal/chain"
-	"github.com/minerd/minerd/internal/settle"
+	"github.com/minerd/minerd/internal/chain/evm"
+	"github.com/minerd/minerd/internal/role/coordinator/settlement"
 	"github.com/minerd/minerd/node"
 )
 

@@ -12,10 +12,10 @@ import (
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/spf13/cobra"
 
-	"github.com/minerd/minerd/internal/api"
-	"github.com/minerd/minerd/internal/chain"
-	"github.com/minerd/minerd/internal/ledger"
-	"github.com/minerd/minerd/internal/settle"
+	"github.com/minerd/minerd/internal/chain/evm"
+	"github.com/minerd/minerd/internal/core/ledger"
+	"github.com/minerd/minerd/internal/role/coordinator/settlement"
+	"github.com/minerd/minerd/internal/web/api"
 	"github.com/minerd/minerd/node"
 )
 

@@ -14,7 +14,7 @@ import (
 
 	"github.com/minerd/minerd/attest"
 	"github.com/minerd/minerd/attest/zk"
-	"github.com/minerd/minerd/internal/folder"
+	"github.com/minerd/minerd/internal/storage/datadir"
 )
 
 func (a *app) proofCommands() []*cobra.Command {

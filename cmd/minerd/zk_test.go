@@ -10,7 +10,7 @@ import (
 
 	"github.com/minerd/minerd/attest"
 	"github.com/minerd/minerd/internal/base/testenv"
-	"github.com/minerd/minerd/internal/sim/simtest"
+	"github.com/minerd/minerd/internal/ops/sim/simtest"
 )
 
 const unsignedReceipt = `{"version":"1.1","receipt_id":"rcpt-1","job_id":"job-1","provider":"ait1miner","client":"c","units":1.9,"unit_type":"t",

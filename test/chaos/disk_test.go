@@ -13,9 +13,9 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/minerd/minerd/evidence"
-	"github.com/minerd/minerd/internal/coordinator"
-	"github.com/minerd/minerd/internal/folder"
-	"github.com/minerd/minerd/internal/sim/simtest"
+	"github.com/minerd/minerd/internal/ops/sim/simtest"
+	"github.com/minerd/minerd/internal/role/coordinator"
+	"github.com/minerd/minerd/internal/storage/datadir"
 )
 
 const diskBytes = 64 << 20

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/minerd/minerd/internal/sim/simtest"
+	"github.com/minerd/minerd/internal/ops/sim/simtest"
 	"github.com/minerd/minerd/task"
 )
 

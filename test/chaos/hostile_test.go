@@ -11,7 +11,7 @@ import (
 
 	"github.com/minerd/minerd/evidence"
 	"github.com/minerd/minerd/internal/base/limits"
-	"github.com/minerd/minerd/internal/protocol"
+	"github.com/minerd/minerd/internal/core/protocol"
 	"github.com/minerd/minerd/task"
 )
 

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/minerd/minerd/internal/sim/simtest"
+	"github.com/minerd/minerd/internal/ops/sim/simtest"
 )
 
 // partition drops all that passes between two sides, and returns a function that heals it and counts the loss.

@@ -10,9 +10,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/minerd/minerd/internal/api"
 	"github.com/minerd/minerd/internal/base/routine"
-	"github.com/minerd/minerd/internal/coordinator"
+	"github.com/minerd/minerd/internal/role/coordinator"
+	"github.com/minerd/minerd/internal/web/api"
 	"github.com/minerd/minerd/task"
 )
 

@@ -7,10 +7,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/minerd/minerd/internal/api"
-	"github.com/minerd/minerd/internal/coordinator"
-	"github.com/minerd/minerd/internal/ledger"
-	"github.com/minerd/minerd/internal/store"
+	"github.com/minerd/minerd/internal/core/ledger"
+	"github.com/minerd/minerd/internal/role/coordinator"
+	"github.com/minerd/minerd/internal/storage/store"
+	"github.com/minerd/minerd/internal/web/api"
 	"github.com/minerd/minerd/task"
 )
 

@@ -12,7 +12,7 @@ import (
 
 	"github.com/minerd/minerd/inference/builtin"
 	"github.com/minerd/minerd/internal/base/localengine"
-	"github.com/minerd/minerd/internal/sim/simtest"
+	"github.com/minerd/minerd/internal/ops/sim/simtest"
 )
 
 // ollama is a real server on a host's loopback, at its default port.

@@ -8,10 +8,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/minerd/minerd/internal/books"
-	"github.com/minerd/minerd/internal/ledger"
-	"github.com/minerd/minerd/internal/sim/simtest"
-	"github.com/minerd/minerd/internal/store"
+	"github.com/minerd/minerd/internal/core/ledger"
+	"github.com/minerd/minerd/internal/ops/sim/simtest"
+	"github.com/minerd/minerd/internal/storage/ledgerdb"
+	"github.com/minerd/minerd/internal/storage/store"
 	"github.com/minerd/minerd/task"
 )
 

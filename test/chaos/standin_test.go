@@ -24,7 +24,7 @@ import (
 
 	"github.com/minerd/minerd/gossip"
 	"github.com/minerd/minerd/internal/base/codec"
-	"github.com/minerd/minerd/internal/sim/simtest"
+	"github.com/minerd/minerd/internal/ops/sim/simtest"
 	"github.com/minerd/minerd/task"
 )
 

@@ -12,7 +12,7 @@ import (
 	p2p "github.com/libp2p/go-libp2p/core/network"
 
 	"github.com/minerd/minerd/gossip"
-	"github.com/minerd/minerd/internal/protocol"
+	"github.com/minerd/minerd/internal/core/protocol"
 )
 
 // listen subscribes to the tasks and the feed, and counts the bytes that the node gossips to the stand-in.

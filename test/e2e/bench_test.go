@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/minerd/minerd/internal/sim/simtest"
+	"github.com/minerd/minerd/internal/ops/sim/simtest"
 )
 
 // At this size the figures mean nothing. The test is that every part runs, and that the exit status follows them.

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/minerd/minerd/internal/base/testenv"
-	"github.com/minerd/minerd/internal/calibrate"
+	"github.com/minerd/minerd/internal/ops/calibrate"
 	"github.com/minerd/minerd/task"
 )
 

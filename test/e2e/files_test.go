@@ -11,8 +11,8 @@ import (
 
 	utf "golang.org/x/text/encoding/unicode"
 
-	"github.com/minerd/minerd/internal/folder"
-	"github.com/minerd/minerd/internal/sim/simtest"
+	"github.com/minerd/minerd/internal/ops/sim/simtest"
+	"github.com/minerd/minerd/internal/storage/datadir"
 )
 
 func TestFilesAsPeopleSaveThem(t *testing.T) {

@@ -16,8 +16,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/minerd/minerd/internal/coordinator"
-	"github.com/minerd/minerd/internal/sim/simtest"
+	"github.com/minerd/minerd/internal/ops/sim/simtest"
+	"github.com/minerd/minerd/internal/role/coordinator"
 	"github.com/minerd/minerd/node"
 )
 

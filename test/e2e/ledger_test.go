@@ -7,11 +7,11 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/minerd/minerd/internal/api"
-	"github.com/minerd/minerd/internal/books"
-	"github.com/minerd/minerd/internal/coordinator"
-	"github.com/minerd/minerd/internal/ledger"
-	"github.com/minerd/minerd/internal/sim/simtest"
+	"github.com/minerd/minerd/internal/core/ledger"
+	"github.com/minerd/minerd/internal/ops/sim/simtest"
+	"github.com/minerd/minerd/internal/role/coordinator"
+	"github.com/minerd/minerd/internal/storage/ledgerdb"
+	"github.com/minerd/minerd/internal/web/api"
 )
 
 func TestDevnetLedgerPaysAndVerifies(t *testing.T) {

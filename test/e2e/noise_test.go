@@ -11,9 +11,9 @@ import (
 	"github.com/minerd/minerd/inference/engines"
 	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/base/testenv"
-	"github.com/minerd/minerd/internal/equivalent"
-	"github.com/minerd/minerd/internal/miner"
-	"github.com/minerd/minerd/internal/replay"
+	"github.com/minerd/minerd/internal/core/equivalent"
+	"github.com/minerd/minerd/internal/core/replay"
+	"github.com/minerd/minerd/internal/role/miner"
 	"github.com/minerd/minerd/task"
 	"github.com/minerd/minerd/verify"
 )

@@ -13,9 +13,9 @@ import (
 
 	"github.com/minerd/minerd/attest"
 	"github.com/minerd/minerd/internal/base/testenv"
-	"github.com/minerd/minerd/internal/coordinator"
 	"github.com/minerd/minerd/internal/inspect"
-	"github.com/minerd/minerd/internal/sim/simtest"
+	"github.com/minerd/minerd/internal/ops/sim/simtest"
+	"github.com/minerd/minerd/internal/role/coordinator"
 	"github.com/minerd/minerd/task"
 )
 

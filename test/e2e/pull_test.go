@@ -17,8 +17,8 @@ import (
 	"github.com/minerd/minerd/inference/builtin"
 	"github.com/minerd/minerd/internal/base/gguf"
 	"github.com/minerd/minerd/internal/base/testenv"
-	"github.com/minerd/minerd/internal/folder"
-	"github.com/minerd/minerd/internal/sim/simtest"
+	"github.com/minerd/minerd/internal/ops/sim/simtest"
+	"github.com/minerd/minerd/internal/storage/datadir"
 	"github.com/minerd/minerd/node"
 )
 

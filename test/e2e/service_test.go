@@ -9,8 +9,8 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/minerd/minerd/internal/folder"
-	"github.com/minerd/minerd/internal/sim/simtest"
+	"github.com/minerd/minerd/internal/ops/sim/simtest"
+	"github.com/minerd/minerd/internal/storage/datadir"
 	"github.com/minerd/minerd/node"
 )
 

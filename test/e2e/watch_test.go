@@ -7,7 +7,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/minerd/minerd/internal/client"
+	"github.com/minerd/minerd/internal/web/client"
 )
 
 func TestAnOperatorGetsALinkAndMetricsFromAMiner(t *testing.T) {

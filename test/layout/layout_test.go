@@ -54,8 +54,8 @@ func TestImportsPointDown(t *testing.T) {
 func TestCoresDoNoIO(t *testing.T) {
 	all := imports(t)
 	for core, banned := range map[string][]string{
-		"verify":             {"os", "net", "net/http", "database/sql", "context", "crypto/rand", "log/slog"},
-		"internal/lifecycle": {"os", "net", "net/http", "database/sql", "context", "crypto/rand", "log/slog", module + "internal/store"},
+		"verify":                  {"os", "net", "net/http", "database/sql", "context", "crypto/rand", "log/slog"},
+		"internal/core/lifecycle": {"os", "net", "net/http", "database/sql", "context", "crypto/rand", "log/slog", module + "internal/storage/store"},
 	} {
 		if len(all[core]) == 0 {
 			t.Errorf("there is no package %s", core)

@@ -10,11 +10,11 @@ import (
 
 	"github.com/ethereum/go-ethereum/common"
 
-	"github.com/minerd/minerd/internal/chain"
-	"github.com/minerd/minerd/internal/chain/chaintest"
-	"github.com/minerd/minerd/internal/ledger"
-	"github.com/minerd/minerd/internal/settle"
-	"github.com/minerd/minerd/internal/sim/simtest"
+	"github.com/minerd/minerd/internal/chain/evm"
+	"github.com/minerd/minerd/internal/chain/evm/chaintest"
+	"github.com/minerd/minerd/internal/core/ledger"
+	"github.com/minerd/minerd/internal/ops/sim/simtest"
+	"github.com/minerd/minerd/internal/role/coordinator/settlement"
 )
 
 // exchange is a coordinator on a chain that makes blocks only for a transaction, or while a test waits.

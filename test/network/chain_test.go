@@ -15,10 +15,10 @@ import (
 	"github.com/minerd/minerd/attest"
 	"github.com/minerd/minerd/attest/claims"
 	"github.com/minerd/minerd/attest/zk"
-	"github.com/minerd/minerd/internal/chain"
-	"github.com/minerd/minerd/internal/ledger"
-	"github.com/minerd/minerd/internal/settle"
-	"github.com/minerd/minerd/internal/sim/simtest"
+	"github.com/minerd/minerd/internal/chain/evm"
+	"github.com/minerd/minerd/internal/core/ledger"
+	"github.com/minerd/minerd/internal/ops/sim/simtest"
+	"github.com/minerd/minerd/internal/role/coordinator/settlement"
 )
 
 var cold = common.HexToAddress("0xc01dc01dc01dc01dc01dc01dc01dc01dc01dc01d")

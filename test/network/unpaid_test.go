@@ -6,9 +6,9 @@ import (
 	"time"
 
 	"github.com/minerd/minerd/inference"
-	"github.com/minerd/minerd/internal/api"
-	"github.com/minerd/minerd/internal/sim/simtest"
-	"github.com/minerd/minerd/internal/store"
+	"github.com/minerd/minerd/internal/ops/sim/simtest"
+	"github.com/minerd/minerd/internal/storage/store"
+	"github.com/minerd/minerd/internal/web/api"
 	"github.com/minerd/minerd/task"
 )
 

@@ -16,14 +16,14 @@ import (
 	"github.com/ethereum/go-ethereum/common"
 
 	"github.com/minerd/minerd/attest"
-	"github.com/minerd/minerd/internal/api"
 	"github.com/minerd/minerd/internal/base/eip712"
-	"github.com/minerd/minerd/internal/chain"
-	"github.com/minerd/minerd/internal/chain/chaintest"
-	"github.com/minerd/minerd/internal/ledger"
-	"github.com/minerd/minerd/internal/settle"
-	"github.com/minerd/minerd/internal/sim/simtest"
-	"github.com/minerd/minerd/internal/x402"
+	"github.com/minerd/minerd/internal/chain/evm"
+	"github.com/minerd/minerd/internal/chain/evm/chaintest"
+	"github.com/minerd/minerd/internal/chain/x402"
+	"github.com/minerd/minerd/internal/core/ledger"
+	"github.com/minerd/minerd/internal/ops/sim/simtest"
+	"github.com/minerd/minerd/internal/role/coordinator/settlement"
+	"github.com/minerd/minerd/internal/web/api"
 	"github.com/minerd/minerd/task"
 )
 

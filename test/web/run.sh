@@ -6,7 +6,7 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
 cd "$(dirname "$0")"
-cp -R package.json package-lock.json tsconfig.json eslint.config.js ../../internal/dashboard/web "$work"
+cp -R package.json package-lock.json tsconfig.json eslint.config.js ../../internal/web/dashboard/web "$work"
 cd "$work"
 npm ci --ignore-scripts --no-audit --no-fund --no-update-notifier
 node_modules/.bin/tsc

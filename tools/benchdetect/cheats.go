@@ -7,7 +7,7 @@ import (
 	"sync"
 
 	"github.com/minerd/minerd/inference"
-	"github.com/minerd/minerd/internal/sim"
+	"github.com/minerd/minerd/internal/ops/sim"
 	"github.com/minerd/minerd/task"
 )
 

@@ -9,10 +9,10 @@ import (
 
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/inference/ollama"
-	"github.com/minerd/minerd/internal/admin"
 	"github.com/minerd/minerd/internal/base/gguf"
-	"github.com/minerd/minerd/internal/miner"
-	"github.com/minerd/minerd/internal/sim"
+	"github.com/minerd/minerd/internal/ops/sim"
+	"github.com/minerd/minerd/internal/role/coordinator/models"
+	"github.com/minerd/minerd/internal/role/miner"
 	"github.com/minerd/minerd/task"
 	"github.com/minerd/minerd/verify"
 )

@@ -9,8 +9,8 @@ import (
 	"sync"
 
 	"github.com/minerd/minerd/inference"
-	"github.com/minerd/minerd/internal/miner"
-	"github.com/minerd/minerd/internal/sim"
+	"github.com/minerd/minerd/internal/ops/sim"
+	"github.com/minerd/minerd/internal/role/miner"
 	"github.com/minerd/minerd/task"
 )
 

@@ -13,11 +13,11 @@ import (
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/inference/builtin"
 	"github.com/minerd/minerd/inference/ollama"
-	"github.com/minerd/minerd/internal/admin"
 	"github.com/minerd/minerd/internal/base/gguf"
 	"github.com/minerd/minerd/internal/base/localengine"
-	"github.com/minerd/minerd/internal/calibrate"
-	"github.com/minerd/minerd/internal/sim"
+	"github.com/minerd/minerd/internal/ops/calibrate"
+	"github.com/minerd/minerd/internal/ops/sim"
+	"github.com/minerd/minerd/internal/role/coordinator/models"
 	"github.com/minerd/minerd/task"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/base/testenv"
-	"github.com/minerd/minerd/internal/prover"
+	"github.com/minerd/minerd/internal/role/coordinator/validation"
 )
 
 func TestTheHalvesShareNoText(t *testing.T) {

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/minerd/minerd/inference"
-	"github.com/minerd/minerd/internal/prover"
+	"github.com/minerd/minerd/internal/role/coordinator/validation"
 )
 
 // report sets a threshold on one half of the questions, and prints figures from the other half only.

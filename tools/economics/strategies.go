@@ -1,7 +1,7 @@
 package main
 
 import (
-	"github.com/minerd/minerd/internal/ledger"
+	"github.com/minerd/minerd/internal/core/ledger"
 	"github.com/minerd/minerd/task"
 )
 

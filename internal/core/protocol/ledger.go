@@ -1,0 +1,58 @@
+package protocol
+
+import (
+	"github.com/minerd/minerd/attest/claims"
+	"github.com/minerd/minerd/gossip"
+	"github.com/minerd/minerd/internal/core/ledger"
+	"github.com/minerd/minerd/task"
+)
+
+// Calls about the ledger.
+var (
+	// Statement returns the caller's own account.
+	Statement = gossip.Method[Inquiry, Account]{Name: "statement"}
+	// Request enters the caller's signed ledger.Request.
+	Request = gossip.Method[Signed, Ruling]{Name: "request"}
+	// Log returns ledger entries in order, to admitted auditors.
+	Log = gossip.Method[Cursor, Records]{Name: "log"}
+	// Unlock has a custodian read its share of a vault's key, for a member of a panel.
+	Unlock = gossip.Method[Share, Share]{Name: "unlock"}
+	// Payouts returns a page of the caller's.
+	Payouts = gossip.Method[Cursor, ledger.Payouts]{Name: "payouts"}
+	// Authorize takes a miner's signatures for its claims, by task, and returns the next that need one.
+	Authorize = gossip.Method[map[string]claims.Authorization, []Claimable]{Name: "authorize"}
+	// Anchored returns a page of the caller's anchored receipts, by their records' numbers.
+	Anchored = gossip.Method[Cursor, map[int64][]byte]{Name: "anchored"}
+)
+
+// Claimable is work that earns a claim once its miner has signed for it.
+type Claimable struct {
+	Task string      `json:"task"`
+	Work claims.Work `json:"work"`
+	// At is the time of the record, in Unix milliseconds. With it, the same work always gives the same claim.
+	At int64 `json:"at"`
+}
+
+// Inquiry says how many of its latest postings the caller wants.
+type Inquiry struct {
+	Postings int `json:"postings,omitempty"`
+}
+
+// Account is all that a coordinator tells an account's owner.
+type Account struct {
+	View     ledger.View      `json:"view"`
+	Chores   ledger.Chores    `json:"chores"`
+	Terms    ledger.Terms     `json:"terms"`
+	Postings []ledger.Posting `json:"postings,omitempty"`
+}
+
+// Ruling says why a request was not entered. It is empty if it was, now or before.
+type Ruling struct {
+	Refusal string `json:"refusal,omitempty"`
+}
+
+// Share is part of the key to a task's vault: sealed in a request, and open in the response.
+type Share struct {
+	task.Ref
+	Data []byte `json:"data"`
+}

@@ -1,0 +1,117 @@
+package backup
+
+import (
+	"bytes"
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/minerd/minerd/internal/storage/datadir"
+)
+
+// ErrOccupied means that a restore would have to replace something.
+var ErrOccupied = errors.New("a restore replaces nothing")
+
+// Restore puts a backup's files into a folder that lacks them. With keysOnly it leaves out the databases.
+// Nothing is moved into place until the whole backup has been read and checked.
+func Restore(ctx context.Context, r io.Reader, dir string, keysOnly bool) (*Summary, error) {
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return nil, err
+	}
+	target := &folder.Folder{Dir: dir}
+	unlock, err := target.Lock()
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = unlock() }()
+	scratch, remove, err := newScratch(dir, restoreScratch)
+	if err != nil {
+		return nil, err
+	}
+	defer remove()
+	u, err := unpack(ctx, r, scratch)
+	if err != nil {
+		return nil, err
+	}
+	if u.KeysOnly = u.KeysOnly || keysOnly; u.KeysOnly {
+		u.names = slices.DeleteFunc(u.names, func(name string) bool { return u.databases[name] })
+	}
+	if err := u.fits(target); err != nil {
+		return nil, err
+	}
+	// A key that goes back beside its own database has missed nothing. Otherwise the mark comes
+	// first, so that not even a folder which a crash left half restored runs unguarded.
+	if !folder.Exists(dir, folder.StoreFile) {
+		if err := folder.WriteJSON(target.Path(folder.RestoredFile), u.Manifest); err != nil {
+			return nil, err
+		}
+	}
+	s := &Summary{Manifest: u.Manifest, Files: []string{}, Skipped: []string{}}
+	for _, name := range slices.Backward(u.names) { // node.db last, so that a second try can finish the work
+		if folder.Exists(dir, name) {
+			if s.Skipped = append(s.Skipped, name); !u.databases[name] && !same(u.folder.Path(name), target.Path(name)) {
+				s.Different = append(s.Different, name)
+			}
+			continue
+		}
+		if err := errors.Join(os.MkdirAll(filepath.Dir(target.Path(name)), 0o700), os.Rename(u.folder.Path(name), target.Path(name))); err != nil {
+			return nil, err
+		}
+		s.Files = append(s.Files, name)
+	}
+	return s, nil
+}
+
+// same reports whether two files can be read, and hold the same.
+func same(a, b string) bool {
+	sum := func(path string) []byte {
+		file, err := os.Open(path)
+		if err != nil {
+			return nil
+		}
+		defer file.Close()
+		hash := sha256.New()
+		if _, err := io.Copy(hash, file); err != nil {
+			return nil
+		}
+		return hash.Sum(nil)
+	}
+	first := sum(a)
+	return first != nil && bytes.Equal(first, sum(b))
+}
+
+// fits refuses to mix two nodes, or two ages of one.
+func (u *unpacked) fits(target *folder.Folder) error {
+	dir := target.Dir
+	if folder.Exists(dir, folder.KeyFile) {
+		key, err := folder.ReadKey(target.Path(folder.KeyFile))
+		if err != nil {
+			return fmt.Errorf("%w: move %s aside first, since it cannot be used", ErrOccupied, target.Path(folder.KeyFile))
+		} else if key.ID() != u.Node {
+			return fmt.Errorf("%w, and %s holds node %s where the backup is of %s; name an empty folder with --dir", ErrOccupied, dir, key.ID(), u.Node)
+		}
+	}
+	if folder.Exists(dir, folder.MembershipFile) {
+		m, err := folder.ReadMembership(dir)
+		if err != nil {
+			return fmt.Errorf("%w: move %s aside first, since it cannot be used", ErrOccupied, target.Path(folder.MembershipFile))
+		} else if m.Network != u.Network || !bytes.Equal(m.Secret, u.folder.Membership.Secret) {
+			return fmt.Errorf("%w, and %s belongs to another network; name an empty folder with --dir", ErrOccupied, dir)
+		}
+	}
+	if !u.KeysOnly && folder.Exists(dir, folder.StoreFile) {
+		return fmt.Errorf("%w, and %s has a database, which is likely the newer; get back only keys and settings with --keys-only, or name an empty folder with --dir", ErrOccupied, dir)
+	}
+	for _, name := range u.names {
+		// SQLite would apply another database's log to this one.
+		if u.databases[name] && !folder.Exists(dir, name) && folder.Exists(dir, name+"-wal") {
+			return fmt.Errorf("%w: move %s-wal aside first", ErrOccupied, target.Path(name))
+		}
+	}
+	return nil
+}

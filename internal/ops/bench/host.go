@@ -1,0 +1,130 @@
+package bench
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"runtime/pprof"
+	"slices"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/minerd/minerd/internal/storage/datadir"
+	"github.com/minerd/minerd/internal/storage/store"
+	"github.com/minerd/minerd/internal/web/api"
+	"github.com/minerd/minerd/node"
+	"github.com/minerd/minerd/task"
+)
+
+// order tells a process which nodes to run: with an invite some miners, and otherwise a coordinator.
+type order struct {
+	Dir, Invite, Profile string
+	Miners               int
+	Models, Settings     []string
+}
+
+// ready is its answer.
+type ready struct{ API, Key, Invite string }
+
+// startsAtOnce keeps the cores busy while some nodes wait for the disk or a peer.
+const startsAtOnce = 8
+
+// Host is a process of the benchmark's. It reads an order, and runs its nodes until its input ends.
+func Host(ctx context.Context, in io.Reader, out, log io.Writer) (err error) {
+	var o order
+	if err := json.NewDecoder(in).Decode(&o); err != nil {
+		return fmt.Errorf("this command is for `minerd bench` to run: %w", err)
+	}
+	if o.Profile != "" {
+		stop, err := profile(o.Profile)
+		if err != nil {
+			return err
+		}
+		defer stop()
+	}
+	var answer ready
+	var group errgroup.Group
+	group.SetLimit(startsAtOnce)
+	nodes := make([]*node.Node, max(o.Miners, 1))
+	for i := range nodes {
+		group.Go(func() (err error) {
+			var c node.Config
+			if nodes[i], c, err = o.start(ctx, i, log); err == nil && o.Invite == "" {
+				answer, err = describe(ctx, nodes[i], c)
+			}
+			return err
+		})
+	}
+	err = group.Wait()
+	for _, n := range nodes {
+		if n != nil {
+			defer n.Close()
+		}
+	}
+	if err != nil {
+		return err
+	}
+	if err := json.NewEncoder(out).Encode(answer); err != nil {
+		return err
+	}
+	_, err = io.Copy(io.Discard, in)
+	return err
+}
+
+// settings are all that differ from a node's defaults.
+var settings = []string{"network.listen=127.0.0.1:0", "network.peers_per_address=1024", "api.listen=127.0.0.1:0", "gpu.enabled=false", "coordinator.canary_rate=0", "miner.slots=32"}
+
+func (o order) start(ctx context.Context, i int, log io.Writer) (*node.Node, node.Config, error) {
+	c, err := node.LoadConfig(node.Sources{Overrides: slices.Concat(settings, o.Settings, []string{"dir=" + filepath.Join(o.Dir, fmt.Sprint(i))})})
+	if err == nil {
+		c, err = node.Init(c, o.Invite)
+	}
+	if err != nil {
+		return nil, c, err
+	}
+	n, err := node.Start(ctx, c, node.Options{Engine: engine(o.Models), Logger: slog.New(slog.NewTextHandler(log, &slog.HandlerOptions{Level: slog.LevelError}))})
+	return n, c, err
+}
+
+// describe admits the models to a coordinator, and makes a key and an invite.
+func describe(ctx context.Context, n *node.Node, c node.Config) (r ready, _ error) {
+	f, err := folder.Open(c.Dir)
+	if err != nil {
+		return r, err
+	}
+	s, err := f.Store(ctx)
+	if err != nil {
+		return r, err
+	}
+	defer s.Close()
+	var errs [5]error
+	for i, name := range []string{instant, waiting, unused} {
+		errs[i] = s.PutModel(ctx, store.Model{Model: task.Model{Name: name, Digest: digestOf(name), Context: contextSize}})
+	}
+	r.API = n.Status().API
+	_, r.Key, errs[3] = s.CreateKey(ctx, store.Terms{Scopes: api.Scopes}, time.Now())
+	r.Invite, errs[4] = node.Invite(ctx, c, false)
+	return r, errors.Join(errs[:]...)
+}
+
+// profile writes path.cpu and, when it is stopped, path.heap.
+func profile(path string) (stop func(), _ error) {
+	cpu, err := os.Create(path + ".cpu")
+	if err != nil {
+		return nil, err
+	}
+	heap, err := os.Create(path + ".heap")
+	if err != nil {
+		return nil, errors.Join(err, cpu.Close())
+	}
+	return func() {
+		pprof.StopCPUProfile()
+		_ = errors.Join(pprof.WriteHeapProfile(heap), heap.Close(), cpu.Close()) // a profile is an extra
+	}, pprof.StartCPUProfile(cpu)
+}

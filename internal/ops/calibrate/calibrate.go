@@ -1,0 +1,205 @@
+// Package calibrate measures how far honest engines disagree on a model, and derives its limits.
+package calibrate
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/internal/core/equivalent"
+	"github.com/minerd/minerd/internal/core/replay"
+	"github.com/minerd/minerd/internal/role/coordinator/models"
+	"github.com/minerd/minerd/internal/role/miner"
+	"github.com/minerd/minerd/task"
+	"github.com/minerd/minerd/verify"
+)
+
+const (
+	// MinPrompts leaves ten to set the limits and ten to test them.
+	MinPrompts = 20
+	// maxPrompts bounds how many are made up.
+	maxPrompts = 100_000
+	// passMargin is the room above the noisiest honest answer, and failMargin the room above that.
+	passMargin, failMargin = 1.5, 2
+	// leastPass is ten steps of the trace's resolution.
+	leastPass = 0.005
+)
+
+// Engine is a source of answers.
+type Engine struct {
+	Name string
+	inference.Engine
+	// Digest is the weights to ask it for. On an honest engine they are the model's, or equivalent to them.
+	Digest string
+	Family string
+}
+
+// Plan is a calibration to run.
+type Plan struct {
+	Model    task.Model
+	Honest   []Engine
+	Cheats   []Engine
+	Embedder inference.Embedder
+	// Inputs alternate between setting the limits and testing them.
+	Inputs    []task.Input
+	MaxTokens int
+	// Progress, if set, is told how many inputs are done.
+	Progress func(done int)
+}
+
+// Sample is one answer, measured against another honest engine's.
+type Sample struct {
+	Engine string `json:"engine"`
+	// Verifier is the honest engine that replayed the answer.
+	Verifier string `json:"verifier"`
+	Cheat    bool   `json:"cheat"`
+	// HeldOut samples had no part in setting the limits.
+	HeldOut  bool    `json:"held_out"`
+	SameText bool    `json:"same_text"`
+	Cosine   float64 `json:"cosine"`
+	verify.Noise
+}
+
+// File is what a calibration writes and a coordinator installs.
+type File struct {
+	Version int          `json:"version"`
+	Model   string       `json:"model"`
+	Digest  string       `json:"digest"`
+	Engines []string     `json:"engines"`
+	Profile task.Profile `json:"profile"`
+	// Equivalents and Families are as in [task.Model].
+	Equivalents []string `json:"equivalents,omitempty"`
+	Families    []string `json:"families,omitempty"`
+}
+
+// Calibration returns what the file adds to its model's entry.
+func (f File) Calibration() admin.Calibration {
+	return admin.Calibration{Profile: &f.Profile, Equivalents: f.Equivalents, Families: f.Families}
+}
+
+// FileVersion is the format of a File.
+const FileVersion = 1
+
+func (p Plan) validate() error {
+	if len(p.Honest) < 2 {
+		return errors.New("calibration needs two or more honest engines on different hardware or builds: one engine always agrees with itself")
+	}
+	if len(p.Inputs) < MinPrompts {
+		return fmt.Errorf("calibration needs at least %d prompts, not %d", MinPrompts, len(p.Inputs))
+	}
+	return task.Sampling{MaxTokens: p.MaxTokens}.Validate()
+}
+
+// Run generates every input on every engine, and replays each answer on an honest one.
+func Run(ctx context.Context, p Plan) (*Report, error) {
+	if err := p.validate(); err != nil {
+		return nil, err
+	}
+	var samples []Sample
+	for i, input := range p.Inputs {
+		measured, err := p.measure(ctx, i, input)
+		if err != nil {
+			return nil, fmt.Errorf("prompt %d: %w", i+1, err)
+		}
+		if samples = append(samples, measured...); p.Progress != nil {
+			p.Progress(i + 1)
+		}
+	}
+	if err := p.checkAgreement(samples); err != nil {
+		return nil, err
+	}
+	profile, err := fit(samples)
+	if err != nil {
+		return nil, err
+	}
+	file := File{Version: FileVersion, Model: p.Model.Name, Digest: p.Model.Digest, Profile: profile}
+	for _, e := range p.Honest {
+		file.Engines = append(file.Engines, e.Name)
+		if e.Digest != file.Digest && !slices.Contains(file.Equivalents, e.Digest) {
+			file.Equivalents = append(file.Equivalents, e.Digest)
+		}
+		if e.Family != "" && !slices.Contains(file.Families, e.Family) {
+			file.Families = append(file.Families, e.Family)
+		}
+	}
+	return newReport(file, p.Embedder.Name(), samples), nil
+}
+
+// measure gives each answer a different honest partner from one input to the next, so that all pairs come up.
+func (p Plan) measure(ctx context.Context, index int, input task.Input) ([]Sample, error) {
+	engines := slices.Concat(p.Honest, p.Cheats)
+	bundles := make([]*evidence.Bundle, len(engines))
+	err := each(engines, func(i int, e Engine) (err error) {
+		bundles[i], err = p.generate(ctx, e, input)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	samples := make([]Sample, len(engines))
+	err = each(engines, func(i int, e Engine) (err error) {
+		partner := (i + 1 + index/2%(len(p.Honest)-1)) % len(p.Honest)
+		verifier := p.Honest[partner]
+		s := Sample{Engine: e.Name, Verifier: verifier.Name, Cheat: i >= len(p.Honest), HeldOut: index%2 == 1, SameText: bundles[i].Output == bundles[partner].Output}
+		if cosine := miner.CrossCheck(ctx, p.Embedder, bundles[i], bundles[partner:partner+1]).Comparisons[0].Cosine; cosine != nil {
+			s.Cosine = *cosine
+		}
+		s.Noise, err = verify.Survey(input, p.Model, bundles[i], func(r task.ReplayRequest) ([]task.Probe, error) {
+			return replay.Run(ctx, equivalent.Engine(verifier.Engine, p.Model.Digest, verifier.Digest), r)
+		})
+		samples[i] = s
+		return err
+	})
+	// An empty answer measures nothing.
+	return slices.DeleteFunc(samples, func(s Sample) bool { return s.Positions == 0 }), err
+}
+
+func each(engines []Engine, fn func(int, Engine) error) error {
+	errs := make([]error, len(engines))
+	var wg sync.WaitGroup
+	for i, e := range engines {
+		wg.Go(func() {
+			if err := fn(i, e); err != nil {
+				errs[i] = fmt.Errorf("%s: %w", e.Name, err)
+			}
+		})
+	}
+	wg.Wait()
+	return errors.Join(errs...)
+}
+
+func (p Plan) generate(ctx context.Context, e Engine, input task.Input) (*evidence.Bundle, error) {
+	sampling := task.Sampling{MaxTokens: p.MaxTokens, TopP: 1}
+	result, err := e.Generate(ctx, miner.RequestFor(e.Digest, p.Model.Context, input, sampling, 1, nil))
+	if err != nil {
+		return nil, err
+	}
+	return evidence.NewBundle(evidence.Run{Ref: task.Ref{Task: task.NewID()}, Model: p.Model.Digest, Context: p.Model.Context, Sampling: sampling}, result)
+}
+
+// fit sets the limits from honest answers alone. Cheats only show how well they work: lowering a
+// limit to catch one would spend the honest miners' safety.
+func fit(samples []Sample) (task.Profile, error) {
+	var p task.Profile
+	var distance, gap float64
+	for _, s := range samples {
+		if !s.Cheat && !s.HeldOut {
+			p.Samples, distance, gap = p.Samples+1, max(distance, s.Distance), max(gap, s.Gap)
+		}
+	}
+	if p.Samples < MinPrompts/2 {
+		return p, fmt.Errorf("only %d answers could be measured; use prompts that the model answers at some length", p.Samples)
+	}
+	up := func(v float64) float64 { return math.Ceil(v*1e4) / 1e4 }
+	p.Pass = up(max(leastPass, passMargin*distance))
+	p.Fail, p.Gap = up(failMargin*p.Pass), up(max(2*gap, 4*p.Pass))
+	if err := p.Validate(); err != nil {
+		return p, fmt.Errorf("the engines disagree too much to be running one model: %w", err)
+	}
+	return p, nil
+}

@@ -1,0 +1,178 @@
+// Package doctor finds out whether a node would work, before it joins a network or while it runs.
+package doctor
+
+import (
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/internal/base/text"
+	"github.com/minerd/minerd/internal/ops/netinfo"
+	"github.com/minerd/minerd/internal/storage/datadir"
+	"github.com/minerd/minerd/internal/storage/store"
+	"github.com/minerd/minerd/node"
+)
+
+// Patient is what to examine.
+type Patient struct {
+	Config node.Config
+	// ConfigErr is why the config could not be loaded, if so.
+	ConfigErr error
+	// Invite, if not empty, is tried in place of the data folder's membership.
+	Invite string
+	// Engine, if set, replaces the configured one.
+	Engine inference.Engine
+	// OnFinding, if set, hears of each as it is made.
+	OnFinding func(Finding)
+}
+
+type exam struct {
+	Patient
+	report Report
+
+	folder     *folder.Folder     // nil without a usable node
+	membership *folder.Membership // nil without a network to look at
+	running    bool
+	scout      *scout.Scout // likewise
+	scoutErr   error
+	// held lists the engine's models that the settings allow. It is nil if the engine has not answered.
+	held []inference.Model
+}
+
+// Examine runs every check. It makes no node, and leaves nothing behind here or on the network.
+func Examine(ctx context.Context, p Patient) Report {
+	e := &exam{Patient: p, report: Report{Version: reportVersion, OK: true}}
+	if p.ConfigErr != nil {
+		e.note("config_invalid", "", "%s", p.ConfigErr)
+		for _, check := range checks[1:] {
+			f := newFinding(check+"_unchecked", "", "the settings could not be read")
+			f.Fix = "Correct the settings first."
+			e.add(f)
+		}
+		return e.report
+	}
+	opened := e.open()
+	if e.checkConfig(); e.membership != nil {
+		self := ""
+		if e.folder != nil && e.folder.Membership.Network == e.membership.Network {
+			self = e.folder.Key.ID()
+		}
+		if e.scout, e.scoutErr = scout.Visit(ctx, e.Config, *e.membership, self); e.scoutErr == nil {
+			defer e.scout.Close()
+		}
+	}
+	e.checkKey(ctx, opened)
+	e.checkDisk(ctx)
+	e.checkPeers()
+	e.checkClock()
+	e.checkPorts(ctx)
+	e.checkEngine(ctx)
+	trials := e.checkLogprobs(ctx, e.checkModels())
+	e.checkReferences(ctx, trials)
+	e.checkScorer(ctx, trials)
+	e.checkGPUs(ctx)
+	return e.report
+}
+
+func (e *exam) note(code, subject, format string, args ...any) {
+	e.add(newFinding(code, subject, text.Line(fmt.Sprintf(format, args...), 1000)))
+}
+
+func (e *exam) add(f Finding) {
+	e.report.Findings, e.report.OK = append(e.report.Findings, f), e.report.OK && f.Status != Failed
+	if e.OnFinding != nil {
+		e.OnFinding(f)
+	}
+}
+
+// found reports whether a check has a finding yet.
+func (e *exam) found(check string) bool {
+	return slices.ContainsFunc(e.report.Findings, func(f Finding) bool { return f.Check == check })
+}
+
+// open reads as much of the data folder as it can, and returns what is wrong with it.
+func (e *exam) open() (err error) {
+	if m, err := folder.ReadMembership(e.Config.Dir); err == nil {
+		e.membership = &m
+	}
+	if e.folder, err = folder.Open(e.Config.Dir); err == nil {
+		control, _ := e.folder.Control() // a folder that cannot be locked shows under disk
+		e.running = control != nil
+	}
+	return err
+}
+
+// setting reads one from the node's database. It is zero if there is none.
+func setting[T any](ctx context.Context, e *exam, name store.Setting[T]) (v T) {
+	if e.scout == nil || e.scout.Store == nil {
+		return v
+	}
+	v, err := name.Get(ctx, e.scout.Store)
+	if err != nil {
+		e.note("disk_database", "", "%s", err)
+	}
+	return v
+}
+
+func (e *exam) checkConfig() {
+	c, role := &e.Config, node.RoleMiner
+	if len(c.Roles) == 0 && e.membership != nil && e.Invite == "" {
+		e.note("config_no_role", "", "the config names no role")
+	}
+	if e.Invite != "" {
+		invited, err := folder.ParseInvite([]byte(e.Invite))
+		if err != nil {
+			e.membership = nil
+			e.note("config_invite", "", "%s", err)
+		} else {
+			if e.membership != nil && e.membership.Network != invited.Network {
+				e.note("config_network", c.Dir, "the invite is to network %s, but this folder belongs to %s", invited.Network, e.membership.Network)
+			}
+			e.membership, role = &invited, invited.Role()
+		}
+	}
+	if len(c.Roles) == 0 {
+		c.Roles = []string{role}
+	}
+	if err := c.Validate(); err != nil { // some settings depend on the role
+		e.note("config_invalid", "", "%s", err)
+	}
+	if c.API.TLSCert != "" && c.API.TLSKey != "" {
+		if _, err := tls.LoadX509KeyPair(c.API.TLSCert, c.API.TLSKey); err != nil {
+			e.note("config_tls", c.API.TLSCert, "%s", err)
+		}
+	}
+	if c.Has(node.RoleCoordinator) {
+		if _, err := c.Coordinator.Questions(); err != nil {
+			e.note("config_canaries", c.Coordinator.CanaryFile, "%s", err)
+		}
+	}
+	if !e.found("config") {
+		e.note("config_ok", "", "%s in %s", strings.Join(c.Roles, " and "), c.Dir)
+	}
+}
+
+func (e *exam) checkKey(ctx context.Context, opened error) {
+	path := (&folder.Folder{Dir: e.Config.Dir}).Path(folder.KeyFile)
+	switch {
+	case errors.Is(opened, folder.ErrNew):
+		e.note("key_unchecked", "", "there is no node here yet")
+		return
+	case errors.Is(opened, folder.ErrExposed):
+		e.note("key_exposed", path, "other users can read it")
+	case opened != nil:
+		e.note("key_unusable", "", "%s", opened)
+	case !e.running: // a running node looks out for itself
+		e.checkTwins(ctx)
+	}
+	if home := setting(ctx, e, store.Home); home.Node != "" && home.Node != e.folder.Key.ID() {
+		e.note("key_foreign", path, "it is the key of %s, but the database belongs to %s", e.folder.Key.ID(), home.Node)
+	}
+	if e.checkModes(); !e.found("key") {
+		e.note("key_ok", "", "node %s", e.folder.Key.ID())
+	}
+}

@@ -1,0 +1,148 @@
+package sim
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/inference/builtin"
+	"github.com/minerd/minerd/internal/core/lifecycle"
+	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/core/replay"
+	"github.com/minerd/minerd/internal/role/miner"
+	"github.com/minerd/minerd/task"
+)
+
+// Run takes a job to its record. Time jumps ahead whenever the machine has only a deadline to wait for.
+func (n *Network) Run(ctx context.Context, job Job) (*Result, error) {
+	r := &run{Network: n, now: time.Now(), answers: map[string]*miner.Answer{}, acks: map[string]task.Signed{}}
+	var err error
+	if r.machine, err = n.Open(job, r.now); err != nil {
+		return nil, err
+	}
+	for {
+		fx, err := r.machine.Advance(r.now, n)
+		if err != nil {
+			return nil, err
+		}
+		if fx.Ready {
+			return r.close()
+		}
+		acted, err := r.act(ctx, fx)
+		if err = errors.Join(err, ctx.Err()); err != nil {
+			return nil, err
+		}
+		if !acted {
+			if fx.Wake.IsZero() {
+				return nil, errors.New("the task is stuck")
+			}
+			r.now = fx.Wake
+		}
+	}
+}
+
+// run plays the miners' and the coordinator's shells for one task.
+type run struct {
+	*Network
+	machine           *lifecycle.Machine
+	now               time.Time
+	answers           map[string]*miner.Answer
+	acks              map[string]task.Signed
+	revealed, checked bool
+}
+
+func (r *run) act(ctx context.Context, fx lifecycle.Effects) (acted bool, err error) {
+	switch {
+	case r.machine.Stage() == protocol.Running:
+		return r.work(ctx)
+	case !r.revealed:
+		r.revealed = true
+		for _, replica := range r.machine.Replicas() {
+			if answer := r.answers[replica.ID]; answer != nil && r.machine.Add(nil, answer.Receipt, answer.Tree, r.now) == nil {
+				r.acks[replica.ID], err = r.machine.Ack(replica.ID, r.now)
+			}
+		}
+		return true, err
+	case r.machine.Stage() == protocol.Checking && !r.checked:
+		r.checked = true
+		return true, r.check(ctx)
+	}
+	for _, ask := range fx.Asks {
+		var answer task.Signed
+		if ask.Verifier == r.Self.ID() {
+			answer, _ = replay.Answer(ctx, r.Reference, r.Self, r.Self.ID(), ask.Request)
+		} else {
+			answer, _ = r.workers[ask.Verifier].Replay(ctx, r.Self.ID(), "", ask.Request)
+		}
+		if r.machine.Answer(ask, answer, r.now) != nil {
+			err = errors.Join(err, r.machine.Answer(ask, nil, r.now))
+		}
+	}
+	return len(fx.Asks) > 0, err
+}
+
+// work has the assignees answer side by side, as one may be waiting to copy another.
+func (r *run) work(ctx context.Context) (acted bool, err error) {
+	ids, header := r.machine.Working(), r.machine.Header()
+	answers, errs := make([]*miner.Answer, len(ids)), make([]error, len(ids))
+	var wg sync.WaitGroup
+	for i, id := range ids {
+		job, err := r.machine.Accept(id, 0, r.now)
+		if err != nil {
+			return false, err
+		}
+		wg.Go(func() {
+			answers[i], errs[i] = r.workers[id].Answer(ctx, miner.Assignment{Header: header, Input: job.Input})
+		})
+	}
+	wg.Wait()
+	for i, id := range ids {
+		if errs[i] == nil {
+			r.answers[id], err = answers[i], r.machine.Add(answers[i].Commit, nil, nil, r.now)
+		} else {
+			var receipt []byte
+			if receipt, err = miner.Admit(r.selves[id], header, time.Now(), errs[i]); err == nil {
+				err = r.machine.Add(nil, receipt, nil, r.now)
+			}
+		}
+		if err != nil {
+			return false, fmt.Errorf("miner %s: %w", id, err)
+		}
+	}
+	return len(ids) > 0, nil
+}
+
+func (r *run) check(ctx context.Context) error {
+	replicas := r.machine.Revealed()
+	for _, own := range replicas {
+		var others []*evidence.Bundle
+		for _, other := range replicas {
+			if other != own && other.Bundle.Miner == other.ID {
+				others = append(others, other.Bundle)
+			}
+		}
+		check, err := protocol.Sign(r.selves[own.ID], r.now, miner.CrossCheck(ctx, builtin.Lexical{}, own.Bundle, others))
+		if err == nil {
+			err = r.machine.Add(check, nil, nil, r.now)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *run) close() (*Result, error) {
+	record, tree, err := r.machine.Close(lifecycle.Place{Seq: r.tasks, Previous: r.last, Standings: r.Standing}, r.now)
+	if err != nil {
+		return nil, err
+	}
+	r.last = record.Hash
+	for _, m := range record.Body.Outcome.Miners {
+		r.Standing[m.ID] = m.Standing
+	}
+	return &Result{Record: record, Tree: tree, Case: r.machine.Case, Acks: r.acks}, nil
+}

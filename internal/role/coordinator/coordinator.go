@@ -1,0 +1,139 @@
+// Package coordinator is the role that takes tasks from clients, runs each through package
+// lifecycle, and keeps the receipt feed.
+package coordinator
+
+import (
+	"context"
+	"log/slog"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/time/rate"
+
+	"github.com/minerd/minerd/canary"
+	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/gossip"
+	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/internal/base/routine"
+	"github.com/minerd/minerd/internal/core/equivalent"
+	"github.com/minerd/minerd/internal/core/lifecycle"
+	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/core/stats"
+	"github.com/minerd/minerd/internal/storage/ledgerdb"
+	"github.com/minerd/minerd/internal/storage/store"
+)
+
+// Config is what a coordinator is made of.
+type Config struct {
+	Self   protocol.Self
+	Timing lifecycle.Timing
+	// DefaultK is the number of replicas when a client names none.
+	DefaultK int
+	// Engine is the reference engine, and Held what it holds. Held must be quick.
+	Engine inference.Engine
+	Held   func() equivalent.Held
+	// Cosign asks auditors to sign the receipts that they have verified.
+	Cosign     bool
+	CanaryRate float64
+	Questions  []canary.Question
+
+	Net      *gossip.Node
+	Store    *store.Store
+	Book     *books.Book
+	Evidence *evidence.Store
+	Log      *slog.Logger
+}
+
+// Coordinator is a running coordinator.
+type Coordinator struct {
+	Config
+	started    time.Time
+	group      *routine.Group
+	dispatch   routine.Signal
+	miners     miners
+	canaries   *canaries
+	requesters requesters
+	tip        tip
+	// Fed is notified after each record.
+	Fed routine.Broadcast
+	// Meter has measured the tasks that were concluded since the start.
+	Meter *meter.Tasks
+
+	publishing sync.Mutex // the policy
+	policy     atomic.Pointer[policy]
+	// diskTrouble is the time at which the disk was last full, in Unix milliseconds.
+	diskTrouble atomic.Int64
+	troubleLog  rate.Sometimes
+
+	mu    sync.Mutex
+	runs  map[string]*run // every task that is not closed
+	queue []*run          // those of them that have no machine
+}
+
+// Start resumes the open tasks and begins to serve miners.
+func Start(ctx context.Context, config Config) (*Coordinator, error) {
+	c := &Coordinator{Config: config, started: time.Now(), group: routine.NewGroup(), runs: map[string]*run{}, Meter: meter.NewTasks()}
+	c.miners = miners{known: map[string]*miner{}, net: config.Net}
+	c.canaries, c.troubleLog.Interval = newCanaries(c), troubleTime
+	if _, err := c.currentPolicy(ctx); err != nil {
+		return nil, err
+	}
+	open, err := c.Store.OpenTasks(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for _, id := range open {
+		c.enqueue(&run{id: id})
+	}
+	if _, err := c.Net.Subscribe(gossip.TopicHeartbeats, c.validateHeartbeat); err != nil {
+		return nil, err
+	}
+	c.serve()
+	c.serveLedger()
+	c.group.Every(100*time.Millisecond, nil, c.keepTime)
+	c.group.Go(c.canaries.supply)
+	c.group.Every(time.Second, &c.dispatch, c.dispatchQueue)
+	c.group.Every(2*time.Second, nil, func(ctx context.Context) {
+		c.miners.expire(time.Now())
+		if _, err := c.currentPolicy(ctx); err != nil && ctx.Err() == nil {
+			c.Log.Error("cannot update the policy", "error", err)
+		}
+	})
+	return c, nil
+}
+
+// Close stops at once. Open tasks are on disk and resume at the next start.
+func (c *Coordinator) Close() { c.group.Stop() }
+
+// Unfinished counts the tasks that are waiting or running.
+func (c *Coordinator) Unfinished() int {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return len(c.runs)
+}
+
+// Waiting counts the tasks that have no miners yet.
+func (c *Coordinator) Waiting() int {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return len(c.queue)
+}
+
+// DiskTrouble returns when a write last failed for want of room.
+func (c *Coordinator) DiskTrouble() time.Time { return time.UnixMilli(c.diskTrouble.Load()) }
+
+func (c *Coordinator) enqueue(r *run) {
+	if r.arrived.IsZero() {
+		r.arrived = time.Now()
+	}
+	c.mu.Lock()
+	c.runs[r.id], c.queue = r, append(c.queue, r)
+	c.mu.Unlock()
+}
+
+func (c *Coordinator) find(id string) *run {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.runs[id]
+}

@@ -1,0 +1,249 @@
+package coordinator
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"slices"
+
+	"github.com/minerd/minerd/attest"
+	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/inference"
+	"github.com/minerd/minerd/internal/core/ledger"
+	"github.com/minerd/minerd/internal/storage/store"
+	"github.com/minerd/minerd/task"
+	"github.com/minerd/minerd/verify"
+)
+
+// The states of a task.
+const (
+	StatusQueued  = "queued"
+	StatusRunning = "running"
+	StatusDone    = "done"
+)
+
+// Result is a task as its client sees it.
+type Result struct {
+	TaskID  string       `json:"task_id"`
+	Status  string       `json:"status" enum:"queued,running,done"`
+	Verdict task.Verdict `json:"verdict,omitempty" enum:"pass,fail,inconclusive" doc:"Present once the task is done."`
+	Output  string       `json:"output" doc:"The lead miner's answer. Only the verdict pass vouches for it."`
+	// Problem says in words why there is no output, where the miners' reasons do not.
+	Problem      string           `json:"problem,omitempty"`
+	Refusal      string           `json:"refusal,omitempty" doc:"Why the task never ran: no_miners, cancelled, model_removed, unfunded, terms_changed or evidence_lost."`
+	Cost         ledger.Amount    `json:"cost,omitempty" doc:"What a finished task has taken from the key's balance. The part for answers that did not pass comes back after the window for disputes."`
+	Model        string           `json:"model,omitempty" doc:"The weights digest."`
+	Lead         string           `json:"lead,omitempty"`
+	Finish       inference.Finish `json:"finish_reason,omitempty"`
+	PromptTokens int              `json:"prompt_tokens"`
+	OutputTokens int              `json:"output_tokens"`
+	Tier         task.Tier        `json:"tier,omitempty"`
+	Calibrated   bool             `json:"calibrated"`
+	Assigned     int              `json:"assigned"`
+	Committed    int              `json:"committed"`
+	Miners       []MinerResult    `json:"miners"`
+	Verifiers    []task.Testimony `json:"verifiers,omitempty"`
+	// Receipts are those that passed, with every signature that they have gathered.
+	Receipts []json.RawMessage `json:"receipts"`
+	Case     string            `json:"case,omitempty" doc:"The CID of all the task's evidence."`
+	Salt     string            `json:"salt,omitempty" doc:"Opens the receipts' output_hash."`
+	// RefundToken is added by the API.
+	RefundToken string `json:"refund_token,omitempty" doc:"For a task that was paid for by x402 and did not pass."`
+	Seq         int64  `json:"seq,omitempty" doc:"The record's place in the feed."`
+}
+
+// MinerResult is the verdict on one miner, with its failure receipt if it signed one.
+type MinerResult struct {
+	task.MinerOutcome
+	Failure        attest.FailureType `json:"failure,omitempty"`
+	FailureReceipt json.RawMessage    `json:"failure_receipt,omitempty"`
+}
+
+var refusals = map[string]string{
+	RefusalNoMiners:  "too few miners were free before the task's time ran out",
+	RefusalCancelled: "the task was cancelled before it began",
+	RefusalNoModel:   "the model was taken off the network before the task began",
+	RefusalUnfunded:  "the balance no longer covered the task when its turn came",
+	RefusalTerms:     "the price or the custodians changed while the task waited; submit it again",
+	RefusalLost:      "the coordinator lost the task's evidence before it could decide",
+}
+
+// Wait returns once a task is closed or ctx has ended. onText, which may be nil, gets the lead
+// miner's text as it arrives, unchecked.
+func (c *Coordinator) Wait(ctx context.Context, id string, onText func(string)) {
+	r, sent := c.find(id), 0
+	for r != nil {
+		changed := r.changed.Next()
+		var streamed <-chan struct{}
+		if onText != nil {
+			streamed = r.streamed.Next()
+			r.mu.Lock()
+			text := string(r.text[sent:])
+			r.mu.Unlock()
+			if sent += len(text); text != "" {
+				onText(text)
+			}
+		}
+		if c.find(id) == nil {
+			return
+		}
+		select {
+		case <-changed:
+		case <-streamed:
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+// Result returns a task's present state. It is store.ErrNotFound for another owner's.
+func (c *Coordinator) Result(ctx context.Context, owner, id string) (*Result, error) {
+	row, err := c.Store.Task(ctx, id)
+	if err != nil {
+		return nil, err
+	}
+	if row.Owner != owner {
+		return nil, store.ErrNotFound
+	}
+	result := &Result{TaskID: id, Status: StatusDone, Miners: []MinerResult{}, Receipts: []json.RawMessage{}}
+	switch {
+	case row.Request != nil:
+		result.Status, result.Model = StatusQueued, row.Request.Model
+		c.progress(result)
+		return result, nil
+	case row.Record == nil:
+		result.Verdict, result.Refusal, result.Problem = task.Inconclusive, row.Refusal, refusals[row.Refusal]
+		return result, nil
+	}
+	record, err := task.Open[task.Record](row.Record, c.Self.Network)
+	if err != nil {
+		return nil, err
+	}
+	r := record.Body
+	result.Verdict, result.Lead, result.Calibrated, result.Verifiers = r.Outcome.Verdict, r.Outcome.Lead, r.Outcome.Calibrated, r.Outcome.Verifiers
+	result.Model, result.Case, result.Salt, result.Seq = r.Header.Model, r.Case, row.Salt.String(), r.Seq
+	result.Tier = r.Header.Tier
+	if result.Cost, err = c.Store.Cost(ctx, owner, id); err != nil {
+		return nil, err
+	}
+	if err := c.addMiners(ctx, result, r); err != nil {
+		return nil, err
+	}
+	return result, c.addOutput(ctx, result, r)
+}
+
+func (c *Coordinator) progress(result *Result) {
+	r := c.find(result.TaskID)
+	if r == nil {
+		return
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.machine != nil {
+		result.Status = StatusRunning
+		for _, replica := range r.machine.Replicas() {
+			if replica.Active() {
+				result.Assigned++
+			}
+		}
+		result.Committed = result.Assigned - len(r.holding)
+	}
+}
+
+func (c *Coordinator) addMiners(ctx context.Context, result *Result, r task.Record) error {
+	receipts, err := c.Receipts(ctx, r)
+	if err != nil {
+		return err
+	}
+	result.Assigned = r.Header.K
+	for _, outcome := range r.Outcome.Miners {
+		miner := MinerResult{MinerOutcome: outcome}
+		if outcome.Evidence != "" {
+			result.Committed++
+		}
+		if i := slices.IndexFunc(receipts, func(r *attest.Receipt) bool { return r.Fields().Provider == outcome.ID }); i >= 0 {
+			encoded, err := receipts[i].MarshalJSON()
+			if err != nil {
+				return err
+			}
+			if outcome.Verdict == task.Pass {
+				result.Receipts = append(result.Receipts, encoded)
+			} else if exec, err := receipts[i].Execution(); err == nil && exec.FailureInfo != nil {
+				miner.Failure, miner.FailureReceipt = exec.FailureInfo.Type, encoded
+			}
+		}
+		result.Miners = append(result.Miners, miner)
+	}
+	return nil
+}
+
+// Receipts returns a record's receipts with their anchors and the auditors' signatures added.
+func (c *Coordinator) Receipts(ctx context.Context, r task.Record) ([]*attest.Receipt, error) {
+	receipts := make([]*attest.Receipt, len(r.Receipts))
+	for i, raw := range r.Receipts {
+		var err error
+		if receipts[i], err = attest.ParseReceipt(raw); err != nil {
+			return nil, err
+		}
+	}
+	anchors, err := c.Store.Anchors(ctx, r.Seq)
+	for _, a := range anchors {
+		if i := slices.IndexFunc(receipts, func(r *attest.Receipt) bool { return r.Fields().Provider == a.Miner }); i >= 0 && err == nil {
+			receipts[i], err = receipts[i].WithAnchor(a.Anchor)
+		}
+	}
+	if err != nil || !r.Cosign {
+		return receipts, err
+	}
+	cosigned, err := c.Store.Cosigned(ctx, r.Header.Task)
+	for _, by := range cosigned {
+		key, _ := task.PublicKey(by.Auditor) // it was the transport's
+		for _, raw := range by.Receipts {
+			other, err := attest.ParseReceipt(raw)
+			for i := 0; err == nil && i < len(receipts); i++ {
+				outcome, _ := r.Outcome.Miner(receipts[i].Fields().Provider)
+				if merged, err := receipts[i].WithSignatureOf(attest.ProfileSpec, other, key); err == nil && outcome.Verdict == task.Pass {
+					receipts[i] = merged
+				}
+			}
+		}
+	}
+	return receipts, err
+}
+
+// Bundle reads a miner's answer from the evidence store.
+func (c *Coordinator) Bundle(ctx context.Context, cid string) (*evidence.Bundle, error) {
+	tree, err := c.trees(ctx)(cid)
+	if err != nil {
+		return nil, err
+	}
+	return tree.Bundle()
+}
+
+// Withheld reports whether a task's answers are kept from its client, which has not paid for them.
+func Withheld(r task.Record) bool { return r.Header.Value > 0 && r.Outcome.Verdict != task.Pass }
+
+func (c *Coordinator) addOutput(ctx context.Context, result *Result, r task.Record) error {
+	lead, ok := r.Outcome.Miner(r.Outcome.Lead)
+	if !ok {
+		if slices.ContainsFunc(result.Miners, func(m MinerResult) bool { return m.Failure == attest.FailureInputInvalid }) {
+			result.Problem = "the miners' engines refused the input; most often the prompt is longer than the model's context"
+		} else if len(result.Miners) > 0 && len(result.Miners[0].Reasons) > 0 {
+			result.Problem = "no miner gave a usable answer: " + verify.Explain(result.Miners[0].Reasons[0])
+		}
+		return nil
+	}
+	if Withheld(r) {
+		result.Problem = "the answer could not be confirmed, so it is withheld and its price will be refunded"
+		return nil
+	}
+	bundle, err := c.Bundle(ctx, lead.Evidence)
+	if errors.Is(err, evidence.ErrNotFound) || errors.Is(err, evidence.ErrCorrupt) {
+		result.Problem = "the output is no longer stored here; miners or auditors may still hold the evidence"
+		return nil
+	} else if err != nil {
+		return err
+	}
+	result.Output, result.Finish, result.PromptTokens, result.OutputTokens = bundle.Output, bundle.Finish, bundle.PromptTokens, bundle.OutputTokens
+	return nil
+}

@@ -1,0 +1,135 @@
+package settle
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/minerd/minerd/attest"
+	"github.com/minerd/minerd/attest/claims"
+	"github.com/minerd/minerd/internal/base/limits"
+	"github.com/minerd/minerd/internal/core/ledger"
+	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/storage/ledgerdb"
+	"github.com/minerd/minerd/internal/storage/store"
+	"github.com/minerd/minerd/task"
+	"github.com/minerd/minerd/verify"
+)
+
+// rejection is why a claim is not made.
+type rejection struct{ error }
+
+// errDelayed means that a wallet has had its claims for the day.
+var errDelayed = errors.New("it waits, since its wallet has had the claims that settlement.daily_limit allows in a day")
+
+// authorize issues the claims that a miner has signed for, and returns the next that it has to.
+// They wait for as long as it has no payout address.
+func (s *Service) authorize(ctx context.Context, miner string, signed map[string]claims.Authorization) ([]protocol.Claimable, error) {
+	l := s.link.Load()
+	wallet, err := books.Stored(ctx, s.book, func(s *ledger.State) string { return s.View(miner).Payout })
+	if err != nil || l == nil || wallet == "" {
+		return nil, err
+	}
+	waiting, err := s.store.Payouts(ctx, store.PayoutFilter{Account: miner, State: ledger.PayoutUnauthorized, Limit: limits.PayoutPage + min(len(signed), limits.PayoutPage)})
+	if err != nil {
+		return nil, err
+	}
+	var next []protocol.Claimable
+	for _, p := range waiting {
+		work, replayed, err := s.claimable(ctx, miner, p.Task)
+		if a, ok := signed[p.Task]; ok && err == nil {
+			err = s.issue(ctx, l, p.Seq, work, replayed, a, common.HexToAddress(wallet))
+		} else if err == nil && len(next) < limits.PayoutPage {
+			next = append(next, work)
+		}
+		if errors.As(err, new(rejection)) {
+			err = s.store.RejectClaim(ctx, p.Seq, err.Error())
+		}
+		if errors.Is(err, errDelayed) {
+			return nil, s.store.DelayClaims(ctx, miner, err.Error())
+		} else if err != nil {
+			return nil, err
+		}
+	}
+	return next, nil
+}
+
+// claimable describes a miner's work on a task, counting only what the network has checked. So it counts no
+// time, which a miner could stretch at will.
+func (s *Service) claimable(ctx context.Context, miner, id string) (c protocol.Claimable, replayed bool, _ error) {
+	row, err := s.store.Task(ctx, id)
+	if errors.Is(err, store.ErrNotFound) {
+		return c, false, rejection{errors.New("the task's record has passed its retention")}
+	} else if err != nil {
+		return c, false, err
+	}
+	record, receipt, err := s.receiptOf(row.Record, miner)
+	if errors.Is(err, store.ErrNotFound) {
+		return c, false, rejection{errors.New("the answer passed only in a dispute, so it has no co-signed receipt")}
+	} else if err != nil {
+		return c, false, err
+	}
+	digest, err1 := receipt.Digest(attest.ProfileSpec)
+	exec, err2 := receipt.Execution()
+	if err := errors.Join(err1, err2, s.CheckProof(receipt)); err != nil {
+		return c, false, rejection{err}
+	}
+	f := receipt.Fields()
+	outcome, _ := record.Outcome.Miner(miner)
+	c = protocol.Claimable{Task: id, At: record.ClosedAt, Work: claims.Work{
+		Nonce: claims.Hash(task.Sum("claim", f.ReceiptID)), TaskHash: digest, OutputHash: claims.Hash(task.Sum("claim output", exec.OutputHash)),
+		Client: "minerd", Provider: s.self.ID(), Model: f.Model, OutputTokens: int64(f.Units),
+	}}
+	if replayed = slices.Contains(outcome.Checked, verify.CheckedReplay); replayed || slices.Contains(outcome.Reasons, verify.ReasonAgrees) {
+		c.Work.InputTokens = int64(exec.PromptTokens)
+	}
+	return c, replayed, nil
+}
+
+// issue signs a claim as its collector, and for replayed work as its provider, and then judges it as any validator would.
+func (s *Service) issue(ctx context.Context, l *link, seq int64, c protocol.Claimable, replayed bool, a claims.Authorization, wallet common.Address) (err error) {
+	var evidence *claims.ProviderEvidence
+	if replayed {
+		if evidence, err = claims.SignUsage(c.Work, providerKeyID, providerKey(s.self)); err != nil {
+			return err
+		}
+	}
+	claim, err := claims.Issue(c.Work, a, evidence, collectorKey(s.self), time.UnixMilli(c.At))
+	if err != nil {
+		return rejection{err}
+	}
+	terms := termsOf(s.self, l.Deployment)
+	validator := claims.Validator{
+		Domain:     claims.Domain{ChainID: l.ID, Contract: claims.Address(contractOf(l.Chain, ledger.RouteClaims))},
+		Collectors: terms.Collectors, Providers: terms.Providers, MinTokens: int64(s.MinTokens), DailyLimit: s.DailyLimit,
+	}
+	s.issuing.Lock()
+	defer s.issuing.Unlock()
+	report, err := validator.Check(claim, claims.Address(wallet), history{ctx, s.store}, time.Now())
+	switch {
+	case err != nil:
+		return err
+	case report.Delayed():
+		return errDelayed
+	case !report.Valid:
+		return rejection{fmt.Errorf("%s: %s", report.Problems[0].Code, report.Problems[0].Message)}
+	}
+	data, err := claim.MarshalJSON()
+	if err != nil {
+		return err
+	}
+	return s.store.IssueClaim(ctx, seq, *report.Entry, data)
+}
+
+type history struct {
+	ctx   context.Context
+	store *store.Store
+}
+
+func (h history) Seen(e claims.Entry, after time.Time) (claims.Seen, error) {
+	return h.store.ClaimsSeen(h.ctx, e, after)
+}

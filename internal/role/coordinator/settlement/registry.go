@@ -1,0 +1,179 @@
+package settle
+
+import (
+	"context"
+	"encoding/base64"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"math/big"
+	"time"
+
+	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/crypto"
+
+	"github.com/minerd/minerd/attest"
+	"github.com/minerd/minerd/internal/chain/evm"
+	"github.com/minerd/minerd/internal/role/coordinator"
+	"github.com/minerd/minerd/internal/role/coordinator/validation"
+	"github.com/minerd/minerd/internal/storage/store"
+	"github.com/minerd/minerd/task"
+)
+
+// RegistrationPath is where a coordinator serves its Registration.
+const RegistrationPath = "/.well-known/agent-registration.json"
+
+// Registration is an ERC-8004 agent's description of itself.
+type Registration struct {
+	Type          string         `json:"type"`
+	Name          string         `json:"name"`
+	Description   string         `json:"description"`
+	Services      []AgentService `json:"services"`
+	X402          bool           `json:"x402Support"`
+	Active        bool           `json:"active"`
+	Registrations []AgentEntry   `json:"registrations"`
+	Trust         []string       `json:"supportedTrust"`
+}
+
+// AgentService is one way to reach an agent.
+type AgentService struct {
+	Name     string `json:"name"`
+	Endpoint string `json:"endpoint"`
+}
+
+// AgentEntry is an agent's place in a registry.
+type AgentEntry struct {
+	ID       json.Number `json:"agentId"`
+	Registry string      `json:"agentRegistry"`
+}
+
+func registrationOf(d Deployment, url string, x402 bool) Registration {
+	r := Registration{
+		Type: "https://eips.ethereum.org/EIPS/eip-8004#registration-v1", Name: "minerd prover", X402: x402, Active: true, Trust: []string{"crypto-economic"},
+		Description: "Validates answers by running their input again on miners that check each other.", Registrations: []AgentEntry{},
+		Services: []AgentService{{"validator", fmt.Sprintf("eip155:%d:%s", d.ID, d.Validator)}},
+	}
+	if url != "" {
+		r.Services = append(r.Services, AgentService{"web", url + "/v1/prover/validate"}, AgentService{"MCP", url + "/mcp"})
+	}
+	if d.Agent != "" {
+		r.Registrations = []AgentEntry{{json.Number(d.Agent), fmt.Sprintf("eip155:%d:%s", d.ID, d.Identity)}}
+	}
+	return r
+}
+
+// Registration returns the coordinator's, or store.ErrNotFound if it is no agent.
+func (s *Service) Registration(ctx context.Context) (Registration, error) {
+	terms, err := s.Public(ctx)
+	if err == nil && terms.Agent == "" {
+		err = store.ErrNotFound
+	}
+	return registrationOf(terms.Deployment, s.PublicURL, s.X402 != nil), err
+}
+
+// dataURI returns an address that holds a document, and the document's hash.
+func dataURI(document any) (string, common.Hash) {
+	data, _ := json.Marshal(document) // text and whole numbers
+	return "data:application/json;base64," + base64.StdEncoding.EncodeToString(data), crypto.Keccak256Hash(data)
+}
+
+// CheckRequest implements prover.Registry.
+func (s *Service) CheckRequest(ctx context.Context, request string, agent int64) error {
+	l, err := s.linked()
+	if err != nil {
+		return err
+	} else if l.Validation == "" {
+		return fmt.Errorf("%w: this coordinator is not an ERC-8004 agent", coordinator.ErrInvalid)
+	}
+	v := chain.Validation()
+	status, err := chain.Read(ctx, l.Client, common.HexToAddress(l.Validation), v.PackGetValidationStatus(common.HexToHash(request)), v.UnpackGetValidationStatus)
+	switch {
+	case err != nil && !errors.Is(err, chain.ErrReverted):
+		return s.unavailable(err)
+	case err != nil || status.ValidatorAddress != l.Wallet.Address || status.AgentId.Cmp(big.NewInt(agent)) != 0:
+		return fmt.Errorf("%w: the agent's owner must first call validationRequest(%s, %d, URI, %s) on %s", coordinator.ErrInvalid, l.Wallet.Address, agent, request, l.Validation)
+	case status.Tag != "":
+		return fmt.Errorf("%w: the request %s has been answered", coordinator.ErrInvalid, request)
+	}
+	return nil
+}
+
+// answer is what a validator says of a request.
+type answer struct {
+	Version     int    `json:"version"`
+	Issuer      string `json:"iss"`
+	Job         string `json:"job"`
+	Score       uint8  `json:"score"`
+	Verdict     string `json:"verdict"`
+	TaskRoot    string `json:"task_root"`
+	SessionRoot string `json:"session_root"`
+	Evidence    string `json:"evidence"`
+}
+
+// answerOf scores a pass by its judge, or else as 100, and a failure as 0, whatever a judge said.
+func answerOf(a *attest.Attestation) answer {
+	v := answer{1, a.Issuer, a.JobID, 0, a.Decision.Verdict, a.TaskRoot, a.SessionRoot, a.Evidence.IPFS}
+	if a.Decision.Valid && a.PoUW != nil && a.PoUW.Score != nil {
+		v.Score = uint8(math.Round(100 * *a.PoUW.Score))
+	} else if a.Decision.Valid {
+		v.Score = 100
+	}
+	return v
+}
+
+// Response returns where a job's answer to an ERC-8004 request stands, or nil if it gives none.
+func (s *Service) Response(ctx context.Context, a *attest.Attestation) (*RegistryAnswer, error) {
+	v, err := s.store.Validation(ctx, a.JobID)
+	if errors.Is(err, store.ErrNotFound) || a.Decision.Verdict == string(task.Inconclusive) {
+		return nil, nil
+	}
+	r := &RegistryAnswer{Request: v.Request}
+	if r.URI, _ = dataURI(answerOf(a)); v.Tx != "" {
+		r.Tx = &v.Tx
+	}
+	return r, err
+}
+
+// RegistryAnswer is a job's answer in the validation registry.
+type RegistryAnswer struct {
+	Request string  `json:"request_hash"`
+	Tx      *string `json:"validation_tx" doc:"Null until the transaction is final."`
+	URI     string  `json:"offchain_ref" doc:"The response's document: the score, the roots and the evidence's address."`
+}
+
+// respond answers the requests whose jobs have come to a decision, and frees those whose jobs never will.
+func (s *Service) respond(ctx context.Context, l *link) error {
+	open, err := s.store.OpenValidations(ctx)
+	errs := []error{err}
+	for _, v := range open {
+		errs = append(errs, s.respondTo(ctx, l, v))
+	}
+	return errors.Join(errs...)
+}
+
+func (s *Service) respondTo(ctx context.Context, l *link, v store.Validation) error {
+	job, err := s.store.Job(ctx, v.Job)
+	if errors.Is(err, store.ErrNotFound) { // it is stored just after, unless the node stopped in between
+		if time.Since(time.UnixMilli(v.CreatedAt)) < time.Minute {
+			return nil
+		}
+		return s.store.CloseValidation(ctx, v.Request, "")
+	} else if err != nil || job.Outcome == nil {
+		return err
+	}
+	outcome, err := prover.ParseOutcome(job.Outcome)
+	if err != nil {
+		return err
+	} else if outcome.Attestation == nil || outcome.Attestation.Payload.Decision.Verdict == string(task.Inconclusive) {
+		return s.store.CloseValidation(ctx, v.Request, "") // a score of 0 would wrong the agent
+	}
+	a := answerOf(outcome.Attestation.Payload)
+	uri, hash := dataURI(a)
+	tx, err := l.Ensure(ctx, "validation "+v.Job, chain.To(common.HexToAddress(l.Validation),
+		chain.Validation().PackValidationResponse(common.HexToHash(v.Request), a.Score, uri, hash, a.Verdict)))
+	if err != nil || tx.State != chain.Done {
+		return errors.Join(err, held(tx))
+	}
+	return s.store.CloseValidation(ctx, v.Request, tx.Hash.Hex())
+}

@@ -1,0 +1,248 @@
+package settle
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/big"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/minerd/minerd/attest"
+	"github.com/minerd/minerd/internal/base/limits"
+	"github.com/minerd/minerd/internal/base/routine"
+	"github.com/minerd/minerd/internal/chain/evm"
+	"github.com/minerd/minerd/internal/chain/x402"
+	"github.com/minerd/minerd/internal/core/ledger"
+	"github.com/minerd/minerd/internal/role/coordinator"
+	"github.com/minerd/minerd/internal/storage/store"
+	"github.com/minerd/minerd/task"
+)
+
+// till is where requests wait for their payments.
+type till struct {
+	admitting sync.Mutex
+	work      routine.Signal
+	changed   routine.Broadcast
+	// seen is the head of the last round that went well.
+	seen common.Hash
+	// asked holds an *asking for each payment that the facilitator has been asked to settle.
+	asked sync.Map
+	// failed is when a payment last failed on the coordinator's side, in Unix milliseconds.
+	failed atomic.Int64
+}
+
+// reportTill notes how a payment has fared on the coordinator's side. No round tries that again, so a
+// problem stands until the next payment, or for remindTime.
+func (s *Service) reportTill(ctx context.Context, err error) {
+	if err != nil {
+		s.till.failed.Store(time.Now().UnixMilli())
+		err = fmt.Errorf("the last payment by x402 could not be taken: %w", err)
+	}
+	s.report(ctx, "till", err)
+}
+
+// Bill is what a request lacks.
+type Bill struct {
+	// Account is the API key that lacks it. Without one, the payment opens a key.
+	Account  string
+	Amount   ledger.Amount
+	Resource string
+	// Job stands for the request. If that is Repeatable, it holds a secret of the client's, and its payment may be shown again.
+	Job        task.Hash
+	Repeatable bool
+}
+
+// Paid is a payment that is in the ledger.
+type Paid struct {
+	// Key has the coins. Secret is set if the payment opened it.
+	Key        store.Key
+	Secret     string
+	Response   x402.Response
+	Settlement attest.Settlement
+}
+
+// Offer returns how a bill can be paid.
+func (s *Service) Offer(b Bill) (x402.Offer, error) {
+	l, err := s.linked()
+	if err != nil {
+		return x402.Offer{}, err
+	} else if l.AssetName == "" {
+		return x402.Offer{}, s.unavailable(errNoEIP3009)
+	}
+	return x402.Offer{
+		ChainID: l.ID, Asset: l.Asset, Name: l.AssetName, Version: l.AssetVersion, PayTo: l.Vault,
+		Amount: atomsOf(l.Chain, roundUp(l.Chain, b.Amount+s.X402.Fee)).String(), Resource: b.Resource, Job: b.Job.String(),
+	}, nil
+}
+
+var errNoEIP3009 = errors.New("the vault's token has no EIP-3009, which x402 needs; switch settlement.x402 off")
+
+// Take settles a payment for a bill, and returns once it is in the ledger. If the caller gives up
+// before, the payment is followed all the same, and its coins go back to the payer in the end.
+func (s *Service) Take(ctx context.Context, b Bill, payment *x402.Payment) (*Paid, error) {
+	offer, err := s.Offer(b)
+	if err != nil {
+		return nil, err
+	}
+	if err := payment.CheckSigned(offer); err != nil {
+		return nil, err
+	}
+	l, id := s.link.Load(), idOf(payment)
+	if err := s.admit(ctx, l, id, b, offer, payment); err != nil {
+		return nil, err
+	}
+	s.till.work.Raise()
+	for patience := time.After(3 * x402.Timeout * time.Second); ; {
+		changed := s.till.changed.Next()
+		switch p, err := s.store.Payment(ctx, id); {
+		case err != nil:
+			return nil, err
+		case p.Credited:
+			return s.paid(ctx, l, p, x402.Response{
+				Success: true, Payer: p.Deposit.From, Transaction: p.Deposit.Tx, Network: offer.Network(payment.Version), Amount: payment.Value.String(),
+			})
+		case p.Problem != "":
+			return nil, x402.Refuse("invalid_transaction_state", "%s; if it arrives all the same, it is paid back", p.Problem)
+		}
+		select {
+		case <-changed:
+		case <-patience:
+			return nil, fmt.Errorf("%w: the chain has not confirmed the payment; if it arrives, it is paid back", coordinator.ErrUnavailable)
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+	}
+}
+
+func idOf(p *x402.Payment) string { return task.Sum("payment", p.From, p.Nonce).String() }
+
+// Repeats reports whether a payment has been taken for this very request before.
+func (s *Service) Repeats(ctx context.Context, b Bill, payment *x402.Payment) bool {
+	known, err := s.known(ctx, idOf(payment), b)
+	return known && err == nil
+}
+
+func (s *Service) paid(ctx context.Context, l *link, p store.Payment, response x402.Response) (paid *Paid, err error) {
+	paid = &Paid{Response: response, Settlement: attest.Settlement{
+		Invoice: "inv_" + p.ID[:32], Amount: p.Deposit.Amount.String(), Currency: l.Asset, ChainID: fmt.Sprint(l.ID), Transaction: p.Deposit.Tx,
+	}}
+	if key, secret := s.keyOf(p); key.ID == p.Deposit.To {
+		paid.Secret = secret
+	}
+	paid.Key, err = s.store.Key(ctx, p.Deposit.To)
+	return paid, err
+}
+
+var errUsed = x402.Refuse("invalid_transaction_state", "this authorisation has been used; sign a new one")
+
+// admit stores a payment that would settle now, unless it is stored already for this very request.
+func (s *Service) admit(ctx context.Context, l *link, id string, b Bill, offer x402.Offer, payment *x402.Payment) error {
+	if known, err := s.known(ctx, id, b); known || err != nil {
+		return err
+	}
+	if err := payment.CheckTerms(offer, time.Now()); err != nil {
+		return err
+	}
+	coins, exact := coinsOf(l.Chain, payment.Value)
+	if !exact {
+		return x402.Refuse("invalid_exact_evm_payload_authorization_value_mismatch", "the price is %s", offer.Amount)
+	}
+	request, err := payment.Request(offer)
+	if err != nil {
+		return err
+	}
+	head, balance, err := s.try(ctx, l, payment, request)
+	if errors.Is(err, chain.ErrReverted) {
+		return x402.Refuse("invalid_transaction_state", "%v", err)
+	} else if errors.Is(err, x402.ErrRefused) {
+		return err
+	} else if s.reportTill(ctx, err); err != nil {
+		return s.unavailable(err)
+	}
+	p := store.Payment{ID: id, Job: b.Job, Open: true, Request: request, Start: head.Confirmed(l.Confirmations) + 1}
+	if p.Deposit = (ledger.Deposit{To: b.Account, From: payment.From.Hex(), Amount: coins, Fee: s.X402.Fee}); b.Account == "" {
+		key, _ := s.keyOf(p)
+		p.Deposit.To = key.ID
+	}
+	return s.enqueue(ctx, l, p, b, balance)
+}
+
+func (s *Service) known(ctx context.Context, id string, b Bill) (bool, error) {
+	p, err := s.store.Payment(ctx, id)
+	switch {
+	case errors.Is(err, store.ErrNotFound):
+		return false, nil
+	case err == nil && (p.Job != b.Job || !b.Repeatable): // anyone can copy a payment from the chain
+		return true, errUsed
+	}
+	return true, err
+}
+
+func errPoor(payer string) error {
+	return x402.Refuse("insufficient_funds", "%s holds too little of the token", payer)
+}
+
+// try asks the chain, and the facilitator if there is one, whether a payment would settle. It returns the payer's balance.
+func (s *Service) try(ctx context.Context, l *link, p *x402.Payment, request []byte) (head chain.Block, balance *big.Int, err error) {
+	if head, err = l.Head(ctx); err != nil {
+		return head, nil, err
+	}
+	if used, err := l.used(ctx, p); err != nil {
+		return head, nil, err
+	} else if used {
+		return head, nil, errUsed
+	}
+	if balance, err = balanceOf(ctx, l.Client, l.Chain, p.From); err != nil {
+		return head, nil, err
+	} else if balance.Cmp(p.Value) < 0 {
+		return head, nil, errPoor(p.From.Hex())
+	}
+	if f := s.X402.Facilitator; f != nil {
+		return head, balance, f.Verify(ctx, request)
+	}
+	gas, err := l.Try(ctx, l.Wallet.Address, l.transfer(p))
+	if err == nil {
+		err = l.Ready(ctx, head, gas)
+	}
+	return head, balance, err
+}
+
+// enqueue stores a payment if the payer's balance covers it beside those on their way, each of which costs gas.
+func (s *Service) enqueue(ctx context.Context, l *link, p store.Payment, b Bill, balance *big.Int) error {
+	s.till.admitting.Lock()
+	defer s.till.admitting.Unlock()
+	if known, err := s.known(ctx, p.ID, b); known || err != nil {
+		return err
+	}
+	open, err := s.store.OpenPayments(ctx)
+	if err != nil {
+		return err
+	}
+	if err := limits.Check("payments that are not final", len(open)+1, limits.OpenPayments); err != nil {
+		return fmt.Errorf("%w: %w", coordinator.ErrUnavailable, err)
+	}
+	promised := p.Deposit.Amount
+	for _, other := range open {
+		if other.Deposit.From == p.Deposit.From && !other.Credited && other.Problem == "" {
+			promised += other.Deposit.Amount
+		}
+	}
+	if atomsOf(l.Chain, promised).Cmp(balance) > 0 {
+		return errPoor(p.Deposit.From)
+	}
+	return s.store.PutPayment(ctx, p, nil)
+}
+
+// transfer returns the call that settles a payment whose signature has been checked.
+func (l *link) transfer(p *x402.Payment) chain.Call {
+	r, s, v := [32]byte(p.Signature), [32]byte(p.Signature[32:]), p.Signature[64]
+	return chain.To(common.HexToAddress(l.Asset), chain.Asset().PackTransferWithAuthorization(p.From, p.To, p.Value, p.ValidAfter, p.ValidBefore, p.Nonce, v, r, s))
+}
+
+func (l *link) used(ctx context.Context, p *x402.Payment) (bool, error) {
+	return chain.Read(ctx, l.Client, common.HexToAddress(l.Asset), chain.Asset().PackAuthorizationState(p.From, p.Nonce), chain.Asset().UnpackAuthorizationState)
+}

@@ -1,0 +1,209 @@
+package prover
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+	"time"
+
+	"github.com/minerd/minerd/attest"
+	"github.com/minerd/minerd/internal/base/limits"
+	"github.com/minerd/minerd/internal/role/coordinator"
+	"github.com/minerd/minerd/internal/storage/store"
+	"github.com/minerd/minerd/task"
+)
+
+// The defaults of a policy, but for those in distance.go. The score is not calibrated.
+const (
+	defaultScore = 0.75
+	defaultTTL   = 600 // seconds
+)
+
+// formatVersion is that of a stored plan, a stored outcome and a job's evidence.
+const formatVersion = 1
+
+// The stages that run a task.
+const (
+	stagePoI  = "poi"
+	stagePoUW = "pouw"
+)
+
+// plan is an accepted job with every default filled in, so that a restart changes nothing about it.
+type plan struct {
+	Version int `json:"version"`
+	Work
+	Policy   ValidationPolicy `json:"policy"`
+	Metadata JobMetadata      `json:"metadata"`
+	// Model and Judge are weights digests.
+	Model string `json:"model"`
+	Judge string `json:"judge,omitempty"`
+	// Nonce is the source of the tasks' IDs and of the fence in the judge's prompt.
+	Nonce     task.Hash `json:"nonce"`
+	CreatedAt int64     `json:"created_at"`
+	// Priced says that the job's key may start only work that has a price, and Paid what it was admitted with.
+	Priced bool               `json:"priced,omitempty"`
+	Paid   *attest.Settlement `json:"paid,omitempty"`
+}
+
+func (p *plan) deadline() time.Time {
+	return time.UnixMilli(p.CreatedAt).Add(time.Duration(p.Metadata.TTL) * time.Second)
+}
+
+func (p *plan) taskID(stage string) string { return task.Sum("job task", p.Nonce, stage).String()[:32] }
+
+// order returns a stage's task. Its ID is always the same, so submitting it again starts nothing.
+func (p *plan) order(stage, owner, candidate string) coordinator.Order {
+	o := coordinator.Order{ID: p.taskID(stage), Owner: owner, Priced: p.Priced, StartBy: p.deadline(), Sampling: task.Sampling{TopP: 1}}
+	if stage == stagePoI {
+		o.Model, o.K, o.Sampling.MaxTokens = p.Model, p.Policy.K, p.Policy.PoI.MaxTokens
+		p.Input.Apply(&o)
+		return o
+	}
+	r := rubric(p.Policy.PoUW.Rubric)
+	o.Model, o.K, o.Schema, o.Sampling.MaxTokens = p.Judge, p.Policy.PoUW.K, r.schema(), r.answerTokens()
+	JobInput{Prompt: r.prompt(p.Input.text(), candidate, p.Nonce)}.Apply(&o)
+	return o
+}
+
+// newPlan checks a request against the key's terms and the network as it is now.
+func (s *Service) newPlan(ctx context.Context, key store.Key, r ValidationRequest) (p *plan, err error) {
+	p = &plan{Version: formatVersion, Policy: r.Policy, Metadata: r.Metadata, Nonce: task.Random(), CreatedAt: time.Now().UnixMilli(), Priced: key.Payer != ""}
+	if p.Work, err = r.work(); err != nil {
+		return nil, err
+	}
+	if err := p.complete(); err != nil {
+		return nil, err
+	}
+	models, err := s.catalog(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if err := p.choose(models, key, s.Coordinator.DefaultK); err != nil {
+		return nil, err
+	}
+	if err := s.checkAnchor(ctx, p, r.Policy, key); err != nil {
+		return nil, err
+	}
+	stages := []string{stagePoI}
+	if p.Judge != "" {
+		stages = append(stages, stagePoUW)
+	}
+	var requests []store.Request
+	for _, stage := range stages {
+		order := p.order(stage, key.ID, string(p.Candidate))
+		order.MinK, order.MaxK = key.MinK, key.MaxK
+		request, err := s.Coordinator.Prepare(ctx, order)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", stage, err)
+		}
+		requests = append(requests, request)
+	}
+	return p, s.Coordinator.Afford(requests...)
+}
+
+// complete checks, and fills in, all that does not depend on the network.
+func (p *plan) complete() error {
+	policy, meta := &p.Policy, &p.Metadata
+	meta.TTL = cmp.Or(meta.TTL, defaultTTL)
+	if err := cmp.Or(
+		task.CheckLabel("metadata.buyer", meta.Buyer), task.CheckLabel("metadata.trace_id", meta.TraceID),
+		limits.Check("metadata.ttl_sec", meta.TTL, int(limits.JobLife/time.Second)),
+		limits.Check("candidate bytes", len(p.Candidate), limits.CandidateBytes),
+	); err != nil {
+		return invalid("%v", err)
+	}
+	if _, err := attest.HashJSON(p.Candidate); err != nil {
+		return invalid("candidate: %v", err)
+	}
+	if _, err := policy.Rules.Compile(); err != nil {
+		return invalid("policy.rules: %v", err)
+	}
+	if _, err := hashOf(policy); err != nil {
+		return invalid("policy: %v", err)
+	}
+	policy.PoI.Distance = "cosine"
+	return cmp.Or(policy.Finalize.complete(), policy.completePoUW())
+}
+
+func (f *Finalize) complete() error {
+	if f.Attestation = cmp.Or(f.Attestation, FormatJWS); f.Attestation != FormatJWS {
+		f.Attestation = FormatEIP712
+	}
+	switch {
+	case !f.Anchor && (f.Agent != nil || f.Request != ""):
+		return invalid("policy.finalize: agent_id and request_hash belong to anchor_8004; set that to true")
+	case f.Anchor && f.Agent == nil:
+		return invalid("policy.finalize.anchor_8004 needs agent_id, the agent whose work is validated")
+	case f.ChainID != 0 && f.Attestation == FormatJWS:
+		return invalid("policy.finalize.chain_id belongs to an EIP-712 signature; set attestation to EIP-712")
+	}
+	return nil
+}
+
+func (p *ValidationPolicy) completePoUW() (err error) {
+	pouw, implied := PoUWPolicy{}, EvalAuto
+	if p.PoUW != nil {
+		pouw, implied = *p.PoUW, EvalAlways
+	}
+	if p.Eval != "" && pouw.Eval != "" && p.Eval != pouw.Eval {
+		return invalid("policy.eval and policy.pouw.eval differ; give one of them")
+	}
+	p.Eval, p.PoUW, pouw.Eval = cmp.Or(p.Eval, pouw.Eval, implied), &pouw, ""
+	pouw.ScoreThreshold = cmp.Or(pouw.ScoreThreshold, new(defaultScore))
+	pouw.Rubric, err = newRubric(pouw.Pack, pouw.Rubric)
+	return err
+}
+
+// choose settles the models and how many miners run each. A job that can have no judge loses its pouw block.
+func (p *plan) choose(c catalog, key store.Key, defaultK int) error {
+	policy, pouw := &p.Policy, p.Policy.PoUW
+	model, served := pick(c.models, policy.Model)
+	judge, canJudge := pick(c.judges, pouw.VerifierModel)
+	switch _, known := pick(c.models, pouw.VerifierModel); {
+	case !served:
+		return c.unserved("policy.model: this network does not serve %.140q", policy.Model)
+	case !meansEmbedder(policy.PoI.EmbeddingModel, c.embedder):
+		return c.unserved("policy.poi.embedding_model: this network does not serve %.140q", policy.PoI.EmbeddingModel)
+	case !known:
+		return c.unserved("policy.pouw.verifier_model: this network does not serve %.140q", pouw.VerifierModel)
+	case !canJudge && (pouw.VerifierModel != "" || policy.Eval == EvalAlways):
+		return c.unserved("policy.pouw.verifier_model: the built-in model is no judge; name another, or leave out pouw and eval")
+	}
+	replicas := func(wish int, m store.Model) int {
+		return max(key.MinK, 1, min(wish, c.miners[m.Digest], cmp.Or(key.MaxK, limits.Replicas)))
+	}
+	p.Model = model.Digest
+	policy.Model = model.Name
+	policy.PoI.useEmbedder(c.embedder)
+	policy.K = cmp.Or(policy.K, replicas(defaultK, model))
+	policy.PoI.MaxTokens = cmp.Or(policy.PoI.MaxTokens, min(cmp.Or(policy.Rules.MaxTokens, coordinator.DefaultMaxTokens), model.Context, limits.OutputTokens))
+	// Under auto, a default judge whose miners are away is no reason to refuse the job.
+	unstaffed := policy.Eval == EvalAuto && pouw.VerifierModel == "" && c.miners[judge.Digest] < max(key.MinK, 1)
+	if policy.Eval == EvalNever || !canJudge || unstaffed {
+		policy.PoUW = nil
+		return nil
+	}
+	p.Judge, pouw.VerifierModel, pouw.K = judge.Digest, judge.Name, cmp.Or(pouw.K, replicas(policy.K, judge))
+	return nil
+}
+
+func hashOf(v any) (string, error) {
+	data, err := json.Marshal(v)
+	if err != nil {
+		return "", err
+	}
+	return attest.HashJSON(data)
+}
+
+// decodeStored reads JSON that this package wrote, unless a later release did.
+func decodeStored(data []byte, v any) error {
+	var head struct{ Version int }
+	if err := json.Unmarshal(data, &head); err != nil {
+		return err
+	}
+	if head.Version != formatVersion {
+		return fmt.Errorf("the job has format version %d; upgrade minerd to read it", head.Version)
+	}
+	return json.Unmarshal(data, v)
+}

@@ -1,0 +1,44 @@
+package prover
+
+import (
+	"context"
+	"crypto/ed25519"
+	"encoding/json"
+	"time"
+
+	"github.com/go-jose/go-jose/v4"
+
+	"github.com/minerd/minerd/internal/storage/store"
+)
+
+// refundType is the "typ" of a refund token, which keeps it from passing for an attestation.
+const refundType = "minerd-refund+jwt"
+
+// RefundToken signs an admission that a client did not get what it asked for. subject is a job or a task.
+func (s *Service) RefundToken(ctx context.Context, client, subject, state string, tasks []string) (string, error) {
+	return s.Keys.signJWS(ctx, refundType, map[string]any{
+		"version": formatVersion, "iss": s.Coordinator.Self.ID(), "sub": subject, "network_id": s.Coordinator.Self.Network,
+		"client": client, "task_ids": tasks, "status": state, "iat": time.Now().Unix(),
+	})
+}
+
+// OpenRefund returns the client of one of this coordinator's refund tokens.
+func (s *Service) OpenRefund(ctx context.Context, token string) (client string, _ error) {
+	generations, err := store.AttestationKey.Get(ctx, s.Store)
+	if err != nil {
+		return "", err
+	}
+	jws, err := jose.ParseSignedCompact(token, []jose.SignatureAlgorithm{jose.EdDSA})
+	for generation := generations; err == nil && generation >= 0; generation-- {
+		key, err := s.Keys.key(generation)
+		header := jws.Signatures[0].Protected
+		if err != nil || key.KeyID != header.KeyID || header.ExtraHeaders[jose.HeaderType] != refundType {
+			continue
+		}
+		var claims struct{ Client string }
+		if payload, err := jws.Verify(key.Key.(ed25519.PrivateKey).Public()); err == nil && json.Unmarshal(payload, &claims) == nil {
+			return claims.Client, nil
+		}
+	}
+	return "", invalid("refund_token is not one that this coordinator has signed")
+}

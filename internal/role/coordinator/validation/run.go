@@ -1,0 +1,137 @@
+package prover
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/minerd/minerd/attest"
+	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/internal/base/limits"
+	"github.com/minerd/minerd/internal/base/routine"
+	"github.com/minerd/minerd/internal/core/ledger"
+	"github.com/minerd/minerd/internal/role/coordinator"
+	"github.com/minerd/minerd/internal/role/coordinator/validation/rules"
+	"github.com/minerd/minerd/task"
+)
+
+// retryTime is the pause before a job that was held up runs again.
+const retryTime = 500 * time.Millisecond
+
+// run works on a job until it is closed or the service stops.
+func (s *Service) run(ctx context.Context, j *job) {
+	timely, cancel := context.WithDeadline(ctx, j.deadline())
+	defer cancel()
+	var holdUp error
+	for timely.Err() == nil {
+		err := s.attempt(timely, j)
+		switch {
+		case err == nil:
+			return
+		case errors.Is(err, coordinator.ErrInvalid), errors.Is(err, ledger.ErrFunds), errors.Is(err, evidence.ErrNotFound), errors.As(err, new(*limits.Error)) && !errors.Is(err, coordinator.ErrUnavailable):
+			s.giveUp(ctx, j, StatusFailed, err.Error())
+			return
+		case timely.Err() != nil:
+		case holdUp == nil && !errors.Is(err, coordinator.ErrUnavailable):
+			s.Log.Warn("a validation job is held up, and will be tried again", "job", j.id, "error", err)
+			fallthrough
+		default:
+			holdUp = err
+			routine.Sleep(timely, retryTime)
+		}
+	}
+	problem := fmt.Sprintf("the job did not finish within its ttl_sec of %d", j.Metadata.TTL)
+	if errors.Is(holdUp, coordinator.ErrUnavailable) {
+		problem += "; " + holdUp.Error()
+	}
+	s.giveUp(ctx, j, StatusExpired, problem)
+}
+
+// attempt takes a job from its plan to its attestation.
+func (s *Service) attempt(ctx context.Context, j *job) error {
+	if row, err := s.Store.Job(ctx, j.id); err != nil || row.Outcome != nil {
+		return err
+	}
+	candidate, err := rules.ParseCandidate(j.Candidate)
+	if err != nil {
+		return invalid("candidate: %v", err)
+	}
+	var f attest.Findings
+	if f.Rules, err = s.checkRules(ctx, j.Policy.Rules, candidate); err != nil {
+		return err
+	}
+	if !f.Rules.Passed {
+		return s.seal(ctx, j, f, nil)
+	}
+	answered, err := s.perform(ctx, j, stagePoI, candidate.Text)
+	if err != nil {
+		return err
+	}
+	embedder := s.Embedder()
+	if embedder.Name() != j.Policy.PoI.EmbeddingModel {
+		return fmt.Errorf("%w: the embedding model %s has gone", coordinator.ErrUnavailable, j.Policy.PoI.EmbeddingModel)
+	}
+	if f.PoI, err = measure(ctx, embedder, answered.answers(), candidate.Text, j.Policy); err != nil {
+		return err
+	}
+	if j.show(f); !wantsJudge(j.Policy, f.PoI) {
+		return s.seal(ctx, j, f, []*transcript{answered})
+	}
+	judged, err := s.perform(ctx, j, stagePoUW, candidate.Text)
+	if err != nil {
+		return err
+	}
+	f.PoUW = rubric(j.Policy.PoUW.Rubric).score(judged.answers(), j.Policy.PoUW.K)
+	j.show(f)
+	return s.seal(ctx, j, f, []*transcript{answered, judged})
+}
+
+func (j *job) show(f attest.Findings) {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	j.findings = f
+}
+
+func (s *Service) checkRules(ctx context.Context, r rules.Rules, candidate rules.Candidate) (*attest.RuleFindings, error) {
+	if err := s.checking.Acquire(ctx, 1); err != nil {
+		return nil, err
+	}
+	defer s.checking.Release(1)
+	checker, err := r.Compile()
+	if err != nil {
+		return nil, invalid("policy.rules: %v", err)
+	}
+	return checker.Check(candidate), nil
+}
+
+// perform runs a stage's task, or finds that it has run.
+func (s *Service) perform(ctx context.Context, j *job, stage, candidate string) (*transcript, error) {
+	id, err := s.Coordinator.Submit(ctx, j.order(stage, j.owner, candidate))
+	if err != nil {
+		return nil, err
+	}
+	s.Coordinator.Wait(ctx, id, nil)
+	row, err := s.Store.Task(ctx, id)
+	switch {
+	case err != nil:
+		return nil, err
+	case row.Request != nil, row.Refusal == coordinator.RefusalNoMiners:
+		return nil, fmt.Errorf("%w: the miners have not answered", coordinator.ErrUnavailable)
+	case row.Refusal == coordinator.RefusalUnfunded:
+		return nil, fmt.Errorf("%w: it no longer covered the %s task when its turn came", ledger.ErrFunds, stage)
+	case row.Record == nil:
+		return nil, invalid("%s: its task never ran (%s); submit the job again", stage, row.Refusal)
+	}
+	record, err := task.Open[task.Record](row.Record, s.Coordinator.Self.Network)
+	if err != nil {
+		return nil, err
+	}
+	return openTranscript(stage, record, func(address string) (*evidence.Tree, error) {
+		root, err := evidence.ParseCID(address)
+		if err != nil {
+			return nil, err
+		}
+		return s.Coordinator.Evidence.Get(ctx, root)
+	})
+}

@@ -1,0 +1,56 @@
+package witness
+
+import (
+	"context"
+	"net"
+	"net/netip"
+	"time"
+
+	"github.com/libp2p/go-libp2p/core/peer"
+	ma "github.com/multiformats/go-multiaddr"
+	manet "github.com/multiformats/go-multiaddr/net"
+
+	"github.com/minerd/minerd/gossip"
+	"github.com/minerd/minerd/internal/core/protocol"
+)
+
+// dialBackTime is how long a port has to answer.
+const dialBackTime = 4 * time.Second
+
+// ServeProbe tells members the time, and how they look from here.
+func ServeProbe(n *gossip.Node) {
+	protocol.Probe.Serve(n, func(ctx context.Context, from string, knock protocol.Knock) (protocol.Sighting, error) {
+		var s protocol.Sighting
+		if ip, ok := addressOf(n, from); ok {
+			s.IP = ip.String()
+			// Only the address that the call came from is dialled, so nobody can aim this at a third party.
+			if knock.Port != 0 {
+				dialer := net.Dialer{Timeout: dialBackTime}
+				if conn, err := dialer.DialContext(ctx, "tcp", netip.AddrPortFrom(ip, knock.Port).String()); err == nil {
+					s.Reached = true
+					_ = conn.Close()
+				}
+			}
+		}
+		s.Now = time.Now().UnixMilli()
+		return s, nil
+	})
+}
+
+// addressOf returns the IP address of a peer's direct connection. A relayed one would show the relay's.
+func addressOf(n *gossip.Node, id string) (netip.Addr, bool) {
+	p, err := peer.Decode(id)
+	if err != nil {
+		return netip.Addr{}, false
+	}
+	for _, conn := range n.Host().Network().ConnsToPeer(p) {
+		if _, err := conn.RemoteMultiaddr().ValueForProtocol(ma.P_CIRCUIT); err == nil {
+			continue
+		}
+		if ip, err := manet.ToIP(conn.RemoteMultiaddr()); err == nil {
+			address, ok := netip.AddrFromSlice(ip)
+			return address.Unmap(), ok
+		}
+	}
+	return netip.Addr{}, false
+}

@@ -1,0 +1,95 @@
+package store
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/minerd/minerd/internal/base/limits"
+	"github.com/minerd/minerd/internal/base/sqlite"
+	"github.com/minerd/minerd/internal/core/chat"
+	"github.com/minerd/minerd/task"
+)
+
+// Model is an admitted model: its public entry, and the chat format that stays with the coordinator.
+type Model struct {
+	task.Model
+	Format chat.Format `json:"format"`
+}
+
+// Is reports whether a name or a digest means this model.
+func (m Model) Is(name string) bool {
+	return m.Digest == name || strings.EqualFold(m.Name, strings.TrimSuffix(name, ":latest"))
+}
+
+const (
+	// Policy is the last one that the coordinator signed.
+	Policy Setting[task.Signed] = "policy"
+	// PolicyStamp changes whenever what goes into the policy does, also in another process.
+	PolicyStamp Setting[string] = "policy_stamp"
+)
+
+// PutModel admits a model, or replaces the one of that name.
+func (s *Store) PutModel(ctx context.Context, m Model) error {
+	if err := m.Validate(); err != nil {
+		return err
+	}
+	return s.db.Write(ctx, func(tx *sqlite.Tx) {
+		if tx.Int(`SELECT count(*) FROM models WHERE digest = ? AND name != ?`, m.Digest, m.Name) > 0 {
+			tx.Fail(fmt.Errorf("the weights of %s are admitted already under another name; see `minerd model list`", m.Name))
+		}
+		tx.Exec(`INSERT OR REPLACE INTO models VALUES (?, ?, ?)`, m.Name, m.Digest, encode(tx, m))
+		tx.Fail(limits.Check("models", int(tx.Int(`SELECT count(*) FROM models`)), limits.Models))
+		PolicyStamp.set(tx, task.NewID())
+	})
+}
+
+// RemoveModel takes a model off the network.
+func (s *Store) RemoveModel(ctx context.Context, name string) error {
+	return s.db.Write(ctx, func(tx *sqlite.Tx) {
+		if tx.Exec(`DELETE FROM models WHERE name = ?`, name) == 0 {
+			tx.Fail(ErrNotFound)
+		}
+		PolicyStamp.set(tx, task.NewID())
+	})
+}
+
+// Models lists the admitted models by name.
+func (s *Store) Models(ctx context.Context) ([]Model, error) {
+	return values[Model](ctx, s, `SELECT entry FROM models ORDER BY name`)
+}
+
+// EnrollAuditor admits a node that showed an auditor's ticket, unless the operator has barred it.
+func (s *Store) EnrollAuditor(ctx context.Context, id string) error {
+	return s.changeAuditor(ctx, `INSERT OR IGNORE INTO auditors VALUES (?, ?)`, id, true)
+}
+
+// SetAuditor admits or bars a node as an auditor.
+func (s *Store) SetAuditor(ctx context.Context, id string, admitted bool) error {
+	return s.changeAuditor(ctx, `INSERT OR REPLACE INTO auditors VALUES (?, ?)`, id, admitted)
+}
+
+func (s *Store) changeAuditor(ctx context.Context, statement, id string, admitted bool) error {
+	if _, err := task.PublicKey(id); err != nil {
+		return err
+	}
+	return s.db.Write(ctx, func(tx *sqlite.Tx) {
+		if tx.Exec(statement, id, admitted) > 0 {
+			tx.Fail(limits.Check("auditors", int(tx.Int(`SELECT count(*) FROM auditors WHERE admitted`)), limits.Auditors))
+			PolicyStamp.set(tx, task.NewID())
+		}
+	})
+}
+
+// Auditors lists the admitted auditors.
+func (s *Store) Auditors(ctx context.Context) ([]string, error) {
+	return sqlite.Column[string](ctx, s.db, `SELECT id FROM auditors WHERE admitted ORDER BY id`)
+}
+
+// SpendCanary reports whether a canary prompt is unused, and marks it used.
+func (s *Store) SpendCanary(ctx context.Context, prompt task.Hash) (fresh bool, err error) {
+	err = s.db.Write(ctx, func(tx *sqlite.Tx) {
+		fresh = tx.Exec(`INSERT OR IGNORE INTO spent_canaries VALUES (?)`, prompt[:]) > 0
+	})
+	return fresh, err
+}

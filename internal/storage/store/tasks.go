@@ -1,0 +1,186 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/minerd/minerd/internal/base/sqlite"
+	"github.com/minerd/minerd/internal/core/ledger"
+	"github.com/minerd/minerd/task"
+	"github.com/minerd/minerd/verify"
+)
+
+// Request is a task that has been accepted from a client.
+type Request struct {
+	ID string `json:"id"`
+	// Client goes into the header. It is the owner, but for a canary.
+	Client   string        `json:"client"`
+	Model    string        `json:"model"`
+	Input    task.Input    `json:"input"`
+	Sampling task.Sampling `json:"sampling"`
+	// K is the number of replicas. As few as MinK will do when fewer miners are there.
+	K       int          `json:"k"`
+	MinK    int          `json:"min_k"`
+	Privacy task.Privacy `json:"privacy"`
+	// Tier is the least that the task must have, and Value the most that the client has agreed to for an answer.
+	Tier   task.Tier     `json:"tier,omitempty"`
+	Value  ledger.Amount `json:"value,omitempty"`
+	Stream bool          `json:"stream,omitempty"`
+	// StartBy is when a task that is still waiting for miners is given up.
+	StartBy int64          `json:"start_by"`
+	Canary  *verify.Canary `json:"canary,omitempty"`
+}
+
+// Task is a task's row.
+type Task struct {
+	ID    string
+	Owner string
+	Salt  task.Hash
+	// Request is nil once the task is closed. Then it has a Record, or else a Refusal that says why it never ran.
+	Request *Request
+	Record  task.Signed
+	Refusal string
+}
+
+// Head is the end of the coordinator's feed.
+type Head struct {
+	Seq  int64     `json:"seq"`
+	Hash task.Hash `json:"hash"`
+}
+
+const (
+	// TaskNumber is the number of the last task that was opened.
+	TaskNumber Setting[int64] = "task_number"
+	// FeedHead outlives the pruning of its record.
+	FeedHead Setting[Head] = "feed_head"
+)
+
+// AddTask stores a request. It reports false, and changes nothing, if the ID is taken.
+func (s *Store) AddTask(ctx context.Context, owner string, r Request, now time.Time) (added bool, err error) {
+	err = s.db.Write(ctx, func(tx *sqlite.Tx) {
+		added = tx.Exec(`INSERT OR IGNORE INTO tasks (id, owner, salt, created_at, request) VALUES (?, ?, ?, ?, ?)`,
+			r.ID, owner, encode(tx, r.Input.Salt), now.UnixMilli(), encode(tx, r)) > 0
+	})
+	return added, err
+}
+
+// TaskID returns the ID that an idempotency key stands for. A key whose task has been pruned gets
+// a new one: two records of one ID would prove the coordinator false. It is ErrNotFound if the key
+// stands for another request.
+func (s *Store) TaskID(ctx context.Context, key, request task.Hash, now time.Time) (string, error) {
+	err := s.db.Write(ctx, func(tx *sqlite.Tx) {
+		tx.Exec(staleKeys+` AND hash = ?`, now.Add(-time.Hour).UnixMilli(), key[:])
+		tx.Exec(`INSERT OR IGNORE INTO task_keys VALUES (?, ?, ?, ?)`, key[:], request[:], task.NewID(), now.UnixMilli())
+	})
+	if err != nil {
+		return "", err
+	}
+	return first(sqlite.Column[string](ctx, s.db, `SELECT task FROM task_keys WHERE hash = ? AND request = ?`, key[:], request[:]))
+}
+
+const staleKeys = `DELETE FROM task_keys WHERE created_at < ? AND NOT EXISTS (SELECT 1 FROM tasks WHERE id = task)`
+
+// Task reads one task.
+func (s *Store) Task(ctx context.Context, id string) (Task, error) {
+	return first(sqlite.Rows(ctx, s.db, func(t *Task) []any {
+		return []any{&t.ID, &t.Owner, cborOf{&t.Salt}, cborOf{&t.Request}, (*[]byte)(&t.Record), &t.Refusal}
+	}, `SELECT id, owner, salt, request, signed, refusal FROM tasks LEFT JOIN records ON task = id WHERE id = ?`, id))
+}
+
+// OpenTasks lists the IDs of the tasks that are not closed, oldest first.
+func (s *Store) OpenTasks(ctx context.Context) ([]string, error) {
+	return sqlite.Column[string](ctx, s.db, `SELECT id FROM tasks WHERE closed_at IS NULL ORDER BY rowid`)
+}
+
+// Entries reads an open task's transcript.
+func (s *Store) Entries(ctx context.Context, id string) ([]verify.Entry, error) {
+	return values[verify.Entry](ctx, s, `SELECT entry FROM entries WHERE task = ? ORDER BY n`, id)
+}
+
+// Append adds to a transcript, from position from on. Its first entry uses up the task's number.
+// posted, if not nil, is the ledger's entry that goes with it.
+func (s *Store) Append(ctx context.Context, id string, number int64, from int, entries []verify.Entry, posted *Posted) error {
+	return s.post(ctx, func(tx *sqlite.Tx) {
+		posted.write(tx, Own)
+		if from == 0 {
+			TaskNumber.set(tx, number)
+		}
+		for i, e := range entries {
+			tx.Exec(`INSERT INTO entries VALUES (?, ?, ?)`, id, from+i, encode(tx, e))
+		}
+	}, posted)
+}
+
+// CloseTask puts a record on the feed and into the ledger, and moves the standings, in one transaction.
+func (s *Store) CloseTask(ctx context.Context, record *task.Verified[task.Record], posted *Posted) error {
+	r := record.Body
+	return s.post(ctx, func(tx *sqlite.Tx) {
+		posted.write(tx, Own)
+		tx.Exec(`INSERT INTO records VALUES (?, ?, ?)`, r.Seq, r.Header.Task, []byte(record.Raw))
+		for _, m := range r.Outcome.Miners {
+			tx.Exec(`INSERT INTO record_miners VALUES (?, ?)`, m.ID, r.Seq)
+		}
+		putStandings(tx, Own, r.Outcome)
+		FeedHead.set(tx, Head{r.Seq, record.Hash})
+		tx.Exec(`DELETE FROM entries WHERE task = ?`, r.Header.Task)
+		tx.Exec(`UPDATE tasks SET closed_at = ?, request = NULL WHERE id = ?`, r.ClosedAt, r.Header.Task)
+	}, posted)
+}
+
+// RefuseTask closes a task that never ran.
+func (s *Store) RefuseTask(ctx context.Context, id, why string, now time.Time) error {
+	return s.db.Write(ctx, func(tx *sqlite.Tx) {
+		tx.Exec(`DELETE FROM entries WHERE task = ?`, id)
+		tx.Exec(`UPDATE tasks SET closed_at = ?, request = NULL, refusal = ? WHERE id = ?`, now.UnixMilli(), why, id)
+		Tally{Refusals, why}.add(tx)
+	})
+}
+
+func putStandings(tx *sqlite.Tx, coordinator string, o task.Outcome) {
+	for _, m := range o.Miners {
+		tx.Exec(`INSERT OR REPLACE INTO standings VALUES (?, ?, ?)`, coordinator, m.ID, encode(tx, m.Standing))
+	}
+}
+
+// Standings returns those of the miners that have one, with a coordinator under audit or with Own.
+func (s *Store) Standings(ctx context.Context, coordinator string, miners []string) (map[string]task.Standing, error) {
+	standings := make(map[string]task.Standing, len(miners))
+	for _, id := range miners {
+		standing, err := first(values[task.Standing](ctx, s, `SELECT standing FROM standings WHERE coordinator = ? AND miner = ?`, coordinator, id))
+		if err == nil {
+			standings[id] = standing
+		} else if !errors.Is(err, ErrNotFound) {
+			return nil, err
+		}
+	}
+	return standings, nil
+}
+
+// Records returns a page of the feed after a sequence number: all of it, or one miner's part.
+func (s *Store) Records(ctx context.Context, miner string, after int64, limit int) ([]task.Signed, error) {
+	fields := func(r *task.Signed) []any { return []any{(*[]byte)(r)} }
+	if miner == "" {
+		return sqlite.Rows(ctx, s.db, fields, `SELECT signed FROM records WHERE seq > ? ORDER BY seq LIMIT ?`, after, limit)
+	}
+	return sqlite.Rows(ctx, s.db, fields, `SELECT signed FROM record_miners JOIN records USING (seq) WHERE miner = ? AND seq > ? ORDER BY seq LIMIT ?`, miner, after, limit)
+}
+
+// Cosigned is one auditor's copies of a task's receipts.
+type Cosigned struct {
+	Auditor  string
+	Receipts [][]byte
+}
+
+// AddCosigned stores an auditor's copies.
+func (s *Store) AddCosigned(ctx context.Context, id string, c Cosigned) error {
+	return s.db.Write(ctx, func(tx *sqlite.Tx) {
+		tx.Exec(`INSERT OR REPLACE INTO cosignatures VALUES (?, ?, ?)`, id, c.Auditor, encode(tx, c.Receipts))
+	})
+}
+
+// Cosigned reads every auditor's copies.
+func (s *Store) Cosigned(ctx context.Context, id string) ([]Cosigned, error) {
+	return sqlite.Rows(ctx, s.db, func(c *Cosigned) []any { return []any{&c.Auditor, cborOf{&c.Receipts}} },
+		`SELECT auditor, receipts FROM cosignatures WHERE task = ? ORDER BY auditor`, id)
+}
