@@ -58,10 +58,10 @@ func (c SettlementConfig) check() error {
 	}
 	for _, u := range [][2]string{{"rpc", c.RPC}, {"public_url", c.PublicURL}, {"x402_facilitator", c.X402Facilitator}} {
 		if u[1] != "" {
-			errs = append(errs, keyed("settlement."+u[0], chain.CheckURL(u[1])))
+			errs = append(errs, keyed("settlement."+u[0], evm.CheckURL(u[1])))
 		}
 	}
-	if _, err := chain.ParseAddress(c.PayoutAddress); c.PayoutAddress != "" {
+	if _, err := evm.ParseAddress(c.PayoutAddress); c.PayoutAddress != "" {
 		errs = append(errs, keyed("settlement.payout_address", err))
 	}
 	for _, need := range []struct {

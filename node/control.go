@@ -46,7 +46,7 @@ func (n *Node) startControl() error {
 	if err != nil {
 		return err
 	}
-	port := &folder.Control{Version: 1, URL: "http://" + listener.Addr().String(), Token: rand.Text()}
+	port := &datadir.Control{Version: 1, URL: "http://" + listener.Addr().String(), Token: rand.Text()}
 	mux := http.NewServeMux()
 	handle := func(pattern string, fn func(http.ResponseWriter, *http.Request) error) {
 		mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {

@@ -10,11 +10,11 @@ import (
 
 // openDoors starts a coordinator's validation jobs, and returns the routes that its clients use.
 func (n *Node) openDoors(ctx context.Context) (http.Handler, error) {
-	c := prover.Config{Coordinator: n.coordinator, Store: n.store, Embedder: n.catalog.Embedder, Log: n.log}
+	c := validation.Config{Coordinator: n.coordinator, Store: n.store, Embedder: n.catalog.Embedder, Log: n.log}
 	if n.settlement.Service != nil {
 		c.Registry = n.settlement
 	}
-	jobs, err := prover.Start(ctx, c)
+	jobs, err := validation.Start(ctx, c)
 	if err != nil {
 		return nil, err
 	}

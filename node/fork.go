@@ -35,7 +35,7 @@ var ErrFork = errors.New("to go on would sign other records under the same numbe
 // forkedAt is when the operator last accepted a fork.
 const forkedAt store.Setting[int64] = "forked_at"
 
-func (n *Node) doubtBooks(ctx context.Context, restored *folder.Manifest) error {
+func (n *Node) doubtBooks(ctx context.Context, restored *datadir.Manifest) error {
 	d, err := store.BooksInDoubt.Get(ctx, n.store)
 	if err != nil {
 		return err
@@ -76,16 +76,16 @@ func (n *Node) rollCall(ctx context.Context, strict bool) error {
 	if err := errors.Join(hintsErr, err); err != nil {
 		return err
 	}
-	peers := witness.Peers(hints)
+	peers := selfcheck.Peers(hints)
 	for _, p := range peers {
-		absent = folder.Union(absent, []string{p.ID.String()})
+		absent = datadir.Union(absent, []string{p.ID.String()})
 	}
 	n.log.Info("the data folder was restored or moved; asking the members whether it is the latest", "at_most", rollCallTime)
 	var dialling sync.WaitGroup
 	defer dialling.Wait()
 	limited, cancel := context.WithTimeout(ctx, rollCallTime)
 	defer cancel()
-	dialling.Go(func() { witness.Reach(limited, n.net, peers, func(int, error) {}) })
+	dialling.Go(func() { selfcheck.Reach(limited, n.net, peers, func(int, error) {}) })
 	heard := map[string]bool{n.ID(): true}
 	// After a backup of a running node, members may have joined of whom it knows nothing.
 	for more := true; more; more = (strict || len(absent) > 0) && routine.Sleep(limited, 100*time.Millisecond) {
@@ -116,7 +116,7 @@ func (n *Node) recall(ctx context.Context, id string) (heard bool, _ error) {
 	if err != nil {
 		return false, err
 	}
-	lost, err := witness.Lost(ctx, n.folder.Self(), n.store, memory, time.UnixMilli(since))
+	lost, err := selfcheck.Lost(ctx, n.folder.Self(), n.store, memory, time.UnixMilli(since))
 	if lost == "" {
 		return err == nil, err
 	}

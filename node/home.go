@@ -21,7 +21,7 @@ func (n *Node) settle(ctx context.Context, _ Options) error {
 	}
 	if was.Node != "" && was.Node != n.ID() {
 		return fmt.Errorf("%s belongs to node %s, but %s is the key of %s; move that key aside, and put the right one back with `minerd restore --keys-only`",
-			n.folder.Path(folder.StoreFile), was.Node, folder.KeyFile, n.ID())
+			n.folder.Path(datadir.StoreFile), was.Node, datadir.KeyFile, n.ID())
 	}
 	restored, err := n.folder.Restored()
 	if err != nil {
@@ -54,5 +54,5 @@ func (n *Node) settle(ctx context.Context, _ Options) error {
 	if err := store.Home.Set(ctx, n.store, here); err != nil || restored == nil {
 		return err
 	}
-	return os.Remove(n.folder.Path(folder.RestoredFile))
+	return os.Remove(n.folder.Path(datadir.RestoredFile))
 }

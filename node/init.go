@@ -16,10 +16,10 @@ import (
 // Without an invite it founds a network and is a coordinator by default. With one it is a miner,
 // or an auditor if the invite is for one.
 func Init(c Config, invite string) (Config, error) {
-	membership, role := folder.NewNetwork(c.Network.Open), RoleCoordinator
+	membership, role := datadir.NewNetwork(c.Network.Open), RoleCoordinator
 	if invite != "" {
 		var err error
-		if membership, err = folder.ParseInvite([]byte(invite)); err != nil {
+		if membership, err = datadir.ParseInvite([]byte(invite)); err != nil {
 			return c, err
 		}
 		role = membership.Role()
@@ -33,24 +33,24 @@ func Init(c Config, invite string) (Config, error) {
 	if err := c.Validate(); err != nil {
 		return c, err
 	}
-	f, err := folder.Create(c.Dir, membership)
-	if err != nil || folder.Exists(c.Dir, folder.ConfigFile) {
+	f, err := datadir.Create(c.Dir, membership)
+	if err != nil || datadir.Exists(c.Dir, datadir.ConfigFile) {
 		return c, err
 	}
 	written := c
 	written.Dir = "" // the folder can then be moved
-	return c, folder.WriteFile(f.Path(folder.ConfigFile), written.TOML())
+	return c, datadir.WriteFile(f.Path(datadir.ConfigFile), written.TOML())
 }
 
 // Join makes the node in c.Dir a member by an invite, and creates it if there is none. A further
 // invite to the same network adds its coordinators to those that the node serves.
 func Join(c Config, invite string) (Config, error) {
-	membership, err := folder.ParseInvite([]byte(invite))
+	membership, err := datadir.ParseInvite([]byte(invite))
 	if err != nil {
 		return c, err
 	}
-	f, err := folder.Open(c.Dir)
-	if errors.Is(err, folder.ErrNew) {
+	f, err := datadir.Open(c.Dir)
+	if errors.Is(err, datadir.ErrNew) {
 		return Init(c, invite)
 	} else if err != nil {
 		return c, err
@@ -64,7 +64,7 @@ const maxInviteAddresses = 16
 // Invite returns an invite to the network of the node in c.Dir, whether or not that is running.
 // Only a coordinator can invite an auditor, who may then read the prompts and answers of all its tasks.
 func Invite(ctx context.Context, c Config, auditor bool) (string, error) {
-	f, err := folder.Open(c.Dir)
+	f, err := datadir.Open(c.Dir)
 	if err != nil {
 		return "", err
 	}
@@ -83,7 +83,7 @@ func Invite(ctx context.Context, c Config, auditor bool) (string, error) {
 	}
 	m := f.Membership
 	m.Coordinators, m.Tickets = coordinators(c, f), nil
-	if m.Bootstrap = folder.Union(own, m.Bootstrap, c.Network.Bootstrap); len(m.Bootstrap) == 0 {
+	if m.Bootstrap = datadir.Union(own, m.Bootstrap, c.Network.Bootstrap); len(m.Bootstrap) == 0 {
 		return "", errors.New("the node has no address to give yet: start it first, or give it a fixed port in network.listen")
 	}
 	m.Bootstrap = m.Bootstrap[:min(len(m.Bootstrap), maxInviteAddresses)]
@@ -97,7 +97,7 @@ func Invite(ctx context.Context, c Config, auditor bool) (string, error) {
 }
 
 // coordinators returns those that a node trusts.
-func coordinators(c Config, f *folder.Folder) []string {
+func coordinators(c Config, f *datadir.Folder) []string {
 	return f.Coordinators(c.Has(RoleCoordinator), c.Network.Coordinators)
 }
 
@@ -105,7 +105,7 @@ func coordinators(c Config, f *folder.Folder) []string {
 var ErrStopped = errors.New("the node is not running")
 
 func control(c Config) (client.Client, error) {
-	f, err := folder.Open(c.Dir)
+	f, err := datadir.Open(c.Dir)
 	if err != nil {
 		return client.Client{}, err
 	}

@@ -14,7 +14,7 @@ import (
 
 func (n *Node) openBook(ctx context.Context, _ Options) (err error) {
 	if n.config.Has(RoleCoordinator) {
-		n.book, err = books.Open(ctx, n.store, n.folder.Self())
+		n.book, err = ledgerdb.Open(ctx, n.store, n.folder.Self())
 	}
 	return err
 }
@@ -23,14 +23,14 @@ func (n *Node) openBook(ctx context.Context, _ Options) (err error) {
 func (n *Node) startAgents(context.Context, Options) error {
 	n.desks = map[string]http.Handler{}
 	for _, id := range coordinators(n.config, n.folder) {
-		a := agent.New(agent.Config{
+		a := ledgerclient.New(ledgerclient.Config{
 			Self: n.folder.Self(), Coordinator: id, Payout: strings.TrimSpace(n.config.Settlement.PayoutAddress),
 			Engine: n.catalog.engine, Net: n.net, Store: n.store, Exchange: n.exchange, Log: n.log,
 			// Only a miner sits on panels.
 			Weights: func(digest string) (string, bool) { return n.miner.Weights(id, digest) },
 		})
-		var teller books.Teller = a
-		var book *books.Book
+		var teller ledgerdb.Teller = a
+		var book *ledgerdb.Book
 		if id == n.ID() && n.book != nil {
 			teller, book = n.book.Teller(id), n.book
 		}

@@ -43,14 +43,14 @@ func LoadConfig(src Sources) (Config, error) {
 	}
 	home := cmp.Or(env["HOME"], env["USERPROFILE"])
 	file, dir := absolute(cmp.Or(src.File, env["MINERD_CONFIG"]), ".", home), absolute(early.Dir, ".", home)
-	if dir == "" && file != "" && folder.Exists(filepath.Dir(file), folder.KeyFile) {
+	if dir == "" && file != "" && datadir.Exists(filepath.Dir(file), datadir.KeyFile) {
 		dir = filepath.Dir(file)
 	}
 	if dir == "" && home != "" {
 		dir = filepath.Join(home, ".minerd")
 	}
-	if file == "" && dir != "" && folder.Exists(dir, folder.ConfigFile) {
-		file = filepath.Join(dir, folder.ConfigFile)
+	if file == "" && dir != "" && datadir.Exists(dir, datadir.ConfigFile) {
+		file = filepath.Join(dir, datadir.ConfigFile)
 	}
 	if file != "" {
 		data, err := text.ReadFile(file)

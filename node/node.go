@@ -74,11 +74,11 @@ type Node struct {
 	working bool
 	// ranBefore says that the folder shows an earlier run, whatever has become of its database.
 	ranBefore bool
-	process   *witness.Process
+	process   *selfcheck.Process
 	// halted receives the reason for which the node has closed itself.
 	halted chan error
 
-	folder   *folder.Folder
+	folder   *datadir.Folder
 	store    *store.Store
 	evidence *evidence.Store
 	net      *gossip.Node
@@ -89,8 +89,8 @@ type Node struct {
 	coordinator *coordinator.Coordinator
 	miner       *miner.Miner
 	auditor     *auditor.Auditor
-	book        *books.Book
-	settlement  settlement
+	book        *ledgerdb.Book
+	settlement  settlementState
 	desks       map[string]http.Handler // by coordinator
 	apiURL      string
 	// assembled is set once the fields above are, for the callbacks that can run before.
@@ -161,7 +161,7 @@ func (n *Node) onClose(fn func()) {
 }
 
 func (n *Node) openFolder(ctx context.Context, _ Options) (err error) {
-	if n.folder, err = folder.Open(n.config.Dir); err != nil {
+	if n.folder, err = datadir.Open(n.config.Dir); err != nil {
 		return err
 	}
 	unlock, err := n.folder.Lock()
@@ -172,13 +172,13 @@ func (n *Node) openFolder(ctx context.Context, _ Options) (err error) {
 	if unlock, err = n.folder.LockKey(); err != nil {
 		return err
 	}
-	n.closers, n.process = append(n.closers, unlock), witness.NewProcess(n.folder.Key, n.started)
+	n.closers, n.process = append(n.closers, unlock), selfcheck.NewProcess(n.folder.Key, n.started)
 	if n.store, err = n.folder.Store(ctx); err != nil {
 		return err
 	}
 	n.closers = append(n.closers, n.store.Close)
-	n.ranBefore = folder.Exists(n.config.Dir, folder.EvidenceFile)
-	n.evidence, err = evidence.OpenStore(ctx, n.folder.Path(folder.EvidenceFile), evidence.StoreOptions{
+	n.ranBefore = datadir.Exists(n.config.Dir, datadir.EvidenceFile)
+	n.evidence, err = evidence.OpenStore(ctx, n.folder.Path(datadir.EvidenceFile), evidence.StoreOptions{
 		Retention: time.Duration(n.config.Evidence.Retention), Quota: int64(n.config.Evidence.Quota),
 	})
 	if err == nil {
@@ -195,7 +195,7 @@ func (n *Node) openNetwork(ctx context.Context, _ Options) error {
 	c, m := n.config.Network, n.folder.Membership
 	n.net, err = gossip.New(gossip.Config{
 		Key: n.folder.Key, Network: m.Network, Secret: m.Secret, Listen: n.config.ListenAddresses(), Announce: c.Announce,
-		Bootstrap: folder.Union(m.Bootstrap, c.Bootstrap), Keep: coordinators(n.config, n.folder), Hints: hints,
+		Bootstrap: datadir.Union(m.Bootstrap, c.Bootstrap), Keep: coordinators(n.config, n.folder), Hints: hints,
 		Reachability: strings.TrimPrefix(c.Reachability, "auto"), MDNS: c.MDNS, PortMapping: c.PortMapping,
 		PeersPerAddress: c.PeersPerAddress, Logger: n.log,
 	})
@@ -205,8 +205,8 @@ func (n *Node) openNetwork(ctx context.Context, _ Options) error {
 	n.exchange = evidence.NewExchange(n.net.OpenHost(), n.evidence, n.inGroup)
 	n.closers = append(n.closers, n.net.Close, n.exchange.Close)
 	n.process.Serve(n.net)
-	witness.ServeProbe(n.net)
-	witness.ServeRecall(n.net, n.store)
+	selfcheck.ServeProbe(n.net)
+	selfcheck.ServeRecall(n.net, n.store)
 	return nil
 }
 

@@ -34,7 +34,7 @@ func TestAMinerWithoutItsDatabaseAnswersNothingTwice(t *testing.T) {
 	if paused := n.Status().Paused; paused != "" {
 		t.Errorf("a new miner: %s", paused)
 	}
-	simtest.Must(0, errors.Join(n.Close(), os.Remove(n.folder.Path(folder.StoreFile))))(t)
+	simtest.Must(0, errors.Join(n.Close(), os.Remove(n.folder.Path(datadir.StoreFile))))(t)
 	again := simtest.Must(Start(t.Context(), n.config, Options{}))(t)
 	defer again.Close()
 	if again.Status().Paused == "" {
@@ -55,7 +55,7 @@ func TestAMemberThatCouldNotRecallIsAskedAgain(t *testing.T) {
 		}
 		return protocol.Memory{Entry: later}, nil
 	})
-	simtest.Must(0, member.Host().Connect(t.Context(), witness.Peers(n.net.Addresses())[0]))(t)
+	simtest.Must(0, member.Host().Connect(t.Context(), selfcheck.Peers(n.net.Addresses())[0]))(t)
 	select {
 	case err := <-n.Halted():
 		if !errors.Is(err, ErrFork) {

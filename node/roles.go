@@ -96,7 +96,7 @@ func (n *Node) admitBuiltin(ctx context.Context) error {
 		return err
 	}
 	for name := range n.catalog.Status().Models {
-		if _, err := admin.AddModel(ctx, n.store, engine, admin.Admission{Name: name}); err != nil {
+		if _, err := models.AddModel(ctx, n.store, engine, models.Admission{Name: name}); err != nil {
 			return err
 		}
 	}

@@ -17,38 +17,38 @@ import (
 	"github.com/minerd/minerd/internal/role/miner"
 )
 
-// settlement is a coordinator's tie to a chain. Its Service is nil without one.
-type settlement struct{ *settle.Service }
+// settlementState is a coordinator's tie to a chain. Its Service is nil without one.
+type settlementState struct{ *settlement.Service }
 
 func (n *Node) startSettlement(ctx context.Context, _ Options) (err error) {
 	c := n.config.Settlement
 	if n.coordinator == nil {
 		return nil
 	} else if c.RPC == "" {
-		if _, err := settle.Deployed(ctx, n.store); err == nil {
+		if _, err := settlement.Deployed(ctx, n.store); err == nil {
 			n.log.Warn("this coordinator has contracts, but settlement.rpc is not set, so deposits and payouts wait")
 		}
 		return nil
 	}
-	s := settle.Config{
-		Coordinator: n.coordinator, Terms: chain.NewTerms(c.Confirmations, c.MaxFeeGwei, time.Duration(c.Poll)), Journal: n.folder.Path(settle.JournalFile),
+	s := settlement.Config{
+		Coordinator: n.coordinator, Terms: evm.NewTerms(c.Confirmations, c.MaxFeeGwei, time.Duration(c.Poll)), Journal: n.folder.Path(settlement.JournalFile),
 		Window: time.Duration(c.BatchWindow), Relay: c.Relay, MinTokens: c.MinTokens, DailyLimit: c.DailyLimit,
 		PublicURL: strings.TrimRight(c.PublicURL, "/"), Log: n.log,
 	}
 	if c.X402 {
 		fee, _ := ledger.ParseAmount(c.X402Fee) // the config is valid
-		if s.X402 = (&settle.X402{Fee: fee, Confirmations: c.X402Confirmations}); c.X402Facilitator != "" {
+		if s.X402 = (&settlement.X402{Fee: fee, Confirmations: c.X402Confirmations}); c.X402Facilitator != "" {
 			s.X402.Facilitator = &x402.Facilitator{URL: c.X402Facilitator, Key: c.X402FacilitatorKey}
 		}
 	}
 	var errs [3]error
-	s.Client, errs[0] = chain.Dial(c.RPC)
-	s.Wallet, errs[1] = settle.WalletOf(n.folder.Key, c.WalletFile)
+	s.Client, errs[0] = evm.Dial(c.RPC)
+	s.Wallet, errs[1] = settlement.WalletOf(n.folder.Key, c.WalletFile)
 	s.CheckProof, errs[2] = c.proofChecker()
 	if err := errors.Join(errs[0], keyed("settlement.wallet_file", errs[1]), keyed("settlement.circuits", errs[2])); err != nil {
 		return err
 	}
-	if n.settlement.Service, err = settle.Start(ctx, s); err == nil {
+	if n.settlement.Service, err = settlement.Start(ctx, s); err == nil {
 		n.closers = append(n.closers, n.settlement.Close)
 	}
 	return err

@@ -23,8 +23,8 @@ const (
 	twinWitnesses = 3
 )
 
-func twinError(t *witness.Twin, seenBy string) error {
-	return fmt.Errorf("this node's key is in use by another minerd, running since %s and seen by %s: %w", t.StartedAt.Format(time.DateTime), seenBy, folder.ErrTwin)
+func twinError(t *selfcheck.Twin, seenBy string) error {
+	return fmt.Errorf("this node's key is in use by another minerd, running since %s and seen by %s: %w", t.StartedAt.Format(time.DateTime), seenBy, datadir.ErrTwin)
 }
 
 // refuseTwin looks for a twin before the key is used. It asks under another, since a second connection
@@ -43,11 +43,11 @@ func (n *Node) refuseTwin(ctx context.Context) error {
 	if len(addresses) == 0 {
 		addresses = hints
 	}
-	peers := witness.Peers(append(addresses, announced...))
+	peers := selfcheck.Peers(append(addresses, announced...))
 	if len(peers) == 0 {
 		return nil
 	}
-	visitor, err := witness.NewVisitor(n.folder.Membership)
+	visitor, err := selfcheck.NewVisitor(n.folder.Membership)
 	if err != nil {
 		return err
 	}
@@ -56,14 +56,14 @@ func (n *Node) refuseTwin(ctx context.Context) error {
 	defer cancel()
 	ctx, found := context.WithCancelCause(ctx)
 	defer found(nil)
-	witness.Reach(ctx, visitor, peers, func(i int, err error) {
+	selfcheck.Reach(ctx, visitor, peers, func(i int, err error) {
 		if id := peers[i].ID.String(); err == nil {
 			if twin, _ := n.process.Twin(ctx, visitor, id); twin != nil { // a silent peer shows nothing
 				found(twinError(twin, id))
 			}
 		}
 	})
-	if cause := context.Cause(ctx); errors.Is(cause, folder.ErrTwin) {
+	if cause := context.Cause(ctx); errors.Is(cause, datadir.ErrTwin) {
 		return cause
 	}
 	return nil
@@ -77,7 +77,7 @@ func (n *Node) watchForTwins() {
 		peers := n.net.Peers()
 		rand.Shuffle(len(peers), func(i, j int) { peers[i], peers[j] = peers[j], peers[i] })
 		trusted := slices.DeleteFunc(coordinators(n.config, n.folder), func(id string) bool { return !slices.Contains(peers, id) })
-		peers = folder.Union(trusted, peers[:min(len(peers), twinWitnesses)])
+		peers = datadir.Union(trusted, peers[:min(len(peers), twinWitnesses)])
 		for _, id := range peers[:min(len(peers), twinWitnesses)] {
 			limited, cancel := context.WithTimeout(ctx, twinSearchTime)
 			twin, _ := n.process.Twin(limited, n.net, id) // a silent peer shows nothing

@@ -41,7 +41,7 @@ func (a *app) call(ctx context.Context, h holder, method, route string, in, out 
 	if err != nil {
 		return err
 	}
-	f, err := folder.Open(c.Dir)
+	f, err := datadir.Open(c.Dir)
 	if err != nil {
 		return err
 	}

@@ -92,7 +92,7 @@ func (a *app) config() (node.Config, error) {
 // site is a node's data, open for one command.
 type site struct {
 	node.Config
-	folder *folder.Folder
+	folder *datadir.Folder
 	store  *store.Store
 }
 
@@ -102,7 +102,7 @@ func (a *app) withStore(ctx context.Context, role string, fn func(site) error) (
 	if s.Config, err = a.config(); err != nil {
 		return err
 	}
-	if s.folder, err = folder.Open(s.Dir); err != nil {
+	if s.folder, err = datadir.Open(s.Dir); err != nil {
 		return err
 	}
 	if role != "" && !s.Has(role) {

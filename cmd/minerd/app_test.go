@@ -40,8 +40,8 @@ func TestRawEvidenceIsKeptFromATerminal(t *testing.T) {
 }
 
 func TestAServiceOutlastsPassingTrouble(t *testing.T) {
-	for cause, want := range map[error]bool{syscall.ENOSPC: false, folder.ErrBusy: false, syscall.EACCES: true} {
-		if isWrongCall(wrong(&fs.PathError{Op: "write", Path: folder.MembershipFile, Err: cause})) != want {
+	for cause, want := range map[error]bool{syscall.ENOSPC: false, datadir.ErrBusy: false, syscall.EACCES: true} {
+		if isWrongCall(wrong(&fs.PathError{Op: "write", Path: datadir.MembershipFile, Err: cause})) != want {
 			t.Errorf("%v: a wrong call is %v", cause, !want)
 		}
 	}

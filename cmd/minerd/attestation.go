@@ -63,7 +63,7 @@ func (a *app) checkAttestation(ctx context.Context, path string, files attestati
 		if data, err = a.readFile(files.request); err != nil {
 			return nil, err
 		}
-		work, err := prover.ParseWork(data)
+		work, err := validation.ParseWork(data)
 		if err != nil {
 			return nil, wrongf("%s: %w", files.request, err)
 		}
@@ -81,7 +81,7 @@ func (a *app) checkAttestation(ctx context.Context, path string, files attestati
 	if _, blocks, err := evidence.ReadCAR(car); err != nil {
 		report.Note("evidence", err)
 	} else {
-		prover.Audit(ctx, report, blocks)
+		validation.Audit(ctx, report, blocks)
 	}
 	return report, nil
 }
@@ -123,7 +123,7 @@ The old keys stay in the key set, so what they signed still verifies. A running 
 }
 
 func (a *app) reportKeys(ctx context.Context, s site) error {
-	keys, err := prover.Keyring{Node: s.folder.Key, Store: s.store}.Public(ctx)
+	keys, err := validation.Keyring{Node: s.folder.Key, Store: s.store}.Public(ctx)
 	if err != nil {
 		return err
 	}

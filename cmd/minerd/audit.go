@@ -40,7 +40,7 @@ func (a *app) audit() *cobra.Command {
 	cmd := a.command("audit", `Follow the receipt feed, and recompute every verdict from its evidence
 It runs the auditor in the data folder, or reads along if that is running already. With --json it prints one
 line for each record or, with --once, one summary. It exits 1 if a coordinator is at fault or evidence was missing.`, cobra.NoArgs, func(ctx context.Context, _ []string) error {
-		if beside := filepath.Join(a.dir, "auditor"); a.dir != "" && folder.Exists(beside, folder.MembershipFile) {
+		if beside := filepath.Join(a.dir, "auditor"); a.dir != "" && datadir.Exists(beside, datadir.MembershipFile) {
 			a.dir = beside // a devnet's
 		}
 		if join != "" {
@@ -80,7 +80,7 @@ line for each record or, with --once, one summary. It exits 1 if a coordinator i
 			a.warn("minerd: %s", err)
 		}
 		err = a.withStore(ctx, "", func(s site) error { return a.follow(ctx, s.store, once) })
-		if cause := context.Cause(ctx); errors.Is(cause, folder.ErrTwin) || errors.Is(cause, node.ErrFork) {
+		if cause := context.Cause(ctx); errors.Is(cause, datadir.ErrTwin) || errors.Is(cause, node.ErrFork) {
 			return cause
 		}
 		return err

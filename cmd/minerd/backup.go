@@ -25,7 +25,7 @@ The file holds the node's keys, and prompts, unencrypted. With - it goes to stan
 		if err != nil {
 			return err
 		}
-		f, err := folder.Open(c.Dir)
+		f, err := datadir.Open(c.Dir)
 		if err != nil {
 			return err
 		}
@@ -43,7 +43,7 @@ The file holds the node's keys, and prompts, unencrypted. With - it goes to stan
 			a.out, o.Scratch = a.err, c.Dir
 			err = write(to)
 		} else if err = checkBackupPath(file, c.Dir); err == nil {
-			err = folder.Write(file, write)
+			err = datadir.Write(file, write)
 		}
 		if err != nil {
 			return err
@@ -59,7 +59,7 @@ The file holds the node's keys, and prompts, unencrypted. With - it goes to stan
 }
 
 func checkBackupPath(file, dir string) error {
-	if folder.Exists(file, "") {
+	if datadir.Exists(file, "") {
 		return wrongf("%s exists, and a backup replaces nothing; choose another name", file)
 	}
 	if info, err := os.Stat(filepath.Dir(file)); err != nil || !info.IsDir() {
@@ -133,7 +133,7 @@ func (a *app) printRestored(s *backup.Summary, dir string) {
 	if len(s.Skipped) > 0 {
 		a.say("Kept as they were: %s.", listFiles(s.Skipped))
 	}
-	switch coordinator := slices.Contains(s.Roles, node.RoleCoordinator) && folder.Exists(dir, folder.RestoredFile); {
+	switch coordinator := slices.Contains(s.Roles, node.RoleCoordinator) && datadir.Exists(dir, datadir.RestoredFile); {
 	case coordinator && s.KeysOnly:
 		a.say("This is a coordinator without its books, so it will not start until you accept their loss.")
 	case coordinator:

@@ -45,7 +45,7 @@ It writes profile.json, and report.html with ROC plots for the cheats.`, cobra.N
 		}
 		if apply {
 			if err := a.withStore(ctx, node.RoleCoordinator, func(s site) error {
-				_, err := admin.FindModel(ctx, s.store, plan.Model.Digest)
+				_, err := models.FindModel(ctx, s.store, plan.Model.Digest)
 				return wrongIfUnknown(err)
 			}); err != nil {
 				return err
@@ -66,7 +66,7 @@ It writes profile.json, and report.html with ROC plots for the cheats.`, cobra.N
 		}
 		if apply {
 			if err := a.withStore(ctx, node.RoleCoordinator, func(s site) error {
-				_, err := admin.SetCalibration(ctx, s.store, report.Digest, report.Calibration())
+				_, err := models.SetCalibration(ctx, s.store, report.Digest, report.Calibration())
 				return err
 			}); err != nil {
 				return err
@@ -104,10 +104,10 @@ func writeCalibration(report *calibrate.Report, profile, page string) error {
 	if err := report.WriteHTML(&html); err != nil {
 		return err
 	}
-	if err := folder.WriteFile(page, html.Bytes()); err != nil {
+	if err := datadir.WriteFile(page, html.Bytes()); err != nil {
 		return err
 	}
-	return folder.WriteJSON(profile, report.File)
+	return datadir.WriteJSON(profile, report.File)
 }
 
 func (a *app) printCalibration(r *calibrate.Report) {

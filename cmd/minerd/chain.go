@@ -38,34 +38,34 @@ func (a *app) walletFlag(cmd *cobra.Command) *cobra.Command {
 func addressFlag(cmd *cobra.Command, target *common.Address, name, usage string) {
 	cmd.Flags().Func(name, usage, func(value string) error {
 		var err error
-		if *target, err = chain.ParseAddress(value); err != nil { // the flag's own error would quote a private key
+		if *target, err = evm.ParseAddress(value); err != nil { // the flag's own error would quote a private key
 			cmd.PreRunE = func(*cobra.Command, []string) error { return wrongf("--%s: %w", name, err) }
 		}
 		return nil
 	})
 }
 
-func walletOf(c node.Config) (chain.Wallet, error) {
+func walletOf(c node.Config) (evm.Wallet, error) {
 	if file := c.Settlement.WalletFile; file != "" {
-		w, err := chain.ReadWallet(file)
+		w, err := evm.ReadWallet(file)
 		return w, wrong(err)
 	}
-	f, err := folder.Open(c.Dir)
-	if errors.Is(err, folder.ErrNew) {
-		return chain.Wallet{}, wrongf("name a file with the private key that pays for the gas, with --wallet")
+	f, err := datadir.Open(c.Dir)
+	if errors.Is(err, datadir.ErrNew) {
+		return evm.Wallet{}, wrongf("name a file with the private key that pays for the gas, with --wallet")
 	} else if err != nil {
-		return chain.Wallet{}, err
+		return evm.Wallet{}, err
 	}
-	return settle.WalletOf(f.Key, "")
+	return settlement.WalletOf(f.Key, "")
 }
 
 // openSender opens a journal in the data folder. With chainID 0, the chain is whichever the node is on.
-func openSender(ctx context.Context, c node.Config, journal string, chainID int64) (*chain.Sender, error) {
+func openSender(ctx context.Context, c node.Config, journal string, chainID int64) (*evm.Sender, error) {
 	s := c.Settlement
 	if s.RPC == "" {
 		return nil, wrongf("name a node of the chain with --rpc, or in settlement.rpc")
 	}
-	rpc, err := chain.Dial(s.RPC)
+	rpc, err := evm.Dial(s.RPC)
 	if err != nil {
 		return nil, wrong(err)
 	}
@@ -73,7 +73,7 @@ func openSender(ctx context.Context, c node.Config, journal string, chainID int6
 	if err != nil {
 		return nil, err
 	}
-	terms := chain.NewTerms(s.Confirmations, s.MaxFeeGwei, time.Duration(s.Poll))
+	terms := evm.NewTerms(s.Confirmations, s.MaxFeeGwei, time.Duration(s.Poll))
 	if terms.ChainID = chainID; chainID == 0 {
 		id, err := rpc.ChainID(ctx)
 		if err != nil {
@@ -81,11 +81,11 @@ func openSender(ctx context.Context, c node.Config, journal string, chainID int6
 		}
 		terms.ChainID = id.Int64()
 	}
-	return chain.OpenSender(ctx, filepath.Join(c.Dir, journal), rpc, wallet, terms)
+	return evm.OpenSender(ctx, filepath.Join(c.Dir, journal), rpc, wallet, terms)
 }
 
 // withScript runs fn with the means to send transactions, which survive an interruption of the command.
-func (a *app) withScript(ctx context.Context, chainID int64, fn func(chain.Script) error) error {
+func (a *app) withScript(ctx context.Context, chainID int64, fn func(evm.Script) error) error {
 	c, err := a.config()
 	if err != nil {
 		return err
@@ -106,13 +106,13 @@ func (a *app) withScript(ctx context.Context, chainID int64, fn func(chain.Scrip
 	if err := sender.Expect(ctx, sender.ChainID); err != nil {
 		return err
 	}
-	told := map[chain.Tx]bool{}
-	return fn(chain.Script{Sender: sender, Progress: func(name string, tx chain.Tx) {
+	told := map[evm.Tx]bool{}
+	return fn(evm.Script{Sender: sender, Progress: func(name string, tx evm.Tx) {
 		switch {
-		case told[tx] || tx.State == chain.Failed:
+		case told[tx] || tx.State == evm.Failed:
 		case tx.Problem != "":
 			a.warn("%s: %s", name, tx.Problem)
-		case tx.State == chain.Mined:
+		case tx.State == evm.Mined:
 			a.warn("%s: in block %d, and final with %d confirmations", name, tx.Block, sender.Confirmations)
 		}
 		told[tx] = true

@@ -103,8 +103,8 @@ They go to its payout address, whichever wallet pays for the gas. The contracts 
 			return err
 		}
 		published := slices.DeleteFunc(all.Payouts, func(p ledger.Payout) bool { return p.State != ledger.PayoutPublished })
-		return a.withScript(ctx, all.Chain.ID, func(script chain.Script) error {
-			claimed, err := settle.Claim(ctx, script, *all.Chain, published)
+		return a.withScript(ctx, all.Chain.ID, func(script evm.Script) error {
+			claimed, err := settlement.Claim(ctx, script, *all.Chain, published)
 			if err != nil && len(claimed) == 0 {
 				return err
 			}

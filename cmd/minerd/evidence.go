@@ -12,7 +12,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/minerd/minerd/evidence"
-	"github.com/minerd/minerd/internal/inspect"
 	"github.com/minerd/minerd/internal/storage/datadir"
 	"github.com/minerd/minerd/node"
 )
@@ -71,7 +70,7 @@ Peers serve it to the task's participants and to admitted auditors, so run this 
 		if err != nil {
 			return err
 		}
-		view, err := inspect.Tree(tree)
+		view, err := viewEvidence(tree)
 		if err != nil {
 			return err
 		}
@@ -81,7 +80,7 @@ Peers serve it to the task's participants and to admitted auditors, so run this 
 	return cmd
 }
 
-func (a *app) printEvidence(v *inspect.View) {
+func (a *app) printEvidence(v *evidenceView) {
 	a.say("%s %s: %d bytes in %d blocks, hashes checked", cmp.Or(v.Kind, "tree"), v.CID, v.Bytes, v.Blocks)
 	if b := v.Bundle; b != nil {
 		a.table([][]any{
@@ -125,7 +124,7 @@ The file is CID.car unless named; - is standard output.`, cobra.RangeArgs(1, 2),
 			_, err := a.out.Write(car.Bytes())
 			return err
 		}
-		if err := folder.WriteFile(file, car.Bytes()); err != nil {
+		if err := datadir.WriteFile(file, car.Bytes()); err != nil {
 			return wrongf("cannot write %s: %w", file, err)
 		}
 		return a.report(map[string]any{"cid": tree.Root().String(), "file": file, "bytes": car.Len()}, func() {

@@ -22,14 +22,14 @@ func (a *app) ledgerVerify() *cobra.Command {
 	return a.command("verify", `Replay the ledger in a coordinator's or an auditor's data folder, from its first entry
 It checks every signature, rule and checkpoint, offline, and exits 1 at the first that fails.`, cobra.NoArgs, func(ctx context.Context, _ []string) error {
 		return a.withStore(ctx, "", func(s site) error {
-			reports, err := books.Verify(ctx, s.store, s.folder.Self())
+			reports, err := ledgerdb.Verify(ctx, s.store, s.folder.Self())
 			if err != nil {
 				return err
 			}
 			if len(reports) == 0 {
 				return wrongf("%s holds no ledger; name the folder of a coordinator or an auditor that has run", s.Dir)
 			}
-			valid := !slices.ContainsFunc(reports, func(r books.Report) bool { return !r.Valid })
+			valid := !slices.ContainsFunc(reports, func(r ledgerdb.Report) bool { return !r.Valid })
 			err = a.report(map[string]any{"valid": valid, "ledgers": reports}, func() {
 				for _, r := range reports {
 					if r.Valid {

@@ -75,12 +75,12 @@ func execute(ctx context.Context) int {
 
 // isWrongCall leaves out trouble that can pass by itself, since a service is not started again after a wrong call.
 func isWrongCall(err error) bool {
-	for _, passing := range []error{folder.ErrBusy, syscall.ENOSPC, syscall.EDQUOT, syscall.EIO} {
+	for _, passing := range []error{datadir.ErrBusy, syscall.ENOSPC, syscall.EDQUOT, syscall.EIO} {
 		if errors.Is(err, passing) {
 			return false
 		}
 	}
-	return errors.As(err, new(wrongCall)) || errors.Is(err, folder.ErrNew)
+	return errors.As(err, new(wrongCall)) || errors.Is(err, datadir.ErrNew)
 }
 
 // outliveReaders makes a closed pipe an error like any other, for a command that has work to finish or files to remove.

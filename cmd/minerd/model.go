@@ -24,14 +24,14 @@ func (a *app) model() *cobra.Command {
 
 // wrongIfUnknown marks a name that means nothing, or a model that does not fit, as the caller's mistake.
 func wrongIfUnknown(err error) error {
-	if errors.Is(err, store.ErrNotFound) || errors.Is(err, inference.ErrNoModel) || errors.Is(err, admin.ErrUnfit) {
+	if errors.Is(err, store.ErrNotFound) || errors.Is(err, inference.ErrNoModel) || errors.Is(err, models.ErrUnfit) {
 		return wrong(err)
 	}
 	return err
 }
 
 func (a *app) modelAdd() *cobra.Command {
-	var admission admin.Admission
+	var admission models.Admission
 	var templateFile string
 	cmd := a.command("add NAME", `Admit one of the local engine's models, with its chat template
 Miners that hold the same weights, under any name, then serve it. A running coordinator notices at once.`, cobra.ExactArgs(1), func(ctx context.Context, args []string) error {
@@ -46,14 +46,14 @@ Miners that hold the same weights, under any name, then serve it. A running coor
 			if err != nil {
 				return wrong(err)
 			}
-			m, err := admin.AddModel(ctx, s.store, engine, admission)
+			m, err := models.AddModel(ctx, s.store, engine, admission)
 			if err != nil {
 				return wrongIfUnknown(err)
 			}
 			if isTerminal(a.err) {
 				a.warn("Running it once, to record the traces against which miners can try their engines.")
 			}
-			if _, err := reference.Get(ctx, s.store, engine, m.Model); err != nil {
+			if _, err := reftrace.Get(ctx, s.store, engine, m.Model); err != nil {
 				a.warn("minerd: the model is admitted, but did not run here, so it has no reference traces yet: %s", err)
 			}
 			return a.report(m.Model, func() {
@@ -115,7 +115,7 @@ func (a *app) modelList() *cobra.Command {
 func (a *app) modelRemove() *cobra.Command {
 	return a.command("remove NAME", "Take a model off the network", cobra.ExactArgs(1), func(ctx context.Context, args []string) error {
 		return a.withStore(ctx, node.RoleCoordinator, func(s site) error {
-			m, err := admin.FindModel(ctx, s.store, args[0])
+			m, err := models.FindModel(ctx, s.store, args[0])
 			if err == nil {
 				err = s.store.RemoveModel(ctx, m.Name)
 			}
@@ -132,7 +132,7 @@ func (a *app) modelProfile() *cobra.Command {
 	cmd := a.command("profile FILE", `Sign a profile from minerd calibrate into the network's policy
 With --reset, the argument is a model's name, and it goes back to the default limits.`, cobra.ExactArgs(1), func(ctx context.Context, args []string) error {
 		if reset {
-			return a.setCalibration(ctx, args[0], admin.Calibration{})
+			return a.setCalibration(ctx, args[0], models.Calibration{})
 		}
 		data, err := a.readFile(args[0])
 		if err != nil {
@@ -153,9 +153,9 @@ With --reset, the argument is a model's name, and it goes back to the default li
 	return cmd
 }
 
-func (a *app) setCalibration(ctx context.Context, model string, calibration admin.Calibration) error {
+func (a *app) setCalibration(ctx context.Context, model string, calibration models.Calibration) error {
 	return a.withStore(ctx, node.RoleCoordinator, func(s site) error {
-		m, err := admin.SetCalibration(ctx, s.store, model, calibration)
+		m, err := models.SetCalibration(ctx, s.store, model, calibration)
 		if err != nil {
 			return wrongIfUnknown(err)
 		}

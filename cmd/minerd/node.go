@@ -174,7 +174,7 @@ func (a *app) joined(argument string) (node.Config, error) {
 	if err == nil && invite != "" {
 		c, err = node.Join(c, invite)
 		// A config that was there before the node names no role, and the same command must work at the next start.
-		if m, parseErr := folder.ParseInvite([]byte(invite)); parseErr == nil && len(c.Roles) == 0 {
+		if m, parseErr := datadir.ParseInvite([]byte(invite)); parseErr == nil && len(c.Roles) == 0 {
 			c.Roles = []string{m.Role()}
 			err = cmp.Or(err, c.Validate())
 		}

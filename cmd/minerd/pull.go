@@ -51,7 +51,7 @@ A name that the network does not use goes to Ollama as it is. A running miner se
 			return wrong(cmp.Or(err, fmt.Errorf("only Ollama pulls models, and engine.kind is %s", c.Engine.Kind)))
 		}
 		admitted, err := a.networkModels(ctx, c, join)
-		if errors.Is(err, folder.ErrNew) && !all {
+		if errors.Is(err, datadir.ErrNew) && !all {
 			err = nil
 		}
 		if err != nil {
@@ -102,18 +102,18 @@ func (a *app) networkModels(ctx context.Context, c node.Config, join string) (mo
 	if err != nil {
 		return nil, err
 	}
-	var m folder.Membership
+	var m datadir.Membership
 	var self string
 	if invite != "" {
-		if m, err = folder.ParseInvite([]byte(invite)); err != nil {
+		if m, err = datadir.ParseInvite([]byte(invite)); err != nil {
 			return nil, wrong(err)
 		}
-	} else if f, err := folder.Open(c.Dir); err == nil {
+	} else if f, err := datadir.Open(c.Dir); err == nil {
 		m, self = f.Membership, f.Key.ID()
 	} else {
 		return nil, err
 	}
-	s, err := scout.Visit(ctx, c, m, self)
+	s, err := netinfo.Visit(ctx, c, m, self)
 	if err != nil {
 		return nil, err
 	}

@@ -51,14 +51,14 @@ A file may hold one receipt, several, or the JSON of minerd submit; - is standar
 			options.CheckProof = registry.Check
 		}
 		if rpc != "" {
-			client, err := chain.Dial(rpc)
+			client, err := evm.Dial(rpc)
 			if err != nil {
 				return wrongf("--rpc: %w", err)
 			}
 			if _, err := client.Head(ctx); err != nil {
 				return fmt.Errorf("the chain's node does not answer: %w", err)
 			}
-			options.CheckAnchor = func(a attest.Anchor) error { return settle.ConfirmAnchor(ctx, client, anchors, a) }
+			options.CheckAnchor = func(a attest.Anchor) error { return settlement.ConfirmAnchor(ctx, client, anchors, a) }
 		} else if cmd.Flags().Changed("anchors") {
 			return wrongf("--anchors needs --rpc")
 		}

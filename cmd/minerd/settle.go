@@ -47,16 +47,16 @@ func (a *app) settleWallet() *cobra.Command {
 }
 
 func (a *app) settleDeploy() *cobra.Command {
-	var plan settle.Plan
+	var plan settlement.Plan
 	var testAsset bool
 	cmd := a.command("deploy --asset ADDRESS", `Deploy a coordinator's contracts, which are unaudited
 That ties its ledger to the chain for good: coins then come only from deposits. If it is interrupted, run it again.
 Later, it can still add the ERC-8004 registration.`, cobra.NoArgs, func(ctx context.Context, _ []string) error {
 		return a.withStore(ctx, node.RoleCoordinator, func(s site) error {
 			var none common.Address
-			d, err := settle.Deployed(ctx, s.store)
+			d, err := settlement.Deployed(ctx, s.store)
 			switch {
-			case err != nil && !errors.Is(err, settle.ErrNotDeployed):
+			case err != nil && !errors.Is(err, settlement.ErrNotDeployed):
 				return err
 			case err != nil && plan.Asset == none && !testAsset:
 				return wrongf("name the ERC-20 token behind the coins with --asset, or on a test chain pass --test-asset")
@@ -66,8 +66,8 @@ Later, it can still add the ERC-8004 registration.`, cobra.NoArgs, func(ctx cont
 				return wrongf("--validation-registry needs the --identity-registry that it refers to")
 			}
 			plan.Register, plan.PublicURL = plan.Register || plan.Identity != none, strings.TrimRight(s.Settlement.PublicURL, "/")
-			return a.withScript(ctx, d.ID, func(script chain.Script) error {
-				if d, err = settle.Deploy(ctx, s.store, script, plan); err != nil {
+			return a.withScript(ctx, d.ID, func(script evm.Script) error {
+				if d, err = settlement.Deploy(ctx, s.store, script, plan); err != nil {
 					return err
 				}
 				return a.report(d, func() {
@@ -90,7 +90,7 @@ Later, it can still add the ERC-8004 registration.`, cobra.NoArgs, func(ctx cont
 	return a.chainFlags(cmd)
 }
 
-func contractRows(d settle.Deployment) [][]any {
+func contractRows(d settlement.Deployment) [][]any {
 	rows := [][]any{{"chain", d.ID}, {"wallet", d.Validator}, {"asset", d.Asset}, {"vault", d.Vault}, {"anchors", d.Anchors}, {"claims", d.Claims}, {"token", d.Token}}
 	if d.Agent != "" {
 		rows = append(rows, []any{"agent", d.Agent + " in " + d.Identity}, []any{"validations", d.Validation})
@@ -101,16 +101,16 @@ func contractRows(d settle.Deployment) [][]any {
 func (a *app) settleStatus() *cobra.Command {
 	return a.chainFlags(a.command("status", "Show a coordinator's contracts, balances and open transactions\nIt exits 1 if something holds them up.", cobra.NoArgs, func(ctx context.Context, _ []string) error {
 		return a.withStore(ctx, node.RoleCoordinator, func(s site) error {
-			d, err := settle.Deployed(ctx, s.store)
+			d, err := settlement.Deployed(ctx, s.store)
 			if err != nil {
 				return err
 			}
-			sender, err := openSender(ctx, s.Config, settle.JournalFile, d.ID)
+			sender, err := openSender(ctx, s.Config, settlement.JournalFile, d.ID)
 			if err != nil {
 				return err
 			}
 			defer sender.Close()
-			status, err := settle.Inspect(ctx, s.store, s.folder.Self(), d, sender)
+			status, err := settlement.Inspect(ctx, s.store, s.folder.Self(), d, sender)
 			if err == nil {
 				err = a.report(status, func() { a.printSettlement(status) })
 			}
@@ -122,7 +122,7 @@ func (a *app) settleStatus() *cobra.Command {
 	}))
 }
 
-func (a *app) printSettlement(s settle.Status) {
+func (a *app) printSettlement(s settlement.Status) {
 	rows := append(contractRows(s.Deployment), []any{"gas balance", decimal(s.Gas, 18)}, []any{"blocks", fmt.Sprintf("read to %d of %d", s.ReadTo, s.Head)},
 		[]any{"vault holds", fmt.Sprintf("%s, for %s coins in the ledger and %s in payouts", decimal(s.VaultBalance, s.Decimals), s.Supply, s.Owed)})
 	if b := s.LastAnchor; b != nil {
@@ -143,9 +143,9 @@ func (a *app) printSettlement(s settle.Status) {
 func (a *app) settleResume() *cobra.Command {
 	return a.command("resume", "Publish payouts again after a halt, those of revoked roots included\nFirst see to the cause that `minerd settle status` names.", cobra.NoArgs, func(ctx context.Context, _ []string) error {
 		return a.withStore(ctx, node.RoleCoordinator, func(s site) error {
-			_, err := settle.Deployed(ctx, s.store)
+			_, err := settlement.Deployed(ctx, s.store)
 			if err == nil {
-				err = settle.Resume(ctx, s.store)
+				err = settlement.Resume(ctx, s.store)
 			}
 			if err != nil {
 				return err
@@ -177,8 +177,8 @@ If it is interrupted, the same command finishes that deposit and makes no second
 		if err != nil {
 			return err
 		}
-		return a.withScript(ctx, c.ID, func(script chain.Script) error {
-			d, err := settle.Deposit(ctx, script, *c, account, amount, bond)
+		return a.withScript(ctx, c.ID, func(script evm.Script) error {
+			d, err := settlement.Deposit(ctx, script, *c, account, amount, bond)
 			if err != nil {
 				return err
 			}

@@ -147,7 +147,7 @@ func (a *app) oneReceipt(path, id string) (*attest.Receipt, error) {
 func (a *app) writeNew(dir string, files map[string]any) error {
 	var paths []string
 	for _, name := range slices.Sorted(maps.Keys(files)) {
-		if paths = append(paths, filepath.Join(dir, name)); folder.Exists(dir, name) {
+		if paths = append(paths, filepath.Join(dir, name)); datadir.Exists(dir, name) {
 			return wrongf("%s exists, and is not replaced; give another --out", filepath.Join(dir, name))
 		}
 	}
@@ -168,7 +168,7 @@ func (a *app) writeNew(dir string, files map[string]any) error {
 
 // writePublic writes a JSON file that holds no secret, and that a node under another user may need to read.
 func writePublic(path string, v any) error {
-	if err := folder.WriteJSON(path, v); err != nil {
+	if err := datadir.WriteJSON(path, v); err != nil {
 		return err
 	}
 	return os.Chmod(path, 0o644)

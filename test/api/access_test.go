@@ -1,4 +1,4 @@
-package doors
+package api
 
 import (
 	"crypto/tls"
@@ -113,7 +113,7 @@ func TestTasksBelongToTheirKey(t *testing.T) {
 	owner.expect(422, "GET /v1/evidence/nonsense", "")
 
 	// While a task is open, its bundles have its miners as their only readers.
-	trees, open := must.Get(evidence.OpenStore(t.Context(), filepath.Join(dir, folder.EvidenceFile), evidence.StoreOptions{})), must.Get(evidence.Pack("open", nil))
+	trees, open := must.Get(evidence.OpenStore(t.Context(), filepath.Join(dir, datadir.EvidenceFile), evidence.StoreOptions{})), must.Get(evidence.Pack("open", nil))
 	must.Do(errors.Join(trees.Put(t.Context(), open, time.Now(), n.Miners[0].ID), trees.Close()))
 	n.expect(404, "GET /v1/evidence/"+open.Root().String(), "")
 

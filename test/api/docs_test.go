@@ -1,4 +1,4 @@
-package doors
+package api
 
 import (
 	"bufio"

@@ -1,4 +1,4 @@
-package doors
+package api
 
 import (
 	"bytes"
@@ -42,7 +42,7 @@ func (n network) audit(a answer, change func(*attest.Attestation)) attest.Attest
 		n.t.Fatalf("%+v, %v", report, err)
 	}
 	change(report.Attestation)
-	prover.Audit(n.t.Context(), &report, blocks)
+	validation.Audit(n.t.Context(), &report, blocks)
 	return report
 }
 
@@ -83,7 +83,7 @@ func TestValidation(t *testing.T) {
 	stranger.attestation(stranger.submit(request, "Idempotency-Key", "one")).has(payload+"session_seq", "1")
 
 	signed := n.audit(right, func(*attest.Attestation) {}).Attestation
-	if must.Get(prover.ParseWork([]byte(request))).Matches(signed) != nil || must.Get(prover.ParseWork([]byte(job(question, "other", "")))).Matches(signed) == nil {
+	if must.Get(validation.ParseWork([]byte(request))).Matches(signed) != nil || must.Get(validation.ParseWork([]byte(job(question, "other", "")))).Matches(signed) == nil {
 		t.Error("the attestation is not bound to its candidate")
 	}
 
@@ -125,13 +125,13 @@ func TestJobsSurviveARestart(t *testing.T) {
 	running := n.expect(200, route, "").has("status", "running", "progress.assigned", "3", "progress.completed", "0")
 	n.expect(409, route+"/attestation", "").says("still running")
 	n.expect(404, "GET /v1/receipts/"+running.at("task_ids.0"), "")
-	must.Get(admin.AddModel(t.Context(), n.store, n.stage, admin.Admission{Name: "other/model"}))
+	must.Get(models.AddModel(t.Context(), n.store, n.stage, models.Admission{Name: "other/model"}))
 	must.Do(n.Close())
 
 	n = start(t, o)
 	n.expect(200, "GET /v1/models/other%2Fmodel", "").has("judge", "true")
 	orphan := n.submit(job(cueHold, "text", `,"model":"tiny","eval":"always"`))
-	other := must.Get(admin.FindModel(t.Context(), n.store, "other/model"))
+	other := must.Get(models.FindModel(t.Context(), n.store, "other/model"))
 	must.Do(n.store.RemoveModel(t.Context(), other.Name))
 	close(n.release)
 	n.attestation(route).has(payload+"task_ids", running.at("task_ids"), payload+"poi.answers", "3")

@@ -1,5 +1,5 @@
-// Package doors tests a coordinator's HTTP interface on whole networks.
-package doors
+// Package api tests a coordinator's HTTP interface on whole networks.
+package api
 
 import (
 	"context"
@@ -101,7 +101,7 @@ func start(t *testing.T, o devnet.Options) network {
 	}
 	o.API, o.Overrides = "127.0.0.1:0", append([]string{"coordinator.canary_rate=0", "gpu.enabled=false"}, o.Overrides...)
 	n.Devnet = must.Get(devnet.Start(t.Context(), o))
-	n.store, n.key = must.Get(must.Get(folder.Open(o.Dir)).Store(t.Context())), n.APIKey
+	n.store, n.key = must.Get(must.Get(datadir.Open(o.Dir)).Store(t.Context())), n.APIKey
 	t.Cleanup(func() { _, _ = n.Close(), n.store.Close() })
 	return n
 }

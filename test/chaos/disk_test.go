@@ -60,7 +60,7 @@ func TestFullDisk(t *testing.T) {
 
 // corrupt overwrites one byte of a stored block, and reports whether the node had it.
 func (m *machine) corrupt(cid string) bool {
-	db := simtest.Must(sql.Open("sqlite", "file:"+filepath.Join(m.dir, folder.EvidenceFile)+"?_pragma=busy_timeout(10000)"))(m.t)
+	db := simtest.Must(sql.Open("sqlite", "file:"+filepath.Join(m.dir, datadir.EvidenceFile)+"?_pragma=busy_timeout(10000)"))(m.t)
 	defer db.Close()
 	key := simtest.Must(evidence.ParseCID(cid))(m.t).Bytes()
 	var data []byte

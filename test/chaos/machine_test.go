@@ -110,7 +110,7 @@ func (m *machine) client(url, key string) client.Client {
 
 func (m *machine) api() client.Client { return m.client("127.0.0.1:4781", m.key) }
 
-func (m *machine) folder() *folder.Folder { return simtest.Must(folder.Open(m.dir))(m.t) }
+func (m *machine) folder() *datadir.Folder { return simtest.Must(datadir.Open(m.dir))(m.t) }
 
 func (m *machine) status() (s node.Status) {
 	m.t.Helper()

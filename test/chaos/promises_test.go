@@ -98,7 +98,7 @@ func (m *machine) replay() (state *ledger.State, postings []ledger.Posting) {
 	m.read(func(s *store.Store) {
 		for _, raw := range simtest.Must(s.Log(m.t.Context(), store.Own, 0, math.MaxInt32))(m.t) {
 			entry := simtest.Must(task.OpenFrom[ledger.Entry](raw, m.Network, m.ID))(m.t)
-			postings = append(postings, simtest.Must(books.Apply(state, entry))(m.t).Postings...)
+			postings = append(postings, simtest.Must(ledgerdb.Apply(state, entry))(m.t).Postings...)
 		}
 	})
 	return state, postings

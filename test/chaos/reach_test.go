@@ -99,7 +99,7 @@ func TestThirtyMinersBehindOneAddress(t *testing.T) {
 
 // narrowed returns an invite with the addresses of one node alone, or of none.
 func narrowed(t *testing.T, invite, id string) string {
-	m := simtest.Must(folder.ParseInvite([]byte(invite)))(t)
+	m := simtest.Must(datadir.ParseInvite([]byte(invite)))(t)
 	m.Bootstrap = slices.DeleteFunc(m.Bootstrap, func(address string) bool { return !strings.HasSuffix(address, "/"+id) })
 	return m.Invite()
 }

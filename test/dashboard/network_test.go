@@ -1,5 +1,5 @@
-// Package watch tests the dashboard, metrics and health on whole networks.
-package watch
+// Package dashboard tests the dashboard, metrics and health on whole networks.
+package dashboard
 
 import (
 	"context"
@@ -72,12 +72,12 @@ func eventually(t *testing.T, what string, holds func() bool) {
 type member struct {
 	*node.Node
 	t      *testing.T
-	folder *folder.Folder
+	folder *datadir.Folder
 	store  *store.Store
 }
 
 func attach(t *testing.T, n *node.Node, dir string) member {
-	f := must.Get(folder.Open(dir))
+	f := must.Get(datadir.Open(dir))
 	m := member{n, t, f, must.Get(f.Store(t.Context()))}
 	t.Cleanup(func() { _, _ = n.Close(), m.store.Close() })
 	return m

@@ -147,6 +147,6 @@ func TestARollbackInPlaceStopsTheCoordinator(t *testing.T) {
 	n.submit("How do plants grow?")
 	simtest.Must(0, errors.Join(n.stop(syscall.SIGTERM), os.RemoveAll(n.dir)))(t)
 	// As after going back to a snapshot of the disk, nothing in the folder shows what has happened.
-	simtest.Must(0, os.Remove(filepath.Join(n.restored(file).dir, folder.RestoredFile)))(t)
+	simtest.Must(0, os.Remove(filepath.Join(n.restored(file).dir, datadir.RestoredFile)))(t)
 	n.refuses("old copy of the coordinator's data")
 }

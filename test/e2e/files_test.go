@@ -47,9 +47,9 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 			if m.do(&made, "init", "--join", file(invite), "--engine", "builtin"); made.Network != n.Network {
 				t.Errorf("joined %s", made.Network)
 			}
-			key := filepath.Join(m.dir, folder.KeyFile)
-			simtest.Must(0, folder.WriteFile(key, []byte(save(strings.TrimSpace(string(simtest.Must(os.ReadFile(key))(t)))))))(t)
-			if f := simtest.Must(folder.Open(m.dir))(t); f.Key.ID() != made.ID {
+			key := filepath.Join(m.dir, datadir.KeyFile)
+			simtest.Must(0, datadir.WriteFile(key, []byte(save(strings.TrimSpace(string(simtest.Must(os.ReadFile(key))(t)))))))(t)
+			if f := simtest.Must(datadir.Open(m.dir))(t); f.Key.ID() != made.ID {
 				t.Errorf("the key is now %s", f.Key.ID())
 			}
 			var settings map[string]any

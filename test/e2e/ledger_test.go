@@ -54,7 +54,7 @@ func TestDevnetLedgerPaysAndVerifies(t *testing.T) {
 		t.Fatal(err)
 	}
 
-	var report struct{ Ledgers []books.Report }
+	var report struct{ Ledgers []ledgerdb.Report }
 	(&machine{t, filepath.Join(m.dir, "auditor"), m.env}).do(nil, "ledger", "verify")
 	if m.do(&report, "ledger", "verify"); report.Ledgers[0].Records != 1 || report.Ledgers[0].Supply.String() != "5" {
 		t.Fatalf("%+v", report)

@@ -12,8 +12,8 @@ import (
 	"testing"
 
 	"github.com/minerd/minerd/attest"
+	"github.com/minerd/minerd/evidence"
 	"github.com/minerd/minerd/internal/base/testenv"
-	"github.com/minerd/minerd/internal/inspect"
 	"github.com/minerd/minerd/internal/ops/sim/simtest"
 	"github.com/minerd/minerd/internal/role/coordinator"
 	"github.com/minerd/minerd/task"
@@ -43,7 +43,7 @@ func TestSeparateProcessesThroughAKill(t *testing.T) {
 	if auditor.do(&sum, "audit", "--once", "--join", n.invite("auditor")); sum != (auditSummary{2, 2}) {
 		t.Errorf("the audit: %+v", sum)
 	}
-	var fromPeer, fromFile inspect.View
+	var fromPeer, fromFile evidenceView
 	car := filepath.Join(t.TempDir(), "case.car")
 	miner.do(&fromPeer, "evidence", "get", result.Miners[0].Evidence)
 	auditor.do(nil, "evidence", "export", result.Case, car)
@@ -105,7 +105,7 @@ func TestGPUTelemetryAndOverheating(t *testing.T) {
 
 	result := n.submit("Why is the sky blue?")
 	usage := simtest.Must(simtest.Must(attest.ParseReceipt(result.Receipts[0]))(t).Execution())(t).ResourceUsage.GPU
-	var view inspect.View
+	var view evidenceView
 	n.do(&view, "evidence", "get", result.Miners[0].Evidence)
 	if n.verify(result); usage == nil || *usage.PeakTemperatureC != 61 || *usage.MeanUtilizationPercent != 83 || len(view.Bundle.GPU) < 2 {
 		t.Fatalf("the receipt has %+v, and the evidence %+v", usage, view.Bundle.GPU)
@@ -125,4 +125,11 @@ func TestGPUTelemetryAndOverheating(t *testing.T) {
 	if got := n.submit("Again?"); got.Verdict != task.Pass {
 		t.Errorf("%+v", got)
 	}
+}
+
+// evidenceView is what `minerd evidence get` prints.
+type evidenceView struct {
+	CID, Kind     string
+	Blocks, Bytes int
+	Bundle        *evidence.Bundle
 }

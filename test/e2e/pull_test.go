@@ -115,7 +115,7 @@ func TestFromAnEmptyOllamaToServing(t *testing.T) {
 
 	// A machine can get the models before it has a node.
 	clean := newMachine(t, "OLLAMA_HOST="+testenv.Ollama(t).URL)
-	if clean.do(&out, "model", "pull", "--insecure", "--all", "--join", invite); len(out.Models) != 1 || out.Models[0].Status != "pulled" || folder.Exists(clean.dir, "") {
+	if clean.do(&out, "model", "pull", "--insecure", "--all", "--join", invite); len(out.Models) != 1 || out.Models[0].Status != "pulled" || datadir.Exists(clean.dir, "") {
 		t.Errorf("on a clean machine: %+v", out)
 	}
 	eventually(t, "a task to pass", func() bool {

@@ -46,7 +46,7 @@ func TestAClosedPipeCutsNoWorkShort(t *testing.T) {
 func TestTheCommandThatJoinedAlsoRestarts(t *testing.T) {
 	t.Parallel()
 	n, m := newNetwork(t, "--engine", "builtin"), newMachine(t)
-	simtest.Must(0, errors.Join(os.Mkdir(m.dir, 0o700), os.WriteFile(filepath.Join(m.dir, folder.ConfigFile), []byte("[engine]\nkind = 'builtin'\n"), 0o600)))(t)
+	simtest.Must(0, errors.Join(os.Mkdir(m.dir, 0o700), os.WriteFile(filepath.Join(m.dir, datadir.ConfigFile), []byte("[engine]\nkind = 'builtin'\n"), 0o600)))(t)
 	for range 2 {
 		var status node.Status
 		stop := m.start(&status, "run", "--join", n.invite("miner"))

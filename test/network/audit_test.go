@@ -92,7 +92,7 @@ func newCrook(t *testing.T) *crook {
 }
 
 func (c *crook) auditor() *member {
-	m := folder.Membership{Version: 1, Network: c.Self.Network, Coordinators: []string{c.Self.ID()}, Bootstrap: c.net.Addresses()}
+	m := datadir.Membership{Version: 1, Network: c.Self.Network, Coordinators: []string{c.Self.ID()}, Bootstrap: c.net.Addresses()}
 	return create(c.t, m.Invite(), "roles=auditor").start()
 }
 
@@ -195,7 +195,7 @@ func TestAuditorProvesADroppedReceiptAndAFalseStanding(t *testing.T) {
 func TestMinerPublishesAReceiptThatTheCoordinatorDrops(t *testing.T) {
 	t.Parallel()
 	c := newCrook(t)
-	m := folder.Membership{Version: 1, Network: c.Self.Network, Coordinators: []string{c.Self.ID()}, Bootstrap: c.net.Addresses()}
+	m := datadir.Membership{Version: 1, Network: c.Self.Network, Coordinators: []string{c.Self.ID()}, Bootstrap: c.net.Addresses()}
 	miner, auditor := create(t, m.Invite()).start(), c.auditor()
 
 	// The crook takes the miner through a task, acknowledges the receipt, and leaves it out of the record.

@@ -20,10 +20,10 @@ import (
 // exchange is a coordinator on a chain that makes blocks only for a transaction, or while a test waits.
 type exchange struct {
 	market
-	settle.Deployment
+	settlement.Deployment
 	anvil *chaintest.Anvil
 	// user holds 100 of the asset, and owner owns the contracts.
-	user, owner chain.Script
+	user, owner evm.Script
 }
 
 const confirmations = 3
@@ -35,21 +35,21 @@ func newExchange(t *testing.T, settings ...string) *exchange {
 		"settlement.rpc=" + x.anvil.URL, fmt.Sprint("settlement.confirmations=", confirmations), "settlement.poll=50ms", "settlement.batch_window=0s",
 	}, settings)...).start()
 	x.market = market{c, c.asKey()}
-	x.Deployment = simtest.Must(settle.Deploy(t.Context(), c.store(), x.wallet(), settle.Plan{Owner: x.owner.Wallet.Address, Register: true}))(t)
-	x.send(x.user, x.Asset, chain.Asset().PackMint(x.user.Wallet.Address, big.NewInt(100e6)))
+	x.Deployment = simtest.Must(settlement.Deploy(t.Context(), c.store(), x.wallet(), settlement.Plan{Owner: x.owner.Wallet.Address, Register: true}))(t)
+	x.send(x.user, x.Asset, evm.Asset().PackMint(x.user.Wallet.Address, big.NewInt(100e6)))
 	x.client.post("params", words{"block_seconds": "1", "window_blocks": "1", "cooldown_blocks": "1", "rating_blocks": "0"})
 	x.await("the ledger to be linked", func() bool { return strings.Contains(c.log.String(), "settling on a chain") })
 	return x
 }
 
 // wallet is another program with the coordinator's key.
-func (x *exchange) wallet() chain.Script {
-	return x.anvil.ScriptOf(simtest.Must(settle.WalletOf(x.folder().Key, ""))(x.t))
+func (x *exchange) wallet() evm.Script {
+	return x.anvil.ScriptOf(simtest.Must(settlement.WalletOf(x.folder().Key, ""))(x.t))
 }
 
-func (x *exchange) send(from chain.Script, contract string, data []byte) chain.Tx {
+func (x *exchange) send(from evm.Script, contract string, data []byte) evm.Tx {
 	x.t.Helper()
-	return simtest.Must(chaintest.Send(x.t, from, chain.To(common.HexToAddress(contract), data)))(x.t)
+	return simtest.Must(chaintest.Send(x.t, from, evm.To(common.HexToAddress(contract), data)))(x.t)
 }
 
 // await makes blocks until a condition holds.
@@ -64,11 +64,11 @@ func (x *exchange) await(what string, done func() bool) {
 }
 
 func (x *exchange) holds(token string, holder common.Address) string {
-	return simtest.Must(chain.Read(x.t.Context(), x.anvil.Client, common.HexToAddress(token), chain.Asset().PackBalanceOf(holder), chain.Asset().UnpackBalanceOf))(x.t).String()
+	return simtest.Must(evm.Read(x.t.Context(), x.anvil.Client, common.HexToAddress(token), evm.Asset().PackBalanceOf(holder), evm.Asset().UnpackBalanceOf))(x.t).String()
 }
 
 func (x *exchange) deposit(account, amount string, bond bool) {
-	simtest.Must(settle.Deposit(x.t.Context(), x.user, x.Chain, account, simtest.Must(ledger.ParseAmount(amount))(x.t), bond))(x.t)
+	simtest.Must(settlement.Deposit(x.t.Context(), x.user, x.Chain, account, simtest.Must(ledger.ParseAmount(amount))(x.t), bond))(x.t)
 }
 
 // payouts waits until a wallet's payouts are in some states, and returns them.
@@ -85,20 +85,20 @@ func (x *exchange) payouts(wallet common.Address, states ...string) []ledger.Pay
 // collect claims payouts, and checks that they cannot be claimed again.
 func (x *exchange) collect(payouts []ledger.Payout) {
 	x.t.Helper()
-	simtest.Must(settle.Claim(x.t.Context(), x.owner, x.Chain, payouts))(x.t)
-	for _, batch := range settle.Batches(x.Chain, payouts) {
+	simtest.Must(settlement.Claim(x.t.Context(), x.owner, x.Chain, payouts))(x.t)
+	for _, batch := range settlement.Batches(x.Chain, payouts) {
 		if _, err := chaintest.Send(x.t, x.user, batch.Call); err == nil || !strings.Contains(err.Error(), "AlreadyClaimed") {
 			x.t.Fatalf("a second claim: %v", err)
 		}
 	}
-	same(x.t, "transactions when all is claimed", len(simtest.Must(settle.Claim(x.t.Context(), x.owner, x.Chain, payouts))(x.t)), 0)
+	same(x.t, "transactions when all is claimed", len(simtest.Must(settlement.Claim(x.t.Context(), x.owner, x.Chain, payouts))(x.t)), 0)
 }
 
 // watch returns a function that reads the status.
-func (x *exchange) watch() func() settle.Status {
+func (x *exchange) watch() func() settlement.Status {
 	db, self, sender := x.store(), x.folder().Self(), x.wallet().Sender
-	return func() settle.Status {
-		return simtest.Must(settle.Inspect(x.t.Context(), db, self, x.Deployment, sender))(x.t)
+	return func() settlement.Status {
+		return simtest.Must(settlement.Inspect(x.t.Context(), db, self, x.Deployment, sender))(x.t)
 	}
 }
 

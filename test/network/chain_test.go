@@ -131,7 +131,7 @@ func TestFreeWorkIsProvedAnchoredAndMinted(t *testing.T) {
 	late.config.Settlement.PayoutAddress = x.user.Wallet.Address.Hex()
 	payoutOf(late.start(), ledger.PayoutClaimed)
 
-	var terms settle.ChainTerms
+	var terms settlement.ChainTerms
 	if err := x.member.client().JSON(t.Context(), "GET", "/v1/settlement", nil, &terms); err != nil {
 		t.Fatal(err)
 	}
@@ -148,7 +148,7 @@ func TestFreeWorkIsProvedAnchoredAndMinted(t *testing.T) {
 		return len(kept) == 1
 	})
 	receipt, contract := simtest.Must(attest.ParseReceipt(kept[0]))(t), common.HexToAddress(x.Anchors)
-	confirm := func(a attest.Anchor) error { return settle.ConfirmAnchor(t.Context(), x.anvil.Client, contract, a) }
+	confirm := func(a attest.Anchor) error { return settlement.ConfirmAnchor(t.Context(), x.anvil.Client, contract, a) }
 	trust := simtest.Must(x.store().Trust(t.Context(), []string{x.Node.ID()}, nil))(t)
 	if r := receipt.Verify(trust, attest.Options{CheckAnchor: confirm, CheckProof: registry.Check}); !r.Valid || strings.Contains(fmt.Sprint(r.Unchecked), "metadata") || r.Circuit == "" {
 		t.Fatalf("%+v", r)
@@ -164,14 +164,14 @@ func TestFreeWorkIsProvedAnchoredAndMinted(t *testing.T) {
 		alter(&altered)
 		same(t, "an anchor with another "+name+" is confirmed", confirm(altered) == nil, false)
 	}
-	refusedWith(t, settle.ConfirmAnchor(t.Context(), x.anvil.Client, cold, anchor), "another contract")
+	refusedWith(t, settlement.ConfirmAnchor(t.Context(), x.anvil.Client, cold, anchor), "another contract")
 }
 
 func TestPayoutsHaltWhenTheChainKnowsMoreThanTheDatabase(t *testing.T) {
 	t.Parallel()
 	x := newExchange(t)
 	x.deposit(x.client.statement().Account.Account, "2", false)
-	x.send(x.wallet(), x.Vault, chain.Vault().PackPublishRoot([32]byte{1}))
+	x.send(x.wallet(), x.Vault, evm.Vault().PackPublishRoot([32]byte{1}))
 	x.awaitProblem("not in this database")
 	x.client.post("cashout", words{"amount": "1", "to": cold.Hex()})
 	status := x.watch()
@@ -179,15 +179,15 @@ func TestPayoutsHaltWhenTheChainKnowsMoreThanTheDatabase(t *testing.T) {
 	x.await("some rounds", func() bool { return status().ReadTo > from+confirmations })
 	x.payouts(cold, ledger.PayoutReady)
 	resume := func() {
-		if err := settle.Resume(t.Context(), x.store()); err != nil {
+		if err := settlement.Resume(t.Context(), x.store()); err != nil {
 			t.Fatal(err)
 		}
 	}
 	resume()
 
 	root := x.payouts(cold, ledger.PayoutPublished)[0].Root
-	x.send(x.owner, x.Vault, chain.Vault().PackRevokeRoot(common.HexToHash(root)))
-	_, err := settle.Claim(t.Context(), x.user, x.Chain, x.payouts(cold, ledger.PayoutRevoked))
+	x.send(x.owner, x.Vault, evm.Vault().PackRevokeRoot(common.HexToHash(root)))
+	_, err := settlement.Claim(t.Context(), x.user, x.Chain, x.payouts(cold, ledger.PayoutRevoked))
 	refusedWith(t, err, "RootNotApproved")
 	x.awaitProblem("revoked 1 payouts")
 	same(t, "the coins in payouts", status().Owed, ledger.Coin)
@@ -200,7 +200,7 @@ func TestPayoutsHaltWhenTheChainKnowsMoreThanTheDatabase(t *testing.T) {
 	x.stop()
 	x.anvil.Do("evm_increaseTime", 5) // so that the new blocks differ
 	x.anvil.Do("anvil_rollback", status().Head-from)
-	x.send(x.user, x.Asset, chain.Asset().PackMint(cold, big.NewInt(0)))
+	x.send(x.user, x.Asset, evm.Asset().PackMint(cold, big.NewInt(0)))
 	x.start()
 	x.awaitProblem("halted: the chain has replaced block")
 	same(t, "the balance after the events were read again", x.client.statement().Account.Balance.String(), "1")

@@ -91,7 +91,7 @@ func (m *member) stop() {
 	}
 }
 
-func (m *member) folder() *folder.Folder { return simtest.Must(folder.Open(m.config.Dir))(m.t) }
+func (m *member) folder() *datadir.Folder { return simtest.Must(datadir.Open(m.config.Dir))(m.t) }
 
 func (m *member) store() *store.Store {
 	s := simtest.Must(m.folder().Store(m.t.Context()))(m.t)

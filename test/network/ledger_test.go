@@ -93,7 +93,7 @@ func (m market) run() { m.client.post("params", words{"block_seconds": "1"}) }
 
 func (m market) verified(members ...*member) {
 	for _, member := range members {
-		for _, report := range simtest.Must(books.Verify(m.t.Context(), member.store(), member.folder().Self()))(m.t) {
+		for _, report := range simtest.Must(ledgerdb.Verify(m.t.Context(), member.store(), member.folder().Self()))(m.t) {
 			if !report.Valid || report.Records == 0 {
 				m.t.Errorf("the ledger of the %s: %+v", member.config.Roles, report)
 			}
@@ -250,7 +250,7 @@ func TestEncryptedTaskOpensOnlyForADispute(t *testing.T) {
 	// An hour on, no disk holds the text.
 	for _, n := range slices.Concat([]*member{m.member, miner}, custodians) {
 		n.stop()
-		s := simtest.Must(evidence.OpenStore(t.Context(), n.folder().Path(folder.EvidenceFile), evidence.StoreOptions{}))(t)
+		s := simtest.Must(evidence.OpenStore(t.Context(), n.folder().Path(datadir.EvidenceFile), evidence.StoreOptions{}))(t)
 		later := time.Now().Add(61 * time.Minute)
 		if err := errors.Join(s.Prune(t.Context(), later), s.Close(), n.store().Prune(t.Context(), later, evidence.DefaultRetention, 1<<30)); err != nil {
 			t.Fatal(err)

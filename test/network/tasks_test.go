@@ -67,7 +67,7 @@ func TestMinerThatRestartsMidAnswerIsAskedAgain(t *testing.T) {
 
 func TestFailedWritesAreTriedAgain(t *testing.T) {
 	t.Parallel()
-	for _, c := range []struct{ file, table string }{{folder.StoreFile, "entries"}, {folder.EvidenceFile, "trees"}, {folder.StoreFile, "records"}} {
+	for _, c := range []struct{ file, table string }{{datadir.StoreFile, "entries"}, {datadir.EvidenceFile, "trees"}, {datadir.StoreFile, "records"}} {
 		t.Run(c.table, func(t *testing.T) {
 			t.Parallel()
 			m := create(t, "").start()

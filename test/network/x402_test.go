@@ -87,7 +87,7 @@ func (x *exchange) pay(challenge answer, change ...func(*x402.Payment)) (string,
 
 // spend has the user send an authorisation to the chain itself.
 func (x *exchange) spend(p *x402.Payment) {
-	x.send(x.user, x.Asset, chain.Asset().PackTransferWithAuthorization(p.From, p.To, p.Value, p.ValidAfter, p.ValidBefore, p.Nonce, p.Signature[64], [32]byte(p.Signature), [32]byte(p.Signature[32:])))
+	x.send(x.user, x.Asset, evm.Asset().PackTransferWithAuthorization(p.From, p.To, p.Value, p.ValidAfter, p.ValidBefore, p.Nonce, p.Signature[64], [32]byte(p.Signature), [32]byte(p.Signature[32:])))
 }
 
 const (
@@ -284,10 +284,10 @@ func TestAJobAnswersItsAgentsValidationRequest(t *testing.T) {
 	t.Parallel()
 	x := newShop(t)
 	x.miner(nil)
-	x.ask("GET "+settle.RegistrationPath, nil).expect(t, 200, `"agentId":0,"agentRegistry":"eip155:31337:`+x.Identity)
-	x.send(x.user, x.Identity, chain.Identity().PackRegister("agent 1"))
+	x.ask("GET "+settlement.RegistrationPath, nil).expect(t, 200, `"agentId":0,"agentRegistry":"eip155:31337:`+x.Identity)
+	x.send(x.user, x.Identity, evm.Identity().PackRegister("agent 1"))
 	request := func(hash common.Hash) {
-		x.send(x.user, x.Validation, chain.Validation().PackValidationRequest(common.HexToAddress(x.Validator), big.NewInt(1), "", hash))
+		x.send(x.user, x.Validation, evm.Validation().PackValidationRequest(common.HexToAddress(x.Validator), big.NewInt(1), "", hash))
 	}
 	asking := func(hash string) map[string]any {
 		finalize := map[string]any{"anchor_8004": true, "agent_id": 1}
@@ -316,9 +316,9 @@ func TestAJobAnswersItsAgentsValidationRequest(t *testing.T) {
 		return strings.Contains(done.body, `"validation_tx":"0x`)
 	})
 	done.expect(t, 200, `"amount":"0.01105"`)
-	response := memberOf[map[string]settle.RegistryAnswer](t, done, "anchors")["erc8004"]
+	response := memberOf[map[string]settlement.RegistryAnswer](t, done, "anchors")["erc8004"]
 	logs := simtest.Must(x.anvil.TransactionReceipt(t.Context(), common.HexToHash(*response.Tx)))(t).Logs
-	event := simtest.Must(chain.Validation().UnpackValidationResponseEvent(logs[0]))(t)
+	event := simtest.Must(evm.Validation().UnpackValidationResponseEvent(logs[0]))(t)
 	document := simtest.Must(base64.StdEncoding.DecodeString(strings.TrimPrefix(event.ResponseURI, "data:application/json;base64,")))(t)
 	same(t, "the response", fmt.Sprint(event.Response, " ", event.Tag, " ", event.AgentId, " ", common.Hash(event.RequestHash)), "100 pass 1 "+own.Hex())
 	same(t, "its hash", event.ResponseHash, [32]byte(eip712.Keccak(document)))

@@ -66,7 +66,7 @@ func (r *rig) cost(ctx context.Context) error {
 		if err := r.servers[0].Import(ctx, "padded-"+weights, file, ""); err != nil {
 			return err
 		}
-		entry, err := admin.Entry(ctx, engine, admin.Admission{Name: "padded-" + weights})
+		entry, err := models.Entry(ctx, engine, models.Admission{Name: "padded-" + weights})
 		if err != nil {
 			return err
 		}

@@ -98,7 +98,7 @@ func (r *rig) start(ctx context.Context, binaries []string, weights string) (err
 	}
 	r.engines, r.models = append(r.engines, engine), map[string]task.Model{}
 	for name := range files {
-		entry, err := admin.Entry(ctx, r.engines[0], admin.Admission{Name: name})
+		entry, err := models.Entry(ctx, r.engines[0], models.Admission{Name: name})
 		if err != nil {
 			return err
 		}

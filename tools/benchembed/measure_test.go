@@ -72,7 +72,7 @@ func TestMiniLMsDefaultIsTheMeasuredThreshold(t *testing.T) {
 	}
 
 	measured := pickThreshold(samples)
-	if inUse := prover.DefaultDistance(embedder.Name()); inUse != measured {
+	if inUse := validation.DefaultDistance(embedder.Name()); inUse != measured {
 		t.Errorf("the default for %s is %v, but the setting half gives %v", embedder.Name(), inUse, measured)
 	}
 }

@@ -28,7 +28,7 @@ func report(ctx context.Context, out io.Writer, title string, embedder inference
 
 	fmt.Fprintf(out, "## %s\n\n", title)
 	fmt.Fprintf(out, "%d questions give the threshold %.2f, and the default is %.2f. The figures are from %d others.\n\n",
-		len(setting), threshold, prover.DefaultDistance(embedder.Name()), len(heldOut))
+		len(setting), threshold, validation.DefaultDistance(embedder.Name()), len(heldOut))
 	printClasses(out, heldOut, threshold)
 	printKinds(out, heldOut, threshold)
 
@@ -44,7 +44,7 @@ func report(ctx context.Context, out io.Writer, title string, embedder inference
 
 func printClasses(out io.Writer, samples []sample, threshold float64) {
 	fmt.Fprintf(out, "| Candidate | Median distance | 5th to 95th percentile | Near at %.2f | Near at %.2f |\n",
-		threshold, prover.UnmeasuredDistance)
+		threshold, validation.UnmeasuredDistance)
 	fmt.Fprintln(out, "|---|---|---|---|---|")
 
 	for c := range classCount {
@@ -58,7 +58,7 @@ func printClasses(out io.Writer, samples []sample, threshold float64) {
 		fmt.Fprintf(out, "| %s | %.2f | %.2f–%.2f | %s | %s |\n",
 			classNames[c], quantile(0.5), quantile(0.05), quantile(0.95),
 			rate(accepted(samples, c, threshold), len(samples)),
-			rate(accepted(samples, c, prover.UnmeasuredDistance), len(samples)))
+			rate(accepted(samples, c, validation.UnmeasuredDistance), len(samples)))
 	}
 	fmt.Fprintln(out)
 }

@@ -45,7 +45,7 @@ func (w *world) load(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	entry, err := admin.Entry(ctx, engine, admin.Admission{Name: builtin.ModelName})
+	entry, err := models.Entry(ctx, engine, models.Admission{Name: builtin.ModelName})
 	if err != nil {
 		return err
 	}

@@ -1,5 +1,5 @@
-// Package chain reads an EVM chain over JSON-RPC, and gets transactions into it whatever happens on the way.
-package chain
+// Package evm reads an EVM chain over JSON-RPC, and gets transactions into it whatever happens on the way.
+package evm
 
 import (
 	"context"

@@ -1,4 +1,4 @@
-package chain_test
+package evm_test
 
 import (
 	"fmt"
@@ -27,12 +27,12 @@ type rig struct {
 	t      *testing.T
 	path   string
 	token  common.Address
-	sender *chain.Sender
+	sender *evm.Sender
 }
 
 func newRig(t *testing.T) *rig {
 	r := &rig{Anvil: chaintest.Start(t), t: t, path: filepath.Join(t.TempDir(), "journal")}
-	r.token = simtest.Must(chaintest.Send(t, r.Script("deployer"), chain.Create(&bindings.TestDollarMetaData, nil)))(t).Contract
+	r.token = simtest.Must(chaintest.Send(t, r.Script("deployer"), evm.Create(&bindings.TestDollarMetaData, nil)))(t).Contract
 	r.Do("evm_setAutomine", false)
 	r.Mine(3)
 	r.restart()
@@ -46,13 +46,13 @@ func (r *rig) restart() {
 	}
 	terms := chaintest.Terms(3)
 	terms.Poll = 0 // no patience, so that only blocks count
-	r.sender = simtest.Must(chain.OpenSender(r.t.Context(), r.path, simtest.Must(chain.Dial(r.URL))(r.t), r.Wallet("sender"), terms))(r.t)
+	r.sender = simtest.Must(evm.OpenSender(r.t.Context(), r.path, simtest.Must(evm.Dial(r.URL))(r.t), r.Wallet("sender"), terms))(r.t)
 }
 
 func holder(n int) common.Address { return common.BigToAddress(big.NewInt(int64(1000 + n))) }
 
-func (r *rig) mint(n int) chain.Tx {
-	return simtest.Must(r.sender.Ensure(r.t.Context(), fmt.Sprint(n), chain.To(r.token, chain.Asset().PackMint(holder(n), big.NewInt(1)))))(r.t)
+func (r *rig) mint(n int) evm.Tx {
+	return simtest.Must(r.sender.Ensure(r.t.Context(), fmt.Sprint(n), evm.To(r.token, evm.Asset().PackMint(holder(n), big.NewInt(1)))))(r.t)
 }
 
 func (r *rig) step() error {
@@ -69,13 +69,13 @@ func (r *rig) expect(n int, state, problem string) {
 // finish mines until a call is done, and checks that it was made once.
 func (r *rig) finish(n int) {
 	r.t.Helper()
-	for i := 0; r.mint(n).State != chain.Done; i++ {
+	for i := 0; r.mint(n).State != evm.Done; i++ {
 		if err := r.step(); err != nil || i > 40 {
 			r.t.Fatalf("call %d is stuck as %+v: %v", n, r.mint(n), err)
 		}
 		r.Mine(1)
 	}
-	if got := simtest.Must(chain.Read(r.t.Context(), r.Client, r.token, chain.Asset().PackBalanceOf(holder(n)), chain.Asset().UnpackBalanceOf))(r.t); got.Int64() != 1 {
+	if got := simtest.Must(evm.Read(r.t.Context(), r.Client, r.token, evm.Asset().PackBalanceOf(holder(n)), evm.Asset().UnpackBalanceOf))(r.t); got.Int64() != 1 {
 		r.t.Fatalf("call %d was made %s times", n, got)
 	}
 }
@@ -83,29 +83,29 @@ func (r *rig) finish(n int) {
 func TestDroppedAndReorganisedTransactionsAreSentAgain(t *testing.T) {
 	r := newRig(t)
 	r.mint(1)
-	r.expect(1, chain.Sent, "")
+	r.expect(1, evm.Sent, "")
 	r.Do("anvil_dropAllTransactions")
 	r.restart()
-	r.expect(1, chain.Sent, "")
+	r.expect(1, evm.Sent, "")
 	r.Mine(2)
-	r.expect(1, chain.Mined, "")
+	r.expect(1, evm.Mined, "")
 	r.Do("anvil_reorg", 2, []any{})
-	r.expect(1, chain.Sent, "")
+	r.expect(1, evm.Sent, "")
 	r.finish(1)
 }
 
 func TestUnderpricedTransactionIsReplacedWithinTheLimit(t *testing.T) {
 	r := newRig(t)
 	r.mint(1)
-	r.expect(1, chain.Sent, "")
+	r.expect(1, evm.Sent, "")
 	for range 3 {
 		r.Do("anvil_setNextBlockBaseFeePerGas", big.NewInt(900e9))
 		r.Mine(1)
 	}
 	r.mint(2)
-	r.expect(1, chain.Sent, "max_fee_gwei")
-	r.expect(2, chain.Queued, "max_fee_gwei")
-	for i := 0; r.mint(1).State == chain.Sent; i++ {
+	r.expect(1, evm.Sent, "max_fee_gwei")
+	r.expect(2, evm.Queued, "max_fee_gwei")
+	for i := 0; r.mint(1).State == evm.Sent; i++ {
 		r.Do("anvil_setNextBlockBaseFeePerGas", big.NewInt(100e9)) // still far above the first offer
 		if r.Mine(1); r.step() != nil || i > 10 {
 			t.Fatalf("the call is %+v", r.mint(1))
@@ -119,7 +119,7 @@ func TestAnEmptyWalletWaitsForGas(t *testing.T) {
 	r := newRig(t)
 	r.Do("anvil_setBalance", r.sender.Wallet.Address, "0x0")
 	r.mint(1)
-	r.expect(1, chain.Queued, "cannot pay for the gas")
+	r.expect(1, evm.Queued, "cannot pay for the gas")
 	r.Fund(r.sender.Wallet.Address)
 	r.finish(1)
 }
@@ -127,22 +127,22 @@ func TestAnEmptyWalletWaitsForGas(t *testing.T) {
 func TestANonceTakenByAnotherProgramIsGivenUp(t *testing.T) {
 	r := newRig(t)
 	r.mint(1)
-	r.expect(1, chain.Sent, "")
+	r.expect(1, evm.Sent, "")
 	r.Do("anvil_dropAllTransactions")
 	r.Do("evm_setAutomine", true)
-	simtest.Must(chaintest.Send(t, r.Script("sender"), chain.To(holder(9), nil)))(t)
+	simtest.Must(chaintest.Send(t, r.Script("sender"), evm.To(holder(9), nil)))(t)
 	r.finish(1)
 }
 
 func TestANonceThatAnotherProgramLeftUnusedIsFilled(t *testing.T) {
 	r := newRig(t)
 	other := r.Script("sender")
-	simtest.Must(other.Ensure(t.Context(), "other", chain.To(holder(9), nil)))(t)
+	simtest.Must(other.Ensure(t.Context(), "other", evm.To(holder(9), nil)))(t)
 	if err := other.Step(t.Context(), simtest.Must(r.Head(t.Context()))(t)); err != nil {
 		t.Fatal(err)
 	}
 	r.mint(1)
-	r.expect(1, chain.Sent, "")
+	r.expect(1, evm.Sent, "")
 	r.Do("anvil_dropAllTransactions")
 	r.finish(1)
 }
@@ -151,17 +151,17 @@ func TestACallThatCannotRunHoldsUpNoOther(t *testing.T) {
 	r := newRig(t)
 	r.sender.Poll = time.Hour
 	r.Do("anvil_setCode", holder(9), "0xfe") // as old tokens refuse: by an invalid opcode, not a revert
-	simtest.Must(r.sender.Ensure(t.Context(), "9", chain.To(holder(9), []byte{1})))(t)
+	simtest.Must(r.sender.Ensure(t.Context(), "9", evm.To(holder(9), []byte{1})))(t)
 	r.finish(1)
-	r.expect(9, chain.Failed, "refuses")
+	r.expect(9, evm.Failed, "refuses")
 }
 
 func TestARevertIsNamedAndCostsNothing(t *testing.T) {
 	r := newRig(t)
 	r.sender.Poll = time.Hour
-	call := chain.To(r.token, chain.Asset().PackTransfer(holder(1), big.NewInt(1)))
+	call := evm.To(r.token, evm.Asset().PackTransfer(holder(1), big.NewInt(1)))
 	simtest.Must(r.sender.Ensure(t.Context(), "1", call))(t)
-	r.expect(1, chain.Failed, "ERC20InsufficientBalance")
+	r.expect(1, evm.Failed, "ERC20InsufficientBalance")
 	if nonce := simtest.Must(r.PendingNonceAt(t.Context(), r.sender.Wallet.Address))(t); nonce != 0 {
 		t.Fatalf("%d transactions were sent", nonce)
 	}
@@ -200,7 +200,7 @@ func TestEveryCallIsMadeOnceWhateverHappens(t *testing.T) {
 }
 
 func TestErrorsKeepTheNodesKeySecret(t *testing.T) {
-	c := simtest.Must(chain.Dial("http://me:secret@127.0.0.1:1/v2/secret?key=secret"))(t)
+	c := simtest.Must(evm.Dial("http://me:secret@127.0.0.1:1/v2/secret?key=secret"))(t)
 	if _, err := c.Head(t.Context()); err == nil || strings.Contains(err.Error(), "secret") {
 		t.Fatalf("got %v", err)
 	}
@@ -213,7 +213,7 @@ func TestWalletFilesAsPeopleSaveThem(t *testing.T) {
 		if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
 			t.Fatal(err)
 		}
-		if w, err := chain.ReadWallet(path); (err == nil) != good || good && w.Address.Hex() != address {
+		if w, err := evm.ReadWallet(path); (err == nil) != good || good && w.Address.Hex() != address {
 			t.Errorf("%q gives %s, %v", content, w.Address, err)
 		}
 	}
@@ -223,7 +223,7 @@ func FuzzParseAddress(f *testing.F) {
 	f.Add("0x7E5F4552091A69125d5DfCb7b8C2659029395Bdf")
 	f.Add("0x7E5F4552091A69125d5DfCb7b8C2659029395BdF")
 	f.Fuzz(func(t *testing.T, s string) {
-		a, err := chain.ParseAddress(s)
+		a, err := evm.ParseAddress(s)
 		s = strings.TrimSpace(s)
 		if plain := s == strings.ToLower(s) || strings.TrimPrefix(s, "0x") == strings.ToUpper(strings.TrimPrefix(s, "0x")); err == nil && (!strings.EqualFold(a.Hex(), s) || !plain && a.Hex() != s) {
 			t.Fatalf("%q was read as %s", s, a)

@@ -1,8 +1,8 @@
-// Package vault encrypts a task's case so that only a majority of custodians can open it.
+// Package casecrypt encrypts a task's case so that only a majority of custodians can open it.
 //
 // The case is sealed with XChaCha20-Poly1305. Its key comes from a ristretto255 scalar, which
 // Shamir's scheme splits, and each share is sealed to one custodian's node key with HPKE.
-package vault
+package casecrypt
 
 import (
 	"bytes"

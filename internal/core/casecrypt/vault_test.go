@@ -1,4 +1,4 @@
-package vault_test
+package casecrypt_test
 
 import (
 	"bytes"
@@ -23,18 +23,18 @@ func seal(tb testing.TB, custodians int) (*evidence.Tree, map[string]*task.Key) 
 		key := task.NewKey(task.Sum("custodian", i))
 		keys[key.ID()], ids = key, append(ids, key.ID())
 	}
-	return simtest.Must(vault.Seal(ref, simtest.Must(evidence.Pack("case", secret))(tb), ids))(tb), keys
+	return simtest.Must(casecrypt.Seal(ref, simtest.Must(evidence.Pack("case", secret))(tb), ids))(tb), keys
 }
 
 func TestAMajorityOpensAndNoFewer(t *testing.T) {
 	for custodians, threshold := range map[int]int{2: 2, 3: 2, 5: 3, 20: 4} {
 		tree, keys := seal(t, custodians)
-		v, unlocked := simtest.Must(vault.Load(tree))(t), map[string][]byte{}
+		v, unlocked := simtest.Must(casecrypt.Load(tree))(t), map[string][]byte{}
 		if bytes.Contains(tree.Blocks()[0].Data, secret) {
 			t.Fatal("the vault holds the plain text")
 		}
 		for i, locked := range slices.Backward(v.Shares) {
-			share := simtest.Must(vault.Unlock(keys[locked.Custodian], ref, locked.Sealed))(t)
+			share := simtest.Must(casecrypt.Unlock(keys[locked.Custodian], ref, locked.Sealed))(t)
 			if len(v.Shares) > threshold && i == len(v.Shares)-1 {
 				share[0]++ // a custodian that lies
 				threshold++
@@ -50,20 +50,20 @@ func TestAMajorityOpensAndNoFewer(t *testing.T) {
 
 func TestAShareOpensOnlyForItsCustodianAndTask(t *testing.T) {
 	tree, keys := seal(t, 2)
-	shares := simtest.Must(vault.Load(tree))(t).Shares
-	if _, err := vault.Unlock(keys[shares[1].Custodian], ref, shares[0].Sealed); err == nil {
+	shares := simtest.Must(casecrypt.Load(tree))(t).Shares
+	if _, err := casecrypt.Unlock(keys[shares[1].Custodian], ref, shares[0].Sealed); err == nil {
 		t.Error("another custodian read it")
 	}
-	if _, err := vault.Unlock(keys[shares[0].Custodian], task.Ref{Coordinator: "c", Task: "disputed"}, shares[0].Sealed); err == nil {
+	if _, err := casecrypt.Unlock(keys[shares[0].Custodian], task.Ref{Coordinator: "c", Task: "disputed"}, shares[0].Sealed); err == nil {
 		t.Error("a dispute over another task opened it")
 	}
 }
 
 func FuzzLoad(f *testing.F) {
 	tree, _ := seal(f, 3)
-	f.Add(simtest.Must(tree.Unpack(vault.Kind))(f))
+	f.Add(simtest.Must(tree.Unpack(casecrypt.Kind))(f))
 	f.Fuzz(func(t *testing.T, body []byte) {
-		v, err := vault.Load(simtest.Must(evidence.Pack(vault.Kind, body))(t))
+		v, err := casecrypt.Load(simtest.Must(evidence.Pack(casecrypt.Kind, body))(t))
 		if err != nil {
 			return
 		}

@@ -1,5 +1,5 @@
-// Package meter keeps a node's measurements in bounded memory.
-package meter
+// Package stats keeps a node's measurements in bounded memory.
+package stats
 
 import (
 	"fmt"

@@ -27,17 +27,17 @@ func TestMain(m *testing.M) { seeded.Run(m) }
 const note store.Setting[string] = "note"
 
 // sample is a node with a database, and files of which this package knows nothing.
-func sample(tb testing.TB) *folder.Folder {
-	f := must.Get(folder.Create(tb.TempDir(), folder.NewNetwork(false)))
+func sample(tb testing.TB) *datadir.Folder {
+	f := must.Get(datadir.Create(tb.TempDir(), datadir.NewNetwork(false)))
 	s := must.Get(f.Store(tb.Context()))
 	must.Do(errors.Join(
 		note.Set(tb.Context(), s, "kept"), s.Close(), os.Mkdir(f.Path("wallets"), 0o700),
-		folder.WriteFile(f.Path("wallets/payout.key"), []byte("secret")), folder.WriteFile(f.Path(".node.key.123"), nil),
+		datadir.WriteFile(f.Path("wallets/payout.key"), []byte("secret")), datadir.WriteFile(f.Path(".node.key.123"), nil),
 	))
 	return f
 }
 
-func archive(tb testing.TB, f *folder.Folder, keysOnly bool) []byte {
+func archive(tb testing.TB, f *datadir.Folder, keysOnly bool) []byte {
 	var file bytes.Buffer
 	must.Get(Write(tb.Context(), &file, f, Options{KeysOnly: keysOnly, Scratch: tb.TempDir()}))
 	return file.Bytes()
@@ -50,7 +50,7 @@ func TestEveryFileComesBack(t *testing.T) {
 	if slices.Sort(s.Files); !slices.Equal(s.Files, []string{"linked.key", "network.json", "node.db", "node.key", "wallets/payout.key"}) {
 		t.Errorf("restored %q", s.Files)
 	}
-	back := must.Get(folder.Open(dir))
+	back := must.Get(datadir.Open(dir))
 	db := must.Get(back.Store(t.Context()))
 	defer db.Close()
 	if back.Key.ID() != f.Key.ID() || must.Get(note.Get(t.Context(), db)) != "kept" || must.Get(back.Restored()).Node != f.Key.ID() {
@@ -67,18 +67,18 @@ func TestARestoreReplacesNothing(t *testing.T) {
 	restore := func(dir string, keysOnly bool) (*Summary, error) {
 		return Restore(t.Context(), bytes.NewReader(whole), dir, keysOnly)
 	}
-	must.Do(os.Remove(f.Path(folder.KeyFile)))
+	must.Do(os.Remove(f.Path(datadir.KeyFile)))
 	if _, err := restore(f.Dir, false); !errors.Is(err, ErrOccupied) {
 		t.Errorf("over a database: %v", err)
 	}
-	if s := must.Get(restore(f.Dir, true)); !slices.Equal(s.Files, []string{folder.KeyFile}) || must.Get(f.Restored()) != nil {
+	if s := must.Get(restore(f.Dir, true)); !slices.Equal(s.Files, []string{datadir.KeyFile}) || must.Get(f.Restored()) != nil {
 		t.Errorf("a lost key: %+v", s)
 	}
 	for _, what := range []string{"holds node", "another network"} {
 		if _, err := restore(other.Dir, true); !errors.Is(err, ErrOccupied) || !strings.Contains(err.Error(), what) {
 			t.Errorf("into another node's folder: %v", err)
 		}
-		must.Do(os.RemoveAll(other.Path(folder.KeyFile)))
+		must.Do(os.RemoveAll(other.Path(datadir.KeyFile)))
 	}
 	dir := t.TempDir()
 	must.Do(os.WriteFile(filepath.Join(dir, "node.db-wal"), nil, 0o600))
@@ -86,7 +86,7 @@ func TestARestoreReplacesNothing(t *testing.T) {
 		t.Errorf("beside an old log: %v", err)
 	}
 	defer must.Get(f.Lock())() //nolint:errcheck // the test ends
-	if _, err := restore(f.Dir, true); !errors.Is(err, folder.ErrBusy) {
+	if _, err := restore(f.Dir, true); !errors.Is(err, datadir.ErrBusy) {
 		t.Errorf("under a running node: %v", err)
 	}
 }
@@ -94,11 +94,11 @@ func TestARestoreReplacesNothing(t *testing.T) {
 func TestARestoreNamesWhatItCannotMend(t *testing.T) {
 	f := sample(t)
 	keys := archive(t, f, true)
-	must.Do(folder.WriteFile(f.Path("wallets/payout.key"), nil))
+	must.Do(datadir.WriteFile(f.Path("wallets/payout.key"), nil))
 	if s := must.Get(Restore(t.Context(), bytes.NewReader(keys), f.Dir, true)); !slices.Equal(s.Different, []string{"wallets/payout.key"}) {
 		t.Errorf("an emptied wallet: %+v", s)
 	}
-	must.Do(folder.WriteFile(f.Path(folder.MembershipFile), nil))
+	must.Do(datadir.WriteFile(f.Path(datadir.MembershipFile), nil))
 	if _, err := Restore(t.Context(), bytes.NewReader(keys), f.Dir, true); !errors.Is(err, ErrOccupied) || !strings.Contains(err.Error(), "network.json aside") {
 		t.Errorf("an emptied membership: %v", err)
 	}
@@ -107,11 +107,11 @@ func TestARestoreNamesWhatItCannotMend(t *testing.T) {
 func TestADamagedDatabaseIsNoBackup(t *testing.T) {
 	for _, content := range []string{"", "noise"} {
 		f := sample(t)
-		must.Do(folder.WriteFile(f.Path(folder.StoreFile), []byte(content)))
+		must.Do(datadir.WriteFile(f.Path(datadir.StoreFile), []byte(content)))
 		if _, err := Write(t.Context(), io.Discard, f, Options{Scratch: t.TempDir()}); err == nil || !strings.Contains(err.Error(), "node.db is damaged") {
 			t.Errorf("%q: %v", content, err)
 		}
-		if s := must.Get(Restore(t.Context(), bytes.NewReader(archive(t, f, true)), t.TempDir(), false)); slices.Contains(s.Files, folder.StoreFile) {
+		if s := must.Get(Restore(t.Context(), bytes.NewReader(archive(t, f, true)), t.TempDir(), false)); slices.Contains(s.Files, datadir.StoreFile) {
 			t.Errorf("the keys came with %q", s.Files)
 		}
 	}
@@ -130,7 +130,7 @@ func TestOnlyAbandonedScratchIsRemoved(t *testing.T) {
 	must.Get(Write(t.Context(), &file, f, Options{Scratch: parent}))
 	must.Get(Restore(t.Context(), &file, parent, false))
 	for name, kept := range map[string]bool{filepath.Base(busy): true, backupScratch + "mine": true, backupScratch + "1": false, restoreScratch + "1": false} {
-		if folder.Exists(parent, name) != kept {
+		if datadir.Exists(parent, name) != kept {
 			t.Errorf("%s: kept is %v", name, !kept)
 		}
 	}
@@ -139,8 +139,8 @@ func TestOnlyAbandonedScratchIsRemoved(t *testing.T) {
 func TestABackupOfARestoreIsNoNewer(t *testing.T) {
 	f, dir := sample(t), t.TempDir()
 	first := must.Get(Restore(t.Context(), bytes.NewReader(archive(t, f, true)), dir, false))
-	second := must.Get(Restore(t.Context(), bytes.NewReader(archive(t, must.Get(folder.Open(dir)), false)), t.TempDir(), false))
-	if !second.KeysOnly || second.TakenAt != first.TakenAt || slices.Contains(first.Files, folder.StoreFile) {
+	second := must.Get(Restore(t.Context(), bytes.NewReader(archive(t, must.Get(datadir.Open(dir)), false)), t.TempDir(), false))
+	if !second.KeysOnly || second.TakenAt != first.TakenAt || slices.Contains(first.Files, datadir.StoreFile) {
 		t.Errorf("%+v, then %+v", first, second)
 	}
 }
@@ -175,7 +175,7 @@ func forge(manifest []byte, header tar.Header, content []byte) *bytes.Buffer {
 }
 
 func TestForeignArchives(t *testing.T) {
-	manifest := must.Get(json.Marshal(folder.Manifest{Version: 1}))
+	manifest := must.Get(json.Marshal(datadir.Manifest{Version: 1}))
 	for want, files := range map[string][]*bytes.Buffer{
 		"does not belong": {
 			forge(manifest, tar.Header{Name: "data/../outside"}, nil), forge(manifest, tar.Header{Name: "data/control.json"}, nil),

@@ -29,8 +29,8 @@ func unusable(err error) error { return fmt.Errorf("%w: %w", ErrUnusable, err) }
 
 // unpacked is a backup in a scratch folder, checked.
 type unpacked struct {
-	folder.Manifest
-	folder    *folder.Folder
+	datadir.Manifest
+	folder    *datadir.Folder
 	names     []string
 	databases map[string]bool
 }
@@ -44,7 +44,7 @@ func unpack(ctx context.Context, r io.Reader, dir string) (*unpacked, error) {
 	if header, err := archive.Next(); err != nil || header.Name != manifestName {
 		return nil, unusable(errors.New("it does not begin with " + manifestName))
 	}
-	if err := json.NewDecoder(io.LimitReader(archive, limits.GossipBytes)).Decode(&u.Manifest); u.Version > folder.ManifestVersion {
+	if err := json.NewDecoder(io.LimitReader(archive, limits.GossipBytes)).Decode(&u.Manifest); u.Version > datadir.ManifestVersion {
 		return nil, fmt.Errorf("the backup has version %d; upgrade minerd", u.Version)
 	} else if err != nil || u.Version < 1 {
 		return nil, unusable(errors.New(manifestName + " is damaged"))
@@ -64,8 +64,8 @@ func unpack(ctx context.Context, r io.Reader, dir string) (*unpacked, error) {
 	if _, err := io.Copy(io.Discard, io.LimitReader(zipper, limits.FileBytes)); err != nil {
 		return nil, unusable(err)
 	}
-	if u.folder, err = folder.Open(dir); err != nil || u.folder.Key.ID() != u.Node || u.folder.Membership.Network != u.Network {
-		return nil, unusable(fmt.Errorf("it lacks the %s and %s of its node", folder.KeyFile, folder.MembershipFile))
+	if u.folder, err = datadir.Open(dir); err != nil || u.folder.Key.ID() != u.Node || u.folder.Membership.Network != u.Network {
+		return nil, unusable(fmt.Errorf("it lacks the %s and %s of its node", datadir.KeyFile, datadir.MembershipFile))
 	}
 	return u, nil
 }
@@ -73,7 +73,7 @@ func unpack(ctx context.Context, r io.Reader, dir string) (*unpacked, error) {
 func (u *unpacked) extract(ctx context.Context, dir string, header *tar.Header, content io.Reader) error {
 	name, inside := strings.CutPrefix(header.Name, dataPrefix)
 	local, err := filepath.Localize(name)
-	if !inside || err != nil || header.Typeflag != tar.TypeReg || folder.Transient(name) || name == folder.RestoredFile {
+	if !inside || err != nil || header.Typeflag != tar.TypeReg || datadir.Transient(name) || name == datadir.RestoredFile {
 		return unusable(fmt.Errorf("%.200q does not belong in a data folder", header.Name))
 	}
 	if err := errors.Join(ctx.Err(), limits.Check("files in a backup", len(u.names)+1, mostFiles)); err != nil {

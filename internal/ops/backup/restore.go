@@ -23,7 +23,7 @@ func Restore(ctx context.Context, r io.Reader, dir string, keysOnly bool) (*Summ
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return nil, err
 	}
-	target := &folder.Folder{Dir: dir}
+	target := &datadir.Folder{Dir: dir}
 	unlock, err := target.Lock()
 	if err != nil {
 		return nil, err
@@ -46,14 +46,14 @@ func Restore(ctx context.Context, r io.Reader, dir string, keysOnly bool) (*Summ
 	}
 	// A key that goes back beside its own database has missed nothing. Otherwise the mark comes
 	// first, so that not even a folder which a crash left half restored runs unguarded.
-	if !folder.Exists(dir, folder.StoreFile) {
-		if err := folder.WriteJSON(target.Path(folder.RestoredFile), u.Manifest); err != nil {
+	if !datadir.Exists(dir, datadir.StoreFile) {
+		if err := datadir.WriteJSON(target.Path(datadir.RestoredFile), u.Manifest); err != nil {
 			return nil, err
 		}
 	}
 	s := &Summary{Manifest: u.Manifest, Files: []string{}, Skipped: []string{}}
 	for _, name := range slices.Backward(u.names) { // node.db last, so that a second try can finish the work
-		if folder.Exists(dir, name) {
+		if datadir.Exists(dir, name) {
 			if s.Skipped = append(s.Skipped, name); !u.databases[name] && !same(u.folder.Path(name), target.Path(name)) {
 				s.Different = append(s.Different, name)
 			}
@@ -86,30 +86,30 @@ func same(a, b string) bool {
 }
 
 // fits refuses to mix two nodes, or two ages of one.
-func (u *unpacked) fits(target *folder.Folder) error {
+func (u *unpacked) fits(target *datadir.Folder) error {
 	dir := target.Dir
-	if folder.Exists(dir, folder.KeyFile) {
-		key, err := folder.ReadKey(target.Path(folder.KeyFile))
+	if datadir.Exists(dir, datadir.KeyFile) {
+		key, err := datadir.ReadKey(target.Path(datadir.KeyFile))
 		if err != nil {
-			return fmt.Errorf("%w: move %s aside first, since it cannot be used", ErrOccupied, target.Path(folder.KeyFile))
+			return fmt.Errorf("%w: move %s aside first, since it cannot be used", ErrOccupied, target.Path(datadir.KeyFile))
 		} else if key.ID() != u.Node {
 			return fmt.Errorf("%w, and %s holds node %s where the backup is of %s; name an empty folder with --dir", ErrOccupied, dir, key.ID(), u.Node)
 		}
 	}
-	if folder.Exists(dir, folder.MembershipFile) {
-		m, err := folder.ReadMembership(dir)
+	if datadir.Exists(dir, datadir.MembershipFile) {
+		m, err := datadir.ReadMembership(dir)
 		if err != nil {
-			return fmt.Errorf("%w: move %s aside first, since it cannot be used", ErrOccupied, target.Path(folder.MembershipFile))
+			return fmt.Errorf("%w: move %s aside first, since it cannot be used", ErrOccupied, target.Path(datadir.MembershipFile))
 		} else if m.Network != u.Network || !bytes.Equal(m.Secret, u.folder.Membership.Secret) {
 			return fmt.Errorf("%w, and %s belongs to another network; name an empty folder with --dir", ErrOccupied, dir)
 		}
 	}
-	if !u.KeysOnly && folder.Exists(dir, folder.StoreFile) {
+	if !u.KeysOnly && datadir.Exists(dir, datadir.StoreFile) {
 		return fmt.Errorf("%w, and %s has a database, which is likely the newer; get back only keys and settings with --keys-only, or name an empty folder with --dir", ErrOccupied, dir)
 	}
 	for _, name := range u.names {
 		// SQLite would apply another database's log to this one.
-		if u.databases[name] && !folder.Exists(dir, name) && folder.Exists(dir, name+"-wal") {
+		if u.databases[name] && !datadir.Exists(dir, name) && datadir.Exists(dir, name+"-wal") {
 			return fmt.Errorf("%w: move %s-wal aside first", ErrOccupied, target.Path(name))
 		}
 	}

@@ -25,7 +25,7 @@ const (
 func newScratch(parent, prefix string) (dir string, remove func(), _ error) {
 	entries, _ := os.ReadDir(parent) // a folder may take files and not list them
 	for _, entry := range entries {
-		if name := entry.Name(); entry.IsDir() && strings.HasPrefix(name, prefix) && folder.Transient(name) && abandoned(filepath.Join(parent, name)) {
+		if name := entry.Name(); entry.IsDir() && strings.HasPrefix(name, prefix) && datadir.Transient(name) && abandoned(filepath.Join(parent, name)) {
 			_ = os.RemoveAll(filepath.Join(parent, name)) // it may be another user's
 		}
 	}

@@ -30,7 +30,7 @@ const (
 
 // Summary says what was written or restored.
 type Summary struct {
-	folder.Manifest
+	datadir.Manifest
 	Files []string `json:"files"`
 	// Skipped lists what is no file, such as a link to a folder; or in a restore, the files that were there already.
 	Skipped []string `json:"skipped"`
@@ -47,13 +47,13 @@ type Options struct {
 }
 
 // Write backs up every file in a folder, whatever its name. The process must have none of its databases open.
-func Write(ctx context.Context, w io.Writer, f *folder.Folder, o Options) (*Summary, error) {
+func Write(ctx context.Context, w io.Writer, f *datadir.Folder, o Options) (*Summary, error) {
 	control, err := f.Control()
 	if err != nil {
 		return nil, err
 	}
-	s := &Summary{Files: []string{}, Skipped: []string{}, Manifest: folder.Manifest{
-		Version: folder.ManifestVersion, Node: f.Key.ID(), Network: f.Membership.Network, Roles: o.Roles,
+	s := &Summary{Files: []string{}, Skipped: []string{}, Manifest: datadir.Manifest{
+		Version: datadir.ManifestVersion, Node: f.Key.ID(), Network: f.Membership.Network, Roles: o.Roles,
 		TakenAt: time.Now().UnixMilli(), Running: control != nil, KeysOnly: o.KeysOnly,
 	}}
 	// A folder that has not run since it was restored is no newer than the backup that it came from.
@@ -104,7 +104,7 @@ func Write(ctx context.Context, w io.Writer, f *folder.Folder, o Options) (*Summ
 // isDatabase knows the node's own by their names, so that one which has lost its header does not pass for a plain file.
 func isDatabase(file string) (bool, error) {
 	database, err := sqlite.IsDatabase(file)
-	if name := filepath.Base(file); database || name != folder.StoreFile && name != folder.EvidenceFile {
+	if name := filepath.Base(file); database || name != datadir.StoreFile && name != datadir.EvidenceFile {
 		return database, err
 	}
 	return true, cmp.Or(err, fmt.Errorf("%s is damaged: it is not a database", file))
@@ -115,15 +115,15 @@ func isDatabase(file string) (bool, error) {
 func (s *Summary) list(dir string) (names []string, _ error) {
 	err := fs.WalkDir(os.DirFS(dir), ".", func(name string, entry fs.DirEntry, err error) error {
 		switch {
-		case entry != nil && entry.IsDir() && (folder.Transient(name) || name == "lost+found"):
+		case entry != nil && entry.IsDir() && (datadir.Transient(name) || name == "lost+found"):
 			return fs.SkipDir
-		case err != nil || entry.IsDir() || folder.Transient(name) || name == folder.RestoredFile:
+		case err != nil || entry.IsDir() || datadir.Transient(name) || name == datadir.RestoredFile:
 			return err
 		}
 		// A link to a file is followed: a key may be kept elsewhere.
 		if info, err := os.Stat(filepath.Join(dir, name)); err != nil || !info.Mode().IsRegular() {
 			s.Skipped = append(s.Skipped, name)
-		} else if path.Base(name) == folder.StoreFile {
+		} else if path.Base(name) == datadir.StoreFile {
 			names = slices.Insert(names, 0, name)
 		} else {
 			names = append(names, name)

@@ -94,7 +94,7 @@ func (o order) start(ctx context.Context, i int, log io.Writer) (*node.Node, nod
 
 // describe admits the models to a coordinator, and makes a key and an invite.
 func describe(ctx context.Context, n *node.Node, c node.Config) (r ready, _ error) {
-	f, err := folder.Open(c.Dir)
+	f, err := datadir.Open(c.Dir)
 	if err != nil {
 		return r, err
 	}

@@ -78,8 +78,8 @@ type File struct {
 }
 
 // Calibration returns what the file adds to its model's entry.
-func (f File) Calibration() admin.Calibration {
-	return admin.Calibration{Profile: &f.Profile, Equivalents: f.Equivalents, Families: f.Families}
+func (f File) Calibration() models.Calibration {
+	return models.Calibration{Profile: &f.Profile, Equivalents: f.Equivalents, Families: f.Families}
 }
 
 // FileVersion is the format of a File.

@@ -126,11 +126,11 @@ func (s Setup) open(ctx context.Context, spec string) (Engine, store.Model, erro
 	if err != nil {
 		return Engine{}, store.Model{}, err
 	}
-	m, err := admin.Describe(ctx, engine, name)
+	m, err := models.Describe(ctx, engine, name)
 	if err != nil {
 		return Engine{}, store.Model{}, err
 	}
-	entry, err := admin.EntryOf(m, admin.Admission{Name: name})
+	entry, err := models.EntryOf(m, models.Admission{Name: name})
 	return Engine{Name: withoutPassword(spec), Engine: engine, Digest: m.Digest, Family: m.Family}, entry, err
 }
 

@@ -121,7 +121,7 @@ func (d *Demo) Audited(ctx context.Context) (verified int, err error) {
 	if err := d.Auditor.CatchUp(ctx); err != nil {
 		return 0, err
 	}
-	f, err := folder.Open(d.AuditorDir)
+	f, err := datadir.Open(d.AuditorDir)
 	if err != nil {
 		return 0, err
 	}

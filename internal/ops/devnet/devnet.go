@@ -222,7 +222,7 @@ func (d *Devnet) offers(miner string, model task.Model) bool {
 }
 
 func (d *Devnet) writeTrust(ctx context.Context) error {
-	f, err := folder.Open(d.options.Dir)
+	f, err := datadir.Open(d.options.Dir)
 	if err != nil {
 		return err
 	}
@@ -240,5 +240,5 @@ func (d *Devnet) writeTrust(ctx context.Context) error {
 		return err
 	}
 	d.TrustFile = f.Path("trust.json")
-	return folder.WriteJSON(d.TrustFile, trust)
+	return datadir.WriteJSON(d.TrustFile, trust)
 }

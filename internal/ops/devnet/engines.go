@@ -23,8 +23,8 @@ func (d *Devnet) describe(ctx context.Context, c node.EngineConfig) (store.Model
 			return store.Model{}, err
 		}
 	}
-	admission := admin.Admission{Name: cmp.Or(d.options.Model, builtin.ModelName), Template: d.options.Template}
-	return admin.Entry(ctx, engine, admission)
+	admission := models.Admission{Name: cmp.Or(d.options.Model, builtin.ModelName), Template: d.options.Template}
+	return models.Entry(ctx, engine, admission)
 }
 
 // checkEngines makes sure that every engine may serve the model, under whatever name.
@@ -35,7 +35,7 @@ func (d *Devnet) checkEngines(ctx context.Context, c node.EngineConfig, model ta
 		if err != nil {
 			return err
 		}
-		models, err := engine.Models(ctx)
+		listed, err := engine.Models(ctx)
 		if err != nil {
 			return err
 		}
@@ -43,10 +43,10 @@ func (d *Devnet) checkEngines(ctx context.Context, c node.EngineConfig, model ta
 		if server, ok := engine.(inference.Server); ok {
 			url = server.URL() // without its password
 		}
-		held := equivalent.HeldOf(models)
+		held := equivalent.HeldOf(listed)
 		if held.LacksFamily(model) {
 			return fmt.Errorf("%w: %s was calibrated without %s, which is at %s; calibrate again with it",
-				admin.ErrUnfit, model.Name, held.Family, url)
+				models.ErrUnfit, model.Name, held.Family, url)
 		} else if !held.Serves(model) {
 			return fmt.Errorf("%w: %s is %s, but the engine at %s has %q; pull the same weights on both, or see "+
 				"`minerd calibrate --equivalent`", inference.ErrNoModel, model.Name, model.Digest, url, held.Digests)

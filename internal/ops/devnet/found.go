@@ -25,14 +25,14 @@ func (d *Devnet) found(ctx context.Context, c node.Config) (task.Model, error) {
 		return task.Model{}, err
 	}
 
-	f, err := folder.Open(c.Dir)
-	if errors.Is(err, folder.ErrNew) {
+	f, err := datadir.Open(c.Dir)
+	if errors.Is(err, datadir.ErrNew) {
 		// A wrong call should leave no folder behind.
 		if err := d.checkEngines(ctx, c.Engine, entry.Model); err != nil {
 			return task.Model{}, err
 		}
 		if _, err = node.Init(c, ""); err == nil {
-			f, err = folder.Open(c.Dir)
+			f, err = datadir.Open(c.Dir)
 		}
 	}
 	if err != nil {
@@ -74,7 +74,7 @@ func (d *Devnet) admit(ctx context.Context, s *store.Store, c node.EngineConfig,
 	return entry.Model, s.PutModel(ctx, entry)
 }
 
-func (d *Devnet) loadKey(ctx context.Context, f *folder.Folder, s *store.Store) error {
+func (d *Devnet) loadKey(ctx context.Context, f *datadir.Folder, s *store.Store) error {
 	saved, _ := os.ReadFile(f.Path(keyFile)) // an absent key is one that does not authenticate
 	d.APIKey = strings.TrimSpace(string(saved))
 	_, err := s.Authenticate(ctx, d.APIKey)
@@ -85,5 +85,5 @@ func (d *Devnet) loadKey(ctx context.Context, f *folder.Folder, s *store.Store) 
 	if _, d.APIKey, err = s.CreateKey(ctx, store.Terms{Name: "devnet", Scopes: api.Scopes}, time.Now()); err != nil {
 		return err
 	}
-	return folder.WriteFile(f.Path(keyFile), []byte(d.APIKey+"\n"))
+	return datadir.WriteFile(f.Path(keyFile), []byte(d.APIKey+"\n"))
 }

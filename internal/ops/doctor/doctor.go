@@ -34,10 +34,10 @@ type exam struct {
 	Patient
 	report Report
 
-	folder     *folder.Folder     // nil without a usable node
-	membership *folder.Membership // nil without a network to look at
+	folder     *datadir.Folder     // nil without a usable node
+	membership *datadir.Membership // nil without a network to look at
 	running    bool
-	scout      *scout.Scout // likewise
+	scout      *netinfo.Scout // likewise
 	scoutErr   error
 	// held lists the engine's models that the settings allow. It is nil if the engine has not answered.
 	held []inference.Model
@@ -61,7 +61,7 @@ func Examine(ctx context.Context, p Patient) Report {
 		if e.folder != nil && e.folder.Membership.Network == e.membership.Network {
 			self = e.folder.Key.ID()
 		}
-		if e.scout, e.scoutErr = scout.Visit(ctx, e.Config, *e.membership, self); e.scoutErr == nil {
+		if e.scout, e.scoutErr = netinfo.Visit(ctx, e.Config, *e.membership, self); e.scoutErr == nil {
 			defer e.scout.Close()
 		}
 	}
@@ -96,10 +96,10 @@ func (e *exam) found(check string) bool {
 
 // open reads as much of the data folder as it can, and returns what is wrong with it.
 func (e *exam) open() (err error) {
-	if m, err := folder.ReadMembership(e.Config.Dir); err == nil {
+	if m, err := datadir.ReadMembership(e.Config.Dir); err == nil {
 		e.membership = &m
 	}
-	if e.folder, err = folder.Open(e.Config.Dir); err == nil {
+	if e.folder, err = datadir.Open(e.Config.Dir); err == nil {
 		control, _ := e.folder.Control() // a folder that cannot be locked shows under disk
 		e.running = control != nil
 	}
@@ -124,7 +124,7 @@ func (e *exam) checkConfig() {
 		e.note("config_no_role", "", "the config names no role")
 	}
 	if e.Invite != "" {
-		invited, err := folder.ParseInvite([]byte(e.Invite))
+		invited, err := datadir.ParseInvite([]byte(e.Invite))
 		if err != nil {
 			e.membership = nil
 			e.note("config_invite", "", "%s", err)
@@ -157,12 +157,12 @@ func (e *exam) checkConfig() {
 }
 
 func (e *exam) checkKey(ctx context.Context, opened error) {
-	path := (&folder.Folder{Dir: e.Config.Dir}).Path(folder.KeyFile)
+	path := (&datadir.Folder{Dir: e.Config.Dir}).Path(datadir.KeyFile)
 	switch {
-	case errors.Is(opened, folder.ErrNew):
+	case errors.Is(opened, datadir.ErrNew):
 		e.note("key_unchecked", "", "there is no node here yet")
 		return
-	case errors.Is(opened, folder.ErrExposed):
+	case errors.Is(opened, datadir.ErrExposed):
 		e.note("key_exposed", path, "other users can read it")
 	case opened != nil:
 		e.note("key_unusable", "", "%s", opened)

@@ -50,7 +50,7 @@ func expect(t *testing.T, p Patient, codes ...string) Report {
 			t.Errorf("unexpected: %+v", f)
 		}
 	}
-	if len(folder.Union(got, codes)) != len(folder.Union(got)) || len(folder.Union(seen)) != len(checks) || report.OK == failed {
+	if len(datadir.Union(got, codes)) != len(datadir.Union(got)) || len(datadir.Union(seen)) != len(checks) || report.OK == failed {
 		t.Errorf("got %v and ok is %v; want %v", got, report.OK, codes)
 	}
 	return report
@@ -86,12 +86,12 @@ func TestBeforeJoining(t *testing.T) {
 	}}), "logprobs_ok", "reference_no_answer")
 
 	// The same engine passes or not by the model's own limits.
-	s := simtest.Must(simtest.Must(folder.Open(coordinator.Dir))(t).Store(t.Context()))(t)
+	s := simtest.Must(simtest.Must(datadir.Open(coordinator.Dir))(t).Store(t.Context()))(t)
 	defer s.Close()
-	simtest.Must(admin.SetCalibration(t.Context(), s, "tiny", admin.Calibration{Profile: &task.Profile{Pass: 0.001, Fail: 20, Gap: 1}}))(t)
+	simtest.Must(models.SetCalibration(t.Context(), s, "tiny", models.Calibration{Profile: &task.Profile{Pass: 0.001, Fail: 20, Gap: 1}}))(t)
 	expect(t, on(impostor{&sim.Substitute{Engine: kit.Quantized}, simtest.Engine(t)}), "reference_drift")
 
-	m := simtest.Must(folder.ParseInvite([]byte(invite)))(t)
+	m := simtest.Must(datadir.ParseInvite([]byte(invite)))(t)
 	m.Secret = []byte("not the network's secret")
 	expect(t, Patient{Config: c, Invite: m.Invite()}, "peers_stranger", "clock_unchecked", "models_unchecked")
 	expect(t, Patient{Config: c, Invite: invite[:40]}, "config_invite", "peers_unchecked")
@@ -108,19 +108,19 @@ func TestANodeRunningOrNot(t *testing.T) {
 	expect(t, Patient{Config: coordinator}, "key_ok", "models_ok", "reference_ok")
 	twin := c
 	twin.Dir = t.TempDir()
-	for _, name := range []string{folder.KeyFile, folder.MembershipFile} {
-		simtest.Must(0, folder.WriteFile(filepath.Join(twin.Dir, name), simtest.Must(os.ReadFile(filepath.Join(c.Dir, name)))(t)))(t)
+	for _, name := range []string{datadir.KeyFile, datadir.MembershipFile} {
+		simtest.Must(0, datadir.WriteFile(filepath.Join(twin.Dir, name), simtest.Must(os.ReadFile(filepath.Join(c.Dir, name)))(t)))(t)
 	}
 	expect(t, Patient{Config: twin}, "key_in_use")
 	expect(t, Patient{Config: c, Invite: simtest.Must(node.Invite(t.Context(), coordinator, false))(t)}, "config_ok")
 
 	simtest.Must(0, n.Close())(t)
 	expect(t, Patient{Config: c}, "key_ok", "peers_ok", "reference_ok")
-	evidence := filepath.Join(c.Dir, folder.EvidenceFile)
+	evidence := filepath.Join(c.Dir, datadir.EvidenceFile)
 	simtest.Must(0, os.WriteFile(evidence, []byte(strings.Repeat("noise", 1000)), 0o600))(t)
 	expect(t, Patient{Config: c}, "disk_evidence")
 	simtest.Must(0, os.Remove(evidence))(t)
-	key := filepath.Join(c.Dir, folder.KeyFile)
+	key := filepath.Join(c.Dir, datadir.KeyFile)
 	simtest.Must(0, errors.Join(os.Chmod(key, 0o644), os.Chmod(c.Dir, 0o777)))(t)
 	expect(t, Patient{Config: c}, "key_exposed", "key_folder_open", "peers_ok")
 	simtest.Must(0, errors.Join(os.Remove(key), hub.Close()))(t)
@@ -129,7 +129,7 @@ func TestANodeRunningOrNot(t *testing.T) {
 
 // odd starts a member whose answer to a probe is what the test says, and returns an invite that leads to it.
 func odd(t *testing.T, skew time.Duration, reached bool) string {
-	m := folder.NewNetwork(false)
+	m := datadir.NewNetwork(false)
 	n := simtest.Must(gossip.New(gossip.Config{Key: task.NewKey(task.Random()), Network: m.Network, Secret: m.Secret, Listen: []string{"127.0.0.1:0"}}))(t)
 	t.Cleanup(func() { _ = n.Close() })
 	protocol.Probe.Serve(n, func(context.Context, string, protocol.Knock) (protocol.Sighting, error) {

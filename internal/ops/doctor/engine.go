@@ -30,7 +30,7 @@ const (
 // trial is a model to run. One that is only the engine's own has no catalog.
 type trial struct {
 	task.Model
-	catalog *scout.Catalog
+	catalog *netinfo.Catalog
 	// engine runs the local weights under the model's digest.
 	engine inference.Engine
 }
@@ -156,9 +156,9 @@ func (e *exam) checkReference(ctx context.Context, t trial) {
 	}
 	ctx, cancel := context.WithTimeout(ctx, modelTime)
 	defer cancel()
-	distances, err := reference.Distances(ctx, t.engine, t.Model, traces)
+	distances, err := reftrace.Distances(ctx, t.engine, t.Model, traces)
 	switch {
-	case errors.Is(err, reference.ErrMalformed), errors.Is(err, context.DeadlineExceeded):
+	case errors.Is(err, reftrace.ErrMalformed), errors.Is(err, context.DeadlineExceeded):
 		e.note("reference_unchecked", t.Name, "%s", err)
 		return
 	case err != nil:

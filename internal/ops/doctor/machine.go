@@ -33,7 +33,7 @@ func (e *exam) checkModes() {
 	entries, _ := os.ReadDir(dir) // an unreadable folder has been reported
 	for _, entry := range entries {
 		name := entry.Name()
-		secret := name != folder.KeyFile && filepath.Ext(name) == ".key" || name == folder.MembershipFile
+		secret := name != datadir.KeyFile && filepath.Ext(name) == ".key" || name == datadir.MembershipFile
 		if info, err := os.Stat(filepath.Join(dir, name)); secret && err == nil && info.Mode().Perm()&0o077 != 0 {
 			e.note("key_exposed", filepath.Join(dir, name), "other users can read it")
 		}
@@ -42,7 +42,7 @@ func (e *exam) checkModes() {
 
 // checkDatabase reads as much of one as there is time for.
 func (e *exam) checkDatabase(ctx context.Context, name, code string) {
-	if e.folder == nil || !folder.Exists(e.Config.Dir, name) {
+	if e.folder == nil || !datadir.Exists(e.Config.Dir, name) {
 		return
 	}
 	ctx, cancel := context.WithTimeout(ctx, listTime)
@@ -58,9 +58,9 @@ func (e *exam) checkDisk(ctx context.Context) {
 	if e.scoutErr != nil {
 		e.note("disk_database", "", "%s", e.scoutErr)
 	} else {
-		e.checkDatabase(ctx, folder.StoreFile, "disk_database")
+		e.checkDatabase(ctx, datadir.StoreFile, "disk_database")
 	}
-	e.checkDatabase(ctx, folder.EvidenceFile, "disk_evidence")
+	e.checkDatabase(ctx, datadir.EvidenceFile, "disk_evidence")
 	if doubt := setting(ctx, e, store.BooksInDoubt); doubt.Lost != "" && e.Config.Has(node.RoleCoordinator) {
 		e.note("disk_old_books", "", "%s", doubt.Lost)
 	}
@@ -82,7 +82,7 @@ func (e *exam) checkDisk(ctx context.Context) {
 		return
 	}
 	wanted := int64(e.Config.Evidence.Quota) / 4 * 5
-	for _, name := range []string{folder.StoreFile, folder.EvidenceFile} {
+	for _, name := range []string{datadir.StoreFile, datadir.EvidenceFile} {
 		if info, err := os.Stat(filepath.Join(e.Config.Dir, name)); err == nil {
 			wanted -= info.Size()
 		}

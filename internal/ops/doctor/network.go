@@ -17,21 +17,21 @@ import (
 // asked is how many peers are asked a question that any one can answer.
 const asked = 3
 
-func (e *exam) reached() []scout.Peer {
+func (e *exam) reached() []netinfo.Peer {
 	if e.scout == nil {
 		return nil
 	}
 	return e.scout.Reached()
 }
 
-func (e *exam) witnesses() []scout.Peer {
+func (e *exam) witnesses() []netinfo.Peer {
 	peers := e.reached()
 	return peers[:min(len(peers), asked)]
 }
 
 func (e *exam) checkTwins(ctx context.Context) {
 	unlock, err := e.folder.LockKey()
-	if errors.Is(err, folder.ErrTwin) {
+	if errors.Is(err, datadir.ErrTwin) {
 		e.note("key_in_use", "", "another minerd on this machine is running with this key")
 		return
 	}
@@ -39,7 +39,7 @@ func (e *exam) checkTwins(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(ctx, listTime)
 	defer cancel()
 	for _, p := range e.witnesses() {
-		if twin, _ := witness.NewProcess(e.folder.Key, time.Now()).Twin(ctx, e.scout.Net, p.ID); twin != nil { // a silent peer shows nothing
+		if twin, _ := selfcheck.NewProcess(e.folder.Key, time.Now()).Twin(ctx, e.scout.Net, p.ID); twin != nil { // a silent peer shows nothing
 			e.note("key_in_use", "", "%s sees another minerd with this key, running since %s", p.ID, twin.StartedAt.Format(time.DateTime))
 			return
 		}
@@ -54,7 +54,7 @@ func (e *exam) checkPeers() {
 	alone := len(e.reached()) == 0
 	said := map[string]bool{}
 	for _, p := range e.scout.Peers {
-		lost := slices.ContainsFunc(e.scout.Catalogs, func(c scout.Catalog) bool { return c.Coordinator == p.ID && c.Err != nil })
+		lost := slices.ContainsFunc(e.scout.Catalogs, func(c netinfo.Catalog) bool { return c.Coordinator == p.ID && c.Err != nil })
 		switch said[p.ID] = said[p.ID] || p.Err != nil && p.Bootstrap; {
 		case p.Err == nil:
 			e.note("peers_ok", p.ID, "answered in %s", p.RoundTrip.Round(time.Millisecond))
@@ -84,11 +84,11 @@ func (e *exam) checkClock() {
 		e.note("clock_unchecked", "", "no peer has told its time")
 		return
 	}
-	slices.SortFunc(peers, func(a, b scout.Peer) int { return cmp.Compare(a.Skew.Abs(), b.Skew.Abs()) })
+	slices.SortFunc(peers, func(a, b netinfo.Peer) int { return cmp.Compare(a.Skew.Abs(), b.Skew.Abs()) })
 	p := peers[(len(peers)-1)/2]
 	// A coordinator's clock counts whatever the others say: it is the one that refuses heartbeats.
 	for _, other := range peers {
-		if other.Skew.Abs() > p.Skew.Abs() && slices.ContainsFunc(e.scout.Catalogs, func(c scout.Catalog) bool { return c.Coordinator == other.ID }) {
+		if other.Skew.Abs() > p.Skew.Abs() && slices.ContainsFunc(e.scout.Catalogs, func(c netinfo.Catalog) bool { return c.Coordinator == other.ID }) {
 			p = other
 		}
 	}

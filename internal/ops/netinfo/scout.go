@@ -1,5 +1,5 @@
-// Package scout looks at a network as a passing visitor, before joining it or beside a running node.
-package scout
+// Package netinfo looks at a network as a passing visitor, before joining it or beside a running node.
+package netinfo
 
 import (
 	"context"
@@ -54,14 +54,14 @@ type Scout struct {
 }
 
 // Visit contacts the members that the node in c.Dir would. self is that node's ID, or empty if there is none.
-func Visit(ctx context.Context, c node.Config, m folder.Membership, self string) (_ *Scout, err error) {
+func Visit(ctx context.Context, c node.Config, m datadir.Membership, self string) (_ *Scout, err error) {
 	s := new(Scout)
-	if s.Net, err = witness.NewVisitor(m); err != nil {
+	if s.Net, err = selfcheck.NewVisitor(m); err != nil {
 		return nil, err
 	}
 	var hints []string
-	if self != "" && folder.Exists(c.Dir, folder.StoreFile) {
-		if s.Store, err = (&folder.Folder{Dir: c.Dir}).Store(ctx); err == nil {
+	if self != "" && datadir.Exists(c.Dir, datadir.StoreFile) {
+		if s.Store, err = (&datadir.Folder{Dir: c.Dir}).Store(ctx); err == nil {
 			hints, err = store.PeerHints.Get(ctx, s.Store)
 		}
 		if err != nil {
@@ -79,7 +79,7 @@ func Visit(ctx context.Context, c node.Config, m folder.Membership, self string)
 		}
 		s.Catalogs = append(s.Catalogs, own)
 	}
-	for _, id := range folder.Union(m.Coordinators, c.Network.Coordinators) {
+	for _, id := range datadir.Union(m.Coordinators, c.Network.Coordinators) {
 		if id != self {
 			s.Catalogs = append(s.Catalogs, s.greet(ctx, m.Network, id))
 		}
@@ -103,9 +103,9 @@ func (s *Scout) Reached() []Peer {
 func (s *Scout) reach(ctx context.Context, addresses []string, self string, bootstrap bool) {
 	ctx, cancel := context.WithTimeout(ctx, callTime)
 	defer cancel()
-	infos := witness.Peers(addresses)
+	infos := selfcheck.Peers(addresses)
 	peers := make([]Peer, len(infos))
-	witness.Reach(ctx, s.Net, infos, func(i int, err error) {
+	selfcheck.Reach(ctx, s.Net, infos, func(i int, err error) {
 		if peers[i] = (Peer{ID: infos[i].ID.String(), Bootstrap: bootstrap, Err: err}); err != nil {
 			return
 		}
@@ -140,7 +140,7 @@ func (s *Scout) DialBack(ctx context.Context, p Peer, port uint16) (bool, error)
 // Traces returns the reference traces of one of a catalog's models.
 func (s *Scout) Traces(ctx context.Context, c Catalog, m task.Model) ([]protocol.Trace, error) {
 	if c.Coordinator == "" {
-		return reference.Get(ctx, s.Store, nil, m)
+		return reftrace.Get(ctx, s.Store, nil, m)
 	}
 	ctx, cancel := context.WithTimeout(ctx, recordTime)
 	defer cancel()

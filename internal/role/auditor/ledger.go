@@ -25,7 +25,7 @@ func (a *Auditor) followLedger(ctx context.Context, f *feed) (err error) {
 		return nil
 	}
 	if f.ledger == nil {
-		if f.ledger, err = books.Load(ctx, a.Store, f.coordinator, a.Self.Network, f.coordinator); err != nil {
+		if f.ledger, err = ledgerdb.Load(ctx, a.Store, f.coordinator, a.Self.Network, f.coordinator); err != nil {
 			f.ledger = nil
 			return err
 		}
@@ -55,7 +55,7 @@ func (a *Auditor) replayPage(ctx context.Context, f *feed, page []task.Signed) e
 		if entry.Body.Seq != f.ledger.Seq+1 {
 			return errors.New("it sent ledger entries out of order")
 		}
-		posted, err := books.Apply(f.ledger, entry)
+		posted, err := ledgerdb.Apply(f.ledger, entry)
 		if errors.Is(err, task.ErrVersion) {
 			return err
 		} else if err != nil {
@@ -134,7 +134,7 @@ func (a *Auditor) serveUnlock(ctx context.Context, from string, share protocol.S
 		return share, errors.New("the ledger shows no dispute over that task with the caller on its panel")
 	}
 	var err error
-	if share.Data, err = vault.Unlock(a.Self.Key, share.Ref, share.Data); err != nil {
+	if share.Data, err = casecrypt.Unlock(a.Self.Key, share.Ref, share.Data); err != nil {
 		return share, gossip.Refuse(errors.New("that is not this custodian's share of that task"))
 	}
 	a.Log.Info("gave a share of a vault's key to a panel", "task", share.Task, "miner", from)

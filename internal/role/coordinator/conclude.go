@@ -26,7 +26,7 @@ func (c *Coordinator) conclude(ctx context.Context, r *run) error {
 	m := r.machine
 	var record *task.Verified[task.Record]
 	var tree *evidence.Tree
-	_, err := c.Book.Take(ctx, books.Step{
+	_, err := c.Book.Take(ctx, ledgerdb.Step{
 		Compose: c.Book.Own(func(s *ledger.State) (_ ledger.Action, err error) {
 			if record, tree, err = c.record(ctx, m, s); err != nil {
 				return ledger.Action{}, err
@@ -101,5 +101,5 @@ func (c *Coordinator) encrypt(ctx context.Context, m *lifecycle.Machine, tree *e
 	if err := c.Evidence.Expire(ctx, parts, time.Now().Add(deliveryTime)); err != nil {
 		return nil, err
 	}
-	return vault.Seal(task.Ref{Coordinator: c.Self.ID(), Task: m.Header().Body.Task}, tree, policy.Body.Auditors)
+	return casecrypt.Seal(task.Ref{Coordinator: c.Self.ID(), Task: m.Header().Body.Task}, tree, policy.Body.Auditors)
 }

@@ -40,7 +40,7 @@ type Config struct {
 
 	Net      *gossip.Node
 	Store    *store.Store
-	Book     *books.Book
+	Book     *ledgerdb.Book
 	Evidence *evidence.Store
 	Log      *slog.Logger
 }
@@ -58,7 +58,7 @@ type Coordinator struct {
 	// Fed is notified after each record.
 	Fed routine.Broadcast
 	// Meter has measured the tasks that were concluded since the start.
-	Meter *meter.Tasks
+	Meter *stats.Tasks
 
 	publishing sync.Mutex // the policy
 	policy     atomic.Pointer[policy]
@@ -73,7 +73,7 @@ type Coordinator struct {
 
 // Start resumes the open tasks and begins to serve miners.
 func Start(ctx context.Context, config Config) (*Coordinator, error) {
-	c := &Coordinator{Config: config, started: time.Now(), group: routine.NewGroup(), runs: map[string]*run{}, Meter: meter.NewTasks()}
+	c := &Coordinator{Config: config, started: time.Now(), group: routine.NewGroup(), runs: map[string]*run{}, Meter: stats.NewTasks()}
 	c.miners = miners{known: map[string]*miner{}, net: config.Net}
 	c.canaries, c.troubleLog.Interval = newCanaries(c), troubleTime
 	if _, err := c.currentPolicy(ctx); err != nil {

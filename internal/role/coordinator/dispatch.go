@@ -160,7 +160,7 @@ func (c *Coordinator) open(ctx context.Context, r *run, request store.Request) (
 	}
 	var value ledger.Amount
 	var number int64
-	least := books.Read(c.Book, func(s *ledger.State) task.Tier {
+	least := ledgerdb.Read(c.Book, func(s *ledger.State) task.Tier {
 		value, _ = s.Quote(request.Model, request.Sampling.MaxTokens, 1)
 		number = s.Number + 1
 		return s.Params.TierOf(value)
@@ -170,7 +170,7 @@ func (c *Coordinator) open(ctx context.Context, r *run, request store.Request) (
 		tier = request.Tier
 	}
 	switch {
-	case value > request.Value || tier.Below(least) || request.Privacy == task.PrivacyEncrypted && len(policy.Body.Auditors) < vault.MinCustodians:
+	case value > request.Value || tier.Below(least) || request.Privacy == task.PrivacyEncrypted && len(policy.Body.Auditors) < casecrypt.MinCustodians:
 		return nil, RefusalTerms, nil
 	case c.afford(request, k) != nil: // which is also how the pool limits canaries
 		return nil, RefusalUnfunded, nil

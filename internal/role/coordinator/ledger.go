@@ -28,7 +28,7 @@ const logPage = 96
 // keepTime advances the height once a period has passed. Time in which the coordinator is down
 // counts as one block at most, so that no window closes while nobody can use it.
 func (c *Coordinator) keepTime(ctx context.Context) {
-	due := books.Read(c.Book, func(s *ledger.State) bool {
+	due := ledgerdb.Read(c.Book, func(s *ledger.State) bool {
 		elapsed := time.Since(time.UnixMilli(s.TickedAt))
 		return elapsed >= time.Duration(s.Params.BlockSeconds)*time.Second || elapsed < -task.MaxClockSkew
 	})
@@ -43,7 +43,7 @@ func (c *Coordinator) keepTime(ctx context.Context) {
 
 func (c *Coordinator) tick(ctx context.Context) error {
 	// A task that is still being worked on is not abandoned, however long its replays take.
-	for _, id := range books.Read(c.Book, (*ledger.State).Overdue) {
+	for _, id := range ledgerdb.Read(c.Book, (*ledger.State).Overdue) {
 		if c.find(id) == nil {
 			continue
 		}
@@ -63,14 +63,14 @@ func (c *Coordinator) tick(ctx context.Context) error {
 	c.publish(ctx, gossip.TopicFeed, checkpoint)
 	c.dispatch.Raise() // a suspension may have ended
 	var errs []error
-	for _, hearing := range books.Read(c.Book, (*ledger.State).Hearings) {
+	for _, hearing := range ledgerdb.Read(c.Book, (*ledger.State).Hearings) {
 		if root, err := evidence.ParseCID(hearing.Evidence); err == nil {
 			errs = append(errs, c.Evidence.Grant(ctx, []cid.Cid{root}, hearing.Panel...))
 		}
 	}
-	for _, key := range books.Read(c.Book, (*ledger.State).Raters) {
+	for _, key := range ledgerdb.Read(c.Book, (*ledger.State).Raters) {
 		teller := c.Book.Teller(key)
-		for _, action := range teller.Secrets().Reveals(books.Read(c.Book, func(s *ledger.State) ledger.Chores { return s.Chores(key) })) {
+		for _, action := range teller.Secrets().Reveals(ledgerdb.Read(c.Book, func(s *ledger.State) ledger.Chores { return s.Chores(key) })) {
 			errs = append(errs, teller.Act(ctx, action))
 		}
 	}
@@ -78,7 +78,7 @@ func (c *Coordinator) tick(ctx context.Context) error {
 }
 
 // claim stores a new header together with the entry that locks the task's price or changes its miners.
-func (c *Coordinator) claim(ctx context.Context, r *run, opening bool, write books.Write) error {
+func (c *Coordinator) claim(ctx context.Context, r *run, opening bool, write ledgerdb.Write) error {
 	h := r.machine.Header().Body
 	assign := ledger.Assign{Task: h.Task}
 	for _, replica := range r.machine.Replicas() {
@@ -86,7 +86,7 @@ func (c *Coordinator) claim(ctx context.Context, r *run, opening bool, write boo
 			assign.Miners = append(assign.Miners, replica.ID)
 		}
 	}
-	_, err := c.Book.Take(ctx, books.Step{Applied: r.numbered, Write: write, Compose: c.Book.Own(func(s *ledger.State) (ledger.Action, error) {
+	_, err := c.Book.Take(ctx, ledgerdb.Step{Applied: r.numbered, Write: write, Compose: c.Book.Own(func(s *ledger.State) (ledger.Action, error) {
 		assign.Deadline = s.Height + 1 + (h.CommitBy-h.IssuedAt)/1000/s.Params.BlockSeconds
 		if !opening {
 			return ledger.Action{Assign: &assign}, nil
@@ -114,7 +114,7 @@ func payer(client string, canary bool) string {
 
 // review sends a critical task's disagreements to a panel, whether or not anyone disputes them.
 func (c *Coordinator) review(ctx context.Context, r task.Record) {
-	critical := books.Read(c.Book, func(s *ledger.State) bool { return s.Params.TierOf(ledger.Amount(r.Header.Value)) == task.TierCritical })
+	critical := ledgerdb.Read(c.Book, func(s *ledger.State) bool { return s.Params.TierOf(ledger.Amount(r.Header.Value)) == task.TierCritical })
 	for _, m := range r.Outcome.Miners {
 		if critical && m.Evidence != "" && m.Verdict != task.Pass {
 			if err := c.Book.Act(ctx, c.Self.ID(), ledger.Action{Dispute: &ledger.Subject{Task: r.Header.Task, Miner: m.ID}}); err != nil {
@@ -154,7 +154,7 @@ func (c *Coordinator) serveLedger() {
 		if !c.IsAuditor(from) && from != c.Self.ID() {
 			return page, gossip.Refuse(errors.New("only an admitted auditor reads the ledger"))
 		}
-		if page.Head, err = books.Stored(ctx, c.Book, (*ledger.State).Visible); err != nil {
+		if page.Head, err = ledgerdb.Stored(ctx, c.Book, (*ledger.State).Visible); err != nil {
 			return page, err
 		}
 		page.Records, err = c.Store.Log(ctx, store.Own, cursor.After, max(0, min(logPage, page.Head-max(cursor.After, 0))))
@@ -184,7 +184,7 @@ func (c *Coordinator) serveRequest(ctx context.Context, from string, s protocol.
 		return protocol.Ruling{}, err
 	}
 	// The caller repeats a request whose answer was lost.
-	if entered, err := books.Stored(ctx, c.Book, func(s *ledger.State) bool { return s.Entered(request) }); entered || err != nil {
+	if entered, err := ledgerdb.Stored(ctx, c.Book, func(s *ledger.State) bool { return s.Entered(request) }); entered || err != nil {
 		return protocol.Ruling{}, err
 	}
 	return protocol.Ruling{Refusal: strings.TrimPrefix(err.Error(), ledger.ErrRefused.Error()+": ")}, nil
@@ -192,5 +192,5 @@ func (c *Coordinator) serveRequest(ctx context.Context, from string, s protocol.
 
 // claimed reports whether the ledger has let a miner take a task.
 func (c *Coordinator) claimed(id, miner string) bool {
-	return books.Read(c.Book, func(s *ledger.State) bool { return slices.Contains(s.Claimants(id), miner) })
+	return ledgerdb.Read(c.Book, func(s *ledger.State) bool { return slices.Contains(s.Claimants(id), miner) })
 }

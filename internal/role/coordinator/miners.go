@@ -165,7 +165,7 @@ func (c *Coordinator) headcount(digest string, value ledger.Amount, enough int) 
 }
 
 func (c *Coordinator) rosterOf(serving []server, value ledger.Amount) (roster task.Roster, free int) {
-	roster = books.Read(c.Book, func(s *ledger.State) task.Roster {
+	roster = ledgerdb.Read(c.Book, func(s *ledger.State) task.Roster {
 		roster := make(task.Roster, 0, len(serving))
 		for _, m := range serving {
 			if fit := s.Fitness(m.id, value); fit.Weight > 0 {

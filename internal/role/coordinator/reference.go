@@ -40,8 +40,8 @@ func (c *Coordinator) serveReferences() {
 		// A caller that hangs up must not be able to make the engine begin again and again.
 		ctx, cancel := context.WithTimeout(c.group.Context(), c.Timing.Budget(0, DefaultMaxTokens))
 		defer cancel()
-		traces, err := reference.Get(ctx, c.Store, c.referenceEngine(model.Digest), model)
-		if errors.Is(err, reference.ErrNone) {
+		traces, err := reftrace.Get(ctx, c.Store, c.referenceEngine(model.Digest), model)
+		if errors.Is(err, reftrace.ErrNone) {
 			return nil, gossip.Refuse(err)
 		} else if err != nil {
 			c.Log.Warn("cannot record reference traces", "model", model.Name, "error", err)

@@ -115,17 +115,17 @@ func (c *Coordinator) Afford(requests ...store.Request) error {
 			continue
 		}
 		k := c.replicas(r)
-		sum += books.Read(c.Book, func(s *ledger.State) ledger.Amount {
+		sum += ledgerdb.Read(c.Book, func(s *ledger.State) ledger.Amount {
 			_, locked := s.Quote(r.Model, r.Sampling.MaxTokens, k)
 			return locked
 		})
 	}
-	return books.Read(c.Book, func(s *ledger.State) error { return s.Afford(requests[0].Client, sum) })
+	return ledgerdb.Read(c.Book, func(s *ledger.State) error { return s.Afford(requests[0].Client, sum) })
 }
 
 // setTerms fixes a request's value, and the tier and replicas that go with it.
 func (c *Coordinator) setTerms(r *store.Request, o Order) error {
-	r.Tier = books.Read(c.Book, func(s *ledger.State) task.Tier {
+	r.Tier = ledgerdb.Read(c.Book, func(s *ledger.State) task.Tier {
 		r.Value, _ = s.Quote(r.Model, r.Sampling.MaxTokens, 1)
 		return s.Params.TierOf(r.Value)
 	})
@@ -142,8 +142,8 @@ func (c *Coordinator) setTerms(r *store.Request, o Order) error {
 		return fmt.Errorf("a task of the tier %s needs k of at least %d", r.Tier, r.Tier.Replicas())
 	case r.K < low || r.K > high:
 		return fmt.Errorf("k is %d, but must be from %d to %d", r.K, low, high)
-	case r.Privacy == task.PrivacyEncrypted && len(c.Policy().Auditors) < vault.MinCustodians:
-		return fmt.Errorf("an encrypted task needs %d admitted auditors to hold its key; see `minerd invite --role auditor`", vault.MinCustodians)
+	case r.Privacy == task.PrivacyEncrypted && len(c.Policy().Auditors) < casecrypt.MinCustodians:
+		return fmt.Errorf("an encrypted task needs %d admitted auditors to hold its key; see `minerd invite --role auditor`", casecrypt.MinCustodians)
 	}
 	return nil
 }
@@ -172,7 +172,7 @@ func (c *Coordinator) ready(r store.Request, model string) error {
 
 // afford returns an error that wraps ledger.ErrFunds unless k replicas of a request can be paid for.
 func (c *Coordinator) afford(r store.Request, k int) error {
-	return books.Read(c.Book, func(s *ledger.State) error {
+	return ledgerdb.Read(c.Book, func(s *ledger.State) error {
 		_, locked := s.Quote(r.Model, r.Sampling.MaxTokens, k)
 		return s.Afford(payer(r.Client, r.Canary != nil), locked)
 	})

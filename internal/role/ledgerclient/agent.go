@@ -1,6 +1,6 @@
-// Package agent acts for a node in its coordinators' ledgers. For a miner it also does the chores
+// Package ledgerclient acts for a node in its coordinators' ledgers. For a miner it also does the chores
 // that need no decision: claiming credits, revealing ratings, sitting on panels, and signing for claims.
-package agent
+package ledgerclient
 
 import (
 	"context"

@@ -1,4 +1,4 @@
-package agent
+package ledgerclient
 
 import (
 	"context"
@@ -42,7 +42,7 @@ func (a *Agent) review(ctx context.Context, seat ledger.Case) (task.Verdict, err
 		return "", err
 	}
 	tree, err := a.Exchange.Fetch(ctx, root)
-	if err == nil && tree.Kind() == vault.Kind {
+	if err == nil && tree.Kind() == casecrypt.Kind {
 		tree, err = a.openVault(ctx, tree)
 	}
 	if err != nil {
@@ -67,7 +67,7 @@ func (a *Agent) review(ctx context.Context, seat ledger.Case) (task.Verdict, err
 
 // openVault asks each custodian for its share. What it decrypts stays in memory.
 func (a *Agent) openVault(ctx context.Context, tree *evidence.Tree) (*evidence.Tree, error) {
-	v, err := vault.Load(tree)
+	v, err := casecrypt.Load(tree)
 	if err != nil {
 		return nil, err
 	}

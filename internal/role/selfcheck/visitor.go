@@ -1,8 +1,8 @@
-// Package witness lets a node ask others about itself: what their clocks say, whether they can reach it,
+// Package selfcheck lets a node ask others about itself: what their clocks say, whether they can reach it,
 // whether its key is in use elsewhere, and what they have seen it sign.
 //
 // An answer that would stop a node is never taken on trust. It has to bear that node's own key.
-package witness
+package selfcheck
 
 import (
 	"context"
@@ -19,7 +19,7 @@ import (
 
 // NewVisitor returns a member with a throwaway key. It listens nowhere and stores nothing, so it
 // disturbs no running node and nobody remembers it. The caller closes it.
-func NewVisitor(m folder.Membership) (*gossip.Node, error) {
+func NewVisitor(m datadir.Membership) (*gossip.Node, error) {
 	return gossip.New(gossip.Config{Key: task.NewKey(task.Random()), Network: m.Network, Secret: m.Secret})
 }
 

@@ -1,4 +1,4 @@
-package witness
+package selfcheck
 
 import (
 	"context"
@@ -16,7 +16,7 @@ import (
 	"github.com/minerd/minerd/task"
 )
 
-func member(t *testing.T, m folder.Membership, key *task.Key, meet *gossip.Node) *gossip.Node {
+func member(t *testing.T, m datadir.Membership, key *task.Key, meet *gossip.Node) *gossip.Node {
 	n := simtest.Must(gossip.New(gossip.Config{Key: key, Network: m.Network, Secret: m.Secret, Listen: []string{"127.0.0.1:0"}}))(t)
 	t.Cleanup(func() { _ = n.Close() })
 	if meet != nil {
@@ -30,7 +30,7 @@ func member(t *testing.T, m folder.Membership, key *task.Key, meet *gossip.Node)
 }
 
 func TestExactlyOneTwinYields(t *testing.T) {
-	m, key, now := folder.NewNetwork(false), task.NewKey(task.Random()), time.Now()
+	m, key, now := datadir.NewNetwork(false), task.NewKey(task.Random()), time.Now()
 	hubKey := task.NewKey(task.Random())
 	hub := member(t, m, hubKey, nil)
 	NewProcess(hubKey, now).Serve(hub)
@@ -51,7 +51,7 @@ func TestExactlyOneTwinYields(t *testing.T) {
 }
 
 func TestAWitnessCannotInventATwin(t *testing.T) {
-	m, key := folder.NewNetwork(false), task.NewKey(task.Random())
+	m, key := datadir.NewNetwork(false), task.NewKey(task.Random())
 	liar, earlier := member(t, m, task.NewKey(task.Random()), nil), NewProcess(key, time.Now().Add(-time.Hour))
 	protocol.Instances.Serve(liar, func(_ context.Context, _ string, c protocol.Challenge) ([]protocol.Instance, error) {
 		stranger := NewProcess(task.NewKey(task.Random()), time.Time{})

@@ -1,5 +1,5 @@
-// Package folder is a node's data folder: its key, its membership of a network, and its databases.
-package folder
+// Package datadir is a node's data folder: its key, its membership of a network, and its databases.
+package datadir
 
 import (
 	"context"

@@ -1,5 +1,5 @@
-// Package books keeps ledgers on disk: a coordinator's own, and an auditor's copies.
-package books
+// Package ledgerdb keeps ledgers on disk: a coordinator's own, and an auditor's copies.
+package ledgerdb
 
 import (
 	"context"

@@ -22,7 +22,7 @@ type PriceChange struct {
 }
 
 // govern registers a route with which the operator adds an entry, and that answers with part of the new state.
-func govern[In, Out any](d desk, book *books.Book, name, summary string, decide func(context.Context, *ledger.State, In) (ledger.Action, error), show func(*ledger.State, In) Out) {
+func govern[In, Out any](d desk, book *ledgerdb.Book, name, summary string, decide func(context.Context, *ledger.State, In) (ledger.Action, error), show func(*ledger.State, In) Out) {
 	route(d.server, d.govern, huma.Operation{
 		OperationID: "ledger-" + name, Method: http.MethodPost, Path: "/v1/ledger/" + name, Summary: summary, Errors: []int{http.StatusConflict},
 	}, func(ctx context.Context, in *struct {
@@ -30,13 +30,13 @@ func govern[In, Out any](d desk, book *books.Book, name, summary string, decide 
 		Body In
 	}) (*body[Out], error) {
 		_, err := book.Decide(ctx, func(s *ledger.State) (ledger.Action, error) { return decide(ctx, s, in.Body) }, nil)
-		return &body[Out]{books.Read(book, func(s *ledger.State) Out { return show(s, in.Body) })}, err
+		return &body[Out]{ledgerdb.Read(book, func(s *ledger.State) Out { return show(s, in.Body) })}, err
 	})
 }
 
 func terms[In any](s *ledger.State, _ In) ledger.Terms { return s.Terms() }
 
-func (d desk) governRoutes(book *books.Book) {
+func (d desk) governRoutes(book *ledgerdb.Book) {
 	govern(d, book, "fund", "Grant coins to an account", func(ctx context.Context, _ *ledger.State, p ledger.Payment) (ledger.Action, error) {
 		grant := ledger.Action{Grant: &p}
 		return grant, cmp.Or(unprocessable(ledger.CheckAccount(p.To)), book.CheckPayee(ctx, grant))
@@ -53,7 +53,7 @@ func (d desk) governRoutes(book *books.Book) {
 	}, terms)
 
 	govern(d, book, "price", "Set a model's price and weight", func(ctx context.Context, s *ledger.State, c PriceChange) (ledger.Action, error) {
-		model, err := admin.FindModel(ctx, d.Store, c.Model)
+		model, err := models.FindModel(ctx, d.Store, c.Model)
 		l := s.Listing(model.Digest)
 		l.Price, l.TokenPrice, l.Weight = orDefault(c.Price, l.Price), orDefault(c.TokenPrice, l.TokenPrice), orDefault(c.Weight, l.Weight)
 		return ledger.Action{Model: &l}, unprocessable(err)
@@ -74,10 +74,10 @@ type Reclaim struct {
 }
 
 // reclaimRoute is for the operator's own machine. It may be repeated for what escrows refund later.
-func (d desk) reclaimRoute(book *books.Book) {
+func (d desk) reclaimRoute(book *ledgerdb.Book) {
 	route(d.server, d.govern, huma.Operation{OperationID: "ledger-reclaim", Method: http.MethodPost, Path: "/v1/ledger/reclaim"}, func(ctx context.Context, in *struct{ Body Reclaim }) (*body[ledger.View], error) {
 		view := func(id string) ledger.View {
-			return books.Read(book, func(s *ledger.State) ledger.View { return s.View(id) })
+			return ledgerdb.Read(book, func(s *ledger.State) ledger.View { return s.View(id) })
 		}
 		key, err := d.Store.Key(ctx, in.Body.Key)
 		if err != nil || key.RevokedAt == 0 {

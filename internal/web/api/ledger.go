@@ -50,7 +50,7 @@ func (*Unrepeatable) Resolve(ctx huma.Context) []error {
 // desk is the routes of one account, which teller finds for each request.
 type desk struct {
 	*server
-	teller func(context.Context) books.Teller
+	teller func(context.Context) ledgerdb.Teller
 	// subjects resolves a choice for that account.
 	subjects func(context.Context, Choice) []ledger.Subject
 	// The scopes that reading, acting and governing need.
@@ -60,10 +60,10 @@ type desk struct {
 func (s *server) ledgerRoutes() {
 	book := s.Coordinator.Book
 	d := desk{server: s, read: anyScope, act: ScopeAccount, govern: ScopeAdmin}
-	d.teller = func(ctx context.Context) books.Teller { return book.Teller(keyOf(ctx).ID) }
+	d.teller = func(ctx context.Context) ledgerdb.Teller { return book.Teller(keyOf(ctx).ID) }
 	d.subjects = func(_ context.Context, c Choice) (subjects []ledger.Subject) {
 		if c.Miner == "" {
-			for _, miner := range books.Read(book, func(s *ledger.State) []string { return s.Answerers(c.Task, task.Pass) }) {
+			for _, miner := range ledgerdb.Read(book, func(s *ledger.State) []string { return s.Answerers(c.Task, task.Pass) }) {
 				subjects = append(subjects, ledger.Subject{Task: c.Task, Miner: miner})
 			}
 		}
@@ -78,8 +78,8 @@ func (s *server) ledgerRoutes() {
 
 // NewDesk returns the ledger's routes for a node's own account, with no check of who calls.
 // book is the node's if it is the coordinator, and otherwise nil.
-func NewDesk(c Config, teller books.Teller, book *books.Book) http.Handler {
-	d := desk{server: newServer(c), teller: func(context.Context) books.Teller { return teller }}
+func NewDesk(c Config, teller ledgerdb.Teller, book *ledgerdb.Book) http.Handler {
+	d := desk{server: newServer(c), teller: func(context.Context) ledgerdb.Teller { return teller }}
 	d.subjects = func(_ context.Context, c Choice) []ledger.Subject {
 		return []ledger.Subject{{Task: c.Task, Miner: cmp.Or(c.Miner, teller.Secrets().Account)}}
 	}

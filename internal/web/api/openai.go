@@ -93,5 +93,5 @@ func (s *server) openAIProblem(ctx context.Context, err error) *problem {
 
 func (s *server) describe(m task.Model) openAIModel {
 	roster, _ := s.Coordinator.Roster(m.Digest, 0)
-	return openAIModel{ID: m.Name, Object: "model", OwnedBy: "minerd", Digest: m.Digest, Context: m.Context, Miners: len(roster), Judge: prover.CanJudge(m)}
+	return openAIModel{ID: m.Name, Object: "model", OwnedBy: "minerd", Digest: m.Digest, Context: m.Context, Miners: len(roster), Judge: validation.CanJudge(m)}
 }

@@ -21,7 +21,7 @@ import (
 const keyHeader = "Minerd-Key"
 
 // guest stands in for a client that has no key and may pay for its request. Its account can never hold anything.
-var guest = store.Key{ID: "key-000000000000", Terms: settle.PayerTerms("a guest")}
+var guest = store.Key{ID: "key-000000000000", Terms: settlement.PayerTerms("a guest")}
 
 // visit is who makes a request. A payment changes that halfway.
 type visit struct {
@@ -64,7 +64,7 @@ func (s *server) charge(ctx context.Context, idempotencyKey string, start func(k
 		return start(v.key, idempotencyKey, nil)
 	}
 	r, first := v.request, idempotencyKey
-	bill := settle.Bill{Account: v.key.ID, Resource: s.urlOf(r), Repeatable: idempotencyKey != ""}
+	bill := settlement.Bill{Account: v.key.ID, Resource: s.urlOf(r), Repeatable: idempotencyKey != ""}
 	if v.key.ID == guest.ID { // it only learns the price, and must leave no trace
 		bill.Account, first = "", ""
 	}
@@ -133,7 +133,7 @@ func (s *server) urlOf(r *http.Request) string {
 }
 
 // challenge asks for a payment: in version 2 by a header, and in version 1 by the body.
-func (s *server) challenge(bill settle.Bill, why string) error {
+func (s *server) challenge(bill settlement.Bill, why string) error {
 	offer, err := s.Settlement.Offer(bill)
 	if err != nil {
 		return err

@@ -28,7 +28,7 @@ type problem struct {
 	Status int    `json:"status"`
 	Detail string `json:"detail"`
 	// Offer lists the network's models when one that was asked for is not among them.
-	prover.Offer
+	validation.Offer
 	RefundToken string `json:"refund_token,omitempty" doc:"The coordinator's signed admission that a job ended without an attestation."`
 	// These are for clients of x402's version 1.
 	Reason string `json:"error,omitempty"`
@@ -69,7 +69,7 @@ func writeProblem(w http.ResponseWriter, p *problem) { p.write(w, problemType, p
 func (s *server) problemOf(ctx context.Context, err error) *problem {
 	var p *problem
 	var unknown *coordinator.UnknownModel
-	var unserved *prover.UnservedError
+	var unserved *validation.UnservedError
 	switch {
 	case errors.As(err, &p):
 	case errors.As(err, &unknown):
@@ -85,7 +85,7 @@ func (s *server) problemOf(ctx context.Context, err error) *problem {
 		p.code = "insufficient_quota"
 	case errors.Is(err, ledger.ErrRefused):
 		p = newProblem(http.StatusConflict, err.Error())
-	case errors.Is(err, coordinator.ErrUnavailable), errors.Is(err, agent.ErrUnreachable):
+	case errors.Is(err, coordinator.ErrUnavailable), errors.Is(err, ledgerclient.ErrUnreachable):
 		p = newProblem(http.StatusServiceUnavailable, err.Error()).retryAfter(2 * time.Second)
 	case errors.Is(err, store.ErrNotFound), errors.Is(err, evidence.ErrNotFound):
 		p = newProblem(http.StatusNotFound, "there is no such thing for this key; it may have passed its retention")

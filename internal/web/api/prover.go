@@ -20,13 +20,13 @@ type jobQuery struct {
 
 type jobResponse struct {
 	Location string `header:"Location"`
-	Body     *prover.JobStatus
+	Body     *validation.JobStatus
 }
 
 type attestationBody struct {
-	Attestation *prover.SignedAttestation `json:"attestation"`
+	Attestation *validation.SignedAttestation `json:"attestation"`
 	Anchors     struct {
-		ERC8004 *settle.RegistryAnswer `json:"erc8004,omitempty"`
+		ERC8004 *settlement.RegistryAnswer `json:"erc8004,omitempty"`
 	} `json:"anchors,omitzero"`
 }
 
@@ -37,9 +37,9 @@ func (s *server) proverRoutes() {
 		Errors: []int{http.StatusPaymentRequired, http.StatusServiceUnavailable},
 	}, func(ctx context.Context, in *struct {
 		Idempotent
-		Body prover.ValidationRequest
+		Body validation.ValidationRequest
 	}) (*jobResponse, error) {
-		var status *prover.JobStatus
+		var status *validation.JobStatus
 		err := s.charge(ctx, in.Key, func(key store.Key, idempotencyKey string, paid *attest.Settlement) (err error) {
 			status, err = s.Prover.Submit(ctx, key, in.Body, idempotencyKey, paid)
 			return err
@@ -52,9 +52,9 @@ func (s *server) proverRoutes() {
 	route(s, ScopeValidate, huma.Operation{
 		OperationID: "get-job", Method: http.MethodGet, Path: "/v1/prover/jobs/{id}", Summary: "Read the progress of one of this key's jobs",
 		Errors: []int{http.StatusNotFound},
-	}, func(ctx context.Context, in *jobQuery) (*body[*prover.JobStatus], error) {
+	}, func(ctx context.Context, in *jobQuery) (*body[*validation.JobStatus], error) {
 		outcome, err := s.Prover.Outcome(ctx, keyOf(ctx).ID, in.ID, in.patience())
-		return &body[*prover.JobStatus]{outcome.Status}, err
+		return &body[*validation.JobStatus]{outcome.Status}, err
 	})
 	route(s, ScopeValidate, huma.Operation{
 		OperationID: "get-attestation", Method: http.MethodGet, Path: "/v1/prover/jobs/{id}/attestation", Summary: "Read a job's signed result",
@@ -63,9 +63,9 @@ func (s *server) proverRoutes() {
 	}, s.attestation)
 	route(s, "", huma.Operation{
 		OperationID: "get-jwks", Method: http.MethodGet, Path: "/.well-known/jwks.json", Summary: "Read every key that has signed attestations",
-	}, func(ctx context.Context, _ *struct{}) (*body[*prover.KeySet], error) {
+	}, func(ctx context.Context, _ *struct{}) (*body[*validation.KeySet], error) {
 		keys, err := s.Prover.Keys.Public(ctx)
-		return &body[*prover.KeySet]{keys}, err
+		return &body[*validation.KeySet]{keys}, err
 	})
 }
 
@@ -76,15 +76,15 @@ func (s *server) attestation(ctx context.Context, in *jobQuery) (*body[attestati
 	}
 	var p *problem
 	switch job := outcome.Status; job.Status {
-	case prover.StatusCompleted:
+	case validation.StatusCompleted:
 		out := attestationBody{Attestation: outcome.Attestation}
 		if s.Settlement != nil {
 			out.Anchors.ERC8004, err = s.Settlement.Response(ctx, outcome.Attestation.Payload)
 		}
 		return &body[attestationBody]{out}, err
-	case prover.StatusExpired:
+	case validation.StatusExpired:
 		p = newProblem(http.StatusGatewayTimeout, job.Problem)
-	case prover.StatusFailed:
+	case validation.StatusFailed:
 		p = newProblem(http.StatusBadGateway, job.Problem)
 	default:
 		p = newProblem(http.StatusConflict, "the job is still "+job.Status+"; ask again, and give wait the seconds that you can spare").retryAfter(time.Second)

@@ -24,10 +24,10 @@ import (
 // Config is what the interface serves.
 type Config struct {
 	Coordinator *coordinator.Coordinator
-	Prover      *prover.Service
+	Prover      *validation.Service
 	Store       *store.Store
 	// Settlement is nil without a chain.
-	Settlement *settle.Service
+	Settlement *settlement.Service
 	// Hosts are the names, besides loopback's, under which clients reach /mcp.
 	Hosts   []string
 	Version string

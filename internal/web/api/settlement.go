@@ -35,10 +35,10 @@ func chainRoute[In, Out any](s *server, op huma.Operation, handler func(context.
 func (s *server) settlementRoutes() {
 	chainRoute(s, huma.Operation{
 		OperationID: "get-settlement", Method: http.MethodGet, Path: "/v1/settlement", Summary: "Read the contracts' addresses, and the keys behind claims",
-	}, func(ctx context.Context, _ *struct{}) (settle.ChainTerms, error) { return s.Settlement.Public(ctx) })
+	}, func(ctx context.Context, _ *struct{}) (settlement.ChainTerms, error) { return s.Settlement.Public(ctx) })
 	chainRoute(s, huma.Operation{
-		OperationID: "get-registration", Method: http.MethodGet, Path: settle.RegistrationPath, Summary: "Read the prover's ERC-8004 registration",
-	}, func(ctx context.Context, _ *struct{}) (settle.Registration, error) {
+		OperationID: "get-registration", Method: http.MethodGet, Path: settlement.RegistrationPath, Summary: "Read the prover's ERC-8004 registration",
+	}, func(ctx context.Context, _ *struct{}) (settlement.Registration, error) {
 		return s.Settlement.Registration(ctx)
 	})
 	chainRoute(s, huma.Operation{
@@ -47,7 +47,7 @@ func (s *server) settlementRoutes() {
 		Wallet string `query:"wallet" required:"true"`
 		PayoutCursor
 	}) (ledger.Payouts, error) {
-		wallet, err := chain.ParseAddress(in.Wallet)
+		wallet, err := evm.ParseAddress(in.Wallet)
 		if err != nil {
 			return ledger.Payouts{}, unprocessable(err)
 		}
@@ -64,13 +64,13 @@ func (s *server) settlementRoutes() {
 		Body struct {
 			Token string `json:"refund_token" maxLength:"4096"`
 		}
-	}) (settle.Refund, error) {
+	}) (settlement.Refund, error) {
 		client, err := s.Prover.OpenRefund(ctx, in.Body.Token)
 		if err != nil {
-			return settle.Refund{}, err
+			return settlement.Refund{}, err
 		}
 		refund, err := s.Settlement.Refund(ctx, client)
-		if errors.Is(err, settle.ErrNoPayer) {
+		if errors.Is(err, settlement.ErrNoPayer) {
 			err = newProblem(http.StatusConflict, err.Error())
 		}
 		return refund, err
@@ -93,7 +93,7 @@ type cashOutRequest struct{ ledger.CashOut }
 
 // Resolve implements huma.Resolver. The ledger does not know an address's checksum.
 func (r *cashOutRequest) Resolve(huma.Context) []error {
-	if _, err := chain.ParseAddress(r.To); err != nil && r.To != "" {
+	if _, err := evm.ParseAddress(r.To); err != nil && r.To != "" {
 		return []error{&huma.ErrorDetail{Location: "body.to", Message: err.Error()}}
 	}
 	return nil

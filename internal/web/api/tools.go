@@ -28,11 +28,11 @@ const toolWait = 30
 type Caller func(ctx context.Context, method, path string, header http.Header, body []byte) (status int, _ http.Header, answer []byte, err error)
 
 type validateArguments struct {
-	Input     prover.JobInput         `json:"input"`
-	Candidate json.RawMessage         `json:"candidate" doc:"The answer to validate: a string, an object with a member text, or any other JSON."`
-	Policy    prover.ValidationPolicy `json:"policy,omitzero"`
-	Metadata  prover.JobMetadata      `json:"metadata,omitzero"`
-	Key       string                  `json:"idempotency_key,omitempty" doc:"Repeating a call with its key returns the same job."`
+	Input     validation.JobInput         `json:"input"`
+	Candidate json.RawMessage             `json:"candidate" doc:"The answer to validate: a string, an object with a member text, or any other JSON."`
+	Policy    validation.ValidationPolicy `json:"policy,omitzero"`
+	Metadata  validation.JobMetadata      `json:"metadata,omitzero"`
+	Key       string                      `json:"idempotency_key,omitempty" doc:"Repeating a call with its key returns the same job."`
 }
 
 type attestationArguments struct {

@@ -18,7 +18,7 @@ const maxMinerRows = 128
 // CoordinatorPage is a coordinator's page.
 type CoordinatorPage struct {
 	Frame
-	Report  meter.Report `json:"report"`
+	Report  stats.Report `json:"report"`
 	Open    int          `json:"open"`
 	Waiting int          `json:"waiting"`
 	// Online and Gone count all miners, of which Miners may be the first part.
@@ -55,7 +55,7 @@ func (p Pages) CoordinatorPage(ctx context.Context, q Query) (*CoordinatorPage, 
 		if err != nil {
 			return nil, err
 		}
-		view := books.Read(c.Book, func(s *ledger.State) ledger.View { return s.View(m.ID) })
+		view := ledgerdb.Read(c.Book, func(s *ledger.State) ledger.View { return s.View(m.ID) })
 		page.Miners = append(page.Miners, MinerRow{m, view.Status, view.Score, standings[m.ID].Convictions})
 	}
 	records, err := p.Store.LatestRecords(ctx, q.Miner, q.Before, pageRows+1)

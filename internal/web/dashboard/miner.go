@@ -47,7 +47,7 @@ func (p Pages) MinerPage(ctx context.Context, q Query) (*MinerPage, error) {
 	page.GPUs, page.NoGPU = p.gpus(q)
 	p.RefreshAccounts()
 	for _, a := range p.Accounts() {
-		coins := p.History.Means(q.Window, meter.Key{Name: monitor.Coins, Label: a.Coordinator})
+		coins := p.History.Means(q.Window, stats.Key{Name: monitor.Coins, Label: a.Coordinator})
 		page.Accounts = append(page.Accounts, Account{a, p.Net.Connected(a.Coordinator), coins})
 	}
 	answers, err := p.Store.LatestAnswers(ctx, q.Before, pageRows+1)
@@ -64,7 +64,7 @@ func (p Pages) MinerPage(ctx context.Context, q Query) (*MinerPage, error) {
 		}
 		row := Row{Ref: a.Ref, At: header.Body.IssuedAt, Model: p.modelName(a.Coordinator, header.Body.Model), Verdict: verdictOf(a.Answer), Why: a.Note}
 		if a.Outcome != nil {
-			if row.Distance = meter.Distance(a.Outcome.Figures); len(a.Outcome.Reasons) > 0 {
+			if row.Distance = stats.Distance(a.Outcome.Figures); len(a.Outcome.Reasons) > 0 {
 				row.Why = verify.Explain(a.Outcome.Reasons[0])
 			}
 		}
@@ -89,7 +89,7 @@ func (p Pages) gpus(q Query) (cards []GPU, missing string) {
 	for _, d := range status.Devices {
 		card := GPU{d, map[string]float64{}, map[string][]*float64{}}
 		for _, name := range []string{monitor.Utilization, monitor.Memory, monitor.Power, monitor.Temperature} {
-			card.Series[name] = p.History.Means(q.Window, meter.Key{Name: name, Label: d.UUID})
+			card.Series[name] = p.History.Means(q.Window, stats.Key{Name: name, Label: d.UUID})
 		}
 		for _, r := range readings {
 			if r.UUID == d.UUID {

@@ -21,7 +21,7 @@ type Pages struct{ *monitor.Monitor }
 
 // Query selects a role's charts and a page of its list.
 type Query struct {
-	meter.Window
+	stats.Window
 	// Before is where the list goes on, and Miner narrows a coordinator's.
 	Before int64
 	Miner  string
@@ -29,9 +29,9 @@ type Query struct {
 
 // ParseQuery reads the parameters span, before and miner, which are all optional.
 func ParseQuery(values url.Values, now time.Time) (q Query, err error) {
-	q = Query{Window: meter.Window{Now: now}, Before: math.MaxInt64, Miner: values.Get("miner")}
+	q = Query{Window: stats.Window{Now: now}, Before: math.MaxInt64, Miner: values.Get("miner")}
 	if values.Has("span") {
-		if q.Span, err = meter.ParseSpan(values.Get("span")); err != nil {
+		if q.Span, err = stats.ParseSpan(values.Get("span")); err != nil {
 			return q, err
 		}
 	}
@@ -102,7 +102,7 @@ func (p Pages) modelName(coordinator, digest string) string {
 func (p Pages) counts(q Query, kind string, values []string) map[string][]float64 {
 	counts := map[string][]float64{}
 	for _, value := range values {
-		counts[value] = p.History.Sums(q.Window, meter.Key{Name: kind, Label: value})
+		counts[value] = p.History.Sums(q.Window, stats.Key{Name: kind, Label: value})
 	}
 	return counts
 }

@@ -38,7 +38,7 @@ type account struct {
 // followAccounts fetches in the background, so that a coordinator that is away holds up no page and no scrape.
 func (m *Monitor) followAccounts() {
 	for _, id := range m.Coordinators {
-		var teller books.Teller = agent.New(agent.Config{Self: m.Self, Coordinator: id, Net: m.Net})
+		var teller ledgerdb.Teller = ledgerclient.New(ledgerclient.Config{Self: m.Self, Coordinator: id, Net: m.Net})
 		if m.Coordinator != nil && id == m.Self.ID() {
 			teller = m.Coordinator.Book.Teller(id)
 		}
@@ -59,7 +59,7 @@ func (m *Monitor) followAccounts() {
 	}
 }
 
-func (a *account) fetch(ctx context.Context, teller books.Teller) {
+func (a *account) fetch(ctx context.Context, teller ledgerdb.Teller) {
 	next, count := *a.last.Load(), 0
 	if a.wanted.Swap(false) {
 		count = postings

@@ -24,7 +24,7 @@ const sampleInterval = 2500 * time.Millisecond
 
 // The values of the store's tallies.
 var (
-	AnswerVerdicts = append([]string{store.Unjudged}, meter.Verdicts...)
+	AnswerVerdicts = append([]string{store.Unjudged}, stats.Verdicts...)
 	AuditStatuses  = []string{store.AuditVerified, store.AuditSealed, store.AuditUnchecked, store.AuditExpired, store.AuditFault}
 )
 
@@ -51,7 +51,7 @@ type Config struct {
 	Miner       *miner.Miner
 	Auditor     *auditor.Auditor
 	GPU         *gpu.Monitor
-	Settlement  *settle.Service
+	Settlement  *settlement.Service
 	// EngineProblem says why the engine offers nothing, or returns "".
 	EngineProblem func() string
 
@@ -64,7 +64,7 @@ type Config struct {
 // Monitor is safe for concurrent use.
 type Monitor struct {
 	Config
-	History  meter.History
+	History  stats.History
 	group    *routine.Group
 	accounts []*account
 	tallies  map[store.Tally]int64 // belongs to sample
@@ -94,16 +94,16 @@ func (m *Monitor) sample(ctx context.Context) {
 	now := time.Now()
 	if tallies, err := m.Store.Tallies(ctx); err == nil { // a failure shows in Ailments
 		for t, n := range tallies {
-			m.History.Add(now, meter.Key{Name: t.Kind, Label: t.Value}, float64(n-m.tallies[t]))
+			m.History.Add(now, stats.Key{Name: t.Kind, Label: t.Value}, float64(n-m.tallies[t]))
 		}
 		m.tallies = tallies
 	}
 	for _, r := range m.Readings() {
-		m.History.Add(now, meter.Key{Name: r.Name, Label: r.UUID}, r.Value)
+		m.History.Add(now, stats.Key{Name: r.Name, Label: r.UUID}, r.Value)
 	}
 	for _, a := range m.Accounts() {
 		if a.View != nil {
-			m.History.Add(now, meter.Key{Name: Coins, Label: a.Coordinator}, coins(a.View.Balance+a.View.Held+a.View.Bond))
+			m.History.Add(now, stats.Key{Name: Coins, Label: a.Coordinator}, coins(a.View.Balance+a.View.Held+a.View.Bond))
 		}
 	}
 	if m.Coordinator != nil {

@@ -30,7 +30,7 @@ const ID = 31337
 
 // Anvil is a chain that mines each transaction at once, unless it is told otherwise.
 type Anvil struct {
-	*chain.Client
+	*evm.Client
 	// URL reaches it through a proxy, which fails while Down is set. Client does not.
 	URL  string
 	Down atomic.Bool
@@ -53,7 +53,7 @@ func Start(tb testing.TB) *Anvil {
 	a.check(cmd.Start())
 	tb.Cleanup(func() { _, _ = cmd.Process.Kill(), cmd.Wait() })
 	var err error
-	a.Client, err = chain.Dial(direct.String())
+	a.Client, err = evm.Dial(direct.String())
 	a.check(err)
 	ctx, cancel := context.WithTimeout(tb.Context(), time.Minute)
 	defer cancel()
@@ -100,35 +100,35 @@ func (a *Anvil) Fund(address common.Address) {
 }
 
 // Wallet returns a funded wallet, always the same for a name.
-func (a *Anvil) Wallet(name string) chain.Wallet {
-	w, err := chain.NewWallet(crypto.Keccak256([]byte(name)))
+func (a *Anvil) Wallet(name string) evm.Wallet {
+	w, err := evm.NewWallet(crypto.Keccak256([]byte(name)))
 	a.check(err)
 	a.Fund(w.Address)
 	return w
 }
 
 // Terms suit a test.
-func Terms(confirmations int) chain.Terms {
-	return chain.Terms{ChainID: ID, Confirmations: confirmations, MaxFee: big.NewInt(500e9), Poll: 10 * time.Millisecond}
+func Terms(confirmations int) evm.Terms {
+	return evm.Terms{ChainID: ID, Confirmations: confirmations, MaxFee: big.NewInt(500e9), Poll: 10 * time.Millisecond}
 }
 
 // Script returns one for the wallet with a name.
-func (a *Anvil) Script(name string) chain.Script { return a.ScriptOf(a.Wallet(name)) }
+func (a *Anvil) Script(name string) evm.Script { return a.ScriptOf(a.Wallet(name)) }
 
 // ScriptOf funds a wallet, and returns a script with a journal of its own.
-func (a *Anvil) ScriptOf(w chain.Wallet) chain.Script {
+func (a *Anvil) ScriptOf(w evm.Wallet) evm.Script {
 	a.Fund(w.Address)
-	s, err := chain.OpenSender(a.tb.Context(), filepath.Join(a.tb.TempDir(), "journal"), a.Client, w, Terms(1))
+	s, err := evm.OpenSender(a.tb.Context(), filepath.Join(a.tb.TempDir(), "journal"), a.Client, w, Terms(1))
 	a.check(err)
 	a.tb.Cleanup(func() { _ = s.Close() })
-	return chain.Script{Sender: s, Progress: func(string, chain.Tx) {}}
+	return evm.Script{Sender: s, Progress: func(string, evm.Tx) {}}
 }
 
 // Send makes a call, also one that has been made before, and returns its error.
-func Send(tb testing.TB, s chain.Script, call chain.Call) (chain.Tx, error) {
+func Send(tb testing.TB, s evm.Script, call evm.Call) (evm.Tx, error) {
 	tb.Helper()
 	if err := s.Forget(tb.Context(), time.Now()); err != nil {
 		tb.Fatal(err)
 	}
-	return s.Run(tb.Context(), "a test's call", call, chain.Done)
+	return s.Run(tb.Context(), "a test's call", call, evm.Done)
 }

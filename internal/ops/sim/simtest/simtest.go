@@ -50,7 +50,7 @@ func Kit(tb testing.TB) sim.Kit {
 
 // Model returns the built-in model's entry, uncalibrated.
 func Model(tb testing.TB) task.Model {
-	return Must(admin.Entry(context.Background(), Engine(tb), admin.Admission{Name: builtin.ModelName}))(tb).Model
+	return Must(models.Entry(context.Background(), Engine(tb), models.Admission{Name: builtin.ModelName}))(tb).Model
 }
 
 // Network returns one without miners. reference may be nil.

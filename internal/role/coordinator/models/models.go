@@ -1,5 +1,5 @@
-// Package admin holds the operations with which an operator changes a coordinator, running or not.
-package admin
+// Package models holds the operations with which an operator changes a coordinator, running or not.
+package models
 
 import (
 	"cmp"

@@ -1,4 +1,4 @@
-package reference_test
+package reftrace_test
 
 import (
 	"os"
@@ -21,10 +21,10 @@ func TestAnotherBuildPassesAndAnotherQuantisationFails(t *testing.T) {
 		return simtest.Must(ollama.New(ollama.Options{URL: server.URL}))(t)
 	}
 	first, other := engine(testenv.Ollama(t), "stories-q8_0.gguf"), testenv.OtherOllama(t)
-	model := simtest.Must(admin.Entry(t.Context(), first, admin.Admission{Name: "stories"}))(t).Model
-	traces := simtest.Must(reference.Record(t.Context(), first, model))(t)
-	honest := simtest.Must(reference.Distances(t.Context(), engine(other, "stories-q8_0.gguf"), model, traces))(t)
-	swapped := simtest.Must(reference.Distances(t.Context(), &sim.Substitute{Engine: engine(other, "stories-q4_0.gguf")}, model, traces))(t)
+	model := simtest.Must(models.Entry(t.Context(), first, models.Admission{Name: "stories"}))(t).Model
+	traces := simtest.Must(reftrace.Record(t.Context(), first, model))(t)
+	honest := simtest.Must(reftrace.Distances(t.Context(), engine(other, "stories-q8_0.gguf"), model, traces))(t)
+	swapped := simtest.Must(reftrace.Distances(t.Context(), &sim.Substitute{Engine: engine(other, "stories-q4_0.gguf")}, model, traces))(t)
 	t.Logf("honest %v, swapped %v", honest, swapped)
 	if limits := verify.DefaultProfile(); len(honest) != 3 || len(swapped) != 3 || honest[2] > limits.Pass || swapped[1] <= limits.Fail {
 		t.Fail()

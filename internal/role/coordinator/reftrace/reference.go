@@ -1,7 +1,7 @@
-// Package reference records how a coordinator's engine answers a few fixed prompts, and measures other engines against that.
+// Package reftrace records how a coordinator's engine answers a few fixed prompts, and measures other engines against that.
 //
 // The prompts are in this file and go through no chat template, so a trace tells nothing of any client or canary.
-package reference
+package reftrace
 
 import (
 	"context"

@@ -1,4 +1,4 @@
-package settle
+package settlement
 
 import (
 	"context"
@@ -26,9 +26,9 @@ func (s *Service) anchor(ctx context.Context, l *link) error {
 	} else if err != nil {
 		return err
 	}
-	call := chain.To(common.HexToAddress(l.Anchors), chain.Anchors().PackAnchor(common.HexToHash(batch.Root), big.NewInt(batch.Size)))
+	call := evm.To(common.HexToAddress(l.Anchors), evm.Anchors().PackAnchor(common.HexToHash(batch.Root), big.NewInt(batch.Size)))
 	tx, err := l.Ensure(ctx, "anchor "+batch.Root, call)
-	if err != nil || tx.State != chain.Done {
+	if err != nil || tx.State != evm.Done {
 		return errors.Join(err, held(tx))
 	}
 	batch.Tx, batch.Block, batch.At = tx.Hash.Hex(), int64(tx.Block), tx.Time
@@ -147,7 +147,7 @@ func (s *Service) anchored(ctx context.Context, miner string, c protocol.Cursor)
 
 // ConfirmAnchor returns an error unless an anchor's transaction published its root, in the block and at the time
 // that it states. contract, unless it is zero, is the one that must have done so.
-func ConfirmAnchor(ctx context.Context, c *chain.Client, contract common.Address, a attest.Anchor) error {
+func ConfirmAnchor(ctx context.Context, c *evm.Client, contract common.Address, a attest.Anchor) error {
 	if a.TxHash == "" {
 		return errors.New("it names no transaction")
 	}
@@ -158,7 +158,7 @@ func ConfirmAnchor(ctx context.Context, c *chain.Client, contract common.Address
 		return fmt.Errorf("the chain at %s has no such transaction", c.Host)
 	}
 	for _, log := range receipt.Logs {
-		e, err := chain.Anchors().UnpackAnchoredEvent(log)
+		e, err := evm.Anchors().UnpackAnchoredEvent(log)
 		switch {
 		case err != nil || e.Root != common.HexToHash(a.Root) || contract != common.Address{} && log.Address != contract:
 		case e.TreeSize.Cmp(big.NewInt(a.TreeSize)) != 0 || a.AnchoredAt != int64(block.Time) || a.BlockHeight != 0 && a.BlockHeight != int64(block.Height()):

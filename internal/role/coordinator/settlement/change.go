@@ -1,4 +1,4 @@
-package settle
+package settlement
 
 import (
 	"context"
@@ -32,7 +32,7 @@ func (s *Service) returnChange(ctx context.Context, now time.Time) error {
 		return err
 	}
 	// Read before the balances, since an escrow can add to one as it ends.
-	clients, err := books.Stored(ctx, s.book, (*ledger.State).Clients)
+	clients, err := ledgerdb.Stored(ctx, s.book, (*ledger.State).Clients)
 	if err != nil {
 		return err
 	}
@@ -47,7 +47,7 @@ func (s *Service) returnChange(ctx context.Context, now time.Time) error {
 }
 
 func (s *Service) empty(ctx context.Context, key store.Key) (ledger.Amount, error) {
-	balance, err := books.Stored(ctx, s.book, func(s *ledger.State) ledger.Amount { return s.View(key.ID).Balance })
+	balance, err := ledgerdb.Stored(ctx, s.book, func(s *ledger.State) ledger.Amount { return s.View(key.ID).Balance })
 	if err != nil || balance == 0 {
 		return 0, err
 	}

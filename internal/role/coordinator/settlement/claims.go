@@ -1,4 +1,4 @@
-package settle
+package settlement
 
 import (
 	"context"
@@ -30,7 +30,7 @@ var errDelayed = errors.New("it waits, since its wallet has had the claims that 
 // They wait for as long as it has no payout address.
 func (s *Service) authorize(ctx context.Context, miner string, signed map[string]claims.Authorization) ([]protocol.Claimable, error) {
 	l := s.link.Load()
-	wallet, err := books.Stored(ctx, s.book, func(s *ledger.State) string { return s.View(miner).Payout })
+	wallet, err := ledgerdb.Stored(ctx, s.book, func(s *ledger.State) string { return s.View(miner).Payout })
 	if err != nil || l == nil || wallet == "" {
 		return nil, err
 	}

@@ -1,4 +1,4 @@
-package settle
+package settlement
 
 import (
 	"context"
@@ -29,7 +29,7 @@ type contracts struct {
 	tb                         testing.TB
 	anvil                      *chaintest.Anvil
 	db                         *store.Store
-	validator, owner, stranger chain.Script
+	validator, owner, stranger evm.Script
 }
 
 func undeployed(tb testing.TB) *contracts {
@@ -47,9 +47,9 @@ func deployed(tb testing.TB) *contracts {
 }
 
 // expect sends a call that must revert with an error's name, or with "" succeed.
-func (c *contracts) expect(refusal string, from chain.Script, contract string, data []byte) uint64 {
+func (c *contracts) expect(refusal string, from evm.Script, contract string, data []byte) uint64 {
 	c.tb.Helper()
-	tx, err := chaintest.Send(c.tb, from, chain.To(common.HexToAddress(contract), data))
+	tx, err := chaintest.Send(c.tb, from, evm.To(common.HexToAddress(contract), data))
 	if (err == nil) != (refusal == "") || err != nil && !strings.Contains(err.Error(), refusal) {
 		c.tb.Fatalf("got %v, want %q", err, refusal)
 	}
@@ -58,10 +58,10 @@ func (c *contracts) expect(refusal string, from chain.Script, contract string, d
 
 func TestSelectorsAreThoseOfTheStandards(t *testing.T) {
 	for contract, selectors := range map[*abi.ABI]string{
-		new(chain.Claims().GetABI()):     "c56786d8 c631b2ef 1327d3d8 65c6ca3d 121f1c07 b40502eb 54e0a794 3a5381b5 fc0c546a",
-		new(chain.Token().GetABI()):      "6dee2012 e08a6adf",
-		new(chain.Validation().GetABI()): "aaf400c4 3d659a96 ff2febfc",
-		new(chain.Identity().GetABI()):   "f2c298be",
+		new(evm.Claims().GetABI()):     "c56786d8 c631b2ef 1327d3d8 65c6ca3d 121f1c07 b40502eb 54e0a794 3a5381b5 fc0c546a",
+		new(evm.Token().GetABI()):      "6dee2012 e08a6adf",
+		new(evm.Validation().GetABI()): "aaf400c4 3d659a96 ff2febfc",
+		new(evm.Identity().GetABI()):   "f2c298be",
 	} {
 		for selector := range strings.FieldsSeq(selectors) {
 			if _, err := contract.MethodById(simtest.Must(hex.DecodeString(selector))(t)); err != nil {
@@ -70,8 +70,8 @@ func TestSelectorsAreThoseOfTheStandards(t *testing.T) {
 		}
 	}
 	for contract, signatures := range map[*abi.ABI]string{
-		new(chain.Claims().GetABI()):   "MerkleRootPublished(bytes32) MerkleRootRevoked(bytes32) RewardClaimed(bytes32,address,uint256,bytes32) ValidatorUpdated(address,address)",
-		new(chain.Identity().GetABI()): "Registered(uint256,string,address)",
+		new(evm.Claims().GetABI()):   "MerkleRootPublished(bytes32) MerkleRootRevoked(bytes32) RewardClaimed(bytes32,address,uint256,bytes32) ValidatorUpdated(address,address)",
+		new(evm.Identity().GetABI()): "Registered(uint256,string,address)",
 	} {
 		for signature := range strings.FieldsSeq(signatures) {
 			if _, err := contract.EventByID(crypto.Keccak256Hash([]byte(signature))); err != nil {
@@ -103,7 +103,7 @@ func TestTheContractPaysUpstreamsTreeAndNoAlteredLeaf(t *testing.T) {
 		}
 		if i == 0 {
 			claim("RootNotApproved", p)
-			c.expect("", c.validator, c.Claims, chain.Claims().PackPublishRoot(common.HexToHash(tree.Root)))
+			c.expect("", c.validator, c.Claims, evm.Claims().PackPublishRoot(common.HexToHash(tree.Root)))
 		}
 		for _, alter := range []func(*ledger.Payout){
 			func(p *ledger.Payout) { p.Wallet = c.Validator }, func(p *ledger.Payout) { p.Amount += "1" },
@@ -121,24 +121,24 @@ func TestTheContractPaysUpstreamsTreeAndNoAlteredLeaf(t *testing.T) {
 func TestOnlyTheirRolesMoveTheContracts(t *testing.T) {
 	c, root, someone := deployed(t), [32]byte{1}, common.Address{1}
 	for _, contract := range []string{c.Vault, c.Claims} {
-		c.expect("NotValidator", c.owner, contract, chain.Vault().PackPublishRoot(root))
-		c.expect("OwnableUnauthorizedAccount", c.validator, contract, chain.Vault().PackRevokeRoot(root))
-		c.expect("OwnableUnauthorizedAccount", c.validator, contract, chain.Vault().PackSetValidator(someone))
-		c.expect("LengthsDiffer", c.stranger, contract, chain.Vault().PackClaimBatch(root, []common.Address{someone}, nil, nil, nil))
-		c.expect("", c.owner, contract, chain.Vault().PackSetValidator(someone))
-		c.expect("NotValidator", c.validator, contract, chain.Vault().PackPublishRoot(root))
+		c.expect("NotValidator", c.owner, contract, evm.Vault().PackPublishRoot(root))
+		c.expect("OwnableUnauthorizedAccount", c.validator, contract, evm.Vault().PackRevokeRoot(root))
+		c.expect("OwnableUnauthorizedAccount", c.validator, contract, evm.Vault().PackSetValidator(someone))
+		c.expect("LengthsDiffer", c.stranger, contract, evm.Vault().PackClaimBatch(root, []common.Address{someone}, nil, nil, nil))
+		c.expect("", c.owner, contract, evm.Vault().PackSetValidator(someone))
+		c.expect("NotValidator", c.validator, contract, evm.Vault().PackPublishRoot(root))
 	}
-	c.expect("NotAllowed", c.validator, c.Token, chain.Token().PackMintUsageReward(someone, big.NewInt(1)))
-	c.expect("NotAllowed", c.validator, c.Token, chain.Token().PackSetEmissionController(someone))
-	c.expect("NotPublisher", c.owner, c.Anchors, chain.Anchors().PackAnchor(root, big.NewInt(1)))
-	c.expect("NotPublisher", c.validator, c.Anchors, chain.Anchors().PackAnchor(root, big.NewInt(1)))
-	c.expect("", c.owner, c.Vault, chain.Vault().PackSetValidator(c.stranger.Wallet.Address))
-	c.expect("", c.stranger, c.Anchors, chain.Anchors().PackAnchor(root, big.NewInt(1)))
-	c.expect("AmountOutOfRange", c.stranger, c.Vault, chain.Vault().PackDeposit("pool", big.NewInt(1e14+1), false))
-	c.expect("AccountTooLong", c.stranger, c.Vault, chain.Vault().PackDeposit(strings.Repeat("a", 129), big.NewInt(1), false))
-	c.expect("ERC20InsufficientAllowance", c.stranger, c.Vault, chain.Vault().PackDeposit("pool", big.NewInt(1), false))
-	c.expect("NotAgentOwner", c.stranger, c.Validation, chain.Validation().PackValidationRequest(someone, new(big.Int), "", root))
-	c.expect("NotValidator", c.validator, c.Validation, chain.Validation().PackValidationResponse(root, 1, "", root, "tag"))
+	c.expect("NotAllowed", c.validator, c.Token, evm.Token().PackMintUsageReward(someone, big.NewInt(1)))
+	c.expect("NotAllowed", c.validator, c.Token, evm.Token().PackSetEmissionController(someone))
+	c.expect("NotPublisher", c.owner, c.Anchors, evm.Anchors().PackAnchor(root, big.NewInt(1)))
+	c.expect("NotPublisher", c.validator, c.Anchors, evm.Anchors().PackAnchor(root, big.NewInt(1)))
+	c.expect("", c.owner, c.Vault, evm.Vault().PackSetValidator(c.stranger.Wallet.Address))
+	c.expect("", c.stranger, c.Anchors, evm.Anchors().PackAnchor(root, big.NewInt(1)))
+	c.expect("AmountOutOfRange", c.stranger, c.Vault, evm.Vault().PackDeposit("pool", big.NewInt(1e14+1), false))
+	c.expect("AccountTooLong", c.stranger, c.Vault, evm.Vault().PackDeposit(strings.Repeat("a", 129), big.NewInt(1), false))
+	c.expect("ERC20InsufficientAllowance", c.stranger, c.Vault, evm.Vault().PackDeposit("pool", big.NewInt(1), false))
+	c.expect("NotAgentOwner", c.stranger, c.Validation, evm.Validation().PackValidationRequest(someone, new(big.Int), "", root))
+	c.expect("NotValidator", c.validator, c.Validation, evm.Validation().PackValidationResponse(root, 1, "", root, "tag"))
 	l := link{c.Deployment, c.validator.Sender}
 	if err := l.checkRoles(t.Context(), ledger.RouteClaims); err == nil || !strings.Contains(err.Error(), "setValidator") {
 		t.Fatalf("a replaced validator: %v", err)
@@ -154,7 +154,7 @@ func TestAnInterruptedDeploymentGoesOnWhereItStopped(t *testing.T) {
 	for tries := 1; c.Version == 0 || err != nil; tries++ {
 		ctx, cancel := context.WithCancel(t.Context())
 		told := 0
-		c.validator.Progress = func(string, chain.Tx) {
+		c.validator.Progress = func(string, evm.Tx) {
 			if told++; told == tries {
 				cancel()
 			}
@@ -174,7 +174,7 @@ func TestAnInterruptedDeploymentGoesOnWhereItStopped(t *testing.T) {
 	if d.AssetName != "" || d.Unit() != 1 || atomsOf(d.Chain, 1).Int64() != 1e9 || coins != 1 || exact {
 		t.Fatalf("%+v", d)
 	}
-	c.expect("AmountOutOfRange", c.stranger, d.Vault, chain.Vault().PackDeposit("pool", big.NewInt(1e9+1), false))
+	c.expect("AmountOutOfRange", c.stranger, d.Vault, evm.Vault().PackDeposit("pool", big.NewInt(1e9+1), false))
 }
 
 // BenchmarkGas reports the gas for each receipt of a batch: to anchor it, and to publish and claim its reward.
@@ -186,8 +186,8 @@ func BenchmarkGas(b *testing.B) {
 				payouts[i] = ledger.Payout{Route: ledger.RouteClaims, Wallet: c.Validator, Amount: "192000000000000000", ID: claims.Hash(crypto.Keccak256Hash(fmt.Append(nil, i))).String()}
 			}
 			root := common.HexToHash(simtest.Must(prove(payouts))(b))
-			anchor := c.expect("", c.validator, c.Anchors, chain.Anchors().PackAnchor(root, big.NewInt(int64(size))))
-			publish, claim := c.expect("", c.validator, c.Claims, chain.Claims().PackPublishRoot(root)), uint64(0)
+			anchor := c.expect("", c.validator, c.Anchors, evm.Anchors().PackAnchor(root, big.NewInt(int64(size))))
+			publish, claim := c.expect("", c.validator, c.Claims, evm.Claims().PackPublishRoot(root)), uint64(0)
 			for _, batch := range Batches(c.Chain, payouts) {
 				claim += c.expect("", c.stranger, c.Claims, batch.Call.Data)
 			}

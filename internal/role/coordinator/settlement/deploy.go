@@ -1,4 +1,4 @@
-package settle
+package settlement
 
 import (
 	"cmp"
@@ -32,12 +32,12 @@ type Plan struct {
 // deployer makes a plan's calls, and keeps its first error.
 type deployer struct {
 	ctx context.Context
-	chain.Script
+	evm.Script
 	until string
 	err   error
 }
 
-func (r *deployer) run(name string, call chain.Call) (tx chain.Tx) {
+func (r *deployer) run(name string, call evm.Call) (tx evm.Tx) {
 	if r.err == nil {
 		tx, r.err = r.Run(r.ctx, name, call, r.until)
 	}
@@ -45,11 +45,11 @@ func (r *deployer) run(name string, call chain.Call) (tx chain.Tx) {
 }
 
 func (r *deployer) create(name string, contract *bind.MetaData, arguments []byte) common.Address {
-	return r.run("deploy "+name, chain.Create(contract, arguments)).Contract
+	return r.run("deploy "+name, evm.Create(contract, arguments)).Contract
 }
 
 // Deploy deploys what a coordinator lacks of a plan, and stores the result. Interrupted, it can be run again.
-func Deploy(ctx context.Context, db *store.Store, script chain.Script, p Plan) (d Deployment, _ error) {
+func Deploy(ctx context.Context, db *store.Store, script evm.Script, p Plan) (d Deployment, _ error) {
 	before, err := Deployed(ctx, db)
 	if err != nil && !errors.Is(err, ErrNotDeployed) {
 		return d, err
@@ -58,7 +58,7 @@ func Deploy(ctx context.Context, db *store.Store, script chain.Script, p Plan) (
 		return d, err
 	}
 	// The first pass goes on as soon as each call is mined. The second waits until all are final.
-	for _, until := range []string{chain.Mined, chain.Done} {
+	for _, until := range []string{evm.Mined, evm.Done} {
 		r := &deployer{ctx: ctx, Script: script, until: until}
 		if d = before; d.Version == 0 {
 			d = r.contracts(p)
@@ -86,29 +86,29 @@ func (r *deployer) contracts(p Plan) (d Deployment) {
 	if r.err == nil {
 		r.err = r.readAsset(&d, asset)
 	}
-	vault := r.run("deploy the vault", chain.Create(&bindings.VaultMetaData, chain.Vault().PackConstructor(asset, owner, wallet)))
-	anchors := r.create("the anchors", &bindings.AnchorsMetaData, chain.Anchors().PackConstructor(vault.Contract))
-	token := r.create("the token", &bindings.WorkTokenMetaData, chain.Token().PackConstructor(p.TokenName, p.TokenSymbol))
-	claims := r.create("the claims", &bindings.ClaimsMetaData, chain.Claims().PackConstructor(token, owner, wallet))
-	r.run("let the claims mint", chain.To(token, chain.Token().PackSetEmissionController(claims)))
+	vault := r.run("deploy the vault", evm.Create(&bindings.VaultMetaData, evm.Vault().PackConstructor(asset, owner, wallet)))
+	anchors := r.create("the anchors", &bindings.AnchorsMetaData, evm.Anchors().PackConstructor(vault.Contract))
+	token := r.create("the token", &bindings.WorkTokenMetaData, evm.Token().PackConstructor(p.TokenName, p.TokenSymbol))
+	claims := r.create("the claims", &bindings.ClaimsMetaData, evm.Claims().PackConstructor(token, owner, wallet))
+	r.run("let the claims mint", evm.To(token, evm.Token().PackSetEmissionController(claims)))
 	d.Block, d.Anchors, d.Vault, d.Token, d.Claims = vault.Block, anchors.Hex(), vault.Contract.Hex(), token.Hex(), claims.Hex()
 	return d
 }
 
 // readAsset finds the asset's decimals and, if it can serve x402, its EIP-712 domain.
 func (r *deployer) readAsset(d *Deployment, address common.Address) error {
-	asset := chain.Asset()
-	decimals, err := chain.Read(r.ctx, r.Client, address, asset.PackDecimals(), asset.UnpackDecimals)
+	asset := evm.Asset()
+	decimals, err := evm.Read(r.ctx, r.Client, address, asset.PackDecimals(), asset.UnpackDecimals)
 	if err != nil || decimals > 36 {
 		return fmt.Errorf("the asset %s is not an ERC-20 token with at most 36 decimals: %w", address, cmp.Or(err, errors.New("it has more")))
 	}
 	d.Decimals = int(decimals)
-	_, err1 := chain.Read(r.ctx, r.Client, address, asset.PackAuthorizationState(address, common.Hash{}), asset.UnpackAuthorizationState)
-	name, err2 := chain.Read(r.ctx, r.Client, address, asset.PackName(), asset.UnpackName)
-	separator, err3 := chain.Read(r.ctx, r.Client, address, asset.PackDOMAINSEPARATOR(), asset.UnpackDOMAINSEPARATOR)
-	stated, err4 := chain.Read(r.ctx, r.Client, address, asset.PackVersion(), asset.UnpackVersion)
+	_, err1 := evm.Read(r.ctx, r.Client, address, asset.PackAuthorizationState(address, common.Hash{}), asset.UnpackAuthorizationState)
+	name, err2 := evm.Read(r.ctx, r.Client, address, asset.PackName(), asset.UnpackName)
+	separator, err3 := evm.Read(r.ctx, r.Client, address, asset.PackDOMAINSEPARATOR(), asset.UnpackDOMAINSEPARATOR)
+	stated, err4 := evm.Read(r.ctx, r.Client, address, asset.PackVersion(), asset.UnpackVersion)
 	for _, err := range []error{err1, err2, err3, err4} {
-		if err != nil && !errors.Is(err, chain.ErrReverted) {
+		if err != nil && !errors.Is(err, evm.ErrReverted) {
 			return err
 		}
 	}
@@ -127,7 +127,7 @@ func (r *deployer) register(d *Deployment, p Plan) {
 		p.Identity = r.create("an identity registry", &bindings.IdentityRegistryMetaData, nil)
 	}
 	if p.Validation == (common.Address{}) {
-		p.Validation = r.create("a validation registry", &bindings.ValidationRegistryMetaData, chain.Validation().PackConstructor(p.Identity))
+		p.Validation = r.create("a validation registry", &bindings.ValidationRegistryMetaData, evm.Validation().PackConstructor(p.Identity))
 	}
 	for _, registry := range []common.Address{p.Identity, p.Validation} {
 		if code, err := r.CodeAt(r.ctx, registry, nil); r.err == nil && (err != nil || len(code) == 0) {
@@ -138,7 +138,7 @@ func (r *deployer) register(d *Deployment, p Plan) {
 	if p.PublicURL == "" {
 		uri, _ = dataURI(registrationOf(*d, "", false))
 	}
-	tx := r.run("register the agent", chain.To(p.Identity, chain.Identity().PackRegister(uri)))
+	tx := r.run("register the agent", evm.To(p.Identity, evm.Identity().PackRegister(uri)))
 	if r.err != nil {
 		return
 	}
@@ -147,7 +147,7 @@ func (r *deployer) register(d *Deployment, p Plan) {
 		return
 	}
 	for _, log := range receipt.Logs {
-		if event, err := chain.Identity().UnpackRegisteredEvent(log); err == nil {
+		if event, err := evm.Identity().UnpackRegisteredEvent(log); err == nil {
 			d.Identity, d.Validation, d.Agent = p.Identity.Hex(), p.Validation.Hex(), event.AgentId.String()
 			return
 		}

@@ -1,4 +1,4 @@
-package settle
+package settlement
 
 import (
 	"context"
@@ -57,12 +57,12 @@ func Deployed(ctx context.Context, db *store.Store) (Deployment, error) {
 }
 
 // WalletOf returns the wallet in a file, or without one that which derives from a node's key, and so needs no backup of its own.
-func WalletOf(key *task.Key, file string) (chain.Wallet, error) {
+func WalletOf(key *task.Key, file string) (evm.Wallet, error) {
 	if file != "" {
-		return chain.ReadWallet(file)
+		return evm.ReadWallet(file)
 	}
 	secret := key.Derive("chain wallet")
-	return chain.NewWallet(secret[:])
+	return evm.NewWallet(secret[:])
 }
 
 // ChainTerms are all that an outsider needs to check a coordinator's anchors and claims.
@@ -130,6 +130,6 @@ func roundUp(c ledger.Chain, a ledger.Amount) ledger.Amount {
 	return (a + c.Unit() - 1) / c.Unit() * c.Unit()
 }
 
-func balanceOf(ctx context.Context, client *chain.Client, c ledger.Chain, holder common.Address) (*big.Int, error) {
-	return chain.Read(ctx, client, common.HexToAddress(c.Asset), chain.Asset().PackBalanceOf(holder), chain.Asset().UnpackBalanceOf)
+func balanceOf(ctx context.Context, client *evm.Client, c ledger.Chain, holder common.Address) (*big.Int, error) {
+	return evm.Read(ctx, client, common.HexToAddress(c.Asset), evm.Asset().PackBalanceOf(holder), evm.Asset().UnpackBalanceOf)
 }

@@ -1,4 +1,4 @@
-package settle
+package settlement
 
 import (
 	"context"
@@ -34,7 +34,7 @@ const readTo store.Setting[cursor] = "chain_read_to"
 var errGap = errors.New("the node left out a deposit, so its events are read again; if that lasts, set another settlement.rpc")
 
 // follow enters the final events of the vault and the claims.
-func (s *Service) follow(ctx context.Context, l *link, head chain.Block) error {
+func (s *Service) follow(ctx context.Context, l *link, head evm.Block) error {
 	at, err := readTo.Get(ctx, s.store)
 	final, vault := head.Confirmed(l.Confirmations), contractOf(l.Chain, ledger.RouteVault)
 	if err != nil || at.Height >= final || final < l.Block {
@@ -52,7 +52,7 @@ func (s *Service) follow(ctx context.Context, l *link, head chain.Block) error {
 		return errors.Join(errors.New(why), readTo.Set(ctx, s.store, cursor{}))
 	}
 	// A node that lags finds no events, without an error. Asked for a block's state, it has to own up.
-	made, err := chain.ReadAt(ctx, l.Client, new(big.Int).SetUint64(final), vault, chain.Vault().PackDeposits(), chain.Vault().UnpackDeposits)
+	made, err := evm.ReadAt(ctx, l.Client, new(big.Int).SetUint64(final), vault, evm.Vault().PackDeposits(), evm.Vault().UnpackDeposits)
 	if err != nil {
 		return err
 	}
@@ -86,11 +86,11 @@ func (s *Service) follow(ctx context.Context, l *link, head chain.Block) error {
 
 // deposits returns how many the ledger has entered.
 func (s *Service) deposits(ctx context.Context) (int64, error) {
-	return books.Stored(ctx, s.book, func(s *ledger.State) int64 { return s.Deposits })
+	return ledgerdb.Stored(ctx, s.book, func(s *ledger.State) int64 { return s.Deposits })
 }
 
 func (s *Service) enter(ctx context.Context, l *link, logs []types.Log) (err error) {
-	vault, claimed := chain.Vault(), map[string][]string{}
+	vault, claimed := evm.Vault(), map[string][]string{}
 	for i := 0; i < len(logs) && err == nil; i++ {
 		log, route := &logs[i], ledger.RouteClaims
 		if log.Address == contractOf(l.Chain, ledger.RouteVault) {

@@ -1,4 +1,4 @@
-package settle
+package settlement
 
 import (
 	"context"
@@ -17,7 +17,7 @@ import (
 // Batch is payouts that one transaction claims: those of one root for one wallet.
 type Batch struct {
 	Payouts []ledger.Payout
-	Call    chain.Call
+	Call    evm.Call
 }
 
 // Batches divides payouts into transactions.
@@ -32,7 +32,7 @@ func Batches(c ledger.Chain, payouts []ledger.Payout) (batches []Batch) {
 	}
 	for _, key := range order {
 		for part := range slices.Chunk(groups[key], limits.ClaimBatch) {
-			batches = append(batches, Batch{part, chain.To(contractOf(c, key[0]), packClaims(part))})
+			batches = append(batches, Batch{part, evm.To(contractOf(c, key[0]), packClaims(part))})
 		}
 	}
 	return batches
@@ -47,7 +47,7 @@ func packClaims(payouts []ledger.Payout) []byte {
 			proofs[i] = append(proofs[i], common.HexToHash(hash))
 		}
 	}
-	return chain.Vault().PackClaimBatch(common.HexToHash(payouts[0].Root), accounts, amounts, ids, proofs)
+	return evm.Vault().PackClaimBatch(common.HexToHash(payouts[0].Root), accounts, amounts, ids, proofs)
 }
 
 // Claimed is what one transaction paid.
@@ -62,14 +62,14 @@ type Claimed struct {
 
 // Claim has the contracts pay those of the published payouts that they have not paid yet.
 // It returns what was paid also with an error, since one transaction that fails holds up no other.
-func Claim(ctx context.Context, script chain.Script, c ledger.Chain, payouts []ledger.Payout) ([]Claimed, error) {
+func Claim(ctx context.Context, script evm.Script, c ledger.Chain, payouts []ledger.Payout) ([]Claimed, error) {
 	script, err := script.Begin(ctx, "claim")
 	if err != nil {
 		return nil, err
 	}
 	var owed []ledger.Payout
 	for _, p := range payouts {
-		paid, err := chain.Read(ctx, script.Client, contractOf(c, p.Route), chain.Vault().PackClaimedReceipts(common.HexToHash(p.ID)), chain.Vault().UnpackClaimedReceipts)
+		paid, err := evm.Read(ctx, script.Client, contractOf(c, p.Route), evm.Vault().PackClaimedReceipts(common.HexToHash(p.ID)), evm.Vault().UnpackClaimedReceipts)
 		if err != nil {
 			return nil, err
 		} else if !paid {
@@ -79,13 +79,13 @@ func Claim(ctx context.Context, script chain.Script, c ledger.Chain, payouts []l
 	var all []Claimed
 	var failures []error
 	batches := Batches(c, owed)
-	for _, until := range []string{chain.Mined, chain.Done} {
+	for _, until := range []string{evm.Mined, evm.Done} {
 		var sent []Batch
 		all = []Claimed{}
 		for _, b := range batches {
 			first := b.Payouts[0]
 			tx, err := script.Run(ctx, fmt.Sprintf("claim %d from the %s", len(b.Payouts), first.Route), b.Call, until)
-			if errors.As(err, new(chain.Failure)) {
+			if errors.As(err, new(evm.Failure)) {
 				failures = append(failures, fmt.Errorf("%w; they stay owed to %s, unless another sender has just claimed them", err, first.Wallet))
 				continue
 			} else if err != nil {
@@ -104,21 +104,21 @@ func Claim(ctx context.Context, script chain.Script, c ledger.Chain, payouts []l
 
 // Deposited is a deposit's transaction.
 type Deposited struct {
-	chain.Tx
+	evm.Tx
 	// Resumed says that an interrupted run had sent it.
 	Resumed bool
 }
 
 // Deposit moves the script's wallet's tokens into the vault, for an account. Run again after an
 // interruption, it finishes that deposit and makes no second.
-func Deposit(ctx context.Context, script chain.Script, c ledger.Chain, account string, coins ledger.Amount, bond bool) (d Deposited, err error) {
+func Deposit(ctx context.Context, script evm.Script, c ledger.Chain, account string, coins ledger.Amount, bond bool) (d Deposited, err error) {
 	if account == ledger.Reserve {
 		coins = roundUp(c, coins)
 	}
 	if coins < 1 || coins%c.Unit() != 0 {
 		return d, fmt.Errorf("the amount must be a multiple of the token's smallest unit, %s", c.Unit())
 	}
-	call := chain.To(contractOf(c, ledger.RouteVault), chain.Vault().PackDeposit(account, atomsOf(c, coins), bond))
+	call := evm.To(contractOf(c, ledger.RouteVault), evm.Vault().PackDeposit(account, atomsOf(c, coins), bond))
 	if script, err = script.Begin(ctx, fmt.Sprintln("deposit", c.Vault, account, coins, bond)); err != nil {
 		return d, err
 	}
@@ -128,14 +128,14 @@ func Deposit(ctx context.Context, script chain.Script, c ledger.Chain, account s
 	if err != nil {
 		return d, err
 	}
-	if d.Tx, err = script.Run(ctx, "deposit", call, chain.Done); err != nil {
+	if d.Tx, err = script.Run(ctx, "deposit", call, evm.Done); err != nil {
 		return d, err
 	}
 	return d, script.End(ctx)
 }
 
 // approve lets the vault take coins that the wallet is found to have.
-func approve(ctx context.Context, script chain.Script, c ledger.Chain, coins ledger.Amount) error {
+func approve(ctx context.Context, script evm.Script, c ledger.Chain, coins ledger.Amount) error {
 	atoms := atomsOf(c, coins)
 	balance, err := balanceOf(ctx, script.Client, c, script.Wallet.Address)
 	if err != nil {
@@ -146,6 +146,6 @@ func approve(ctx context.Context, script chain.Script, c ledger.Chain, coins led
 	if err := script.End(ctx); err != nil { // the allowance of an interrupted run may be gone
 		return err
 	}
-	_, err = script.Run(ctx, "let the vault take "+coins.String(), chain.To(common.HexToAddress(c.Asset), chain.Asset().PackApprove(contractOf(c, ledger.RouteVault), atoms)), chain.Mined)
+	_, err = script.Run(ctx, "let the vault take "+coins.String(), evm.To(common.HexToAddress(c.Asset), evm.Asset().PackApprove(contractOf(c, ledger.RouteVault), atoms)), evm.Mined)
 	return err
 }

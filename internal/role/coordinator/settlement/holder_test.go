@@ -1,4 +1,4 @@
-package settle
+package settlement
 
 import (
 	"context"
@@ -15,7 +15,7 @@ import (
 )
 
 func (c *contracts) mint(to common.Address, coins int64) {
-	c.expect("", c.owner, c.Asset, chain.Asset().PackMint(to, big.NewInt(coins*1e6)))
+	c.expect("", c.owner, c.Asset, evm.Asset().PackMint(to, big.NewInt(coins*1e6)))
 }
 
 func (c *contracts) holds(holder common.Address, coins int64) {
@@ -31,11 +31,11 @@ func (c *contracts) deposit(coins ledger.Amount) error {
 }
 
 // interruptDeposit stops one as soon as stop says so.
-func (c *contracts) interruptDeposit(coins ledger.Amount, stop func(name string, tx chain.Tx) bool) {
+func (c *contracts) interruptDeposit(coins ledger.Amount, stop func(name string, tx evm.Tx) bool) {
 	ctx, cancel := context.WithCancel(c.tb.Context())
 	defer cancel()
 	script := c.stranger
-	script.Progress = func(name string, tx chain.Tx) {
+	script.Progress = func(name string, tx evm.Tx) {
 		if stop(name, tx) {
 			cancel()
 		}
@@ -54,7 +54,7 @@ func (c *contracts) must(err error) {
 func TestAnInterruptedDepositIsMadeOnceWhateverRunsInBetween(t *testing.T) {
 	c := deployed(t)
 	c.mint(c.stranger.Wallet.Address, 100)
-	c.interruptDeposit(5, func(name string, tx chain.Tx) bool { return name == "deposit" && tx.State == chain.Sent })
+	c.interruptDeposit(5, func(name string, tx evm.Tx) bool { return name == "deposit" && tx.State == evm.Sent })
 	c.must(c.deposit(3))
 	simtest.Must(Claim(t.Context(), c.stranger, c.Chain, nil))(t)
 	c.must(c.deposit(5))
@@ -63,7 +63,7 @@ func TestAnInterruptedDepositIsMadeOnceWhateverRunsInBetween(t *testing.T) {
 	c.holds(common.HexToAddress(c.Vault), 13)
 
 	// Another deposit replaces the allowance of one that got no further.
-	c.interruptDeposit(7, func(_ string, tx chain.Tx) bool { return tx.State == chain.Sent })
+	c.interruptDeposit(7, func(_ string, tx evm.Tx) bool { return tx.State == evm.Sent })
 	c.must(c.deposit(1))
 	c.must(c.deposit(7))
 	c.holds(common.HexToAddress(c.Vault), 21)
@@ -73,8 +73,8 @@ func TestADepositThatWasGivenUpUnsentStaysSo(t *testing.T) {
 	c := deployed(t)
 	from := c.stranger.Wallet.Address
 	c.mint(from, 100)
-	c.interruptDeposit(50, func(_ string, tx chain.Tx) bool {
-		if tx.State == chain.Mined || tx.State == chain.Done {
+	c.interruptDeposit(50, func(_ string, tx evm.Tx) bool {
+		if tx.State == evm.Mined || tx.State == evm.Done {
 			c.anvil.Do("anvil_setBalance", from, "0x0")
 		}
 		return tx.Problem != ""
@@ -106,7 +106,7 @@ func TestAPayoutThatFailsHoldsUpNoOther(t *testing.T) {
 		payouts = append(payouts, tree...)
 	}
 	publish := func(p ledger.Payout) {
-		c.expect("", c.validator, c.Vault, chain.Vault().PackPublishRoot(common.HexToHash(p.Root)))
+		c.expect("", c.validator, c.Vault, evm.Vault().PackPublishRoot(common.HexToHash(p.Root)))
 	}
 	publish(payouts[1])
 	if paid, err := Claim(t.Context(), c.stranger, c.Chain, payouts); len(paid) != 1 || err == nil || !strings.Contains(err.Error(), "RootNotApproved") {

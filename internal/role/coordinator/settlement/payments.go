@@ -1,4 +1,4 @@
-package settle
+package settlement
 
 import (
 	"context"
@@ -61,7 +61,7 @@ func (s *Service) paymentRound(ctx context.Context, l *link) (awaited bool, _ er
 }
 
 // advance moves a payment on by what the chain shows of it. Whoever sent it there, and whatever they say, does not count.
-func (s *Service) advance(ctx context.Context, l *link, head chain.Block, p *store.Payment) error {
+func (s *Service) advance(ctx context.Context, l *link, head evm.Block, p *store.Payment) error {
 	payment, err := x402.ParseRequest(p.Request)
 	if err != nil {
 		return err
@@ -105,8 +105,8 @@ func (s *Service) advance(ctx context.Context, l *link, head chain.Block, p *sto
 }
 
 // find returns the event that spent a payment's authorisation, if any, and whether its tokens went to the vault.
-func (l *link) find(ctx context.Context, p *store.Payment, payment *x402.Payment, head chain.Block) (spent *types.Log, arrived bool, _ error) {
-	events, asset := chain.Asset().GetABI().Events, common.HexToAddress(l.Asset)
+func (l *link) find(ctx context.Context, p *store.Payment, payment *x402.Payment, head evm.Block) (spent *types.Log, arrived bool, _ error) {
+	events, asset := evm.Asset().GetABI().Events, common.HexToAddress(l.Asset)
 	used := events["AuthorizationUsed"].ID
 	for from := p.Start; from <= head.Height() && spent == nil; {
 		logs, last, err := l.Logs(ctx, from, head.Height(), []common.Address{asset},
@@ -129,7 +129,7 @@ func (l *link) find(ctx context.Context, p *store.Payment, payment *x402.Payment
 	if next < 0 {
 		return spent, false, nil
 	}
-	t, err := chain.Asset().UnpackTransferEvent(receipt.Logs[next])
+	t, err := evm.Asset().UnpackTransferEvent(receipt.Logs[next])
 	return spent, err == nil && t.From == payment.From && t.To == payment.To && t.Value.Cmp(payment.Value) == 0, nil
 }
 
@@ -178,7 +178,7 @@ func (s *Service) refusal(ctx context.Context, l *link, id string) string {
 			return *why
 		}
 	}
-	if tx, err := l.Find(ctx, "payment "+id); err == nil && tx.State == chain.Failed {
+	if tx, err := l.Find(ctx, "payment "+id); err == nil && tx.State == evm.Failed {
 		return tx.Problem
 	}
 	return ""

@@ -1,4 +1,4 @@
-package settle
+package settlement
 
 import (
 	"context"
@@ -102,9 +102,9 @@ func (s *Service) publish(ctx context.Context, l *link, route string, roots []st
 		return err
 	}
 	for _, r := range roots {
-		call := chain.To(contractOf(l.Chain, route), chain.Vault().PackPublishRoot(common.HexToHash(r.Root)))
+		call := evm.To(contractOf(l.Chain, route), evm.Vault().PackPublishRoot(common.HexToHash(r.Root)))
 		tx, err := l.Ensure(ctx, fmt.Sprintf("root %d %s", r.Seq, r.Root), call)
-		if err == nil && tx.State == chain.Done {
+		if err == nil && tx.State == evm.Done {
 			err = s.store.PublishRoot(ctx, r, "")
 		}
 		if err = errors.Join(err, held(tx)); err != nil {
@@ -117,13 +117,13 @@ func (s *Service) publish(ctx context.Context, l *link, route string, roots []st
 // checkRoles returns an error unless the wallet may publish a route's roots, and they would pay.
 func (l *link) checkRoles(ctx context.Context, route string) error {
 	contract := contractOf(l.Chain, route)
-	validator, err := chain.Read(ctx, l.Client, contract, chain.Vault().PackValidator(), chain.Vault().UnpackValidator)
+	validator, err := evm.Read(ctx, l.Client, contract, evm.Vault().PackValidator(), evm.Vault().UnpackValidator)
 	if err == nil && validator != l.Wallet.Address {
 		return fmt.Errorf("the validator of %s is %s, not the wallet %s; its owner changes that with setValidator", contract, validator, l.Wallet.Address)
 	} else if err != nil || route == ledger.RouteVault {
 		return err
 	}
-	controller, err := chain.Read(ctx, l.Client, common.HexToAddress(l.Token), chain.Token().PackEmissionController(), chain.Token().UnpackEmissionController)
+	controller, err := evm.Read(ctx, l.Client, common.HexToAddress(l.Token), evm.Token().PackEmissionController(), evm.Token().UnpackEmissionController)
 	if err == nil && controller != contract {
 		return fmt.Errorf("the token %s does not let the claims contract mint", l.Token)
 	}

@@ -1,4 +1,4 @@
-package settle
+package settlement
 
 import (
 	"context"
@@ -86,10 +86,10 @@ func (s *Service) CheckRequest(ctx context.Context, request string, agent int64)
 	} else if l.Validation == "" {
 		return fmt.Errorf("%w: this coordinator is not an ERC-8004 agent", coordinator.ErrInvalid)
 	}
-	v := chain.Validation()
-	status, err := chain.Read(ctx, l.Client, common.HexToAddress(l.Validation), v.PackGetValidationStatus(common.HexToHash(request)), v.UnpackGetValidationStatus)
+	v := evm.Validation()
+	status, err := evm.Read(ctx, l.Client, common.HexToAddress(l.Validation), v.PackGetValidationStatus(common.HexToHash(request)), v.UnpackGetValidationStatus)
 	switch {
-	case err != nil && !errors.Is(err, chain.ErrReverted):
+	case err != nil && !errors.Is(err, evm.ErrReverted):
 		return s.unavailable(err)
 	case err != nil || status.ValidatorAddress != l.Wallet.Address || status.AgentId.Cmp(big.NewInt(agent)) != 0:
 		return fmt.Errorf("%w: the agent's owner must first call validationRequest(%s, %d, URI, %s) on %s", coordinator.ErrInvalid, l.Wallet.Address, agent, request, l.Validation)
@@ -162,7 +162,7 @@ func (s *Service) respondTo(ctx context.Context, l *link, v store.Validation) er
 	} else if err != nil || job.Outcome == nil {
 		return err
 	}
-	outcome, err := prover.ParseOutcome(job.Outcome)
+	outcome, err := validation.ParseOutcome(job.Outcome)
 	if err != nil {
 		return err
 	} else if outcome.Attestation == nil || outcome.Attestation.Payload.Decision.Verdict == string(task.Inconclusive) {
@@ -170,9 +170,9 @@ func (s *Service) respondTo(ctx context.Context, l *link, v store.Validation) er
 	}
 	a := answerOf(outcome.Attestation.Payload)
 	uri, hash := dataURI(a)
-	tx, err := l.Ensure(ctx, "validation "+v.Job, chain.To(common.HexToAddress(l.Validation),
-		chain.Validation().PackValidationResponse(common.HexToHash(v.Request), a.Score, uri, hash, a.Verdict)))
-	if err != nil || tx.State != chain.Done {
+	tx, err := l.Ensure(ctx, "validation "+v.Job, evm.To(common.HexToAddress(l.Validation),
+		evm.Validation().PackValidationResponse(common.HexToHash(v.Request), a.Score, uri, hash, a.Verdict)))
+	if err != nil || tx.State != evm.Done {
 		return errors.Join(err, held(tx))
 	}
 	return s.store.CloseValidation(ctx, v.Request, tx.Hash.Hex())

@@ -1,9 +1,9 @@
-// Package settle ties a coordinator to an EVM chain: it anchors receipts, enters deposits and payments
+// Package settlement ties a coordinator to an EVM chain: it anchors receipts, enters deposits and payments
 // in the ledger, publishes payouts, and answers ERC-8004 requests.
 //
 // Every duty is a round that reads what is owed from the database and what has happened from the chain.
 // None keeps anything else, so a restart or an outage is just a longer pause between two rounds.
-package settle
+package settlement
 
 import (
 	"context"
@@ -34,10 +34,10 @@ const journalTime = 30 * 24 * time.Hour
 // Config is what the service is made of.
 type Config struct {
 	Coordinator *coordinator.Coordinator
-	Client      *chain.Client
-	Wallet      chain.Wallet
+	Client      *evm.Client
+	Wallet      evm.Wallet
 	// Terms gets its chain's ID from the deployment.
-	Terms   chain.Terms
+	Terms   evm.Terms
 	Journal string
 	// Window is how long receipts and payouts are gathered under one root.
 	Window time.Duration
@@ -65,7 +65,7 @@ type Service struct {
 	Config
 	self  protocol.Self
 	store *store.Store
-	book  *books.Book
+	book  *ledgerdb.Book
 	group *routine.Group
 	// link is nil until the contracts are deployed and the node has been found to be on their chain.
 	link atomic.Pointer[link]
@@ -79,7 +79,7 @@ type Service struct {
 // link is a deployment with the means to call it.
 type link struct {
 	Deployment
-	*chain.Sender
+	*evm.Sender
 }
 
 // Start begins the duties. It does not wait for the chain, which may be down or have no contracts yet.
@@ -134,7 +134,7 @@ func (s *Service) round(ctx context.Context) error {
 }
 
 // held returns a call's problem, if it has one.
-func held(tx chain.Tx) error {
+func held(tx evm.Tx) error {
 	if tx.Problem == "" {
 		return nil
 	}
@@ -156,7 +156,7 @@ func (s *Service) connect(ctx context.Context) (*link, error) {
 	if err := s.Client.Expect(ctx, d.ID); err != nil {
 		return nil, err
 	}
-	linked, err := books.Stored(ctx, s.book, func(s *ledger.State) *ledger.Chain { return s.Chain })
+	linked, err := ledgerdb.Stored(ctx, s.book, func(s *ledger.State) *ledger.Chain { return s.Chain })
 	switch {
 	case err != nil:
 	case linked == nil:
@@ -169,7 +169,7 @@ func (s *Service) connect(ctx context.Context) (*link, error) {
 	}
 	terms := s.Terms
 	terms.ChainID = d.ID
-	if l.Sender, err = chain.OpenSender(ctx, s.Journal, s.Client, s.Wallet, terms); err != nil {
+	if l.Sender, err = evm.OpenSender(ctx, s.Journal, s.Client, s.Wallet, terms); err != nil {
 		return nil, err
 	}
 	s.link.Store(l)

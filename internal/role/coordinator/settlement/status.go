@@ -1,4 +1,4 @@
-package settle
+package settlement
 
 import (
 	"cmp"
@@ -86,15 +86,15 @@ type Status struct {
 	LastAnchor *store.AnchorBatch  `json:"last_anchor,omitempty"`
 	Payouts    []store.PayoutCount `json:"payouts"`
 	Payments   int                 `json:"open_payments"`
-	Pending    []chain.Tx          `json:"transactions"`
+	Pending    []evm.Tx            `json:"transactions"`
 	Problems   []string            `json:"problems"`
 }
 
 // Inspect reads a coordinator's status, whether or not it runs. sender is on its journal, and is not made to send.
-func Inspect(ctx context.Context, db *store.Store, self protocol.Self, d Deployment, sender *chain.Sender) (Status, error) {
+func Inspect(ctx context.Context, db *store.Store, self protocol.Self, d Deployment, sender *evm.Sender) (Status, error) {
 	d.Validator = sender.Wallet.Address.Hex()
 	s := Status{ChainTerms: termsOf(self, d), Problems: []string{}}
-	state, err := books.Load(ctx, db, store.Own, self.Network, self.ID())
+	state, err := ledgerdb.Load(ctx, db, store.Own, self.Network, self.ID())
 	if err != nil {
 		return s, err
 	}
@@ -136,7 +136,7 @@ func Inspect(ctx context.Context, db *store.Store, self protocol.Self, d Deploym
 	return s, nil
 }
 
-func (s *Status) readChain(ctx context.Context, sender *chain.Sender) (err error) {
+func (s *Status) readChain(ctx context.Context, sender *evm.Sender) (err error) {
 	if err := sender.Expect(ctx, s.ID); err != nil {
 		return err
 	}

@@ -1,4 +1,4 @@
-package settle
+package settlement
 
 import (
 	"context"
@@ -156,7 +156,7 @@ func (s *Service) admit(ctx context.Context, l *link, id string, b Bill, offer x
 		return err
 	}
 	head, balance, err := s.try(ctx, l, payment, request)
-	if errors.Is(err, chain.ErrReverted) {
+	if errors.Is(err, evm.ErrReverted) {
 		return x402.Refuse("invalid_transaction_state", "%v", err)
 	} else if errors.Is(err, x402.ErrRefused) {
 		return err
@@ -187,7 +187,7 @@ func errPoor(payer string) error {
 }
 
 // try asks the chain, and the facilitator if there is one, whether a payment would settle. It returns the payer's balance.
-func (s *Service) try(ctx context.Context, l *link, p *x402.Payment, request []byte) (head chain.Block, balance *big.Int, err error) {
+func (s *Service) try(ctx context.Context, l *link, p *x402.Payment, request []byte) (head evm.Block, balance *big.Int, err error) {
 	if head, err = l.Head(ctx); err != nil {
 		return head, nil, err
 	}
@@ -238,11 +238,11 @@ func (s *Service) enqueue(ctx context.Context, l *link, p store.Payment, b Bill,
 }
 
 // transfer returns the call that settles a payment whose signature has been checked.
-func (l *link) transfer(p *x402.Payment) chain.Call {
+func (l *link) transfer(p *x402.Payment) evm.Call {
 	r, s, v := [32]byte(p.Signature), [32]byte(p.Signature[32:]), p.Signature[64]
-	return chain.To(common.HexToAddress(l.Asset), chain.Asset().PackTransferWithAuthorization(p.From, p.To, p.Value, p.ValidAfter, p.ValidBefore, p.Nonce, v, r, s))
+	return evm.To(common.HexToAddress(l.Asset), evm.Asset().PackTransferWithAuthorization(p.From, p.To, p.Value, p.ValidAfter, p.ValidBefore, p.Nonce, v, r, s))
 }
 
 func (l *link) used(ctx context.Context, p *x402.Payment) (bool, error) {
-	return chain.Read(ctx, l.Client, common.HexToAddress(l.Asset), chain.Asset().PackAuthorizationState(p.From, p.Nonce), chain.Asset().UnpackAuthorizationState)
+	return evm.Read(ctx, l.Client, common.HexToAddress(l.Asset), evm.Asset().PackAuthorizationState(p.From, p.Nonce), evm.Asset().UnpackAuthorizationState)
 }

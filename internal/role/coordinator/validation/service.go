@@ -1,9 +1,9 @@
-// Package prover runs validation jobs: rules, then Proof of Inference, then Proof of Useful Work, and
+// Package validation runs validation jobs: rules, then Proof of Inference, then Proof of Useful Work, and
 // a signed attestation of the result.
 //
 // A job is stored once as a plan and once as an outcome. Its tasks have IDs that follow from the plan,
 // so after a restart or a failed write it simply runs again and finds them under way or done.
-package prover
+package validation
 
 import (
 	"cmp"

@@ -1,5 +1,4 @@
-// Package inspect decodes any evidence into something that can be shown.
-package inspect
+package main
 
 import (
 	"encoding/json"
@@ -10,29 +9,29 @@ import (
 	"github.com/minerd/minerd/verify"
 )
 
-// View is a tree's content. At most one of Bundle, Case and Document is set.
-type View struct {
+// evidenceView is a tree's content. At most one of Bundle, Case and Document is set.
+type evidenceView struct {
 	CID    string `json:"cid"`
 	Kind   string `json:"kind"`
 	Blocks int    `json:"blocks"`
 	Bytes  int    `json:"bytes"`
 
 	Bundle   *evidence.Bundle `json:"bundle,omitempty"`
-	Case     *Case            `json:"case,omitempty"`
+	Case     *caseView        `json:"case,omitempty"`
 	Document json.RawMessage  `json:"document,omitempty"`
 }
 
-// Case is the gist of a task's transcript.
-type Case struct {
+// caseView is the gist of a task's transcript.
+type caseView struct {
 	Coordinator string         `json:"coordinator"`
 	Header      task.Header    `json:"header"`
 	Input       task.Input     `json:"input"`
 	Canary      *verify.Canary `json:"canary,omitempty"`
-	Replicas    []Replica      `json:"replicas"`
+	Replicas    []replicaView  `json:"replicas"`
 }
 
-// Replica is one assignee's part.
-type Replica struct {
+// replicaView is one assignee's part.
+type replicaView struct {
 	Miner    string             `json:"miner"`
 	Dropped  string             `json:"dropped,omitempty"`
 	Failure  attest.FailureType `json:"failure,omitempty"`
@@ -41,9 +40,9 @@ type Replica struct {
 	Check    *task.Check        `json:"check,omitempty"`
 }
 
-// Tree decodes a tree of any kind. One of an unknown kind gives only its size.
-func Tree(tree *evidence.Tree) (v *View, err error) {
-	v = &View{CID: tree.Root().String(), Kind: tree.Kind()}
+// viewEvidence decodes a tree of any kind. One of an unknown kind gives only its size.
+func viewEvidence(tree *evidence.Tree) (v *evidenceView, err error) {
+	v = &evidenceView{CID: tree.Root().String(), Kind: tree.Kind()}
 	for _, b := range tree.Blocks() {
 		v.Blocks, v.Bytes = v.Blocks+1, v.Bytes+len(b.Data)
 	}
@@ -60,14 +59,14 @@ func Tree(tree *evidence.Tree) (v *View, err error) {
 	return v, err
 }
 
-func caseOf(tree *evidence.Tree) (*Case, error) {
+func caseOf(tree *evidence.Tree) (*caseView, error) {
 	c, err := verify.LoadCase(tree)
 	if err != nil {
 		return nil, err
 	}
-	view := &Case{Coordinator: c.Header().From, Header: c.Header().Body, Input: c.Opening().Input, Canary: c.Opening().Secret.Canary}
+	view := &caseView{Coordinator: c.Header().From, Header: c.Header().Body, Input: c.Opening().Input, Canary: c.Opening().Secret.Canary}
 	for _, r := range c.Replicas() {
-		replica := Replica{Miner: r.ID, Dropped: r.Dropped, Failure: r.Failure, Check: r.Check}
+		replica := replicaView{Miner: r.ID, Dropped: r.Dropped, Failure: r.Failure, Check: r.Check}
 		if r.Bundle != nil {
 			replica.Evidence, replica.Output = r.Tree.Root().String(), r.Bundle.Output
 		}
