@@ -3,7 +3,7 @@
 // Evidence is a [Tree] of DAG-CBOR blocks under CIDv1. A [Bundle] is one miner's answer to one
 // task. A [Store] keeps trees on disk and knows who may read them; an [Exchange] serves and
 // fetches them over Bitswap. Every block is checked against its hash whenever it is read.
-package evidence
+package format
 
 import (
 	"errors"
