@@ -10,7 +10,7 @@ package canary
 import (
 	"errors"
 
-	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/evidence/format"
 	"github.com/minerd/minerd/verify"
 )
 
@@ -22,7 +22,7 @@ var ErrUnfair = errors.New("the reference engine does not give the expected answ
 
 // Commit returns what a coordinator commits to for a question, and the evidence that goes with it.
 // reference is the reference engine's answer; without one, both it and the tree are nil.
-func Commit(q Question, reference *evidence.Bundle) (*verify.Canary, *evidence.Tree, error) {
+func Commit(q Question, reference *format.Bundle) (*verify.Canary, *format.Tree, error) {
 	c := &verify.Canary{Expect: q.Expect}
 	if reference == nil {
 		return c, nil, nil

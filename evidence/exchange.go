@@ -14,6 +14,7 @@ import (
 	ipld "github.com/ipfs/go-ipld-format"
 	"github.com/libp2p/go-libp2p/core/host"
 	"github.com/libp2p/go-libp2p/core/peer"
+	"github.com/minerd/minerd/evidence/format"
 )
 
 // Exchange serves a Store over Bitswap to each tree's readers, and fetches from connected peers.
@@ -39,7 +40,7 @@ func NewExchange(h host.Host, store *Store, inGroup func(node, group string) boo
 	swap := bitswap.New(context.Background(), net, nil, served{store},
 		bitswap.WithPeerBlockRequestFilter(allowed),
 		// Most trees are one block: sending it at once saves a round trip.
-		bitswap.WithWantHaveReplaceSize(2*inlineBytes),
+		bitswap.WithWantHaveReplaceSize(2*format.InlineBytes),
 		bitswap.EngineBlockstoreWorkerCount(4),
 		bitswap.WithoutDuplicatedBlockStats(),
 		bitswap.WithClientOption(client.BroadcastControlEnable(false)),

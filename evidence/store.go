@@ -71,7 +71,7 @@ func (s *Store) PutAll(ctx context.Context, trees []*Tree, now time.Time, reader
 		tx.OnRollback(func() { s.room = 0 }) // what was measured no longer holds
 		for _, t := range trees {
 			id := tx.Int(`INSERT INTO trees (root, stored_at) VALUES (?, ?) ON CONFLICT DO UPDATE SET stored_at = stored_at RETURNING id`, t.Root().Bytes(), now.UnixMilli())
-			for _, b := range t.blocks {
+			for _, b := range t.Blocks() {
 				tx.Exec(`INSERT INTO blocks VALUES (?, ?) ON CONFLICT DO UPDATE SET data = excluded.data WHERE data != excluded.data`, b.CID.Bytes(), b.Data)
 				tx.Exec(`INSERT OR IGNORE INTO members VALUES (?, ?)`, id, b.CID.Bytes())
 				s.room -= int64(len(b.Data)) + blockOverhead

@@ -2,6 +2,7 @@ package evidence
 
 import (
 	"errors"
+	"math/rand/v2"
 	"path/filepath"
 	"reflect"
 	"slices"
@@ -129,4 +130,11 @@ func TestARefusedWriteDoesNotWidenTheQuota(t *testing.T) {
 	if err := s.Put(t.Context(), a, epoch); !errors.Is(err, ErrFull) {
 		t.Fatalf("after that, %d bytes of %d are used: %v", must.Get(s.Used(t.Context())), quota, err)
 	}
+}
+
+// noise returns a tree with a document of random bytes.
+func noise(seed byte, size int, children ...*Tree) *Tree {
+	body := make([]byte, size)
+	_, _ = rand.NewChaCha8([32]byte{seed}).Read(body)
+	return must.Get(Pack("noise", body, children...))
 }

@@ -114,7 +114,7 @@ func (m *Monitor) Latest() []Sample {
 	defer m.mu.Unlock()
 	samples := make([]Sample, len(m.latest))
 	for i, s := range m.latest {
-		samples[i] = s.clone()
+		samples[i] = cloneSample(s)
 		samples[i].EnergyMillijoules = nil
 	}
 	return samples

@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/minerd/minerd/internal/base/limits"
+
+	"github.com/minerd/minerd/gpu/telemetry"
 )
 
 // Usage is what the GPUs did during one task. It is zero if there was no telemetry.
@@ -16,15 +18,7 @@ type Usage struct {
 }
 
 // Sample is one card at one moment. Nil is unknown.
-type Sample struct {
-	UUID               string `json:"uuid"`
-	AtMS               int64  `json:"at_ms"` // since the recording began
-	UtilizationPercent *int64 `json:"utilization_percent,omitempty"`
-	MemoryMB           *int64 `json:"memory_mb,omitempty"` // in use, in MiB
-	PowerMilliwatts    *int64 `json:"power_milliwatts,omitempty"`
-	EnergyMillijoules  *int64 `json:"energy_millijoules,omitempty"` // since the card's first sample
-	TemperatureC       *int64 `json:"temperature_c,omitempty"`
-}
+type Sample = telemetry.Sample
 
 // Recording collects samples for one task, in bounded memory.
 type Recording struct {
@@ -90,7 +84,7 @@ func (r *Recording) add(at time.Time, readings []reading) {
 func samplesOf(readings []reading, at time.Duration) (poll []Sample) {
 	for _, reading := range readings {
 		if !reading.lost && reading.device.UUID != "" {
-			s := reading.sample.clone()
+			s := cloneSample(reading.sample)
 			s.UUID, s.AtMS = reading.device.UUID, at.Milliseconds()
 			poll = append(poll, s)
 		}
@@ -126,8 +120,8 @@ func pick(polls [][]Sample, n int) [][]Sample {
 	return picked
 }
 
-// clone keeps recordings that overlap from sharing values.
-func (s Sample) clone() Sample {
+// cloneSample keeps recordings that overlap from sharing values.
+func cloneSample(s Sample) Sample {
 	for _, p := range []**int64{&s.UtilizationPercent, &s.MemoryMB, &s.PowerMilliwatts, &s.EnergyMillijoules, &s.TemperatureC} {
 		if *p != nil {
 			*p = new(**p)

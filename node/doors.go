@@ -10,7 +10,10 @@ import (
 
 // openDoors starts a coordinator's validation jobs, and returns the routes that its clients use.
 func (n *Node) openDoors(ctx context.Context) (http.Handler, error) {
-	c := validation.Config{Coordinator: n.coordinator, Store: n.store, Embedder: n.catalog.Embedder, Log: n.log}
+	c := validation.Config{
+		Self: n.folder.Self(), Coordinator: n.coordinator, Store: validation.StoreOf(n.store), Evidence: n.evidence,
+		Embedder: n.catalog.Embedder, Log: n.log,
+	}
 	if n.settlement.Service != nil {
 		c.Registry = n.settlement
 	}
@@ -20,7 +23,8 @@ func (n *Node) openDoors(ctx context.Context) (http.Handler, error) {
 	}
 	n.onClose(jobs.Close)
 	return api.New(api.Config{
-		Coordinator: n.coordinator, Prover: jobs, Store: n.store, Settlement: n.settlement.Service,
+		Self: n.folder.Self(), Coordinator: n.coordinator, Prover: jobs, Settlement: n.settlement.Service,
+		Store: api.StoreOf(n.store), Ledger: n.ledgerDB, Evidence: n.evidence,
 		Hosts: n.config.API.Hosts, Version: Version(), Log: n.log,
 	}), nil
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/minerd/minerd/internal/base/limits"
 	"github.com/minerd/minerd/internal/base/routine"
 	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/core/protocol/calls"
 	"github.com/minerd/minerd/internal/role/selfcheck"
 	"github.com/minerd/minerd/internal/storage/datadir"
 	"github.com/minerd/minerd/internal/storage/store"
@@ -108,7 +109,7 @@ func (n *Node) rollCall(ctx context.Context, strict bool) error {
 func (n *Node) recall(ctx context.Context, id string) (heard bool, _ error) {
 	limited, cancel := context.WithTimeout(ctx, recallTime)
 	defer cancel()
-	memory, err := protocol.Recall.Call(limited, n.net, id, protocol.None{})
+	memory, err := calls.Recall.Call(limited, n.net, id, protocol.None{})
 	if err != nil {
 		return false, err
 	}
@@ -116,7 +117,7 @@ func (n *Node) recall(ctx context.Context, id string) (heard bool, _ error) {
 	if err != nil {
 		return false, err
 	}
-	lost, err := selfcheck.Lost(ctx, n.folder.Self(), n.store, memory, time.UnixMilli(since))
+	lost, err := selfcheck.Lost(ctx, n.folder.Self(), selfcheck.StoreOf(n.store), memory, time.UnixMilli(since))
 	if lost == "" {
 		return err == nil, err
 	}

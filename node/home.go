@@ -40,7 +40,7 @@ func (n *Node) settle(ctx context.Context, _ Options) error {
 		return err
 	}
 	if was.Node != "" || restored != nil || n.ranBefore {
-		if err := miner.SuspectAmnesia(ctx, n.store); err != nil {
+		if err := miner.SuspectRestore(ctx, n.store); err != nil {
 			return err
 		}
 	}

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/minerd/minerd/internal/web/api"
+	"github.com/minerd/minerd/internal/web/dashboard"
 	"github.com/minerd/minerd/internal/web/monitor"
 )
 
@@ -64,15 +65,19 @@ func (n *Node) routes(ctx context.Context) (doors http.Handler, err error) {
 	m, err := monitor.Start(ctx, monitor.Config{
 		Self: n.folder.Self(), Name: n.config.Name, Version: Version(), Roles: n.config.Roles, Started: n.started,
 		Coordinators: coordinators(n.config, n.folder), Coordinator: n.coordinator, Miner: n.miner, Auditor: n.auditor, GPU: n.gpu,
-		Settlement:    n.settlement.Service,
+		Settlement: n.settlement.Service, Ledger: n.ledgerDB,
 		EngineProblem: func() string { return n.catalog.Status().Problem },
-		Net:           n.net, Store: n.store, Evidence: n.evidence, EvidenceQuota: int64(n.config.Evidence.Quota),
+		Net:           n.net, Store: monitor.StoreOf(n.store), Evidence: n.evidence, EvidenceQuota: int64(n.config.Evidence.Quota),
 	})
 	if err != nil {
 		return nil, err
 	}
 	n.onClose(m.Close)
-	return api.NewWatch(m, n.log, doors), nil
+	config := api.Config{
+		Self: n.folder.Self(), Coordinator: n.coordinator, Store: api.StoreOf(n.store), Ledger: n.ledgerDB,
+		Evidence: n.evidence, Log: n.log,
+	}
+	return api.NewWatch(config, dashboard.Pages{Monitor: m, Store: dashboard.StoreOf(n.store)}, doors), nil
 }
 
 // serve runs an HTTP server until the node closes.

@@ -14,7 +14,7 @@ import (
 
 func (n *Node) openBook(ctx context.Context, _ Options) (err error) {
 	if n.config.Has(RoleCoordinator) {
-		n.book, err = ledgerdb.Open(ctx, n.store, n.folder.Self())
+		n.ledgerDB, err = ledgerdb.Open(ctx, ledgerdb.StoreOf(n.store), n.folder.Self())
 	}
 	return err
 }
@@ -25,17 +25,17 @@ func (n *Node) startAgents(context.Context, Options) error {
 	for _, id := range coordinators(n.config, n.folder) {
 		a := ledgerclient.New(ledgerclient.Config{
 			Self: n.folder.Self(), Coordinator: id, Payout: strings.TrimSpace(n.config.Settlement.PayoutAddress),
-			Engine: n.catalog.engine, Net: n.net, Store: n.store, Exchange: n.exchange, Log: n.log,
+			Engine: n.catalog.engine, Net: n.net, Store: ledgerclient.StoreOf(n.store), Exchange: n.exchange, Log: n.log,
 			// Only a miner sits on panels.
 			Weights: func(digest string) (string, bool) { return n.miner.Weights(id, digest) },
 		})
-		var teller ledgerdb.Teller = a
-		var book *ledgerdb.Book
-		if id == n.ID() && n.book != nil {
-			teller, book = n.book.Teller(id), n.book
+		var accountClient ledgerdb.AccountClient = a
+		var ledgerDB *ledgerdb.DB
+		if id == n.ID() && n.ledgerDB != nil {
+			accountClient, ledgerDB = n.ledgerDB.AccountClient(id), n.ledgerDB
 		}
 		desk := sync.OnceValue(func() http.Handler {
-			return api.NewDesk(api.Config{Store: n.store, Version: Version(), Log: n.log}, teller, book)
+			return api.NewAccountRoutes(api.Config{Store: api.StoreOf(n.store), Version: Version(), Log: n.log}, accountClient, ledgerDB)
 		})
 		n.desks[id] = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { desk().ServeHTTP(w, r) })
 		if n.miner != nil {

@@ -89,7 +89,7 @@ type Node struct {
 	coordinator *coordinator.Coordinator
 	miner       *miner.Miner
 	auditor     *auditor.Auditor
-	book        *ledgerdb.Book
+	ledgerDB    *ledgerdb.DB
 	settlement  settlementState
 	desks       map[string]http.Handler // by coordinator
 	apiURL      string
@@ -206,7 +206,7 @@ func (n *Node) openNetwork(ctx context.Context, _ Options) error {
 	n.closers = append(n.closers, n.net.Close, n.exchange.Close)
 	n.process.Serve(n.net)
 	selfcheck.ServeProbe(n.net)
-	selfcheck.ServeRecall(n.net, n.store)
+	selfcheck.ServeRecall(n.net, selfcheck.StoreOf(n.store))
 	return nil
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/minerd/minerd/gossip"
 	"github.com/minerd/minerd/internal/core/ledger"
 	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/core/protocol/calls"
 	"github.com/minerd/minerd/internal/ops/sim/simtest"
 	"github.com/minerd/minerd/internal/role/selfcheck"
 	"github.com/minerd/minerd/internal/storage/datadir"
@@ -49,11 +50,11 @@ func TestAMemberThatCouldNotRecallIsAskedAgain(t *testing.T) {
 	defer member.Close()
 	later := simtest.Must(protocol.Sign(self, time.Now(), ledger.Entry{Seq: 1000, Actor: self.ID(), Action: &ledger.Action{Params: new(ledger.DefaultParams())}}))(t)
 	var asked atomic.Int64
-	protocol.Recall.Serve(member, func(context.Context, string, protocol.None) (protocol.Memory, error) {
+	calls.Recall.Serve(member, func(context.Context, string, protocol.None) (protocol.Recalled, error) {
 		if asked.Add(1) <= 2 {
-			return protocol.Memory{}, errors.New("cannot read the database")
+			return protocol.Recalled{}, errors.New("cannot read the database")
 		}
-		return protocol.Memory{Entry: later}, nil
+		return protocol.Recalled{Entry: later}, nil
 	})
 	simtest.Must(0, member.Host().Connect(t.Context(), selfcheck.Peers(n.net.Addresses())[0]))(t)
 	select {

@@ -56,7 +56,7 @@ func (n *Node) startCoordinator(ctx context.Context, _ Options) error {
 	n.coordinator, err = coordinator.Start(ctx, coordinator.Config{
 		Self: n.folder.Self(), Timing: timing, DefaultK: c.DefaultK, Engine: n.catalog.engine, Held: n.catalog.Held,
 		Cosign: c.Cosign, CanaryRate: c.CanaryRate, Questions: questions,
-		Net: n.net, Store: n.store, Book: n.book, Evidence: n.evidence, Log: n.log,
+		Net: n.net, Store: coordinator.StoreOf(n.store), Ledger: n.ledgerDB, Evidence: n.evidence, Log: n.log,
 	})
 	if err != nil {
 		return err
@@ -96,7 +96,7 @@ func (n *Node) admitBuiltin(ctx context.Context) error {
 		return err
 	}
 	for name := range n.catalog.Status().Models {
-		if _, err := models.AddModel(ctx, n.store, engine, models.Admission{Name: name}); err != nil {
+		if _, err := models.AddModel(ctx, n.store.PolicyStore, engine, models.Admission{Name: name}); err != nil {
 			return err
 		}
 	}
@@ -118,7 +118,7 @@ func (n *Node) startMiner(ctx context.Context, o Options) (err error) {
 	n.miner, err = miner.Start(ctx, miner.Config{
 		Self: honest.Self, Name: n.config.Name, Coordinators: coordinators(n.config, n.folder), Slots: n.config.Miner.Slots,
 		Worker: worker, Held: n.catalog.Held, Embedder: n.catalog.Embedder, GPU: n.gpu,
-		Net: n.net, Store: n.store, Evidence: n.evidence, Exchange: n.exchange, Log: n.log,
+		Net: n.net, Store: miner.StoreOf(n.store), Evidence: n.evidence, Exchange: n.exchange, Log: n.log,
 	})
 	if err == nil {
 		n.onClose(n.miner.Close)
@@ -132,7 +132,7 @@ func (n *Node) startAuditor(context.Context, Options) (err error) {
 	}
 	n.auditor, err = auditor.Start(auditor.Config{
 		Self: n.folder.Self(), Coordinators: coordinators(n.config, n.folder), Tickets: n.folder.Membership.Tickets,
-		Net: n.net, Store: n.store, Evidence: n.evidence, Exchange: n.exchange, Log: n.log,
+		Net: n.net, Store: auditor.StoreOf(n.store), Evidence: n.evidence, Exchange: n.exchange, Log: n.log,
 	})
 	if err == nil {
 		n.onClose(n.auditor.Close)

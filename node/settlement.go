@@ -25,12 +25,13 @@ func (n *Node) startSettlement(ctx context.Context, _ Options) (err error) {
 	if n.coordinator == nil {
 		return nil
 	} else if c.RPC == "" {
-		if _, err := settlement.Deployed(ctx, n.store); err == nil {
+		if _, err := settlement.Deployed(ctx, settlement.StoreOf(n.store)); err == nil {
 			n.log.Warn("this coordinator has contracts, but settlement.rpc is not set, so deposits and payouts wait")
 		}
 		return nil
 	}
 	s := settlement.Config{
+		Self: n.folder.Self(), Net: n.net, Store: settlement.StoreOf(n.store), Ledger: n.ledgerDB,
 		Coordinator: n.coordinator, Terms: evm.NewTerms(c.Confirmations, c.MaxFeeGwei, time.Duration(c.Poll)), Journal: n.folder.Path(settlement.JournalFile),
 		Window: time.Duration(c.BatchWindow), Relay: c.Relay, MinTokens: c.MinTokens, DailyLimit: c.DailyLimit,
 		PublicURL: strings.TrimRight(c.PublicURL, "/"), Log: n.log,

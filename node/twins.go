@@ -23,7 +23,7 @@ const (
 	twinWitnesses = 3
 )
 
-func twinError(t *selfcheck.Twin, seenBy string) error {
+func twinError(t *selfcheck.Duplicate, seenBy string) error {
 	return fmt.Errorf("this node's key is in use by another minerd, running since %s and seen by %s: %w", t.StartedAt.Format(time.DateTime), seenBy, datadir.ErrTwin)
 }
 
@@ -58,7 +58,7 @@ func (n *Node) refuseTwin(ctx context.Context) error {
 	defer found(nil)
 	selfcheck.Reach(ctx, visitor, peers, func(i int, err error) {
 		if id := peers[i].ID.String(); err == nil {
-			if twin, _ := n.process.Twin(ctx, visitor, id); twin != nil { // a silent peer shows nothing
+			if twin, _ := n.process.Duplicate(ctx, visitor, id); twin != nil { // a silent peer shows nothing
 				found(twinError(twin, id))
 			}
 		}
@@ -80,7 +80,7 @@ func (n *Node) watchForTwins() {
 		peers = datadir.Union(trusted, peers[:min(len(peers), twinWitnesses)])
 		for _, id := range peers[:min(len(peers), twinWitnesses)] {
 			limited, cancel := context.WithTimeout(ctx, twinSearchTime)
-			twin, _ := n.process.Twin(limited, n.net, id) // a silent peer shows nothing
+			twin, _ := n.process.Duplicate(limited, n.net, id) // a silent peer shows nothing
 			if cancel(); twin != nil && twin.Elder {
 				// With its home forgotten, the next start looks for the twin before it connects.
 				n.halt(errors.Join(twinError(twin, id), store.Home.Set(ctx, n.store, store.Place{Node: n.ID()})))

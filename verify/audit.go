@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/minerd/minerd/attest"
-	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/evidence/format"
 	"github.com/minerd/minerd/task"
 )
 
@@ -18,7 +18,7 @@ var ErrContradicted = errors.New("the record is contradicted by its own case")
 // Audit recomputes a record's assignment, verdicts and standings from its case, and checks its
 // receipts. It wraps ErrContradicted if the coordinator is at fault, and [task.ErrVersion] if
 // the record follows later rules.
-func Audit(record *task.Verified[task.Record], tree *evidence.Tree) (*Case, error) {
+func Audit(record *task.Verified[task.Record], tree *format.Tree) (*Case, error) {
 	r := record.Body
 	if tree.Root().String() != r.Case {
 		return nil, fmt.Errorf("the record's case is %s, not %s", r.Case, tree.Root())

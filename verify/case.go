@@ -6,12 +6,12 @@ import (
 	"slices"
 
 	"github.com/minerd/minerd/attest"
-	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/evidence/format"
 	"github.com/minerd/minerd/internal/base/codec"
 	"github.com/minerd/minerd/task"
 )
 
-// KindCase is the [evidence.Tree.Kind] of a packed Case.
+// KindCase is the [format.Tree.Kind] of a packed Case.
 const KindCase = "case"
 
 // Entry is one event in a task's transcript. Exactly one field after At is set.
@@ -71,7 +71,7 @@ type Silence struct {
 }
 
 // Trees finds evidence by CID.
-type Trees func(cid string) (*evidence.Tree, error)
+type Trees func(cid string) (*format.Tree, error)
 
 // Case is a task's transcript and the state that follows from it. It is not safe for concurrent use.
 type Case struct {
@@ -80,7 +80,7 @@ type Case struct {
 	entries   []Entry
 	opening   Opening
 	model     task.Model
-	canary    *evidence.Tree
+	canary    *format.Tree
 	header    *task.Verified[task.Header]
 	ranking   []string
 	replicas  []*Replica // in the order of the assignees
@@ -102,8 +102,8 @@ type Replica struct {
 	// Failure is set if the receipt admits one.
 	Failure attest.FailureType
 	// Tree is the revealed evidence, and Bundle its content if it has the right form.
-	Tree   *evidence.Tree
-	Bundle *evidence.Bundle
+	Tree   *format.Tree
+	Bundle *format.Bundle
 	// Check is nil until the miner has cross-checked.
 	Check *task.Check
 
@@ -150,12 +150,12 @@ func (c *Case) Replica(id string) *Replica {
 func (c *Case) Standings() map[string]task.Standing { return c.standings }
 
 // Pack returns the transcript and all the evidence that it names as one tree.
-func (c *Case) Pack() (*evidence.Tree, error) {
+func (c *Case) Pack() (*format.Tree, error) {
 	body, err := codec.Marshal(c.entries)
 	if err != nil {
 		return nil, err
 	}
-	var children []*evidence.Tree
+	var children []*format.Tree
 	if c.canary != nil {
 		children = append(children, c.canary)
 	}
@@ -164,12 +164,12 @@ func (c *Case) Pack() (*evidence.Tree, error) {
 			children = append(children, r.Tree)
 		}
 	}
-	return evidence.Pack(KindCase, body, children...)
+	return format.Pack(KindCase, body, children...)
 }
 
 // LoadCase replays a packed transcript, checking each entry as the coordinator should have.
 // It belongs to whoever signed its header, which the caller must compare with whom it expects.
-func LoadCase(tree *evidence.Tree) (*Case, error) {
+func LoadCase(tree *format.Tree) (*Case, error) {
 	body, err := tree.Unpack(KindCase)
 	if err != nil {
 		return nil, err
@@ -195,14 +195,14 @@ func LoadCase(tree *evidence.Tree) (*Case, error) {
 }
 
 // Within returns the Trees that lie inside one tree, itself included.
-func Within(tree *evidence.Tree) Trees {
-	return func(s string) (*evidence.Tree, error) {
-		root, err := evidence.ParseCID(s)
+func Within(tree *format.Tree) Trees {
+	return func(s string) (*format.Tree, error) {
+		root, err := format.ParseCID(s)
 		switch {
 		case err != nil:
 			return nil, err
 		case tree == nil:
-			return nil, fmt.Errorf("%w: %s", evidence.ErrNotFound, s)
+			return nil, fmt.Errorf("%w: %s", format.ErrNotFound, s)
 		case root.Equals(tree.Root()):
 			return tree, nil
 		}

@@ -3,30 +3,30 @@ package verify
 import (
 	"math"
 
-	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/evidence/format"
 	"github.com/minerd/minerd/task"
 )
 
 // distance is the mean absolute difference between two lists, over the tokens that either has in
 // its top five. A token that one list lacks is at least as unlikely there as that list's last, and
 // only that bound is counted. Both lists must be full: a short one would bound nothing.
-func distance(a, b []evidence.Candidate) (d int, ok bool) {
-	if len(a) < evidence.TraceDepth || len(b) < evidence.TraceDepth {
+func distance(a, b []format.Candidate) (d int, ok bool) {
+	if len(a) < format.TraceDepth || len(b) < format.TraceDepth {
 		return 0, false
 	}
-	sum, n := 0, evidence.TraceDepth
-	for _, c := range a[:evidence.TraceDepth] {
+	sum, n := 0, format.TraceDepth
+	for _, c := range a[:format.TraceDepth] {
 		sum += difference(c, b)
 	}
-	for _, c := range b[:evidence.TraceDepth] {
-		if _, counted := costIn(a[:evidence.TraceDepth], c.Token); !counted {
+	for _, c := range b[:format.TraceDepth] {
+		if _, counted := costIn(a[:format.TraceDepth], c.Token); !counted {
 			sum, n = sum+difference(c, a), n+1
 		}
 	}
 	return sum / n, true
 }
 
-func difference(c evidence.Candidate, other []evidence.Candidate) int {
+func difference(c format.Candidate, other []format.Candidate) int {
 	cost, listed := costIn(other, c.Token)
 	if listed {
 		return max(cost-int(c.Cost), int(c.Cost)-cost)
@@ -35,7 +35,7 @@ func difference(c evidence.Candidate, other []evidence.Candidate) int {
 }
 
 // costIn returns a token's cost in a list or, if it is not listed, the list's highest.
-func costIn(list []evidence.Candidate, token evidence.TokenID) (cost int, listed bool) {
+func costIn(list []format.Candidate, token format.TokenID) (cost int, listed bool) {
 	for _, c := range list {
 		if c.Token == token {
 			return int(c.Cost), true
@@ -45,10 +45,10 @@ func costIn(list []evidence.Candidate, token evidence.TokenID) (cost int, listed
 	return cost, false
 }
 
-func candidates(step task.Step) []evidence.Candidate {
-	list := make([]evidence.Candidate, 0, len(step))
+func candidates(step task.Step) []format.Candidate {
+	list := make([]format.Candidate, 0, len(step))
 	for _, c := range step {
-		list = evidence.AppendCandidate(list, c.Text, c.Cost, task.ReplayAlternatives)
+		list = format.AppendCandidate(list, c.Text, c.Cost, task.ReplayAlternatives)
 	}
 	return list
 }
@@ -59,7 +59,7 @@ type pairing struct {
 	divergence int // byte offset of the first token that differs, or -1
 }
 
-func pair(a, b *evidence.Bundle) pairing {
+func pair(a, b *format.Bundle) pairing {
 	common := 0
 	for common < len(a.Output) && common < len(b.Output) && a.Output[common] == b.Output[common] {
 		common++
@@ -89,7 +89,7 @@ func pair(a, b *evidence.Bundle) pairing {
 }
 
 // Compare measures answer b against answer a, as a's miner does in its cross-check. It leaves the cosine to the caller.
-func Compare(a, b *evidence.Bundle) task.Comparison { return pair(a, b).comparison(b.Miner) }
+func Compare(a, b *format.Bundle) task.Comparison { return pair(a, b).comparison(b.Miner) }
 
 func (p pairing) comparison(miner string) task.Comparison {
 	return task.Comparison{Miner: miner, Distance: nats(mean(p.distances)), Positions: len(p.distances), Divergence: p.divergence}

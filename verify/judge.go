@@ -61,6 +61,7 @@ func (c *Case) Judge(standings map[string]task.Standing) (task.Outcome, []Ask) {
 		j.examine(r)
 	}
 	if len(j.asks) > 0 {
+		j.dropContestedStyles()
 		return task.Outcome{}, j.asks
 	}
 	j.doubtLoneReference()

@@ -3,7 +3,7 @@ package verify
 import (
 	"math"
 
-	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/evidence/format"
 	"github.com/minerd/minerd/task"
 )
 
@@ -18,8 +18,8 @@ const likelihoodOdds = 1e4
 // Truncation by top-k, top-p or min-p only removes large g, so the bound survives it.
 type likelihood struct{ log, peak float64 }
 
-func (l *likelihood) add(top []evidence.Candidate, chosen int, s task.Sampling) {
-	top = top[:evidence.TraceDepth]
+func (l *likelihood) add(top []format.Candidate, chosen int, s task.Sampling) {
+	top = top[:format.TraceDepth]
 	gap := func(cost int) float64 { return float64(max(0, cost-int(top[0].Cost))) / task.CostsPerNat }
 	last := gap(int(top[len(top)-1].Cost))
 	ceiling := min(last/s.Temperature, 40)

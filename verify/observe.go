@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/evidence/format"
 	"github.com/minerd/minerd/task"
 )
 
@@ -29,7 +29,7 @@ type observation struct {
 	exact, drifted bool
 
 	probe task.Probe
-	top   []evidence.Candidate
+	top   []format.Candidate
 }
 
 // certain reports whether nothing but noise can excuse what an observation shows.
@@ -106,10 +106,10 @@ func (s *subject) observeSite(o *observation) {
 func partial(c task.Choice) bool { return c.Text == "" || strings.ContainsRune(c.Text, utf8.RuneError) }
 
 // marginOverEnd is how clearly the miner claims that its token beat the end of the sequence.
-func (s *subject) marginOverEnd(p *evidence.Position) int {
+func (s *subject) marginOverEnd(p *format.Position) int {
 	end := int(p.Top[len(p.Top)-1].Cost)
 	for _, text := range s.model.EndTokens {
-		cost, _ := costIn(p.Top, evidence.TokenOf(text))
+		cost, _ := costIn(p.Top, format.TokenOf(text))
 		end = min(end, cost)
 	}
 	return max(0, end-int(p.Cost))
@@ -230,7 +230,7 @@ func (s *subject) follows(before, after observation) bool {
 	if at.position == nil {
 		return grew >= 1
 	}
-	if steps := before.probe.Steps; len(steps) > 0 && evidence.TokenOf(steps[0][0].Text) == s.token(at) {
+	if steps := before.probe.Steps; len(steps) > 0 && format.TokenOf(steps[0][0].Text) == s.token(at) {
 		// Part of a character leaves no entry either, but then the trace has none next.
 		textless := before.probe.Hidden && (after.site == len(s.sites) || s.sites[after.site].position != nil)
 		if textless || !s.secondFits(before, after) {

@@ -112,26 +112,6 @@ func (s *subject) request(p plan) task.ReplayRequest {
 		r.Steps = 2
 	}
 	r.Text = s.Output[:r.Offsets[len(r.Offsets)-1]]
-	r.Controls = s.controlStyle(p)
+	r.Controls = s.controlStyle(r.Offsets)
 	return r
-}
-
-// controlStyle tells a verifier how the answer reports control tokens at a plan's probes. It gives away no figure.
-func (s *subject) controlStyle(p plan) *task.ControlStyle {
-	style := &task.ControlStyle{Hidden: s.HidesControls, EndTokens: s.model.EndTokens}
-	for _, i := range p.sites {
-		var listed uint16
-		for bit, name := range style.EndTokens {
-			if at := s.sites[i].position; at != nil && at.Lists(name) {
-				listed |= 1 << bit
-			}
-		}
-		style.Listed = append(style.Listed, listed)
-	}
-
-	// The answer has no list at its end, where an end token counts with or without its name.
-	if p.end {
-		style.Listed = append(style.Listed, 0)
-	}
-	return style
 }

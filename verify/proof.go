@@ -4,12 +4,12 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/evidence/format"
 	"github.com/minerd/minerd/internal/base/codec"
 	"github.com/minerd/minerd/task"
 )
 
-// KindProof is the [evidence.Tree.Kind] of a packed Proof.
+// KindProof is the [format.Tree.Kind] of a packed Proof.
 const KindProof = "proof"
 
 // Proof shows a coordinator's fault by its own signatures. Checking it takes no trust in whoever made it.
@@ -24,10 +24,10 @@ type Proof struct {
 }
 
 // Pack returns the proof as a tree. It holds no prompt and no output.
-func (p Proof) Pack() (*evidence.Tree, error) { return evidence.Pack(KindProof, codec.MustMarshal(p)) }
+func (p Proof) Pack() (*format.Tree, error) { return format.Pack(KindProof, codec.MustMarshal(p)) }
 
 // LoadProof reads a tree that [Proof.Pack] made.
-func LoadProof(tree *evidence.Tree) (p Proof, err error) {
+func LoadProof(tree *format.Tree) (p Proof, err error) {
 	body, err := tree.Unpack(KindProof)
 	if err == nil {
 		err = codec.Unmarshal(body, &p)

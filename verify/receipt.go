@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/minerd/minerd/attest"
-	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/evidence/format"
 	"github.com/minerd/minerd/task"
 )
 
@@ -24,7 +24,7 @@ func Signer(key *task.Key, role attest.Role) attest.Signer {
 
 // SuccessReceipt returns the unsigned receipt for an answer. Its quorum is two: it is valid once
 // the coordinator has added its signature to the miner's.
-func SuccessReceipt(header *task.Verified[task.Header], salt task.Hash, b *evidence.Bundle, tree *evidence.Tree, usage *attest.GPUUsage) (*attest.Receipt, error) {
+func SuccessReceipt(header *task.Verified[task.Header], salt task.Hash, b *format.Bundle, tree *format.Tree, usage *attest.GPUUsage) (*attest.Receipt, error) {
 	fields, exec := receiptOf(header, b.Miner, b.StartedAt, b.DurationMS)
 	root := tree.Root()
 	fields.Units, fields.Threshold = float64(b.OutputTokens), 2

@@ -7,7 +7,7 @@ import (
 	"fmt"
 
 	"github.com/minerd/minerd/attest"
-	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/evidence/format"
 	"github.com/minerd/minerd/internal/base/limits"
 	"github.com/minerd/minerd/task"
 )
@@ -104,7 +104,7 @@ func sameReceipt(a, b *attest.Receipt) bool {
 	return errA == nil && errB == nil && x == y
 }
 
-func checkSize(tree *evidence.Tree) error {
+func checkSize(tree *format.Tree) error {
 	blocks, size := tree.Blocks(), 0
 	for _, b := range blocks {
 		size += len(b.Data)

@@ -5,7 +5,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/evidence/format"
 )
 
 // Series is one answer held against one witness, token by token.
@@ -61,7 +61,7 @@ func (c *Case) Series(miner string) (all []Series) {
 	return all
 }
 
-func sharedPoints(own, other evidence.Trace, divergence int) (points []Point) {
+func sharedPoints(own, other format.Trace, divergence int) (points []Point) {
 	for token, at := range own {
 		if divergence >= 0 && at.Offset > divergence {
 			break
@@ -75,6 +75,6 @@ func sharedPoints(own, other evidence.Trace, divergence int) (points []Point) {
 	return points
 }
 
-func tokenAt(trace evidence.Trace, offset int) (int, bool) {
-	return slices.BinarySearchFunc(trace, offset, func(p evidence.Position, offset int) int { return cmp.Compare(p.Offset, offset) })
+func tokenAt(trace format.Trace, offset int) (int, bool) {
+	return slices.BinarySearchFunc(trace, offset, func(p format.Position, offset int) int { return cmp.Compare(p.Offset, offset) })
 }

@@ -5,14 +5,14 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/evidence/format"
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/task"
 )
 
 // subject is an answer under examination.
 type subject struct {
-	*evidence.Bundle
+	*format.Bundle
 	task  string
 	input task.Input
 	model task.Model
@@ -28,15 +28,15 @@ type subject struct {
 // site is the start of a token, or a point in a stretch of text that the trace does not cover.
 type site struct {
 	offset   int
-	position *evidence.Position // nil where there is none
+	position *format.Position // nil where there is none
 }
 
-func (s site) full() bool { return s.position != nil && len(s.position.Top) == evidence.TraceDepth }
+func (s site) full() bool { return s.position != nil && len(s.position.Top) == format.TraceDepth }
 
 // gapStride is the distance between sites in uncovered text, in bytes.
 const gapStride = 8
 
-func newSubject(id string, input task.Input, model task.Model, b *evidence.Bundle) *subject {
+func newSubject(id string, input task.Input, model task.Model, b *format.Bundle) *subject {
 	s := &subject{Bundle: b, task: id, input: input, model: model, tolerance: toleranceOf(profileOf(model)), flawed: -1}
 	end := 0
 	cover := func(until int) {
@@ -65,8 +65,8 @@ func (s *subject) greedy() bool { return s.Sampling.Temperature == 0 && s.input.
 // sampled reports whether tokens were drawn from the model's own distribution.
 func (s *subject) sampled() bool { return s.Sampling.Temperature > 0 && s.input.Schema == "" }
 
-func (s *subject) token(at site) evidence.TokenID {
-	return evidence.TokenOf(s.Output[at.offset : at.offset+at.position.Length])
+func (s *subject) token(at site) format.TokenID {
+	return format.TokenOf(s.Output[at.offset : at.offset+at.position.Length])
 }
 
 // ascii reports whether a site begins with a one-byte character. Others may span tokens, which
@@ -178,7 +178,7 @@ func (s *subject) unseenTokens() int {
 	return n
 }
 
-func wellFormed(top []evidence.Candidate) bool {
+func wellFormed(top []format.Candidate) bool {
 	for i, c := range top[1:] {
 		if _, repeated := costIn(top[:i+1], c.Token); repeated || c.Cost < top[i].Cost {
 			return false

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/evidence/format"
 	"github.com/minerd/minerd/task"
 )
 
@@ -23,7 +23,7 @@ type Noise struct {
 }
 
 // Survey measures an answer against another engine, to which replay puts the request.
-func Survey(input task.Input, model task.Model, b *evidence.Bundle, replay func(task.ReplayRequest) ([]task.Probe, error)) (Noise, error) {
+func Survey(input task.Input, model task.Model, b *format.Bundle, replay func(task.ReplayRequest) ([]task.Probe, error)) (Noise, error) {
 	model.Profile = nil // the limits are what is being measured
 	s := newSubject(b.Task, input, model, b)
 	if len(s.sites) == 0 {

@@ -123,7 +123,7 @@ The old keys stay in the key set, so what they signed still verifies. A running 
 }
 
 func (a *app) reportKeys(ctx context.Context, s site) error {
-	keys, err := validation.Keyring{Node: s.folder.Key, Store: s.store}.Public(ctx)
+	keys, err := validation.Keyring{Node: s.folder.Key, Store: validation.StoreOf(s.store)}.Public(ctx)
 	if err != nil {
 		return err
 	}

@@ -45,7 +45,7 @@ It writes profile.json, and report.html with ROC plots for the cheats.`, cobra.N
 		}
 		if apply {
 			if err := a.withStore(ctx, node.RoleCoordinator, func(s site) error {
-				_, err := models.FindModel(ctx, s.store, plan.Model.Digest)
+				_, err := models.FindModel(ctx, s.store.PolicyStore, plan.Model.Digest)
 				return wrongIfUnknown(err)
 			}); err != nil {
 				return err
@@ -66,7 +66,7 @@ It writes profile.json, and report.html with ROC plots for the cheats.`, cobra.N
 		}
 		if apply {
 			if err := a.withStore(ctx, node.RoleCoordinator, func(s site) error {
-				_, err := models.SetCalibration(ctx, s.store, report.Digest, report.Calibration())
+				_, err := models.SetCalibration(ctx, s.store.PolicyStore, report.Digest, report.Calibration())
 				return err
 			}); err != nil {
 				return err

@@ -39,7 +39,7 @@ func baseURL(ctx context.Context, c node.Config, given string) (string, error) {
 func (a *app) withOwnKey(ctx context.Context, key dashboard.OwnKey, reset bool, fn func(site) error) error {
 	return a.withStore(ctx, "", func(s site) error {
 		if reset {
-			if err := key.Revoke(ctx, s.store, time.Now()); err != nil {
+			if err := key.Revoke(ctx, s.store.KeyStore, time.Now()); err != nil {
 				return err
 			}
 			a.warn("The last %s key no longer works.", key.Name)
@@ -61,7 +61,7 @@ It works once, within an hour. The browser then stays signed in.`, cobra.NoArgs,
 				return err
 			}
 			now := time.Now()
-			link, err := dashboard.Link(ctx, s.store, s.folder.Self(), base, now)
+			link, err := dashboard.Link(ctx, s.store.KeyStore, s.folder.Self(), base, now)
 			if err != nil {
 				return err
 			}
@@ -82,7 +82,7 @@ func (a *app) metrics() *cobra.Command {
 	cmd := a.command("metrics", `Print the node's Prometheus metrics, or the key that scrapes them
 That key is the same each time, and has no scope.`, cobra.NoArgs, func(ctx context.Context, _ []string) error {
 		return a.withOwnKey(ctx, dashboard.ScraperKey, reset, func(s site) error {
-			secret, err := dashboard.ScraperKey.Secret(ctx, s.store, s.folder.Self(), time.Now())
+			secret, err := dashboard.ScraperKey.Secret(ctx, s.store.KeyStore, s.folder.Self(), time.Now())
 			if err != nil {
 				return err
 			}

@@ -67,7 +67,7 @@ All on loopback. It resumes from DIR, which is also the coordinator's data folde
 		}
 		var link string
 		if err := a.withStore(ctx, "", func(s site) (err error) {
-			link, err = dashboard.Link(ctx, s.store, s.folder.Self(), d.API, time.Now())
+			link, err = dashboard.Link(ctx, s.store.KeyStore, s.folder.Self(), d.API, time.Now())
 			return err
 		}); err != nil {
 			return errors.Join(err, d.Close())

@@ -14,7 +14,7 @@ func (a *app) doctor() *cobra.Command {
 	cmd := a.command("doctor", `Find out whether the node would work, and how to fix what would not
 With --join it tries a network without joining it, and leaves nothing behind. It runs each of the network's
 models that the engine holds, whether or not the node is running. It exits 1 if anything failed.`, cobra.NoArgs, func(ctx context.Context, _ []string) (err error) {
-		var p doctor.Patient
+		var p doctor.Options
 		if p.Invite, err = a.readInvite(join); err != nil {
 			return err
 		}

@@ -22,7 +22,7 @@ func (a *app) ledgerVerify() *cobra.Command {
 	return a.command("verify", `Replay the ledger in a coordinator's or an auditor's data folder, from its first entry
 It checks every signature, rule and checkpoint, offline, and exits 1 at the first that fails.`, cobra.NoArgs, func(ctx context.Context, _ []string) error {
 		return a.withStore(ctx, "", func(s site) error {
-			reports, err := ledgerdb.Verify(ctx, s.store, s.folder.Self())
+			reports, err := ledgerdb.Verify(ctx, ledgerdb.StoreOf(s.store), s.folder.Self())
 			if err != nil {
 				return err
 			}

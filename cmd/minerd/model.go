@@ -46,7 +46,7 @@ Miners that hold the same weights, under any name, then serve it. A running coor
 			if err != nil {
 				return wrong(err)
 			}
-			m, err := models.AddModel(ctx, s.store, engine, admission)
+			m, err := models.AddModel(ctx, s.store.PolicyStore, engine, admission)
 			if err != nil {
 				return wrongIfUnknown(err)
 			}
@@ -115,7 +115,7 @@ func (a *app) modelList() *cobra.Command {
 func (a *app) modelRemove() *cobra.Command {
 	return a.command("remove NAME", "Take a model off the network", cobra.ExactArgs(1), func(ctx context.Context, args []string) error {
 		return a.withStore(ctx, node.RoleCoordinator, func(s site) error {
-			m, err := models.FindModel(ctx, s.store, args[0])
+			m, err := models.FindModel(ctx, s.store.PolicyStore, args[0])
 			if err == nil {
 				err = s.store.RemoveModel(ctx, m.Name)
 			}
@@ -155,7 +155,7 @@ With --reset, the argument is a model's name, and it goes back to the default li
 
 func (a *app) setCalibration(ctx context.Context, model string, calibration models.Calibration) error {
 	return a.withStore(ctx, node.RoleCoordinator, func(s site) error {
-		m, err := models.SetCalibration(ctx, s.store, model, calibration)
+		m, err := models.SetCalibration(ctx, s.store.PolicyStore, model, calibration)
 		if err != nil {
 			return wrongIfUnknown(err)
 		}

@@ -54,7 +54,7 @@ That ties its ledger to the chain for good: coins then come only from deposits. 
 Later, it can still add the ERC-8004 registration.`, cobra.NoArgs, func(ctx context.Context, _ []string) error {
 		return a.withStore(ctx, node.RoleCoordinator, func(s site) error {
 			var none common.Address
-			d, err := settlement.Deployed(ctx, s.store)
+			d, err := settlement.Deployed(ctx, settlement.StoreOf(s.store))
 			switch {
 			case err != nil && !errors.Is(err, settlement.ErrNotDeployed):
 				return err
@@ -67,7 +67,7 @@ Later, it can still add the ERC-8004 registration.`, cobra.NoArgs, func(ctx cont
 			}
 			plan.Register, plan.PublicURL = plan.Register || plan.Identity != none, strings.TrimRight(s.Settlement.PublicURL, "/")
 			return a.withScript(ctx, d.ID, func(script evm.Script) error {
-				if d, err = settlement.Deploy(ctx, s.store, script, plan); err != nil {
+				if d, err = settlement.Deploy(ctx, settlement.StoreOf(s.store), script, plan); err != nil {
 					return err
 				}
 				return a.report(d, func() {
@@ -101,7 +101,7 @@ func contractRows(d settlement.Deployment) [][]any {
 func (a *app) settleStatus() *cobra.Command {
 	return a.chainFlags(a.command("status", "Show a coordinator's contracts, balances and open transactions\nIt exits 1 if something holds them up.", cobra.NoArgs, func(ctx context.Context, _ []string) error {
 		return a.withStore(ctx, node.RoleCoordinator, func(s site) error {
-			d, err := settlement.Deployed(ctx, s.store)
+			d, err := settlement.Deployed(ctx, settlement.StoreOf(s.store))
 			if err != nil {
 				return err
 			}
@@ -110,7 +110,7 @@ func (a *app) settleStatus() *cobra.Command {
 				return err
 			}
 			defer sender.Close()
-			status, err := settlement.Inspect(ctx, s.store, s.folder.Self(), d, sender)
+			status, err := settlement.Inspect(ctx, settlement.StoreOf(s.store), s.folder.Self(), d, sender)
 			if err == nil {
 				err = a.report(status, func() { a.printSettlement(status) })
 			}
@@ -143,9 +143,9 @@ func (a *app) printSettlement(s settlement.Status) {
 func (a *app) settleResume() *cobra.Command {
 	return a.command("resume", "Publish payouts again after a halt, those of revoked roots included\nFirst see to the cause that `minerd settle status` names.", cobra.NoArgs, func(ctx context.Context, _ []string) error {
 		return a.withStore(ctx, node.RoleCoordinator, func(s site) error {
-			_, err := settlement.Deployed(ctx, s.store)
+			_, err := settlement.Deployed(ctx, settlement.StoreOf(s.store))
 			if err == nil {
-				err = settlement.Resume(ctx, s.store)
+				err = settlement.Resume(ctx, settlement.StoreOf(s.store))
 			}
 			if err != nil {
 				return err

@@ -1,8 +1,7 @@
-// Package evidence stores what miners claim to have computed, and exchanges it by content address.
+// Package format defines evidence: trees of blocks, the bundles and traces in them, and CAR files.
 //
-// Evidence is a [Tree] of DAG-CBOR blocks under CIDv1. A [Bundle] is one miner's answer to one
-// task. A [Store] keeps trees on disk and knows who may read them; an [Exchange] serves and
-// fetches them over Bitswap. Every block is checked against its hash whenever it is read.
+// It neither stores nor fetches, so a program that only reads evidence links no database and no network.
+// Package evidence does both, and has every name of this package too.
 package format
 
 import (

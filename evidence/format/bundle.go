@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"unicode/utf8"
 
-	"github.com/minerd/minerd/gpu"
+	"github.com/minerd/minerd/gpu/telemetry"
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/base/limits"
 	"github.com/minerd/minerd/task"
@@ -36,14 +36,14 @@ type Run struct {
 
 	Engine string `json:"engine"`
 	// HidesControls says that the engine gives control tokens no text.
-	HidesControls bool             `json:"hides_controls,omitempty"`
-	Finish        inference.Finish `json:"finish"`
-	PromptTokens  int              `json:"prompt_tokens"`
-	CachedTokens  int              `json:"cached_tokens"`
-	OutputTokens  int              `json:"output_tokens"`
-	StartedAt     int64            `json:"started_at"`
-	DurationMS    int64            `json:"duration_ms"`
-	GPU           []gpu.Sample     `json:"gpu,omitempty"`
+	HidesControls bool               `json:"hides_controls,omitempty"`
+	Finish        inference.Finish   `json:"finish"`
+	PromptTokens  int                `json:"prompt_tokens"`
+	CachedTokens  int                `json:"cached_tokens"`
+	OutputTokens  int                `json:"output_tokens"`
+	StartedAt     int64              `json:"started_at"`
+	DurationMS    int64              `json:"duration_ms"`
+	GPU           []telemetry.Sample `json:"gpu,omitempty"`
 	// Salt keeps the CID and the commitment from being guessed.
 	Salt task.Hash `json:"salt"`
 }

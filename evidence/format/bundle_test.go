@@ -16,7 +16,7 @@ import (
 	"github.com/ipld/go-ipld-prime/codec/dagcbor"
 	"pgregory.net/rapid"
 
-	"github.com/minerd/minerd/gpu"
+	"github.com/minerd/minerd/gpu/telemetry"
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/base/limits"
 	"github.com/minerd/minerd/internal/base/must"
@@ -29,7 +29,7 @@ func sampleRun() Run {
 	return Run{
 		Network: "network", Ref: task.Ref{Coordinator: "coordinator", Task: "task"}, Miner: "miner", Input: task.Hash{1},
 		Model: "model", Context: 512, Sampling: task.Sampling{MaxTokens: 9, Temperature: 0.5, TopP: 1}, Seed: 7,
-		StartedAt: 1000, DurationMS: 20, GPU: []gpu.Sample{{UUID: "GPU-0", AtMS: 5, UtilizationPercent: new(int64(0))}}, Salt: task.Hash{2},
+		StartedAt: 1000, DurationMS: 20, GPU: []telemetry.Sample{{UUID: "GPU-0", AtMS: 5, UtilizationPercent: new(int64(0))}}, Salt: task.Hash{2},
 	}
 }
 

@@ -117,8 +117,8 @@ func (t *Tree) decodeRoot(kind string, v any) error {
 	return codec.Unmarshal(t.blocks[0].Data, v)
 }
 
-// inlineBytes is the most that a root holds of one blob, so that most trees are a single block.
-const inlineBytes = 64 << 10
+// InlineBytes is the most that a root holds of one blob, so that most trees are a single block.
+const InlineBytes = 64 << 10
 
 // blob is bytes of any length: in place when short, otherwise in chunks that are CBOR byte strings.
 type blob struct {
@@ -130,7 +130,7 @@ type blob struct {
 type builder struct{ blocks []Block }
 
 func (b *builder) blob(data []byte) blob {
-	if len(data) <= inlineBytes {
+	if len(data) <= InlineBytes {
 		return blob{Bytes: data}
 	}
 	var out blob

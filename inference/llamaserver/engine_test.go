@@ -48,6 +48,18 @@ func TestWhatWouldGetAnHonestOperatorConvictedIsRefused(t *testing.T) {
 	}
 }
 
+// SentencePiece reads "." alone as two tokens, and the server would drop that many entries.
+func TestTheTokenBeforeAStopStringKeepsItsEntry(t *testing.T) {
+	e := must.Get(New(Options{URL: testenv.LlamaServer(t, testenv.Shared(t, "models", "stories-q8_0.gguf")).URL}))
+	result := must.Get(e.Generate(t.Context(), inference.Request{
+		Model: must.Get(e.Models(t.Context()))[0].Digest, Context: 512, MaxTokens: 8, TopP: 1, Seed: 1, Alternatives: 5,
+		Prompt: "Once upon a time, there was a little girl named", Stop: []string{"."},
+	}))
+	if result.Text != " Lily" || len(result.Tokens) != 1 || result.Finish != inference.FinishStop {
+		t.Errorf("got %+v", result)
+	}
+}
+
 func TestEmbeddingServer(t *testing.T) {
 	e := must.Get(New(Options{URL: testenv.LlamaServer(t, testenv.Model(t, "all-minilm.gguf"), "--embeddings").URL}))
 	if models := must.Get(e.Models(t.Context())); len(models) > 0 {
@@ -70,13 +82,17 @@ func FuzzReader(f *testing.F) {
 		{"tokens_predicted":3,"completion_probabilities":[{"id":2,"bytes":[195,169],"top_logprobs":[{"id":1}]}]}
 		{"tokens_predicted":4,"completion_probabilities":[{"id":3,"bytes":[],"top_logprobs":[{"id":3}]}]}
 		{"tokens_predicted":4,"stop":true,"stop_type":"eos"}`), true)
-	f.Add([]byte(`{"tokens":[0,1,2,0,0],"stop_type":"word","completion_probabilities":[{"id":0,"top_logprobs":[{}]}]}`), false)
+	f.Add([]byte(`{"tokens":[0,1,2,0,0],"stop_type":"eos","completion_probabilities":[{"id":0,"top_logprobs":[{}]}]}`), false)
 	vocabulary := inference.NewVocabulary([]inference.Piece{
 		{Bytes: "a"}, {Bytes: "\xc3"}, {Bytes: "\xa9"}, {Bytes: "</s>", Kind: inference.PieceEnd},
 	})
 
 	f.Fuzz(func(t *testing.T, data []byte, streamed bool) {
-		r := newReader(vocabulary, inference.Request{Stop: []string{"aa"}})
+		var req inference.Request
+		if streamed {
+			req.Stop = []string{"aa"}
+		}
+		r := newReader(vocabulary, req)
 		for events := json.NewDecoder(bytes.NewReader(data)); ; {
 			var c completion
 			if events.Decode(&c) != nil {
@@ -95,7 +111,7 @@ func FuzzReader(f *testing.F) {
 		if err != nil {
 			return
 		}
-		if !utf8.ValidString(result.Text) || strings.Contains(result.Text, "aa") {
+		if !utf8.ValidString(result.Text) || streamed && strings.Contains(result.Text, "aa") {
 			t.Errorf("the text is %q", result.Text)
 		}
 		for _, token := range result.Tokens {

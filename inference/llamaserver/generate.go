@@ -10,8 +10,8 @@ import (
 	"github.com/minerd/minerd/inference/internal/httpapi"
 )
 
-// Generate implements [inference.Engine]. A streamed answer has no IDs if one of its characters spans
-// tokens, since the server then reports only the last of those.
+// Generate implements [inference.Engine]. An answer with OnText or stop strings has no IDs if one of its
+// characters spans tokens, since a stream reports only the last of those.
 func (e *Engine) Generate(ctx context.Context, req inference.Request) (*inference.Result, error) {
 	var result *inference.Result
 	err := e.Hold(ctx, req.Model, func(held inference.Engine) (err error) {
@@ -73,7 +73,7 @@ func (h held) Generate(ctx context.Context, req inference.Request) (*inference.R
 	}
 
 	reader := newReader(vocabulary, req)
-	if req.OnText == nil {
+	if !streams(req) {
 		var whole completion
 		if err = h.client.Post(ctx, "/completion", requestBody(req, prompt), &whole); err == nil {
 			err = reader.readWhole(whole)
@@ -112,13 +112,17 @@ func (h held) checkContext(req inference.Request, promptTokens int) error {
 		"start it with --parallel 1 --ctx-size %[3]d", inference.ErrResources, h.model.context, req.Context)
 }
 
+// streams reports whether a request needs the answer piece by piece. Stop strings are applied here, since
+// the server would hold text back for them and drop the log-probabilities of the tokens before them.
+func streams(req inference.Request) bool { return req.OnText != nil || len(req.Stop) > 0 }
+
 // requestBody spells out every option, so that the server's own flags have no say.
 func requestBody(req inference.Request, prompt []inference.TokenID) map[string]any {
-	stops := append([]string{}, req.Stop...)
 	body := map[string]any{
 		"prompt":       prompt,
 		"n_predict":    req.MaxTokens,
-		"stream":       req.OnText != nil,
+		"stream":       streams(req),
+		"stop":         []string{},
 		"cache_prompt": true,
 
 		// Penalties and all other samplers are off because they are not listed.
@@ -139,15 +143,6 @@ func requestBody(req inference.Request, prompt []inference.TokenID) map[string]a
 		// These two would take the raw log-probabilities away.
 		"backend_sampling":  false,
 		"speculative.n_max": 0,
-	}
-
-	// A stream is cut at its stop string here, so that the server holds no text back. A whole answer
-	// must be cut by the server, which sees a control token only if that is preserved.
-	if req.OnText == nil {
-		body["stop"] = stops
-		body["preserved_tokens"] = stops
-	} else {
-		body["stop"] = []string{}
 	}
 	if req.Schema != "" {
 		body["json_schema"] = json.RawMessage(req.Schema)

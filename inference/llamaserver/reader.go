@@ -17,7 +17,7 @@ type completion struct {
 	// Sampled counts the tokens so far.
 	Sampled int  `json:"tokens_predicted"`
 	Last    bool `json:"stop"`
-	// StopType is "eos", "word" or "limit".
+	// StopType is "eos" or "limit".
 	StopType string `json:"stop_type"`
 	Timings  struct {
 		Cached int `json:"cache_n"`
@@ -51,7 +51,7 @@ func newReader(vocabulary *inference.Vocabulary, req inference.Request) *reader 
 	return &reader{vocabulary: vocabulary, builder: answer.NewBuilder(vocabulary, req)}
 }
 
-// readWhole takes a reply that was not streamed, which names every token.
+// readWhole takes a reply that was not streamed, which names every token. Its request has no stop string.
 func (r *reader) readWhole(c completion) error {
 	entries := c.Entries
 	for i, id := range c.Tokens {
@@ -69,9 +69,6 @@ func (r *reader) readWhole(c completion) error {
 		}
 		if err != nil {
 			return err
-		}
-		if r.builder.Stopped() {
-			break
 		}
 	}
 	r.end(c)

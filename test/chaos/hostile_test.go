@@ -35,7 +35,7 @@ var attacks = []struct {
 	{"replayed calls", 16, 500, func(s *standIn) { s.call("hello", protocol.Greeting{Heartbeat: s.target.overheard()}) }},
 	{"oversized calls", 1, 500, func(s *standIn) { s.exchange("/minerd/1/submit", length(1<<30)) }},
 	{"oversized gossip", 4, 500, func(s *standIn) { s.exchange(meshsub, binary.AppendUvarint(nil, 1<<30)) }},
-	{"too many calls", 200, 40, func(s *standIn) { s.call("probe", protocol.Knock{}) }},
+	{"too many calls", 200, 40, func(s *standIn) { s.call("probe", protocol.ProbeRequest{}) }},
 	{"too much gossip", 1, 20, func(s *standIn) { s.gossip(500, func() []byte { return s.heartbeat() }) }},
 	{"calls that never finish", 200, 3, func(s *standIn) { s.exchange("/minerd/1/submit", length(100), []byte{0}) }},
 	{"8 MiB calls that never finish", 32, 200, func(s *standIn) { s.send("/minerd/1/submit", length(len(ballast)+1), ballast) }},
@@ -68,7 +68,7 @@ func TestHostilePeerIsCutOff(t *testing.T) {
 				secret = nil
 			}
 			s, began := newStandIn(c, secret), time.Now()
-			if member := len(s.call("probe", protocol.Knock{})) > 0; member != (secret != nil) || !s.served() {
+			if member := len(s.call("probe", protocol.ProbeRequest{})) > 0; member != (secret != nil) || !s.served() {
 				t.Fatalf("%s: the stand-in is not served, or its membership is %v", attack.name, member)
 			}
 			var workers sync.WaitGroup

@@ -112,6 +112,6 @@ func TestTheDashboardInABrowser(t *testing.T) {
 	b.shows(".prompt", markupPrompt)
 
 	// Revoking the key signs the browser out.
-	must.Do(dashboard.OperatorKey.Revoke(t.Context(), n.auditor.store, time.Now()))
+	must.Do(dashboard.OperatorKey.Revoke(t.Context(), n.auditor.store.KeyStore, time.Now()))
 	b.shows(".sign-in .notice", "revoked")
 }

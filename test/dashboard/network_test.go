@@ -84,11 +84,11 @@ func attach(t *testing.T, n *node.Node, dir string) member {
 }
 
 func (m member) secret(key dashboard.OwnKey) string {
-	return must.Get(key.Secret(m.t.Context(), m.store, m.folder.Self(), time.Now()))
+	return must.Get(key.Secret(m.t.Context(), m.store.KeyStore, m.folder.Self(), time.Now()))
 }
 
 func (m member) link() string {
-	return must.Get(dashboard.Link(m.t.Context(), m.store, m.folder.Self(), m.Status().API, time.Now()))
+	return must.Get(dashboard.Link(m.t.Context(), m.store.KeyStore, m.folder.Self(), m.Status().API, time.Now()))
 }
 
 func (m member) newKey(scopes ...string) (id, secret string) {

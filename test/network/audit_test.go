@@ -12,6 +12,7 @@ import (
 	"github.com/minerd/minerd/gossip"
 	"github.com/minerd/minerd/internal/base/codec"
 	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/core/protocol/calls"
 	"github.com/minerd/minerd/internal/ops/sim"
 	"github.com/minerd/minerd/internal/ops/sim/simtest"
 	"github.com/minerd/minerd/internal/storage/datadir"
@@ -75,16 +76,16 @@ func newCrook(t *testing.T) *crook {
 	c.evidence = simtest.Must(evidence.OpenStore(t.Context(), t.TempDir()+"/db", evidence.StoreOptions{}))(t)
 	exchange := evidence.NewExchange(c.net.Host(), c.evidence, nil)
 	t.Cleanup(func() { _, _, _ = exchange.Close(), c.net.Close(), c.evidence.Close() })
-	protocol.Hello.Serve(c.net, func(_ context.Context, from string, _ protocol.Greeting) (protocol.Welcome, error) {
+	calls.Hello.Serve(c.net, func(_ context.Context, from string, _ protocol.Greeting) (protocol.Welcome, error) {
 		policy, err := protocol.Sign(c.Self, time.Now(), task.Policy{Revision: 2, Auditors: []string{from}})
 		return protocol.Welcome{Policy: policy}, err
 	})
-	protocol.Feed.Serve(c.net, func(_ context.Context, _ string, cursor protocol.Cursor) (protocol.Records, error) {
+	calls.Feed.Serve(c.net, func(_ context.Context, _ string, cursor protocol.Cursor) (protocol.Records, error) {
 		c.mu.Lock()
 		defer c.mu.Unlock()
 		return protocol.Records{Records: c.feed[cursor.After:], Head: int64(len(c.feed))}, nil
 	})
-	protocol.Log.Serve(c.net, func(_ context.Context, _ string, cursor protocol.Cursor) (protocol.Records, error) {
+	calls.Log.Serve(c.net, func(_ context.Context, _ string, cursor protocol.Cursor) (protocol.Records, error) {
 		return protocol.Records{Records: c.log[cursor.After:]}, nil
 	})
 	simtest.Must(c.net.Subscribe(gossip.TopicFeed, func(task.Signed) (func(), error) { return nil, nil }))(t)
@@ -204,10 +205,10 @@ func TestMinerPublishesAReceiptThatTheCoordinatorDrops(t *testing.T) {
 	header.Assignees = []string{miner.ID()}
 	record := c.altered(template, func(r *task.Record) { r.Header, r.Receipts = header, nil })
 	c.serve(record)
-	protocol.Accept.Serve(c.net, func(context.Context, string, protocol.About) (protocol.Job, error) {
+	calls.Accept.Serve(c.net, func(context.Context, string, protocol.About) (protocol.Job, error) {
 		return protocol.Job{Input: input, BudgetMS: 60_000}, nil
 	})
-	protocol.Submit.Serve(c.net, func(_ context.Context, from string, s protocol.Submission) (p protocol.Progress, err error) {
+	calls.Submit.Serve(c.net, func(_ context.Context, from string, s protocol.Submission) (p protocol.Progress, err error) {
 		if s.Receipt == nil {
 			p.Stage = protocol.Sealed
 			p.Seal, err = protocol.Sign(c.Self, time.Now(), task.Seal{Task: header.Task, Answers: []task.Sealed{{Miner: from}}})
@@ -221,6 +222,6 @@ func TestMinerPublishesAReceiptThatTheCoordinatorDrops(t *testing.T) {
 	auditor.statuses()
 	eventually(t, "the miner to meet the auditor", func() bool { return miner.Status().Peers == 2 })
 	offer := protocol.Signed{Message: simtest.Must(protocol.Sign(c.Self, time.Now(), header))(t)}
-	simtest.Must(protocol.Offer.Call(t.Context(), c.net, miner.ID(), offer))(t)
+	simtest.Must(calls.Offer.Call(t.Context(), c.net, miner.ID(), offer))(t)
 	c.finds(auditor, task.FaultDroppedReceipt, nil)
 }

@@ -35,7 +35,7 @@ func newExchange(t *testing.T, settings ...string) *exchange {
 		"settlement.rpc=" + x.anvil.URL, fmt.Sprint("settlement.confirmations=", confirmations), "settlement.poll=50ms", "settlement.batch_window=0s",
 	}, settings)...).start()
 	x.market = market{c, c.asKey()}
-	x.Deployment = simtest.Must(settlement.Deploy(t.Context(), c.store(), x.wallet(), settlement.Plan{Owner: x.owner.Wallet.Address, Register: true}))(t)
+	x.Deployment = simtest.Must(settlement.Deploy(t.Context(), settlement.StoreOf(c.store()), x.wallet(), settlement.Plan{Owner: x.owner.Wallet.Address, Register: true}))(t)
 	x.send(x.user, x.Asset, evm.Asset().PackMint(x.user.Wallet.Address, big.NewInt(100e6)))
 	x.client.post("params", words{"block_seconds": "1", "window_blocks": "1", "cooldown_blocks": "1", "rating_blocks": "0"})
 	x.await("the ledger to be linked", func() bool { return strings.Contains(c.log.String(), "settling on a chain") })
@@ -98,7 +98,7 @@ func (x *exchange) collect(payouts []ledger.Payout) {
 func (x *exchange) watch() func() settlement.Status {
 	db, self, sender := x.store(), x.folder().Self(), x.wallet().Sender
 	return func() settlement.Status {
-		return simtest.Must(settlement.Inspect(x.t.Context(), db, self, x.Deployment, sender))(x.t)
+		return simtest.Must(settlement.Inspect(x.t.Context(), settlement.StoreOf(db), self, x.Deployment, sender))(x.t)
 	}
 }
 

@@ -179,7 +179,7 @@ func TestPayoutsHaltWhenTheChainKnowsMoreThanTheDatabase(t *testing.T) {
 	x.await("some rounds", func() bool { return status().ReadTo > from+confirmations })
 	x.payouts(cold, ledger.PayoutReady)
 	resume := func() {
-		if err := settlement.Resume(t.Context(), x.store()); err != nil {
+		if err := settlement.Resume(t.Context(), settlement.StoreOf(x.store())); err != nil {
 			t.Fatal(err)
 		}
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/core/ledger"
 	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/core/protocol/calls"
 	"github.com/minerd/minerd/internal/ops/sim/simtest"
 	"github.com/minerd/minerd/internal/role/coordinator"
 	"github.com/minerd/minerd/internal/storage/datadir"
@@ -306,7 +307,7 @@ func TestAuditorProvesALedgerForkAndAnOmission(t *testing.T) {
 	}
 
 	// Nor does a custodian give a share to someone on no panel.
-	_, err := protocol.Unlock.Call(t.Context(), c.net, auditor.ID(), protocol.Share{Ref: task.Ref{Coordinator: c.Self.ID(), Task: omitting.Task}})
+	_, err := calls.Unlock.Call(t.Context(), c.net, auditor.ID(), protocol.Share{Ref: task.Ref{Coordinator: c.Self.ID(), Task: omitting.Task}})
 	if err == nil || !strings.Contains(err.Error(), "no dispute") {
 		t.Errorf("asking for a share: %v", err)
 	}

@@ -12,8 +12,12 @@ import (
 	"github.com/minerd/minerd/internal/base/safeinput"
 )
 
-// shortestPiece is the length in bytes below which a refusal cannot be about length.
-const shortestPiece = 64
+const (
+	// shortestPiece is the length in bytes below which a refusal cannot be about length.
+	shortestPiece = 64
+	// longestPiece has no room for more special tokens than a tokenizer can take, as each has three bytes or more.
+	longestPiece = 3 * safeinput.MostLiterals
+)
 
 // Embedder runs one model on a server.
 type Embedder struct {
@@ -57,8 +61,8 @@ func (e Embedder) embedAll(ctx context.Context, texts []string) ([][]float32, er
 }
 
 func (e Embedder) embed(ctx context.Context, text string) ([]float32, error) {
-	// The halves of a text that could crash the tokenizer are safe sooner or later.
-	if safeinput.CheckPrompt(text, nil) != nil {
+	// The halves of a text that could crash or stall the tokenizer are safe sooner or later.
+	if len(text) > longestPiece || safeinput.CheckPrompt(text, nil) != nil {
 		return e.embedHalves(ctx, text)
 	}
 

@@ -45,8 +45,10 @@ func CheckPrompt(prompt string, literals []string) error {
 func checkRuns(prompt string) error {
 	var runs [len(runClasses)]int
 	for offset, r := range prompt {
+		// An engine may know a later Unicode than Go does, so an unassigned character could be in any class.
+		known := unicode.IsGraphic(r) || unicode.In(r, unicode.Cc, unicode.Cf, unicode.Co, unicode.Z)
 		for i, class := range runClasses {
-			if !class.has(r) {
+			if known && !class.has(r) {
 				runs[i] = 0
 				continue
 			}

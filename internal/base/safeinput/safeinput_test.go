@@ -15,6 +15,8 @@ func TestCheckPrompt(t *testing.T) {
 		{"a", 4096, ""},
 		{"a", 4097, "letters"},
 		{"aB한\u0301", 1025, "letters"},
+		{"aaaaaaa\U0002EBF0", 513, "letters"},
+		{"aaaaaaa\U0003F000", 513, "letters"},
 		{"12", 2049, "digits"},
 		{" \t\u3000", 1366, "spaces"},
 		{"!\u0301🦊", 1366, "symbols"},

@@ -19,13 +19,13 @@ import (
 	"github.com/cloudflare/circl/secretsharing"
 	"golang.org/x/crypto/chacha20poly1305"
 
-	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/evidence/format"
 	"github.com/minerd/minerd/internal/base/codec"
 	"github.com/minerd/minerd/task"
 )
 
 const (
-	// Kind is the evidence.Tree.Kind of a vault.
+	// Kind is the format.Tree.Kind of a vault.
 	Kind = "vault"
 	// MinCustodians is the fewest among whom a key is split at all.
 	MinCustodians = 2
@@ -34,8 +34,8 @@ const (
 
 var field = group.Ristretto255
 
-// Vault is an encrypted case.
-type Vault struct {
+// Case is an encrypted case.
+type Case struct {
 	task.Ref
 	// Threshold shares open it.
 	Threshold int      `json:"threshold"`
@@ -72,7 +72,7 @@ func crypt(secret group.Scalar, ref task.Ref, data []byte, seal bool) ([]byte, e
 }
 
 // Seal encrypts a tree for a majority of up to seven of the candidates. The key is then forgotten.
-func Seal(ref task.Ref, tree *evidence.Tree, candidates []string) (*evidence.Tree, error) {
+func Seal(ref task.Ref, tree *format.Tree, candidates []string) (*format.Tree, error) {
 	if len(candidates) < MinCustodians {
 		return nil, fmt.Errorf("a vault needs %d custodians, and there are %d", MinCustodians, len(candidates))
 	}
@@ -90,7 +90,7 @@ func Seal(ref task.Ref, tree *evidence.Tree, candidates []string) (*evidence.Tre
 	if err != nil {
 		return nil, err
 	}
-	v := Vault{Ref: ref, Threshold: len(custodians)/2 + 1, Ciphertext: ciphertext}
+	v := Case{Ref: ref, Threshold: len(custodians)/2 + 1, Ciphertext: ciphertext}
 	for i, share := range secretsharing.New(rand.Reader, uint(v.Threshold-1), secret).Share(uint(len(custodians))) {
 		sealed, err := lock(ref, custodians[i], share.Value)
 		if err != nil {
@@ -98,7 +98,7 @@ func Seal(ref task.Ref, tree *evidence.Tree, candidates []string) (*evidence.Tre
 		}
 		v.Shares = append(v.Shares, Locked{custodians[i], sealed})
 	}
-	return evidence.Pack(Kind, codec.MustMarshal(v))
+	return format.Pack(Kind, codec.MustMarshal(v))
 }
 
 // lock seals a share to the X25519 form of a node's Ed25519 key.
@@ -137,12 +137,12 @@ func Unlock(key *task.Key, ref task.Ref, sealed []byte) ([]byte, error) {
 }
 
 // Load reads a tree that Seal made.
-func Load(tree *evidence.Tree) (*Vault, error) {
+func Load(tree *format.Tree) (*Case, error) {
 	body, err := tree.Unpack(Kind)
 	if err != nil {
 		return nil, err
 	}
-	v := new(Vault)
+	v := new(Case)
 	if err := codec.Unmarshal(body, v); err != nil {
 		return nil, err
 	}
@@ -154,7 +154,7 @@ func Load(tree *evidence.Tree) (*Vault, error) {
 
 // Open decrypts the vault with unlocked shares, by custodian. Any right Threshold of them will do,
 // so one custodian that lies cannot keep it shut.
-func (v *Vault) Open(unlocked map[string][]byte) (*evidence.Tree, error) {
+func (v *Case) Open(unlocked map[string][]byte) (*format.Tree, error) {
 	var shares []secretsharing.Share
 	for i, locked := range v.Shares {
 		share := secretsharing.Share{ID: field.NewScalar().SetUint64(uint64(i + 1)), Value: field.NewScalar()}
@@ -173,7 +173,7 @@ func (v *Vault) Open(unlocked map[string][]byte) (*evidence.Tree, error) {
 			return nil, err
 		}
 		if car, err := crypt(secret, v.Ref, v.Ciphertext, false); err == nil {
-			return evidence.ReadTree(bytes.NewReader(car))
+			return format.ReadTree(bytes.NewReader(car))
 		}
 	}
 	return nil, fmt.Errorf("the vault needs %d good shares, and %d custodians gave one", v.Threshold, len(shares))

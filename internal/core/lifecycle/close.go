@@ -5,10 +5,13 @@ import (
 	"time"
 
 	"github.com/minerd/minerd/attest"
-	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/evidence/format"
 	"github.com/minerd/minerd/task"
 	"github.com/minerd/minerd/verify"
 )
+
+// recordLife is how long a record may be acted on: as long as its evidence is kept by default.
+const recordLife = 30 * 24 * time.Hour
 
 // ErrNotReady means that the standings have changed so that a replay is now due. Advance will ask for it.
 var ErrNotReady = errors.New("the task needs another replay")
@@ -23,12 +26,12 @@ type Place struct {
 	// Entry is the ledger entry that will enter the record.
 	Entry int64
 	// Vault, if set, encrypts the case. Close then returns what it made, in place of the case.
-	Vault func(*evidence.Tree) (*evidence.Tree, error)
+	Vault func(*format.Tree) (*format.Tree, error)
 }
 
 // Close judges the task and returns its record and case. Store the case, then the record, then
 // publish. The machine is spent afterwards, unless the error is ErrNotReady.
-func (m *Machine) Close(p Place, now time.Time) (*task.Verified[task.Record], *evidence.Tree, error) {
+func (m *Machine) Close(p Place, now time.Time) (*task.Verified[task.Record], *format.Tree, error) {
 	standings := map[string]task.Standing{}
 	for _, r := range m.Replicas() {
 		standings[r.ID] = p.Standings[r.ID]
@@ -63,7 +66,7 @@ func (m *Machine) Close(p Place, now time.Time) (*task.Verified[task.Record], *e
 			record.Receipts = append(record.Receipts, encoded)
 		}
 	}
-	signed, err := task.Sign(m.self.Key, m.self.Network, now.Add(evidence.DefaultRetention), record)
+	signed, err := task.Sign(m.self.Key, m.self.Network, now.Add(recordLife), record)
 	return signed, tree, err
 }
 

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/minerd/minerd/attest"
-	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/evidence/format"
 	"github.com/minerd/minerd/internal/base/limits"
 	"github.com/minerd/minerd/internal/core/protocol"
 	"github.com/minerd/minerd/task"
@@ -74,7 +74,7 @@ func (m *Machine) Answer(ask verify.Ask, message task.Signed, now time.Time) err
 }
 
 // Add takes a miner's commit, check or receipt, with the evidence if it reveals some. A repeat is no error.
-func (m *Machine) Add(message task.Signed, receipt []byte, tree *evidence.Tree, now time.Time) error {
+func (m *Machine) Add(message task.Signed, receipt []byte, tree *format.Tree, now time.Time) error {
 	e := verify.Entry{At: now.UnixMilli(), Receipt: receipt}
 	if message != nil {
 		// Replays count only when they were asked for, and the coordinator's own messages come from Advance.
@@ -85,12 +85,12 @@ func (m *Machine) Add(message task.Signed, receipt []byte, tree *evidence.Tree, 
 		e.Message = message
 	}
 	revealing := false
-	err := m.Apply(e, func(cid string) (*evidence.Tree, error) {
+	err := m.Apply(e, func(cid string) (*format.Tree, error) {
 		if revealing = true; m.revealed {
 			return nil, ErrLate
 		}
 		if tree == nil || tree.Root().String() != cid {
-			return nil, evidence.ErrNotFound
+			return nil, format.ErrNotFound
 		}
 		return tree, nil
 	})

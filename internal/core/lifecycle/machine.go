@@ -9,7 +9,7 @@ import (
 	"errors"
 	"time"
 
-	"github.com/minerd/minerd/evidence"
+	"github.com/minerd/minerd/evidence/format"
 	"github.com/minerd/minerd/internal/core/protocol"
 	"github.com/minerd/minerd/task"
 	"github.com/minerd/minerd/verify"
@@ -66,7 +66,7 @@ type Spec struct {
 type Effects struct {
 	// Trees, then Entries from position From, are stored before anything is sent. If that fails,
 	// the machine is ahead of the disk: discard it and Resume.
-	Trees   []*evidence.Tree
+	Trees   []*format.Tree
 	From    int
 	Entries []verify.Entry
 	// Share lets the replicas fetch each other's evidence, which is too large to be sent to them.
@@ -92,7 +92,7 @@ type Machine struct {
 	stage     protocol.Stage
 	stored    int  // entries that are on disk
 	flush     bool // the others must be, before anything more is said
-	trees     []*evidence.Tree
+	trees     []*format.Tree
 	storeBy   time.Time // the trees
 	enclosing bool      // the replicas get each other's evidence with the progress
 	gossiped  int       // attempt

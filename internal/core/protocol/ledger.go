@@ -2,27 +2,8 @@ package protocol
 
 import (
 	"github.com/minerd/minerd/attest/claims"
-	"github.com/minerd/minerd/gossip"
 	"github.com/minerd/minerd/internal/core/ledger"
 	"github.com/minerd/minerd/task"
-)
-
-// Calls about the ledger.
-var (
-	// Statement returns the caller's own account.
-	Statement = gossip.Method[Inquiry, Account]{Name: "statement"}
-	// Request enters the caller's signed ledger.Request.
-	Request = gossip.Method[Signed, Ruling]{Name: "request"}
-	// Log returns ledger entries in order, to admitted auditors.
-	Log = gossip.Method[Cursor, Records]{Name: "log"}
-	// Unlock has a custodian read its share of a vault's key, for a member of a panel.
-	Unlock = gossip.Method[Share, Share]{Name: "unlock"}
-	// Payouts returns a page of the caller's.
-	Payouts = gossip.Method[Cursor, ledger.Payouts]{Name: "payouts"}
-	// Authorize takes a miner's signatures for its claims, by task, and returns the next that need one.
-	Authorize = gossip.Method[map[string]claims.Authorization, []Claimable]{Name: "authorize"}
-	// Anchored returns a page of the caller's anchored receipts, by their records' numbers.
-	Anchored = gossip.Method[Cursor, map[int64][]byte]{Name: "anchored"}
 )
 
 // Claimable is work that earns a claim once its miner has signed for it.

@@ -1,50 +1,12 @@
-// Package protocol lists the direct calls between roles. docs/protocol.md describes their order.
-//
-// The miner drives a task, and every call can be repeated. That is all that either side needs to
-// resume after a restart, and it lets a miner behind NAT work with outgoing connections alone.
+// Package protocol defines what the roles send each other in direct calls. Package calls has the calls
+// themselves, so that the cores can use these types without linking the network.
 package protocol
 
 import (
-	"context"
-	"errors"
-	"math/rand/v2"
 	"time"
 
-	"github.com/minerd/minerd/evidence"
-	"github.com/minerd/minerd/gossip"
+	"github.com/minerd/minerd/evidence/format"
 	"github.com/minerd/minerd/task"
-)
-
-// Calls that a coordinator answers.
-var (
-	// Hello announces a node directly, since gossip sent just after connecting is often lost.
-	Hello = gossip.Method[Greeting, Welcome]{Name: "hello"}
-	// Accept takes a task and returns its input.
-	Accept = gossip.Method[About, Job]{Name: "accept", Busy: true}
-	// Decline turns a task down, at no cost.
-	Decline = gossip.Method[About, None]{Name: "decline", Busy: true}
-	// Submit adds a signed commit or check, or a receipt, to a task, then waits like Await.
-	Submit = gossip.Method[Submission, Progress]{Name: "submit", Busy: true, Large: true}
-	// Await returns once a task is past a stage, or after PollTime.
-	Await = gossip.Method[About, Progress]{Name: "await", Busy: true}
-	// Stream passes on the lead miner's text while it is being generated.
-	Stream = gossip.Method[Piece, None]{Name: "stream", Busy: true}
-	// Feed returns records in order, for catching up.
-	Feed = gossip.Method[Cursor, Records]{Name: "feed"}
-	// Cosign hands over an auditor's signatures on a task's receipts.
-	Cosign = gossip.Method[Cosignatures, None]{Name: "cosign"}
-	// Reference returns a model's reference traces, against which a miner can try its engine.
-	Reference = gossip.Method[Weights, []Trace]{Name: "reference"}
-)
-
-// Calls that a miner answers.
-var (
-	// Offer repeats a header to an assignee that gossip has not reached.
-	Offer = gossip.Method[Signed, None]{Name: "offer"}
-	// Withdraw tells an assignee that it is off a task, and can stop working.
-	Withdraw = gossip.Method[About, None]{Name: "withdraw"}
-	// Replay asks for a blind replay, and returns a signed task.Replay.
-	Replay = gossip.Method[task.ReplayRequest, Signed]{Name: "replay", Large: true}
 )
 
 // Timing that both sides rely on.
@@ -138,19 +100,19 @@ type Submission struct {
 }
 
 // Tree assembles the submission's evidence. It returns nil if there is none.
-func (s Submission) Tree() (*evidence.Tree, error) {
+func (s Submission) Tree() (*format.Tree, error) {
 	if len(s.Evidence) == 0 {
 		return nil, nil
 	}
-	blocks := make([]evidence.Block, len(s.Evidence))
+	blocks := make([]format.Block, len(s.Evidence))
 	for i, data := range s.Evidence {
-		blocks[i] = evidence.NewBlock(data)
+		blocks[i] = format.NewBlock(data)
 	}
-	return evidence.Assemble(blocks[0].CID, blocks)
+	return format.Assemble(blocks[0].CID, blocks)
 }
 
 // Blocks is the inverse of Submission.Tree.
-func Blocks(tree *evidence.Tree) (blocks [][]byte) {
+func Blocks(tree *format.Tree) (blocks [][]byte) {
 	if tree != nil {
 		for _, b := range tree.Blocks() {
 			blocks = append(blocks, b.Data)
@@ -200,24 +162,3 @@ func Auditors(coordinator string) string { return "auditors:" + coordinator }
 
 // Client is the reader that stands for one of a coordinator's API keys. It reads over HTTP alone.
 func Client(key string) string { return "key:" + key }
-
-// Persist repeats a call until it is answered, it is refused, or ctx ends. Each try has a time limit.
-func Persist[Request, Response any](ctx context.Context, n *gossip.Node, m gossip.Method[Request, Response], to string, request Request) (Response, error) {
-	limit := 2 * PollTime
-	for wait := 100 * time.Millisecond; ; wait = min(2*wait, 2*time.Second) {
-		try, cancel := context.WithTimeout(ctx, limit)
-		response, err := m.Call(try, n, to, request)
-		if try.Err() != nil {
-			limit = min(2*limit, 8*time.Minute) // the link may be slow, not dead
-		}
-		cancel()
-		if err == nil || errors.Is(err, gossip.ErrRefused) {
-			return response, err
-		}
-		select {
-		case <-time.After(wait + rand.N(wait)):
-		case <-ctx.Done():
-			return response, err
-		}
-	}
-}

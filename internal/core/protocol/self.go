@@ -1,10 +1,8 @@
 package protocol
 
 import (
-	"context"
 	"time"
 
-	"github.com/minerd/minerd/gossip"
 	"github.com/minerd/minerd/task"
 )
 
@@ -30,19 +28,4 @@ func OpenFresh[M task.Message](raw task.Signed, network string, now time.Time) (
 		return nil, err
 	}
 	return v, v.Fresh(now)
-}
-
-// Greet says hello to a coordinator and returns its policy.
-func Greet(ctx context.Context, n *gossip.Node, self Self, coordinator string, g Greeting) (task.Policy, error) {
-	ctx, cancel := context.WithTimeout(ctx, PollTime)
-	defer cancel()
-	welcome, err := Persist(ctx, n, Hello, coordinator, g)
-	if err != nil {
-		return task.Policy{}, err
-	}
-	policy, err := task.OpenFrom[task.Policy](welcome.Policy, self.Network, coordinator)
-	if err != nil {
-		return task.Policy{}, err
-	}
-	return policy.Body, policy.Fresh(time.Now())
 }

@@ -15,19 +15,26 @@ var alwaysShown = []string{"<|start|>", "<|channel|>", "<|constrain|>", "<|messa
 // restater rewrites what a verifier's engine said of control tokens in the style of the answer's engine.
 // Without it, an honest miner on one version of Ollama is convicted by a verifier on another.
 type restater struct {
-	style task.ControlStyle
-	// vocabulary is nil unless control tokens have to be recognised, and the engine can list them.
+	style      task.ControlStyle
 	vocabulary *inference.Vocabulary
 }
 
-// newRestater returns nil for a request that states no style, as from the first release.
+// newRestater returns nil if nothing is to be restated: the request states no style, as from the first
+// release, or the engine cannot say which of its tokens are control tokens.
 func newRestater(ctx context.Context, engine inference.Engine, r task.ReplayRequest) *restater {
-	if r.Controls == nil {
+	source, ok := engine.(inference.VocabularySource)
+	if r.Controls == nil || !ok {
 		return nil
 	}
-	s := &restater{style: *r.Controls}
-	if source, ok := engine.(inference.VocabularySource); ok && s.style.Hidden {
-		s.vocabulary, _ = source.Vocabulary(ctx, r.Model) // Without it, only the end tokens are restated.
+	vocabulary, err := source.Vocabulary(ctx, r.Model)
+	if err != nil {
+		return nil // If the engine is down, the first probe will say so.
+	}
+
+	// The verifier signs for what it reports, so a coordinator must not be able to have ordinary words hidden.
+	s := &restater{style: *r.Controls, vocabulary: vocabulary}
+	if slices.ContainsFunc(s.style.EndTokens, func(name string) bool { return !s.special(name) }) {
+		return nil
 	}
 	return s
 }
@@ -95,13 +102,12 @@ func (s *restater) restateList(top []inference.Alternative, listed []string, own
 
 // hidesControl reports whether the answer's engine would have given no text for a token that is not an end token.
 func (s *restater) hidesControl(text string) bool {
-	if s.vocabulary == nil || slices.Contains(alwaysShown, text) || slices.Contains(s.style.EndTokens, text) {
-		return false
-	}
+	exempt := slices.Contains(alwaysShown, text) || slices.Contains(s.style.EndTokens, text)
+	return s.style.Hidden && !exempt && s.special(text)
+}
+
+func (s *restater) special(text string) bool {
 	id, ok := s.vocabulary.ID(text)
-	if !ok {
-		return false
-	}
 	piece, _ := s.vocabulary.Piece(id)
-	return piece.Special()
+	return ok && piece.Special()
 }

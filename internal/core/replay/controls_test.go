@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"os"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -109,6 +110,48 @@ func TestAnEndTokenThatOnlyOneVersionNames(t *testing.T) {
 		if got := v.verdict(t, pair[0], pair[1], prompt); got.Verdict != task.Pass {
 			t.Errorf("%s: %+v", name, got)
 		}
+	}
+}
+
+func TestOneMinersStyleDoesNotSpoilAnothersAnswer(t *testing.T) {
+	v := onBothVersions(t, withLikelyEnd(t))
+	// The spoiler writes the right text, lists no end token, and is far enough off to be replayed closely.
+	spoiler := simtest.Altered{Engine: v.naming, Alter: func(_ inference.Request, r *inference.Result) error {
+		for i := range r.Tokens {
+			top := slices.DeleteFunc(r.Tokens[i].Top, func(a inference.Alternative) bool { return a.Text == "</s>" })
+			for rank := 1; rank < len(top); rank++ {
+				top[rank].Logprob--
+			}
+			r.Tokens[i].Top = top
+		}
+		return nil
+	}}
+
+	for name, other := range map[string]inference.Engine{"a spoiler": spoiler, "the other version": v.hiding} {
+		n := must.Get(sim.NewNetwork(1, v.model, v.naming))
+		first, second := n.Add(other, nil), n.Add(v.naming, nil)
+		result := simtest.Run(t, n, sim.Job{
+			Input:    task.Input{Prompt: "She saw cats, dogs, birds"},
+			Sampling: task.Sampling{MaxTokens: 8, TopP: 1},
+			Miners:   []string{first, second},
+			Value:    1, // so that it is replayed
+		})
+		if result.Of(second).Verdict != task.Pass || (result.Of(first).Verdict == task.Pass) != (name != "a spoiler") {
+			t.Errorf("beside %s, which got %+v: %+v", name, result.Of(first), result.Of(second))
+		}
+	}
+}
+
+func TestAVerifierHidesNoOrdinaryWord(t *testing.T) {
+	engine := simtest.Engine(t)
+	request := task.ReplayRequest{
+		Task: task.NewID(), Model: simtest.Model(t).Digest, Context: 512, Prompt: simtest.Prompts[0], Offsets: []int{0}, Steps: 1,
+	}
+	want := must.Get(replay.Run(t.Context(), engine, request))
+
+	request.Controls = &task.ControlStyle{EndTokens: []string{want[0].Steps[0][1].Text}, Listed: []uint16{0}}
+	if got := must.Get(replay.Run(t.Context(), engine, request)); !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v", got)
 	}
 }
 

@@ -85,11 +85,11 @@ func (s Setup) openAll(ctx context.Context, p *Plan) (format chat.Format, err er
 	all := slices.Concat(s.Honest, s.Equivalent, s.Cheats)
 	for i, spec := range all {
 		if slices.Contains(all[:i], spec) {
-			return format, fmt.Errorf("%s is given twice", spec)
+			return format, fmt.Errorf("%s is given twice", withoutPassword(spec))
 		}
 		e, entry, err := s.open(ctx, spec)
 		if err != nil {
-			return format, fmt.Errorf("%s: %w", spec, err)
+			return format, fmt.Errorf("%s: %w", withoutPassword(spec), err)
 		}
 		if i == 0 {
 			p.Model = entry.Model
@@ -101,7 +101,7 @@ func (s Setup) openAll(ctx context.Context, p *Plan) (format chat.Format, err er
 		if sameWeights != (i < len(s.Honest)) {
 			return format, fmt.Errorf("%s has %s and %s has %s; honest engines share their weights, and cheats "+
 				"have others. Give other weights of the same model with --equivalent",
-				all[0], p.Model.Digest, spec, e.Digest)
+				withoutPassword(all[0]), p.Model.Digest, e.Name, e.Digest)
 		}
 		if i < len(s.Honest)+len(s.Equivalent) {
 			p.Honest = append(p.Honest, e)
@@ -142,10 +142,13 @@ func withoutPassword(spec string) string { return password.ReplaceAllString(spec
 // connect returns an engine and the name of its model.
 func (s Setup) connect(ctx context.Context, spec string) (inference.Engine, string, error) {
 	if spec != "builtin" && !strings.HasSuffix(strings.ToLower(spec), ".gguf") {
-		url, name, _ := strings.Cut(spec, "=")
+		// An API key may end in "=".
+		login := spec[:strings.LastIndex(spec, "@")+1]
+		host, name, _ := strings.Cut(spec[len(login):], "=")
+		url := login + host
 		name = cmp.Or(name, s.Model)
 		if name == "" {
-			return nil, "", fmt.Errorf("name the model with --model, or write %s=NAME", url)
+			return nil, "", fmt.Errorf("name the model with --model, or write %s=NAME", withoutPassword(url))
 		}
 		engine, err := engines.Open(engines.Options{URL: url, Files: s.Files})
 		return engine, name, err

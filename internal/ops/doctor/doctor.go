@@ -17,8 +17,8 @@ import (
 	"github.com/minerd/minerd/node"
 )
 
-// Patient is what to examine.
-type Patient struct {
+// Options is what to examine.
+type Options struct {
 	Config node.Config
 	// ConfigErr is why the config could not be loaded, if so.
 	ConfigErr error
@@ -31,21 +31,21 @@ type Patient struct {
 }
 
 type exam struct {
-	Patient
+	Options
 	report Report
 
 	folder     *datadir.Folder     // nil without a usable node
 	membership *datadir.Membership // nil without a network to look at
 	running    bool
-	scout      *netinfo.Scout // likewise
+	scout      *netinfo.Visitor // likewise
 	scoutErr   error
 	// held lists the engine's models that the settings allow. It is nil if the engine has not answered.
 	held []inference.Model
 }
 
 // Examine runs every check. It makes no node, and leaves nothing behind here or on the network.
-func Examine(ctx context.Context, p Patient) Report {
-	e := &exam{Patient: p, report: Report{Version: reportVersion, OK: true}}
+func Examine(ctx context.Context, p Options) Report {
+	e := &exam{Options: p, report: Report{Version: reportVersion, OK: true}}
 	if p.ConfigErr != nil {
 		e.note("config_invalid", "", "%s", p.ConfigErr)
 		for _, check := range checks[1:] {

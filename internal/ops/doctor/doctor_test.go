@@ -17,6 +17,7 @@ import (
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/base/testenv"
 	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/core/protocol/calls"
 	"github.com/minerd/minerd/internal/ops/sim"
 	"github.com/minerd/minerd/internal/ops/sim/simtest"
 	"github.com/minerd/minerd/internal/role/coordinator/models"
@@ -39,7 +40,7 @@ func run(t *testing.T, c node.Config, invite string) (node.Config, *node.Node) {
 }
 
 // expect examines a patient, whose report must have the codes, and fail only by them.
-func expect(t *testing.T, p Patient, codes ...string) Report {
+func expect(t *testing.T, p Options, codes ...string) Report {
 	t.Helper()
 	report := Examine(t.Context(), p)
 	var got, seen []string
@@ -69,8 +70,8 @@ func TestBeforeJoining(t *testing.T) {
 	coordinator, _ := run(t, config(t), "")
 	invite, kit := simtest.Must(node.Invite(t.Context(), coordinator, false))(t), simtest.Kit(t)
 	c := config(t)
-	on := func(engine inference.Engine) Patient { return Patient{Config: c, Invite: invite, Engine: engine} }
-	altered := func(alter func(*inference.Result) error) Patient {
+	on := func(engine inference.Engine) Options { return Options{Config: c, Invite: invite, Engine: engine} }
+	altered := func(alter func(*inference.Result) error) Options {
 		return on(simtest.Altered{Engine: simtest.Engine(t), Alter: func(_ inference.Request, r *inference.Result) error { return alter(r) }})
 	}
 	expect(t, on(nil), "config_ok", "key_unchecked", "peers_ok", "clock_ok", "nat_outbound", "models_ok", "logprobs_ok", "reference_ok")
@@ -88,13 +89,13 @@ func TestBeforeJoining(t *testing.T) {
 	// The same engine passes or not by the model's own limits.
 	s := simtest.Must(simtest.Must(datadir.Open(coordinator.Dir))(t).Store(t.Context()))(t)
 	defer s.Close()
-	simtest.Must(models.SetCalibration(t.Context(), s, "tiny", models.Calibration{Profile: &task.Profile{Pass: 0.001, Fail: 20, Gap: 1}}))(t)
+	simtest.Must(models.SetCalibration(t.Context(), s.PolicyStore, "tiny", models.Calibration{Profile: &task.Profile{Pass: 0.001, Fail: 20, Gap: 1}}))(t)
 	expect(t, on(impostor{&sim.Substitute{Engine: kit.Quantized}, simtest.Engine(t)}), "reference_drift")
 
 	m := simtest.Must(datadir.ParseInvite([]byte(invite)))(t)
 	m.Secret = []byte("not the network's secret")
-	expect(t, Patient{Config: c, Invite: m.Invite()}, "peers_stranger", "clock_unchecked", "models_unchecked")
-	expect(t, Patient{Config: c, Invite: invite[:40]}, "config_invite", "peers_unchecked")
+	expect(t, Options{Config: c, Invite: m.Invite()}, "peers_stranger", "clock_unchecked", "models_unchecked")
+	expect(t, Options{Config: c, Invite: invite[:40]}, "config_invite", "peers_unchecked")
 	if left := simtest.Must(os.ReadDir(filepath.Dir(c.Dir)))(t); len(left) > 0 {
 		t.Errorf("it left %v", left)
 	}
@@ -104,27 +105,27 @@ func TestANodeRunningOrNot(t *testing.T) {
 	t.Parallel()
 	coordinator, hub := run(t, config(t), "")
 	c, n := run(t, config(t), simtest.Must(node.Invite(t.Context(), coordinator, false))(t))
-	expect(t, Patient{Config: c}, "key_ok", "peers_ok", "reference_ok")
-	expect(t, Patient{Config: coordinator}, "key_ok", "models_ok", "reference_ok")
+	expect(t, Options{Config: c}, "key_ok", "peers_ok", "reference_ok")
+	expect(t, Options{Config: coordinator}, "key_ok", "models_ok", "reference_ok")
 	twin := c
 	twin.Dir = t.TempDir()
 	for _, name := range []string{datadir.KeyFile, datadir.MembershipFile} {
 		simtest.Must(0, datadir.WriteFile(filepath.Join(twin.Dir, name), simtest.Must(os.ReadFile(filepath.Join(c.Dir, name)))(t)))(t)
 	}
-	expect(t, Patient{Config: twin}, "key_in_use")
-	expect(t, Patient{Config: c, Invite: simtest.Must(node.Invite(t.Context(), coordinator, false))(t)}, "config_ok")
+	expect(t, Options{Config: twin}, "key_in_use")
+	expect(t, Options{Config: c, Invite: simtest.Must(node.Invite(t.Context(), coordinator, false))(t)}, "config_ok")
 
 	simtest.Must(0, n.Close())(t)
-	expect(t, Patient{Config: c}, "key_ok", "peers_ok", "reference_ok")
+	expect(t, Options{Config: c}, "key_ok", "peers_ok", "reference_ok")
 	evidence := filepath.Join(c.Dir, datadir.EvidenceFile)
 	simtest.Must(0, os.WriteFile(evidence, []byte(strings.Repeat("noise", 1000)), 0o600))(t)
-	expect(t, Patient{Config: c}, "disk_evidence")
+	expect(t, Options{Config: c}, "disk_evidence")
 	simtest.Must(0, os.Remove(evidence))(t)
 	key := filepath.Join(c.Dir, datadir.KeyFile)
 	simtest.Must(0, errors.Join(os.Chmod(key, 0o644), os.Chmod(c.Dir, 0o777)))(t)
-	expect(t, Patient{Config: c}, "key_exposed", "key_folder_open", "peers_ok")
+	expect(t, Options{Config: c}, "key_exposed", "key_folder_open", "peers_ok")
 	simtest.Must(0, errors.Join(os.Remove(key), hub.Close()))(t)
-	expect(t, Patient{Config: c}, "key_unusable", "peers_unreachable", "nat_unchecked")
+	expect(t, Options{Config: c}, "key_unusable", "peers_unreachable", "nat_unchecked")
 }
 
 // odd starts a member whose answer to a probe is what the test says, and returns an invite that leads to it.
@@ -132,8 +133,8 @@ func odd(t *testing.T, skew time.Duration, reached bool) string {
 	m := datadir.NewNetwork(false)
 	n := simtest.Must(gossip.New(gossip.Config{Key: task.NewKey(task.Random()), Network: m.Network, Secret: m.Secret, Listen: []string{"127.0.0.1:0"}}))(t)
 	t.Cleanup(func() { _ = n.Close() })
-	protocol.Probe.Serve(n, func(context.Context, string, protocol.Knock) (protocol.Sighting, error) {
-		return protocol.Sighting{Now: time.Now().Add(skew).UnixMilli(), IP: "192.0.2.7", Reached: reached}, nil
+	calls.Probe.Serve(n, func(context.Context, string, protocol.ProbeRequest) (protocol.ProbeReply, error) {
+		return protocol.ProbeReply{Now: time.Now().Add(skew).UnixMilli(), IP: "192.0.2.7", Reached: reached}, nil
 	})
 	m.Bootstrap = n.Addresses()
 	return m.Invite()
@@ -142,7 +143,7 @@ func odd(t *testing.T, skew time.Duration, reached bool) string {
 func TestClocks(t *testing.T) {
 	t.Parallel()
 	for skew, code := range map[time.Duration]string{-time.Hour: "clock_skew", 5 * time.Minute: "clock_skew", 90 * time.Second: "clock_drift"} {
-		expect(t, Patient{Config: config(t, "roles=auditor"), Invite: odd(t, skew, false)}, code, "engine_unchecked")
+		expect(t, Options{Config: config(t, "roles=auditor"), Invite: odd(t, skew, false)}, code, "engine_unchecked")
 	}
 }
 
@@ -153,17 +154,17 @@ func TestPorts(t *testing.T) {
 	_, port, _ := net.SplitHostPort(listener.Addr().String())
 	coordinator, _ := run(t, config(t), "")
 	invite := simtest.Must(node.Invite(t.Context(), coordinator, false))(t)
-	expect(t, Patient{Config: config(t, "network.listen=/ip4/127.0.0.1/tcp/"+port), Invite: invite}, "nat_port_taken")
-	expect(t, Patient{Config: config(t, "api.listen=127.0.0.1:"+port), Invite: invite}, "nat_port_taken")
+	expect(t, Options{Config: config(t, "network.listen=/ip4/127.0.0.1/tcp/"+port), Invite: invite}, "nat_port_taken")
+	expect(t, Options{Config: config(t, "api.listen=127.0.0.1:"+port), Invite: invite}, "nat_port_taken")
 
 	// The listener stands for a running node's.
-	running := func(invite string, settings ...string) Patient {
+	running := func(invite string, settings ...string) Options {
 		c, _ := run(t, config(t, "roles=coordinator"), invite)
 		for _, setting := range settings {
 			key, value, _ := strings.Cut(setting, "=")
 			simtest.Must(0, c.Set(key, value))(t)
 		}
-		return Patient{Config: c}
+		return Options{Config: c}
 	}
 	expect(t, running(invite, "network.listen=:"+port), "nat_port_open")
 	expect(t, running(odd(t, 0, false), "network.listen=127.0.0.1:"+port), "nat_unconfirmed")
@@ -178,16 +179,16 @@ func TestThisMachine(t *testing.T) {
 	broken := httptest.NewServer(http.NotFoundHandler())
 	defer broken.Close()
 	ollama := []string{"engine.kind=ollama", "engine.ollama_url=" + broken.URL}
-	expect(t, Patient{Config: config(t, ollama...)}, "engine_unreachable", "logprobs_unchecked")
+	expect(t, Options{Config: config(t, ollama...)}, "engine_unreachable", "logprobs_unchecked")
 	file := filepath.Join(t.TempDir(), "file")
 	simtest.Must(0, os.WriteFile(file, []byte("{"), 0o600))(t)
-	expect(t, Patient{Config: config(t, append(ollama, "roles=coordinator", "coordinator.canary_file="+file)...)}, "engine_absent", "config_canaries")
-	expect(t, Patient{Config: config(t, "api.tls_cert="+file, "api.tls_key="+file)}, "config_tls")
+	expect(t, Options{Config: config(t, append(ollama, "roles=coordinator", "coordinator.canary_file="+file)...)}, "engine_absent", "config_canaries")
+	expect(t, Options{Config: config(t, "api.tls_cert="+file, "api.tls_key="+file)}, "config_tls")
 	blocked := config(t)
 	blocked.Dir = filepath.Join(file, "node")
-	expect(t, Patient{Config: blocked}, "disk_unwritable", "key_unusable")
-	expect(t, Patient{Config: config(t, "evidence.quota=1000TB")}, "disk_low")
-	expect(t, Patient{ConfigErr: errors.New("line 3")}, "config_invalid", "gpu_unchecked")
+	expect(t, Options{Config: blocked}, "disk_unwritable", "key_unusable")
+	expect(t, Options{Config: config(t, "evidence.quota=1000TB")}, "disk_low")
+	expect(t, Options{ConfigErr: errors.New("line 3")}, "config_invalid", "gpu_unchecked")
 	if code := diskCode(leastFree-1, 0); code != "disk_full" {
 		t.Error(code)
 	}

@@ -39,7 +39,7 @@ func (e *exam) checkTwins(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(ctx, listTime)
 	defer cancel()
 	for _, p := range e.witnesses() {
-		if twin, _ := selfcheck.NewProcess(e.folder.Key, time.Now()).Twin(ctx, e.scout.Net, p.ID); twin != nil { // a silent peer shows nothing
+		if twin, _ := selfcheck.NewProcess(e.folder.Key, time.Now()).Duplicate(ctx, e.scout.Net, p.ID); twin != nil { // a silent peer shows nothing
 			e.note("key_in_use", "", "%s sees another minerd with this key, running since %s", p.ID, twin.StartedAt.Format(time.DateTime))
 			return
 		}

@@ -60,12 +60,12 @@ func newFileEngine(t *testing.T) fileEngine {
 
 func TestScorerWithoutALibrary(t *testing.T) {
 	// The built-in engine scores by itself.
-	expect(t, Patient{Config: config(t)}, "scorer_ok")
-	expect(t, Patient{Config: config(t), Engine: newFileEngine(t)}, "scorer_missing")
+	expect(t, Options{Config: config(t)}, "scorer_ok")
+	expect(t, Options{Config: config(t), Engine: newFileEngine(t)}, "scorer_missing")
 
 	noEngine := []string{"roles=coordinator", "engine.kind=none"}
-	expect(t, Patient{Config: config(t, noEngine...)}, "scorer_unchecked")
-	expect(t, Patient{Config: config(t, append(noEngine, "scorer.library="+t.TempDir())...)}, "scorer_missing")
+	expect(t, Options{Config: config(t, noEngine...)}, "scorer_unchecked")
+	expect(t, Options{Config: config(t, append(noEngine, "scorer.library="+t.TempDir())...)}, "scorer_missing")
 }
 
 func TestScorerWithALibrary(t *testing.T) {
@@ -73,7 +73,7 @@ func TestScorerWithALibrary(t *testing.T) {
 	examine := func(engine fileEngine, code string, settings ...string) {
 		t.Helper()
 		settings = append([]string{"scorer.threads=1", "scorer.library=" + library}, settings...)
-		expect(t, Patient{Config: config(t, settings...), Engine: engine}, code)
+		expect(t, Options{Config: config(t, settings...), Engine: engine}, code)
 	}
 
 	engine := newFileEngine(t)

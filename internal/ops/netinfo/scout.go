@@ -9,6 +9,7 @@ import (
 
 	"github.com/minerd/minerd/gossip"
 	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/core/protocol/calls"
 	"github.com/minerd/minerd/internal/role/coordinator/reftrace"
 	"github.com/minerd/minerd/internal/role/selfcheck"
 	"github.com/minerd/minerd/internal/storage/datadir"
@@ -44,8 +45,8 @@ type Catalog struct {
 	Err         error
 }
 
-// Scout is a visit. It writes nothing, here or at any peer.
-type Scout struct {
+// Visitor is a visit. It writes nothing, here or at any peer.
+type Visitor struct {
 	Net      *gossip.Node
 	Peers    []Peer
 	Catalogs []Catalog
@@ -54,8 +55,8 @@ type Scout struct {
 }
 
 // Visit contacts the members that the node in c.Dir would. self is that node's ID, or empty if there is none.
-func Visit(ctx context.Context, c node.Config, m datadir.Membership, self string) (_ *Scout, err error) {
-	s := new(Scout)
+func Visit(ctx context.Context, c node.Config, m datadir.Membership, self string) (_ *Visitor, err error) {
+	s := new(Visitor)
 	if s.Net, err = selfcheck.NewVisitor(m); err != nil {
 		return nil, err
 	}
@@ -88,7 +89,7 @@ func Visit(ctx context.Context, c node.Config, m datadir.Membership, self string
 }
 
 // Close ends the visit.
-func (s *Scout) Close() error {
+func (s *Visitor) Close() error {
 	if s.Store == nil {
 		return s.Net.Close()
 	}
@@ -96,11 +97,11 @@ func (s *Scout) Close() error {
 }
 
 // Reached returns the peers that answered.
-func (s *Scout) Reached() []Peer {
+func (s *Visitor) Reached() []Peer {
 	return slices.DeleteFunc(slices.Clone(s.Peers), func(p Peer) bool { return p.Err != nil })
 }
 
-func (s *Scout) reach(ctx context.Context, addresses []string, self string, bootstrap bool) {
+func (s *Visitor) reach(ctx context.Context, addresses []string, self string, bootstrap bool) {
 	ctx, cancel := context.WithTimeout(ctx, callTime)
 	defer cancel()
 	infos := selfcheck.Peers(addresses)
@@ -110,39 +111,39 @@ func (s *Scout) reach(ctx context.Context, addresses []string, self string, boot
 			return
 		}
 		sent := time.Now()
-		seen, err := protocol.Probe.Call(ctx, s.Net, peers[i].ID, protocol.Knock{})
+		seen, err := calls.Probe.Call(ctx, s.Net, peers[i].ID, protocol.ProbeRequest{})
 		peers[i].Err, peers[i].IP, peers[i].RoundTrip = err, seen.IP, time.Since(sent)
 		peers[i].Skew = sent.Add(peers[i].RoundTrip / 2).Sub(time.UnixMilli(seen.Now))
 	})
 	s.Peers = append(s.Peers, slices.DeleteFunc(peers, func(p Peer) bool { return p.ID == self })...)
 }
 
-func (s *Scout) greet(ctx context.Context, network, id string) Catalog {
+func (s *Visitor) greet(ctx context.Context, network, id string) Catalog {
 	c := Catalog{Coordinator: id}
 	if len(s.Reached()) == 0 {
 		c.Err = errors.New("no member of the network answered")
 	} else if c.Err = s.Net.Connect(id); c.Err == nil { // it may have moved, and the others know where
 		var policy task.Policy
-		policy, c.Err = protocol.Greet(ctx, s.Net, protocol.Self{Network: network}, id, protocol.Greeting{})
+		policy, c.Err = calls.Greet(ctx, s.Net, protocol.Self{Network: network}, id, protocol.Greeting{})
 		c.Models = policy.Models
 	}
 	return c
 }
 
 // DialBack reports whether a peer can connect to a TCP port of this machine.
-func (s *Scout) DialBack(ctx context.Context, p Peer, port uint16) (bool, error) {
+func (s *Visitor) DialBack(ctx context.Context, p Peer, port uint16) (bool, error) {
 	ctx, cancel := context.WithTimeout(ctx, callTime)
 	defer cancel()
-	seen, err := protocol.Probe.Call(ctx, s.Net, p.ID, protocol.Knock{Port: port})
+	seen, err := calls.Probe.Call(ctx, s.Net, p.ID, protocol.ProbeRequest{Port: port})
 	return seen.Reached, err
 }
 
 // Traces returns the reference traces of one of a catalog's models.
-func (s *Scout) Traces(ctx context.Context, c Catalog, m task.Model) ([]protocol.Trace, error) {
+func (s *Visitor) Traces(ctx context.Context, c Catalog, m task.Model) ([]protocol.Trace, error) {
 	if c.Coordinator == "" {
 		return reftrace.Get(ctx, s.Store, nil, m)
 	}
 	ctx, cancel := context.WithTimeout(ctx, recordTime)
 	defer cancel()
-	return protocol.Reference.Call(ctx, s.Net, c.Coordinator, protocol.Weights{Digest: m.Digest})
+	return calls.Reference.Call(ctx, s.Net, c.Coordinator, protocol.Weights{Digest: m.Digest})
 }

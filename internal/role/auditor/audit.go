@@ -13,6 +13,7 @@ import (
 	"github.com/minerd/minerd/evidence"
 	"github.com/minerd/minerd/internal/core/ledger"
 	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/core/protocol/calls"
 	"github.com/minerd/minerd/internal/storage/store"
 	"github.com/minerd/minerd/task"
 	"github.com/minerd/minerd/verify"
@@ -173,7 +174,7 @@ func (a *Auditor) cosign(ctx context.Context, record *task.Verified[task.Record]
 	}
 	ctx, cancel := context.WithTimeout(ctx, protocol.PollTime)
 	defer cancel()
-	if _, err := protocol.Persist(ctx, a.Net, protocol.Cosign, record.From, signed); err != nil {
+	if _, err := calls.Persist(ctx, a.Net, calls.Cosign, record.From, signed); err != nil {
 		a.Log.Warn("cannot deliver co-signatures", "task", signed.Task, "error", err)
 	}
 }

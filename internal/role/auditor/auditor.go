@@ -16,6 +16,7 @@ import (
 	"github.com/minerd/minerd/internal/base/routine"
 	"github.com/minerd/minerd/internal/core/ledger"
 	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/core/protocol/calls"
 	"github.com/minerd/minerd/internal/storage/store"
 	"github.com/minerd/minerd/task"
 )
@@ -36,7 +37,7 @@ type Config struct {
 	// Tickets admit the auditor to each coordinator's evidence.
 	Tickets  map[string][]byte
 	Net      *gossip.Node
-	Store    *store.Store
+	Store    Store
 	Evidence *evidence.Store
 	Exchange *evidence.Exchange
 	Log      *slog.Logger
@@ -78,7 +79,7 @@ func Start(c Config) (*Auditor, error) {
 	if _, err := c.Net.Subscribe(gossip.TopicFeed, a.validate); err != nil {
 		return nil, err
 	}
-	protocol.Unlock.Serve(c.Net, a.serveUnlock)
+	calls.Unlock.Serve(c.Net, a.serveUnlock)
 	c.Net.OnMember(func(id string) {
 		if f := a.feeds[id]; f != nil {
 			f.wake.Raise()
@@ -135,7 +136,7 @@ func (a *Auditor) greet(ctx context.Context, f *feed) error {
 	if f.admitted && time.Since(f.greeted) < time.Minute {
 		return nil
 	}
-	policy, err := protocol.Greet(ctx, a.Net, a.Self, f.coordinator, protocol.Greeting{Ticket: a.Tickets[f.coordinator]})
+	policy, err := calls.Greet(ctx, a.Net, a.Self, f.coordinator, protocol.Greeting{Ticket: a.Tickets[f.coordinator]})
 	if err != nil {
 		return err
 	}
@@ -172,7 +173,7 @@ func (a *Auditor) catchUp(ctx context.Context, f *feed) error {
 func (a *Auditor) page(ctx context.Context, of gossip.Method[protocol.Cursor, protocol.Records], f *feed, after int64) (protocol.Records, error) {
 	ctx, cancel := context.WithTimeout(ctx, time.Minute)
 	defer cancel()
-	return protocol.Persist(ctx, a.Net, of, f.coordinator, protocol.Cursor{After: after})
+	return calls.Persist(ctx, a.Net, of, f.coordinator, protocol.Cursor{After: after})
 }
 
 func (a *Auditor) followFeed(ctx context.Context, f *feed) error {
@@ -181,7 +182,7 @@ func (a *Auditor) followFeed(ctx context.Context, f *feed) error {
 		if err != nil {
 			return err
 		}
-		page, err := a.page(ctx, protocol.Feed, f, cursor)
+		page, err := a.page(ctx, calls.Feed, f, cursor)
 		if err != nil {
 			return err
 		}

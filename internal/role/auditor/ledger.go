@@ -10,6 +10,7 @@ import (
 	"github.com/minerd/minerd/internal/core/casecrypt"
 	"github.com/minerd/minerd/internal/core/ledger"
 	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/core/protocol/calls"
 	"github.com/minerd/minerd/internal/storage/ledgerdb"
 	"github.com/minerd/minerd/internal/storage/store"
 	"github.com/minerd/minerd/task"
@@ -25,13 +26,13 @@ func (a *Auditor) followLedger(ctx context.Context, f *feed) (err error) {
 		return nil
 	}
 	if f.ledger == nil {
-		if f.ledger, err = ledgerdb.Load(ctx, a.Store, f.coordinator, a.Self.Network, f.coordinator); err != nil {
+		if f.ledger, err = ledgerdb.Load(ctx, a.Store.LedgerStore, f.coordinator, a.Self.Network, f.coordinator); err != nil {
 			f.ledger = nil
 			return err
 		}
 	}
 	for !f.broken {
-		page, err := a.page(ctx, protocol.Log, f, f.ledger.Seq)
+		page, err := a.page(ctx, calls.Log, f, f.ledger.Seq)
 		if err != nil || len(page.Records) == 0 {
 			return err
 		}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/minerd/minerd/gossip"
 	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/core/protocol/calls"
 	"github.com/minerd/minerd/internal/ops/sim/simtest"
 	"github.com/minerd/minerd/internal/storage/store"
 	"github.com/minerd/minerd/task"
@@ -19,18 +20,18 @@ func TestCatchingUpOutlastsAFailedCall(t *testing.T) {
 	defer n.Close()
 	s := simtest.Must(store.Open(t.Context(), filepath.Join(t.TempDir(), "node.db")))(t)
 	defer s.Close()
-	calls := 0
+	asked := 0
 	everyOther := func(context.Context, string, protocol.Cursor) (page protocol.Records, err error) {
-		if calls++; calls%2 == 1 {
+		if asked++; asked%2 == 1 {
 			err = errors.New("the connection is dead")
 		}
 		return page, err
 	}
-	protocol.Feed.Serve(n, everyOther)
-	protocol.Log.Serve(n, everyOther)
+	calls.Feed.Serve(n, everyOther)
+	calls.Log.Serve(n, everyOther)
 
-	a, f := &Auditor{Config: Config{Self: self, Net: n, Store: s}}, &feed{coordinator: n.ID(), admitted: true}
-	if err := errors.Join(a.followFeed(t.Context(), f), a.followLedger(t.Context(), f)); err != nil || calls != 4 {
-		t.Errorf("after %d calls: %v", calls, err)
+	a, f := &Auditor{Config: Config{Self: self, Net: n, Store: StoreOf(s)}}, &feed{coordinator: n.ID(), admitted: true}
+	if err := errors.Join(a.followFeed(t.Context(), f), a.followLedger(t.Context(), f)); err != nil || asked != 4 {
+		t.Errorf("after %d asked: %v", asked, err)
 	}
 }

@@ -51,14 +51,14 @@ func newCanaries(c *Coordinator) *canaries {
 	secret := func() *rand.Rand { return rand.New(rand.NewChaCha8(task.Random())) }
 	k := &canaries{
 		c: c, ready: make(chan prepared, readyCanaries), random: secret(),
-		questions: slices.Clone(c.Questions), traffic: canary.NewTraffic[shape](c.CanaryRate, secret()),
+		questions: slices.Clone(c.config.Questions), traffic: canary.NewTraffic[shape](c.config.CanaryRate, secret()),
 	}
 	k.random.Shuffle(len(k.questions), func(i, j int) { k.questions[i], k.questions[j] = k.questions[j], k.questions[i] })
 	return k
 }
 
 func (k *canaries) observe(r store.Request, raw bool) {
-	if k.c.CanaryRate == 0 {
+	if k.c.config.CanaryRate == 0 {
 		return
 	}
 	s := shape{request: r, raw: raw, promptBytes: len(r.Input.Prompt)}
@@ -82,13 +82,13 @@ func (k *canaries) release(ctx context.Context) {
 		p.request.StartBy = time.Now().Add(queueTime).UnixMilli()
 		var err error
 		if p.reference != nil {
-			err = k.c.Evidence.Put(ctx, p.reference, time.Now())
+			err = k.c.config.Evidence.Put(ctx, p.reference, time.Now())
 		}
 		if err == nil {
 			_, err = k.c.add(ctx, "", p.request)
 		}
 		if err != nil && ctx.Err() == nil {
-			k.c.Log.Warn("cannot queue a canary", "error", err)
+			k.c.config.Log.Warn("cannot queue a canary", "error", err)
 		}
 	default:
 	}
@@ -106,9 +106,9 @@ func (k *canaries) supply(ctx context.Context) {
 		if p, err := k.prepare(ctx, s); err == nil {
 			k.ready <- p
 		} else if errors.Is(err, canary.ErrUnfair) {
-			k.c.Log.Warn("skipped a question from the canary file", "error", err)
+			k.c.config.Log.Warn("skipped a question from the canary file", "error", err)
 		} else if ctx.Err() == nil {
-			k.c.Log.Debug("cannot prepare a canary", "error", err)
+			k.c.config.Log.Debug("cannot prepare a canary", "error", err)
 		}
 	}
 }
@@ -134,14 +134,14 @@ func (k *canaries) prepare(ctx context.Context, s shape) (p prepared, err error)
 	if engine := c.referenceEngine(model.Digest); engine != nil {
 		// The task's seed is not known yet. Greedy text shares the longest prefix with any answer.
 		greedy := task.Sampling{MaxTokens: r.Sampling.MaxTokens, TopP: 1}
-		ctx, cancel := context.WithTimeout(ctx, c.Timing.Budget(len(r.Input.Prompt), greedy.MaxTokens))
+		ctx, cancel := context.WithTimeout(ctx, c.config.Timing.Budget(len(r.Input.Prompt), greedy.MaxTokens))
 		defer cancel()
 		result, err := engine.Generate(ctx, mining.RequestFor(model.Digest, model.Context, r.Input, greedy, 1, nil))
 		if err != nil {
 			return p, err
 		}
 		reference, err = evidence.NewBundle(evidence.Run{
-			Network: c.Self.Network, Ref: task.Ref{Coordinator: c.Self.ID(), Task: r.ID}, Miner: c.Self.ID(),
+			Network: c.config.Self.Network, Ref: task.Ref{Coordinator: c.config.Self.ID(), Task: r.ID}, Miner: c.config.Self.ID(),
 			Input: r.Input.Commitment(), Model: model.Digest, Context: model.Context, Sampling: greedy, Seed: 1,
 			StartedAt: time.Now().UnixMilli(), Salt: task.Random(),
 		}, result)
@@ -163,7 +163,7 @@ func (k *canaries) question(ctx context.Context, model store.Model, s shape) (ca
 			q = k.questions[i]
 			k.questions = slices.Delete(k.questions, i, i+1)
 		}
-		if fresh, err := k.c.Store.SpendCanary(ctx, q.Hash()); fresh || err != nil {
+		if fresh, err := k.c.config.Store.SpendCanary(ctx, q.Hash()); fresh || err != nil {
 			return q, err
 		}
 	}

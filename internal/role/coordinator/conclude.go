@@ -26,8 +26,8 @@ func (c *Coordinator) conclude(ctx context.Context, r *run) error {
 	m := r.machine
 	var record *task.Verified[task.Record]
 	var tree *evidence.Tree
-	_, err := c.Book.Take(ctx, ledgerdb.Step{
-		Compose: c.Book.Own(func(s *ledger.State) (_ ledger.Action, err error) {
+	_, err := c.config.Ledger.Take(ctx, ledgerdb.Step{
+		Compose: c.config.Ledger.Own(func(s *ledger.State) (_ ledger.Action, err error) {
 			if record, tree, err = c.record(ctx, m, s); err != nil {
 				return ledger.Action{}, err
 			}
@@ -35,9 +35,11 @@ func (c *Coordinator) conclude(ctx context.Context, r *run) error {
 		}),
 		Applied: func() { c.tip.add(record) },
 		Before: func(ctx context.Context) error {
-			return c.Evidence.Put(ctx, tree, time.Now(), c.readers(m, record.Body)...)
+			return c.config.Evidence.Put(ctx, tree, time.Now(), c.readers(m, record.Body)...)
 		},
-		Write: func(ctx context.Context, posted *store.Posted) error { return c.Store.CloseTask(ctx, record, posted) },
+		Write: func(ctx context.Context, posted *store.Posted) error {
+			return c.config.Store.CloseTask(ctx, record, posted)
+		},
 	})
 	if err != nil {
 		return err
@@ -47,11 +49,11 @@ func (c *Coordinator) conclude(ctx context.Context, r *run) error {
 	if lead := m.Replica(record.Body.Outcome.Lead); lead != nil && record.Body.Outcome.Verdict == task.Pass {
 		tokens = lead.Bundle.OutputTokens
 	}
-	c.Meter.Observe(time.Now(), record.Body.Outcome, time.Since(r.arrived), tokens)
+	c.stats.Observe(time.Now(), record.Body.Outcome, time.Since(r.arrived), tokens)
 	c.publish(ctx, gossip.TopicFeed, record.Raw)
 	for _, miner := range record.Body.Outcome.Miners {
 		if miner.Verdict == task.Fail {
-			c.Log.Warn("a miner was convicted", "miner", miner.ID, "task", record.Body.Header.Task, "reasons", miner.Reasons)
+			c.config.Log.Warn("a miner was convicted", "miner", miner.ID, "task", record.Body.Header.Task, "reasons", miner.Reasons)
 		}
 	}
 	c.review(ctx, record.Body)
@@ -60,12 +62,12 @@ func (c *Coordinator) conclude(ctx context.Context, r *run) error {
 
 // record signs a task's record, and returns it with its case.
 func (c *Coordinator) record(ctx context.Context, m *lifecycle.Machine, s *ledger.State) (*task.Verified[task.Record], *evidence.Tree, error) {
-	head, err := c.tip.at(ctx, c.Store, s)
+	head, err := c.tip.at(ctx, c.config.Store, s)
 	if err != nil {
 		return nil, nil, err
 	}
-	header, place := m.Header().Body, lifecycle.Place{Seq: head.Seq + 1, Previous: head.Hash, Cosign: c.Cosign, Entry: s.Seq + 1}
-	if place.Standings, err = c.tip.standingsOf(ctx, c.Store, header.Assignees); err != nil {
+	header, place := m.Header().Body, lifecycle.Place{Seq: head.Seq + 1, Previous: head.Hash, Cosign: c.config.Cosign, Entry: s.Seq + 1}
+	if place.Standings, err = c.tip.standingsOf(ctx, c.config.Store, header.Assignees); err != nil {
 		return nil, nil, err
 	}
 	if header.Privacy == task.PrivacyEncrypted {
@@ -76,7 +78,7 @@ func (c *Coordinator) record(ctx context.Context, m *lifecycle.Machine, s *ledge
 
 // readers returns who may read a task's case.
 func (c *Coordinator) readers(m *lifecycle.Machine, r task.Record) []string {
-	readers := []string{protocol.Auditors(c.Self.ID())}
+	readers := []string{protocol.Auditors(c.config.Self.ID())}
 	switch {
 	case r.Header.Privacy == task.PrivacyEncrypted:
 	case m.Opening().Secret.Canary != nil: // its client and privacy are borrowed from a real task
@@ -90,7 +92,7 @@ func (c *Coordinator) readers(m *lifecycle.Machine, r task.Record) []string {
 
 // encrypt seals a case for the auditors of the task's policy, and has its plain parts erased.
 func (c *Coordinator) encrypt(ctx context.Context, m *lifecycle.Machine, tree *evidence.Tree) (*evidence.Tree, error) {
-	policy, err := task.Open[task.Policy](m.Opening().Policy, c.Self.Network)
+	policy, err := task.Open[task.Policy](m.Opening().Policy, c.config.Self.Network)
 	if err != nil {
 		return nil, err
 	}
@@ -98,8 +100,8 @@ func (c *Coordinator) encrypt(ctx context.Context, m *lifecycle.Machine, tree *e
 	for _, block := range tree.Blocks() {
 		parts = append(parts, block.CID)
 	}
-	if err := c.Evidence.Expire(ctx, parts, time.Now().Add(deliveryTime)); err != nil {
+	if err := c.config.Evidence.Expire(ctx, parts, time.Now().Add(deliveryTime)); err != nil {
 		return nil, err
 	}
-	return casecrypt.Seal(task.Ref{Coordinator: c.Self.ID(), Task: m.Header().Body.Task}, tree, policy.Body.Auditors)
+	return casecrypt.Seal(task.Ref{Coordinator: c.config.Self.ID(), Task: m.Header().Body.Task}, tree, policy.Body.Auditors)
 }

@@ -21,7 +21,6 @@ import (
 	"github.com/minerd/minerd/internal/core/protocol"
 	"github.com/minerd/minerd/internal/core/stats"
 	"github.com/minerd/minerd/internal/storage/ledgerdb"
-	"github.com/minerd/minerd/internal/storage/store"
 )
 
 // Config is what a coordinator is made of.
@@ -39,15 +38,15 @@ type Config struct {
 	Questions  []canary.Question
 
 	Net      *gossip.Node
-	Store    *store.Store
-	Book     *ledgerdb.Book
+	Store    Store
+	Ledger   *ledgerdb.DB
 	Evidence *evidence.Store
 	Log      *slog.Logger
 }
 
-// Coordinator is a running coordinator.
+// Coordinator is a running coordinator. Other packages use it through its methods alone.
 type Coordinator struct {
-	Config
+	config     Config
 	started    time.Time
 	group      *routine.Group
 	dispatch   routine.Signal
@@ -55,10 +54,9 @@ type Coordinator struct {
 	canaries   *canaries
 	requesters requesters
 	tip        tip
-	// Fed is notified after each record.
-	Fed routine.Broadcast
-	// Meter has measured the tasks that were concluded since the start.
-	Meter *stats.Tasks
+	// recorded is notified after each record.
+	recorded routine.Broadcast
+	stats    *stats.Tasks
 
 	publishing sync.Mutex // the policy
 	policy     atomic.Pointer[policy]
@@ -73,20 +71,20 @@ type Coordinator struct {
 
 // Start resumes the open tasks and begins to serve miners.
 func Start(ctx context.Context, config Config) (*Coordinator, error) {
-	c := &Coordinator{Config: config, started: time.Now(), group: routine.NewGroup(), runs: map[string]*run{}, Meter: stats.NewTasks()}
+	c := &Coordinator{config: config, started: time.Now(), group: routine.NewGroup(), runs: map[string]*run{}, stats: stats.NewTasks()}
 	c.miners = miners{known: map[string]*miner{}, net: config.Net}
 	c.canaries, c.troubleLog.Interval = newCanaries(c), troubleTime
 	if _, err := c.currentPolicy(ctx); err != nil {
 		return nil, err
 	}
-	open, err := c.Store.OpenTasks(ctx)
+	open, err := c.config.Store.OpenTasks(ctx)
 	if err != nil {
 		return nil, err
 	}
 	for _, id := range open {
 		c.enqueue(&run{id: id})
 	}
-	if _, err := c.Net.Subscribe(gossip.TopicHeartbeats, c.validateHeartbeat); err != nil {
+	if _, err := c.config.Net.Subscribe(gossip.TopicHeartbeats, c.validateHeartbeat); err != nil {
 		return nil, err
 	}
 	c.serve()
@@ -97,7 +95,7 @@ func Start(ctx context.Context, config Config) (*Coordinator, error) {
 	c.group.Every(2*time.Second, nil, func(ctx context.Context) {
 		c.miners.expire(time.Now())
 		if _, err := c.currentPolicy(ctx); err != nil && ctx.Err() == nil {
-			c.Log.Error("cannot update the policy", "error", err)
+			c.config.Log.Error("cannot update the policy", "error", err)
 		}
 	})
 	return c, nil
@@ -105,6 +103,15 @@ func Start(ctx context.Context, config Config) (*Coordinator, error) {
 
 // Close stops at once. Open tasks are on disk and resume at the next start.
 func (c *Coordinator) Close() { c.group.Stop() }
+
+// DefaultK is the number of replicas when a client names none.
+func (c *Coordinator) DefaultK() int { return c.config.DefaultK }
+
+// NextRecord returns a channel that is closed when the next task has been recorded.
+func (c *Coordinator) NextRecord() <-chan struct{} { return c.recorded.Next() }
+
+// Stats has measured the tasks that were concluded since the start.
+func (c *Coordinator) Stats() *stats.Tasks { return c.stats }
 
 // Unfinished counts the tasks that are waiting or running.
 func (c *Coordinator) Unfinished() int {

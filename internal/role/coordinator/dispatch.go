@@ -83,12 +83,12 @@ func (c *Coordinator) trouble(r *run, err error) {
 	if errors.Is(err, evidence.ErrFull) || sqlite.CannotWrite(err) {
 		c.diskTrouble.Store(time.Now().UnixMilli())
 	}
-	c.troubleLog.Do(func() { c.Log.Error("a task is held up, and will be tried again", "task", r.id, "error", err) })
+	c.troubleLog.Do(func() { c.config.Log.Error("a task is held up, and will be tried again", "task", r.id, "error", err) })
 }
 
 // load brings a task in from the disk, whatever state it is in there.
 func (c *Coordinator) load(ctx context.Context, r *run) error {
-	row, err := c.Store.Task(ctx, r.id)
+	row, err := c.config.Store.Task(ctx, r.id)
 	if err != nil {
 		return err
 	}
@@ -96,14 +96,14 @@ func (c *Coordinator) load(ctx context.Context, r *run) error {
 		c.finish(r)
 		return nil
 	}
-	entries, err := c.Store.Entries(ctx, r.id)
+	entries, err := c.config.Store.Entries(ctx, r.id)
 	if err != nil {
 		return err
 	}
 	var machine *lifecycle.Machine
 	var refusal string
 	if len(entries) > 0 {
-		machine, err = lifecycle.Resume(c.Self, c.Timing, entries, c.trees(ctx), time.Now())
+		machine, err = lifecycle.Resume(c.config.Self, c.config.Timing, entries, c.trees(ctx), time.Now())
 	} else {
 		r.wants = wantsOf(*row.Request)
 		machine, refusal, err = c.open(ctx, r, *row.Request)
@@ -114,7 +114,7 @@ func (c *Coordinator) load(ctx context.Context, r *run) error {
 		return err
 	}
 	if refusal != "" {
-		if err := c.Store.RefuseTask(ctx, r.id, refusal, time.Now()); err != nil {
+		if err := c.config.Store.RefuseTask(ctx, r.id, refusal, time.Now()); err != nil {
 			return err
 		}
 		c.finish(r)
@@ -135,7 +135,7 @@ func (c *Coordinator) begin(ctx context.Context, r *run, machine *lifecycle.Mach
 		r.mu.Lock()
 		defer r.mu.Unlock()
 		r.machine, r.stream, r.attempt, r.numbered = machine, request.Stream, machine.Header().Body.Attempt, done
-		r.budget = c.Timing.Budget(len(request.Input.Prompt), request.Sampling.MaxTokens)
+		r.budget = c.config.Timing.Budget(len(request.Input.Prompt), request.Sampling.MaxTokens)
 		c.hold(r, machine.Working())
 		c.advance(r)
 	})
@@ -153,14 +153,14 @@ func (c *Coordinator) open(ctx context.Context, r *run, request store.Request) (
 		return nil, RefusalCancelled, nil
 	case !admitted:
 		return nil, RefusalNoModel, nil
-	case k == 0 && time.Now().After(r.wants.startBy) && time.Since(c.started) > c.Timing.Accept:
+	case k == 0 && time.Now().After(r.wants.startBy) && time.Since(c.started) > c.config.Timing.Accept:
 		return nil, RefusalNoMiners, nil
 	case k == 0:
 		return nil, "", nil
 	}
 	var value ledger.Amount
 	var number int64
-	least := ledgerdb.Read(c.Book, func(s *ledger.State) task.Tier {
+	least := ledgerdb.Read(c.config.Ledger, func(s *ledger.State) task.Tier {
 		value, _ = s.Quote(request.Model, request.Sampling.MaxTokens, 1)
 		number = s.Number + 1
 		return s.Params.TierOf(value)
@@ -175,9 +175,9 @@ func (c *Coordinator) open(ctx context.Context, r *run, request store.Request) (
 	case c.afford(request, k) != nil: // which is also how the pool limits canaries
 		return nil, RefusalUnfunded, nil
 	}
-	machine, err := lifecycle.Open(c.Self, c.Timing, lifecycle.Spec{
+	machine, err := lifecycle.Open(c.config.Self, c.config.Timing, lifecycle.Spec{
 		ID: request.ID, Number: number, Client: request.Client, Model: model, Input: request.Input,
-		Sampling: request.Sampling, K: k, Tier: tier, Value: int64(value), Privacy: request.Privacy, Policy: policy, Roster: shortlist(roster, lifecycle.Beacon(c.Self, number)),
+		Sampling: request.Sampling, K: k, Tier: tier, Value: int64(value), Privacy: request.Privacy, Policy: policy, Roster: shortlist(roster, lifecycle.Beacon(c.config.Self, number)),
 		Reference: c.referenceEngine(model.Digest) != nil, Canary: request.Canary,
 	}, c.trees(ctx), time.Now())
 	return machine, "", err
@@ -199,7 +199,7 @@ func (c *Coordinator) trees(ctx context.Context) verify.Trees {
 		if err != nil {
 			return nil, err
 		}
-		return c.Evidence.Get(ctx, root)
+		return c.config.Evidence.Get(ctx, root)
 	}
 }
 

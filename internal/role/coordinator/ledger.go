@@ -17,6 +17,7 @@ import (
 	"github.com/minerd/minerd/internal/base/routine"
 	"github.com/minerd/minerd/internal/core/ledger"
 	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/core/protocol/calls"
 	"github.com/minerd/minerd/internal/storage/ledgerdb"
 	"github.com/minerd/minerd/internal/storage/store"
 	"github.com/minerd/minerd/task"
@@ -28,7 +29,7 @@ const logPage = 96
 // keepTime advances the height once a period has passed. Time in which the coordinator is down
 // counts as one block at most, so that no window closes while nobody can use it.
 func (c *Coordinator) keepTime(ctx context.Context) {
-	due := ledgerdb.Read(c.Book, func(s *ledger.State) bool {
+	due := ledgerdb.Read(c.config.Ledger, func(s *ledger.State) bool {
 		elapsed := time.Since(time.UnixMilli(s.TickedAt))
 		return elapsed >= time.Duration(s.Params.BlockSeconds)*time.Second || elapsed < -task.MaxClockSkew
 	})
@@ -36,25 +37,25 @@ func (c *Coordinator) keepTime(ctx context.Context) {
 		return
 	}
 	if err := c.tick(ctx); err != nil && ctx.Err() == nil {
-		c.Log.Error("cannot advance the ledger; is the disk full?", "error", err)
+		c.config.Log.Error("cannot advance the ledger; is the disk full?", "error", err)
 		routine.Sleep(ctx, troubleTime)
 	}
 }
 
 func (c *Coordinator) tick(ctx context.Context) error {
 	// A task that is still being worked on is not abandoned, however long its replays take.
-	for _, id := range ledgerdb.Read(c.Book, (*ledger.State).Overdue) {
+	for _, id := range ledgerdb.Read(c.config.Ledger, (*ledger.State).Overdue) {
 		if c.find(id) == nil {
 			continue
 		}
-		_, err := c.Book.Decide(ctx, func(s *ledger.State) (ledger.Action, error) {
+		_, err := c.config.Ledger.Decide(ctx, func(s *ledger.State) (ledger.Action, error) {
 			return ledger.Action{Assign: &ledger.Assign{Task: id, Miners: s.Claimants(id), Deadline: s.Height + s.Params.GraceBlocks + 1}}, nil
 		}, nil)
 		if err != nil && !errors.Is(err, ledger.ErrRefused) { // it may have closed meanwhile
 			return err
 		}
 	}
-	checkpoint, err := c.Book.Decide(ctx, func(s *ledger.State) (ledger.Action, error) {
+	checkpoint, err := c.config.Ledger.Decide(ctx, func(s *ledger.State) (ledger.Action, error) {
 		return ledger.Action{Tick: &ledger.Tick{State: s.Hash(), At: time.Now().UnixMilli()}}, nil
 	}, nil)
 	if err != nil {
@@ -63,15 +64,15 @@ func (c *Coordinator) tick(ctx context.Context) error {
 	c.publish(ctx, gossip.TopicFeed, checkpoint)
 	c.dispatch.Raise() // a suspension may have ended
 	var errs []error
-	for _, hearing := range ledgerdb.Read(c.Book, (*ledger.State).Hearings) {
+	for _, hearing := range ledgerdb.Read(c.config.Ledger, (*ledger.State).Hearings) {
 		if root, err := evidence.ParseCID(hearing.Evidence); err == nil {
-			errs = append(errs, c.Evidence.Grant(ctx, []cid.Cid{root}, hearing.Panel...))
+			errs = append(errs, c.config.Evidence.Grant(ctx, []cid.Cid{root}, hearing.Panel...))
 		}
 	}
-	for _, key := range ledgerdb.Read(c.Book, (*ledger.State).Raters) {
-		teller := c.Book.Teller(key)
-		for _, action := range teller.Secrets().Reveals(ledgerdb.Read(c.Book, func(s *ledger.State) ledger.Chores { return s.Chores(key) })) {
-			errs = append(errs, teller.Act(ctx, action))
+	for _, key := range ledgerdb.Read(c.config.Ledger, (*ledger.State).Raters) {
+		accountClient := c.config.Ledger.AccountClient(key)
+		for _, action := range accountClient.Secrets().Reveals(ledgerdb.Read(c.config.Ledger, func(s *ledger.State) ledger.Chores { return s.Chores(key) })) {
+			errs = append(errs, accountClient.Act(ctx, action))
 		}
 	}
 	return errors.Join(errs...)
@@ -86,7 +87,7 @@ func (c *Coordinator) claim(ctx context.Context, r *run, opening bool, write led
 			assign.Miners = append(assign.Miners, replica.ID)
 		}
 	}
-	_, err := c.Book.Take(ctx, ledgerdb.Step{Applied: r.numbered, Write: write, Compose: c.Book.Own(func(s *ledger.State) (ledger.Action, error) {
+	_, err := c.config.Ledger.Take(ctx, ledgerdb.Step{Applied: r.numbered, Write: write, Compose: c.config.Ledger.Own(func(s *ledger.State) (ledger.Action, error) {
 		assign.Deadline = s.Height + 1 + (h.CommitBy-h.IssuedAt)/1000/s.Params.BlockSeconds
 		if !opening {
 			return ledger.Action{Assign: &assign}, nil
@@ -114,11 +115,11 @@ func payer(client string, canary bool) string {
 
 // review sends a critical task's disagreements to a panel, whether or not anyone disputes them.
 func (c *Coordinator) review(ctx context.Context, r task.Record) {
-	critical := ledgerdb.Read(c.Book, func(s *ledger.State) bool { return s.Params.TierOf(ledger.Amount(r.Header.Value)) == task.TierCritical })
+	critical := ledgerdb.Read(c.config.Ledger, func(s *ledger.State) bool { return s.Params.TierOf(ledger.Amount(r.Header.Value)) == task.TierCritical })
 	for _, m := range r.Outcome.Miners {
 		if critical && m.Evidence != "" && m.Verdict != task.Pass {
-			if err := c.Book.Act(ctx, c.Self.ID(), ledger.Action{Dispute: &ledger.Subject{Task: r.Header.Task, Miner: m.ID}}); err != nil {
-				c.Log.Debug("no panel review", "task", r.Header.Task, "error", err)
+			if err := c.config.Ledger.Act(ctx, c.config.Self.ID(), ledger.Action{Dispute: &ledger.Subject{Task: r.Header.Task, Miner: m.ID}}); err != nil {
+				c.config.Log.Debug("no panel review", "task", r.Header.Task, "error", err)
 			}
 		}
 	}
@@ -143,27 +144,27 @@ func (t *requesters) of(id string) *rate.Limiter {
 }
 
 func (c *Coordinator) serveLedger() {
-	protocol.Statement.Serve(c.Net, func(ctx context.Context, from string, q protocol.Inquiry) (protocol.Account, error) {
-		return c.Book.Account(ctx, from, q.Postings)
+	calls.Statement.Serve(c.config.Net, func(ctx context.Context, from string, q protocol.Inquiry) (protocol.Account, error) {
+		return c.config.Ledger.Account(ctx, from, q.Postings)
 	})
-	protocol.Payouts.Serve(c.Net, func(ctx context.Context, from string, cursor protocol.Cursor) (ledger.Payouts, error) {
-		return c.Book.Teller(from).Payouts(ctx, cursor.After)
+	calls.Payouts.Serve(c.config.Net, func(ctx context.Context, from string, cursor protocol.Cursor) (ledger.Payouts, error) {
+		return c.config.Ledger.AccountClient(from).Payouts(ctx, cursor.After)
 	})
-	protocol.Request.Serve(c.Net, c.serveRequest)
-	protocol.Log.Serve(c.Net, func(ctx context.Context, from string, cursor protocol.Cursor) (page protocol.Records, err error) {
-		if !c.IsAuditor(from) && from != c.Self.ID() {
+	calls.Request.Serve(c.config.Net, c.serveRequest)
+	calls.Log.Serve(c.config.Net, func(ctx context.Context, from string, cursor protocol.Cursor) (page protocol.Records, err error) {
+		if !c.IsAuditor(from) && from != c.config.Self.ID() {
 			return page, gossip.Refuse(errors.New("only an admitted auditor reads the ledger"))
 		}
-		if page.Head, err = ledgerdb.Stored(ctx, c.Book, (*ledger.State).Visible); err != nil {
+		if page.Head, err = ledgerdb.Stored(ctx, c.config.Ledger, (*ledger.State).Visible); err != nil {
 			return page, err
 		}
-		page.Records, err = c.Store.Log(ctx, store.Own, cursor.After, max(0, min(logPage, page.Head-max(cursor.After, 0))))
+		page.Records, err = c.config.Store.Log(ctx, store.Own, cursor.After, max(0, min(logPage, page.Head-max(cursor.After, 0))))
 		return page, err
 	})
 }
 
 func (c *Coordinator) serveRequest(ctx context.Context, from string, s protocol.Signed) (protocol.Ruling, error) {
-	request, err := task.OpenFrom[ledger.Request](s.Message, c.Self.Network, from)
+	request, err := task.OpenFrom[ledger.Request](s.Message, c.config.Self.Network, from)
 	if err == nil {
 		err = request.Fresh(time.Now())
 	}
@@ -173,18 +174,18 @@ func (c *Coordinator) serveRequest(ctx context.Context, from string, s protocol.
 	if !c.requesters.of(from).Allow() {
 		return protocol.Ruling{}, errors.New("too many requests")
 	}
-	if err := c.Book.CheckPayee(ctx, request.Body.Action); errors.Is(err, store.ErrPayee) {
+	if err := c.config.Ledger.CheckPayee(ctx, request.Body.Action); errors.Is(err, store.ErrPayee) {
 		return protocol.Ruling{Refusal: err.Error()}, nil
 	} else if err != nil {
 		return protocol.Ruling{}, err
 	}
-	err = c.Book.Enter(ctx, ledger.Entry{Request: s.Message})
+	err = c.config.Ledger.Enter(ctx, ledger.Entry{Request: s.Message})
 	if !errors.Is(err, ledger.ErrRefused) {
 		c.dispatch.Raise() // a bond or the end of maintenance can make a miner fit
 		return protocol.Ruling{}, err
 	}
 	// The caller repeats a request whose answer was lost.
-	if entered, err := ledgerdb.Stored(ctx, c.Book, func(s *ledger.State) bool { return s.Entered(request) }); entered || err != nil {
+	if entered, err := ledgerdb.Stored(ctx, c.config.Ledger, func(s *ledger.State) bool { return s.Entered(request) }); entered || err != nil {
 		return protocol.Ruling{}, err
 	}
 	return protocol.Ruling{Refusal: strings.TrimPrefix(err.Error(), ledger.ErrRefused.Error()+": ")}, nil
@@ -192,5 +193,5 @@ func (c *Coordinator) serveRequest(ctx context.Context, from string, s protocol.
 
 // claimed reports whether the ledger has let a miner take a task.
 func (c *Coordinator) claimed(id, miner string) bool {
-	return ledgerdb.Read(c.Book, func(s *ledger.State) bool { return slices.Contains(s.Claimants(id), miner) })
+	return ledgerdb.Read(c.config.Ledger, func(s *ledger.State) bool { return slices.Contains(s.Claimants(id), miner) })
 }

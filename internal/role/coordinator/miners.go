@@ -46,12 +46,12 @@ type miners struct {
 }
 
 func (c *Coordinator) validateHeartbeat(raw task.Signed) (func(), error) {
-	beat, err := protocol.OpenFresh[task.Heartbeat](raw, c.Self.Network, time.Now())
+	beat, err := protocol.OpenFresh[task.Heartbeat](raw, c.config.Self.Network, time.Now())
 	if err != nil {
 		return nil, err
 	}
 	// A miner that can work for us is connected to us. The rest would only cost memory.
-	if !c.Net.Connected(beat.From) {
+	if !c.config.Net.Connected(beat.From) {
 		return nil, errors.New("the miner is not connected to this coordinator")
 	}
 	return func() { c.hear(beat) }, nil
@@ -59,7 +59,7 @@ func (c *Coordinator) validateHeartbeat(raw task.Signed) (func(), error) {
 
 func (c *Coordinator) hear(beat *task.Verified[task.Heartbeat]) {
 	if c.miners.update(beat.From, beat.Body, time.Now()) {
-		c.Log.Info("a miner joined", "miner", beat.From, "name", beat.Body.Name, "models", len(beat.Body.Models), "gpus", len(beat.Body.GPUs))
+		c.config.Log.Info("a miner joined", "miner", beat.From, "name", beat.Body.Name, "models", len(beat.Body.Models), "gpus", len(beat.Body.GPUs))
 	}
 	c.dispatch.Raise()
 }
@@ -165,7 +165,7 @@ func (c *Coordinator) headcount(digest string, value ledger.Amount, enough int) 
 }
 
 func (c *Coordinator) rosterOf(serving []server, value ledger.Amount) (roster task.Roster, free int) {
-	roster = ledgerdb.Read(c.Book, func(s *ledger.State) task.Roster {
+	roster = ledgerdb.Read(c.config.Ledger, func(s *ledger.State) task.Roster {
 		roster := make(task.Roster, 0, len(serving))
 		for _, m := range serving {
 			if fit := s.Fitness(m.id, value); fit.Weight > 0 {

@@ -27,7 +27,7 @@ func ageing(p *task.Verified[task.Policy]) bool { return time.Until(p.Expires) <
 // currentPolicy signs a new policy if the models or auditors have changed. Other processes
 // change them, through the database.
 func (c *Coordinator) currentPolicy(ctx context.Context) (*policy, error) {
-	stamp, err := store.PolicyStamp.Get(ctx, c.Store)
+	stamp, err := store.PolicyStamp.Get(ctx, c.config.Store)
 	if err != nil {
 		return nil, err
 	}
@@ -37,29 +37,29 @@ func (c *Coordinator) currentPolicy(ctx context.Context) (*policy, error) {
 	c.publishing.Lock()
 	defer c.publishing.Unlock()
 	p := &policy{stamp: stamp}
-	body := task.Policy{FirstBeacon: task.BeaconCommitment(lifecycle.Beacon(c.Self, 1))}
-	if p.models, err = c.Store.Models(ctx); err != nil {
+	body := task.Policy{FirstBeacon: task.BeaconCommitment(lifecycle.Beacon(c.config.Self, 1))}
+	if p.models, err = c.config.Store.Models(ctx); err != nil {
 		return nil, err
 	}
 	for _, m := range p.models {
 		body.Models = append(body.Models, m.Model)
 	}
-	if body.Auditors, err = c.Store.Auditors(ctx); err != nil {
+	if body.Auditors, err = c.config.Store.Auditors(ctx); err != nil {
 		return nil, err
 	}
-	last, err := store.Policy.Get(ctx, c.Store)
+	last, err := store.Policy.Get(ctx, c.config.Store)
 	if err != nil {
 		return nil, err
 	}
-	if p.signed, err = task.Open[task.Policy](last, c.Self.Network); err == nil {
+	if p.signed, err = task.Open[task.Policy](last, c.config.Self.Network); err == nil {
 		body.Revision = p.signed.Body.Revision
 	}
 	if err != nil || ageing(p.signed) || !bytes.Equal(codec.MustMarshal(body), codec.MustMarshal(p.signed.Body)) {
 		body.Revision++
-		if p.signed, err = task.Sign(c.Self.Key, c.Self.Network, time.Now().Add(policyLife), body); err != nil {
+		if p.signed, err = task.Sign(c.config.Self.Key, c.config.Self.Network, time.Now().Add(policyLife), body); err != nil {
 			return nil, err
 		}
-		if err := store.Policy.Set(ctx, c.Store, p.signed.Raw); err != nil {
+		if err := store.Policy.Set(ctx, c.config.Store, p.signed.Raw); err != nil {
 			return nil, err
 		}
 	}

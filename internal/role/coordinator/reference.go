@@ -8,25 +8,26 @@ import (
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/core/equivalent"
 	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/core/protocol/calls"
 	"github.com/minerd/minerd/internal/role/coordinator/reftrace"
 )
 
 // referenceEngine returns the coordinator's own engine if that may run a model, and otherwise nil.
 func (c *Coordinator) referenceEngine(digest string) inference.Engine {
-	if c.Engine == nil {
+	if c.config.Engine == nil {
 		return nil
 	}
-	local, ok := c.Held().Pick(c.entry(digest))
+	local, ok := c.config.Held().Pick(c.entry(digest))
 	if !ok {
 		return nil
 	}
-	return equivalent.Engine(c.Engine, digest, local)
+	return equivalent.Engine(c.config.Engine, digest, local)
 }
 
 func (c *Coordinator) serveReferences() {
 	// With one call at a time, a model's traces are recorded once however many ask.
 	turn := make(chan struct{}, 1)
-	protocol.Reference.Serve(c.Net, func(ctx context.Context, _ string, about protocol.Weights) ([]protocol.Trace, error) {
+	calls.Reference.Serve(c.config.Net, func(ctx context.Context, _ string, about protocol.Weights) ([]protocol.Trace, error) {
 		select {
 		case turn <- struct{}{}:
 			defer func() { <-turn }()
@@ -38,13 +39,13 @@ func (c *Coordinator) serveReferences() {
 			return nil, gossip.Refuse(errors.New("that model is not on this network"))
 		}
 		// A caller that hangs up must not be able to make the engine begin again and again.
-		ctx, cancel := context.WithTimeout(c.group.Context(), c.Timing.Budget(0, DefaultMaxTokens))
+		ctx, cancel := context.WithTimeout(c.group.Context(), c.config.Timing.Budget(0, DefaultMaxTokens))
 		defer cancel()
-		traces, err := reftrace.Get(ctx, c.Store, c.referenceEngine(model.Digest), model)
+		traces, err := reftrace.Get(ctx, c.config.Store, c.referenceEngine(model.Digest), model)
 		if errors.Is(err, reftrace.ErrNone) {
 			return nil, gossip.Refuse(err)
 		} else if err != nil {
-			c.Log.Warn("cannot record reference traces", "model", model.Name, "error", err)
+			c.config.Log.Warn("cannot record reference traces", "model", model.Name, "error", err)
 			return nil, errors.New("the coordinator's engine failed to record them")
 		}
 		return traces, nil

@@ -98,7 +98,7 @@ func (c *Coordinator) Wait(ctx context.Context, id string, onText func(string)) 
 
 // Result returns a task's present state. It is store.ErrNotFound for another owner's.
 func (c *Coordinator) Result(ctx context.Context, owner, id string) (*Result, error) {
-	row, err := c.Store.Task(ctx, id)
+	row, err := c.config.Store.Task(ctx, id)
 	if err != nil {
 		return nil, err
 	}
@@ -115,7 +115,7 @@ func (c *Coordinator) Result(ctx context.Context, owner, id string) (*Result, er
 		result.Verdict, result.Refusal, result.Problem = task.Inconclusive, row.Refusal, refusals[row.Refusal]
 		return result, nil
 	}
-	record, err := task.Open[task.Record](row.Record, c.Self.Network)
+	record, err := task.Open[task.Record](row.Record, c.config.Self.Network)
 	if err != nil {
 		return nil, err
 	}
@@ -123,7 +123,7 @@ func (c *Coordinator) Result(ctx context.Context, owner, id string) (*Result, er
 	result.Verdict, result.Lead, result.Calibrated, result.Verifiers = r.Outcome.Verdict, r.Outcome.Lead, r.Outcome.Calibrated, r.Outcome.Verifiers
 	result.Model, result.Case, result.Salt, result.Seq = r.Header.Model, r.Case, row.Salt.String(), r.Seq
 	result.Tier = r.Header.Tier
-	if result.Cost, err = c.Store.Cost(ctx, owner, id); err != nil {
+	if result.Cost, err = c.config.Store.Cost(ctx, owner, id); err != nil {
 		return nil, err
 	}
 	if err := c.addMiners(ctx, result, r); err != nil {
@@ -186,7 +186,7 @@ func (c *Coordinator) Receipts(ctx context.Context, r task.Record) ([]*attest.Re
 			return nil, err
 		}
 	}
-	anchors, err := c.Store.Anchors(ctx, r.Seq)
+	anchors, err := c.config.Store.Anchors(ctx, r.Seq)
 	for _, a := range anchors {
 		if i := slices.IndexFunc(receipts, func(r *attest.Receipt) bool { return r.Fields().Provider == a.Miner }); i >= 0 && err == nil {
 			receipts[i], err = receipts[i].WithAnchor(a.Anchor)
@@ -195,7 +195,7 @@ func (c *Coordinator) Receipts(ctx context.Context, r task.Record) ([]*attest.Re
 	if err != nil || !r.Cosign {
 		return receipts, err
 	}
-	cosigned, err := c.Store.Cosigned(ctx, r.Header.Task)
+	cosigned, err := c.config.Store.Cosigned(ctx, r.Header.Task)
 	for _, by := range cosigned {
 		key, _ := task.PublicKey(by.Auditor) // it was the transport's
 		for _, raw := range by.Receipts {

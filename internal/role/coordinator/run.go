@@ -14,6 +14,7 @@ import (
 	"github.com/minerd/minerd/internal/base/routine"
 	"github.com/minerd/minerd/internal/core/lifecycle"
 	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/core/protocol/calls"
 	"github.com/minerd/minerd/internal/core/replay"
 	"github.com/minerd/minerd/internal/storage/store"
 	"github.com/minerd/minerd/task"
@@ -81,7 +82,7 @@ func (c *Coordinator) advance(r *run) bool {
 	case closed:
 		r.machine, r.closer = nil, r.machine
 		c.finish(r)
-		c.Fed.Notify()
+		c.recorded.Notify()
 		c.dispatch.Raise() // the ledger has released its miners
 	case err != nil:
 		if ctx.Err() == nil {
@@ -156,14 +157,14 @@ func (c *Coordinator) perform(ctx context.Context, r *run) (closed bool, err err
 // persist stores evidence before the entries that name it. A crash between the two leaves only an unused tree.
 func (c *Coordinator) persist(ctx context.Context, r *run, fx lifecycle.Effects) error {
 	if len(fx.Trees) > 0 {
-		if err := c.Evidence.PutAll(ctx, fx.Trees, time.Now()); err != nil {
+		if err := c.config.Evidence.PutAll(ctx, fx.Trees, time.Now()); err != nil {
 			return err
 		}
 	}
 	if len(fx.Entries) > 0 {
 		header := r.machine.Header().Body
 		write := func(ctx context.Context, posted *store.Posted) error {
-			return c.Store.Append(ctx, r.id, header.Number, fx.From, fx.Entries, posted)
+			return c.config.Store.Append(ctx, r.id, header.Number, fx.From, fx.Entries, posted)
 		}
 		var err error
 		if fx.From == 0 || header.Attempt != r.attempt {
@@ -183,7 +184,7 @@ func (c *Coordinator) persist(ctx context.Context, r *run, fx lifecycle.Effects)
 	for _, replica := range r.machine.Revealed() {
 		roots, readers = append(roots, replica.Tree.Root()), append(readers, replica.ID)
 	}
-	return c.Evidence.Grant(ctx, roots, readers...)
+	return c.config.Evidence.Grant(ctx, roots, readers...)
 }
 
 func (c *Coordinator) send(ctx context.Context, r *run, fx lifecycle.Effects) {
@@ -192,10 +193,10 @@ func (c *Coordinator) send(ctx context.Context, r *run, fx lifecycle.Effects) {
 		c.publish(ctx, gossip.TopicTasks(header.Body.Model), header.Raw)
 	}
 	for _, id := range fx.Offers {
-		notify(c, protocol.Offer, id, protocol.Signed{Message: header.Raw})
+		notify(c, calls.Offer, id, protocol.Signed{Message: header.Raw})
 	}
 	for _, id := range fx.Withdrawn {
-		notify(c, protocol.Withdraw, id, protocol.About{Task: r.id})
+		notify(c, calls.Withdraw, id, protocol.About{Task: r.id})
 	}
 	for _, ask := range fx.Asks {
 		c.group.Go(func(ctx context.Context) { c.ask(ctx, r, ask) })
@@ -203,17 +204,17 @@ func (c *Coordinator) send(ctx context.Context, r *run, fx lifecycle.Effects) {
 }
 
 func (c *Coordinator) publish(ctx context.Context, topic string, message task.Signed) {
-	if err := c.Net.Publish(ctx, topic, message); err != nil && ctx.Err() == nil {
-		c.Log.Warn("cannot gossip; peers will have to ask", "topic", topic, "error", err)
+	if err := c.config.Net.Publish(ctx, topic, message); err != nil && ctx.Err() == nil {
+		c.config.Log.Warn("cannot gossip; peers will have to ask", "topic", topic, "error", err)
 	}
 }
 
 // notify makes a call whose loss a timer makes up for.
 func notify[Request any](c *Coordinator, method gossip.Method[Request, protocol.None], to string, request Request) {
 	c.group.Go(func(ctx context.Context) {
-		ctx, cancel := context.WithTimeout(ctx, c.Timing.Accept)
+		ctx, cancel := context.WithTimeout(ctx, c.config.Timing.Accept)
 		defer cancel()
-		_, _ = method.Call(ctx, c.Net, to, request)
+		_, _ = method.Call(ctx, c.config.Net, to, request)
 	})
 }
 
@@ -221,20 +222,20 @@ func notify[Request any](c *Coordinator, method gossip.Method[Request, protocol.
 func (c *Coordinator) ask(ctx context.Context, r *run, ask verify.Ask) {
 	q := ask.Request
 	// A verifier may have generations to finish first.
-	budget := c.Timing.Budget(len(q.Prompt)+len(q.Text), 4*len(q.Offsets)+DefaultMaxTokens) + c.miners.backlog(ask.Verifier, 0)
+	budget := c.config.Timing.Budget(len(q.Prompt)+len(q.Text), 4*len(q.Offsets)+DefaultMaxTokens) + c.miners.backlog(ask.Verifier, 0)
 	limited, cancel := context.WithTimeout(ctx, budget)
 	defer cancel()
 	var answer protocol.Signed
 	var err error
 	// A lost connection or an engine's restart is no silence, and neither is the coordinator's own restart.
 	for began := time.Now(); ; {
-		if engine := c.referenceEngine(q.Model); engine != nil && ask.Verifier == c.Self.ID() {
-			answer.Message, err = replay.Answer(limited, engine, c.Self, c.Self.ID(), q)
+		if engine := c.referenceEngine(q.Model); engine != nil && ask.Verifier == c.config.Self.ID() {
+			answer.Message, err = replay.Answer(limited, engine, c.config.Self, c.config.Self.ID(), q)
 		} else {
-			answer, err = protocol.Replay.Call(limited, c.Net, ask.Verifier, q)
+			answer, err = calls.Replay.Call(limited, c.config.Net, ask.Verifier, q)
 		}
-		patient := time.Since(began) < 2*c.Timing.Accept || time.Since(c.started) < 3*c.Timing.Accept
-		if err == nil || errors.Is(err, gossip.ErrRefused) || !patient || !routine.Sleep(limited, c.Timing.Offer) {
+		patient := time.Since(began) < 2*c.config.Timing.Accept || time.Since(c.started) < 3*c.config.Timing.Accept
+		if err == nil || errors.Is(err, gossip.ErrRefused) || !patient || !routine.Sleep(limited, c.config.Timing.Offer) {
 			break
 		}
 	}
@@ -246,7 +247,7 @@ func (c *Coordinator) ask(ctx context.Context, r *run, ask verify.Ask) {
 			err = m.Answer(ask, answer.Message, time.Now())
 		}
 		if err != nil {
-			c.Log.Debug("a verifier gave no answer", "task", r.id, "verifier", ask.Verifier, "error", err)
+			c.config.Log.Debug("a verifier gave no answer", "task", r.id, "verifier", ask.Verifier, "error", err)
 			return m.Answer(ask, nil, time.Now())
 		}
 		return nil
@@ -263,5 +264,5 @@ type world struct {
 func (w world) Alive(id string) bool { return w.c.miners.alive(id, w.now) }
 
 func (w world) Standings(ids []string) (map[string]task.Standing, error) {
-	return w.c.tip.standingsOf(w.ctx, w.c.Store, ids)
+	return w.c.tip.standingsOf(w.ctx, w.c.config.Store, ids)
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/minerd/minerd/internal/base/limits"
 	"github.com/minerd/minerd/internal/core/lifecycle"
 	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/core/protocol/calls"
 	"github.com/minerd/minerd/internal/storage/store"
 	"github.com/minerd/minerd/task"
 )
@@ -22,21 +23,21 @@ const feedPage = 64
 var errClosed = gossip.Refuse(errors.New("no such task is open"))
 
 func (c *Coordinator) serve() {
-	protocol.Hello.Serve(c.Net, c.serveHello)
-	protocol.Accept.Serve(c.Net, c.serveAccept)
-	protocol.Decline.Serve(c.Net, func(_ context.Context, from string, about protocol.About) (protocol.None, error) {
+	calls.Hello.Serve(c.config.Net, c.serveHello)
+	calls.Accept.Serve(c.config.Net, c.serveAccept)
+	calls.Decline.Serve(c.config.Net, func(_ context.Context, from string, about protocol.About) (protocol.None, error) {
 		return protocol.None{}, c.event(c.find(about.Task), from, func(m *lifecycle.Machine) error {
 			m.Decline(from, time.Now())
 			return nil
 		})
 	})
-	protocol.Submit.Serve(c.Net, c.serveSubmit)
-	protocol.Await.Serve(c.Net, func(ctx context.Context, from string, about protocol.About) (protocol.Progress, error) {
+	calls.Submit.Serve(c.config.Net, c.serveSubmit)
+	calls.Await.Serve(c.config.Net, func(ctx context.Context, from string, about protocol.About) (protocol.Progress, error) {
 		return c.await(ctx, c.find(about.Task), from, about)
 	})
-	protocol.Stream.Serve(c.Net, c.serveStream)
-	protocol.Feed.Serve(c.Net, c.serveFeed)
-	protocol.Cosign.Serve(c.Net, c.serveCosign)
+	calls.Stream.Serve(c.config.Net, c.serveStream)
+	calls.Feed.Serve(c.config.Net, c.serveFeed)
+	calls.Cosign.Serve(c.config.Net, c.serveCosign)
 	c.serveReferences()
 }
 
@@ -55,15 +56,15 @@ func (c *Coordinator) event(r *run, from string, fn func(*lifecycle.Machine) err
 
 func (c *Coordinator) serveHello(ctx context.Context, from string, g protocol.Greeting) (protocol.Welcome, error) {
 	if g.Ticket != nil && !c.IsAuditor(from) {
-		if !hmac.Equal(g.Ticket, AuditorTicket(c.Self)) {
+		if !hmac.Equal(g.Ticket, AuditorTicket(c.config.Self)) {
 			return protocol.Welcome{}, gossip.Refuse(errors.New("the auditor's ticket is not this coordinator's"))
 		}
-		if err := c.Store.EnrollAuditor(ctx, from); err != nil {
+		if err := c.config.Store.EnrollAuditor(ctx, from); err != nil {
 			return protocol.Welcome{}, err
 		}
 	}
 	if g.Heartbeat != nil {
-		beat, err := task.OpenFrom[task.Heartbeat](g.Heartbeat, c.Self.Network, from)
+		beat, err := task.OpenFrom[task.Heartbeat](g.Heartbeat, c.config.Self.Network, from)
 		if err == nil {
 			err = beat.Fresh(time.Now())
 		}
@@ -77,7 +78,7 @@ func (c *Coordinator) serveHello(ctx context.Context, from string, g protocol.Gr
 	if err != nil {
 		return protocol.Welcome{}, err
 	}
-	tasks, err := store.TaskNumber.Get(ctx, c.Store)
+	tasks, err := store.TaskNumber.Get(ctx, c.config.Store)
 	return protocol.Welcome{Policy: p.signed.Raw, Now: time.Now().UnixMilli(), Tasks: tasks}, err
 }
 
@@ -186,7 +187,7 @@ func (c *Coordinator) await(ctx context.Context, r *run, from string, about prot
 			return progress, ctx.Err()
 		}
 	}
-	row, err := c.Store.Task(ctx, about.Task)
+	row, err := c.config.Store.Task(ctx, about.Task)
 	if errors.Is(err, store.ErrNotFound) || err == nil && row.Record == nil {
 		err = errClosed
 	}
@@ -194,12 +195,12 @@ func (c *Coordinator) await(ctx context.Context, r *run, from string, about prot
 }
 
 func (c *Coordinator) serveFeed(ctx context.Context, _ string, cursor protocol.Cursor) (page protocol.Records, err error) {
-	head, err := store.FeedHead.Get(ctx, c.Store)
+	head, err := store.FeedHead.Get(ctx, c.config.Store)
 	if err != nil {
 		return page, err
 	}
 	page.Head = head.Seq
-	page.Records, err = c.Store.Records(ctx, "", cursor.After, feedPage)
+	page.Records, err = c.config.Store.Records(ctx, "", cursor.After, feedPage)
 	return page, err
 }
 
@@ -208,7 +209,7 @@ func (c *Coordinator) serveCosign(ctx context.Context, from string, s protocol.C
 		return protocol.None{}, gossip.Refuse(errors.New("only an admitted auditor co-signs, once for each replica"))
 	}
 	// The signatures are checked whenever they are merged into a result.
-	return protocol.None{}, c.Store.AddCosigned(ctx, s.Task, store.Cosigned{Auditor: from, Receipts: s.Receipts})
+	return protocol.None{}, c.config.Store.AddCosigned(ctx, s.Task, store.Cosigned{Auditor: from, Receipts: s.Receipts})
 }
 
 func (c *Coordinator) serveStream(_ context.Context, from string, piece protocol.Piece) (protocol.None, error) {

@@ -115,17 +115,17 @@ func (c *Coordinator) Afford(requests ...store.Request) error {
 			continue
 		}
 		k := c.replicas(r)
-		sum += ledgerdb.Read(c.Book, func(s *ledger.State) ledger.Amount {
+		sum += ledgerdb.Read(c.config.Ledger, func(s *ledger.State) ledger.Amount {
 			_, locked := s.Quote(r.Model, r.Sampling.MaxTokens, k)
 			return locked
 		})
 	}
-	return ledgerdb.Read(c.Book, func(s *ledger.State) error { return s.Afford(requests[0].Client, sum) })
+	return ledgerdb.Read(c.config.Ledger, func(s *ledger.State) error { return s.Afford(requests[0].Client, sum) })
 }
 
 // setTerms fixes a request's value, and the tier and replicas that go with it.
 func (c *Coordinator) setTerms(r *store.Request, o Order) error {
-	r.Tier = ledgerdb.Read(c.Book, func(s *ledger.State) task.Tier {
+	r.Tier = ledgerdb.Read(c.config.Ledger, func(s *ledger.State) task.Tier {
 		r.Value, _ = s.Quote(r.Model, r.Sampling.MaxTokens, 1)
 		return s.Params.TierOf(r.Value)
 	})
@@ -135,7 +135,7 @@ func (c *Coordinator) setTerms(r *store.Request, o Order) error {
 	r.Tier = cmp.Or(o.Tier, r.Tier)
 	low, high := max(o.MinK, r.Tier.Replicas()), cmp.Or(o.MaxK, limits.Replicas)
 	if r.MinK = o.K; o.K == 0 {
-		r.K, r.MinK = max(low, min(c.DefaultK, high)), low
+		r.K, r.MinK = max(low, min(c.config.DefaultK, high)), low
 	}
 	switch {
 	case r.K < r.Tier.Replicas() && r.K > 0 || high < r.Tier.Replicas():
@@ -172,7 +172,7 @@ func (c *Coordinator) ready(r store.Request, model string) error {
 
 // afford returns an error that wraps ledger.ErrFunds unless k replicas of a request can be paid for.
 func (c *Coordinator) afford(r store.Request, k int) error {
-	return ledgerdb.Read(c.Book, func(s *ledger.State) error {
+	return ledgerdb.Read(c.config.Ledger, func(s *ledger.State) error {
 		_, locked := s.Quote(r.Model, r.Sampling.MaxTokens, k)
 		return s.Afford(payer(r.Client, r.Canary != nil), locked)
 	})
@@ -181,7 +181,7 @@ func (c *Coordinator) afford(r store.Request, k int) error {
 // Submit stores an order and returns its task's ID. From then on the task survives a restart.
 func (c *Coordinator) Submit(ctx context.Context, o Order) (string, error) {
 	if o.ID != "" {
-		if _, err := c.Store.Task(ctx, o.ID); !errors.Is(err, store.ErrNotFound) {
+		if _, err := c.config.Store.Task(ctx, o.ID); !errors.Is(err, store.ErrNotFound) {
 			return o.ID, err
 		}
 	}
@@ -200,7 +200,7 @@ func (c *Coordinator) Submit(ctx context.Context, o Order) (string, error) {
 }
 
 func (c *Coordinator) add(ctx context.Context, owner string, r store.Request) (bool, error) {
-	added, err := c.Store.AddTask(ctx, owner, r, time.Now())
+	added, err := c.config.Store.AddTask(ctx, owner, r, time.Now())
 	if err != nil {
 		return false, fmt.Errorf("%w: it cannot be stored: %w", ErrUnavailable, err)
 	}

@@ -19,7 +19,7 @@ type tip struct {
 }
 
 // at returns the head. It is for the composer of a ledger entry.
-func (t *tip) at(ctx context.Context, db *store.Store, s *ledger.State) (store.Head, error) {
+func (t *tip) at(ctx context.Context, db Store, s *ledger.State) (store.Head, error) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if t.of != s {
@@ -42,7 +42,7 @@ func (t *tip) add(record *task.Verified[task.Record]) {
 }
 
 // standingsOf returns those of the miners that have one.
-func (t *tip) standingsOf(ctx context.Context, db *store.Store, miners []string) (map[string]task.Standing, error) {
+func (t *tip) standingsOf(ctx context.Context, db Store, miners []string) (map[string]task.Standing, error) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	var unknown []string

@@ -17,6 +17,7 @@ import (
 	"github.com/minerd/minerd/internal/base/routine"
 	"github.com/minerd/minerd/internal/core/ledger"
 	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/core/protocol/calls"
 	"github.com/minerd/minerd/internal/storage/store"
 	"github.com/minerd/minerd/task"
 )
@@ -34,13 +35,13 @@ type Config struct {
 	// Weights returns the local weights with which the miner serves a model, if it does.
 	Weights  func(digest string) (local string, ok bool)
 	Net      *gossip.Node
-	Store    *store.Store
+	Store    Store
 	Exchange *evidence.Exchange
 	Log      *slog.Logger
 }
 
-// Agent is a node's books.Teller at one coordinator.
-type Agent struct {
+// Client is a node's books.AccountClient at one coordinator.
+type Client struct {
 	Config
 	acting sync.Mutex // requests are numbered
 	// These belong to Run. collected is the height at which it last saw to the chain.
@@ -50,30 +51,30 @@ type Agent struct {
 }
 
 // New returns an agent.
-func New(c Config) *Agent { return &Agent{Config: c, status: ledger.StatusActive} }
+func New(c Config) *Client { return &Client{Config: c, status: ledger.StatusActive} }
 
-// Secrets implements books.Teller.
-func (a *Agent) Secrets() ledger.Secrets {
+// Secrets implements books.AccountClient.
+func (a *Client) Secrets() ledger.Secrets {
 	return ledger.Secrets{Key: a.Self.Key, Coordinator: a.Coordinator, Account: a.Self.ID()}
 }
 
-// Account implements books.Teller.
-func (a *Agent) Account(ctx context.Context, postings int) (protocol.Account, error) {
-	return ask(ctx, a, protocol.Statement, protocol.Inquiry{Postings: postings})
+// Account implements books.AccountClient.
+func (a *Client) Account(ctx context.Context, postings int) (protocol.Account, error) {
+	return ask(ctx, a, calls.Statement, protocol.Inquiry{Postings: postings})
 }
 
-func ask[Request, Response any](ctx context.Context, a *Agent, m gossip.Method[Request, Response], request Request) (Response, error) {
+func ask[Request, Response any](ctx context.Context, a *Client, m gossip.Method[Request, Response], request Request) (Response, error) {
 	ctx, cancel := context.WithTimeout(ctx, protocol.PollTime)
 	defer cancel()
-	response, err := protocol.Persist(ctx, a.Net, m, a.Coordinator, request)
+	response, err := calls.Persist(ctx, a.Net, m, a.Coordinator, request)
 	if err != nil {
 		return response, fmt.Errorf("%w: %w", ErrUnreachable, err)
 	}
 	return response, nil
 }
 
-// Act implements books.Teller. The request is numbered, so sending it again does nothing twice.
-func (a *Agent) Act(ctx context.Context, action ledger.Action) error {
+// Act implements books.AccountClient. The request is numbered, so sending it again does nothing twice.
+func (a *Client) Act(ctx context.Context, action ledger.Action) error {
 	a.acting.Lock()
 	defer a.acting.Unlock()
 	account, err := a.Account(ctx, 0)
@@ -86,7 +87,7 @@ func (a *Agent) Act(ctx context.Context, action ledger.Action) error {
 	}
 	ctx, cancel := context.WithTimeout(ctx, protocol.PollTime)
 	defer cancel()
-	ruling, err := protocol.Persist(ctx, a.Net, protocol.Request, a.Coordinator, protocol.Signed{Message: request})
+	ruling, err := calls.Persist(ctx, a.Net, calls.Request, a.Coordinator, protocol.Signed{Message: request})
 	switch {
 	case err != nil:
 		return fmt.Errorf("%w, so the request may or may not have been entered: %w", ErrUnreachable, err)
@@ -97,7 +98,7 @@ func (a *Agent) Act(ctx context.Context, action ledger.Action) error {
 }
 
 // Run does the miner's chores until ctx ends, a few times in each block.
-func (a *Agent) Run(ctx context.Context) {
+func (a *Client) Run(ctx context.Context) {
 	for pause := time.Second; routine.Sleep(ctx, pause); {
 		if !a.Net.Connected(a.Coordinator) {
 			continue
@@ -116,7 +117,7 @@ func (a *Agent) Run(ctx context.Context) {
 }
 
 // watch tells the operator of a change in the miner's standing, which would otherwise show only as a lack of work.
-func (a *Agent) watch(v ledger.View) {
+func (a *Client) watch(v ledger.View) {
 	if v.Status == a.status {
 		return
 	}
@@ -128,7 +129,7 @@ func (a *Agent) watch(v ledger.View) {
 		"failures", v.Failures, "of", v.Recent, "height", v.Height, "suspended_until", v.SuspendedUntil)
 }
 
-func (a *Agent) reveal(ctx context.Context, chores ledger.Chores) error {
+func (a *Client) reveal(ctx context.Context, chores ledger.Chores) error {
 	var errs []error
 	for _, action := range a.Secrets().Reveals(chores) {
 		errs = append(errs, a.Act(ctx, action))
@@ -138,7 +139,7 @@ func (a *Agent) reveal(ctx context.Context, chores ledger.Chores) error {
 
 // claimCredits reveals the batches that are ripe, and commits to one more. A batch is stored before
 // its commitment is sent. One that never reached the ledger, or expired there, is simply made anew.
-func (a *Agent) claimCredits(ctx context.Context, account protocol.Account) error {
+func (a *Client) claimCredits(ctx context.Context, account protocol.Account) error {
 	chores, height := account.Chores, account.View.Height
 	if len(chores.Claims) == 0 {
 		return nil

@@ -11,18 +11,19 @@ import (
 	"github.com/minerd/minerd/attest/claims"
 	"github.com/minerd/minerd/internal/core/ledger"
 	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/core/protocol/calls"
 )
 
 // maxPages bounds one round, so that the other chores get their turn. The next takes up the rest.
 const maxPages = 64
 
-// Payouts implements books.Teller.
-func (a *Agent) Payouts(ctx context.Context, after int64) (ledger.Payouts, error) {
-	return ask(ctx, a, protocol.Payouts, protocol.Cursor{After: after})
+// Payouts implements books.AccountClient.
+func (a *Client) Payouts(ctx context.Context, after int64) (ledger.Payouts, error) {
+	return ask(ctx, a, calls.Payouts, protocol.Cursor{After: after})
 }
 
 // collect does, once in a block, what a chain needs of a miner.
-func (a *Agent) collect(ctx context.Context, account protocol.Account) error {
+func (a *Client) collect(ctx context.Context, account protocol.Account) error {
 	chain, view := account.Terms.Chain, account.View
 	if chain == nil || view.Height == a.collected {
 		return nil
@@ -43,11 +44,11 @@ func (a *Agent) collect(ctx context.Context, account protocol.Account) error {
 }
 
 // authorize signs for the miner's claims, with a key that holds nothing and signs nothing else.
-func (a *Agent) authorize(ctx context.Context, chain ledger.Chain) error {
+func (a *Client) authorize(ctx context.Context, chain ledger.Chain) error {
 	domain := claims.Domain{ChainID: chain.ID, Contract: claims.Address(common.HexToAddress(chain.Claims))}
 	signed := map[string]claims.Authorization{}
 	for range maxPages {
-		page, err := ask(ctx, a, protocol.Authorize, signed)
+		page, err := ask(ctx, a, calls.Authorize, signed)
 		if err != nil || len(page) == 0 {
 			return err
 		}
@@ -62,13 +63,13 @@ func (a *Agent) authorize(ctx context.Context, chain ledger.Chain) error {
 }
 
 // keepAnchors fetches the miner's anchored receipts, so that it can show them without the coordinator.
-func (a *Agent) keepAnchors(ctx context.Context) error {
+func (a *Client) keepAnchors(ctx context.Context) error {
 	for range maxPages {
 		last, err := a.Store.LastAnchored(ctx, a.Coordinator)
 		if err != nil {
 			return err
 		}
-		page, err := ask(ctx, a, protocol.Anchored, protocol.Cursor{After: last})
+		page, err := ask(ctx, a, calls.Anchored, protocol.Cursor{After: last})
 		if err != nil || len(page) == 0 {
 			return err
 		}

@@ -11,6 +11,7 @@ import (
 	"github.com/minerd/minerd/internal/core/equivalent"
 	"github.com/minerd/minerd/internal/core/ledger"
 	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/core/protocol/calls"
 	"github.com/minerd/minerd/internal/core/replay"
 	"github.com/minerd/minerd/task"
 	"github.com/minerd/minerd/verify"
@@ -21,7 +22,7 @@ const reviewTime = 15 * time.Minute
 
 // sit replays the answer in the first dispute that it can, and commits to a vote. A miner that
 // cannot replay does not vote. One seat at a time leaves room for the reveals, which have deadlines too.
-func (a *Agent) sit(ctx context.Context, seats []ledger.Case) error {
+func (a *Client) sit(ctx context.Context, seats []ledger.Case) error {
 	var errs []error
 	for _, seat := range seats {
 		verdict, err := a.review(ctx, seat)
@@ -34,7 +35,7 @@ func (a *Agent) sit(ctx context.Context, seats []ledger.Case) error {
 	return errors.Join(errs...)
 }
 
-func (a *Agent) review(ctx context.Context, seat ledger.Case) (task.Verdict, error) {
+func (a *Client) review(ctx context.Context, seat ledger.Case) (task.Verdict, error) {
 	ctx, cancel := context.WithTimeout(ctx, reviewTime)
 	defer cancel()
 	root, err := evidence.ParseCID(seat.Evidence)
@@ -66,7 +67,7 @@ func (a *Agent) review(ctx context.Context, seat ledger.Case) (task.Verdict, err
 }
 
 // openVault asks each custodian for its share. What it decrypts stays in memory.
-func (a *Agent) openVault(ctx context.Context, tree *evidence.Tree) (*evidence.Tree, error) {
+func (a *Client) openVault(ctx context.Context, tree *evidence.Tree) (*evidence.Tree, error) {
 	v, err := casecrypt.Load(tree)
 	if err != nil {
 		return nil, err
@@ -77,7 +78,7 @@ func (a *Agent) openVault(ctx context.Context, tree *evidence.Tree) (*evidence.T
 		limited, cancel := context.WithTimeout(ctx, protocol.PollTime)
 		var share protocol.Share
 		if err = a.Net.Connect(locked.Custodian); err == nil {
-			share, err = protocol.Unlock.Call(limited, a.Net, locked.Custodian, protocol.Share{Ref: v.Ref, Data: locked.Sealed})
+			share, err = calls.Unlock.Call(limited, a.Net, locked.Custodian, protocol.Share{Ref: v.Ref, Data: locked.Sealed})
 		}
 		cancel()
 		unlocked[locked.Custodian], errs = share.Data, append(errs, err)

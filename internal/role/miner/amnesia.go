@@ -5,6 +5,7 @@ import (
 	"maps"
 
 	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/core/protocol/calls"
 	"github.com/minerd/minerd/internal/storage/store"
 	"github.com/minerd/minerd/task"
 )
@@ -19,8 +20,8 @@ type amnesia struct {
 
 const amnesiaSetting store.Setting[amnesia] = "miner_amnesia"
 
-// SuspectAmnesia notes, before a miner starts, that its database was restored or copied.
-func SuspectAmnesia(ctx context.Context, s *store.Store) error {
+// SuspectRestore notes, before a miner starts, that its database was restored or copied.
+func SuspectRestore(ctx context.Context, s store.Settings) error {
 	return amnesiaSetting.Set(ctx, s, amnesia{Suspected: true})
 }
 
@@ -40,7 +41,7 @@ func (m *Miner) catchUp(ctx context.Context, coordinator string) error {
 	}
 	ctx, cancel := context.WithTimeout(ctx, protocol.PollTime)
 	defer cancel()
-	welcome, err := protocol.Persist(ctx, m.Net, protocol.Hello, coordinator, protocol.Greeting{})
+	welcome, err := calls.Persist(ctx, m.Net, calls.Hello, coordinator, protocol.Greeting{})
 	if err != nil {
 		return err
 	}

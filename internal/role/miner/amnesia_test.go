@@ -11,6 +11,7 @@ import (
 	"github.com/minerd/minerd/internal/base/routine"
 	"github.com/minerd/minerd/internal/core/equivalent"
 	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/core/protocol/calls"
 	"github.com/minerd/minerd/internal/storage/store"
 	"github.com/minerd/minerd/task"
 )
@@ -28,7 +29,7 @@ func TestARestoredMinerDeclinesWhatItMayHaveAnswered(t *testing.T) {
 	s, err := store.Open(ctx, filepath.Join(t.TempDir(), "db"))
 	if err == nil {
 		defer s.Close()
-		err = SuspectAmnesia(ctx, s)
+		err = SuspectRestore(ctx, s)
 	}
 	if err != nil {
 		t.Fatal(err)
@@ -37,23 +38,23 @@ func TestARestoredMinerDeclinesWhatItMayHaveAnswered(t *testing.T) {
 	opened, heard := make(chan int64, 2), make(chan string, 1)
 	opened <- 7
 	opened <- 9
-	protocol.Hello.Serve(net, func(_ context.Context, _ string, g protocol.Greeting) (w protocol.Welcome, _ error) {
+	calls.Hello.Serve(net, func(_ context.Context, _ string, g protocol.Greeting) (w protocol.Welcome, _ error) {
 		if g.Heartbeat == nil {
 			w.Tasks = <-opened
 		}
 		return w, nil
 	})
-	protocol.Decline.Serve(net, func(context.Context, string, protocol.About) (protocol.None, error) {
+	calls.Decline.Serve(net, func(context.Context, string, protocol.About) (protocol.None, error) {
 		heard <- "declined"
 		return protocol.None{}, nil
 	})
-	protocol.Accept.Serve(net, func(context.Context, string, protocol.About) (protocol.Job, error) {
+	calls.Accept.Serve(net, func(context.Context, string, protocol.About) (protocol.Job, error) {
 		heard <- "accepted"
 		return protocol.Job{}, gossip.Refuse(errOffTask)
 	})
 	for range 2 {
 		m, err := Start(ctx, Config{
-			Self: self, Coordinators: []string{self.ID()}, Slots: 2, Held: func() equivalent.Held { return equivalent.Held{Digests: []string{digest}} }, Net: net, Store: s, Log: slog.New(slog.DiscardHandler),
+			Self: self, Coordinators: []string{self.ID()}, Slots: 2, Held: func() equivalent.Held { return equivalent.Held{Digests: []string{digest}} }, Net: net, Store: StoreOf(s), Log: slog.New(slog.DiscardHandler),
 		})
 		if err != nil {
 			t.Fatal(err)

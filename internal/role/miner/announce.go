@@ -11,6 +11,7 @@ import (
 	"github.com/minerd/minerd/internal/base/routine"
 	"github.com/minerd/minerd/internal/base/text"
 	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/core/protocol/calls"
 	"github.com/minerd/minerd/task"
 )
 
@@ -145,7 +146,7 @@ func (m *Miner) hello(ctx context.Context, coordinator string) error {
 		}
 	}
 	m.mu.Unlock()
-	policy, err := protocol.Greet(ctx, m.Net, m.Self, coordinator, greeting)
+	policy, err := calls.Greet(ctx, m.Net, m.Self, coordinator, greeting)
 	if err == nil {
 		m.mu.Lock()
 		m.policies[coordinator] = policy

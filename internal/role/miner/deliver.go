@@ -14,6 +14,7 @@ import (
 	"github.com/minerd/minerd/evidence"
 	"github.com/minerd/minerd/gossip"
 	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/core/protocol/calls"
 	"github.com/minerd/minerd/internal/storage/store"
 	"github.com/minerd/minerd/task"
 	"github.com/minerd/minerd/verify"
@@ -90,7 +91,7 @@ func (d *delivery) run(ctx context.Context) (record task.Record, err error) {
 			}
 			d.Log.Debug("no cross-check", "task", d.Task, "error", err)
 		}
-		if progress, err = protocol.Persist(ctx, d.Net, protocol.Await, d.Coordinator, protocol.About{Task: d.Task, Stage: progress.Stage}); err != nil {
+		if progress, err = calls.Persist(ctx, d.Net, calls.Await, d.Coordinator, protocol.About{Task: d.Task, Stage: progress.Stage}); err != nil {
 			return record, err
 		}
 	}
@@ -107,7 +108,7 @@ func (d *delivery) run(ctx context.Context) (record task.Record, err error) {
 
 func (d *delivery) submit(ctx context.Context, stage protocol.Stage, s protocol.Submission) (protocol.Progress, error) {
 	s.About = protocol.About{Task: d.Task, Stage: stage}
-	return protocol.Persist(ctx, d.Net, protocol.Submit, d.Coordinator, s)
+	return calls.Persist(ctx, d.Net, calls.Submit, d.Coordinator, s)
 }
 
 // commit repeats the commitment until a seal holds it, since the coordinator stores it only then.

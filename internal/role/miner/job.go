@@ -10,6 +10,7 @@ import (
 	"github.com/minerd/minerd/gossip"
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/core/protocol/calls"
 	"github.com/minerd/minerd/internal/storage/store"
 	"github.com/minerd/minerd/task"
 )
@@ -67,7 +68,7 @@ func (m *Miner) logFailure(ref task.Ref, err error) {
 
 func (m *Miner) compute(ctx context.Context, header *task.Verified[task.Header], weights string) (*Answer, error) {
 	fetch, cancel := context.WithTimeout(ctx, inputTime)
-	job, err := protocol.Persist(fetch, m.Net, protocol.Accept, header.From, protocol.About{Task: header.Body.Task})
+	job, err := calls.Persist(fetch, m.Net, calls.Accept, header.From, protocol.About{Task: header.Body.Task})
 	cancel()
 	switch {
 	case errors.Is(err, gossip.ErrRefused):

@@ -19,7 +19,7 @@ import (
 	"github.com/minerd/minerd/internal/base/routine"
 	"github.com/minerd/minerd/internal/core/equivalent"
 	"github.com/minerd/minerd/internal/core/protocol"
-	"github.com/minerd/minerd/internal/storage/store"
+	"github.com/minerd/minerd/internal/core/protocol/calls"
 	"github.com/minerd/minerd/task"
 )
 
@@ -36,7 +36,7 @@ type Config struct {
 	Embedder func() inference.Embedder
 	GPU      *gpu.Monitor // may be nil
 	Net      *gossip.Node
-	Store    *store.Store
+	Store    Store
 	Evidence *evidence.Store
 	Exchange *evidence.Exchange
 	Log      *slog.Logger
@@ -84,9 +84,9 @@ func Start(ctx context.Context, c Config) (*Miner, error) {
 			m.seeThrough(ctx, answer, nil, nil)
 		})
 	}
-	protocol.Offer.Serve(c.Net, m.serveOffer)
-	protocol.Withdraw.Serve(c.Net, m.serveWithdraw)
-	protocol.Replay.Serve(c.Net, m.serveReplay)
+	calls.Offer.Serve(c.Net, m.serveOffer)
+	calls.Withdraw.Serve(c.Net, m.serveWithdraw)
+	calls.Replay.Serve(c.Net, m.serveReplay)
 	m.startAnnouncing()
 	return m, nil
 }
@@ -198,10 +198,10 @@ func (m *Miner) take(header *task.Verified[task.Header], direct bool) {
 	defer m.mu.Unlock()
 	switch j := m.jobs[ref]; {
 	case j != nil && j.stop != nil && direct:
-		tell(m, protocol.Accept, ref)
+		tell(m, calls.Accept, ref)
 	case j != nil:
 	case !able || m.busy >= m.Slots || len(m.jobs) >= limits.OpenTasks || m.amnesia.mayHaveAnswered(header):
-		tell(m, protocol.Decline, ref)
+		tell(m, calls.Decline, ref)
 	default:
 		work, stop := context.WithCancel(m.group.Context())
 		m.jobs[ref], m.busy = &job{stop: stop}, m.busy+1

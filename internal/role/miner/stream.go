@@ -8,6 +8,7 @@ import (
 	"github.com/minerd/minerd/internal/base/limits"
 	"github.com/minerd/minerd/internal/base/routine"
 	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/core/protocol/calls"
 	"github.com/minerd/minerd/task"
 )
 
@@ -31,7 +32,7 @@ func (m *Miner) stream(ctx context.Context, header *task.Verified[task.Header]) 
 				more.Raise()
 			}
 			mu.Unlock()
-			if _, err := protocol.Stream.Call(ctx, m.Net, header.From, piece); err != nil {
+			if _, err := calls.Stream.Call(ctx, m.Net, header.From, piece); err != nil {
 				return
 			}
 			offset += n

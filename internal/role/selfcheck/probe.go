@@ -12,6 +12,7 @@ import (
 
 	"github.com/minerd/minerd/gossip"
 	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/core/protocol/calls"
 )
 
 // dialBackTime is how long a port has to answer.
@@ -19,8 +20,8 @@ const dialBackTime = 4 * time.Second
 
 // ServeProbe tells members the time, and how they look from here.
 func ServeProbe(n *gossip.Node) {
-	protocol.Probe.Serve(n, func(ctx context.Context, from string, knock protocol.Knock) (protocol.Sighting, error) {
-		var s protocol.Sighting
+	calls.Probe.Serve(n, func(ctx context.Context, from string, knock protocol.ProbeRequest) (protocol.ProbeReply, error) {
+		var s protocol.ProbeReply
 		if ip, ok := addressOf(n, from); ok {
 			s.IP = ip.String()
 			// Only the address that the call came from is dialled, so nobody can aim this at a third party.

@@ -10,13 +10,14 @@ import (
 	"github.com/minerd/minerd/gossip"
 	"github.com/minerd/minerd/internal/core/ledger"
 	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/core/protocol/calls"
 	"github.com/minerd/minerd/internal/storage/store"
 	"github.com/minerd/minerd/task"
 )
 
 // ServeRecall gives each coordinator the latest of its own messages that this node holds.
-func ServeRecall(n *gossip.Node, s *store.Store) {
-	protocol.Recall.Serve(n, func(ctx context.Context, from string, _ protocol.None) (m protocol.Memory, _ error) {
+func ServeRecall(n *gossip.Node, s Store) {
+	calls.Recall.Serve(n, func(ctx context.Context, from string, _ protocol.None) (m protocol.Recalled, _ error) {
 		answers, err := s.RecentAnswers(ctx, from, 1)
 		if len(answers) > 0 {
 			m.Header = answers[0].Header
@@ -26,7 +27,7 @@ func ServeRecall(n *gossip.Node, s *store.Store) {
 		m.Record, m.Entry = audit.Record, entry
 		for _, err := range []error{err, auditErr, entryErr} {
 			if err != nil && !errors.Is(err, store.ErrNotFound) {
-				return protocol.Memory{}, errors.New("cannot read the database")
+				return protocol.Recalled{}, errors.New("cannot read the database")
 			}
 		}
 		return m, nil
@@ -37,7 +38,7 @@ func ServeRecall(n *gossip.Node, s *store.Store) {
 // or returns "". What was signed before since does not count.
 //
 // A coordinator stores first and sends second, so only an old copy of its database can lack anything.
-func Lost(ctx context.Context, self protocol.Self, s *store.Store, m protocol.Memory, since time.Time) (string, error) {
+func Lost(ctx context.Context, self protocol.Self, s Store, m protocol.Recalled, since time.Time) (string, error) {
 	if header, err := task.OpenFrom[task.Header](m.Header, self.Network, self.ID()); err == nil && header.Body.IssuedAt >= since.UnixMilli() {
 		if last, err := store.TaskNumber.Get(ctx, s); err != nil {
 			return "", err

@@ -17,6 +17,7 @@ import (
 	"github.com/minerd/minerd/gossip"
 	"github.com/minerd/minerd/internal/base/codec"
 	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/core/protocol/calls"
 	"github.com/minerd/minerd/task"
 )
 
@@ -56,7 +57,7 @@ func (p *Process) Serve(n *gossip.Node) {
 			_, _ = s.Write(codec.MustMarshal(p.seal(p.self, nonce))) // the asker takes silence for absence
 		}
 	})
-	protocol.Instances.Serve(n, func(ctx context.Context, _ string, c protocol.Challenge) ([]protocol.Instance, error) {
+	calls.Instances.Serve(n, func(ctx context.Context, _ string, c protocol.Challenge) ([]protocol.Instance, error) {
 		if c.Node == n.ID() {
 			return []protocol.Instance{p.seal(p.self, c.Nonce)}, nil
 		}
@@ -97,17 +98,17 @@ func challenge(ctx context.Context, conn network.Conn, nonce task.Hash) (answer 
 	return answer
 }
 
-// Twin is another process that holds the same key.
-type Twin struct {
+// Duplicate is another process that holds the same key.
+type Duplicate struct {
 	StartedAt time.Time
 	// Elder says that it has the better claim. Both twins come to the same conclusion, whatever their clocks.
 	Elder bool
 }
 
-// Twin asks a member for a twin of this process, and returns the eldest, or nil.
-func (p *Process) Twin(ctx context.Context, n *gossip.Node, witness string) (*Twin, error) {
+// Duplicate asks a member for a twin of this process, and returns the eldest, or nil.
+func (p *Process) Duplicate(ctx context.Context, n *gossip.Node, witness string) (*Duplicate, error) {
 	nonce := task.Random()
-	instances, err := protocol.Instances.Call(ctx, n, witness, protocol.Challenge{Node: p.key.ID(), Nonce: nonce})
+	instances, err := calls.Instances.Call(ctx, n, witness, protocol.Challenge{Node: p.key.ID(), Nonce: nonce})
 	instances = slices.DeleteFunc(instances, func(i protocol.Instance) bool {
 		want := p.seal(i, nonce).MAC
 		return i.ID == p.self.ID || !hmac.Equal(i.MAC[:], want[:])
@@ -116,7 +117,7 @@ func (p *Process) Twin(ctx context.Context, n *gossip.Node, witness string) (*Tw
 		return nil, err
 	}
 	eldest := slices.MinFunc(instances, byAge)
-	return &Twin{StartedAt: time.UnixMilli(eldest.StartedAt), Elder: byAge(eldest, p.self) < 0}, nil
+	return &Duplicate{StartedAt: time.UnixMilli(eldest.StartedAt), Elder: byAge(eldest, p.self) < 0}, nil
 }
 
 func byAge(a, b protocol.Instance) int {

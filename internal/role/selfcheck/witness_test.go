@@ -10,6 +10,7 @@ import (
 	"github.com/minerd/minerd/gossip"
 	"github.com/minerd/minerd/internal/core/ledger"
 	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/core/protocol/calls"
 	"github.com/minerd/minerd/internal/ops/sim/simtest"
 	"github.com/minerd/minerd/internal/storage/datadir"
 	"github.com/minerd/minerd/internal/storage/store"
@@ -36,14 +37,14 @@ func TestExactlyOneTwinYields(t *testing.T) {
 	NewProcess(hubKey, now).Serve(hub)
 	first, a := NewProcess(key, now), member(t, m, key, hub)
 	first.Serve(a)
-	if twin, err := first.Twin(t.Context(), a, hub.ID()); twin != nil || err != nil {
+	if twin, err := first.Duplicate(t.Context(), a, hub.ID()); twin != nil || err != nil {
 		t.Fatalf("alone: %+v, %v", twin, err)
 	}
 	second, b := NewProcess(key, now), member(t, m, key, hub) // in the same millisecond
 	second.Serve(b)
-	var ofFirst, ofSecond *Twin
+	var ofFirst, ofSecond *Duplicate
 	for deadline := time.Now().Add(time.Minute); (ofFirst == nil || ofSecond == nil) && time.Now().Before(deadline); {
-		ofFirst, ofSecond = simtest.Must(first.Twin(t.Context(), a, hub.ID()))(t), simtest.Must(second.Twin(t.Context(), b, hub.ID()))(t)
+		ofFirst, ofSecond = simtest.Must(first.Duplicate(t.Context(), a, hub.ID()))(t), simtest.Must(second.Duplicate(t.Context(), b, hub.ID()))(t)
 	}
 	if ofFirst == nil || ofSecond == nil || ofFirst.Elder == ofSecond.Elder {
 		t.Errorf("%+v and %+v", ofFirst, ofSecond)
@@ -53,11 +54,11 @@ func TestExactlyOneTwinYields(t *testing.T) {
 func TestAWitnessCannotInventATwin(t *testing.T) {
 	m, key := datadir.NewNetwork(false), task.NewKey(task.Random())
 	liar, earlier := member(t, m, task.NewKey(task.Random()), nil), NewProcess(key, time.Now().Add(-time.Hour))
-	protocol.Instances.Serve(liar, func(_ context.Context, _ string, c protocol.Challenge) ([]protocol.Instance, error) {
+	calls.Instances.Serve(liar, func(_ context.Context, _ string, c protocol.Challenge) ([]protocol.Instance, error) {
 		stranger := NewProcess(task.NewKey(task.Random()), time.Time{})
 		return []protocol.Instance{earlier.seal(earlier.self, task.Random()), stranger.seal(stranger.self, c.Nonce), {}}, nil
 	})
-	if twin, err := NewProcess(key, time.Now()).Twin(t.Context(), member(t, m, key, liar), liar.ID()); twin != nil || err != nil {
+	if twin, err := NewProcess(key, time.Now()).Duplicate(t.Context(), member(t, m, key, liar), liar.ID()); twin != nil || err != nil {
 		t.Errorf("%+v, %v", twin, err)
 	}
 }
@@ -69,13 +70,13 @@ func TestOnlyTheCoordinatorsOwnSignatureShowsALoss(t *testing.T) {
 	record := simtest.Run(t, network, simtest.Job(0, network.Add(simtest.Engine(t), nil))).Record
 	self, other := network.Self, protocol.Self{Key: task.NewKey(task.Random()), Network: network.Self.Network}
 	entry := ledger.Entry{Seq: 1, Actor: self.ID(), Action: &ledger.Action{Params: new(ledger.DefaultParams())}}
-	for want, memory := range map[string]protocol.Memory{
+	for want, memory := range map[string]protocol.Recalled{
 		"record 1":       {Record: record.Raw},
 		"task number 1":  {Header: simtest.Must(protocol.Sign(self, time.Now(), record.Body.Header))(t)},
 		"ledger entry 1": {Entry: simtest.Must(protocol.Sign(self, time.Now(), entry))(t)},
 	} {
 		lost := func(self protocol.Self, since time.Time) string {
-			return simtest.Must(Lost(t.Context(), self, s, memory, since))(t)
+			return simtest.Must(Lost(t.Context(), self, StoreOf(s), memory, since))(t)
 		}
 		if got := lost(self, time.UnixMilli(0)); !strings.Contains(got, want) {
 			t.Errorf("got %q, want %q", got, want)

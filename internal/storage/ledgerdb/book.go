@@ -14,14 +14,14 @@ import (
 	"github.com/minerd/minerd/task"
 )
 
-// Book is a coordinator's own ledger. It is safe for concurrent use.
+// DB is a coordinator's own ledger. It is safe for concurrent use.
 //
 // Entries are made one at a time, but the next does not wait for the last to reach the disk. They are
 // queued in order, and the database takes none without its predecessor. So a failed write fails all
 // behind it, none of which has left the process, and the state is then loaded again.
-type Book struct {
+type DB struct {
 	self  protocol.Self
-	store *store.Store
+	store Store
 
 	mu    sync.RWMutex
 	state *ledger.State
@@ -51,12 +51,12 @@ type write struct {
 const waryTime = time.Minute
 
 // Open loads the ledger. A new one begins with the default parameters, so that they are in the log.
-func Open(ctx context.Context, s *store.Store, self protocol.Self) (*Book, error) {
-	state, err := Load(ctx, s, store.Own, self.Network, self.ID())
+func Open(ctx context.Context, s Store, self protocol.Self) (*DB, error) {
+	state, err := Load(ctx, s.LedgerStore, store.Own, self.Network, self.ID())
 	if err != nil {
 		return nil, fmt.Errorf("%w; restore the data folder from a backup", err)
 	}
-	b := &Book{self: self, store: s, state: state, queued: make(chan struct{})}
+	b := &DB{self: self, store: s, state: state, queued: make(chan struct{})}
 	if close(b.queued); state.Seq == 0 {
 		err = b.Act(ctx, self.ID(), ledger.Action{Params: new(ledger.DefaultParams())})
 	}
@@ -65,14 +65,14 @@ func Open(ctx context.Context, s *store.Store, self protocol.Self) (*Book, error
 
 // Read returns what fn makes of the state, whose last entries may still be on their way to the disk.
 // fn must not keep or change any part of it.
-func Read[T any](b *Book, fn func(*ledger.State) T) T {
+func Read[T any](b *DB, fn func(*ledger.State) T) T {
 	b.mu.RLock()
 	defer b.mu.RUnlock()
 	return fn(b.state)
 }
 
 // Stored is Read for what is told to others, or decides a write that is no entry. It returns only what holds on the disk.
-func Stored[T any](ctx context.Context, b *Book, fn func(*ledger.State) T) (none T, _ error) {
+func Stored[T any](ctx context.Context, b *DB, fn func(*ledger.State) T) (none T, _ error) {
 	for {
 		var last *write
 		result := Read(b, func(s *ledger.State) T {
@@ -109,7 +109,7 @@ type Step struct {
 }
 
 // Take adds an entry, and returns it once it is on disk. The error wraps ledger.ErrRefused if the rules do not allow it.
-func (b *Book) Take(ctx context.Context, step Step) (task.Signed, error) {
+func (b *DB) Take(ctx context.Context, step Step) (task.Signed, error) {
 	ctx = context.WithoutCancel(ctx)
 	w, err := b.apply(ctx, step)
 	if err != nil {
@@ -134,7 +134,7 @@ func (b *Book) Take(ctx context.Context, step Step) (task.Signed, error) {
 	return w.Entry.Raw, nil
 }
 
-func (b *Book) prepare(ctx context.Context, before func(context.Context) error) error {
+func (b *DB) prepare(ctx context.Context, before func(context.Context) error) error {
 	if before == nil {
 		return nil
 	}
@@ -146,7 +146,7 @@ func (b *Book) prepare(ctx context.Context, before func(context.Context) error) 
 }
 
 // apply makes an entry.
-func (b *Book) apply(ctx context.Context, step Step) (*write, error) {
+func (b *DB) apply(ctx context.Context, step Step) (*write, error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if err := b.recover(ctx); err != nil {
@@ -186,18 +186,18 @@ func (b *Book) apply(ctx context.Context, step Step) (*write, error) {
 }
 
 // catchUp is recover for a caller without the lock.
-func (b *Book) catchUp(ctx context.Context) error {
+func (b *DB) catchUp(ctx context.Context) error {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	return b.recover(ctx)
 }
 
-func (b *Book) recover(ctx context.Context) error {
+func (b *DB) recover(ctx context.Context) error {
 	if !b.ahead.Load() {
 		return nil
 	}
 	b.writing.Wait()
-	state, err := Load(ctx, b.store, store.Own, b.self.Network, b.self.ID())
+	state, err := Load(ctx, b.store.LedgerStore, store.Own, b.self.Network, b.self.ID())
 	if err == nil {
 		b.state, b.last = state, nil
 		b.ahead.Store(false)
@@ -206,7 +206,7 @@ func (b *Book) recover(ctx context.Context) error {
 }
 
 // Own returns the Compose of an action that fn takes, as the coordinator, on the present state.
-func (b *Book) Own(fn func(*ledger.State) (ledger.Action, error)) func(*ledger.State) (ledger.Entry, error) {
+func (b *DB) Own(fn func(*ledger.State) (ledger.Action, error)) func(*ledger.State) (ledger.Entry, error) {
 	return func(s *ledger.State) (ledger.Entry, error) {
 		action, err := fn(s)
 		return ledger.Entry{Actor: b.self.ID(), Action: &action}, err
@@ -214,17 +214,17 @@ func (b *Book) Own(fn func(*ledger.State) (ledger.Action, error)) func(*ledger.S
 }
 
 // Decide adds such an action. write may be nil.
-func (b *Book) Decide(ctx context.Context, fn func(*ledger.State) (ledger.Action, error), write Write) (task.Signed, error) {
+func (b *DB) Decide(ctx context.Context, fn func(*ledger.State) (ledger.Action, error), write Write) (task.Signed, error) {
 	return b.Take(ctx, Step{Compose: b.Own(fn), Write: write})
 }
 
 // Enter adds an entry that does not depend on the state.
-func (b *Book) Enter(ctx context.Context, e ledger.Entry) error {
+func (b *DB) Enter(ctx context.Context, e ledger.Entry) error {
 	_, err := b.Take(ctx, Step{Compose: func(*ledger.State) (ledger.Entry, error) { return e, nil }})
 	return err
 }
 
 // Act adds an action by the coordinator or one of its API keys.
-func (b *Book) Act(ctx context.Context, actor string, action ledger.Action) error {
+func (b *DB) Act(ctx context.Context, actor string, action ledger.Action) error {
 	return b.Enter(ctx, ledger.Entry{Actor: actor, Action: &action})
 }

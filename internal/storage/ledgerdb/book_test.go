@@ -15,21 +15,26 @@ import (
 	"github.com/minerd/minerd/task"
 )
 
-func newBook(t *testing.T) *Book {
+func newBook(t *testing.T) *DB {
+	b, _ := newBookWithStore(t)
+	return b
+}
+
+func newBookWithStore(t *testing.T) (*DB, *store.Store) {
 	db, err := store.Open(t.Context(), filepath.Join(t.TempDir(), "db"))
 	if err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = db.Close() })
 	self := protocol.Self{Key: task.NewKey(task.Hash{}), Network: task.NewID()}
-	b, err := Open(t.Context(), db, self)
+	b, err := Open(t.Context(), StoreOf(db), self)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return b
+	return b, db
 }
 
-func grant(b *Book) func(*ledger.State) (ledger.Entry, error) {
+func grant(b *DB) func(*ledger.State) (ledger.Entry, error) {
 	return b.Own(func(*ledger.State) (ledger.Action, error) {
 		return ledger.Action{Grant: &ledger.Payment{To: ledger.Pool, Amount: 1}}, nil
 	})
@@ -65,7 +70,7 @@ func TestEntriesBehindAFailedWriteAreNotAcknowledged(t *testing.T) {
 		})
 	}
 	wg.Wait()
-	disk, err := Load(t.Context(), db, store.Own, self.Network, self.ID())
+	disk, err := Load(t.Context(), db.LedgerStore, store.Own, self.Network, self.ID())
 	if err != nil || disk.Hash() != Read(b, (*ledger.State).Hash) || int64(disk.Supply) != stored.Load() || acknowledged.Load() == 0 || acknowledged.Load() > stored.Load() {
 		t.Fatalf("%d grants were acknowledged and %d stored, and the log has %d: %v", acknowledged.Load(), stored.Load(), disk.Supply, err)
 	}
@@ -98,9 +103,9 @@ func TestAStatementShowsNoEntryThatIsThenLost(t *testing.T) {
 }
 
 func TestAStateThatCannotBeLoadedAgainIsNotTakenForStored(t *testing.T) {
-	b := newBook(t)
+	b, db := newBookWithStore(t)
 	if _, err := b.Take(t.Context(), Step{Compose: grant(b), Write: func(context.Context, *store.Posted) error {
-		return errors.Join(errDisk, b.store.Close())
+		return errors.Join(errDisk, db.Close())
 	}}); !errors.Is(err, errDisk) {
 		t.Fatal(err)
 	}

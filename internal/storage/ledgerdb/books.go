@@ -19,7 +19,7 @@ const (
 )
 
 // Load returns the state at the end of a stored log. log is store.Own or the coordinator's ID.
-func Load(ctx context.Context, s *store.Store, log, network, coordinator string) (*ledger.State, error) {
+func Load(ctx context.Context, s store.LedgerStore, log, network, coordinator string) (*ledger.State, error) {
 	state := ledger.NewState(network, coordinator)
 	if snapshot, err := s.Snapshot(ctx, log); err == nil {
 		if restored, err := ledger.Restore(snapshot); err == nil { // else the log alone will do
@@ -32,7 +32,7 @@ func Load(ctx context.Context, s *store.Store, log, network, coordinator string)
 }
 
 // replay applies the rest of a log to a state, and calls after with each entry.
-func replay(ctx context.Context, s *store.Store, log string, state *ledger.State, after func(*task.Verified[ledger.Entry]) error) error {
+func replay(ctx context.Context, s store.LedgerStore, log string, state *ledger.State, after func(*task.Verified[ledger.Entry]) error) error {
 	for {
 		entries, err := s.Log(ctx, log, state.Seq, page)
 		if err != nil || len(entries) == 0 {

@@ -10,8 +10,8 @@ import (
 	"github.com/minerd/minerd/internal/storage/store"
 )
 
-// Teller works on one account: an API key's at its own coordinator, or a node's over the network.
-type Teller interface {
+// AccountClient works on one account: an API key's at its own coordinator, or a node's over the network.
+type AccountClient interface {
 	Account(ctx context.Context, postings int) (protocol.Account, error)
 	Act(ctx context.Context, action ledger.Action) error
 	Payouts(ctx context.Context, after int64) (ledger.Payouts, error)
@@ -22,7 +22,7 @@ type Teller interface {
 const maxPostings = 10_000
 
 // Account returns an account's state and its latest postings.
-func (b *Book) Account(ctx context.Context, id string, postings int) (protocol.Account, error) {
+func (b *DB) Account(ctx context.Context, id string, postings int) (protocol.Account, error) {
 	account, err := Stored(ctx, b, func(s *ledger.State) protocol.Account {
 		return protocol.Account{View: s.View(id), Chores: s.Chores(id), Terms: s.Terms()}
 	})
@@ -33,14 +33,14 @@ func (b *Book) Account(ctx context.Context, id string, postings int) (protocol.A
 }
 
 // Payouts returns a page of those that match.
-func (b *Book) Payouts(ctx context.Context, f store.PayoutFilter) (ledger.Payouts, error) {
+func (b *DB) Payouts(ctx context.Context, f store.PayoutFilter) (ledger.Payouts, error) {
 	f.Limit = limits.PayoutPage
 	page, err := b.store.Payouts(ctx, f)
 	return ledger.Payouts{Chain: Read(b, func(s *ledger.State) *ledger.Chain { return s.Chain }), Payouts: append([]ledger.Payout{}, page...)}, err
 }
 
 // CheckPayee returns a store.ErrPayee if an action would put coins where nobody can use them. The ledger knows no keys.
-func (b *Book) CheckPayee(ctx context.Context, a ledger.Action) error {
+func (b *DB) CheckPayee(ctx context.Context, a ledger.Action) error {
 	if p := cmp.Or(a.Transfer, a.Grant); p != nil {
 		return b.store.CheckPayee(ctx, p.To)
 	} else if a.Deposit != nil {
@@ -49,29 +49,29 @@ func (b *Book) CheckPayee(ctx context.Context, a ledger.Action) error {
 	return nil
 }
 
-// Teller returns one for an API key, whose secrets the coordinator keeps.
-func (b *Book) Teller(key string) Teller { return keyTeller{b, key} }
+// AccountClient returns one for an API key, whose secrets the coordinator keeps.
+func (b *DB) AccountClient(key string) AccountClient { return keyClient{b, key} }
 
-type keyTeller struct {
-	book *Book
-	key  string
+type keyClient struct {
+	ledgerDB *DB
+	key      string
 }
 
-func (t keyTeller) Account(ctx context.Context, postings int) (protocol.Account, error) {
-	return t.book.Account(ctx, t.key, postings)
+func (t keyClient) Account(ctx context.Context, postings int) (protocol.Account, error) {
+	return t.ledgerDB.Account(ctx, t.key, postings)
 }
 
-func (t keyTeller) Act(ctx context.Context, action ledger.Action) error {
-	if err := t.book.CheckPayee(ctx, action); err != nil {
+func (t keyClient) Act(ctx context.Context, action ledger.Action) error {
+	if err := t.ledgerDB.CheckPayee(ctx, action); err != nil {
 		return err
 	}
-	return t.book.Act(ctx, t.key, action)
+	return t.ledgerDB.Act(ctx, t.key, action)
 }
 
-func (t keyTeller) Payouts(ctx context.Context, after int64) (ledger.Payouts, error) {
-	return t.book.Payouts(ctx, store.PayoutFilter{Account: t.key, After: after})
+func (t keyClient) Payouts(ctx context.Context, after int64) (ledger.Payouts, error) {
+	return t.ledgerDB.Payouts(ctx, store.PayoutFilter{Account: t.key, After: after})
 }
 
-func (t keyTeller) Secrets() ledger.Secrets {
-	return ledger.Secrets{Key: t.book.self.Key, Coordinator: t.book.self.ID(), Account: t.key}
+func (t keyClient) Secrets() ledger.Secrets {
+	return ledger.Secrets{Key: t.ledgerDB.self.Key, Coordinator: t.ledgerDB.self.ID(), Account: t.key}
 }

@@ -26,7 +26,7 @@ type Report struct {
 }
 
 // Verify replays every log in a node's database: its own, and those that it audits.
-func Verify(ctx context.Context, s *store.Store, self protocol.Self) ([]Report, error) {
+func Verify(ctx context.Context, s Store, self protocol.Self) ([]Report, error) {
 	logs, err := s.Logs(ctx)
 	if err != nil {
 		return nil, err
@@ -48,7 +48,7 @@ func Verify(ctx context.Context, s *store.Store, self protocol.Self) ([]Report, 
 }
 
 // verifyLog reads what it compares against first, as the node may be running and adding to the log.
-func verifyLog(ctx context.Context, s *store.Store, log string, state *ledger.State) error {
+func verifyLog(ctx context.Context, s Store, log string, state *ledger.State) error {
 	head, err := store.FeedHead.Get(ctx, s)
 	if err != nil {
 		return err
@@ -63,7 +63,7 @@ func verifyLog(ctx context.Context, s *store.Store, log string, state *ledger.St
 	if err != nil && !errors.Is(err, store.ErrNotFound) {
 		return fmt.Errorf("the snapshot: %w", err)
 	}
-	err = replay(ctx, s, log, state, func(entry *task.Verified[ledger.Entry]) error {
+	err = replay(ctx, s.LedgerStore, log, state, func(entry *task.Verified[ledger.Entry]) error {
 		if entry.Body.Seq == snapshotAt && !bytes.Equal(snapshot, state.Snapshot()) {
 			return errors.New("the stored snapshot is not the state that the log gives")
 		}
@@ -82,7 +82,7 @@ func verifyLog(ctx context.Context, s *store.Store, log string, state *ledger.St
 }
 
 // matchRecord holds an entry against its record, unless that is past its retention.
-func matchRecord(ctx context.Context, s *store.Store, entry *task.Verified[ledger.Entry]) error {
+func matchRecord(ctx context.Context, s Store, entry *task.Verified[ledger.Entry]) error {
 	row, err := s.Task(ctx, entry.Body.Action.Close.Task)
 	if errors.Is(err, store.ErrNotFound) {
 		return nil

@@ -33,14 +33,14 @@ func (a Answer) Verdict() string {
 }
 
 // AddAnswer stores an answer. It fails if the task has one already.
-func (s *Store) AddAnswer(ctx context.Context, a Answer, now time.Time) error {
+func (s AnswerStore) AddAnswer(ctx context.Context, a Answer, now time.Time) error {
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
 		tx.Exec(`INSERT INTO answers VALUES (?, ?, ?, 0, ?)`, a.Coordinator, a.Task, now.UnixMilli(), encode(tx, a))
 	})
 }
 
 // FinishAnswer stores an answer's last state.
-func (s *Store) FinishAnswer(ctx context.Context, a Answer) error {
+func (s AnswerStore) FinishAnswer(ctx context.Context, a Answer) error {
 	return s.db.WriteSoon(ctx, func(tx *sqlite.Tx) {
 		tx.Exec(`UPDATE answers SET done = 1, answer = ? WHERE coordinator = ? AND task = ?`, encode(tx, a), a.Coordinator, a.Task)
 		Tally{Answers, a.Verdict()}.add(tx)
@@ -48,16 +48,16 @@ func (s *Store) FinishAnswer(ctx context.Context, a Answer) error {
 }
 
 // Answer reads the answer to a task.
-func (s *Store) Answer(ctx context.Context, ref task.Ref) (Answer, error) {
-	return first(values[Answer](ctx, s, `SELECT answer FROM answers WHERE coordinator = ? AND task = ?`, ref.Coordinator, ref.Task))
+func (s AnswerStore) Answer(ctx context.Context, ref task.Ref) (Answer, error) {
+	return first(values[Answer](ctx, s.db, `SELECT answer FROM answers WHERE coordinator = ? AND task = ?`, ref.Coordinator, ref.Task))
 }
 
 // OpenAnswers lists the answers that have yet to be seen through.
-func (s *Store) OpenAnswers(ctx context.Context) ([]Answer, error) {
-	return values[Answer](ctx, s, `SELECT answer FROM answers WHERE done = 0 ORDER BY created_at`)
+func (s AnswerStore) OpenAnswers(ctx context.Context) ([]Answer, error) {
+	return values[Answer](ctx, s.db, `SELECT answer FROM answers WHERE done = 0 ORDER BY created_at`)
 }
 
 // RecentAnswers lists the latest answers, newest first.
-func (s *Store) RecentAnswers(ctx context.Context, coordinator string, limit int) ([]Answer, error) {
-	return values[Answer](ctx, s, `SELECT answer FROM answers WHERE coordinator = ? ORDER BY rowid DESC LIMIT ?`, coordinator, limit)
+func (s AnswerStore) RecentAnswers(ctx context.Context, coordinator string, limit int) ([]Answer, error) {
+	return values[Answer](ctx, s.db, `SELECT answer FROM answers WHERE coordinator = ? ORDER BY rowid DESC LIMIT ?`, coordinator, limit)
 }

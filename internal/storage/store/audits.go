@@ -44,7 +44,7 @@ type Fault struct {
 	Proof string `json:"proof,omitempty"`
 }
 
-func (s *Store) audits(ctx context.Context, clause string, args ...any) ([]Audit, error) {
+func (s AuditStore) audits(ctx context.Context, clause string, args ...any) ([]Audit, error) {
 	return sqlite.Rows(ctx, s.db, func(a *Audit) []any {
 		return []any{&a.ID, &a.Coordinator, &a.Task, &a.Seq, &a.Status, &a.Verdict, &a.Detail, (*[]byte)(&a.Record)}
 	}, `SELECT id, coordinator, task, seq, status, verdict, detail, signed FROM audits `+clause, args...)
@@ -52,7 +52,7 @@ func (s *Store) audits(ctx context.Context, clause string, args ...any) ([]Audit
 
 // PutAudit stores a finding. At the end of the feed it also takes over the record's standings;
 // those from before a gap in the feed are forgotten.
-func (s *Store) PutAudit(ctx context.Context, record *task.Verified[task.Record], status, detail string, now time.Time) error {
+func (s AuditStore) PutAudit(ctx context.Context, record *task.Verified[task.Record], status, detail string, now time.Time) error {
 	r := record.Body
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
 		if last := tx.Int(`SELECT coalesce(max(seq), 0) FROM audits WHERE coordinator = ?`, record.From); r.Seq > last {
@@ -68,17 +68,17 @@ func (s *Store) PutAudit(ctx context.Context, record *task.Verified[task.Record]
 }
 
 // LastAudit returns the finding on the furthest record of a coordinator's feed.
-func (s *Store) LastAudit(ctx context.Context, coordinator string) (Audit, error) {
+func (s AuditStore) LastAudit(ctx context.Context, coordinator string) (Audit, error) {
 	return first(s.audits(ctx, `WHERE coordinator = ? ORDER BY seq DESC LIMIT 1`, coordinator))
 }
 
 // AuditOf returns the finding on a task.
-func (s *Store) AuditOf(ctx context.Context, ref task.Ref) (Audit, error) {
+func (s AuditStore) AuditOf(ctx context.Context, ref task.Ref) (Audit, error) {
 	return first(s.audits(ctx, `WHERE task = ? AND coordinator = ?`, ref.Task, ref.Coordinator))
 }
 
 // Neighbours returns the findings on every record that could conflict with one.
-func (s *Store) Neighbours(ctx context.Context, coordinator string, r task.Record) ([]Audit, error) {
+func (s AuditStore) Neighbours(ctx context.Context, coordinator string, r task.Record) ([]Audit, error) {
 	return s.audits(ctx, `WHERE id IN (
 		SELECT id FROM audits WHERE coordinator = ?1 AND seq BETWEEN ?2 - 1 AND ?2 + 1 UNION
 		SELECT id FROM audits WHERE coordinator = ?1 AND number BETWEEN ?3 - 1 AND ?3 + 1 UNION
@@ -86,17 +86,17 @@ func (s *Store) Neighbours(ctx context.Context, coordinator string, r task.Recor
 }
 
 // Audits returns findings in the order in which they were made.
-func (s *Store) Audits(ctx context.Context, afterID int64, limit int) ([]Audit, error) {
+func (s AuditStore) Audits(ctx context.Context, afterID int64, limit int) ([]Audit, error) {
 	return s.audits(ctx, `WHERE id > ? ORDER BY id LIMIT ?`, afterID, limit)
 }
 
 // Unchecked returns the findings that lack evidence and were last tried before a time.
-func (s *Store) Unchecked(ctx context.Context, coordinator string, before time.Time, limit int) ([]Audit, error) {
+func (s AuditStore) Unchecked(ctx context.Context, coordinator string, before time.Time, limit int) ([]Audit, error) {
 	return s.audits(ctx, `WHERE status = ? AND audited_at < ? AND coordinator = ? ORDER BY audited_at LIMIT ?`, AuditUnchecked, before.UnixMilli(), coordinator, limit)
 }
 
 // AddFault stores a fault, and reports whether it is news.
-func (s *Store) AddFault(ctx context.Context, f Fault) (added bool, err error) {
+func (s AuditStore) AddFault(ctx context.Context, f Fault) (added bool, err error) {
 	err = s.db.Write(ctx, func(tx *sqlite.Tx) {
 		added = tx.Exec(`INSERT OR IGNORE INTO faults VALUES (NULL, ?, ?, ?, ?, ?)`, f.Coordinator, f.Task, string(f.Fault), f.Detail, f.Proof) > 0
 		if added {
@@ -107,17 +107,17 @@ func (s *Store) AddFault(ctx context.Context, f Fault) (added bool, err error) {
 }
 
 // Faults returns faults in the order in which they were found.
-func (s *Store) Faults(ctx context.Context, afterID int64) ([]Fault, error) {
+func (s AuditStore) Faults(ctx context.Context, afterID int64) ([]Fault, error) {
 	return s.faults(ctx, `WHERE id > ? ORDER BY id`, afterID)
 }
 
-func (s *Store) faults(ctx context.Context, clause string, args ...any) ([]Fault, error) {
+func (s AuditStore) faults(ctx context.Context, clause string, args ...any) ([]Fault, error) {
 	return sqlite.Rows(ctx, s.db, func(f *Fault) []any { return []any{&f.ID, &f.Coordinator, &f.Task, &f.Fault, &f.Detail, &f.Proof} },
 		`SELECT id, coordinator, task, fault, detail, proof FROM faults `+clause, args...)
 }
 
 // AddOrphan keeps the acknowledgement of an unpublished receipt until the task's record arrives.
-func (s *Store) AddOrphan(ctx context.Context, ref task.Ref, miner string, ack task.Signed, now time.Time) error {
+func (s AuditStore) AddOrphan(ctx context.Context, ref task.Ref, miner string, ack task.Signed, now time.Time) error {
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
 		tx.Exec(`INSERT OR IGNORE INTO orphans VALUES (?, ?, ?, ?, ?)`, ref.Coordinator, ref.Task, miner, now.UnixMilli(), []byte(ack))
 		tx.Fail(limits.Check("orphaned receipts", int(tx.Int(`SELECT count(*) FROM orphans`)), limits.Peers))
@@ -125,6 +125,6 @@ func (s *Store) AddOrphan(ctx context.Context, ref task.Ref, miner string, ack t
 }
 
 // Orphans returns the acknowledgements that were heard for a task.
-func (s *Store) Orphans(ctx context.Context, ref task.Ref) ([][]byte, error) {
+func (s AuditStore) Orphans(ctx context.Context, ref task.Ref) ([][]byte, error) {
 	return sqlite.Column[[]byte](ctx, s.db, `SELECT ack FROM orphans WHERE coordinator = ? AND task = ?`, ref.Coordinator, ref.Task)
 }

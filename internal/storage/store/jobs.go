@@ -28,7 +28,7 @@ type Session struct {
 const AttestationKey Setting[int] = "attestation_key"
 
 // AddJob stores an open job. It reports false, and changes nothing, if the ID is taken.
-func (s *Store) AddJob(ctx context.Context, j Job) (added bool, err error) {
+func (s JobStore) AddJob(ctx context.Context, j Job) (added bool, err error) {
 	err = s.db.Write(ctx, func(tx *sqlite.Tx) {
 		added = tx.Exec(`INSERT OR IGNORE INTO jobs (id, owner, fingerprint, plan) VALUES (?, ?, ?, ?)`, j.ID, j.Owner, j.Fingerprint, j.Plan) > 0
 		tx.Fail(limits.Check("open jobs", int(tx.Int(`SELECT count(*) FROM jobs WHERE closed_at IS NULL`)), limits.OpenJobs))
@@ -37,19 +37,19 @@ func (s *Store) AddJob(ctx context.Context, j Job) (added bool, err error) {
 }
 
 // Job reads one job.
-func (s *Store) Job(ctx context.Context, id string) (Job, error) {
+func (s JobStore) Job(ctx context.Context, id string) (Job, error) {
 	return first(sqlite.Rows(ctx, s.db, func(j *Job) []any { return []any{&j.ID, &j.Owner, &j.Fingerprint, &j.Plan, &j.Outcome} },
 		`SELECT id, owner, fingerprint, plan, outcome FROM jobs WHERE id = ?`, id))
 }
 
 // OpenJobs lists the IDs of the jobs that are not closed, oldest first.
-func (s *Store) OpenJobs(ctx context.Context) ([]string, error) {
+func (s JobStore) OpenJobs(ctx context.Context) ([]string, error) {
 	return sqlite.Column[string](ctx, s.db, `SELECT id FROM jobs WHERE closed_at IS NULL ORDER BY rowid`)
 }
 
 // CloseJob stores an outcome and, unless next is nil, moves the owner's session on, in one transaction.
 // It changes nothing for a job that is closed already.
-func (s *Store) CloseJob(ctx context.Context, id string, outcome []byte, next *Session, now time.Time) error {
+func (s JobStore) CloseJob(ctx context.Context, id string, outcome []byte, next *Session, now time.Time) error {
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
 		closed := tx.Exec(`UPDATE jobs SET closed_at = ?, plan = NULL, outcome = ? WHERE id = ? AND closed_at IS NULL`, now.UnixMilli(), outcome, id)
 		if closed > 0 && next != nil {
@@ -59,7 +59,7 @@ func (s *Store) CloseJob(ctx context.Context, id string, outcome []byte, next *S
 }
 
 // Session reads an owner's session.
-func (s *Store) Session(ctx context.Context, owner string) (Session, error) {
+func (s JobStore) Session(ctx context.Context, owner string) (Session, error) {
 	session, err := first(sqlite.Rows(ctx, s.db, func(v *Session) []any { return []any{&v.Seq, &v.Root} }, `SELECT seq, root FROM sessions WHERE owner = ?`, owner))
 	if errors.Is(err, ErrNotFound) {
 		err = nil
@@ -68,13 +68,13 @@ func (s *Store) Session(ctx context.Context, owner string) (Session, error) {
 }
 
 // RotateAttestationKey moves on to the next generation.
-func (s *Store) RotateAttestationKey(ctx context.Context) error {
-	generation, err := AttestationKey.Get(ctx, s)
+func (s JobStore) RotateAttestationKey(ctx context.Context) error {
+	generation, err := AttestationKey.Get(ctx, SettingStore(s))
 	if err == nil {
 		err = limits.Check("attestation keys", generation+2, limits.AttestationKeys)
 	}
 	if err != nil {
 		return err
 	}
-	return AttestationKey.Set(ctx, s, generation+1)
+	return AttestationKey.Set(ctx, SettingStore(s), generation+1)
 }

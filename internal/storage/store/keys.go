@@ -41,7 +41,7 @@ func hashSecret(secret string) []byte {
 }
 
 // CreateKey makes a key and returns its secret, which is not stored.
-func (s *Store) CreateKey(ctx context.Context, terms Terms, now time.Time) (key Key, secret string, err error) {
+func (s KeyStore) CreateKey(ctx context.Context, terms Terms, now time.Time) (key Key, secret string, err error) {
 	key = Key{ID: "key-" + task.NewID()[:12], Terms: terms, CreatedAt: now.UnixMilli()}
 	secret = "mk_" + strings.ToLower(rand.Text()+rand.Text())
 	return key, secret, s.db.Write(ctx, func(tx *sqlite.Tx) { key.insert(tx, secret) })
@@ -52,7 +52,7 @@ func (k Key) insert(tx *sqlite.Tx, secret string) {
 }
 
 // RevokeKey ends a key's use for good.
-func (s *Store) RevokeKey(ctx context.Context, id string, now time.Time) error {
+func (s KeyStore) RevokeKey(ctx context.Context, id string, now time.Time) error {
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
 		if tx.Exec(`UPDATE api_keys SET revoked_at = iif(revoked_at, revoked_at, ?) WHERE id = ?`, now.UnixMilli(), id) == 0 {
 			tx.Fail(ErrNotFound)
@@ -60,23 +60,23 @@ func (s *Store) RevokeKey(ctx context.Context, id string, now time.Time) error {
 	})
 }
 
-func (s *Store) keys(ctx context.Context, clause string, args ...any) ([]Key, error) {
+func (s KeyStore) keys(ctx context.Context, clause string, args ...any) ([]Key, error) {
 	return sqlite.Rows(ctx, s.db, func(k *Key) []any { return []any{&k.ID, cborOf{&k.Terms}, &k.CreatedAt, &k.RevokedAt} },
 		`SELECT id, terms, created_at, revoked_at FROM api_keys `+clause, args...)
 }
 
 // Keys lists every key but those that payments opened, oldest first.
-func (s *Store) Keys(ctx context.Context) ([]Key, error) {
+func (s KeyStore) Keys(ctx context.Context) ([]Key, error) {
 	return s.keys(ctx, `WHERE id NOT IN (SELECT key FROM payers) ORDER BY created_at, id`)
 }
 
 // Key reads one, revoked or not.
-func (s *Store) Key(ctx context.Context, id string) (Key, error) {
+func (s KeyStore) Key(ctx context.Context, id string) (Key, error) {
 	return first(s.keys(ctx, `WHERE id = ?`, id))
 }
 
 // Authenticate returns the live key with a secret.
-func (s *Store) Authenticate(ctx context.Context, secret string) (Key, error) {
+func (s KeyStore) Authenticate(ctx context.Context, secret string) (Key, error) {
 	return first(s.keys(ctx, `WHERE hash = ? AND revoked_at = 0`, hashSecret(secret)))
 }
 
@@ -84,7 +84,7 @@ func (s *Store) Authenticate(ctx context.Context, secret string) (Key, error) {
 var ErrPayee = errors.New("no API key that the coordinator has made and not revoked")
 
 // CheckPayee returns an ErrPayee if an account is that of an API key which nobody can use for long.
-func (s *Store) CheckPayee(ctx context.Context, account string) error {
+func (s KeyStore) CheckPayee(ctx context.Context, account string) error {
 	if !strings.HasPrefix(account, "key-") {
 		return nil
 	}

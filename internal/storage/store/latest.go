@@ -7,7 +7,7 @@ import (
 )
 
 // LatestRecords returns the records before a sequence number, newest first: all of them, or one miner's.
-func (s *Store) LatestRecords(ctx context.Context, miner string, before int64, limit int) ([][]byte, error) {
+func (s HistoryStore) LatestRecords(ctx context.Context, miner string, before int64, limit int) ([][]byte, error) {
 	if miner == "" {
 		return sqlite.Column[[]byte](ctx, s.db, `SELECT signed FROM records WHERE seq < ? ORDER BY seq DESC LIMIT ?`, before, limit)
 	}
@@ -22,17 +22,17 @@ type ListedAnswer struct {
 }
 
 // LatestAnswers returns a miner's answers before a row, newest first.
-func (s *Store) LatestAnswers(ctx context.Context, before int64, limit int) ([]ListedAnswer, error) {
+func (s HistoryStore) LatestAnswers(ctx context.Context, before int64, limit int) ([]ListedAnswer, error) {
 	return sqlite.Rows(ctx, s.db, func(a *ListedAnswer) []any { return []any{&a.Row, cborOf{&a.Answer}} },
 		`SELECT rowid, answer FROM answers WHERE rowid < ? ORDER BY rowid DESC LIMIT ?`, before, limit)
 }
 
 // LatestAudits returns the findings before an ID, newest first.
-func (s *Store) LatestAudits(ctx context.Context, before int64, limit int) ([]Audit, error) {
-	return s.audits(ctx, `WHERE id < ? ORDER BY id DESC LIMIT ?`, before, limit)
+func (s HistoryStore) LatestAudits(ctx context.Context, before int64, limit int) ([]Audit, error) {
+	return AuditStore(s).audits(ctx, `WHERE id < ? ORDER BY id DESC LIMIT ?`, before, limit)
 }
 
 // LatestFaults returns the last faults to be found, newest first.
-func (s *Store) LatestFaults(ctx context.Context, limit int) ([]Fault, error) {
-	return s.faults(ctx, `ORDER BY id DESC LIMIT ?`, limit)
+func (s HistoryStore) LatestFaults(ctx context.Context, limit int) ([]Fault, error) {
+	return AuditStore(s).faults(ctx, `ORDER BY id DESC LIMIT ?`, limit)
 }

@@ -24,7 +24,7 @@ type Posted struct {
 }
 
 // post runs a write that holds some entries, of which any may be nil.
-func (s *Store) post(ctx context.Context, fn func(*sqlite.Tx), entries ...*Posted) error {
+func (s LedgerStore) post(ctx context.Context, fn func(*sqlite.Tx), entries ...*Posted) error {
 	pending := s.db.Queue(ctx, fn)
 	for _, p := range entries {
 		if p != nil && p.Queued != nil {
@@ -54,7 +54,7 @@ func (p *Posted) write(tx *sqlite.Tx, coordinator string) {
 }
 
 // Post adds entries to a log.
-func (s *Store) Post(ctx context.Context, coordinator string, entries ...*Posted) error {
+func (s LedgerStore) Post(ctx context.Context, coordinator string, entries ...*Posted) error {
 	return s.post(ctx, func(tx *sqlite.Tx) {
 		for _, p := range entries {
 			p.write(tx, coordinator)
@@ -63,43 +63,43 @@ func (s *Store) Post(ctx context.Context, coordinator string, entries ...*Posted
 }
 
 // Log returns a page of a log after a sequence number.
-func (s *Store) Log(ctx context.Context, coordinator string, after, limit int64) ([]task.Signed, error) {
+func (s LedgerStore) Log(ctx context.Context, coordinator string, after, limit int64) ([]task.Signed, error) {
 	return sqlite.Rows(ctx, s.db, func(e *task.Signed) []any { return []any{(*[]byte)(e)} },
 		`SELECT signed FROM ledger WHERE coordinator = ? AND seq > ? ORDER BY seq LIMIT ?`, coordinator, after, limit)
 }
 
 // LogEntry returns one entry of a log.
-func (s *Store) LogEntry(ctx context.Context, coordinator string, seq int64) (task.Signed, error) {
+func (s LedgerStore) LogEntry(ctx context.Context, coordinator string, seq int64) (task.Signed, error) {
 	return first(sqlite.Column[[]byte](ctx, s.db, `SELECT signed FROM ledger WHERE coordinator = ? AND seq = ?`, coordinator, seq))
 }
 
 // Logs lists the coordinators whose logs are stored.
-func (s *Store) Logs(ctx context.Context) ([]string, error) {
+func (s LedgerStore) Logs(ctx context.Context) ([]string, error) {
 	return sqlite.Column[string](ctx, s.db, `SELECT DISTINCT coordinator FROM ledger ORDER BY coordinator`)
 }
 
 // Snapshot returns the last one of a log.
-func (s *Store) Snapshot(ctx context.Context, coordinator string) ([]byte, error) {
+func (s LedgerStore) Snapshot(ctx context.Context, coordinator string) ([]byte, error) {
 	return first(sqlite.Column[[]byte](ctx, s.db, `SELECT state FROM snapshots WHERE coordinator = ?`, coordinator))
 }
 
 // Statement returns an account's latest postings, newest first.
-func (s *Store) Statement(ctx context.Context, account string, limit int) ([]ledger.Posting, error) {
-	return values[ledger.Posting](ctx, s, `SELECT posting FROM postings WHERE account = ? ORDER BY id DESC LIMIT ?`, account, limit)
+func (s LedgerStore) Statement(ctx context.Context, account string, limit int) ([]ledger.Posting, error) {
+	return values[ledger.Posting](ctx, s.db, `SELECT posting FROM postings WHERE account = ? ORDER BY id DESC LIMIT ?`, account, limit)
 }
 
 // Entered returns the findings on the records that an entry should enter, or says that it does.
-func (s *Store) Entered(ctx context.Context, coordinator string, e ledger.Entry) ([]Audit, error) {
+func (s LedgerStore) Entered(ctx context.Context, coordinator string, e ledger.Entry) ([]Audit, error) {
 	var record int64
 	if e.Action != nil && e.Action.Close != nil {
 		record = e.Action.Close.Record
 	}
-	return s.audits(ctx, `WHERE coordinator = ?1 AND entry = ?2 OR coordinator = ?1 AND seq = ?3`, coordinator, e.Seq, record)
+	return AuditStore(s).audits(ctx, `WHERE coordinator = ?1 AND entry = ?2 OR coordinator = ?1 AND seq = ?3`, coordinator, e.Seq, record)
 }
 
 // Cost returns what a task has taken from its client's balance, less what has come back so far.
-func (s *Store) Cost(ctx context.Context, client, id string) (cost ledger.Amount, _ error) {
-	postings, err := values[ledger.Posting](ctx, s, `SELECT posting FROM postings WHERE task = ? AND +account = ?`, id, client)
+func (s LedgerStore) Cost(ctx context.Context, client, id string) (cost ledger.Amount, _ error) {
+	postings, err := values[ledger.Posting](ctx, s.db, `SELECT posting FROM postings WHERE task = ? AND +account = ?`, id, client)
 	for _, p := range postings {
 		switch {
 		case p.Reason == ledger.ReasonDeposit:

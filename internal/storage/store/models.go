@@ -30,7 +30,7 @@ const (
 )
 
 // PutModel admits a model, or replaces the one of that name.
-func (s *Store) PutModel(ctx context.Context, m Model) error {
+func (s PolicyStore) PutModel(ctx context.Context, m Model) error {
 	if err := m.Validate(); err != nil {
 		return err
 	}
@@ -45,7 +45,7 @@ func (s *Store) PutModel(ctx context.Context, m Model) error {
 }
 
 // RemoveModel takes a model off the network.
-func (s *Store) RemoveModel(ctx context.Context, name string) error {
+func (s PolicyStore) RemoveModel(ctx context.Context, name string) error {
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
 		if tx.Exec(`DELETE FROM models WHERE name = ?`, name) == 0 {
 			tx.Fail(ErrNotFound)
@@ -55,21 +55,21 @@ func (s *Store) RemoveModel(ctx context.Context, name string) error {
 }
 
 // Models lists the admitted models by name.
-func (s *Store) Models(ctx context.Context) ([]Model, error) {
-	return values[Model](ctx, s, `SELECT entry FROM models ORDER BY name`)
+func (s PolicyStore) Models(ctx context.Context) ([]Model, error) {
+	return values[Model](ctx, s.db, `SELECT entry FROM models ORDER BY name`)
 }
 
 // EnrollAuditor admits a node that showed an auditor's ticket, unless the operator has barred it.
-func (s *Store) EnrollAuditor(ctx context.Context, id string) error {
+func (s PolicyStore) EnrollAuditor(ctx context.Context, id string) error {
 	return s.changeAuditor(ctx, `INSERT OR IGNORE INTO auditors VALUES (?, ?)`, id, true)
 }
 
 // SetAuditor admits or bars a node as an auditor.
-func (s *Store) SetAuditor(ctx context.Context, id string, admitted bool) error {
+func (s PolicyStore) SetAuditor(ctx context.Context, id string, admitted bool) error {
 	return s.changeAuditor(ctx, `INSERT OR REPLACE INTO auditors VALUES (?, ?)`, id, admitted)
 }
 
-func (s *Store) changeAuditor(ctx context.Context, statement, id string, admitted bool) error {
+func (s PolicyStore) changeAuditor(ctx context.Context, statement, id string, admitted bool) error {
 	if _, err := task.PublicKey(id); err != nil {
 		return err
 	}
@@ -82,12 +82,12 @@ func (s *Store) changeAuditor(ctx context.Context, statement, id string, admitte
 }
 
 // Auditors lists the admitted auditors.
-func (s *Store) Auditors(ctx context.Context) ([]string, error) {
+func (s PolicyStore) Auditors(ctx context.Context) ([]string, error) {
 	return sqlite.Column[string](ctx, s.db, `SELECT id FROM auditors WHERE admitted ORDER BY id`)
 }
 
 // SpendCanary reports whether a canary prompt is unused, and marks it used.
-func (s *Store) SpendCanary(ctx context.Context, prompt task.Hash) (fresh bool, err error) {
+func (s PolicyStore) SpendCanary(ctx context.Context, prompt task.Hash) (fresh bool, err error) {
 	err = s.db.Write(ctx, func(tx *sqlite.Tx) {
 		fresh = tx.Exec(`INSERT OR IGNORE INTO spent_canaries VALUES (?)`, prompt[:]) > 0
 	})

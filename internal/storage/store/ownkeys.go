@@ -14,12 +14,12 @@ const maxTickets = 16
 const liveOwnKey = `SELECT id FROM own_keys JOIN api_keys USING (id) WHERE purpose = ? AND revoked_at = 0`
 
 // OwnKey returns the ID of the node's live key for a purpose.
-func (s *Store) OwnKey(ctx context.Context, purpose string) (string, error) {
+func (s KeyStore) OwnKey(ctx context.Context, purpose string) (string, error) {
 	return first(sqlite.Column[string](ctx, s.db, liveOwnKey, purpose))
 }
 
 // EnsureOwnKey is OwnKey, after making a key if there is no live one. Its purpose is terms.Name.
-func (s *Store) EnsureOwnKey(ctx context.Context, terms Terms, secretOf func(id string) string, now time.Time) (string, error) {
+func (s KeyStore) EnsureOwnKey(ctx context.Context, terms Terms, secretOf func(id string) string, now time.Time) (string, error) {
 	err := s.db.Write(ctx, func(tx *sqlite.Tx) {
 		if tx.Int(`SELECT EXISTS (`+liveOwnKey+`)`, terms.Name) == 0 {
 			id := "key-" + task.NewID()[:12]
@@ -34,7 +34,7 @@ func (s *Store) EnsureOwnKey(ctx context.Context, terms Terms, secretOf func(id 
 }
 
 // AddTicket stores the hash of a ticket for a key.
-func (s *Store) AddTicket(ctx context.Context, ticket, key string, expires time.Time) error {
+func (s KeyStore) AddTicket(ctx context.Context, ticket, key string, expires time.Time) error {
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
 		tx.Exec(`INSERT INTO key_tickets VALUES (?, ?, ?)`, hashSecret(ticket), key, expires.UnixMilli())
 		tx.Exec(`DELETE FROM key_tickets WHERE rowid NOT IN (SELECT rowid FROM key_tickets ORDER BY rowid DESC LIMIT ?)`, maxTickets)
@@ -42,7 +42,7 @@ func (s *Store) AddTicket(ctx context.Context, ticket, key string, expires time.
 }
 
 // SpendTicket uses a ticket up, and returns the ID of its key. Anyone can try one, so a wrong one writes nothing.
-func (s *Store) SpendTicket(ctx context.Context, ticket string, now time.Time) (string, error) {
+func (s KeyStore) SpendTicket(ctx context.Context, ticket string, now time.Time) (string, error) {
 	id, err := first(sqlite.Column[string](ctx, s.db,
 		`SELECT id FROM key_tickets t JOIN api_keys USING (id) WHERE t.hash = ? AND expires_at > ? AND revoked_at = 0`, hashSecret(ticket), now.UnixMilli()))
 	if err != nil {

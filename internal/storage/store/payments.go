@@ -30,7 +30,7 @@ func (p Payment) write(tx *sqlite.Tx) {
 }
 
 // PutPayment stores a payment, together with a ledger entry unless that is nil.
-func (s *Store) PutPayment(ctx context.Context, p Payment, posted *Posted) error {
+func (s PaymentStore) PutPayment(ctx context.Context, p Payment, posted *Posted) error {
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
 		posted.write(tx, Own)
 		p.write(tx)
@@ -39,7 +39,7 @@ func (s *Store) PutPayment(ctx context.Context, p Payment, posted *Posted) error
 
 // CreditPayment is PutPayment for the entry that credits it. It creates the payment's key, if that
 // is given, and puts off the return of a payer's key's coins.
-func (s *Store) CreditPayment(ctx context.Context, p Payment, posted *Posted, key *Key, secret string, returnAt time.Time) error {
+func (s PaymentStore) CreditPayment(ctx context.Context, p Payment, posted *Posted, key *Key, secret string, returnAt time.Time) error {
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
 		posted.write(tx, Own)
 		if p.write(tx); key != nil {
@@ -51,13 +51,13 @@ func (s *Store) CreditPayment(ctx context.Context, p Payment, posted *Posted, ke
 }
 
 // Payment reads one.
-func (s *Store) Payment(ctx context.Context, id string) (Payment, error) {
-	return first(values[Payment](ctx, s, `SELECT payment FROM payments WHERE id = ?`, id))
+func (s PaymentStore) Payment(ctx context.Context, id string) (Payment, error) {
+	return first(values[Payment](ctx, s.db, `SELECT payment FROM payments WHERE id = ?`, id))
 }
 
 // OpenPayments returns those that are open, oldest first.
-func (s *Store) OpenPayments(ctx context.Context) ([]Payment, error) {
-	return values[Payment](ctx, s, `SELECT payment FROM payments WHERE open = 1 ORDER BY created_at`)
+func (s PaymentStore) OpenPayments(ctx context.Context) ([]Payment, error) {
+	return values[Payment](ctx, s.db, `SELECT payment FROM payments WHERE open = 1 ORDER BY created_at`)
 }
 
 func returnFrom(tx *sqlite.Tx, key string, at time.Time) {
@@ -65,17 +65,17 @@ func returnFrom(tx *sqlite.Tx, key string, at time.Time) {
 }
 
 // ReturnFrom sets the time from which a payer's key's coins go back.
-func (s *Store) ReturnFrom(ctx context.Context, key string, at time.Time) error {
+func (s PaymentStore) ReturnFrom(ctx context.Context, key string, at time.Time) error {
 	return s.db.Write(ctx, func(tx *sqlite.Tx) { returnFrom(tx, key, at) })
 }
 
 // DuePayers returns the payers' keys whose coins are to go back.
-func (s *Store) DuePayers(ctx context.Context, now time.Time) ([]Key, error) {
-	return s.keys(ctx, `WHERE id IN (SELECT key FROM payers WHERE returned = 0 AND return_at <= ?)`, now.UnixMilli())
+func (s PaymentStore) DuePayers(ctx context.Context, now time.Time) ([]Key, error) {
+	return KeyStore(s).keys(ctx, `WHERE id IN (SELECT key FROM payers WHERE returned = 0 AND return_at <= ?)`, now.UnixMilli())
 }
 
 // Returned notes that a key which was due at a time holds nothing more, so that it can be pruned.
-func (s *Store) Returned(ctx context.Context, key string, due time.Time) error {
+func (s PaymentStore) Returned(ctx context.Context, key string, due time.Time) error {
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
 		tx.Exec(`UPDATE payers SET returned = 1 WHERE key = ? AND return_at <= ?`, key, due.UnixMilli())
 	})

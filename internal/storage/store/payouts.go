@@ -30,7 +30,7 @@ type PayoutFilter struct {
 }
 
 // Payouts returns those that match, oldest first.
-func (s *Store) Payouts(ctx context.Context, f PayoutFilter) ([]ledger.Payout, error) {
+func (s PayoutStore) Payouts(ctx context.Context, f PayoutFilter) ([]ledger.Payout, error) {
 	clause, args := `seq > ?`, []any{f.After}
 	for _, term := range [][2]string{{"account", f.Account}, {"wallet", f.Wallet}, {"route", f.Route}, {"state", f.State}} {
 		if term[1] != "" {
@@ -53,13 +53,13 @@ type PayoutCount struct {
 }
 
 // PayoutCounts sums the payouts up.
-func (s *Store) PayoutCounts(ctx context.Context) ([]PayoutCount, error) {
+func (s PayoutStore) PayoutCounts(ctx context.Context) ([]PayoutCount, error) {
 	return sqlite.Rows(ctx, s.db, func(c *PayoutCount) []any { return []any{&c.Route, &c.State, &c.Count, (*int64)(&c.Coins)} },
 		`SELECT route, state, count(*), sum(coins) FROM payouts GROUP BY state, route`)
 }
 
 // ClaimsSeen says what the claims issued so far share with a new one.
-func (s *Store) ClaimsSeen(ctx context.Context, e claims.Entry, after time.Time) (claims.Seen, error) {
+func (s PayoutStore) ClaimsSeen(ctx context.Context, e claims.Entry, after time.Time) (claims.Seen, error) {
 	return first(sqlite.Rows(ctx, s.db, func(v *claims.Seen) []any { return []any{&v.ID, &v.Nonce, &v.Evidence, &v.Recent} },
 		`SELECT EXISTS (SELECT 1 FROM payouts WHERE id = ?), EXISTS (SELECT 1 FROM payouts WHERE nonce = ?),
 		EXISTS (SELECT 1 FROM payouts WHERE evidence = ?), (SELECT count(*) FROM payouts WHERE wallet = ? AND issued_at > ?)`,
@@ -67,7 +67,7 @@ func (s *Store) ClaimsSeen(ctx context.Context, e claims.Entry, after time.Time)
 }
 
 // IssueClaim makes an unauthorized payout ready.
-func (s *Store) IssueClaim(ctx context.Context, seq int64, e claims.Entry, claim []byte) error {
+func (s PayoutStore) IssueClaim(ctx context.Context, seq int64, e claims.Entry, claim []byte) error {
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
 		tx.Exec(`UPDATE payouts SET state = ?, changed_at = ?2, issued_at = ?2, wallet = ?, amount = ?, id = ?, nonce = ?, evidence = ?, claim = ?, problem = '' WHERE seq = ? AND state = ?`,
 			ledger.PayoutReady, e.At.UnixMilli(), e.Account.String(), e.Amount.String(), e.ID.String(), e.Nonce.String(), e.Evidence.String(), claim, seq, ledger.PayoutUnauthorized)
@@ -75,28 +75,28 @@ func (s *Store) IssueClaim(ctx context.Context, seq int64, e claims.Entry, claim
 }
 
 // RejectClaim says why an unauthorized payout is not made.
-func (s *Store) RejectClaim(ctx context.Context, seq int64, problem string) error {
+func (s PayoutStore) RejectClaim(ctx context.Context, seq int64, problem string) error {
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
 		tx.Exec(`UPDATE payouts SET state = ?, problem = ? WHERE seq = ? AND state = ?`, ledger.PayoutRejected, problem, seq, ledger.PayoutUnauthorized)
 	})
 }
 
 // DelayClaims says why an account's unauthorized payouts wait.
-func (s *Store) DelayClaims(ctx context.Context, account, problem string) error {
+func (s PayoutStore) DelayClaims(ctx context.Context, account, problem string) error {
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
 		tx.Exec(`UPDATE payouts SET problem = ? WHERE account = ? AND state = ? AND problem = ''`, problem, account, ledger.PayoutUnauthorized)
 	})
 }
 
 // ReopenPayouts puts all that are in one state back into an earlier one.
-func (s *Store) ReopenPayouts(ctx context.Context, from, to string) error {
+func (s PayoutStore) ReopenPayouts(ctx context.Context, from, to string) error {
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
 		tx.Exec(`UPDATE payouts SET state = ?, problem = '', root = '', proof = NULL WHERE state = ?`, to, from)
 	})
 }
 
 // ReadySince returns when the oldest ready payout of a route became so. It is ErrNotFound if there is none.
-func (s *Store) ReadySince(ctx context.Context, route string) (time.Time, error) {
+func (s PayoutStore) ReadySince(ctx context.Context, route string) (time.Time, error) {
 	at, err := first(sqlite.Column[int64](ctx, s.db, `SELECT changed_at FROM payouts WHERE state = ? AND route = ? ORDER BY seq LIMIT 1`, ledger.PayoutReady, route))
 	return time.UnixMilli(at), err
 }
@@ -108,7 +108,7 @@ type Root struct {
 }
 
 // AddRoot stores a tree that is still to be published, with its payouts' amounts and proofs.
-func (s *Store) AddRoot(ctx context.Context, r Root, payouts []ledger.Payout) error {
+func (s PayoutStore) AddRoot(ctx context.Context, r Root, payouts []ledger.Payout) error {
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
 		tx.Exec(`INSERT INTO payout_roots VALUES (NULL, ?, ?, 1)`, r.Route, r.Root)
 		for _, p := range payouts {
@@ -119,12 +119,12 @@ func (s *Store) AddRoot(ctx context.Context, r Root, payouts []ledger.Payout) er
 }
 
 // OpenRoots returns the trees that are not published yet.
-func (s *Store) OpenRoots(ctx context.Context) ([]Root, error) {
+func (s PayoutStore) OpenRoots(ctx context.Context) ([]Root, error) {
 	return sqlite.Rows(ctx, s.db, func(r *Root) []any { return []any{&r.Seq, &r.Route, &r.Root} }, `SELECT seq, route, root FROM payout_roots WHERE open = 1 ORDER BY seq`)
 }
 
 // PublishRoot notes that a contract has approved a root. If it is none of this node's, ifForeign becomes the Halt.
-func (s *Store) PublishRoot(ctx context.Context, r Root, ifForeign string) error {
+func (s PayoutStore) PublishRoot(ctx context.Context, r Root, ifForeign string) error {
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
 		if tx.Exec(`UPDATE payout_roots SET open = 0 WHERE root = ? AND route = ?`, r.Root, r.Route) == 0 {
 			tx.Exec(`INSERT INTO payout_roots VALUES (NULL, ?, ?, 0)`, r.Route, r.Root)
@@ -135,14 +135,14 @@ func (s *Store) PublishRoot(ctx context.Context, r Root, ifForeign string) error
 }
 
 // RevokeRoot notes that a contract's owner has withdrawn a root.
-func (s *Store) RevokeRoot(ctx context.Context, r Root) error {
+func (s PayoutStore) RevokeRoot(ctx context.Context, r Root) error {
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
 		tx.Exec(`UPDATE payouts SET state = ? WHERE root = ? AND route = ? AND state = ?`, ledger.PayoutRevoked, r.Root, r.Route, ledger.PayoutPublished)
 	})
 }
 
 // ClaimPayouts notes that a route's contract has paid some IDs.
-func (s *Store) ClaimPayouts(ctx context.Context, route string, ids []string) error {
+func (s PayoutStore) ClaimPayouts(ctx context.Context, route string, ids []string) error {
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
 		for _, id := range ids {
 			tx.Exec(`UPDATE payouts SET state = ?, changed_at = ? WHERE id = ? AND route = ?`, ledger.PayoutClaimed, time.Now().UnixMilli(), id, route)

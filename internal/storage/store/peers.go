@@ -11,6 +11,6 @@ import (
 const PeerHints Setting[[]string] = "peer_hints"
 
 // LastEntry returns the end of the stored copy of a coordinator's log.
-func (s *Store) LastEntry(ctx context.Context, coordinator string) (task.Signed, error) {
+func (s LedgerStore) LastEntry(ctx context.Context, coordinator string) (task.Signed, error) {
 	return first(sqlite.Column[[]byte](ctx, s.db, `SELECT signed FROM ledger WHERE coordinator = ? ORDER BY seq DESC LIMIT 1`, coordinator))
 }

@@ -19,8 +19,25 @@ var migrations embed.FS
 // ErrNotFound means that no row matches.
 var ErrNotFound = errors.New("not found")
 
-// Store is safe for concurrent use, also by several processes.
+// Store is the whole database. It is safe for concurrent use, also by several processes.
+//
+// Only the code that opens it holds a Store. A role is given the parts that it uses, so its own
+// type shows which tables it can touch.
 type Store struct {
+	SettingStore
+	TaskStore
+	PolicyStore
+	KeyStore
+	JobStore
+	LedgerStore
+	AnswerStore
+	AuditStore
+	HistoryStore
+	AnchorStore
+	PaymentStore
+	PayoutStore
+	ValidationStore
+
 	db *sqlite.DB
 	// log is the size of the ledgers' logs up to a row.
 	log struct {
@@ -35,7 +52,22 @@ func Open(ctx context.Context, path string) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Store{db: db}, nil
+	return &Store{
+		SettingStore:    SettingStore{db},
+		TaskStore:       TaskStore{db},
+		PolicyStore:     PolicyStore{db},
+		KeyStore:        KeyStore{db},
+		JobStore:        JobStore{db},
+		LedgerStore:     LedgerStore{db},
+		AnswerStore:     AnswerStore{db},
+		AuditStore:      AuditStore{db},
+		HistoryStore:    HistoryStore{db},
+		AnchorStore:     AnchorStore{db},
+		PaymentStore:    PaymentStore{db},
+		PayoutStore:     PayoutStore{db},
+		ValidationStore: ValidationStore{db},
+		db:              db,
+	}, nil
 }
 
 // Close closes the database.
@@ -61,8 +93,8 @@ func encode(tx *sqlite.Tx, v any) []byte {
 }
 
 // values runs a query whose one column is CBOR.
-func values[T any](ctx context.Context, s *Store, query string, args ...any) ([]T, error) {
-	return sqlite.Rows(ctx, s.db, func(v *T) []any { return []any{cborOf{v}} }, query, args...)
+func values[T any](ctx context.Context, db *sqlite.DB, query string, args ...any) ([]T, error) {
+	return sqlite.Rows(ctx, db, func(v *T) []any { return []any{cborOf{v}} }, query, args...)
 }
 
 func first[T any](all []T, err error) (v T, _ error) {
@@ -73,27 +105,6 @@ func first[T any](all []T, err error) (v T, _ error) {
 		return v, ErrNotFound
 	}
 	return all[0], nil
-}
-
-// Setting is a named value. It is the zero value until it is set.
-type Setting[T any] string
-
-// Get reads the setting.
-func (name Setting[T]) Get(ctx context.Context, s *Store) (T, error) {
-	v, err := first(values[T](ctx, s, `SELECT value FROM settings WHERE name = ?`, string(name)))
-	if errors.Is(err, ErrNotFound) {
-		err = nil
-	}
-	return v, err
-}
-
-// Set writes the setting.
-func (name Setting[T]) Set(ctx context.Context, s *Store, v T) error {
-	return s.db.Write(ctx, func(tx *sqlite.Tx) { name.set(tx, v) })
-}
-
-func (name Setting[T]) set(tx *sqlite.Tx, v T) {
-	tx.Exec(`INSERT OR REPLACE INTO settings VALUES (?, ?)`, string(name), encode(tx, v))
 }
 
 // Prune forgets finished work from before a time, and then the oldest of the rest until the

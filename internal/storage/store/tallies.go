@@ -26,7 +26,7 @@ func (t Tally) add(tx *sqlite.Tx) {
 }
 
 // Tallies returns every count that is above zero.
-func (s *Store) Tallies(ctx context.Context) (map[Tally]int64, error) {
+func (s HistoryStore) Tallies(ctx context.Context) (map[Tally]int64, error) {
 	type row struct {
 		Tally
 		n int64

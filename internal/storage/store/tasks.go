@@ -57,7 +57,7 @@ const (
 )
 
 // AddTask stores a request. It reports false, and changes nothing, if the ID is taken.
-func (s *Store) AddTask(ctx context.Context, owner string, r Request, now time.Time) (added bool, err error) {
+func (s TaskStore) AddTask(ctx context.Context, owner string, r Request, now time.Time) (added bool, err error) {
 	err = s.db.Write(ctx, func(tx *sqlite.Tx) {
 		added = tx.Exec(`INSERT OR IGNORE INTO tasks (id, owner, salt, created_at, request) VALUES (?, ?, ?, ?, ?)`,
 			r.ID, owner, encode(tx, r.Input.Salt), now.UnixMilli(), encode(tx, r)) > 0
@@ -68,7 +68,7 @@ func (s *Store) AddTask(ctx context.Context, owner string, r Request, now time.T
 // TaskID returns the ID that an idempotency key stands for. A key whose task has been pruned gets
 // a new one: two records of one ID would prove the coordinator false. It is ErrNotFound if the key
 // stands for another request.
-func (s *Store) TaskID(ctx context.Context, key, request task.Hash, now time.Time) (string, error) {
+func (s TaskStore) TaskID(ctx context.Context, key, request task.Hash, now time.Time) (string, error) {
 	err := s.db.Write(ctx, func(tx *sqlite.Tx) {
 		tx.Exec(staleKeys+` AND hash = ?`, now.Add(-time.Hour).UnixMilli(), key[:])
 		tx.Exec(`INSERT OR IGNORE INTO task_keys VALUES (?, ?, ?, ?)`, key[:], request[:], task.NewID(), now.UnixMilli())
@@ -82,26 +82,26 @@ func (s *Store) TaskID(ctx context.Context, key, request task.Hash, now time.Tim
 const staleKeys = `DELETE FROM task_keys WHERE created_at < ? AND NOT EXISTS (SELECT 1 FROM tasks WHERE id = task)`
 
 // Task reads one task.
-func (s *Store) Task(ctx context.Context, id string) (Task, error) {
+func (s TaskStore) Task(ctx context.Context, id string) (Task, error) {
 	return first(sqlite.Rows(ctx, s.db, func(t *Task) []any {
 		return []any{&t.ID, &t.Owner, cborOf{&t.Salt}, cborOf{&t.Request}, (*[]byte)(&t.Record), &t.Refusal}
 	}, `SELECT id, owner, salt, request, signed, refusal FROM tasks LEFT JOIN records ON task = id WHERE id = ?`, id))
 }
 
 // OpenTasks lists the IDs of the tasks that are not closed, oldest first.
-func (s *Store) OpenTasks(ctx context.Context) ([]string, error) {
+func (s TaskStore) OpenTasks(ctx context.Context) ([]string, error) {
 	return sqlite.Column[string](ctx, s.db, `SELECT id FROM tasks WHERE closed_at IS NULL ORDER BY rowid`)
 }
 
 // Entries reads an open task's transcript.
-func (s *Store) Entries(ctx context.Context, id string) ([]verify.Entry, error) {
-	return values[verify.Entry](ctx, s, `SELECT entry FROM entries WHERE task = ? ORDER BY n`, id)
+func (s TaskStore) Entries(ctx context.Context, id string) ([]verify.Entry, error) {
+	return values[verify.Entry](ctx, s.db, `SELECT entry FROM entries WHERE task = ? ORDER BY n`, id)
 }
 
 // Append adds to a transcript, from position from on. Its first entry uses up the task's number.
 // posted, if not nil, is the ledger's entry that goes with it.
-func (s *Store) Append(ctx context.Context, id string, number int64, from int, entries []verify.Entry, posted *Posted) error {
-	return s.post(ctx, func(tx *sqlite.Tx) {
+func (s TaskStore) Append(ctx context.Context, id string, number int64, from int, entries []verify.Entry, posted *Posted) error {
+	return LedgerStore(s).post(ctx, func(tx *sqlite.Tx) {
 		posted.write(tx, Own)
 		if from == 0 {
 			TaskNumber.set(tx, number)
@@ -113,9 +113,9 @@ func (s *Store) Append(ctx context.Context, id string, number int64, from int, e
 }
 
 // CloseTask puts a record on the feed and into the ledger, and moves the standings, in one transaction.
-func (s *Store) CloseTask(ctx context.Context, record *task.Verified[task.Record], posted *Posted) error {
+func (s TaskStore) CloseTask(ctx context.Context, record *task.Verified[task.Record], posted *Posted) error {
 	r := record.Body
-	return s.post(ctx, func(tx *sqlite.Tx) {
+	return LedgerStore(s).post(ctx, func(tx *sqlite.Tx) {
 		posted.write(tx, Own)
 		tx.Exec(`INSERT INTO records VALUES (?, ?, ?)`, r.Seq, r.Header.Task, []byte(record.Raw))
 		for _, m := range r.Outcome.Miners {
@@ -129,7 +129,7 @@ func (s *Store) CloseTask(ctx context.Context, record *task.Verified[task.Record
 }
 
 // RefuseTask closes a task that never ran.
-func (s *Store) RefuseTask(ctx context.Context, id, why string, now time.Time) error {
+func (s TaskStore) RefuseTask(ctx context.Context, id, why string, now time.Time) error {
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
 		tx.Exec(`DELETE FROM entries WHERE task = ?`, id)
 		tx.Exec(`UPDATE tasks SET closed_at = ?, request = NULL, refusal = ? WHERE id = ?`, now.UnixMilli(), why, id)
@@ -144,10 +144,10 @@ func putStandings(tx *sqlite.Tx, coordinator string, o task.Outcome) {
 }
 
 // Standings returns those of the miners that have one, with a coordinator under audit or with Own.
-func (s *Store) Standings(ctx context.Context, coordinator string, miners []string) (map[string]task.Standing, error) {
+func (s TaskStore) Standings(ctx context.Context, coordinator string, miners []string) (map[string]task.Standing, error) {
 	standings := make(map[string]task.Standing, len(miners))
 	for _, id := range miners {
-		standing, err := first(values[task.Standing](ctx, s, `SELECT standing FROM standings WHERE coordinator = ? AND miner = ?`, coordinator, id))
+		standing, err := first(values[task.Standing](ctx, s.db, `SELECT standing FROM standings WHERE coordinator = ? AND miner = ?`, coordinator, id))
 		if err == nil {
 			standings[id] = standing
 		} else if !errors.Is(err, ErrNotFound) {
@@ -158,7 +158,7 @@ func (s *Store) Standings(ctx context.Context, coordinator string, miners []stri
 }
 
 // Records returns a page of the feed after a sequence number: all of it, or one miner's part.
-func (s *Store) Records(ctx context.Context, miner string, after int64, limit int) ([]task.Signed, error) {
+func (s TaskStore) Records(ctx context.Context, miner string, after int64, limit int) ([]task.Signed, error) {
 	fields := func(r *task.Signed) []any { return []any{(*[]byte)(r)} }
 	if miner == "" {
 		return sqlite.Rows(ctx, s.db, fields, `SELECT signed FROM records WHERE seq > ? ORDER BY seq LIMIT ?`, after, limit)
@@ -173,14 +173,14 @@ type Cosigned struct {
 }
 
 // AddCosigned stores an auditor's copies.
-func (s *Store) AddCosigned(ctx context.Context, id string, c Cosigned) error {
+func (s TaskStore) AddCosigned(ctx context.Context, id string, c Cosigned) error {
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
 		tx.Exec(`INSERT OR REPLACE INTO cosignatures VALUES (?, ?, ?)`, id, c.Auditor, encode(tx, c.Receipts))
 	})
 }
 
 // Cosigned reads every auditor's copies.
-func (s *Store) Cosigned(ctx context.Context, id string) ([]Cosigned, error) {
+func (s TaskStore) Cosigned(ctx context.Context, id string) ([]Cosigned, error) {
 	return sqlite.Rows(ctx, s.db, func(c *Cosigned) []any { return []any{&c.Auditor, cborOf{&c.Receipts}} },
 		`SELECT auditor, receipts FROM cosignatures WHERE task = ? ORDER BY auditor`, id)
 }

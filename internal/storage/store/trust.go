@@ -11,12 +11,12 @@ import (
 
 // Trust lists the keys that may sign receipts, as far as this node knows: the given coordinators and
 // miners, every miner that has been judged, and the admitted auditors.
-func (s *Store) Trust(ctx context.Context, coordinators, miners []string) (*attest.Trust, error) {
+func (s HistoryStore) Trust(ctx context.Context, coordinators, miners []string) (*attest.Trust, error) {
 	judged, err := sqlite.Column[string](ctx, s.db, `SELECT DISTINCT miner FROM standings ORDER BY miner`)
 	if err != nil {
 		return nil, err
 	}
-	auditors, err := s.Auditors(ctx)
+	auditors, err := PolicyStore(s).Auditors(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -59,7 +59,7 @@ func (s watch) signIn(w http.ResponseWriter, r *http.Request) {
 		writeProblem(w, newProblem(http.StatusBadRequest, "this is no whole link; `minerd dashboard` prints one"))
 		return
 	}
-	secret, err := dashboard.Redeem(r.Context(), s.Store, s.pages.Self, in.Ticket, time.Now())
+	secret, err := dashboard.Redeem(r.Context(), s.Store.KeyStore, s.pages.Self, in.Ticket, time.Now())
 	if errors.Is(err, store.ErrNotFound) {
 		err = newProblem(http.StatusUnauthorized, "this link has been used or has expired; `minerd dashboard` prints a new one")
 	}
@@ -77,7 +77,7 @@ func (s watch) page(path string, data func(*http.Request, dashboard.Viewer) (any
 		key := keyOf(r.Context())
 		page, err := data(r, dashboard.Viewer{
 			Key: key.ID, Infer: slices.Contains(key.Scopes, ScopeInfer), Audit: slices.Contains(key.Scopes, ScopeAudit),
-			Operator: dashboard.OperatorKey.Is(r.Context(), s.Store, key),
+			Operator: dashboard.OperatorKey.Is(r.Context(), s.Store.KeyStore, key),
 		})
 		s.answer(w, r, page, err)
 	})

@@ -48,7 +48,7 @@ func (s *server) readable(r *http.Request) (cid.Cid, error) {
 	if err != nil {
 		return root, newProblem(http.StatusUnprocessableEntity, err.Error())
 	}
-	readers, err := s.Coordinator.Evidence.Readers(r.Context(), root)
+	readers, err := s.Evidence.Readers(r.Context(), root)
 	if err != nil || slices.Contains(readers, evidence.Anyone) {
 		return root, err
 	}
@@ -57,7 +57,7 @@ func (s *server) readable(r *http.Request) (cid.Cid, error) {
 	case p != nil:
 		return root, p
 	case slices.Contains(readers, protocol.Client(key.ID)):
-	case slices.Contains(key.Scopes, ScopeAudit) && slices.Contains(readers, protocol.Auditors(s.Coordinator.Self.ID())):
+	case slices.Contains(key.Scopes, ScopeAudit) && slices.Contains(readers, protocol.Auditors(s.Self.ID())):
 	default:
 		return root, evidence.ErrNotFound
 	}
@@ -65,7 +65,7 @@ func (s *server) readable(r *http.Request) (cid.Cid, error) {
 }
 
 func (s *server) download(ctx context.Context, w http.ResponseWriter, root cid.Cid) error {
-	tree, err := s.Coordinator.Evidence.Get(ctx, root)
+	tree, err := s.Evidence.Get(ctx, root)
 	if err != nil {
 		return err
 	}

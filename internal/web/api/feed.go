@@ -116,7 +116,7 @@ func (s *server) feedPage(ctx context.Context, c FeedCursor, limit int) (*feedPa
 }
 
 func (s *server) feedEntry(ctx context.Context, raw task.Signed) (feedEntry, error) {
-	record, err := task.Open[task.Record](raw, s.Coordinator.Self.Network)
+	record, err := task.Open[task.Record](raw, s.Self.Network)
 	if err != nil {
 		return feedEntry{}, err
 	}
@@ -145,7 +145,7 @@ func (s *server) follow(w http.ResponseWriter, r *http.Request, cursor FeedCurso
 	stream := newEvents(w, cancel)
 	defer stream.close()
 	for first := true; ctx.Err() == nil; first = false {
-		fed := s.Coordinator.Fed.Next()
+		fed := s.Coordinator.NextRecord()
 		page, err := s.feedPage(ctx, cursor, limits.FeedPage)
 		if _, revoked := s.authenticate(r); revoked != nil {
 			err = revoked

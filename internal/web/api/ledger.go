@@ -47,10 +47,10 @@ func (*Unrepeatable) Resolve(ctx huma.Context) []error {
 	return []error{&huma.ErrorDetail{Location: "header.Idempotency-Key", Message: "this route takes none; read /v1/ledger/account before you repeat a request"}}
 }
 
-// desk is the routes of one account, which teller finds for each request.
+// desk is the routes of one account, which accountClient finds for each request.
 type desk struct {
 	*server
-	teller func(context.Context) ledgerdb.Teller
+	accountClient func(context.Context) ledgerdb.AccountClient
 	// subjects resolves a choice for that account.
 	subjects func(context.Context, Choice) []ledger.Subject
 	// The scopes that reading, acting and governing need.
@@ -58,12 +58,12 @@ type desk struct {
 }
 
 func (s *server) ledgerRoutes() {
-	book := s.Coordinator.Book
+	ledgerDB := s.Ledger
 	d := desk{server: s, read: anyScope, act: ScopeAccount, govern: ScopeAdmin}
-	d.teller = func(ctx context.Context) ledgerdb.Teller { return book.Teller(keyOf(ctx).ID) }
+	d.accountClient = func(ctx context.Context) ledgerdb.AccountClient { return ledgerDB.AccountClient(keyOf(ctx).ID) }
 	d.subjects = func(_ context.Context, c Choice) (subjects []ledger.Subject) {
 		if c.Miner == "" {
-			for _, miner := range ledgerdb.Read(book, func(s *ledger.State) []string { return s.Answerers(c.Task, task.Pass) }) {
+			for _, miner := range ledgerdb.Read(ledgerDB, func(s *ledger.State) []string { return s.Answerers(c.Task, task.Pass) }) {
 				subjects = append(subjects, ledger.Subject{Task: c.Task, Miner: miner})
 			}
 		}
@@ -73,15 +73,15 @@ func (s *server) ledgerRoutes() {
 		return subjects
 	}
 	d.accountRoutes()
-	d.governRoutes(book)
+	d.governRoutes(ledgerDB)
 }
 
-// NewDesk returns the ledger's routes for a node's own account, with no check of who calls.
+// NewAccountRoutes returns the ledger's routes for a node's own account, with no check of who calls.
 // book is the node's if it is the coordinator, and otherwise nil.
-func NewDesk(c Config, teller ledgerdb.Teller, book *ledgerdb.Book) http.Handler {
-	d := desk{server: newServer(c), teller: func(context.Context) ledgerdb.Teller { return teller }}
+func NewAccountRoutes(c Config, accountClient ledgerdb.AccountClient, ledgerDB *ledgerdb.DB) http.Handler {
+	d := desk{server: newServer(c), accountClient: func(context.Context) ledgerdb.AccountClient { return accountClient }}
 	d.subjects = func(_ context.Context, c Choice) []ledger.Subject {
-		return []ledger.Subject{{Task: c.Task, Miner: cmp.Or(c.Miner, teller.Secrets().Account)}}
+		return []ledger.Subject{{Task: c.Task, Miner: cmp.Or(c.Miner, accountClient.Secrets().Account)}}
 	}
 	d.accountRoutes()
 	action(d, "maintenance", "Begin or end maintenance", func(_ context.Context, in struct {
@@ -94,9 +94,9 @@ func NewDesk(c Config, teller ledgerdb.Teller, book *ledgerdb.Book) http.Handler
 	}) []ledger.Action {
 		return []ledger.Action{{Delegate: &in.To}}
 	})
-	if book != nil {
-		d.governRoutes(book)
-		d.reclaimRoute(book)
+	if ledgerDB != nil {
+		d.governRoutes(ledgerDB)
+		d.reclaimRoute(ledgerDB)
 	}
 	return d.server
 }
@@ -111,20 +111,20 @@ func action[In any](d desk, name, summary string, actions func(context.Context, 
 		Unrepeatable
 		Body In
 	}) (*body[ledger.View], error) {
-		teller, all := d.teller(ctx), actions(ctx, in.Body)
+		accountClient, all := d.accountClient(ctx), actions(ctx, in.Body)
 		var errs []error
 		for _, a := range all {
 			if err := limitPayer(keyOf(ctx), a); err != nil {
 				return nil, err
 			}
-			if err := teller.Act(ctx, a); err != nil {
+			if err := accountClient.Act(ctx, a); err != nil {
 				errs = append(errs, err)
 			}
 		}
 		if len(errs) == len(all) {
 			return nil, errors.Join(errs[:1]...)
 		}
-		account, err := teller.Account(ctx, 0)
+		account, err := accountClient.Account(ctx, 0)
 		return &body[ledger.View]{account.View}, err
 	})
 }
@@ -136,13 +136,13 @@ func (d desk) accountRoutes() {
 	}, func(ctx context.Context, in *struct {
 		Postings int `query:"postings" default:"100" minimum:"0" maximum:"10000" doc:"How many of the latest postings to sum up."`
 	}) (*body[Statement], error) {
-		account, err := d.teller(ctx).Account(ctx, in.Postings)
+		account, err := d.accountClient(ctx).Account(ctx, in.Postings)
 		return &body[Statement]{Statement{account.View, ledger.Earnings(account.Postings)}}, err
 	})
 	route(d.server, d.read, huma.Operation{
 		OperationID: "ledger-terms", Method: http.MethodGet, Path: "/v1/ledger/terms", Summary: "Read the network's parameters and prices",
 	}, func(ctx context.Context, _ *struct{}) (*body[ledger.Terms], error) {
-		account, err := d.teller(ctx).Account(ctx, 0)
+		account, err := d.accountClient(ctx).Account(ctx, 0)
 		return &body[ledger.Terms]{account.Terms}, err
 	})
 	action(d, "bond", "Move coins from the balance to the bond", func(_ context.Context, in Sum) []ledger.Action {
@@ -156,7 +156,7 @@ func (d desk) accountRoutes() {
 	})
 	action(d, "rate", "Rate the other party to a paid answer", func(ctx context.Context, in RatingRequest) (actions []ledger.Action) {
 		for _, subject := range d.subjects(ctx, in.Choice) {
-			actions = append(actions, d.teller(ctx).Secrets().Rate(subject, byte(in.Rating)))
+			actions = append(actions, d.accountClient(ctx).Secrets().Rate(subject, byte(in.Rating)))
 		}
 		return actions
 	})

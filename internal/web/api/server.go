@@ -14,18 +14,23 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/adapters/humago"
 
+	"github.com/minerd/minerd/evidence"
 	"github.com/minerd/minerd/internal/base/limits"
+	"github.com/minerd/minerd/internal/core/protocol"
 	"github.com/minerd/minerd/internal/role/coordinator"
 	"github.com/minerd/minerd/internal/role/coordinator/settlement"
 	"github.com/minerd/minerd/internal/role/coordinator/validation"
-	"github.com/minerd/minerd/internal/storage/store"
+	"github.com/minerd/minerd/internal/storage/ledgerdb"
 )
 
 // Config is what the interface serves.
 type Config struct {
+	Self        protocol.Self
 	Coordinator *coordinator.Coordinator
 	Prover      *validation.Service
-	Store       *store.Store
+	Store       Store
+	Ledger      *ledgerdb.DB
+	Evidence    *evidence.Store
 	// Settlement is nil without a chain.
 	Settlement *settlement.Service
 	// Hosts are the names, besides loopback's, under which clients reach /mcp.

@@ -51,7 +51,7 @@ func (s *server) settlementRoutes() {
 		if err != nil {
 			return ledger.Payouts{}, unprocessable(err)
 		}
-		page, err := s.Coordinator.Book.Payouts(ctx, store.PayoutFilter{Wallet: wallet.Hex(), After: in.After})
+		page, err := s.Ledger.Payouts(ctx, store.PayoutFilter{Wallet: wallet.Hex(), After: in.After})
 		for i := range page.Payouts { // the chain will show the rest in any case
 			page.Payouts[i].Task, page.Payouts[i].Claim = "", nil
 		}
@@ -81,7 +81,7 @@ func (d desk) payoutRoutes() {
 	route(d.server, d.read, huma.Operation{
 		OperationID: "ledger-payouts", Method: http.MethodGet, Path: "/v1/ledger/payouts", Summary: "List what a chain pays this account",
 	}, func(ctx context.Context, in *PayoutCursor) (*body[ledger.Payouts], error) {
-		page, err := d.teller(ctx).Payouts(ctx, in.After)
+		page, err := d.accountClient(ctx).Payouts(ctx, in.After)
 		return &body[ledger.Payouts]{page}, err
 	})
 	action(d, "cashout", "Have the vault pay coins to a wallet", func(_ context.Context, in cashOutRequest) []ledger.Action {

@@ -104,7 +104,7 @@ func (s *server) taskRoutes() {
 	route(s, anyScope, huma.Operation{
 		OperationID: "get-trust", Method: http.MethodGet, Path: "/v1/trust", Summary: "Read the keys that sign this network's receipts",
 	}, func(ctx context.Context, _ *struct{}) (*body[*attest.Trust], error) {
-		trust, err := s.Store.Trust(ctx, []string{s.Coordinator.Self.ID()}, nil)
+		trust, err := s.Store.Trust(ctx, []string{s.Self.ID()}, nil)
 		return &body[*attest.Trust]{trust}, err
 	})
 }
@@ -131,7 +131,7 @@ func (s *server) submitOnce(ctx context.Context, order coordinator.Order, idempo
 
 func (s *server) place(ctx context.Context, order coordinator.Order, key string) (_ string, err error) {
 	if key != "" {
-		self := s.Coordinator.Self
+		self := s.Self
 		order.ID, err = s.Store.TaskID(ctx, self.Derive("idempotency key", order.Owner, key), self.Derive("order", order), time.Now())
 		if errors.Is(err, store.ErrNotFound) {
 			return "", newProblem(http.StatusUnprocessableEntity, "this idempotency key was used for a different request; use a new one")

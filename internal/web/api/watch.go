@@ -23,9 +23,9 @@ type watch struct {
 
 // NewWatch returns the handler for a node's dashboard, metrics and health. Every other request goes to
 // doors, which is nil unless the node is a coordinator.
-func NewWatch(m *monitor.Monitor, log *slog.Logger, doors http.Handler) http.Handler {
-	s := watch{&server{Config: Config{Coordinator: m.Coordinator, Store: m.Store, Log: log}, mux: http.NewServeMux()}, dashboard.Pages{Monitor: m}}
-	registry := m.Registry()
+func NewWatch(c Config, pages dashboard.Pages, doors http.Handler) http.Handler {
+	s := watch{&server{Config: c, mux: http.NewServeMux()}, pages}
+	registry := pages.Registry()
 	if doors == nil {
 		s.mux.HandleFunc("/", func(w http.ResponseWriter, _ *http.Request) {
 			writeProblem(w, newProblem(http.StatusNotFound, "this node is no coordinator, and serves only /dashboard/, /metrics, /healthz and /readyz"))
@@ -52,7 +52,7 @@ func (s watch) metricsRoute(registry *prometheus.Registry) {
 	})
 	s.mux.HandleFunc("GET /metrics", func(w http.ResponseWriter, r *http.Request) {
 		r, p := s.admit(w, r, anyScope, false)
-		if key := keyOf(r.Context()); p == nil && !slices.Contains(key.Scopes, ScopeAudit) && !dashboard.ScraperKey.Is(r.Context(), s.Store, key) {
+		if key := keyOf(r.Context()); p == nil && !slices.Contains(key.Scopes, ScopeAudit) && !dashboard.ScraperKey.Is(r.Context(), s.Store.KeyStore, key) {
 			p = newProblem(http.StatusForbidden, "this key lacks the scope audit")
 		}
 		if p == nil {

@@ -39,7 +39,7 @@ type MinerRow struct {
 // CoordinatorPage returns the page of a node that is one.
 func (p Pages) CoordinatorPage(ctx context.Context, q Query) (*CoordinatorPage, error) {
 	c := p.Coordinator
-	page := &CoordinatorPage{Frame: q.frame(), Report: c.Meter.Report(q.Window), Open: c.Unfinished(), Waiting: c.Waiting(), Miners: []MinerRow{}, Rows: []Row{}}
+	page := &CoordinatorPage{Frame: q.frame(), Report: c.Stats().Report(q.Window), Open: c.Unfinished(), Waiting: c.Waiting(), Miners: []MinerRow{}, Rows: []Row{}}
 	miners := p.Miners()
 	var gone, online []monitor.Miner
 	for _, m := range miners {
@@ -55,7 +55,7 @@ func (p Pages) CoordinatorPage(ctx context.Context, q Query) (*CoordinatorPage, 
 		if err != nil {
 			return nil, err
 		}
-		view := ledgerdb.Read(c.Book, func(s *ledger.State) ledger.View { return s.View(m.ID) })
+		view := ledgerdb.Read(p.Ledger, func(s *ledger.State) ledger.View { return s.View(m.ID) })
 		page.Miners = append(page.Miners, MinerRow{m, view.Status, view.Score, standings[m.ID].Convictions})
 	}
 	records, err := p.Store.LatestRecords(ctx, q.Miner, q.Before, pageRows+1)

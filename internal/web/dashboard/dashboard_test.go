@@ -41,12 +41,12 @@ func TestLinksShareOneKeyAndEachWorksOnce(t *testing.T) {
 	s := simtest.Must(store.Open(ctx, filepath.Join(t.TempDir(), "db")))(t)
 	defer s.Close()
 	ticket := func() string {
-		ticket, _ := strings.CutPrefix(simtest.Must(Link(ctx, s, self, "http://node/", now))(t), "http://node/dashboard/#ticket=")
+		ticket, _ := strings.CutPrefix(simtest.Must(Link(ctx, s.KeyStore, self, "http://node/", now))(t), "http://node/dashboard/#ticket=")
 		return ticket
 	}
 	refused := func(what, ticket string, at time.Time) {
 		t.Helper()
-		if _, err := Redeem(ctx, s, self, ticket, at); !errors.Is(err, store.ErrNotFound) {
+		if _, err := Redeem(ctx, s.KeyStore, self, ticket, at); !errors.Is(err, store.ErrNotFound) {
 			t.Errorf("%s: %v", what, err)
 		}
 	}
@@ -58,15 +58,15 @@ func TestLinksShareOneKeyAndEachWorksOnce(t *testing.T) {
 	refused("crowded out", oldest, now)
 	refused("late", first, now.Add(LinkLife))
 	refused("empty", "", now)
-	secret := simtest.Must(Redeem(ctx, s, self, first, now))(t)
+	secret := simtest.Must(Redeem(ctx, s.KeyStore, self, first, now))(t)
 	refused("spent", first, now)
-	if key := simtest.Must(s.Authenticate(ctx, secret))(t); !OperatorKey.Is(ctx, s, key) || len(simtest.Must(s.Keys(ctx))(t)) != 1 {
+	if key := simtest.Must(s.Authenticate(ctx, secret))(t); !OperatorKey.Is(ctx, s.KeyStore, key) || len(simtest.Must(s.Keys(ctx))(t)) != 1 {
 		t.Errorf("%+v is not the one key", key)
 	}
-	if err := OperatorKey.Revoke(ctx, s, now); err != nil {
+	if err := OperatorKey.Revoke(ctx, s.KeyStore, now); err != nil {
 		t.Fatal(err)
 	}
-	if next := simtest.Must(Redeem(ctx, s, self, ticket(), now))(t); next == secret {
+	if next := simtest.Must(Redeem(ctx, s.KeyStore, self, ticket(), now))(t); next == secret {
 		t.Error("a revoked key came back")
 	}
 	refused("of a revoked key", second, now)

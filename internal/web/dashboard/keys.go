@@ -31,12 +31,12 @@ func secretOf(self protocol.Self, id string) string {
 	return "mk_" + hex.EncodeToString(secret[:])
 }
 
-func (k OwnKey) ensure(ctx context.Context, s *store.Store, self protocol.Self, now time.Time) (id string, err error) {
+func (k OwnKey) ensure(ctx context.Context, s store.KeyStore, self protocol.Self, now time.Time) (id string, err error) {
 	return s.EnsureOwnKey(ctx, store.Terms(k), func(id string) string { return secretOf(self, id) }, now)
 }
 
 // Secret returns the key's secret. It makes the key if there is no live one.
-func (k OwnKey) Secret(ctx context.Context, s *store.Store, self protocol.Self, now time.Time) (string, error) {
+func (k OwnKey) Secret(ctx context.Context, s store.KeyStore, self protocol.Self, now time.Time) (string, error) {
 	id, err := k.ensure(ctx, s, self, now)
 	if err != nil {
 		return "", err
@@ -45,13 +45,13 @@ func (k OwnKey) Secret(ctx context.Context, s *store.Store, self protocol.Self, 
 }
 
 // Is reports whether a key is this one. Its name alone does not make it so.
-func (k OwnKey) Is(ctx context.Context, s *store.Store, key store.Key) bool {
+func (k OwnKey) Is(ctx context.Context, s store.KeyStore, key store.Key) bool {
 	id, err := s.OwnKey(ctx, k.Name)
 	return err == nil && id == key.ID
 }
 
 // Revoke ends the key, if there is one, and with it every link to it.
-func (k OwnKey) Revoke(ctx context.Context, s *store.Store, now time.Time) error {
+func (k OwnKey) Revoke(ctx context.Context, s store.KeyStore, now time.Time) error {
 	id, err := s.OwnKey(ctx, k.Name)
 	if errors.Is(err, store.ErrNotFound) {
 		return nil
@@ -63,7 +63,7 @@ func (k OwnKey) Revoke(ctx context.Context, s *store.Store, now time.Time) error
 
 // Link returns an address under base that signs one browser in. Its ticket is in the fragment, which no
 // server or proxy sees, and is spent by the time that it is in the browser's history.
-func Link(ctx context.Context, s *store.Store, self protocol.Self, base string, now time.Time) (string, error) {
+func Link(ctx context.Context, s store.KeyStore, self protocol.Self, base string, now time.Time) (string, error) {
 	id, err := OperatorKey.ensure(ctx, s, self, now)
 	if err != nil {
 		return "", err
@@ -73,7 +73,7 @@ func Link(ctx context.Context, s *store.Store, self protocol.Self, base string, 
 }
 
 // Redeem exchanges a link's ticket for the operator's key. It is store.ErrNotFound for a ticket that is spent or late.
-func Redeem(ctx context.Context, s *store.Store, self protocol.Self, ticket string, now time.Time) (string, error) {
+func Redeem(ctx context.Context, s store.KeyStore, self protocol.Self, ticket string, now time.Time) (string, error) {
 	id, err := s.SpendTicket(ctx, ticket, now)
 	if err != nil {
 		return "", err

@@ -17,7 +17,10 @@ import (
 const pageRows = 15
 
 // Pages makes the data of each page. web/types.d.ts describes the same shapes to the scripts.
-type Pages struct{ *monitor.Monitor }
+type Pages struct {
+	*monitor.Monitor
+	Store Store
+}
 
 // Query selects a role's charts and a page of its list.
 type Query struct {

@@ -38,9 +38,9 @@ type account struct {
 // followAccounts fetches in the background, so that a coordinator that is away holds up no page and no scrape.
 func (m *Monitor) followAccounts() {
 	for _, id := range m.Coordinators {
-		var teller ledgerdb.Teller = ledgerclient.New(ledgerclient.Config{Self: m.Self, Coordinator: id, Net: m.Net})
+		var accountClient ledgerdb.AccountClient = ledgerclient.New(ledgerclient.Config{Self: m.Self, Coordinator: id, Net: m.Net})
 		if m.Coordinator != nil && id == m.Self.ID() {
-			teller = m.Coordinator.Book.Teller(id)
+			accountClient = m.Ledger.AccountClient(id)
 		}
 		a := new(account)
 		a.last.Store(&Account{Coordinator: id, Earnings: []ledger.Earning{}})
@@ -52,19 +52,19 @@ func (m *Monitor) followAccounts() {
 		})
 		m.group.Every(accountInterval, &a.wake, func(ctx context.Context) {
 			if m.Net.Connected(id) {
-				a.fetch(ctx, teller)
+				a.fetch(ctx, accountClient)
 				routine.Sleep(ctx, accountRest)
 			}
 		})
 	}
 }
 
-func (a *account) fetch(ctx context.Context, teller ledgerdb.Teller) {
+func (a *account) fetch(ctx context.Context, accountClient ledgerdb.AccountClient) {
 	next, count := *a.last.Load(), 0
 	if a.wanted.Swap(false) {
 		count = postings
 	}
-	fetched, err := teller.Account(ctx, count)
+	fetched, err := accountClient.Account(ctx, count)
 	if err != nil {
 		return // At shows how old the copy is
 	}

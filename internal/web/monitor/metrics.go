@@ -33,7 +33,7 @@ func (m *Monitor) Registry() *prometheus.Registry {
 	r := prometheus.NewRegistry()
 	r.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}), collector{m})
 	if m.Coordinator != nil {
-		r.MustRegister(m.Coordinator.Meter.Collectors()...)
+		r.MustRegister(m.Coordinator.Stats().Collectors()...)
 	}
 	return r
 }
@@ -96,7 +96,7 @@ func (c collector) coordinator(s scrape) {
 	s.put("coordinator_waiting_tasks", "Tasks that have no miners yet.", float64(c.Coordinator.Waiting()))
 	s.put("coordinator_settlement_troubled", "1 while something holds up anchors, deposits, payments or payouts.", truth(c.Settlement != nil && c.Settlement.Troubled()))
 	s.put("coordinator_unbacked_coins", "Coins without tokens behind them in the vault. While there are any, nobody can cash out.",
-		coins(ledgerdb.Read(c.Coordinator.Book, func(s *ledger.State) ledger.Amount { return s.Unbacked })))
+		coins(ledgerdb.Read(c.Ledger, func(s *ledger.State) ledger.Amount { return s.Unbacked })))
 	s.tally("coordinator_refusals_total", "Tasks that were accepted and never ran.", store.Refusals, "reason", refusals)
 }
 

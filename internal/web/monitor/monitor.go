@@ -16,6 +16,7 @@ import (
 	"github.com/minerd/minerd/internal/role/coordinator"
 	"github.com/minerd/minerd/internal/role/coordinator/settlement"
 	"github.com/minerd/minerd/internal/role/miner"
+	"github.com/minerd/minerd/internal/storage/ledgerdb"
 	"github.com/minerd/minerd/internal/storage/store"
 )
 
@@ -48,6 +49,7 @@ type Config struct {
 	Coordinators []string
 	// The parts that the node lacks are nil.
 	Coordinator *coordinator.Coordinator
+	Ledger      *ledgerdb.DB
 	Miner       *miner.Miner
 	Auditor     *auditor.Auditor
 	GPU         *gpu.Monitor
@@ -56,7 +58,7 @@ type Config struct {
 	EngineProblem func() string
 
 	Net           *gossip.Node
-	Store         *store.Store
+	Store         Store
 	Evidence      *evidence.Store
 	EvidenceQuota int64
 }

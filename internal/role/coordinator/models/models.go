@@ -86,7 +86,7 @@ func EntryOf(m inference.Model, a Admission) (entry store.Model, err error) {
 }
 
 // AddModel admits a model. Admitting the same weights again keeps their calibration.
-func AddModel(ctx context.Context, s *store.Store, engine inference.Engine, a Admission) (store.Model, error) {
+func AddModel(ctx context.Context, s store.PolicyStore, engine inference.Engine, a Admission) (store.Model, error) {
 	entry, err := Entry(ctx, engine, a)
 	if err != nil {
 		return entry, err
@@ -102,7 +102,7 @@ func AddModel(ctx context.Context, s *store.Store, engine inference.Engine, a Ad
 }
 
 // FindModel returns an admitted model by name or digest.
-func FindModel(ctx context.Context, s *store.Store, name string) (store.Model, error) {
+func FindModel(ctx context.Context, s store.PolicyStore, name string) (store.Model, error) {
 	models, err := s.Models(ctx)
 	if err != nil {
 		return store.Model{}, err
@@ -123,7 +123,7 @@ type Calibration struct {
 }
 
 // SetCalibration replaces the calibration of a model, which is found by name or digest.
-func SetCalibration(ctx context.Context, s *store.Store, name string, c Calibration) (store.Model, error) {
+func SetCalibration(ctx context.Context, s store.PolicyStore, name string, c Calibration) (store.Model, error) {
 	m, err := FindModel(ctx, s, name)
 	if err != nil {
 		return m, err

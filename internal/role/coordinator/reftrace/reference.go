@@ -42,7 +42,7 @@ func stored(m task.Model) store.Setting[[]protocol.Trace] {
 }
 
 // Get returns a model's traces. If there are none it records them on engine, which may be nil.
-func Get(ctx context.Context, s *store.Store, engine inference.Engine, m task.Model) ([]protocol.Trace, error) {
+func Get(ctx context.Context, s store.Settings, engine inference.Engine, m task.Model) ([]protocol.Trace, error) {
 	traces, err := stored(m).Get(ctx, s)
 	switch {
 	case err != nil || len(traces) > 0:

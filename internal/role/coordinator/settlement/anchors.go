@@ -20,7 +20,7 @@ import (
 
 // anchor sees one batch onto the chain at a time, so that an outage ends in a few large ones.
 func (s *Service) anchor(ctx context.Context, l *link) error {
-	batch, err := s.store.LastAnchorBatch(ctx)
+	batch, err := s.Store.LastAnchorBatch(ctx)
 	if errors.Is(err, store.ErrNotFound) || err == nil && batch.Tx != "" {
 		return s.gatherReceipts(ctx)
 	} else if err != nil {
@@ -32,12 +32,12 @@ func (s *Service) anchor(ctx context.Context, l *link) error {
 		return errors.Join(err, held(tx))
 	}
 	batch.Tx, batch.Block, batch.At = tx.Hash.Hex(), int64(tx.Block), tx.Time
-	return s.store.FinishAnchorBatch(ctx, batch)
+	return s.Store.FinishAnchorBatch(ctx, batch)
 }
 
 // gatherReceipts makes a batch of the passing receipts, once the oldest has waited for the window.
 func (s *Service) gatherReceipts(ctx context.Context) error {
-	from, err := store.AnchoredTo.Get(ctx, s.store)
+	from, err := store.AnchoredTo.Get(ctx, s.Store)
 	if err != nil {
 		return err
 	}
@@ -46,7 +46,7 @@ func (s *Service) gatherReceipts(ctx context.Context) error {
 	var refusal error
 	through := from
 	for size := 1; len(receipts)+size*limits.Replicas <= limits.AnchorBatch; size = limits.FeedPage {
-		page, err := s.store.Records(ctx, "", through, size)
+		page, err := s.Store.Records(ctx, "", through, size)
 		if err != nil {
 			return err
 		} else if len(page) == 0 {
@@ -81,7 +81,7 @@ func (s *Service) gatherReceipts(ctx context.Context) error {
 	} else if through == from {
 		return nil
 	}
-	return s.store.AddAnchors(ctx, places, through)
+	return s.Store.AddAnchors(ctx, places, through)
 }
 
 // due reports whether something has waited for the window, or the clock has been set back past it.
@@ -89,7 +89,7 @@ func (s *Service) due(since time.Time) bool { return time.Since(since).Abs() >= 
 
 // passed returns a record with its passing receipts.
 func (s *Service) passed(raw task.Signed) (task.Record, []*attest.Receipt, error) {
-	record, err := task.Open[task.Record](raw, s.self.Network)
+	record, err := task.Open[task.Record](raw, s.Self.Network)
 	if err != nil {
 		return task.Record{}, nil, err
 	}
@@ -119,13 +119,13 @@ func (s *Service) receiptOf(raw task.Signed, miner string) (task.Record, *attest
 
 // anchored gives a miner its receipts with their anchors.
 func (s *Service) anchored(ctx context.Context, miner string, c protocol.Cursor) (map[int64][]byte, error) {
-	anchors, err := s.store.AnchorsOf(ctx, miner, c.After, limits.PayoutPage)
+	anchors, err := s.Store.AnchorsOf(ctx, miner, c.After, limits.PayoutPage)
 	if err != nil {
 		return nil, err
 	}
 	page := map[int64][]byte{}
 	for _, a := range anchors {
-		records, err := s.store.Records(ctx, "", a.Seq-1, 1)
+		records, err := s.Store.Records(ctx, "", a.Seq-1, 1)
 		if err != nil || len(records) == 0 {
 			return nil, err
 		}

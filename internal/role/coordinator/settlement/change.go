@@ -21,25 +21,25 @@ func PayerTerms(payer string) store.Terms {
 
 // keyOf returns the key that a payment would open. Its secret is derived, so that a repeated request can be told it again.
 func (s *Service) keyOf(p store.Payment) (key *store.Key, secret string) {
-	key = &store.Key{ID: "key-" + s.self.Derive("payer's key", p.ID).String()[:12], Terms: PayerTerms(p.Deposit.From), CreatedAt: time.Now().UnixMilli()}
-	return key, "mk_" + s.self.Derive("payer's secret", p.ID).String()
+	key = &store.Key{ID: "key-" + s.Self.Derive("payer's key", p.ID).String()[:12], Terms: PayerTerms(p.Deposit.From), CreatedAt: time.Now().UnixMilli()}
+	return key, "mk_" + s.Self.Derive("payer's secret", p.ID).String()
 }
 
 // returnChange cashes out to their payers what payments were not spent on.
 func (s *Service) returnChange(ctx context.Context, now time.Time) error {
-	due, err := s.store.DuePayers(ctx, now)
+	due, err := s.Store.DuePayers(ctx, now)
 	if err != nil || len(due) == 0 {
 		return err
 	}
 	// Read before the balances, since an escrow can add to one as it ends.
-	clients, err := ledgerdb.Stored(ctx, s.book, (*ledger.State).Clients)
+	clients, err := ledgerdb.Stored(ctx, s.Ledger, (*ledger.State).Clients)
 	if err != nil {
 		return err
 	}
 	var errs []error
 	for _, key := range due {
 		if _, err = s.empty(ctx, key); err == nil && !clients[key.ID] {
-			err = s.store.Returned(ctx, key.ID, now)
+			err = s.Store.Returned(ctx, key.ID, now)
 		}
 		errs = append(errs, err)
 	}
@@ -47,11 +47,11 @@ func (s *Service) returnChange(ctx context.Context, now time.Time) error {
 }
 
 func (s *Service) empty(ctx context.Context, key store.Key) (ledger.Amount, error) {
-	balance, err := ledgerdb.Stored(ctx, s.book, func(s *ledger.State) ledger.Amount { return s.View(key.ID).Balance })
+	balance, err := ledgerdb.Stored(ctx, s.Ledger, func(s *ledger.State) ledger.Amount { return s.View(key.ID).Balance })
 	if err != nil || balance == 0 {
 		return 0, err
 	}
-	return balance, s.book.Act(ctx, key.ID, ledger.Action{CashOut: &ledger.CashOut{To: key.Payer, All: true}})
+	return balance, s.Ledger.Act(ctx, key.ID, ledger.Action{CashOut: &ledger.CashOut{To: key.Payer, All: true}})
 }
 
 // Refund is what a refund token has been redeemed for.
@@ -65,7 +65,7 @@ var ErrNoPayer = errors.New("the key was not opened by a payment, so its balance
 
 // Refund sends a key's coins back to its payer now. It may be repeated.
 func (s *Service) Refund(ctx context.Context, id string) (r Refund, _ error) {
-	key, err := s.store.Key(ctx, id)
+	key, err := s.Store.Key(ctx, id)
 	if err != nil {
 		return r, err
 	} else if r.Wallet = key.Payer; key.Payer == "" {
@@ -77,5 +77,5 @@ func (s *Service) Refund(ctx context.Context, id string) (r Refund, _ error) {
 	if l := s.link.Load(); l != nil {
 		r.Amount -= r.Amount % l.Unit()
 	}
-	return r, s.store.ReturnFrom(ctx, id, time.Now())
+	return r, s.Store.ReturnFrom(ctx, id, time.Now())
 }

@@ -30,11 +30,11 @@ var errDelayed = errors.New("it waits, since its wallet has had the claims that 
 // They wait for as long as it has no payout address.
 func (s *Service) authorize(ctx context.Context, miner string, signed map[string]claims.Authorization) ([]protocol.Claimable, error) {
 	l := s.link.Load()
-	wallet, err := ledgerdb.Stored(ctx, s.book, func(s *ledger.State) string { return s.View(miner).Payout })
+	wallet, err := ledgerdb.Stored(ctx, s.Ledger, func(s *ledger.State) string { return s.View(miner).Payout })
 	if err != nil || l == nil || wallet == "" {
 		return nil, err
 	}
-	waiting, err := s.store.Payouts(ctx, store.PayoutFilter{Account: miner, State: ledger.PayoutUnauthorized, Limit: limits.PayoutPage + min(len(signed), limits.PayoutPage)})
+	waiting, err := s.Store.Payouts(ctx, store.PayoutFilter{Account: miner, State: ledger.PayoutUnauthorized, Limit: limits.PayoutPage + min(len(signed), limits.PayoutPage)})
 	if err != nil {
 		return nil, err
 	}
@@ -47,10 +47,10 @@ func (s *Service) authorize(ctx context.Context, miner string, signed map[string
 			next = append(next, work)
 		}
 		if errors.As(err, new(rejection)) {
-			err = s.store.RejectClaim(ctx, p.Seq, err.Error())
+			err = s.Store.RejectClaim(ctx, p.Seq, err.Error())
 		}
 		if errors.Is(err, errDelayed) {
-			return nil, s.store.DelayClaims(ctx, miner, err.Error())
+			return nil, s.Store.DelayClaims(ctx, miner, err.Error())
 		} else if err != nil {
 			return nil, err
 		}
@@ -61,7 +61,7 @@ func (s *Service) authorize(ctx context.Context, miner string, signed map[string
 // claimable describes a miner's work on a task, counting only what the network has checked. So it counts no
 // time, which a miner could stretch at will.
 func (s *Service) claimable(ctx context.Context, miner, id string) (c protocol.Claimable, replayed bool, _ error) {
-	row, err := s.store.Task(ctx, id)
+	row, err := s.Store.Task(ctx, id)
 	if errors.Is(err, store.ErrNotFound) {
 		return c, false, rejection{errors.New("the task's record has passed its retention")}
 	} else if err != nil {
@@ -82,7 +82,7 @@ func (s *Service) claimable(ctx context.Context, miner, id string) (c protocol.C
 	outcome, _ := record.Outcome.Miner(miner)
 	c = protocol.Claimable{Task: id, At: record.ClosedAt, Work: claims.Work{
 		Nonce: claims.Hash(task.Sum("claim", f.ReceiptID)), TaskHash: digest, OutputHash: claims.Hash(task.Sum("claim output", exec.OutputHash)),
-		Client: "minerd", Provider: s.self.ID(), Model: f.Model, OutputTokens: int64(f.Units),
+		Client: "minerd", Provider: s.Self.ID(), Model: f.Model, OutputTokens: int64(f.Units),
 	}}
 	if replayed = slices.Contains(outcome.Checked, verify.CheckedReplay); replayed || slices.Contains(outcome.Reasons, verify.ReasonAgrees) {
 		c.Work.InputTokens = int64(exec.PromptTokens)
@@ -94,22 +94,22 @@ func (s *Service) claimable(ctx context.Context, miner, id string) (c protocol.C
 func (s *Service) issue(ctx context.Context, l *link, seq int64, c protocol.Claimable, replayed bool, a claims.Authorization, wallet common.Address) (err error) {
 	var evidence *claims.ProviderEvidence
 	if replayed {
-		if evidence, err = claims.SignUsage(c.Work, providerKeyID, providerKey(s.self)); err != nil {
+		if evidence, err = claims.SignUsage(c.Work, providerKeyID, providerKey(s.Self)); err != nil {
 			return err
 		}
 	}
-	claim, err := claims.Issue(c.Work, a, evidence, collectorKey(s.self), time.UnixMilli(c.At))
+	claim, err := claims.Issue(c.Work, a, evidence, collectorKey(s.Self), time.UnixMilli(c.At))
 	if err != nil {
 		return rejection{err}
 	}
-	terms := termsOf(s.self, l.Deployment)
+	terms := termsOf(s.Self, l.Deployment)
 	validator := claims.Validator{
 		Domain:     claims.Domain{ChainID: l.ID, Contract: claims.Address(contractOf(l.Chain, ledger.RouteClaims))},
 		Collectors: terms.Collectors, Providers: terms.Providers, MinTokens: int64(s.MinTokens), DailyLimit: s.DailyLimit,
 	}
 	s.issuing.Lock()
 	defer s.issuing.Unlock()
-	report, err := validator.Check(claim, claims.Address(wallet), history{ctx, s.store}, time.Now())
+	report, err := validator.Check(claim, claims.Address(wallet), history{ctx, s.Store}, time.Now())
 	switch {
 	case err != nil:
 		return err
@@ -122,12 +122,12 @@ func (s *Service) issue(ctx context.Context, l *link, seq int64, c protocol.Clai
 	if err != nil {
 		return err
 	}
-	return s.store.IssueClaim(ctx, seq, *report.Entry, data)
+	return s.Store.IssueClaim(ctx, seq, *report.Entry, data)
 }
 
 type history struct {
 	ctx   context.Context
-	store *store.Store
+	store Store
 }
 
 func (h history) Seen(e claims.Entry, after time.Time) (claims.Seen, error) {

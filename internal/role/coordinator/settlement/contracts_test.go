@@ -42,7 +42,7 @@ func undeployed(tb testing.TB) *contracts {
 
 func deployed(tb testing.TB) *contracts {
 	c := undeployed(tb)
-	c.Deployment = simtest.Must(Deploy(tb.Context(), c.db, c.validator, Plan{Owner: c.owner.Wallet.Address, Register: true}))(tb)
+	c.Deployment = simtest.Must(Deploy(tb.Context(), StoreOf(c.db), c.validator, Plan{Owner: c.owner.Wallet.Address, Register: true}))(tb)
 	return c
 }
 
@@ -147,7 +147,7 @@ func TestOnlyTheirRolesMoveTheContracts(t *testing.T) {
 
 func TestAnInterruptedDeploymentGoesOnWhereItStopped(t *testing.T) {
 	c := undeployed(t)
-	if _, err := Deploy(t.Context(), c.db, c.validator, Plan{Asset: common.Address{1}}); err == nil || !strings.Contains(err.Error(), "not an ERC-20") {
+	if _, err := Deploy(t.Context(), StoreOf(c.db), c.validator, Plan{Asset: common.Address{1}}); err == nil || !strings.Contains(err.Error(), "not an ERC-20") {
 		t.Fatalf("an asset that is none: %v", err)
 	}
 	var err error
@@ -159,7 +159,7 @@ func TestAnInterruptedDeploymentGoesOnWhereItStopped(t *testing.T) {
 				cancel()
 			}
 		}
-		if c.Deployment, err = Deploy(ctx, c.db, c.validator, Plan{}); tries > 50 {
+		if c.Deployment, err = Deploy(ctx, StoreOf(c.db), c.validator, Plan{}); tries > 50 {
 			t.Fatal(err)
 		}
 		cancel()
@@ -169,7 +169,7 @@ func TestAnInterruptedDeploymentGoesOnWhereItStopped(t *testing.T) {
 	}
 	// A token without EIP-3009 and with 18 decimals can be the asset too, though not for x402.
 	other := undeployed(t)
-	d := simtest.Must(Deploy(t.Context(), other.db, c.owner, Plan{Asset: common.HexToAddress(c.Token)}))(t)
+	d := simtest.Must(Deploy(t.Context(), StoreOf(other.db), c.owner, Plan{Asset: common.HexToAddress(c.Token)}))(t)
 	coins, exact := coinsOf(d.Chain, big.NewInt(1e9+1))
 	if d.AssetName != "" || d.Unit() != 1 || atomsOf(d.Chain, 1).Int64() != 1e9 || coins != 1 || exact {
 		t.Fatalf("%+v", d)

@@ -13,7 +13,6 @@ import (
 
 	"github.com/minerd/minerd/internal/chain/evm"
 	"github.com/minerd/minerd/internal/chain/evm/bindings"
-	"github.com/minerd/minerd/internal/storage/store"
 )
 
 // Plan says what to deploy. A zero address is one that was not given.
@@ -49,7 +48,7 @@ func (r *deployer) create(name string, contract *bind.MetaData, arguments []byte
 }
 
 // Deploy deploys what a coordinator lacks of a plan, and stores the result. Interrupted, it can be run again.
-func Deploy(ctx context.Context, db *store.Store, script evm.Script, p Plan) (d Deployment, _ error) {
+func Deploy(ctx context.Context, db Store, script evm.Script, p Plan) (d Deployment, _ error) {
 	before, err := Deployed(ctx, db)
 	if err != nil && !errors.Is(err, ErrNotDeployed) {
 		return d, err

@@ -43,7 +43,7 @@ type Deployment struct {
 }
 
 // Deployed returns a coordinator's deployment, or ErrNotDeployed.
-func Deployed(ctx context.Context, db *store.Store) (Deployment, error) {
+func Deployed(ctx context.Context, db Store) (Deployment, error) {
 	switch d, err := deployment.Get(ctx, db); {
 	case err != nil:
 		return Deployment{}, err
@@ -93,12 +93,12 @@ func termsOf(self protocol.Self, d Deployment) ChainTerms {
 
 // Public returns the terms, or store.ErrNotFound before the deployment.
 func (s *Service) Public(ctx context.Context) (ChainTerms, error) {
-	d, err := Deployed(ctx, s.store)
+	d, err := Deployed(ctx, s.Store)
 	if errors.Is(err, ErrNotDeployed) {
 		err = store.ErrNotFound
 	}
 	d.Validator = s.Wallet.Address.Hex() // the owner may have replaced the first
-	return termsOf(s.self, d), err
+	return termsOf(s.Self, d), err
 }
 
 // contractOf returns the one that pays by a route.

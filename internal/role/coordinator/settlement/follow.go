@@ -35,7 +35,7 @@ var errGap = errors.New("the node left out a deposit, so its events are read aga
 
 // follow enters the final events of the vault and the claims.
 func (s *Service) follow(ctx context.Context, l *link, head evm.Block) error {
-	at, err := readTo.Get(ctx, s.store)
+	at, err := readTo.Get(ctx, s.Store)
 	final, vault := head.Confirmed(l.Confirmations), contractOf(l.Chain, ledger.RouteVault)
 	if err != nil || at.Height >= final || final < l.Block {
 		return err
@@ -46,10 +46,10 @@ func (s *Service) follow(ctx context.Context, l *link, head evm.Block) error {
 		return err
 	} else if block.Hash != at.Hash {
 		why := fmt.Sprintf("the chain has replaced block %d, which had its confirmations, so the vault may not hold every deposit that was entered", at.Height)
-		if err := store.Halt.Set(ctx, s.store, why); err != nil { // and the next round finds it again
+		if err := store.Halt.Set(ctx, s.Store, why); err != nil { // and the next round finds it again
 			return err
 		}
-		return errors.Join(errors.New(why), readTo.Set(ctx, s.store, cursor{}))
+		return errors.Join(errors.New(why), readTo.Set(ctx, s.Store, cursor{}))
 	}
 	// A node that lags finds no events, without an error. Asked for a block's state, it has to own up.
 	made, err := evm.ReadAt(ctx, l.Client, new(big.Int).SetUint64(final), vault, evm.Vault().PackDeposits(), evm.Vault().UnpackDeposits)
@@ -66,7 +66,7 @@ func (s *Service) follow(ctx context.Context, l *link, head evm.Block) error {
 			entered, err = s.deposits(ctx)
 		}
 		if errors.Is(err, errGap) || err == nil && last == final && entered < made.Int64() {
-			return errors.Join(errGap, readTo.Set(ctx, s.store, cursor{at.Whole, at.Whole}))
+			return errors.Join(errGap, readTo.Set(ctx, s.Store, cursor{at.Whole, at.Whole}))
 		} else if err != nil {
 			return err
 		}
@@ -77,7 +77,7 @@ func (s *Service) follow(ctx context.Context, l *link, head evm.Block) error {
 		if at.mark = (mark{last, block.Hash}); last == final {
 			at.Whole = at.mark
 		}
-		if err := readTo.Set(ctx, s.store, at); err != nil {
+		if err := readTo.Set(ctx, s.Store, at); err != nil {
 			return err
 		}
 	}
@@ -86,7 +86,7 @@ func (s *Service) follow(ctx context.Context, l *link, head evm.Block) error {
 
 // deposits returns how many the ledger has entered.
 func (s *Service) deposits(ctx context.Context) (int64, error) {
-	return ledgerdb.Stored(ctx, s.book, func(s *ledger.State) int64 { return s.Deposits })
+	return ledgerdb.Stored(ctx, s.Ledger, func(s *ledger.State) int64 { return s.Deposits })
 }
 
 func (s *Service) enter(ctx context.Context, l *link, logs []types.Log) (err error) {
@@ -100,17 +100,17 @@ func (s *Service) enter(ctx context.Context, l *link, logs []types.Log) (err err
 			claimed[route] = append(claimed[route], common.Hash(e.ReceiptId).Hex())
 		} else if e, other := vault.UnpackMerkleRootPublishedEvent(log); other == nil {
 			root := store.Root{Route: route, Root: common.Hash(e.Root).Hex()}
-			err = s.store.PublishRoot(ctx, root, fmt.Sprintf("transaction %s published a root that is not in this database; "+
+			err = s.Store.PublishRoot(ctx, root, fmt.Sprintf("transaction %s published a root that is not in this database; "+
 				"either that is an old backup, which would pay some coins twice, or someone else has the wallet's key, and the owner must revoke the root", log.TxHash))
 		} else if e, other := vault.UnpackMerkleRootRevokedEvent(log); other == nil {
-			err = s.store.RevokeRoot(ctx, store.Root{Route: route, Root: common.Hash(e.Root).Hex()})
+			err = s.Store.RevokeRoot(ctx, store.Root{Route: route, Root: common.Hash(e.Root).Hex()})
 		} else if e, other := vault.UnpackDepositedEvent(log); other == nil {
 			coins, _ := coinsOf(l.Chain, e.Amount) // the vault takes no other amounts
 			err = s.deposit(ctx, ledger.Deposit{Number: e.Number.Int64(), Tx: log.TxHash.Hex(), To: strings.TrimSpace(e.Account), From: e.From.Hex(), Amount: coins, Bond: e.Bond})
 		}
 	}
 	for route, ids := range claimed {
-		err = errors.Join(err, s.store.ClaimPayouts(ctx, route, ids))
+		err = errors.Join(err, s.Store.ClaimPayouts(ctx, route, ids))
 	}
 	return err
 }
@@ -126,10 +126,10 @@ func (s *Service) deposit(ctx context.Context, d ledger.Deposit) error {
 	}
 	if d.To != ledger.Reserve && ledger.CheckAccount(d.To) != nil {
 		d.To = "" // and so a stranger's text stays out of the log
-	} else if err := s.book.CheckPayee(ctx, ledger.Action{Deposit: &d}); errors.Is(err, store.ErrPayee) {
+	} else if err := s.Ledger.CheckPayee(ctx, ledger.Action{Deposit: &d}); errors.Is(err, store.ErrPayee) {
 		d.To = ""
 	} else if err != nil {
 		return err
 	}
-	return s.book.Act(ctx, s.self.ID(), ledger.Action{Deposit: &d})
+	return s.Ledger.Act(ctx, s.Self.ID(), ledger.Action{Deposit: &d})
 }

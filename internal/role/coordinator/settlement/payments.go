@@ -37,7 +37,7 @@ func (s *Service) paymentRound(ctx context.Context, l *link) (awaited bool, _ er
 	if s.X402 != nil && l.AssetName == "" {
 		return false, errNoEIP3009
 	}
-	open, err := s.store.OpenPayments(ctx)
+	open, err := s.Store.OpenPayments(ctx)
 	if err != nil || len(open) == 0 {
 		return false, err
 	}
@@ -186,7 +186,7 @@ func (s *Service) refusal(ctx context.Context, l *link, id string) string {
 
 func (s *Service) update(ctx context.Context, p *store.Payment) error {
 	defer s.till.changed.Notify()
-	return s.store.PutPayment(ctx, *p, nil)
+	return s.Store.PutPayment(ctx, *p, nil)
 }
 
 func (s *Service) credit(ctx context.Context, p *store.Payment) error {
@@ -197,7 +197,7 @@ func (s *Service) credit(ctx context.Context, p *store.Payment) error {
 		key = nil
 	}
 	return s.post(ctx, ledger.Action{Deposit: &p.Deposit}, func(ctx context.Context, posted *store.Posted) error {
-		return s.store.CreditPayment(ctx, *p, posted, key, secret, time.Now().Add(changeTime))
+		return s.Store.CreditPayment(ctx, *p, posted, key, secret, time.Now().Add(changeTime))
 	})
 }
 
@@ -208,10 +208,10 @@ func (s *Service) lose(ctx context.Context, p *store.Payment, why string) error 
 		return s.update(ctx, p)
 	}
 	s.Log.Warn("the chain undid a payment that had been credited; consider raising settlement.x402_confirmations", "payer", p.Deposit.From, "amount", p.Deposit.Amount)
-	return s.post(ctx, ledger.Action{Reverse: &p.Deposit}, func(ctx context.Context, posted *store.Posted) error { return s.store.PutPayment(ctx, *p, posted) })
+	return s.post(ctx, ledger.Action{Reverse: &p.Deposit}, func(ctx context.Context, posted *store.Posted) error { return s.Store.PutPayment(ctx, *p, posted) })
 }
 
 func (s *Service) post(ctx context.Context, a ledger.Action, write func(context.Context, *store.Posted) error) error {
-	_, err := s.book.Decide(ctx, func(*ledger.State) (ledger.Action, error) { return a, nil }, write)
+	_, err := s.Ledger.Decide(ctx, func(*ledger.State) (ledger.Action, error) { return a, nil }, write)
 	return err
 }

@@ -25,12 +25,12 @@ const (
 
 // payOut gathers the payouts that are ready under roots, and publishes those.
 func (s *Service) payOut(ctx context.Context, l *link) error {
-	if halt, err := store.Halt.Get(ctx, s.store); err != nil {
+	if halt, err := store.Halt.Get(ctx, s.Store); err != nil {
 		return err
 	} else if halt != "" {
 		return fmt.Errorf("payouts are halted: %s. Send the vault what it lacks of the ledger and the payouts, by a plain transfer, then run `minerd settle resume`", halt)
 	}
-	open, err := s.store.OpenRoots(ctx)
+	open, err := s.Store.OpenRoots(ctx)
 	if err != nil {
 		return err
 	}
@@ -47,13 +47,13 @@ func (s *Service) payOut(ctx context.Context, l *link) error {
 
 // gatherPayouts makes one root. While another is on its way, it makes only a full one.
 func (s *Service) gatherPayouts(ctx context.Context, l *link, route string, open int) error {
-	since, err := s.store.ReadySince(ctx, route)
+	since, err := s.Store.ReadySince(ctx, route)
 	if errors.Is(err, store.ErrNotFound) || err == nil && (!s.due(since) || open >= maxOpenRoots) {
 		return nil
 	} else if err != nil {
 		return err
 	}
-	payouts, err := s.store.Payouts(ctx, store.PayoutFilter{Route: route, State: ledger.PayoutReady, Limit: limits.PayoutBatch})
+	payouts, err := s.Store.Payouts(ctx, store.PayoutFilter{Route: route, State: ledger.PayoutReady, Limit: limits.PayoutBatch})
 	if err != nil || open > 0 && len(payouts) < limits.PayoutBatch {
 		return err
 	}
@@ -66,7 +66,7 @@ func (s *Service) gatherPayouts(ctx context.Context, l *link, route string, open
 	if err != nil {
 		return err
 	}
-	return s.store.AddRoot(ctx, store.Root{Route: route, Root: root}, payouts)
+	return s.Store.AddRoot(ctx, store.Root{Route: route, Root: root}, payouts)
 }
 
 // prove gives payouts their proofs and root, which it returns.
@@ -105,7 +105,7 @@ func (s *Service) publish(ctx context.Context, l *link, route string, roots []st
 		call := evm.To(contractOf(l.Chain, route), evm.Vault().PackPublishRoot(common.HexToHash(r.Root)))
 		tx, err := l.Ensure(ctx, fmt.Sprintf("root %d %s", r.Seq, r.Root), call)
 		if err == nil && tx.State == evm.Done {
-			err = s.store.PublishRoot(ctx, r, "")
+			err = s.Store.PublishRoot(ctx, r, "")
 		}
 		if err = errors.Join(err, held(tx)); err != nil {
 			return err
@@ -133,7 +133,7 @@ func (l *link) checkRoles(ctx context.Context, route string) error {
 // relay sends a page of the published claims, each round the next, so that those which always fail hide no others.
 // The chain's events then take them off the list.
 func (s *Service) relay(ctx context.Context, l *link) error {
-	payouts, err := s.store.Payouts(ctx, store.PayoutFilter{State: ledger.PayoutPublished, After: s.relayed, Limit: relayPage})
+	payouts, err := s.Store.Payouts(ctx, store.PayoutFilter{State: ledger.PayoutPublished, After: s.relayed, Limit: relayPage})
 	if err != nil {
 		return err
 	}

@@ -124,7 +124,7 @@ func answerOf(a *attest.Attestation) answer {
 
 // Response returns where a job's answer to an ERC-8004 request stands, or nil if it gives none.
 func (s *Service) Response(ctx context.Context, a *attest.Attestation) (*RegistryAnswer, error) {
-	v, err := s.store.Validation(ctx, a.JobID)
+	v, err := s.Store.Validation(ctx, a.JobID)
 	if errors.Is(err, store.ErrNotFound) || a.Decision.Verdict == string(task.Inconclusive) {
 		return nil, nil
 	}
@@ -144,7 +144,7 @@ type RegistryAnswer struct {
 
 // respond answers the requests whose jobs have come to a decision, and frees those whose jobs never will.
 func (s *Service) respond(ctx context.Context, l *link) error {
-	open, err := s.store.OpenValidations(ctx)
+	open, err := s.Store.OpenValidations(ctx)
 	errs := []error{err}
 	for _, v := range open {
 		errs = append(errs, s.respondTo(ctx, l, v))
@@ -153,12 +153,12 @@ func (s *Service) respond(ctx context.Context, l *link) error {
 }
 
 func (s *Service) respondTo(ctx context.Context, l *link, v store.Validation) error {
-	job, err := s.store.Job(ctx, v.Job)
+	job, err := s.Store.Job(ctx, v.Job)
 	if errors.Is(err, store.ErrNotFound) { // it is stored just after, unless the node stopped in between
 		if time.Since(time.UnixMilli(v.CreatedAt)) < time.Minute {
 			return nil
 		}
-		return s.store.CloseValidation(ctx, v.Request, "")
+		return s.Store.CloseValidation(ctx, v.Request, "")
 	} else if err != nil || job.Outcome == nil {
 		return err
 	}
@@ -166,7 +166,7 @@ func (s *Service) respondTo(ctx context.Context, l *link, v store.Validation) er
 	if err != nil {
 		return err
 	} else if outcome.Attestation == nil || outcome.Attestation.Payload.Decision.Verdict == string(task.Inconclusive) {
-		return s.store.CloseValidation(ctx, v.Request, "") // a score of 0 would wrong the agent
+		return s.Store.CloseValidation(ctx, v.Request, "") // a score of 0 would wrong the agent
 	}
 	a := answerOf(outcome.Attestation.Payload)
 	uri, hash := dataURI(a)
@@ -175,5 +175,5 @@ func (s *Service) respondTo(ctx context.Context, l *link, v store.Validation) er
 	if err != nil || tx.State != evm.Done {
 		return errors.Join(err, held(tx))
 	}
-	return s.store.CloseValidation(ctx, v.Request, tx.Hash.Hex())
+	return s.Store.CloseValidation(ctx, v.Request, tx.Hash.Hex())
 }

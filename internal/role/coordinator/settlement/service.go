@@ -15,14 +15,15 @@ import (
 	"time"
 
 	"github.com/minerd/minerd/attest"
+	"github.com/minerd/minerd/gossip"
 	"github.com/minerd/minerd/internal/base/routine"
 	"github.com/minerd/minerd/internal/chain/evm"
 	"github.com/minerd/minerd/internal/chain/x402"
 	"github.com/minerd/minerd/internal/core/ledger"
 	"github.com/minerd/minerd/internal/core/protocol"
+	"github.com/minerd/minerd/internal/core/protocol/calls"
 	"github.com/minerd/minerd/internal/role/coordinator"
 	"github.com/minerd/minerd/internal/storage/ledgerdb"
-	"github.com/minerd/minerd/internal/storage/store"
 )
 
 // JournalFile holds the service's transactions, in the data folder.
@@ -33,9 +34,14 @@ const journalTime = 30 * 24 * time.Hour
 
 // Config is what the service is made of.
 type Config struct {
+	Self        protocol.Self
 	Coordinator *coordinator.Coordinator
-	Client      *evm.Client
-	Wallet      evm.Wallet
+	Net         *gossip.Node
+	Store       Store
+	Ledger      *ledgerdb.DB
+
+	Client *evm.Client
+	Wallet evm.Wallet
 	// Terms gets its chain's ID from the deployment.
 	Terms   evm.Terms
 	Journal string
@@ -63,9 +69,6 @@ type X402 struct {
 // Service is the running settlement.
 type Service struct {
 	Config
-	self  protocol.Self
-	store *store.Store
-	book  *ledgerdb.Book
 	group *routine.Group
 	// link is nil until the contracts are deployed and the node has been found to be on their chain.
 	link atomic.Pointer[link]
@@ -84,13 +87,13 @@ type link struct {
 
 // Start begins the duties. It does not wait for the chain, which may be down or have no contracts yet.
 func Start(ctx context.Context, c Config) (*Service, error) {
-	s := &Service{Config: c, self: c.Coordinator.Self, store: c.Coordinator.Store, book: c.Coordinator.Book, group: routine.NewGroup()}
+	s := &Service{Config: c, group: routine.NewGroup()}
 	// The settings by which they were rejected may have changed.
-	if err := s.store.ReopenPayouts(ctx, ledger.PayoutRejected, ledger.PayoutUnauthorized); err != nil {
+	if err := s.Store.ReopenPayouts(ctx, ledger.PayoutRejected, ledger.PayoutUnauthorized); err != nil {
 		return nil, err
 	}
-	protocol.Authorize.Serve(c.Coordinator.Net, s.authorize)
-	protocol.Anchored.Serve(c.Coordinator.Net, s.anchored)
+	calls.Authorize.Serve(c.Net, s.authorize)
+	calls.Anchored.Serve(c.Net, s.anchored)
 	s.group.Every(c.Terms.Poll, nil, func(ctx context.Context) { s.report(ctx, "settlement", s.round(ctx)) })
 	s.group.Every(c.Terms.Poll, &s.till.work, s.servePayments)
 	s.group.Every(time.Hour, nil, func(ctx context.Context) {
@@ -143,7 +146,7 @@ func held(tx evm.Tx) error {
 
 // connect picks up the deployment, which a command may store or add to while the node runs.
 func (s *Service) connect(ctx context.Context) (*link, error) {
-	d, err := Deployed(ctx, s.store)
+	d, err := Deployed(ctx, s.Store)
 	if err != nil {
 		return nil, err
 	}
@@ -156,11 +159,11 @@ func (s *Service) connect(ctx context.Context) (*link, error) {
 	if err := s.Client.Expect(ctx, d.ID); err != nil {
 		return nil, err
 	}
-	linked, err := ledgerdb.Stored(ctx, s.book, func(s *ledger.State) *ledger.Chain { return s.Chain })
+	linked, err := ledgerdb.Stored(ctx, s.Ledger, func(s *ledger.State) *ledger.Chain { return s.Chain })
 	switch {
 	case err != nil:
 	case linked == nil:
-		err = s.book.Act(ctx, s.self.ID(), ledger.Action{Link: &d.Chain})
+		err = s.Ledger.Act(ctx, s.Self.ID(), ledger.Action{Link: &d.Chain})
 	case *linked != d.Chain:
 		err = fmt.Errorf("the ledger settles with the vault %s, not %s", linked.Vault, d.Vault)
 	}

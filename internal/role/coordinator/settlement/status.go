@@ -58,7 +58,7 @@ func (s *Service) report(ctx context.Context, duty string, err error) {
 	if known[duty] = problem; problem == "" {
 		delete(known, duty)
 	}
-	if problems.Set(ctx, s.store, known) == nil {
+	if problems.Set(ctx, s.Store, known) == nil {
 		t.known = known
 	}
 }
@@ -91,10 +91,10 @@ type Status struct {
 }
 
 // Inspect reads a coordinator's status, whether or not it runs. sender is on its journal, and is not made to send.
-func Inspect(ctx context.Context, db *store.Store, self protocol.Self, d Deployment, sender *evm.Sender) (Status, error) {
+func Inspect(ctx context.Context, db Store, self protocol.Self, d Deployment, sender *evm.Sender) (Status, error) {
 	d.Validator = sender.Wallet.Address.Hex()
 	s := Status{ChainTerms: termsOf(self, d), Problems: []string{}}
-	state, err := ledgerdb.Load(ctx, db, store.Own, self.Network, self.ID())
+	state, err := ledgerdb.Load(ctx, db.LedgerStore, store.Own, self.Network, self.ID())
 	if err != nil {
 		return s, err
 	}
@@ -157,7 +157,7 @@ func (s *Status) readChain(ctx context.Context, sender *evm.Sender) (err error) 
 }
 
 // Resume lets payouts be published again after a halt, and has those of revoked roots published anew.
-func Resume(ctx context.Context, db *store.Store) error {
+func Resume(ctx context.Context, db Store) error {
 	if err := db.ReopenPayouts(ctx, ledger.PayoutRevoked, ledger.PayoutReady); err != nil {
 		return err
 	}

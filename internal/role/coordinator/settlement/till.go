@@ -98,7 +98,7 @@ func (s *Service) Take(ctx context.Context, b Bill, payment *x402.Payment) (*Pai
 	s.till.work.Raise()
 	for patience := time.After(3 * x402.Timeout * time.Second); ; {
 		changed := s.till.changed.Next()
-		switch p, err := s.store.Payment(ctx, id); {
+		switch p, err := s.Store.Payment(ctx, id); {
 		case err != nil:
 			return nil, err
 		case p.Credited:
@@ -133,7 +133,7 @@ func (s *Service) paid(ctx context.Context, l *link, p store.Payment, response x
 	if key, secret := s.keyOf(p); key.ID == p.Deposit.To {
 		paid.Secret = secret
 	}
-	paid.Key, err = s.store.Key(ctx, p.Deposit.To)
+	paid.Key, err = s.Store.Key(ctx, p.Deposit.To)
 	return paid, err
 }
 
@@ -172,7 +172,7 @@ func (s *Service) admit(ctx context.Context, l *link, id string, b Bill, offer x
 }
 
 func (s *Service) known(ctx context.Context, id string, b Bill) (bool, error) {
-	p, err := s.store.Payment(ctx, id)
+	p, err := s.Store.Payment(ctx, id)
 	switch {
 	case errors.Is(err, store.ErrNotFound):
 		return false, nil
@@ -218,7 +218,7 @@ func (s *Service) enqueue(ctx context.Context, l *link, p store.Payment, b Bill,
 	if known, err := s.known(ctx, p.ID, b); known || err != nil {
 		return err
 	}
-	open, err := s.store.OpenPayments(ctx)
+	open, err := s.Store.OpenPayments(ctx)
 	if err != nil {
 		return err
 	}
@@ -234,7 +234,7 @@ func (s *Service) enqueue(ctx context.Context, l *link, p store.Payment, b Bill,
 	if atomsOf(l.Chain, promised).Cmp(balance) > 0 {
 		return errPoor(p.Deposit.From)
 	}
-	return s.store.PutPayment(ctx, p, nil)
+	return s.Store.PutPayment(ctx, p, nil)
 }
 
 // transfer returns the call that settles a payment whose signature has been checked.

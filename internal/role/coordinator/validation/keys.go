@@ -18,7 +18,7 @@ import (
 // Keyring is a coordinator's attestation keys. All derive from its node key, so there is nothing more to back up.
 type Keyring struct {
 	Node  *task.Key
-	Store *store.Store
+	Store Store
 }
 
 // KeySet is a JWK Set, with two members of minerd's own.

@@ -79,7 +79,7 @@ func (s *Service) newPlan(ctx context.Context, key store.Key, r ValidationReques
 	if err != nil {
 		return nil, err
 	}
-	if err := p.choose(models, key, s.Coordinator.DefaultK); err != nil {
+	if err := p.choose(models, key, s.Coordinator.DefaultK()); err != nil {
 		return nil, err
 	}
 	if err := s.checkAnchor(ctx, p, r.Policy, key); err != nil {

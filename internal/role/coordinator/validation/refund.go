@@ -17,7 +17,7 @@ const refundType = "minerd-refund+jwt"
 // RefundToken signs an admission that a client did not get what it asked for. subject is a job or a task.
 func (s *Service) RefundToken(ctx context.Context, client, subject, state string, tasks []string) (string, error) {
 	return s.Keys.signJWS(ctx, refundType, map[string]any{
-		"version": formatVersion, "iss": s.Coordinator.Self.ID(), "sub": subject, "network_id": s.Coordinator.Self.Network,
+		"version": formatVersion, "iss": s.Self.ID(), "sub": subject, "network_id": s.Self.Network,
 		"client": client, "task_ids": tasks, "status": state, "iat": time.Now().Unix(),
 	})
 }

@@ -123,7 +123,7 @@ func (s *Service) perform(ctx context.Context, j *job, stage, candidate string) 
 	case row.Record == nil:
 		return nil, invalid("%s: its task never ran (%s); submit the job again", stage, row.Refusal)
 	}
-	record, err := task.Open[task.Record](row.Record, s.Coordinator.Self.Network)
+	record, err := task.Open[task.Record](row.Record, s.Self.Network)
 	if err != nil {
 		return nil, err
 	}
@@ -132,6 +132,6 @@ func (s *Service) perform(ctx context.Context, j *job, stage, candidate string) 
 		if err != nil {
 			return nil, err
 		}
-		return s.Coordinator.Evidence.Get(ctx, root)
+		return s.Evidence.Get(ctx, root)
 	})
 }

@@ -23,7 +23,7 @@ const freshTime = time.Hour
 // seal stores a job's evidence, and then its attestation together with the session's new root.
 // A crash between the two leaves only an unused tree.
 func (s *Service) seal(ctx context.Context, j *job, f attest.Findings, transcripts []*transcript) error {
-	self := s.Coordinator.Self
+	self := s.Self
 	a := &attest.Attestation{
 		Version: attest.AttestationVersion, Issuer: self.ID(), JobID: j.id, Network: self.Network,
 		SessionID: "sess_" + task.Sum("session", self.ID(), j.owner).String()[:32], Findings: f, Decision: decide(j.Policy, f),
@@ -37,7 +37,7 @@ func (s *Service) seal(ctx context.Context, j *job, f attest.Findings, transcrip
 	if !slices.ContainsFunc(transcripts, func(t *transcript) bool { return coordinator.Withheld(t.record.Body) }) {
 		readers = append(readers, protocol.Client(j.owner))
 	}
-	if err := s.Coordinator.Evidence.Put(ctx, tree, time.Now(), readers...); err != nil {
+	if err := s.Evidence.Put(ctx, tree, time.Now(), readers...); err != nil {
 		return err
 	}
 	status, err := s.status(ctx, j)

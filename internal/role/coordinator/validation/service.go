@@ -18,8 +18,10 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"github.com/minerd/minerd/attest"
+	"github.com/minerd/minerd/evidence"
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/base/routine"
+	"github.com/minerd/minerd/internal/core/protocol"
 	"github.com/minerd/minerd/internal/role/coordinator"
 	"github.com/minerd/minerd/internal/storage/store"
 	"github.com/minerd/minerd/task"
@@ -30,8 +32,10 @@ const checkers = 2
 
 // Config is what the service is made of.
 type Config struct {
+	Self        protocol.Self
 	Coordinator *coordinator.Coordinator
-	Store       *store.Store
+	Store       Store
+	Evidence    *evidence.Store
 	// Embedder returns the one in use, which can change while the node runs.
 	Embedder func() inference.Embedder
 	// Registry is nil without a chain.
@@ -66,7 +70,7 @@ type job struct {
 // Start resumes the open jobs.
 func Start(ctx context.Context, c Config) (*Service, error) {
 	s := &Service{
-		Config: c, Keys: Keyring{c.Coordinator.Self.Key, c.Store},
+		Config: c, Keys: Keyring{c.Self.Key, c.Store},
 		group: routine.NewGroup(), checking: semaphore.NewWeighted(checkers), jobs: map[string]*job{},
 	}
 	open, err := s.Store.OpenJobs(ctx)
@@ -93,7 +97,7 @@ func (s *Service) Submit(ctx context.Context, key store.Key, r ValidationRequest
 	if err != nil {
 		return nil, invalid("%v", err)
 	}
-	id := "job_" + s.Coordinator.Self.Derive("job", key.ID, cmp.Or(idempotencyKey, task.NewID())).String()[:32]
+	id := "job_" + s.Self.Derive("job", key.ID, cmp.Or(idempotencyKey, task.NewID())).String()[:32]
 	row, err := s.Store.Job(ctx, id)
 	if errors.Is(err, store.ErrNotFound) {
 		row, err = s.add(ctx, key, r, paid, store.Job{ID: id, Owner: key.ID, Fingerprint: fingerprint})
