@@ -95,14 +95,17 @@ func (s *KeySet) Verify(document []byte, now time.Time) AttestationReport {
 	const skew = 300 // seconds
 	r := AttestationReport{Problems: []Problem{}, Checked: []string{}, Unchecked: []string{}}
 	e, err := parseEnvelope(document)
-	if r.Note("format", err); err != nil {
+	r.Note("format", err)
+	if err != nil {
 		return r
 	}
 	a, payload, err := s.open(e.Signature)
-	if r.Note("signature", err); err != nil {
+	r.Note("signature", err)
+	if err != nil {
 		return r
 	}
-	r.Attestation, r.Fresh = a, now.Unix() >= a.IssuedAt-skew && now.Unix() < a.ExpiresAt
+	r.Attestation = a
+	r.Fresh = now.Unix() >= a.IssuedAt-skew && now.Unix() < a.ExpiresAt
 	root, err := SessionRoot(a.PreviousSessionRoot, a.TaskRoot)
 	if err == nil && root != a.SessionRoot {
 		err = errors.New("session_root does not follow from previous_session_root and task_root")
@@ -118,7 +121,8 @@ func (s *KeySet) Verify(document []byte, now time.Time) AttestationReport {
 }
 
 func parseEnvelope(document []byte) (e envelope, err error) {
-	if document = bytes.TrimSpace(document); !bytes.HasPrefix(document, []byte("{")) {
+	document = bytes.TrimSpace(document)
+	if !bytes.HasPrefix(document, []byte("{")) {
 		// A token that went through a mail or a terminal may be quoted or wrapped.
 		e.Signature = strings.Trim(strings.Join(strings.Fields(string(document)), ""), `"`)
 		if strings.Count(e.Signature, ".") != 2 {

@@ -65,7 +65,8 @@ func (r *Receipt) checkSignatures(report *Report, trust *Trust, o Options, messa
 
 // quorum returns how many good signatures a receipt with n entries asks for.
 func (r *Receipt) quorum(report *Report, n int) int {
-	threshold, policy := r.fields.Threshold, r.fields.QuorumPolicy
+	threshold := r.fields.Threshold
+	policy := r.fields.QuorumPolicy
 	need := n
 	switch {
 	case threshold > n: // still collecting signatures, or stripped of some
@@ -112,12 +113,14 @@ func (t *tally) count(s signature) SignerReport {
 		result.Problem = p
 		return result
 	}
-	result.SignerID, result.Role = listed.SignerID, listed.Role
+	result.SignerID = listed.SignerID
+	result.Role = listed.Role
 	if t.keys[string(listed.PublicKey)] || t.signers[listed.SignerID] {
 		result.Problem = duplicate(s)
 		return result
 	}
-	t.keys[string(listed.PublicKey)], t.signers[listed.SignerID] = true, true
+	t.keys[string(listed.PublicKey)] = true
+	t.signers[listed.SignerID] = true
 	t.good++
 	t.miner = t.miner || t.isProvider(listed)
 	// A coordinator that also mines signs once, as the miner.

@@ -137,7 +137,8 @@ func (r *Receipt) with(name string, v any) (*Receipt, error) {
 	root[name] = v
 	if list, ok := v.([]any); ok && name == "signatures" { // nothing else needs reading again
 		changed := *r
-		changed.root, changed.parts.Signatures = root, list
+		changed.root = root
+		changed.parts.Signatures = list
 		if _, err := labelledSignatures(list); err != nil {
 			return nil, fmt.Errorf("receipt: %w", err)
 		}

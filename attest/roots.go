@@ -27,14 +27,16 @@ func subtreeRoot(leaves []TaskLeaf) [32]byte {
 	case 0:
 		return sha256.Sum256(nil)
 	case 1:
-		l, data := leaves[0], []byte{0}
+		l := leaves[0]
+		data := []byte{0}
 		for _, field := range []string{l.TaskID, l.Node, l.Model, l.InputHash, l.OutputHash, l.Meta} {
 			data = append(binary.BigEndian.AppendUint32(data, uint32(len(field))), field...)
 		}
 		return sha256.Sum256(data)
 	}
 	split := 1 << (bits.Len(uint(len(leaves)-1)) - 1)
-	left, right := subtreeRoot(leaves[:split]), subtreeRoot(leaves[split:])
+	left := subtreeRoot(leaves[:split])
+	right := subtreeRoot(leaves[split:])
 	return sha256.Sum256(slices.Concat([]byte{1}, left[:], right[:]))
 }
 

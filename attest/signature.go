@@ -85,7 +85,9 @@ func (r *Receipt) signatures(p Profile) ([]signature, error) {
 	if p == ProfileAITBC {
 		return r.attestations()
 	}
-	single, array, nested := r.parts.Signature, r.parts.Signatures, r.parts.Metadata.Signatures
+	single := r.parts.Signature
+	array := r.parts.Signatures
+	nested := r.parts.Metadata.Signatures
 	switch {
 	case single != nil && (array != nil || nested != nil), array != nil && nested != nil:
 		return nil, errors.New("the receipt mixes signature, signatures and metadata.signatures; it may have only one of them")

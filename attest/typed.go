@@ -36,7 +36,8 @@ func (a *Attestation) TypedData() (json.RawMessage, error) {
 		{"bytes32", "taskRoot", a.TaskRoot}, {"bytes32", "sessionRoot", a.SessionRoot}, {"string", "evidence", a.Evidence.IPFS},
 		{"uint64", "issuedAt", a.IssuedAt}, {"uint64", "expiresAt", a.ExpiresAt},
 	} {
-		d.Types[primary], d.Message[f.name] = append(d.Types[primary], eip712.Field{Name: f.name, Type: f.kind}), f.value
+		d.Types[primary] = append(d.Types[primary], eip712.Field{Name: f.name, Type: f.kind})
+		d.Message[f.name] = f.value
 	}
 	return json.Marshal(d)
 }

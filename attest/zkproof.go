@@ -69,7 +69,8 @@ func (r *Receipt) ZKProof() (_ *ZKProof, err error) {
 	default:
 		return nil, fmt.Errorf("%s.proof_system is %.64q, not groth16, plonk or stark", proofPath, z.System)
 	}
-	if z.PublicSignals = snark.Integers(m.PublicSignals); len(z.PublicSignals) == 0 {
+	z.PublicSignals = snark.Integers(m.PublicSignals)
+	if len(z.PublicSignals) == 0 {
 		return nil, fmt.Errorf("%s.public_signals must be one or more unsigned integers, in decimal or 0x hex", proofPath)
 	}
 	circuit, _, _ := strings.Cut(z.CircuitID, "_v")

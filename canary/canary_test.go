@@ -83,7 +83,8 @@ func traffic(random *rand.Rand, pause func() time.Duration, disguise func(shape,
 		delay, due := t.Observe(now, s)
 		gap := pause()
 		if copied, ok := t.Shape(); due && ok {
-			if copied, delay = disguise(copied, delay); delay < gap {
+			copied, delay = disguise(copied, delay)
+			if delay < gap {
 				show(now.Add(delay), copied, true)
 			}
 		}
@@ -108,7 +109,8 @@ func area(all []seen) float64 {
 		}
 		var canaries, total [10]float64
 		for _, s := range train {
-			if total[bin(s)]++; s.canary {
+			total[bin(s)]++
+			if s.canary {
 				canaries[bin(s)]++
 			}
 		}

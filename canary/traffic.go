@@ -43,9 +43,12 @@ func (t *Traffic[S]) Observe(now time.Time, shape S) (delay time.Duration, due b
 		return 0, false
 	}
 	// The i-th shortest of n gaps has the hazard 1/(n-i).
-	n, survival, draw := len(t.gaps), 1.0, t.random.Float64()
+	n := len(t.gaps)
+	survival := 1.0
+	draw := t.random.Float64()
 	for i := range n {
-		if survival *= 1 - t.odds/float64(n-i); survival <= draw {
+		survival *= 1 - t.odds/float64(n-i)
+		if survival <= draw {
 			// The jitter keeps a canary from repeating an earlier gap to the nanosecond.
 			gap := slices.Sorted(slices.Values(t.gaps))[i]
 			return time.Duration(float64(gap) * (0.98 + 0.04*t.random.Float64())), true

@@ -36,7 +36,8 @@ func Example_fromReceipt() {
 		log.Fatal(response.Status)
 	}
 	tree := orExit(evidence.ReadTree(response.Body))
-	if response.Body.Close(); tree.Root() != root {
+	response.Body.Close()
+	if tree.Root() != root {
 		log.Fatal("the server sent other evidence")
 	}
 	fmt.Println(orExit(tree.Bundle()).Output)

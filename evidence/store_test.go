@@ -48,7 +48,8 @@ func TestStoreReopensUnlessFromALaterRelease(t *testing.T) {
 	s := must.Get(OpenStore(t.Context(), path, StoreOptions{}))
 	put(t, s, tree, epoch)
 	must.Do(s.Close())
-	if s = must.Get(OpenStore(t.Context(), path, StoreOptions{})); !holds(t, s, tree) {
+	s = must.Get(OpenStore(t.Context(), path, StoreOptions{}))
+	if !holds(t, s, tree) {
 		t.Error("the tree is gone")
 	}
 	must.Get(s.db.ExecContext(t.Context(), `INSERT INTO goose_db_version (version_id, is_applied) VALUES (999, 1)`))
@@ -65,7 +66,8 @@ func TestDamageIsDetectedAndRepaired(t *testing.T) {
 	if _, err := s.Get(t.Context(), tree.Root()); !errors.Is(err, ErrCorrupt) {
 		t.Error(err)
 	}
-	if put(t, s, tree, epoch); !holds(t, s, tree) {
+	put(t, s, tree, epoch)
+	if !holds(t, s, tree) {
 		t.Error("not repaired")
 	}
 }
@@ -86,7 +88,8 @@ func TestSharedBlocksLastAsLongAsAnyTree(t *testing.T) {
 	} {
 		must.Do(s.Prune(t.Context(), epoch.Add(step.after)))
 		readers := must.Get(s.Readers(t.Context(), child.Blocks()[1].CID))
-		if slices.Sort(readers); !slices.Equal(readers, step.readers) || holds(t, s, child) != (step.readers != nil) {
+		slices.Sort(readers)
+		if !slices.Equal(readers, step.readers) || holds(t, s, child) != (step.readers != nil) {
 			t.Errorf("after %v the readers are %q", step.after, readers)
 		}
 		if slices.Contains(must.Get(s.Readers(t.Context(), parent.Root())), "replica") {
@@ -96,7 +99,8 @@ func TestSharedBlocksLastAsLongAsAnyTree(t *testing.T) {
 	if used := must.Get(s.Used(t.Context())); used != empty {
 		t.Errorf("%d bytes are used, not %d", used, empty)
 	}
-	if put(t, s, parent, epoch); len(must.Get(s.Readers(t.Context(), parent.Root()))) > 0 {
+	put(t, s, parent, epoch)
+	if len(must.Get(s.Readers(t.Context(), parent.Root()))) > 0 {
 		t.Error("a new tree inherited readers")
 	}
 }

@@ -107,7 +107,8 @@ func TestHandlerEndsWithItsCallerOrItsNode(t *testing.T) {
 		receive(t, ended)
 
 		result = call(t.Context())
-		if must.Do(a.Close()); len(ended) == 0 {
+		must.Do(a.Close())
+		if len(ended) == 0 {
 			t.Error("Close did not wait for the handler")
 		}
 		if err := receive(t, result); err == nil || errors.Is(err, ErrRefused) {

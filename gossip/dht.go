@@ -35,22 +35,28 @@ func (n *Node) newDHT() (err error) {
 func (n *Node) explore() {
 	var known []ma.Multiaddr
 	var lookup time.Time
-	pause, refresh := time.Second, time.Now().Add(refreshTime/2+rand.N(refreshTime/2))
+	pause := time.Second
+	refresh := time.Now().Add(refreshTime/2 + rand.N(refreshTime/2))
 	for wait := firstRedial; n.sleep(wait); {
 		alone := n.dht.RoutingTable().Size() == 0 || len(n.host.Network().Conns()) == 0
 		if addresses := n.host.Addrs(); alone || !slices.EqualFunc(addresses, known, ma.Multiaddr.Equal) {
-			known, lookup, pause = addresses, time.Time{}, time.Second
+			known = addresses
+			lookup = time.Time{}
+			pause = time.Second
 		}
-		switch wait = time.Second; {
+		wait = time.Second
+		switch {
 		case alone: // a lookup would only empty the table
 			wait = firstRedial
 		case time.Now().After(lookup):
 			ctx, cancel := context.WithTimeout(n.ctx, dialTimeout)
 			nearest, _ := n.dht.GetClosestPeers(ctx, string(n.host.ID()))
-			if cancel(); len(nearest) == bucketSize { // the network is not just beginning
+			cancel()
+			if len(nearest) == bucketSize { // the network is not just beginning
 				pause = max(pause, time.Minute)
 			}
-			lookup, pause = time.Now().Add(pause), min(2*pause, refreshTime)
+			lookup = time.Now().Add(pause)
+			pause = min(2*pause, refreshTime)
 		case time.Now().After(refresh):
 			n.dht.RefreshRoutingTable()
 			refresh = time.Now().Add(refreshTime)

@@ -80,7 +80,8 @@ func (n *Node) sleep(d time.Duration) bool {
 
 // keep stays connected to a peer, and complains once for each long absence.
 func (n *Node) keep(p peer.ID) {
-	wait, warned := firstRedial, false
+	wait := firstRedial
+	warned := false
 	for {
 		var err error
 		if n.host.Network().Connectedness(p) == network.NotConnected {
@@ -94,7 +95,8 @@ func (n *Node) keep(p peer.ID) {
 			n.log.Info("reached a peer again", "peer", p)
 			fallthrough
 		case err == nil:
-			wait, warned = firstRedial, false
+			wait = firstRedial
+			warned = false
 		case wait < lastRedial:
 			wait = min(2*wait, lastRedial)
 		case !warned && n.ctx.Err() == nil:
@@ -157,7 +159,8 @@ func (n *Node) Hints() []string {
 	for _, conn := range conns {
 		if p := conn.RemotePeer(); len(peers) < hintedPeers && !slices.Contains(peers, p) && n.member(p) {
 			addresses := format(p, n.host.Peerstore().Addrs(p))
-			peers, hints = append(peers, p), append(hints, addresses[:min(len(addresses), 8)]...)
+			peers = append(peers, p)
+			hints = append(hints, addresses[:min(len(addresses), 8)]...)
 		}
 	}
 	return hints

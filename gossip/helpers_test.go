@@ -23,7 +23,8 @@ var echo = Method[string, string]{Name: "echo"}
 // start runs a node on loopback that answers echo. By default it is a member that listens on TCP.
 func start(t *testing.T, c Config, bootstrap ...*Node) *Node {
 	t.Helper()
-	if c.Network = testNetwork; c.Key == nil {
+	c.Network = testNetwork
+	if c.Key == nil {
 		c.Key = task.NewKey(task.Random())
 	}
 	if c.Secret == nil {

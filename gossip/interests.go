@@ -31,7 +31,8 @@ func (f *interests) FilterIncomingSubscriptions(p peer.ID, changes []*pb.RPC_Sub
 		room(&f.topics)[p] = topics
 	}
 	return slices.DeleteFunc(changes, func(c *pb.RPC_SubOpts) bool {
-		if delete(topics, c.GetTopicid()); !c.GetSubscribe() {
+		delete(topics, c.GetTopicid())
+		if !c.GetSubscribe() {
 			return false
 		} else if len(topics) >= mostTopics {
 			return true

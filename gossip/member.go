@@ -109,7 +109,8 @@ func (n *Node) greet(p peer.ID) {
 	var ids []string
 	var older []network.Conn
 	for _, conn := range n.host.Network().ConnsToPeer(p) {
-		if ids = append(ids, conn.ID()); slices.Contains(n.members[p], conn.ID()) {
+		ids = append(ids, conn.ID())
+		if slices.Contains(n.members[p], conn.ID()) {
 			older = append(older, conn)
 		}
 	}

@@ -65,7 +65,8 @@ func (all *spares) remove(l line, s *spare) bool {
 	if i < 0 {
 		return false
 	}
-	if all.idle[l] = slices.Delete(all.idle[l], i, i+1); len(all.idle[l]) == 0 {
+	all.idle[l] = slices.Delete(all.idle[l], i, i+1)
+	if len(all.idle[l]) == 0 {
 		delete(all.idle, l)
 	}
 	return true

@@ -53,7 +53,8 @@ func (n *Node) answer(s network.Stream, h handler, limit int, reuse bool, turn f
 		}
 		s.Scope().ReleaseMemory(len(request))
 		_ = s.SetReadDeadline(time.Now().Add(transferTime(0)))
-		if <-read; ended != nil { // between calls, that is no fault
+		<-read
+		if ended != nil { // between calls, that is no fault
 			_ = s.Close()
 			return nil
 		}

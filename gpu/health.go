@@ -79,7 +79,8 @@ func (h *health) update(readings []reading, err error) Status {
 		if seen[c.device.UUID] {
 			continue
 		}
-		c.lost, c.device.Problem = true, absent
+		c.lost = true
+		c.device.Problem = absent
 		// A slot that cannot give its UUID is most likely the card that has gone missing.
 		if i := slices.IndexFunc(nameless, func(n *card) bool { return n.lost }); i >= 0 {
 			c.device.Problem = nameless[i].device.Problem
@@ -118,7 +119,8 @@ func (h *health) find(d Device) *card {
 func (c *card) observe(r reading, maxTemperature int64) {
 	r.device.Name = cmp.Or(r.device.Name, c.device.Name)
 	r.device.MemoryMB = cmp.Or(r.device.MemoryMB, c.device.MemoryMB)
-	c.device, c.lost = r.device, r.lost
+	c.device = r.device
+	c.lost = r.lost
 	switch t := r.sample.TemperatureC; {
 	case t == nil: // a failed reading is no sign of cooling, but a sensor that is gone must not pause for ever
 		c.hot = c.hot && !slices.Contains(r.device.Unsupported, metricTemperature)

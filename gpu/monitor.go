@@ -143,7 +143,8 @@ func (m *Monitor) poll(d driver) bool {
 	began := time.Now()
 	m.mu.Lock()
 	done := m.next
-	m.polling, m.next = began, make(chan struct{})
+	m.polling = began
+	m.next = make(chan struct{})
 	m.mu.Unlock()
 	defer close(done)
 	defer time.AfterFunc(hangAfter, func() { m.hung(began) }).Stop()

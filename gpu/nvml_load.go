@@ -78,7 +78,8 @@ func (d *nvmlDriver) stop() {
 	shared.mu.Lock()
 	defer shared.mu.Unlock()
 	d.started = false
-	if shared.users--; shared.users == 0 {
+	shared.users--
+	if shared.users == 0 {
 		_ = shared.api.Shutdown() // a failure leaves NVML initialized, which a later Init tolerates
 	}
 }
@@ -108,7 +109,8 @@ func (l *library) load(path string) error {
 		l.present[symbol] = probe.Lookup(symbol) == nil
 	}
 	// The probe stays open, so that Shutdown does not unmap code to which symbols are bound.
-	l.path, l.api = path, nvml.New(nvml.WithLibraryPath(path))
+	l.path = path
+	l.api = nvml.New(nvml.WithLibraryPath(path))
 	return nil
 }
 

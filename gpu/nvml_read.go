@@ -110,7 +110,8 @@ func (l *library) readCard(index int) reading {
 			return true
 		}
 		r.device.Problem = "reading its " + what + ": " + explain(ret)
-		if r.lost = fatal(ret); !r.lost {
+		r.lost = fatal(ret)
+		if !r.lost {
 			d, uuid, ret = l.handle(index)
 			r.lost = ret != nvml.SUCCESS || uuid != r.device.UUID
 		}

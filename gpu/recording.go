@@ -76,7 +76,8 @@ func (r *Recording) add(at time.Time, readings []reading) {
 	r.polls++
 	// Halving an odd count keeps both ends, and leaves several times what thinned picks from it.
 	if len(r.kept) > 4*limits.GPUSamples {
-		r.kept, r.stride = pick(r.kept, len(r.kept)/2+1), 2*r.stride
+		r.kept = pick(r.kept, len(r.kept)/2+1)
+		r.stride = 2 * r.stride
 	}
 }
 
@@ -85,7 +86,8 @@ func samplesOf(readings []reading, at time.Duration) (poll []Sample) {
 	for _, reading := range readings {
 		if !reading.lost && reading.device.UUID != "" {
 			s := cloneSample(reading.sample)
-			s.UUID, s.AtMS = reading.device.UUID, at.Milliseconds()
+			s.UUID = reading.device.UUID
+			s.AtMS = at.Milliseconds()
 			poll = append(poll, s)
 		}
 	}

@@ -22,8 +22,11 @@ func Cosine(a, b []float32) (float64, error) {
 	}
 	var dot, aa, bb float64
 	for i := range a {
-		x, y := float64(a[i]), float64(b[i])
-		dot, aa, bb = dot+x*y, aa+x*x, bb+y*y
+		x := float64(a[i])
+		y := float64(b[i])
+		dot += x * y
+		aa += x * x
+		bb += y * y
 	}
 	cosine := dot / math.Sqrt(aa*bb)
 	if math.IsNaN(cosine) || math.IsInf(cosine, 0) {

@@ -110,7 +110,9 @@ func Fetch(ctx context.Context, c Config, root cid.Cid) (tree *evidence.Tree, er
 func Visit(ctx context.Context, c Config, fn func(url, token string) error) (err error) {
 	port, err := control(c)
 	if errors.Is(err, ErrStopped) {
-		c.Network.Listen, c.Network.PortMapping, c.Engine.Kind = []string{"127.0.0.1:0"}, false, EngineNone
+		c.Network.Listen = []string{"127.0.0.1:0"}
+		c.Network.PortMapping = false
+		c.Engine.Kind = EngineNone
 		c.Roles = slices.DeleteFunc(slices.Clone(c.Roles), func(role string) bool { return role != RoleCoordinator })
 		var n *Node
 		if n, err = start(ctx, c, Options{}, false); err != nil {

@@ -41,7 +41,8 @@ func (n *Node) doubtBooks(ctx context.Context, restored *datadir.Manifest) error
 	if err != nil {
 		return err
 	}
-	d.Moved, d.RanOn = true, d.RanOn || restored != nil && restored.Running
+	d.Moved = true
+	d.RanOn = d.RanOn || restored != nil && restored.Running
 	if restored != nil && restored.KeysOnly {
 		d.Lost = "only this coordinator's keys were restored, and not its books"
 	}

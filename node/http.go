@@ -27,14 +27,16 @@ func (n *Node) startAPI(ctx context.Context, _ Options) error {
 		return fmt.Errorf("cannot serve the API; if another program has the port, change api.listen: %w", err)
 	}
 	address, _ := listener.Addr().(*net.TCPAddr)
-	scheme, reachable := "http", *address
+	scheme := "http"
+	reachable := *address
 	if c.TLSCert != "" {
 		pair := &keyPair{cert: c.TLSCert, key: c.TLSKey}
 		if _, err := pair.get(nil); err != nil {
 			_ = listener.Close()
 			return keyed("api.tls_cert", err)
 		}
-		scheme, listener = "https", tls.NewListener(listener, &tls.Config{GetCertificate: pair.get, MinVersion: tls.VersionTLS12})
+		scheme = "https"
+		listener = tls.NewListener(listener, &tls.Config{GetCertificate: pair.get, MinVersion: tls.VersionTLS12})
 	} else if !address.IP.IsLoopback() {
 		n.log.Warn("the API is open to the network without TLS, so keys and prompts travel in the clear; set api.tls_cert or put a proxy before it")
 	}
@@ -112,7 +114,8 @@ func (p *keyPair) get(*tls.ClientHelloInfo) (*tls.Certificate, error) {
 	if err == nil && !info.ModTime().Equal(p.modified) {
 		var pair tls.Certificate
 		if pair, err = tls.LoadX509KeyPair(p.cert, p.key); err == nil {
-			p.loaded, p.modified = &pair, info.ModTime()
+			p.loaded = &pair
+			p.modified = info.ModTime()
 		}
 	}
 	if p.loaded == nil {

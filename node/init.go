@@ -16,7 +16,8 @@ import (
 // Without an invite it founds a network and is a coordinator by default. With one it is a miner,
 // or an auditor if the invite is for one.
 func Init(c Config, invite string) (Config, error) {
-	membership, role := datadir.NewNetwork(c.Network.Open), RoleCoordinator
+	membership := datadir.NewNetwork(c.Network.Open)
+	role := RoleCoordinator
 	if invite != "" {
 		var err error
 		if membership, err = datadir.ParseInvite([]byte(invite)); err != nil {
@@ -82,8 +83,10 @@ func Invite(ctx context.Context, c Config, auditor bool) (string, error) {
 		return "", err
 	}
 	m := f.Membership
-	m.Coordinators, m.Tickets = coordinators(c, f), nil
-	if m.Bootstrap = datadir.Union(own, m.Bootstrap, c.Network.Bootstrap); len(m.Bootstrap) == 0 {
+	m.Coordinators = coordinators(c, f)
+	m.Tickets = nil
+	m.Bootstrap = datadir.Union(own, m.Bootstrap, c.Network.Bootstrap)
+	if len(m.Bootstrap) == 0 {
 		return "", errors.New("the node has no address to give yet: start it first, or give it a fixed port in network.listen")
 	}
 	m.Bootstrap = m.Bootstrap[:min(len(m.Bootstrap), maxInviteAddresses)]

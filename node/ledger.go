@@ -32,7 +32,8 @@ func (n *Node) startAgents(context.Context, Options) error {
 		var accountClient ledgerdb.AccountClient = a
 		var ledgerDB *ledgerdb.DB
 		if id == n.ID() && n.ledgerDB != nil {
-			accountClient, ledgerDB = n.ledgerDB.AccountClient(id), n.ledgerDB
+			accountClient = n.ledgerDB.AccountClient(id)
+			ledgerDB = n.ledgerDB
 		}
 		desk := sync.OnceValue(func() http.Handler {
 			return api.NewAccountRoutes(api.Config{Store: api.StoreOf(n.store), Version: Version(), Log: n.log}, accountClient, ledgerDB)

@@ -37,12 +37,14 @@ func LoadConfig(src Sources) (Config, error) {
 		}
 	}
 	// The overrides may name the folder that holds the file, so they are read before it and after.
-	early, c := DefaultConfig(), DefaultConfig()
+	early := DefaultConfig()
+	c := DefaultConfig()
 	if err := early.override(env, src.Overrides); err != nil {
 		return c, err
 	}
 	home := cmp.Or(env["HOME"], env["USERPROFILE"])
-	file, dir := absolute(cmp.Or(src.File, env["MINERD_CONFIG"]), ".", home), absolute(early.Dir, ".", home)
+	file := absolute(cmp.Or(src.File, env["MINERD_CONFIG"]), ".", home)
+	dir := absolute(early.Dir, ".", home)
 	if dir == "" && file != "" && datadir.Exists(filepath.Dir(file), datadir.KeyFile) {
 		dir = filepath.Dir(file)
 	}
@@ -65,7 +67,8 @@ func LoadConfig(src Sources) (Config, error) {
 	if err := c.override(env, src.Overrides); err != nil {
 		return c, err
 	}
-	if c.Dir = cmp.Or(c.Dir, dir); c.Dir == "" {
+	c.Dir = cmp.Or(c.Dir, dir)
+	if c.Dir == "" {
 		return c, errors.New("there is no home folder; name a data folder with --dir")
 	}
 	c.resolvePaths(".", home)
@@ -103,7 +106,8 @@ func (c *Config) override(env map[string]string, overrides []string) error {
 // up MINERD_ variables of their own, so only a near miss or a left-out section counts.
 func (c *Config) meantVariable(name string) string {
 	rest, ours := strings.CutPrefix(name, "MINERD_")
-	known, sectioned := slices.Clone(otherVariables), ""
+	known := slices.Clone(otherVariables)
+	sectioned := ""
 	for _, s := range c.settings() {
 		known = append(known, s.variable())
 		if _, short, _ := strings.Cut(s.key, "."); short != "" && strings.EqualFold(short, rest) {

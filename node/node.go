@@ -105,7 +105,8 @@ func start(ctx context.Context, c Config, o Options, working bool) (*Node, error
 		return nil, err
 	}
 	n := &Node{config: c, log: cmp.Or(o.Logger, slog.New(slog.DiscardHandler)), group: routine.NewGroup(), started: time.Now()}
-	n.working, n.halted = working, make(chan error, 1)
+	n.working = working
+	n.halted = make(chan error, 1)
 	n.close = sync.OnceValue(func() error {
 		n.group.Stop()
 		var errs []error
@@ -192,7 +193,8 @@ func (n *Node) openNetwork(ctx context.Context, _ Options) error {
 	if err != nil {
 		return err
 	}
-	c, m := n.config.Network, n.folder.Membership
+	c := n.config.Network
+	m := n.folder.Membership
 	n.net, err = gossip.New(gossip.Config{
 		Key: n.folder.Key, Network: m.Network, Secret: m.Secret, Listen: n.config.ListenAddresses(), Announce: c.Announce,
 		Bootstrap: datadir.Union(m.Bootstrap, c.Bootstrap), Keep: coordinators(n.config, n.folder), Hints: hints,
@@ -242,14 +244,16 @@ func (n *Node) begin(context.Context, Options) error {
 		return err
 	}
 	// These come last, since they can close the node.
-	if n.watchForTwins(); n.coordinator != nil {
+	n.watchForTwins()
+	if n.coordinator != nil {
 		n.watchForForks()
 	}
 	return nil
 }
 
 func (n *Node) upkeep(ctx context.Context) {
-	now, c := time.Now(), n.config.Evidence
+	now := time.Now()
+	c := n.config.Evidence
 	err := errors.Join(n.evidence.Prune(ctx, now), n.store.Prune(ctx, now, time.Duration(c.Retention), int64(c.Quota)/4))
 	if err != nil && ctx.Err() == nil {
 		n.log.Warn("cannot tidy the data folder; is the disk full?", "error", err)

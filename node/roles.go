@@ -51,8 +51,10 @@ func (n *Node) startCoordinator(ctx context.Context, _ Options) error {
 		return err
 	}
 	timing := lifecycle.DefaultTiming()
-	timing.Accept, timing.Load = time.Duration(c.AcceptTime), time.Duration(c.LoadTime)
-	timing.PerToken, timing.Reveal = time.Duration(c.TokenTime), time.Duration(c.RevealTime)
+	timing.Accept = time.Duration(c.AcceptTime)
+	timing.Load = time.Duration(c.LoadTime)
+	timing.PerToken = time.Duration(c.TokenTime)
+	timing.Reveal = time.Duration(c.RevealTime)
 	n.coordinator, err = coordinator.Start(ctx, coordinator.Config{
 		Self: n.folder.Self(), Timing: timing, DefaultK: c.DefaultK, Engine: n.catalog.engine, Held: n.catalog.Held,
 		Cosign: c.Cosign, CanaryRate: c.CanaryRate, Questions: questions,

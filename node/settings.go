@@ -23,7 +23,8 @@ func (c *Config) settings() []setting { return settingsOf("", reflect.ValueOf(c)
 
 func settingsOf(prefix string, section reflect.Value) (all []setting) {
 	for i := range section.NumField() {
-		tag, value := section.Type().Field(i).Tag, section.Field(i)
+		tag := section.Type().Field(i).Tag
+		value := section.Field(i)
 		if key := prefix + tag.Get("toml"); value.Kind() == reflect.Struct {
 			all = append(all, settingsOf(key+".", value)...)
 		} else {
@@ -63,7 +64,8 @@ func (s setting) parse(value string) (err error) {
 			break
 		}
 		for item := range strings.SplitSeq(value, ",") {
-			if item = strings.TrimSpace(item); item != "" {
+			item = strings.TrimSpace(item)
+			if item != "" {
 				*target = append(*target, item)
 			}
 		}
@@ -101,13 +103,15 @@ func (c *Config) unknown(key string) error {
 	owner := map[string]string{}
 	for _, s := range c.settings() {
 		section, name, nested := strings.Cut(s.key, ".")
-		if keys = append(keys, s.key); !nested {
+		keys = append(keys, s.key)
+		if !nested {
 			name = section
 		} else if !strings.Contains(key, ".") {
 			keys = append(keys, section)
 		}
 		if owner[name] == "" {
-			names, owner[name] = append(names, name), s.key
+			names = append(names, name)
+			owner[name] = s.key
 		}
 	}
 	name := key[strings.LastIndex(key, ".")+1:]

@@ -38,7 +38,8 @@ func (n *Node) startSettlement(ctx context.Context, _ Options) (err error) {
 	}
 	if c.X402 {
 		fee, _ := ledger.ParseAmount(c.X402Fee) // the config is valid
-		if s.X402 = (&settlement.X402{Fee: fee, Confirmations: c.X402Confirmations}); c.X402Facilitator != "" {
+		s.X402 = (&settlement.X402{Fee: fee, Confirmations: c.X402Confirmations})
+		if c.X402Facilitator != "" {
 			s.X402.Facilitator = &x402.Facilitator{URL: c.X402Facilitator, Key: c.X402FacilitatorKey}
 		}
 	}

@@ -58,7 +58,8 @@ func (n *Node) Status() Status {
 		s.GPU = new(n.gpu.Status())
 	}
 	if n.miner != nil {
-		s.Paused, s.Unfinished = n.miner.Paused(), n.miner.Unfinished()
+		s.Paused = n.miner.Paused()
+		s.Unfinished = n.miner.Unfinished()
 	}
 	if n.coordinator != nil {
 		s.Miners, s.Unfinished = map[string]task.Heartbeat{}, s.Unfinished+n.coordinator.Unfinished()

@@ -88,7 +88,8 @@ func (c *Config) checkUnits(data []byte) error {
 // TOML returns a config file with a comment on every setting. Those at their default are commented out.
 func (c Config) TOML() []byte {
 	out := bytes.NewBufferString("# minerd's settings. Each can be overridden by a variable, such as MINERD_MINER_SLOTS=4,\n# and that by a flag, such as --set miner.slots=4.\n")
-	defaults, current := new(DefaultConfig()).settings(), ""
+	defaults := new(DefaultConfig()).settings()
+	current := ""
 	for i, s := range c.settings() {
 		section, name, nested := strings.Cut(s.key, ".")
 		if !nested {

@@ -81,7 +81,8 @@ func (n *Node) watchForTwins() {
 		for _, id := range peers[:min(len(peers), twinWitnesses)] {
 			limited, cancel := context.WithTimeout(ctx, twinSearchTime)
 			twin, _ := n.process.Duplicate(limited, n.net, id) // a silent peer shows nothing
-			if cancel(); twin != nil && twin.Elder {
+			cancel()
+			if twin != nil && twin.Elder {
 				// With its home forgotten, the next start looks for the twin before it connects.
 				n.halt(errors.Join(twinError(twin, id), store.Home.Set(ctx, n.store, store.Place{Node: n.ID()})))
 				return

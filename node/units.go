@@ -48,9 +48,11 @@ func (d *Duration) UnmarshalText(text []byte) error {
 type Size int64
 
 func (s Size) String() string {
-	n, unit := int64(s), 0
+	n := int64(s)
+	unit := 0
 	for n != 0 && n%1024 == 0 && unit < 5 {
-		n, unit = n/1024, unit+1
+		n = n / 1024
+		unit++
 	}
 	return strconv.FormatInt(n, 10) + []string{"B", "KiB", "MiB", "GiB", "TiB", "PiB"}[unit]
 }

@@ -151,7 +151,8 @@ func (s Signed) split() (e envelope, p payload, err error) {
 		var head struct {
 			Version int `json:"version"`
 		}
-		if p.Version = 0; codec.Unmarshal(e.Payload, &head) == nil {
+		p.Version = 0
+		if codec.Unmarshal(e.Payload, &head) == nil {
 			p.Version = head.Version
 		}
 	}

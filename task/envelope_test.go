@@ -58,7 +58,8 @@ func TestEveryByteIsProtected(t *testing.T) {
 func handmade(change func(payload, body map[string]any)) Signed {
 	body := map[string]any{"coordinator": alice.ID(), "task": taskID, "commitment": Hash{1}}
 	p := map[string]any{"version": 1, "kind": "commit", "network": network, "from": alice.ID(), "expires": expiryMS}
-	if change(p, body); p["body"] == nil {
+	change(p, body)
+	if p["body"] == nil {
 		p["body"] = codec.MustMarshal(body)
 	}
 	data := codec.MustMarshal(p)

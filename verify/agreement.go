@@ -20,7 +20,8 @@ func (j *judging) agrees(a, b *ruling) bool {
 
 // shares reports whether two sound answers agree from first token to last, so that each vouches for the other.
 func (j *judging) shares(a, b *ruling) bool {
-	x, y := a.replica.subject, b.replica.subject
+	x := a.replica.subject
+	y := b.replica.subject
 	near := func(m, n int) bool { return m-n <= 1 && n-m <= 1 }
 	return len(x.blockers)+len(y.blockers) == 0 && j.pair(a, b).divergence < 0 && j.agrees(a, b) &&
 		x.Finish == y.Finish && near(x.PromptTokens, y.PromptTokens) && near(x.OutputTokens, y.OutputTokens)

@@ -72,7 +72,9 @@ func (c *Case) open(o Opening, trees Trees) error {
 			return err
 		}
 	}
-	c.opening, c.model, c.ranking = o, model, ranking
+	c.opening = o
+	c.model = model
+	c.ranking = ranking
 	c.assign(header)
 	return nil
 }
@@ -109,8 +111,11 @@ func (c *Case) reassign(raw task.Signed) error {
 	if err != nil {
 		return err
 	}
-	h, want := header.Body, c.header.Body
-	want.Attempt, want.IssuedAt, want.CommitBy = want.Attempt+1, h.IssuedAt, h.CommitBy
+	h := header.Body
+	want := c.header.Body
+	want.Attempt++
+	want.IssuedAt = h.IssuedAt
+	want.CommitBy = h.CommitBy
 	want.Assignees = c.ranking[:min(len(h.Assignees), len(c.ranking))]
 	added := len(h.Assignees) - len(c.replicas)
 	if c.seal != nil || !reflect.DeepEqual(h, want) || added < 1 || c.count((*Replica).Active)+added > h.K {

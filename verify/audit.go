@@ -77,7 +77,8 @@ func (c *Case) receiptsMatch(r task.Record) error {
 			return fmt.Errorf("it lacks the receipt of %s", replica.ID)
 		}
 		receipt, _, err := OpenReceipt(c.network, published[0])
-		if published = published[1:]; err != nil || !sameReceipt(receipt, replica.Receipt) {
+		published = published[1:]
+		if err != nil || !sameReceipt(receipt, replica.Receipt) {
 			return fmt.Errorf("it lacks the receipt of %s", replica.ID)
 		}
 		// A coordinator that also mines has one key, which signs once.

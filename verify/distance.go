@@ -14,13 +14,15 @@ func distance(a, b []format.Candidate) (d int, ok bool) {
 	if len(a) < format.TraceDepth || len(b) < format.TraceDepth {
 		return 0, false
 	}
-	sum, n := 0, format.TraceDepth
+	sum := 0
+	n := format.TraceDepth
 	for _, c := range a[:format.TraceDepth] {
 		sum += difference(c, b)
 	}
 	for _, c := range b[:format.TraceDepth] {
 		if _, counted := costIn(a[:format.TraceDepth], c.Token); !counted {
-			sum, n = sum+difference(c, a), n+1
+			sum += difference(c, a)
+			n++
 		}
 	}
 	return sum / n, true
@@ -82,7 +84,8 @@ func pair(a, b *format.Bundle) pairing {
 				p.divergence = x[0].Offset
 				return p
 			}
-			x, y = x[1:], y[1:]
+			x = x[1:]
+			y = y[1:]
 		}
 	}
 	return p

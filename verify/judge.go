@@ -84,7 +84,8 @@ func (j *judging) admit(replica *Replica) {
 	r := &ruling{MinerOutcome: task.MinerOutcome{ID: replica.ID, Reasons: []string{}, Checked: []string{}}, replica: replica}
 	j.rulings = append(j.rulings, r)
 	if replica.Tree != nil {
-		r.Evidence, r.Checked = replica.Tree.Root().String(), append(r.Checked, CheckedCommitment)
+		r.Evidence = replica.Tree.Root().String()
+		r.Checked = append(r.Checked, CheckedCommitment)
 	}
 	switch {
 	case len(replica.faults) > 0:
@@ -111,12 +112,14 @@ func (c *Case) draw() task.Hash { return task.Sum("draw", c.opening.Secret.Draw,
 func (j *judging) examine(r *ruling) {
 	s := r.replica.subject
 	alone := len(j.live) == 1
-	chance, unchecked := 1.0, ReasonAgrees
+	chance := 1.0
+	unchecked := ReasonAgrees
 	switch {
 	case len(s.blockers) > 0 || j.opening.Secret.Canary != nil:
 	case alone && j.header.Body.Tier == task.TierMicro && j.header.Body.K == 1:
 		// A standing can improve while a task is open; a replay once begun is finished.
-		if unchecked = ReasonNotSampled; len(j.replays) == 0 {
+		unchecked = ReasonNotSampled
+		if len(j.replays) == 0 {
 			chance = replayRate(j.standings[r.ID])
 		}
 	case !alone && j.all(j.shares) && j.header.Body.Value == 0: // for a price, replicas that collude would gain more than they risk
@@ -139,7 +142,8 @@ func (j *judging) examine(r *ruling) {
 	}
 	j.replay(r)
 	if r.Verdict == task.Pass && len(s.blockers) > 0 {
-		r.Verdict, r.Reasons = task.Inconclusive, nil
+		r.Verdict = task.Inconclusive
+		r.Reasons = nil
 	}
 	if r.Verdict != "" {
 		r.note(s.blockers...)
@@ -159,8 +163,10 @@ func (j *judging) doubtLoneReference() {
 
 // annotate adds the cross-check's figures, and the notes that qualify a verdict.
 func (j *judging) annotate(r *ruling) {
-	s, profile := r.replica.subject, profileOf(j.model)
-	r.Figures.PassLimit, r.Figures.FailLimit = profile.Pass, profile.Fail
+	s := r.replica.subject
+	profile := profileOf(j.model)
+	r.Figures.PassLimit = profile.Pass
+	r.Figures.FailLimit = profile.Fail
 	for _, other := range j.others(r) {
 		if p := j.pair(r, other); len(p.distances) > 0 {
 			if d := nats(mean(p.distances)); r.Figures.PeerDistance == nil || d < *r.Figures.PeerDistance {
@@ -202,9 +208,11 @@ func (j *judging) readCheck(r *ruling) {
 			continue
 		}
 		cosine := claimed.Cosine
-		if claimed.Cosine = nil; claimed != j.pair(r, j.live[i]).comparison(claimed.Miner) {
+		claimed.Cosine = nil
+		if claimed != j.pair(r, j.live[i]).comparison(claimed.Miner) {
 			if r.Verdict == task.Pass {
-				r.Verdict, r.Reasons = task.Inconclusive, nil
+				r.Verdict = task.Inconclusive
+				r.Reasons = nil
 			}
 			r.note(ReasonFalseCheck)
 		} else if cosine != nil && (r.Figures.Cosine == nil || *cosine > *r.Figures.Cosine) {
@@ -240,7 +248,8 @@ func (j *judging) settle(r *ruling) {
 	// Without calibration nobody knows how often honest noise strikes, so there is no test.
 	if r.replayed && r.Verdict != task.Fail && j.model.Profile != nil {
 		var drained bool
-		if s, drained = trial(s, r.strike); drained {
+		s, drained = trial(s, r.strike)
+		if drained {
 			r.rule(task.Fail, ReasonDrain)
 		}
 	}
@@ -248,7 +257,8 @@ func (j *judging) settle(r *ruling) {
 	case r.Verdict == task.Pass:
 		s.Clean++
 	case r.Verdict == task.Fail:
-		s.Clean, s.Convictions = 0, s.Convictions+1
+		s.Clean = 0
+		s.Convictions++
 	case r.replica.Active():
 		s.Clean = 0
 	}

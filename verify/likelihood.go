@@ -27,7 +27,9 @@ func (l *likelihood) add(top []format.Candidate, chosen int, s task.Sampling) {
 	var weight, boosted, mass float64
 	for _, c := range top {
 		g := min(gap(int(c.Cost))/s.Temperature, 40)
-		weight, boosted, mass = weight+math.Exp(-g), boosted+math.Exp(-g/2), mass+math.Exp(c.Cost.Logprob())
+		weight += math.Exp(-g)
+		boosted += math.Exp(-g / 2)
+		mass += math.Exp(c.Cost.Logprob())
 	}
 	// The tempered weight of all unlisted tokens, relative to the top's. The 0.001 covers rounding.
 	tail := math.Inf(1)

@@ -90,12 +90,14 @@ func (s *subject) observeSite(o *observation) {
 		}
 	default:
 		d, ok := distance(at.position.Top, o.top)
-		if o.unusable = !ok && s.ascii(at); ok {
+		o.unusable = !ok && s.ascii(at)
+		if ok {
 			o.distance = d
 		}
 		cost, _ := costIn(o.top, s.token(at))
 		if s.greedy() {
-			o.gap, o.firm = max(0, cost-int(o.probe.Steps[0][0].Cost)), true
+			o.gap = max(0, cost-int(o.probe.Steps[0][0].Cost))
+			o.firm = true
 		} else {
 			o.gap = max(0, cost-int(at.position.Cost))
 		}
@@ -195,13 +197,16 @@ func (s *subject) link(chain []observation) {
 			case at.position == nil && s.ascii(at):
 				exact = s.bridges(before, chain[i])
 			case !s.follows(before, chain[i]):
-				exact, drifted = false, true
+				exact = false
+				drifted = true
 			}
 		}
 		if chain[i].site > 0 && s.hidesTokens() {
-			exact, drifted = false, true
+			exact = false
+			drifted = true
 		}
-		chain[i].exact, chain[i].drifted = exact, drifted
+		chain[i].exact = exact
+		chain[i].drifted = drifted
 	}
 }
 
@@ -226,7 +231,8 @@ func (s *subject) secondFits(before, after observation) bool {
 }
 
 func (s *subject) follows(before, after observation) bool {
-	at, grew := s.sites[before.site], after.probe.Tokens-before.probe.Tokens
+	at := s.sites[before.site]
+	grew := after.probe.Tokens - before.probe.Tokens
 	if at.position == nil {
 		return grew >= 1
 	}

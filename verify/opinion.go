@@ -39,10 +39,13 @@ func (c *Case) question(s *subject, verifier string, focus []int, suspect bool) 
 		if !heard {
 			return nil
 		}
-		if op.stance = absent; replay == nil || len(replay.Probes) != len(op.request.Offsets) {
+		op.stance = absent
+		if replay == nil || len(replay.Probes) != len(op.request.Offsets) {
 			return nil
 		}
-		op.stance, op.seen, op.deep = pending, s.observe(p, replay.Probes), p.chained
+		op.stance = pending
+		op.seen = s.observe(p, replay.Probes)
+		op.deep = p.chained
 		return op.seen
 	}
 
@@ -51,7 +54,8 @@ func (c *Case) question(s *subject, verifier string, focus []int, suspect bool) 
 		return op
 	}
 	if !slices.ContainsFunc(sample, func(o observation) bool { return o.probe.Tokens > 0 }) {
-		op.stance, op.reasons = absent, []string{ReasonUnusable}
+		op.stance = absent
+		op.reasons = []string{ReasonUnusable}
 		return op
 	}
 	countsFit := s.countsFit(sample)
@@ -84,10 +88,12 @@ func (c *Case) question(s *subject, verifier string, focus []int, suspect bool) 
 }
 
 func (op opinion) conclude(countsFit bool, objections []string) opinion {
-	if op.reasons = objections; !countsFit {
+	op.reasons = objections
+	if !countsFit {
 		op.reasons = append(op.reasons, ReasonCount)
 	}
-	if op.stance = confirms; len(op.reasons) > 0 {
+	op.stance = confirms
+	if len(op.reasons) > 0 {
 		op.stance = doubts
 	}
 	return op
@@ -115,7 +121,8 @@ func (s *subject) firstDoubt(sample []observation) (site int, found bool) {
 
 // countsFit holds the claimed token counts against the verifier's count of the same text.
 func (s *subject) countsFit(sample []observation) bool {
-	first, last := sample[0], sample[len(sample)-1]
+	first := sample[0]
+	last := sample[len(sample)-1]
 	if first.probe.Tokens == 0 || last.probe.Tokens == 0 {
 		return false
 	}
@@ -148,7 +155,8 @@ func (op *opinion) convict(s *subject, chain []observation) bool {
 	if s.convicts(distancesOf(exact)) {
 		op.reasons = append(op.reasons, ReasonWrongModel)
 	}
-	sum, flips := 0, 0
+	sum := 0
+	flips := 0
 	for _, o := range exact {
 		switch {
 		case !o.firm:
@@ -157,14 +165,16 @@ func (op *opinion) convict(s *subject, chain []observation) bool {
 				op.reasons = append(op.reasons, ReasonTruncated)
 			}
 		case o.gap > s.gapTrigger():
-			sum, flips = sum+min(o.gap, 2*s.gap), flips+1
+			sum += min(o.gap, 2*s.gap)
+			flips++
 		}
 	}
 	if flips >= fewestToConvict && sum > 2*s.gapBudget(len(exact)) {
 		op.reasons = append(op.reasons, ReasonWrongTokens)
 	}
 	if len(op.reasons) > 0 {
-		op.stance, op.strike = refutes, true
+		op.stance = refutes
+		op.strike = true
 	}
 	return op.stance == refutes
 }
@@ -206,10 +216,12 @@ func (s *subject) excesses(seen []observation) (reasons []string) {
 	if !s.confirms(distancesOf(seen)) {
 		reasons = append(reasons, ReasonWrongModel)
 	}
-	sum, worst := 0, 0
+	sum := 0
+	worst := 0
 	for _, o := range seen {
 		if o.site < len(s.sites) {
-			sum, worst = sum+max(0, o.gap), max(worst, o.gap)
+			sum += max(0, o.gap)
+			worst = max(worst, o.gap)
 		} else if o.gap > s.gap {
 			reasons = append(reasons, ReasonTruncated)
 		}

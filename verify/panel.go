@@ -85,7 +85,8 @@ func (j *judging) hearIndependents(r *ruling) (heard []opinion, settled bool) {
 		}
 		heard = append(heard, op)
 		if op.stance == confirms {
-			if backers = append(backers, op); len(backers) > len(critics) {
+			backers = append(backers, op)
+			if len(backers) > len(critics) {
 				j.decide(r, op, op)
 				j.testify(r, heard, backers...)
 				return heard, true
@@ -94,7 +95,8 @@ func (j *judging) hearIndependents(r *ruling) (heard []opinion, settled bool) {
 			critics = append(critics, op)
 		} else {
 			if len(backers) > 0 { // two against one is a vote
-				op.stance, op.strike = doubts, false
+				op.stance = doubts
+				op.strike = false
 			}
 			j.decide(r, op, critics[i])
 			j.testify(r, heard, op, critics[i])
@@ -134,7 +136,8 @@ func (j *judging) hearAllies(r *ruling, allies []*ruling) {
 		return
 	}
 	if slices.ContainsFunc(allies, func(ally *ruling) bool { return j.shares(r, ally) }) {
-		if reason = ReasonMajority; j.all(j.shares) {
+		reason = ReasonMajority
+		if j.all(j.shares) {
 			reason = ReasonAgrees
 		}
 		r.rule(task.Pass, reason)
@@ -162,7 +165,8 @@ func (j *judging) hearAllies(r *ruling, allies []*ruling) {
 // decide rules by two concurring opinions, or by one given twice where one is enough.
 func (j *judging) decide(r *ruling, a, b opinion) {
 	j.record(r, a)
-	r.replayed, r.strike = true, a.strike && b.strike
+	r.replayed = true
+	r.strike = a.strike && b.strike
 	switch {
 	case a.stance == confirms:
 		r.rule(task.Pass, ReasonReplayed)

@@ -48,9 +48,11 @@ func (s *subject) sample(draw task.Hash, focus []int) plan {
 		}
 	}
 	// The smallest keys are a weighted draw without replacement.
-	keys, order := make([]uint64, n), make([]int, n)
+	keys := make([]uint64, n)
+	order := make([]int, n)
 	for i, at := range s.sites {
-		keys[i], order[i] = random.Uint64()>>16/s.contest(at), i
+		keys[i] = random.Uint64() >> 16 / s.contest(at)
+		order[i] = i
 	}
 	for _, i := range sites {
 		keys[i] = math.MaxUint64

@@ -90,7 +90,8 @@ func Conflict(a, b *task.Verified[task.Record]) string {
 		return ""
 	}
 	for _, order := range [][2]*task.Verified[task.Record]{{a, b}, {b, a}} {
-		x, y := order[0].Body, order[1].Body
+		x := order[0].Body
+		y := order[1].Body
 		switch {
 		case x.Seq == y.Seq:
 			return fmt.Sprintf("it signed two records numbered %d", x.Seq)

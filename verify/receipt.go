@@ -27,15 +27,20 @@ func Signer(key *task.Key, role attest.Role) attest.Signer {
 func SuccessReceipt(header *task.Verified[task.Header], salt task.Hash, b *format.Bundle, tree *format.Tree, usage *attest.GPUUsage) (*attest.Receipt, error) {
 	fields, exec := receiptOf(header, b.Miner, b.StartedAt, b.DurationMS)
 	root := tree.Root()
-	fields.Units, fields.Threshold = float64(b.OutputTokens), 2
+	fields.Units = float64(b.OutputTokens)
+	fields.Threshold = 2
 	if b.Miner == header.From { // a coordinator that also mines has one key
 		fields.Threshold = 1
 	}
 	fields.ArtifactHash = "sha256:" + hex.EncodeToString(root.Hash()[2:]) // after the multihash's code and length
-	exec.Status, exec.PromptTokens, exec.Engine = attest.StatusSuccess, b.PromptTokens, b.Engine
-	exec.OutputHash, exec.OutputURI = OutputHash(b.Output, salt), "ipfs://"+root.String()
+	exec.Status = attest.StatusSuccess
+	exec.PromptTokens = b.PromptTokens
+	exec.Engine = b.Engine
+	exec.OutputHash = OutputHash(b.Output, salt)
+	exec.OutputURI = "ipfs://" + root.String()
 	exec.StorageProofs = []attest.StorageProof{{StorageType: "BITSWAP", ContentCID: root.String()}}
-	if exec.ResourceUsage.GPU = usage; usage != nil {
+	exec.ResourceUsage.GPU = usage
+	if usage != nil {
 		exec.ResourceUsage.MemoryMB = usage.PeakMemoryMB
 	}
 	return attest.NewReceipt(fields, exec)
@@ -44,12 +49,15 @@ func SuccessReceipt(header *task.Verified[task.Header], salt task.Hash, b *forma
 // FailureReceipt returns the unsigned receipt with which a miner admits that it could not finish.
 func FailureReceipt(header *task.Verified[task.Header], miner string, started time.Time, took time.Duration, failure attest.Failure) (*attest.Receipt, error) {
 	fields, exec := receiptOf(header, miner, started.UnixMilli(), took.Milliseconds())
-	fields.Threshold, exec.Status, exec.FailureInfo = 1, attest.StatusFailure, &failure
+	fields.Threshold = 1
+	exec.Status = attest.StatusFailure
+	exec.FailureInfo = &failure
 	return attest.NewReceipt(fields, exec)
 }
 
 func receiptOf(header *task.Verified[task.Header], miner string, startedMS, durationMS int64) (attest.Fields, *attest.Execution) {
-	h, completed := header.Body, (startedMS+durationMS)/1000
+	h := header.Body
+	completed := (startedMS + durationMS) / 1000
 	input := saltedPrefix + h.Input.String()
 	id := task.Sum("receipt", header.Network, header.From, h.Task, miner).String()
 	fields := attest.Fields{

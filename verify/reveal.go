@@ -69,7 +69,8 @@ func (c *Case) receipt(raw []byte, trees Trees) error {
 	case r.Receipt != nil || !signedAsMiner(encoded, r.ID):
 		return errors.New("a miner gives one receipt for a task, signed by itself alone and under its own name")
 	case exec.Status == attest.StatusFailure && r.Commit == nil && exec.FailureInfo != nil && fields.Units == 0:
-		r.Receipt, r.Failure = receipt, exec.FailureInfo.Type
+		r.Receipt = receipt
+		r.Failure = exec.FailureInfo.Type
 		return nil
 	case exec.Status != attest.StatusSuccess || c.seal == nil || len(exec.StorageProofs) != 1:
 		return errors.New("a failure is admitted before committing, and an answer revealed after the seal")
@@ -81,7 +82,8 @@ func (c *Case) receipt(raw []byte, trees Trees) error {
 	if err := checkSize(tree); err != nil {
 		return err
 	}
-	r.Receipt, r.Tree = receipt, tree
+	r.Receipt = receipt
+	r.Tree = tree
 	c.inspect(r, exec)
 	return nil
 }
@@ -105,7 +107,8 @@ func sameReceipt(a, b *attest.Receipt) bool {
 }
 
 func checkSize(tree *format.Tree) error {
-	blocks, size := tree.Blocks(), 0
+	blocks := tree.Blocks()
+	size := 0
 	for _, b := range blocks {
 		size += len(b.Data)
 	}

@@ -110,7 +110,8 @@ func life(random *rand.Rand, rate float64, from, trials int) (convictedAt int, p
 	var s task.Standing
 	for i := 1; i <= trials; i++ {
 		var convicted bool
-		if s, convicted = trial(s, i > from && random.Float64() < rate); convicted {
+		s, convicted = trial(s, i > from && random.Float64() < rate)
+		if convicted {
 			return i - from, drainOdds
 		}
 		peak = max(peak, s.Suspicion)
@@ -144,7 +145,8 @@ func TestDrainIsFoundHoweverLongTheHonestPast(t *testing.T) {
 			at, _ := life(random, drainStrikes, past, past+5000)
 			lives = append(lives, at)
 		}
-		if slices.Sort(lives); lives[0] == 0 || lives[25] > 500 {
+		slices.Sort(lives)
+		if lives[0] == 0 || lives[25] > 500 {
 			t.Errorf("after %d honest trials: convicted at %v", past, lives)
 		}
 	}

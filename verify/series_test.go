@@ -36,7 +36,8 @@ func TestSeriesAreWhatTheFiguresWereMadeOf(t *testing.T) {
 				}
 				if !s.Replay {
 					want := verify.Compare(c.Replica(miner).Bundle, c.Replica(s.Witness).Bundle)
-					if replicas++; len(s.Points) != want.Positions || math.Abs(meanOf(s.Points)-want.Distance) > rounding {
+					replicas++
+					if len(s.Points) != want.Positions || math.Abs(meanOf(s.Points)-want.Distance) > rounding {
 						t.Errorf("%+v, but the cross-check has %+v", s, want)
 					}
 					continue

@@ -52,7 +52,8 @@ func newSubject(id string, input task.Input, model task.Model, b *format.Bundle)
 	for i := range b.Trace {
 		p := &b.Trace[i]
 		cover(p.Offset)
-		s.sites, end = append(s.sites, site{p.Offset, p}), p.Offset+p.Length
+		s.sites = append(s.sites, site{p.Offset, p})
+		end = p.Offset + p.Length
 	}
 	cover(len(b.Output))
 	s.selfCheck()
@@ -97,12 +98,15 @@ const repeatLimit = 30
 
 // loops reports whether the answer holds such a run.
 func (s *subject) loops() bool {
-	run, last := 0, ""
+	run := 0
+	last := ""
 	for _, p := range s.Trace {
 		if token := strings.TrimSpace(s.Output[p.Offset : p.Offset+p.Length]); token != last {
-			run, last = 0, token
+			run = 0
+			last = token
 		}
-		if run++; run >= repeatLimit {
+		run++
+		if run >= repeatLimit {
 			return true
 		}
 	}
@@ -126,7 +130,9 @@ func (s *subject) selfCheck() {
 		s.block(ReasonEmpty, -1)
 		return
 	}
-	full, hidden, covered := 0, 0, 0
+	full := 0
+	hidden := 0
+	covered := 0
 	var likelihood likelihood
 	for i, at := range s.sites {
 		if at.position != nil {

@@ -68,7 +68,9 @@ func widen(limit, n int) int {
 }
 
 func worstWindow(distances []int, ceiling int) int {
-	size, sum, worst := min(window, len(distances)), 0, 0
+	size := min(window, len(distances))
+	sum := 0
+	worst := 0
 	for i, d := range distances {
 		sum += min(d, ceiling)
 		if i >= size {

@@ -38,7 +38,9 @@ func (m *Memory) Add(e Entry) {
 	if m.ids == nil {
 		*m = Memory{map[Hash]bool{}, map[Hash]bool{}, map[Hash]bool{}, map[Address][]time.Time{}}
 	}
-	m.ids[e.ID], m.nonces[e.Nonce], m.evidence[e.Evidence] = true, true, true
+	m.ids[e.ID] = true
+	m.nonces[e.Nonce] = true
+	m.evidence[e.Evidence] = true
 	m.times[e.Account] = append(m.times[e.Account], e.At)
 }
 

@@ -25,7 +25,8 @@ func NewTree(leaves []Hash) (root Hash, proofs [][]Hash, err error) {
 		return Hash{}, nil, errors.New("a tree needs at least one leaf")
 	}
 	sorted := slices.SortedFunc(slices.Values(leaves), compare)
-	if sorted = slices.Compact(sorted); len(sorted) < len(leaves) {
+	sorted = slices.Compact(sorted)
+	if len(sorted) < len(leaves) {
 		return Hash{}, nil, errors.New("a leaf is in the tree twice, but can be claimed once; leave the copy out")
 	}
 	levels := [][]Hash{sorted}

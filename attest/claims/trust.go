@@ -43,7 +43,8 @@ func ParseCollectors(data []byte) (Collectors, error) {
 		return Collectors{}, fmt.Errorf(`%w; a collectors file is {"fingerprints":["sha256:…"]}`, err)
 	}
 	for i, written := range c.Fingerprints {
-		if c.Fingerprints[i] = strings.ToLower(strings.TrimSpace(written)); !fingerprintPattern.MatchString(c.Fingerprints[i]) {
+		c.Fingerprints[i] = strings.ToLower(strings.TrimSpace(written))
+		if !fingerprintPattern.MatchString(c.Fingerprints[i]) {
 			return Collectors{}, fmt.Errorf("fingerprints[%d] is %.80q; write sha256: and 64 hex digits", i, written)
 		}
 	}

@@ -73,7 +73,8 @@ func (v Validator) Check(c *Claim, account Address, history History, now time.Ti
 		return Report{}, fmt.Errorf("looking up earlier claims: %w", err)
 	}
 	v.checkUse(&r, c, account, seen)
-	if r.Valid = len(r.Problems) == 0; r.Valid {
+	r.Valid = len(r.Problems) == 0
+	if r.Valid {
 		r.Entry = &entry
 	}
 	return r, nil

@@ -38,7 +38,8 @@ func TestAVersionKeepsItsKey(t *testing.T) {
 	other.Key = edited(c.Key, "vk_alpha_1", []int{1, 2})
 	wantError(t, errorOf(registry.Add(other)), "a new version")
 	other.Version++
-	if must.Get(registry.Add(other)); len(registry.circuits) != 2 {
+	must.Get(registry.Add(other))
+	if len(registry.circuits) != 2 {
 		t.Errorf("%d circuits", len(registry.circuits))
 	}
 }

@@ -47,7 +47,9 @@ func setG1(p *bn254.G1Affine, xy [2]*big.Int) error {
 }
 
 func setG2(p *bn254.G2Affine, xy [2][2]*big.Int) error {
-	coordinates, x, y := []*fp.Element{&p.X.A0, &p.X.A1, &p.Y.A0, &p.Y.A1}, xy[0], xy[1]
+	coordinates := []*fp.Element{&p.X.A0, &p.X.A1, &p.Y.A0, &p.Y.A1}
+	x := xy[0]
+	y := xy[1]
 	err := setPoint(p, coordinates, x[0], x[1], y[0], y[1])
 	if errors.Is(err, errCurve) && setPoint(p, coordinates, x[1], x[0], y[1], y[0]) == nil {
 		return errSwapped

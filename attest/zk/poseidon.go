@@ -28,13 +28,15 @@ var onNumbers = arithmetic[fr.Element]{
 }
 
 func (f arithmetic[T]) poseidon(in [inputs]T) T {
-	p, zero := parameters(), f.constant(fr.Element{})
+	p := parameters()
+	zero := f.constant(fr.Element{})
 	state := [width]T{zero}
 	copy(state[1:], in[:])
 	for round, constants := range p.rounds {
 		full := round < fullRounds/2 || round >= fullRounds/2+partialRounds
 		for i, c := range constants {
-			if state[i] = f.add(state[i], f.constant(c)); full || i == 0 {
+			state[i] = f.add(state[i], f.constant(c))
+			if full || i == 0 {
 				square := f.mul(state[i], state[i])
 				state[i] = f.mul(f.mul(square, square), state[i])
 			}
@@ -58,7 +60,8 @@ type poseidonParameters struct {
 // parameters derives the constants as the Poseidon paper does. Libraries keep theirs private, and parse those of
 // every width when the program starts.
 var parameters = sync.OnceValue(func() *poseidonParameters {
-	p, g := new(poseidonParameters), newGrain()
+	p := new(poseidonParameters)
+	g := newGrain()
 	for round := range p.rounds {
 		for i := range width {
 			n := g.number()

@@ -42,7 +42,8 @@ func newKeys() (*groth16.ProvingKey, *groth16.VerifyingKey, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	proving, verifying := new(groth16.ProvingKey), new(groth16.VerifyingKey)
+	proving := new(groth16.ProvingKey)
+	verifying := new(groth16.VerifyingKey)
 	return proving, verifying, groth16.Setup(system, proving, verifying)
 }
 

@@ -52,7 +52,8 @@ line for each record or, with --once, one summary. It exits 1 if a coordinator i
 		}
 		if _, err = node.StatusOf(ctx, c); errors.Is(err, node.ErrStopped) {
 			// A coordinator that audits itself must be there to answer.
-			if c.Roles = []string{node.RoleAuditor}; a.isCoordinator() {
+			c.Roles = []string{node.RoleAuditor}
+			if a.isCoordinator() {
 				c.Roles = append(c.Roles, node.RoleCoordinator)
 			}
 			c.Log.Level = "warn"
@@ -111,7 +112,9 @@ func (a *app) follow(ctx context.Context, s *store.Store, once bool) error {
 			return err
 		}
 		for _, audit := range audits {
-			switch lastAudit, sum.Records = audit.ID, sum.Records+1; audit.Status {
+			lastAudit = audit.ID
+			sum.Records++
+			switch audit.Status {
 			case store.AuditVerified:
 				sum.Verified++
 			case store.AuditUnchecked:
@@ -130,7 +133,8 @@ func (a *app) follow(ctx context.Context, s *store.Store, once bool) error {
 			return err
 		}
 		for _, fault := range faults {
-			lastFault, sum.Faults = fault.ID, append(sum.Faults, fault)
+			lastFault = fault.ID
+			sum.Faults = append(sum.Faults, fault)
 			show(fault, func() {
 				a.say("FAULT      %s  %s: %s. Proof: %s", fault.Coordinator, fault.Fault, fault.Detail, fault.Proof)
 			})

@@ -30,17 +30,21 @@ The file holds the node's keys, and prompts, unencrypted. With - it goes to stan
 			return err
 		}
 		var s *backup.Summary
-		file, to := args[0], a.out
+		file := args[0]
+		to := a.out
 		write := func(w io.Writer) (err error) {
 			s, err = backup.Write(ctx, w, f, o)
 			return err
 		}
-		if o.Roles, o.Scratch = c.Roles, filepath.Dir(file); file == "-" {
+		o.Roles = c.Roles
+		o.Scratch = filepath.Dir(file)
+		if file == "-" {
 			if isTerminal(to) {
 				return wrongf("a backup is not for a terminal; name a file, or pipe it to a program")
 			}
 			outliveReaders()
-			a.out, o.Scratch = a.err, c.Dir
+			a.out = a.err
+			o.Scratch = c.Dir
 			err = write(to)
 		} else if err = checkBackupPath(file, c.Dir); err == nil {
 			err = datadir.Write(file, write)
@@ -49,7 +53,8 @@ The file holds the node's keys, and prompts, unencrypted. With - it goes to stan
 			return err
 		}
 		return a.report(s, func() {
-			if a.say("Backed up %s: %s.", s.Node, listFiles(s.Files)); len(s.Skipped) > 0 {
+			a.say("Backed up %s: %s.", s.Node, listFiles(s.Files))
+			if len(s.Skipped) > 0 {
 				a.say("Left out, since they are not files: %s.", listFiles(s.Skipped))
 			}
 		})

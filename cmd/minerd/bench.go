@@ -18,7 +18,8 @@ func (a *app) bench() *cobra.Command {
 	cmd := a.command("bench [PART]...", `Measure what the network adds to an engine, each figure beside its baseline
 It runs real nodes on loopback, with their data under --dir or the temporary folder, and exits 1 if a target is missed.
 The parts are `+strings.Join(bench.Parts(), ", ")+`. The last two take long, and run only when named or with --full.`, cobra.ArbitraryArgs, func(ctx context.Context, parts []string) (err error) {
-		if o.Parts = parts; full {
+		o.Parts = parts
+		if full {
 			o.Parts = append(parts, bench.Parts()...) //nolint:gocritic // those that were named are still checked
 		}
 		if err := o.Validate(); err != nil {
@@ -27,7 +28,9 @@ The parts are `+strings.Join(bench.Parts(), ", ")+`. The last two take long, and
 		if o.Program, err = os.Executable(); err != nil {
 			return err
 		}
-		o.Dir, o.Log, o.Progress = a.dir, a.err, func(part string) { a.warn("measuring: %s", part) }
+		o.Dir = a.dir
+		o.Log = a.err
+		o.Progress = func(part string) { a.warn("measuring: %s", part) }
 		figures, failure := bench.Run(ctx, o)
 		met := failure == nil && !slices.ContainsFunc(figures, func(f bench.Figure) bool { return !f.Met })
 		if err := a.report(map[string]any{"met": met, "figures": figures}, func() { a.printFigures(figures) }); err != nil || met {

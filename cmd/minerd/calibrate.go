@@ -26,7 +26,8 @@ An engine is the URL of an Ollama, a llama-server or a vLLM, URL=NAME for anothe
 file for the built-in engine, or "builtin". Give engines that span the hardware of your miners: the limits
 hold for nothing else, and only the kinds of engine that you give will serve the model.
 It writes profile.json, and report.html with ROC plots for the cheats.`, cobra.NoArgs, func(ctx context.Context, _ []string) error {
-		if setup.Honest = append(setup.Honest, ollama...); promptFile != "" {
+		setup.Honest = append(setup.Honest, ollama...)
+		if promptFile != "" {
 			data, err := a.readFile(promptFile)
 			if err != nil {
 				return err
@@ -60,7 +61,8 @@ It writes profile.json, and report.html with ROC plots for the cheats.`, cobra.N
 		if err != nil {
 			return err
 		}
-		profile, page := filepath.Join(out, "profile.json"), filepath.Join(out, "report.html")
+		profile := filepath.Join(out, "profile.json")
+		page := filepath.Join(out, "report.html")
 		if err := writeCalibration(report, profile, page); err != nil {
 			return err
 		}
@@ -74,7 +76,8 @@ It writes profile.json, and report.html with ROC plots for the cheats.`, cobra.N
 		}
 		return a.report(report, func() {
 			a.printCalibration(report)
-			if a.say("Wrote %s and %s.", profile, page); apply {
+			a.say("Wrote %s and %s.", profile, page)
+			if apply {
 				a.say("The profile is now in the coordinator's policy.")
 			} else {
 				a.say("The coordinator signs it into its policy with `minerd model profile %s`.", profile)

@@ -74,7 +74,8 @@ func openSender(ctx context.Context, c node.Config, journal string, chainID int6
 		return nil, err
 	}
 	terms := evm.NewTerms(s.Confirmations, s.MaxFeeGwei, time.Duration(s.Poll))
-	if terms.ChainID = chainID; chainID == 0 {
+	terms.ChainID = chainID
+	if chainID == 0 {
 		id, err := rpc.ChainID(ctx)
 		if err != nil {
 			return nil, fmt.Errorf("the chain's node does not answer: %w", err)

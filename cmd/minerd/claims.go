@@ -53,7 +53,8 @@ func (a *app) payouts(ctx context.Context, p payee) (all ledger.Payouts, _ error
 		} else if len(page.Payouts) == 0 || page.Payouts[len(page.Payouts)-1].Seq <= after {
 			return all, nil
 		}
-		all.Payouts, after = append(all.Payouts, page.Payouts...), page.Payouts[len(page.Payouts)-1].Seq
+		all.Payouts = append(all.Payouts, page.Payouts...)
+		after = page.Payouts[len(page.Payouts)-1].Seq
 	}
 }
 

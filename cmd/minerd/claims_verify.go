@@ -106,7 +106,8 @@ func (b *claimBatch) check(raw []byte) (r claimReport, err error) {
 	}
 	e := *r.Entry
 	b.accepted.Add(e)
-	r.Wallet, r.Amount = e.Account, e.Amount.String()
+	r.Wallet = e.Account
+	r.Amount = e.Amount.String()
 	r.Leaf, err = claims.Leaf(e.Account, e.Amount, e.ID)
 	return r, err
 }

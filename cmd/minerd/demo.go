@@ -78,7 +78,8 @@ func (a *app) runDemo(ctx context.Context, d *devnet.Demo) (err error) {
 		if err != nil {
 			return err
 		}
-		report.Tasks, receipts = append(report.Tasks, result), receipts+len(result.Receipts)
+		report.Tasks = append(report.Tasks, result)
+		receipts += len(result.Receipts)
 		tell("\n%d. %s\n   %s", i+1, prompt, text.Line(result.Output+result.Problem, 110))
 		for _, m := range slices.SortedFunc(slices.Values(result.Miners), func(x, y coordinator.MinerResult) int { return strings.Compare(name(x.ID), name(y.ID)) }) {
 			tell("   %s  %s", name(m.ID), minerLine(m))

@@ -57,7 +57,9 @@ All on loopback. It resumes from DIR, which is also the coordinator's data folde
 		if o.Template, err = a.readTemplate(templateFile); err != nil {
 			return err
 		}
-		o.Dir, o.Overrides, o.Log = a.dir, a.settings, a.logger(quiet.Log)
+		o.Dir = a.dir
+		o.Overrides = a.settings
+		o.Log = a.logger(quiet.Log)
 		d, err := devnet.Start(ctx, o)
 		if err != nil {
 			return wrongIfUnknown(err)

@@ -18,7 +18,8 @@ models that the engine holds, whether or not the node is running. It exits 1 if 
 		if p.Invite, err = a.readInvite(join); err != nil {
 			return err
 		}
-		if p.Config, p.ConfigErr = a.config(); !a.json {
+		p.Config, p.ConfigErr = a.config()
+		if !a.json {
 			p.OnFinding = a.printFinding
 		}
 		report := doctor.Examine(ctx, p)
@@ -50,7 +51,8 @@ func (a *app) printFinding(f doctor.Finding) {
 	if f.Subject != "" {
 		f.Detail = f.Subject + ": " + f.Detail
 	}
-	if a.say("%-9s  %-19s  %s", status, f.Code, f.Detail); f.Fix != "" {
+	a.say("%-9s  %-19s  %s", status, f.Code, f.Detail)
+	if f.Fix != "" {
 		a.say("%30s  %s", "fix:", f.Fix)
 	}
 }

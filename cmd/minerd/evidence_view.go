@@ -44,7 +44,8 @@ type replicaView struct {
 func viewEvidence(tree *evidence.Tree) (v *evidenceView, err error) {
 	v = &evidenceView{CID: tree.Root().String(), Kind: tree.Kind()}
 	for _, b := range tree.Blocks() {
-		v.Blocks, v.Bytes = v.Blocks+1, v.Bytes+len(b.Data)
+		v.Blocks++
+		v.Bytes += len(b.Data)
 	}
 	switch v.Kind {
 	case evidence.KindBundle:
@@ -68,7 +69,8 @@ func caseOf(tree *evidence.Tree) (*caseView, error) {
 	for _, r := range c.Replicas() {
 		replica := replicaView{Miner: r.ID, Dropped: r.Dropped, Failure: r.Failure, Check: r.Check}
 		if r.Bundle != nil {
-			replica.Evidence, replica.Output = r.Tree.Root().String(), r.Bundle.Output
+			replica.Evidence = r.Tree.Root().String()
+			replica.Output = r.Bundle.Output
 		}
 		view.Replicas = append(view.Replicas, replica)
 	}

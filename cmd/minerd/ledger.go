@@ -53,7 +53,8 @@ func (a *app) ledgerParams() *cobra.Command {
 		changes := map[string]string{}
 		for _, arg := range args {
 			name, value, ok := strings.Cut(arg, "=")
-			if changes[name] = value; !ok {
+			changes[name] = value
+			if !ok {
 				return wrongf("%q is not NAME=VALUE", arg)
 			}
 		}
@@ -84,9 +85,11 @@ func (a *app) modelPrice() *cobra.Command {
 	var change api.PriceChange
 	cmd := a.command("price NAME [AMOUNT]", `Set what one answer from a model costs
 A price switches on escrow and bonds. An answer costs AMOUNT, and --per-token for each of its tokens.`, cobra.RangeArgs(1, 2), func(ctx context.Context, args []string) error {
-		if change.Model = args[0]; len(args) == 2 {
+		change.Model = args[0]
+		if len(args) == 2 {
 			price, err := ledger.ParseAmount(args[1])
-			if change.Price = &price; err != nil {
+			change.Price = &price
+			if err != nil {
 				return wrong(err)
 			}
 		}

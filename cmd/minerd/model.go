@@ -103,7 +103,8 @@ func (a *app) modelList() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			entries, rows := []task.Model{}, [][]any{{"NAME", "CONTEXT", "LIMITS", "DIGEST"}}
+			entries := []task.Model{}
+			rows := [][]any{{"NAME", "CONTEXT", "LIMITS", "DIGEST"}}
 			for _, m := range models {
 				entries, rows = append(entries, m.Model), append(rows, []any{m.Name, m.Context, limitsOf(m.Model), m.Digest})
 			}

@@ -28,7 +28,8 @@ type progressBar struct {
 func (b *progressBar) show(status string, done, total int64) {
 	const cells, width = 10, 79
 	status = text.Line(status, 30)
-	line, step := status, status
+	line := status
+	step := status
 	if status == "downloading" && total > 0 {
 		done = min(max(done, 0), total)
 		share := float64(done) / float64(total)
@@ -36,7 +37,8 @@ func (b *progressBar) show(status string, done, total int64) {
 		line = fmt.Sprintf("[%-*s] %3d%%  %s of %s", cells, bar, int(100*share), humanize.Bytes(uint64(done)), humanize.Bytes(uint64(total)))
 		step = "[" + bar
 	}
-	if line = text.Line(b.label, 40) + "  " + line; b.live {
+	line = text.Line(b.label, 40) + "  " + line
+	if b.live {
 		_, _ = fmt.Fprintf(b.out, "\r%-*.*s", width, width, line)
 	} else if step != b.last {
 		_, _ = fmt.Fprintln(b.out, line)

@@ -60,13 +60,17 @@ A name that the network does not use goes to Ollama as it is. A running miner se
 		if !all {
 			admitted = pick(admitted, names)
 		}
-		results, failed := []pulled{}, false
+		results := []pulled{}
+		failed := false
 		for _, m := range admitted {
 			result := pulled{Name: m.Name, Source: cmp.Or(m.Source, m.Name), Digest: m.Digest}
-			if result.Status, err = a.pull(ctx, server, m, insecure); ctx.Err() != nil {
+			result.Status, err = a.pull(ctx, server, m, insecure)
+			if ctx.Err() != nil {
 				return errors.New("interrupted; pull again to go on from here")
 			} else if err != nil {
-				result.Status, result.Error, failed = "failed", err.Error(), true
+				result.Status = "failed"
+				result.Error = err.Error()
+				failed = true
 			}
 			results = append(results, result)
 		}
@@ -109,7 +113,8 @@ func (a *app) networkModels(ctx context.Context, c node.Config, join string) (mo
 			return nil, wrong(err)
 		}
 	} else if f, err := datadir.Open(c.Dir); err == nil {
-		m, self = f.Membership, f.Key.ID()
+		m = f.Membership
+		self = f.Key.ID()
 	} else {
 		return nil, err
 	}
@@ -120,7 +125,8 @@ func (a *app) networkModels(ctx context.Context, c node.Config, join string) (mo
 	defer s.Close()
 	var errs []error
 	for _, catalog := range s.Catalogs {
-		if models = append(models, catalog.Models...); catalog.Err != nil {
+		models = append(models, catalog.Models...)
+		if catalog.Err != nil {
 			errs = append(errs, fmt.Errorf("cannot get the models of %s; `minerd doctor` may say why: %w", catalog.Coordinator, catalog.Err))
 		}
 	}

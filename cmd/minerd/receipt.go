@@ -36,7 +36,8 @@ A file may hold one receipt, several, or the JSON of minerd submit; - is standar
 		if options.Profile, err = attest.ParseProfile(profile); err != nil {
 			return wrong(err)
 		}
-		if options.MaxAge = time.Duration(maxAge); cmd.Flags().Changed("chain-id") {
+		options.MaxAge = time.Duration(maxAge)
+		if cmd.Flags().Changed("chain-id") {
 			options.ChainID = &chainID
 		}
 		trust, err := a.readTrust(trustFile)
@@ -183,7 +184,8 @@ It lists what the node in the data folder knows or, with --api, what a coordinat
 			if err != nil && !errors.Is(err, node.ErrStopped) {
 				return err
 			}
-			coordinators, miners := s.folder.Coordinators(s.Has(node.RoleCoordinator), s.Network.Coordinators), slices.Sorted(maps.Keys(status.Miners))
+			coordinators := s.folder.Coordinators(s.Has(node.RoleCoordinator), s.Network.Coordinators)
+			miners := slices.Sorted(maps.Keys(status.Miners))
 			if s.Has(node.RoleMiner) {
 				miners = append(miners, s.folder.Key.ID())
 			}

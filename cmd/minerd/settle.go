@@ -65,7 +65,8 @@ Later, it can still add the ERC-8004 registration.`, cobra.NoArgs, func(ctx cont
 			case plan.Validation != none && plan.Identity == none:
 				return wrongf("--validation-registry needs the --identity-registry that it refers to")
 			}
-			plan.Register, plan.PublicURL = plan.Register || plan.Identity != none, strings.TrimRight(s.Settlement.PublicURL, "/")
+			plan.Register = plan.Register || plan.Identity != none
+			plan.PublicURL = strings.TrimRight(s.Settlement.PublicURL, "/")
 			return a.withScript(ctx, d.ID, func(script evm.Script) error {
 				if d, err = settlement.Deploy(ctx, settlement.StoreOf(s.store), script, plan); err != nil {
 					return err

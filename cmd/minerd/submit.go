@@ -27,12 +27,14 @@ func apiFlag(cmd *cobra.Command, url *string) {
 var errNoKey = wrongf("set MINERD_API_KEY to a key from `minerd init`, `minerd devnet` or `minerd key create`")
 
 func (a *app) apiClient(url string) (client.Client, error) {
-	if url = cmp.Or(url, os.Getenv("MINERD_API")); url == "" {
+	url = cmp.Or(url, os.Getenv("MINERD_API"))
+	if url == "" {
 		config, err := a.config()
 		if err != nil {
 			return client.Client{}, err
 		}
-		if url = config.API.Listen; config.API.TLSCert != "" {
+		url = config.API.Listen
+		if config.API.TLSCert != "" {
 			url = "https://" + url
 		}
 	}
@@ -62,7 +64,8 @@ With - the prompt is read from standard input. The key comes from MINERD_API_KEY
 		if err != nil {
 			return err
 		}
-		if request.Prompt = args[0]; args[0] == "-" {
+		request.Prompt = args[0]
+		if args[0] == "-" {
 			data, err := a.readText("-")
 			if err != nil {
 				return err

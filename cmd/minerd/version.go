@@ -33,7 +33,8 @@ func (a *app) version() *cobra.Command {
 		}
 		return a.report(build, func() {
 			nvml := map[bool]string{true: "with", false: "without"}[build.NVML]
-			if a.say("minerd %s for %s, protocol %d, %s NVML, built by %s", build.Version, build.Platform, build.Protocol, nvml, build.Go); build.Commit != "" {
+			a.say("minerd %s for %s, protocol %d, %s NVML, built by %s", build.Version, build.Platform, build.Protocol, nvml, build.Go)
+			if build.Commit != "" {
 				a.say("commit %s", build.Commit)
 			}
 		})

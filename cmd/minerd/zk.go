@@ -147,7 +147,8 @@ func (a *app) oneReceipt(path, id string) (*attest.Receipt, error) {
 func (a *app) writeNew(dir string, files map[string]any) error {
 	var paths []string
 	for _, name := range slices.Sorted(maps.Keys(files)) {
-		if paths = append(paths, filepath.Join(dir, name)); datadir.Exists(dir, name) {
+		paths = append(paths, filepath.Join(dir, name))
+		if datadir.Exists(dir, name) {
 			return wrongf("%s exists, and is not replaced; give another --out", filepath.Join(dir, name))
 		}
 	}

@@ -54,9 +54,12 @@ func NewBundle(run Run, result *inference.Result) (*Bundle, error) {
 	if err != nil {
 		return nil, err
 	}
-	run.Engine, run.Finish = result.Engine, result.Finish
+	run.Engine = result.Engine
+	run.Finish = result.Finish
 	run.HidesControls = result.HidesControls
-	run.PromptTokens, run.CachedTokens, run.OutputTokens = result.PromptTokens, result.CachedTokens, result.OutputTokens
+	run.PromptTokens = result.PromptTokens
+	run.CachedTokens = result.CachedTokens
+	run.OutputTokens = result.OutputTokens
 	b := &Bundle{Run: run, Output: result.Text, Trace: trace}
 	if err := b.validate(); err != nil {
 		return nil, fmt.Errorf("%w: %w", inference.ErrUnusable, err)

@@ -97,7 +97,8 @@ func TestLongestAnswerIsChunkedWithinTheLimits(t *testing.T) {
 	b := must.Get(NewBundle(sampleRun(), longResult(limits.OutputBytes/limits.OutputTokens)))
 	blocks, total := checkRoundTrip(t, b).Blocks(), 0
 	for _, block := range blocks {
-		if total += len(block.Data); len(block.Data) > limits.BlockBytes+5 {
+		total += len(block.Data)
+		if len(block.Data) > limits.BlockBytes+5 {
 			t.Errorf("a block of %d bytes", len(block.Data))
 		}
 	}

@@ -16,7 +16,8 @@ func Pack(kind string, body []byte, children ...*Tree) (*Tree, error) {
 	var b builder
 	root := folder{head: head{Version, kind}, Body: b.blob(body)}
 	for _, child := range children {
-		b.blocks, root.Children = append(b.blocks, child.blocks...), append(root.Children, link{child.Root()})
+		b.blocks = append(b.blocks, child.blocks...)
+		root.Children = append(root.Children, link{child.Root()})
 	}
 	return b.finish(root)
 }

@@ -54,7 +54,8 @@ func TokenOf(text string) TokenID {
 }
 
 func newTrace(tokens []inference.Token) (Trace, error) {
-	trace, room := make(Trace, len(tokens)), make([]Candidate, len(tokens)*TraceDepth)
+	trace := make(Trace, len(tokens))
+	room := make([]Candidate, len(tokens)*TraceDepth)
 	for i, token := range tokens {
 		if math.IsNaN(token.Logprob) || slices.ContainsFunc(token.Top, func(a inference.Alternative) bool { return math.IsNaN(a.Logprob) }) {
 			return nil, fmt.Errorf("%w: a log-probability at byte %d is NaN", inference.ErrUnusable, token.Offset)
@@ -84,7 +85,8 @@ func AppendCandidate(top []Candidate, text string, cost task.Cost, depth int) []
 // encode writes, for each position: the bytes skipped since the last and the length (varints),
 // the cost (2 bytes), the number of candidates (1), and each one's token (4) and cost (2).
 func (t Trace) encode() []byte {
-	out, end := make([]byte, 0, 35*len(t)), 0
+	out := make([]byte, 0, 35*len(t))
+	end := 0
 	for _, p := range t {
 		out = binary.AppendUvarint(out, uint64(p.Offset-end))
 		out = binary.AppendUvarint(out, uint64(p.Length))
@@ -109,18 +111,21 @@ func decodeTrace(data []byte) (Trace, error) {
 			if n <= 0 || v > limits.OutputBytes {
 				return nil, errTrace
 			}
-			numbers[i], data = int(v), data[n:]
+			numbers[i] = int(v)
+			data = data[n:]
 		}
 		if len(data) < 3 || len(data) < 3+6*int(data[2]) || len(trace) == limits.OutputTokens || end > limits.OutputBytes {
 			return nil, errTrace
 		}
 		p := Position{Offset: end + numbers[0], Length: numbers[1], Cost: task.Cost(binary.BigEndian.Uint16(data)), Top: room[:data[2]:data[2]]}
-		data, room = data[3:], room[len(p.Top):]
+		data = data[3:]
+		room = room[len(p.Top):]
 		for i := range p.Top {
 			p.Top[i] = Candidate{TokenID(binary.BigEndian.Uint32(data)), task.Cost(binary.BigEndian.Uint16(data[4:]))}
 			data = data[6:]
 		}
-		trace, end = append(trace, p), p.Offset+p.Length
+		trace = append(trace, p)
+		end = p.Offset + p.Length
 	}
 	return trace, nil
 }

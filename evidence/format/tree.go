@@ -23,7 +23,8 @@ func Collect(root cid.Cid, get func([]cid.Cid) ([]Block, error)) (*Tree, error) 
 		return nil, fmt.Errorf("%s is not the CID of any evidence", root)
 	}
 	t := &Tree{byCID: map[cid.Cid][]byte{}}
-	seen, size := map[cid.Cid]bool{root: true}, 0
+	seen := map[cid.Cid]bool{root: true}
+	size := 0
 	for level := []cid.Cid{root}; len(level) > 0; {
 		got, err := get(level)
 		if err != nil {
@@ -46,10 +47,13 @@ func Collect(root cid.Cid, get func([]cid.Cid) ([]Block, error)) (*Tree, error) 
 			}
 			for _, l := range links {
 				if !seen[l] {
-					seen[l], next = true, append(next, l)
+					seen[l] = true
+					next = append(next, l)
 				}
 			}
-			t.blocks, t.byCID[c], size = append(t.blocks, block), data, size+len(data)
+			t.blocks = append(t.blocks, block)
+			t.byCID[c] = data
+			size += len(data)
 			if err := cmp.Or(limits.Check("evidence blocks", len(seen), limits.TreeBlocks), limits.Check("evidence bytes", size, limits.TreeBytes)); err != nil {
 				return nil, err
 			}
@@ -136,7 +140,8 @@ func (b *builder) blob(data []byte) blob {
 	var out blob
 	for chunk := range slices.Chunk(data, limits.BlockBytes) {
 		block := NewBlock(codec.MustMarshal(chunk))
-		b.blocks, out.Chunks = append(b.blocks, block), append(out.Chunks, link{block.CID})
+		b.blocks = append(b.blocks, block)
+		out.Chunks = append(out.Chunks, link{block.CID})
 	}
 	return out
 }
@@ -158,7 +163,8 @@ func (t *Tree) read(what string, b blob, limit int) ([]byte, error) {
 		if err := codec.Unmarshal(t.byCID[l.Cid], &chunk); err != nil {
 			return nil, fmt.Errorf("chunk %s: %w", l.Cid, err)
 		}
-		if data = append(data, chunk...); len(data) > limit {
+		data = append(data, chunk...)
+		if len(data) > limit {
 			break
 		}
 	}

@@ -62,7 +62,8 @@ func (e *Engine) Models(ctx context.Context) ([]inference.Model, error) {
 	list := make([]inference.Model, len(e.models))
 	for i, m := range e.models {
 		list[i] = m.info
-		list[i].Stop, list[i].EndTokens = slices.Clone(m.info.Stop), slices.Clone(m.info.EndTokens)
+		list[i].Stop = slices.Clone(m.info.Stop)
+		list[i].EndTokens = slices.Clone(m.info.EndTokens)
 	}
 	return list, nil
 }
@@ -140,7 +141,8 @@ func (m *model) encode(req inference.Request) ([]int, error) {
 	count := m.vocabulary.MinTokens(req.Prompt)
 	if count <= req.Context {
 		prompt := m.vocabulary.Encode(req.Prompt)
-		if count = len(prompt); count <= req.Context {
+		count = len(prompt)
+		if count <= req.Context {
 			return prompt, nil
 		}
 	}

@@ -88,7 +88,8 @@ func TestCacheSavesWorkButChangesNothing(t *testing.T) {
 		req.Temperature, req.Seed = rapid.SampledFrom([]float64{0, 1, 5}).Draw(t, "temperature"), rapid.Int32Min(1).Draw(t, "seed")
 		cold.models[0].idle.Store(nil)
 		got, want := run(warm, req), run(cold, req)
-		if got.CachedTokens = 0; !reflect.DeepEqual(got, want) {
+		got.CachedTokens = 0
+		if !reflect.DeepEqual(got, want) {
 			t.Fatalf("got %+v, want %+v", got, want)
 		}
 	})

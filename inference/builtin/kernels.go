@@ -26,7 +26,12 @@ func multiply(out, matrix, x []float32) {
 //go:norace
 func dot6(rows, x []float32) (s0, s1, s2, s3, s4, s5 float32) {
 	n := len(x)
-	r0, r1, r2, r3, r4, r5 := rows[:n], rows[n:][:n], rows[2*n:][:n], rows[3*n:][:n], rows[4*n:][:n], rows[5*n:][:n]
+	r0 := rows[:n]
+	r1 := rows[n:][:n]
+	r2 := rows[2*n:][:n]
+	r3 := rows[3*n:][:n]
+	r4 := rows[4*n:][:n]
+	r5 := rows[5*n:][:n]
 	for j, v := range x {
 		s0 += r0[j] * v
 		s1 += r1[j] * v
@@ -42,14 +47,21 @@ func dot6(rows, x []float32) (s0, s1, s2, s3, s4, s5 float32) {
 //
 //go:norace
 func mix(out, rows, weights []float32) {
-	n, j := len(out), 0
+	n := len(out)
+	j := 0
 	for ; j+4 <= n; j += 4 {
 		var s0, s1, s2, s3 float32
 		for i, w := range weights {
 			v := rows[i*n+j : i*n+j+4]
-			s0, s1, s2, s3 = s0+w*v[0], s1+w*v[1], s2+w*v[2], s3+w*v[3]
+			s0 += w * v[0]
+			s1 += w * v[1]
+			s2 += w * v[2]
+			s3 += w * v[3]
 		}
-		out[j], out[j+1], out[j+2], out[j+3] = s0, s1, s2, s3
+		out[j] = s0
+		out[j+1] = s1
+		out[j+2] = s2
+		out[j+3] = s3
 	}
 	for ; j < n; j++ {
 		out[j] = 0
@@ -86,7 +98,8 @@ func normalize(out, x, gain []float32, epsilon float32) {
 func rotate(x, turns []float32, headWidth int) {
 	for ; len(x) > 0; x = x[headWidth:] {
 		for i := 0; i < len(turns); i += 2 {
-			cos, sin := turns[i], turns[i+1]
+			cos := turns[i]
+			sin := turns[i+1]
 			x[i], x[i+1] = x[i]*cos-x[i+1]*sin, x[i]*sin+x[i+1]*cos
 		}
 	}

@@ -44,13 +44,15 @@ type feature struct {
 // same way every time.
 func features(text string) []feature {
 	var list []feature
-	index, hasher := map[uint64]int{}, fnv.New64a()
+	index := map[uint64]int{}
+	hasher := fnv.New64a()
 	count := func(gram []rune) {
 		hasher.Reset()
 		_, _ = hasher.Write([]byte(string(gram))) // A hash never fails.
 		h := hasher.Sum64()
 		if _, seen := index[h]; !seen {
-			index[h], list = len(list), append(list, feature{hash: h})
+			index[h] = len(list)
+			list = append(list, feature{hash: h})
 		}
 		list[index[h]].count++
 	}

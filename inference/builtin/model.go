@@ -48,7 +48,8 @@ func loadModel(file []byte) (*model, error) {
 	if scaling := gguf.GetOr(f, "llama.rope.scaling.type", "none"); scaling != "none" {
 		return nil, fmt.Errorf("the built-in engine lacks %.64q RoPE scaling, so use Ollama", scaling)
 	}
-	m, l := &model{}, newLoader(f)
+	m := &model{}
+	l := newLoader(f)
 	if m.vocabulary, err = spm.Load(f); err != nil {
 		return nil, err
 	}
@@ -74,9 +75,11 @@ func loadModel(file []byte) (*model, error) {
 }
 
 func (m *model) readSizes(l *loader) error {
-	m.width, m.feedForward = l.size("embedding_length", 0), l.size("feed_forward_length", 0)
+	m.width = l.size("embedding_length", 0)
+	m.feedForward = l.size("feed_forward_length", 0)
 	m.heads = l.size("attention.head_count", 0)
-	m.sharedHeads, m.headWidth = l.size("attention.head_count_kv", m.heads), m.width/m.heads
+	m.sharedHeads = l.size("attention.head_count_kv", m.heads)
+	m.headWidth = m.width / m.heads
 	m.rotated = l.size("rope.dimension_count", m.headWidth)
 	m.ropeBase = gguf.GetOr[float32](l.file, "llama.rope.freq_base", 10000)
 	var err error
@@ -92,7 +95,8 @@ func (m *model) readSizes(l *loader) error {
 
 func (m *model) readWeights(l *loader) error {
 	m.embedding = l.weights("token_embd", m.width, m.vocabulary.Len())
-	m.outputNorm, m.output = l.weights("output_norm", m.width), m.embedding
+	m.outputNorm = l.weights("output_norm", m.width)
+	m.output = m.embedding
 	if _, separate := l.unused["output.weight"]; separate {
 		m.output = l.weights("output", m.width, m.vocabulary.Len())
 	}

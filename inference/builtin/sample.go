@@ -64,7 +64,8 @@ func relativeOdds(logits []float32, ids []int, temperature float64) (weights []f
 func reach(weights []float32, target float64) int {
 	var sum float64
 	for i, w := range weights {
-		if sum += float64(w); sum >= target {
+		sum += float64(w)
+		if sum >= target {
 			return i
 		}
 	}

@@ -17,7 +17,8 @@ type sequence struct {
 
 func newSequence(m *model) *sequence {
 	vector := func(n int) []float32 { return make([]float32, n) }
-	lists, shared := len(m.blocks)*m.sharedHeads, m.sharedHeads*m.headWidth
+	lists := len(m.blocks) * m.sharedHeads
+	shared := m.sharedHeads * m.headWidth
 	return &sequence{
 		model: m, keys: make([][]float32, lists), values: make([][]float32, lists),
 		x: vector(m.width), normed: vector(m.width), mixed: vector(m.width), change: vector(m.width),
@@ -32,9 +33,11 @@ func (s *sequence) rewind(tokens []int) int {
 	for n < min(len(tokens), len(s.tokens)) && tokens[n] == s.tokens[n] {
 		n++
 	}
-	s.tokens, s.scores = s.tokens[:n], s.scores[:n]
+	s.tokens = s.tokens[:n]
+	s.scores = s.scores[:n]
 	for i := range s.keys {
-		s.keys[i], s.values[i] = s.keys[i][:n*s.model.headWidth], s.values[i][:n*s.model.headWidth]
+		s.keys[i] = s.keys[i][:n*s.model.headWidth]
+		s.values[i] = s.values[i][:n*s.model.headWidth]
 	}
 	return n
 }
@@ -43,7 +46,8 @@ func (s *sequence) rewind(tokens []int) int {
 func (s *sequence) read(token int) {
 	m := s.model
 	turns := s.turnsAt(len(s.tokens))
-	s.tokens, s.scores = append(s.tokens, token), append(s.scores, 0)
+	s.tokens = append(s.tokens, token)
+	s.scores = append(s.scores, 0)
 	copy(s.x, m.embedding[token*m.width:])
 	for layer := range m.blocks {
 		b := &m.blocks[layer]
@@ -70,7 +74,8 @@ func (s *sequence) read(token int) {
 func (s *sequence) attend(layer int) {
 	m := s.model
 	head := func(vector []float32, i int) []float32 { return vector[i*m.headWidth:][:m.headWidth] }
-	scale, group := float32(1/math.Sqrt(float64(m.headWidth))), m.heads/m.sharedHeads
+	scale := float32(1 / math.Sqrt(float64(m.headWidth)))
+	group := m.heads / m.sharedHeads
 	for shared := range m.sharedHeads {
 		list := layer*m.sharedHeads + shared
 		s.keys[list] = append(s.keys[list], head(s.key, shared)...)

@@ -38,7 +38,8 @@ func TestTinyStaysOnTopic(t *testing.T) {
 	var positions, ties int
 	for _, topic := range demoTopics {
 		for _, token := range checkAnswer(t, e, chat(topic.question), topic.words).Tokens {
-			if positions++; token.Top[0].Logprob-token.Top[1].Logprob < 0.2 {
+			positions++
+			if token.Top[0].Logprob-token.Top[1].Logprob < 0.2 {
 				ties++
 			}
 		}

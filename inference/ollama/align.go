@@ -27,7 +27,8 @@ func align(text string, base int, entries []api.Logprob) ([]inference.Token, err
 		}
 	}
 	var front, back []inference.Token
-	start, end := 0, len(text)
+	start := 0
+	end := len(text)
 	for ; len(entries) > 0 && whole(entries[0].Token) && strings.HasPrefix(text[start:], entries[0].Token); entries = entries[1:] {
 		front = appendToken(front, entries[0], base+start)
 		start += len(entries[0].Token)

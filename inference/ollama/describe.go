@@ -59,7 +59,9 @@ func (e *Engine) showWhole(ctx context.Context, m local) (*api.ShowResponse, err
 // addFormat reads the chat format. The response's own fields mislead: no version fills in Renderer,
 // and later ones give the file's Jinja template even when the model also has one in Go's syntax.
 func addFormat(d *inference.Model, shown *api.ShowResponse, parameters float64) {
-	d.Template, d.Renderer, d.System = shown.Template, shown.Renderer, shown.System
+	d.Template = shown.Template
+	d.Renderer = shown.Renderer
+	d.System = shown.System
 	if line := rendererLine.FindStringSubmatch(shown.Modelfile); line != nil {
 		d.Renderer = line[1]
 	}

@@ -32,7 +32,8 @@ func TestLongTextIsEmbeddedInPieces(t *testing.T) {
 	var embedded string
 	f.answer = func(w http.ResponseWriter, body string) {
 		var r struct{ Input string }
-		if must.Do(json.Unmarshal([]byte(body), &r)); len(r.Input) > 100 {
+		must.Do(json.Unmarshal([]byte(body), &r))
+		if len(r.Input) > 100 {
 			fail(w, http.StatusBadRequest, "the input length exceeds the context length")
 			return
 		}

@@ -157,7 +157,8 @@ func (e *Engine) unchanged(ctx context.Context, was local) error {
 
 func (e *Engine) serverVersion(ctx context.Context) (string, error) {
 	e.mu.Lock()
-	version, fresh := e.version, time.Since(e.checked) < time.Minute
+	version := e.version
+	fresh := time.Since(e.checked) < time.Minute
 	e.mu.Unlock()
 	if fresh {
 		return version, nil
@@ -168,7 +169,8 @@ func (e *Engine) serverVersion(ctx context.Context) (string, error) {
 	}
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	e.version, e.checked = version, time.Now()
+	e.version = version
+	e.checked = time.Now()
 	return version, nil
 }
 

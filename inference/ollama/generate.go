@@ -184,7 +184,9 @@ func (a *answer) add(chunk api.GenerateResponse) error {
 		return err
 	}
 	a.text.WriteString(chunk.Response)
-	a.tokens, a.entries, a.last = append(a.tokens, tokens...), a.entries+len(chunk.Logprobs), chunk
+	a.tokens = append(a.tokens, tokens...)
+	a.entries += len(chunk.Logprobs)
+	a.last = chunk
 	if err := limits.Check("output bytes", a.text.Len(), limits.OutputBytes); err != nil {
 		return fmt.Errorf("%w: %w", inference.ErrUnusable, err)
 	}

@@ -23,7 +23,8 @@ import (
 func sameJSON(t *testing.T, got, want string) {
 	t.Helper()
 	var a, b any
-	if must.Do(errors.Join(json.Unmarshal([]byte(got), &a), json.Unmarshal([]byte(want), &b))); !reflect.DeepEqual(a, b) {
+	must.Do(errors.Join(json.Unmarshal([]byte(got), &a), json.Unmarshal([]byte(want), &b)))
+	if !reflect.DeepEqual(a, b) {
 		t.Errorf("got %s\nwant %s", got, want)
 	}
 }
@@ -136,7 +137,8 @@ func TestFullQueueIsRetriedForAWhile(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		for busy, want := range map[int]error{3: nil, 100: inference.ErrResources} {
 			f := socketless(func(w http.ResponseWriter, _ string) {
-				if busy--; busy >= 0 {
+				busy--
+				if busy >= 0 {
 					fail(w, http.StatusServiceUnavailable, "server busy")
 				} else {
 					send(w, done)
@@ -164,7 +166,8 @@ func TestOneRequestAtATimeForEachModel(t *testing.T) {
 			req.Model = digestOf(digit)
 			wg.Go(func() { must.Get(f.Generate(t.Context(), req)) })
 		}
-		if synctest.Wait(); running.Load() != 2 {
+		synctest.Wait()
+		if running.Load() != 2 {
 			t.Errorf("%d run at once on two models", running.Load())
 		}
 		ctx, cancel := context.WithTimeout(t.Context(), 1)

@@ -55,7 +55,8 @@ func TestTagThatMovesDuringARun(t *testing.T) {
 	if result, err := f.Generate(t.Context(), request()); !errors.Is(err, inference.ErrNoModel) || result != nil {
 		t.Errorf("got %v, %v", result, err)
 	}
-	if must.Get(f.Generate(t.Context(), request())); !strings.Contains(f.bodies[1], `"model":"copy"`) {
+	must.Get(f.Generate(t.Context(), request()))
+	if !strings.Contains(f.bodies[1], `"model":"copy"`) {
 		t.Errorf("the weights were not followed to their new name: %s", f.bodies[1])
 	}
 }

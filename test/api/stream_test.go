@@ -132,7 +132,8 @@ func TestOnlyAuditorsReadACanary(t *testing.T) {
 		client.infer(`,"privacy":"public","k":1`)
 		for _, raw := range must.Get(n.store.Records(t.Context(), "", seen, 64)) {
 			record := must.Get(task.Open[task.Record](raw, n.Coordinator.Status().Network)).Body
-			if seen = record.Seq; must.Get(n.store.Task(t.Context(), record.Header.Task)).Owner == "" {
+			seen = record.Seq
+			if must.Get(n.store.Task(t.Context(), record.Header.Task)).Owner == "" {
 				n.expect(200, "GET /v1/evidence/"+record.Case, "")
 				client.expect(404, "GET /v1/evidence/"+record.Case, "")
 				client.expect(404, "GET /v1/receipts/"+record.Header.Task, "")

@@ -52,7 +52,8 @@ func TestPartitions(t *testing.T) {
 			heal := partition(p.side, slices.DeleteFunc(slices.Clone(all), func(m *machine) bool { return slices.Contains(p.side, m) }))
 			time.Sleep(p.lasts)
 			_, listed := c.status().Miners[n.miners[0].ID]
-			if dropped = heal(); dropped == 0 || listed && p.lasts > 30*time.Second {
+			dropped = heal()
+			if dropped == 0 || listed && p.lasts > 30*time.Second {
 				t.Errorf("%s: %d packets were dropped, and the first miner is listed: %v", p.what, dropped, listed)
 			}
 		})
@@ -129,7 +130,8 @@ func TestClocksApart(t *testing.T) {
 			t.Errorf("the clock of %s is not off by %s", m.ID, by)
 		}
 	}
-	if t.Logf("%d of %d tasks passed", passed, 2*tasks); passed < 2*tasks {
+	t.Logf("%d of %d tasks passed", passed, 2*tasks)
+	if passed < 2*tasks {
 		t.Error("want all")
 	}
 	n.works()

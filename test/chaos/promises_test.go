@@ -128,7 +128,8 @@ func (n *network) checkMoney(c *machine, records map[string]task.Record) (paymen
 				due = append(due, m.ID)
 			}
 		}
-		if slices.Sort(due); !slices.Equal(due, slices.Sorted(slices.Values(paid[id]))) {
+		slices.Sort(due)
+		if !slices.Equal(due, slices.Sorted(slices.Values(paid[id]))) {
 			n.t.Errorf("task %s paid [%s], but [%s] passed", id, strings.Join(paid[id], " "), strings.Join(due, " "))
 		}
 	}
@@ -138,7 +139,8 @@ func (n *network) checkMoney(c *machine, records map[string]task.Record) (paymen
 		value, each := state.Quote(r.Header.Model, r.Header.Sampling.MaxTokens, 1)
 		least := each * ledger.Amount(len(paid[id]))
 		bounties := state.Params.Bounty.Of(value) * ledger.Amount(r.Header.K-len(paid[id]))
-		if balance -= amount; amount < least || amount > least+bounties {
+		balance -= amount
+		if amount < least || amount > least+bounties {
 			n.t.Errorf("task %s cost %s, for %d answers that passed", id, amount, len(paid[id]))
 		}
 	}

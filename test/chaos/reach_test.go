@@ -64,7 +64,8 @@ func TestMinersBehindNAT(t *testing.T) {
 		outsider.configure("route add %s via %s", m.ip, routers[i].ip)
 		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
 		_, err := outsider.dial(ctx, address)
-		if cancel(); err == nil || routers[i].counted("router", "out") == 0 {
+		cancel()
+		if err == nil || routers[i].counted("router", "out") == 0 {
 			t.Errorf("%s can be dialled, or did not go through its router", m.ID)
 		}
 	}
@@ -91,7 +92,8 @@ func TestThirtyMinersBehindOneAddress(t *testing.T) {
 	back := since(killed)
 	n.works()
 	flows := router.counted("router", "out")
-	if t.Logf("%d flows through one address; after a kill of the coordinator, all 30 were listed again within %s", flows, back); flows < len(n.miners) {
+	t.Logf("%d flows through one address; after a kill of the coordinator, all 30 were listed again within %s", flows, back)
+	if flows < len(n.miners) {
 		t.Error("the miners did not go through the router")
 	}
 	n.keepsItsPromises()

@@ -21,7 +21,8 @@ func (s *standIn) listen(model string) *atomic.Int64 {
 	s.SetStreamHandler(meshsub, func(stream p2p.Stream) {
 		for buffer := make([]byte, 4096); ; {
 			n, err := stream.Read(buffer)
-			if heard.Add(int64(n)); err != nil {
+			heard.Add(int64(n))
+			if err != nil {
 				return
 			}
 		}

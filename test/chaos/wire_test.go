@@ -66,7 +66,8 @@ func (w *wire) carry(from, to *os.File, chance *rand.Rand) {
 		if err != nil {
 			return
 		}
-		if w.carried.Add(1); chance.Float64() < w.loss {
+		w.carried.Add(1)
+		if chance.Float64() < w.loss {
 			w.lost.Add(1)
 		} else {
 			inFlight <- frame{slices.Clone(buffer[:n]), time.Now().Add(w.delay)}

@@ -63,7 +63,8 @@ func eventually(t *testing.T, what string, holds func() bool) {
 	t.Helper()
 	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 	defer cancel()
-	if routine.While(ctx, func() bool { return !holds() }); ctx.Err() != nil {
+	routine.While(ctx, func() bool { return !holds() })
+	if ctx.Err() != nil {
 		t.Fatalf("waited in vain for %s", what)
 	}
 }

@@ -34,7 +34,8 @@ func TestEachRolesListHasEveryTaskOnce(t *testing.T) {
 			for _, row := range list.Rows {
 				got = append(got, row.Task)
 			}
-			if before = fmt.Sprint("&before=", list.Older); list.Older == 0 || len(got) > len(want) {
+			before = fmt.Sprint("&before=", list.Older)
+			if list.Older == 0 || len(got) > len(want) {
 				break
 			}
 		}

@@ -107,7 +107,8 @@ func TestACoordinatorIsNotRolledBackUnawares(t *testing.T) {
 	// Each finds the miner at the address that it remembers.
 	stale := newMachine(t)
 	var summary backup.Summary
-	if stale.do(&summary, "restore", old); !summary.Running {
+	stale.do(&summary, "restore", old)
+	if !summary.Running {
 		t.Errorf("%+v", summary)
 	}
 	stale.do(nil, "ledger", "verify")

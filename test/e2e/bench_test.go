@@ -26,7 +26,8 @@ func TestBenchRunsEveryPartAndCleansUp(t *testing.T) {
 	status, stderr := m.try(&report, "bench", "--full", "--size", "0.002")
 	names, want := []string{}, 0
 	for _, f := range report.Figures {
-		if names = append(names, f.Name); !f.Met {
+		names = append(names, f.Name)
+		if !f.Met {
 			want = 1
 		}
 	}

@@ -44,7 +44,8 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 			file := func(s string) string { return write(t, []byte(save(s))) }
 			m.do(nil, "receipt", "verify", "--trust", file(string(trust)), file(string(receipt)))
 			var made struct{ ID, Network string }
-			if m.do(&made, "init", "--join", file(invite), "--engine", "builtin"); made.Network != n.Network {
+			m.do(&made, "init", "--join", file(invite), "--engine", "builtin")
+			if made.Network != n.Network {
 				t.Errorf("joined %s", made.Network)
 			}
 			key := filepath.Join(m.dir, datadir.KeyFile)
@@ -53,7 +54,8 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 				t.Errorf("the key is now %s", f.Key.ID())
 			}
 			var settings map[string]any
-			if m.do(&settings, "config", "--config", file("name = 'Zoë'\n[miner]\nslots = 7")); settings["name"] != "Zoë" || settings["miner.slots"] != 7.0 {
+			m.do(&settings, "config", "--config", file("name = 'Zoë'\n[miner]\nslots = 7"))
+			if settings["name"] != "Zoë" || settings["miner.slots"] != 7.0 {
 				t.Errorf("%v", settings)
 			}
 			canaries := file(`{"prompt": "Which of the planets lies nearest to the sun, and which of them is the largest of all?", "expect": "Mercury"}`)

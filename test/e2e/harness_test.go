@@ -24,7 +24,8 @@ import (
 var binary string
 
 func TestMain(m *testing.M) {
-	if flag.Parse(); testing.Short() {
+	flag.Parse()
+	if testing.Short() {
 		return // the binary is not built with the race detector, so that run would learn nothing here
 	}
 	dir, err := os.MkdirTemp("", "minerd-e2e-")
@@ -96,7 +97,8 @@ func (m *machine) start(ready any, args ...string) (stop func(os.Signal) error) 
 		return cmd.Wait()
 	}
 	m.t.Cleanup(func() {
-		if _, _ = stop(syscall.SIGKILL), log.Close(); m.t.Failed() {
+		_, _ = stop(syscall.SIGKILL), log.Close()
+		if m.t.Failed() {
 			m.t.Logf("minerd %s logged:\n%s", args[0], simtest.Must(os.ReadFile(log.Name()))(m.t))
 		}
 	})

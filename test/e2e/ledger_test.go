@@ -56,7 +56,8 @@ func TestDevnetLedgerPaysAndVerifies(t *testing.T) {
 
 	var report struct{ Ledgers []ledgerdb.Report }
 	(&machine{t, filepath.Join(m.dir, "auditor"), m.env}).do(nil, "ledger", "verify")
-	if m.do(&report, "ledger", "verify"); report.Ledgers[0].Records != 1 || report.Ledgers[0].Supply.String() != "5" {
+	m.do(&report, "ledger", "verify")
+	if report.Ledgers[0].Records != 1 || report.Ledgers[0].Supply.String() != "5" {
 		t.Fatalf("%+v", report)
 	}
 	// Whichever entry has a bit changed, or goes missing, the replay stops there.

@@ -43,13 +43,15 @@ func TestProcessesOnRealOllama(t *testing.T) {
 	} {
 		for _, k := range []int{3, 1} { // one compares, the other replays
 			result := n.submit(append([]string{"--model", "chatty", "--k", fmt.Sprint(k)}, args...)...)
-			if n.verify(result); len(result.Receipts) != k || result.Output == "" {
+			n.verify(result)
+			if len(result.Receipts) != k || result.Output == "" {
 				t.Errorf("%q at k=%d: %+v", args, k, result.Miners)
 			}
 		}
 	}
 	var sum auditSummary
-	if newMachine(t).do(&sum, "audit", "--once", "--join", n.invite("auditor")); sum.Verified < 10 {
+	newMachine(t).do(&sum, "audit", "--once", "--join", n.invite("auditor"))
+	if sum.Verified < 10 {
 		t.Errorf("the audit: %+v", sum)
 	}
 }

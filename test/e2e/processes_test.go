@@ -35,12 +35,14 @@ func TestSeparateProcessesThroughAKill(t *testing.T) {
 	n.start(&n.Status, "run", "--listen", listenAddresses(n.Status))
 	eventually(t, "the miners to come back", func() bool { return len(n.status().Miners) == 2 })
 	result := n.submit("--k", "2", "How do I make good tea?")
-	if n.verify(result); result.Seq != 2 || len(result.Receipts) != 2 {
+	n.verify(result)
+	if result.Seq != 2 || len(result.Receipts) != 2 {
 		t.Errorf("record %d with %d receipts", result.Seq, len(result.Receipts))
 	}
 
 	var sum auditSummary
-	if auditor.do(&sum, "audit", "--once", "--join", n.invite("auditor")); sum != (auditSummary{2, 2}) {
+	auditor.do(&sum, "audit", "--once", "--join", n.invite("auditor"))
+	if sum != (auditSummary{2, 2}) {
 		t.Errorf("the audit: %+v", sum)
 	}
 	var fromPeer, fromFile evidenceView
@@ -72,7 +74,8 @@ func TestDevnetResumes(t *testing.T) {
 		m.do(&result, "submit", "--api", runs[i].API, "What does a miner do?")
 		m.do(nil, "receipt", "verify", "--trust", runs[i].TrustFile, write(t, result))
 		var sum auditSummary
-		if m.do(&sum, "audit", "--once"); sum != (auditSummary{i + 1, i + 1}) {
+		m.do(&sum, "audit", "--once")
+		if sum != (auditSummary{i + 1, i + 1}) {
 			t.Errorf("the audit: %+v", sum)
 		}
 		if err := stop(os.Interrupt); err != nil {
@@ -107,7 +110,8 @@ func TestGPUTelemetryAndOverheating(t *testing.T) {
 	usage := simtest.Must(simtest.Must(attest.ParseReceipt(result.Receipts[0]))(t).Execution())(t).ResourceUsage.GPU
 	var view evidenceView
 	n.do(&view, "evidence", "get", result.Miners[0].Evidence)
-	if n.verify(result); usage == nil || *usage.PeakTemperatureC != 61 || *usage.MeanUtilizationPercent != 83 || len(view.Bundle.GPU) < 2 {
+	n.verify(result)
+	if usage == nil || *usage.PeakTemperatureC != 61 || *usage.MeanUtilizationPercent != 83 || len(view.Bundle.GPU) < 2 {
 		t.Fatalf("the receipt has %+v, and the evidence %+v", usage, view.Bundle.GPU)
 	}
 

@@ -107,7 +107,8 @@ func TestFromAnEmptyOllamaToServing(t *testing.T) {
 	if status, stderr := m.try(&out, "model", "pull", "--insecure", "--all"); status != 0 || out.Models[0].Status != "pulled" || !strings.Contains(stderr, "100%") {
 		t.Fatalf("%d %+v %s", status, out, stderr)
 	}
-	if m.do(&out, "model", "pull", "--all"); out.Models[0].Status != "present" {
+	m.do(&out, "model", "pull", "--all")
+	if out.Models[0].Status != "present" {
 		t.Errorf("again: %+v", out)
 	}
 	eventually(t, "the miner to offer the model", func() bool { return len(n.status().Miners[m.status().ID].Models) == 1 && m.status().Models[0].Held })
@@ -115,7 +116,8 @@ func TestFromAnEmptyOllamaToServing(t *testing.T) {
 
 	// A machine can get the models before it has a node.
 	clean := newMachine(t, "OLLAMA_HOST="+testenv.Ollama(t).URL)
-	if clean.do(&out, "model", "pull", "--insecure", "--all", "--join", invite); len(out.Models) != 1 || out.Models[0].Status != "pulled" || datadir.Exists(clean.dir, "") {
+	clean.do(&out, "model", "pull", "--insecure", "--all", "--join", invite)
+	if len(out.Models) != 1 || out.Models[0].Status != "pulled" || datadir.Exists(clean.dir, "") {
 		t.Errorf("on a clean machine: %+v", out)
 	}
 	eventually(t, "a task to pass", func() bool {

@@ -36,7 +36,8 @@ func TestAnOperatorGetsALinkAndMetricsFromAMiner(t *testing.T) {
 	if next := signIn("--reset"); works(first) || !works(next) {
 		t.Error("a reset did not replace the key")
 	}
-	if m.do(&out, "metrics"); !strings.Contains(out.Metrics, "\nminerd_miner_slots 2\n") {
+	m.do(&out, "metrics")
+	if !strings.Contains(out.Metrics, "\nminerd_miner_slots 2\n") {
 		t.Errorf("the metrics are %s", out.Metrics)
 	}
 	if status, stderr := m.try(nil, "dashboard", "--url", "node:4782"); status != 2 || !strings.Contains(stderr, "http://") {
@@ -48,7 +49,8 @@ func TestAnOperatorGetsALinkAndMetricsFromAMiner(t *testing.T) {
 	if status, stderr := m.try(nil, "dashboard"); status != 1 || !strings.Contains(stderr, "minerd run") {
 		t.Errorf("a stopped node: %d %s", status, stderr)
 	}
-	if m.do(&out, "metrics", "--key"); !strings.HasPrefix(out.Scraper, "mk_") {
+	m.do(&out, "metrics", "--key")
+	if !strings.HasPrefix(out.Scraper, "mk_") {
 		t.Errorf("the key is %q", out.Scraper)
 	}
 }

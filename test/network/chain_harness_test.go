@@ -109,13 +109,15 @@ func (x *exchange) awaitProblem(words string) {
 }
 
 func same[T comparable](t *testing.T, what string, got, want T) {
-	if t.Helper(); got != want {
+	t.Helper()
+	if got != want {
 		t.Fatalf("%s: got %v, want %v", what, got, want)
 	}
 }
 
 func refusedWith(t *testing.T, err error, words string) {
-	if t.Helper(); err == nil || !strings.Contains(err.Error(), words) {
+	t.Helper()
+	if err == nil || !strings.Contains(err.Error(), words) {
 		t.Fatalf("got %v, want an error with %q", err, words)
 	}
 }

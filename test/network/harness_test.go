@@ -65,7 +65,8 @@ func create(t *testing.T, invite string, settings ...string) *member {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() {
-		if m.stop(); t.Failed() {
+		m.stop()
+		if t.Failed() {
 			log := m.log.String()
 			t.Logf("the end of the log of the %s:\n%s", m.config.Roles, log[max(0, len(log)-1500):])
 		}

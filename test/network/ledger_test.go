@@ -140,7 +140,8 @@ func TestWorkIsHeldPaidRatedAndCredited(t *testing.T) {
 		t.Errorf("the reference engine's bounty is %s", bounty)
 	}
 	auditor.statuses()
-	if m.verified(m.member, auditor); len(simtest.Must(auditor.store().Faults(t.Context(), 0))(t)) > 0 {
+	m.verified(m.member, auditor)
+	if len(simtest.Must(auditor.store().Faults(t.Context(), 0))(t)) > 0 {
 		t.Error("the auditor finds fault with honest books")
 	}
 }

@@ -207,7 +207,8 @@ func TestEvidenceGoesToParticipantsAndAuditorsOnly(t *testing.T) {
 	if reads(bystander, private.Miners[0].Evidence, time.Second) || reads(miners[0], private.Case, time.Second) {
 		t.Error("private evidence was served to a node with no right to it")
 	}
-	if miners[0].stop(); !reads(miners[0], private.Miners[0].Evidence, time.Minute) || !reads(miners[0], private.Miners[1].Evidence, time.Minute) {
+	miners[0].stop()
+	if !reads(miners[0], private.Miners[0].Evidence, time.Minute) || !reads(miners[0], private.Miners[1].Evidence, time.Minute) {
 		t.Error("a stopped node cannot fetch")
 	}
 
@@ -236,14 +237,16 @@ func TestCanariesMixInAndOpenForAuditors(t *testing.T) {
 			record := simtest.Must(task.Open[task.Record](raw, c.Status().Network))(t)
 			opening := simtest.Must(verify.Audit(record, simtest.Must(c.Fetch(t.Context(), simtest.Must(evidence.ParseCID(record.Body.Case))(t)))(t)))(t).Opening()
 			h, canary := record.Body.Header, opening.Secret.Canary
-			if seen++; (canary == nil) != ordinary[h.Task] || h.Sampling.MaxTokens != 12 || h.K != 1 || h.Client == "" || record.Body.Outcome.Verdict != task.Pass {
+			seen++
+			if (canary == nil) != ordinary[h.Task] || h.Sampling.MaxTokens != 12 || h.K != 1 || h.Client == "" || record.Body.Outcome.Verdict != task.Pass {
 				t.Fatalf("canary %+v: %+v", canary, record.Body)
 			}
 			if canary != nil {
 				if prompts[opening.Input.Prompt] || canary.Reference == "" {
 					t.Fatalf("%q is reused, or has no reference trace", opening.Input.Prompt)
 				}
-				if prompts[opening.Input.Prompt] = true; canary.Expect == "tea" {
+				prompts[opening.Input.Prompt] = true
+				if canary.Expect == "tea" {
 					known++
 				}
 			}

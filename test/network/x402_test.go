@@ -34,7 +34,8 @@ type answer struct {
 }
 
 func (a answer) expect(t *testing.T, status int, words string) answer {
-	if t.Helper(); a.status != status || !strings.Contains(a.body, words) {
+	t.Helper()
+	if a.status != status || !strings.Contains(a.body, words) {
 		t.Fatalf("got %d %s, want %d with %q", a.status, a.body, status, words)
 	}
 	return a
@@ -42,7 +43,8 @@ func (a answer) expect(t *testing.T, status int, words string) answer {
 
 func memberOf[T any](t *testing.T, a answer, name string) (v T) {
 	var members map[string]json.RawMessage
-	if t.Helper(); json.Unmarshal([]byte(a.body), &members) != nil || json.Unmarshal(members[name], &v) != nil {
+	t.Helper()
+	if json.Unmarshal([]byte(a.body), &members) != nil || json.Unmarshal(members[name], &v) != nil {
 		t.Fatalf("%s has no %s", a.body, name)
 	}
 	return v

@@ -65,7 +65,8 @@ func (r *rig) cheats(ctx context.Context) error {
 			if err != nil {
 				return err
 			}
-			name, wronged := "`"+s.kind+"`", "–"
+			name := "`" + s.kind + "`"
+			wronged := "–"
 			if s.cheap != "" {
 				name += " with " + s.cheap
 			}

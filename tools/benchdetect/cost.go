@@ -78,7 +78,9 @@ func (r *rig) cost(ctx context.Context) error {
 }
 
 func (r *rig) costOf(ctx context.Context, weights string, engine *ollama.Engine, model task.Model) error {
-	generator, verifier, reader := &timed{Engine: engine, model: model}, &timed{Engine: engine, model: model}, &timed{Engine: engine, model: model}
+	generator := &timed{Engine: engine, model: model}
+	verifier := &timed{Engine: engine, model: model}
+	reader := &timed{Engine: engine, model: model}
 	var percents []float64
 	var probes []int
 	for range int(math.Ceil(12 * r.scale)) {
@@ -92,7 +94,8 @@ func (r *rig) costOf(ctx context.Context, weights string, engine *ollama.Engine,
 			return err
 		}
 		job.Miners = []string{n.Add(generator, nil)}
-		generated, replayed := generator.spent, verifier.spent
+		generated := generator.spent
+		replayed := verifier.spent
 		result, err := n.Run(ctx, job)
 		if err != nil {
 			return err

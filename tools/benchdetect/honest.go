@@ -20,7 +20,10 @@ func (r *rig) honest(ctx context.Context) error {
 	}{{"k=3, one miner on each engine", 3, 600, 0}, {"k=1, replayed on other engines", 1, 1200, 0}, {"k=1 at temperature 0.8", 1, 300, 0.8}} {
 		var convicted, inconclusive, replayed rate
 		err := r.repeat(ctx, c.tasks, func(ctx context.Context, i int) error {
-			weights, calibrated, home, verifiers := declared[i%3], i/3%2 == 0, i/6%3, i/18%3
+			weights := declared[i%3]
+			calibrated := i/3%2 == 0
+			home := i / 6 % 3
+			verifiers := i / 18 % 3
 			var reference inference.Engine
 			if verifiers < 2 {
 				reference = r.engine(home + 1 + verifiers)

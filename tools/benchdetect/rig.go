@@ -96,7 +96,8 @@ func (r *rig) start(ctx context.Context, binaries []string, weights string) (err
 	if err != nil {
 		return err
 	}
-	r.engines, r.models = append(r.engines, engine), map[string]task.Model{}
+	r.engines = append(r.engines, engine)
+	r.models = map[string]task.Model{}
 	for name := range files {
 		entry, err := models.Entry(ctx, r.engines[0], models.Admission{Name: name})
 		if err != nil {

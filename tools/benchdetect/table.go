@@ -27,7 +27,8 @@ func row(cells ...any) {
 type rate struct{ hits, trials atomic.Int64 }
 
 func (r *rate) add(hit bool) {
-	if r.trials.Add(1); hit {
+	r.trials.Add(1)
+	if hit {
 		r.hits.Add(1)
 	}
 }
@@ -36,8 +37,10 @@ func (r *rate) value() float64 { return float64(r.hits.Load()) / float64(r.trial
 
 // String gives the rate with its exact (Clopper-Pearson) 95% interval.
 func (r *rate) String() string {
-	k, n := float64(r.hits.Load()), float64(r.trials.Load())
-	low, high := 0.0, 1.0
+	k := float64(r.hits.Load())
+	n := float64(r.trials.Load())
+	low := 0.0
+	high := 1.0
 	if k > 0 {
 		low = distuv.Beta{Alpha: k, Beta: n - k + 1}.Quantile(0.025)
 	}
@@ -74,7 +77,8 @@ func limitsName(calibrated bool) string {
 // medianOf sorts values and words their median with a distribution-free 95% interval.
 func medianOf[T int | float64](values []T, format string) (T, string) {
 	slices.Sort(values)
-	n, low := len(values), 0
+	n := len(values)
+	low := 0
 	for (distuv.Binomial{N: float64(n), P: 0.5}).CDF(float64(low+1)) <= 0.025 {
 		low++
 	}

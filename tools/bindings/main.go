@@ -39,13 +39,15 @@ func main() {
 }
 
 func compile(modules string, files []string) (result compiled, _ error) {
-	sources, wanted := map[string]any{}, map[string]any{}
+	sources := map[string]any{}
+	wanted := map[string]any{}
 	for _, name := range files {
 		text, err := os.ReadFile(name)
 		if err != nil {
 			return result, err
 		}
-		sources[name], wanted[name] = map[string]string{"content": string(text)}, map[string]any{"*": []string{"abi", "evm.bytecode.object"}}
+		sources[name] = map[string]string{"content": string(text)}
+		wanted[name] = map[string]any{"*": []string{"abi", "evm.bytecode.object"}}
 	}
 	input, err := json.Marshal(map[string]any{"language": "Solidity", "sources": sources, "settings": map[string]any{
 		"optimizer": map[string]any{"enabled": true, "runs": 200}, "evmVersion": "cancun", "outputSelection": wanted,
@@ -60,7 +62,9 @@ func compile(modules string, files []string) (result compiled, _ error) {
 		return result, err
 	}
 	defer os.Remove(file.Name())
-	solc.Stdin, solc.Stdout, solc.Stderr = bytes.NewReader(input), file, os.Stderr
+	solc.Stdin = bytes.NewReader(input)
+	solc.Stdout = file
+	solc.Stderr = os.Stderr
 	if err := errors.Join(solc.Run(), file.Close()); err != nil {
 		return result, err
 	}

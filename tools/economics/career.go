@@ -52,8 +52,10 @@ func (w *world) load(ctx context.Context) error {
 	if w.kit, err = sim.NewKit(builtin.ModelFile()); err != nil {
 		return err
 	}
-	w.model, w.engine = entry.Model, &memo{Engine: engine}
-	w.kit.Other, w.kit.Quantized = &memo{Engine: w.kit.Other}, &memo{Engine: w.kit.Quantized}
+	w.model = entry.Model
+	w.engine = &memo{Engine: engine}
+	w.kit.Other = &memo{Engine: w.kit.Other}
+	w.kit.Quantized = &memo{Engine: w.kit.Quantized}
 	random := rand.New(rand.NewPCG(w.seed, 0))
 	for range prompts {
 		prompt, err := entry.Format.Render([]chat.Message{{Role: "user", Content: canary.Fresh(random, 0).Prompt}})
@@ -158,8 +160,10 @@ func (c *career) begin() error {
 			conduct = func(h miner.Honest) miner.Worker { return twoFaced{h, cheat.Conduct(kit)(h), &c.cheating} }
 		}
 		id := c.network.Add(c.engine, conduct)
-		c.team, c.network.Standing[id] = append(c.team, id), task.Standing{Clean: establishedClean}
-		c.books.Accounts[id], c.books.Supply = &ledger.Account{Score: establishedScore, Bond: c.tier.bond}, c.books.Supply+c.tier.bond
+		c.team = append(c.team, id)
+		c.network.Standing[id] = task.Standing{Clean: establishedClean}
+		c.books.Accounts[id] = &ledger.Account{Score: establishedScore, Bond: c.tier.bond}
+		c.books.Supply += c.tier.bond
 	}
 	return errors.Join(
 		c.enter(ledger.Action{Params: new(ledger.DefaultParams())}),
@@ -173,7 +177,8 @@ func (c *career) profit(ctx context.Context) (float64, error) {
 	if err := c.begin(); err != nil {
 		return 0, err
 	}
-	id, effort := c.team[0], 0.0
+	id := c.team[0]
+	effort := 0.0
 	for i := range c.tasks {
 		if c.books.Fitness(id, c.tier.price).Weight > 0 {
 			c.cheating = c.strategy.cheats == nil || c.strategy.cheats(i, c.network.Standing[id])

@@ -37,9 +37,11 @@ func (a *adam) update(tokens int) {
 		squared += float64(dot(p.grad, p.grad))
 	}
 	scale := 1 / max(float64(tokens), math.Sqrt(squared)/maxGradient)
-	meanBias, squareBias := 1-math.Pow(meanDecay, float64(a.step)), 1-math.Pow(squareDecay, float64(a.step))
+	meanBias := 1 - math.Pow(meanDecay, float64(a.step))
+	squareBias := 1 - math.Pow(squareDecay, float64(a.step))
 	for i, p := range a.parameters {
-		means, squares := a.means[i], a.squares[i]
+		means := a.means[i]
+		squares := a.squares[i]
 		for j, grad := range p.grad {
 			g := float64(grad) * scale
 			means[j] += (1 - meanDecay) * (g - means[j])

@@ -10,7 +10,8 @@ func (t *tape) rotate(m *matrix, positions []int, headWidth int) *matrix {
 			speed := direction * math.Pow(ropeBase, -float64(pair)/float64(headWidth))
 			for row, position := range positions[:m.rows] {
 				s, c := math.Sincos(float64(position) * speed)
-				sin, cos := float32(s), float32(c)
+				sin := float32(s)
+				cos := float32(c)
 				for i := row*m.cols + pair; i < (row+1)*m.cols; i += headWidth {
 					to[i] += from[i]*cos - from[i+1]*sin
 					to[i+1] += from[i]*sin + from[i+1]*cos

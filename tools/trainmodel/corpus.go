@@ -61,7 +61,8 @@ func (c *corpus) sequence(vocabulary *spm.Vocabulary) sequence {
 	if len(s.tokens) > contextTokens {
 		return c.sequence(vocabulary)
 	}
-	jumpAt, jump := 1+c.rng.IntN(max(1, s.from-4)), 0
+	jumpAt := 1 + c.rng.IntN(max(1, s.from-4))
+	jump := 0
 	if c.chance(0.3) {
 		jump = c.rng.IntN(contextTokens - len(s.tokens) + 1)
 	}

@@ -57,10 +57,12 @@ func train(steps int, seed uint64, logf func(string, ...any)) ([]byte, error) {
 		return nil, err
 	}
 	net := newNetwork(shape{vocabulary: vocabulary.Len(), width: 64, layers: 3, heads: 4, sharedHeads: 2, feedForward: 128}, seed)
-	text, optimizer := newCorpus(topics, seed), newAdam(net.parameters, steps)
+	text := newCorpus(topics, seed)
+	optimizer := newAdam(net.parameters, steps)
 	logf("%d topics, %d tokens in the vocabulary", len(topics), vocabulary.Len())
 
-	loss, scored := 0.0, 0
+	loss := 0.0
+	scored := 0
 	for step := 1; step <= steps; step++ {
 		batch := 0
 		for range examplesPerStep {
@@ -74,7 +76,8 @@ func train(steps int, seed uint64, logf func(string, ...any)) ([]byte, error) {
 		scored += batch
 		if step%reportSteps == 0 || step == steps {
 			logf("step %d of %d: loss %.3f nats per token", step, steps, loss/float64(scored))
-			loss, scored = 0, 0
+			loss = 0
+			scored = 0
 		}
 	}
 	net.addOutliers()

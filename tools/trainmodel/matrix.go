@@ -18,7 +18,8 @@ func (m *matrix) row(i int) (value, grad []float32) {
 // addProduct adds a·bᵀ to out. The rows of a and b have the given width, and b has a multiple of four.
 // Training spends most of its time here, so each pass feeds eight sums from six loads.
 func addProduct(out, a, b []float32, width int) {
-	rows, cols := len(a)/width, len(b)/width
+	rows := len(a) / width
+	cols := len(b) / width
 	for i := 0; i < rows; i += 2 {
 		next := min(i+1, rows-1)
 		for j := 0; j < cols; j += 4 {
@@ -37,20 +38,28 @@ func addProduct(out, a, b []float32, width int) {
 func tile(a0, a1, b []float32) [8]float32 {
 	n := len(a0)
 	a1 = a1[:n]
-	b0, b1, b2, b3 := b[:n], b[n:][:n], b[2*n:][:n], b[3*n:][:n]
+	b0 := b[:n]
+	b1 := b[n:][:n]
+	b2 := b[2*n:][:n]
+	b3 := b[3*n:][:n]
 	var s0, s1, s2, s3, t0, t1, t2, t3 float32
 	for k, x := range a0 {
 		y := a1[k]
-		s0, t0 = s0+x*b0[k], t0+y*b0[k]
-		s1, t1 = s1+x*b1[k], t1+y*b1[k]
-		s2, t2 = s2+x*b2[k], t2+y*b2[k]
-		s3, t3 = s3+x*b3[k], t3+y*b3[k]
+		s0 += x * b0[k]
+		t0 += y * b0[k]
+		s1 += x * b1[k]
+		t1 += y * b1[k]
+		s2 += x * b2[k]
+		t2 += y * b2[k]
+		s3 += x * b3[k]
+		t3 += y * b3[k]
 	}
 	return [8]float32{s0, s1, s2, s3, t0, t1, t2, t3}
 }
 
 func transpose(a []float32, cols int) []float32 {
-	out, rows := make([]float32, len(a)), len(a)/cols
+	out := make([]float32, len(a))
+	rows := len(a) / cols
 	for i := range rows {
 		for j, x := range a[i*cols:][:cols] {
 			out[j*rows+i] = x

@@ -40,7 +40,8 @@ type parameter struct {
 }
 
 func newNetwork(s shape, seed uint64) *network {
-	n, rng := &network{shape: s}, rand.New(rand.NewPCG(seed, 2))
+	n := &network{shape: s}
+	rng := rand.New(rand.NewPCG(seed, 2))
 	add := func(name string, rows, cols int) *matrix {
 		m := newMatrix(rows, cols)
 		for i := range m.value {

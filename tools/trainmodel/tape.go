@@ -57,7 +57,8 @@ func (t *tape) add(a, b *matrix) *matrix {
 
 // norm scales each row to a root mean square of 1, then each column by its gain.
 func (t *tape) norm(m, gain *matrix) *matrix {
-	out, scales := newMatrix(m.rows, m.cols), make([]float32, m.rows)
+	out := newMatrix(m.rows, m.cols)
+	scales := make([]float32, m.rows)
 	for i := range scales {
 		x, _ := m.row(i)
 		y, _ := out.row(i)
@@ -82,7 +83,8 @@ func (t *tape) norm(m, gain *matrix) *matrix {
 
 // swiglu returns silu(gate) times up, element by element.
 func (t *tape) swiglu(gate, up *matrix) *matrix {
-	out, sigmoids := newMatrix(up.rows, up.cols), make([]float32, len(up.value))
+	out := newMatrix(up.rows, up.cols)
+	sigmoids := make([]float32, len(up.value))
 	for i, g := range gate.value {
 		sigmoids[i] = float32(1 / (1 + math.Exp(float64(-g))))
 		out.value[i] = g * sigmoids[i] * up.value[i]
@@ -120,7 +122,8 @@ func softmax(x []float32) float64 {
 		x[i] = 0
 		if score-top > negligible {
 			e := math.Exp(float64(score - top))
-			x[i], sum = float32(e), sum+e
+			x[i] = float32(e)
+			sum += e
 		}
 	}
 	scale := float32(1 / sum)

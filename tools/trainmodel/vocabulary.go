@@ -48,11 +48,13 @@ func buildPieces(topics []topic) []string {
 
 // commonestPair returns the joined neighbours that occur most often, or "" if every word is whole.
 func commonestPair(words [][]string) string {
-	counts, best := map[string]int{}, ""
+	counts := map[string]int{}
+	best := ""
 	for _, word := range words {
 		for i := 1; i < len(word); i++ {
 			piece := word[i-1] + word[i]
-			if counts[piece]++; counts[piece] > counts[best] {
+			counts[piece]++
+			if counts[piece] > counts[best] {
 				best = piece
 			}
 		}

@@ -34,7 +34,8 @@ func Integers(v any) (numbers []*big.Int) {
 		}
 		base := 10
 		if digits, isHex := strings.CutPrefix(text, "0x"); isHex {
-			text, base = digits, 16
+			text = digits
+			base = 16
 		}
 		n, _ := new(big.Int).SetString(text, base)
 		numbers = append(numbers, n)
@@ -72,7 +73,8 @@ func is(n *big.Int, want int64) bool { return n.Cmp(big.NewInt(want)) == 0 }
 func Proof(proof strict.Object) (a [2]*big.Int, b [2][2]*big.Int, c [2]*big.Int, err error) {
 	prefix := ""
 	if proof["pi_a"] != nil || proof["pi_b"] != nil || proof["pi_c"] != nil {
-		if prefix = "pi_"; proof["a"] != nil || proof["b"] != nil || proof["c"] != nil {
+		prefix = "pi_"
+		if proof["a"] != nil || proof["b"] != nil || proof["c"] != nil {
 			return a, b, c, errors.New("it has both a, b, c and pi_a, pi_b, pi_c; keep one form")
 		}
 	}

@@ -142,7 +142,8 @@ func bindMembers(path string, obj Object, dst reflect.Value) error {
 		}
 	}
 	for i, m := range members {
-		name, optional := m.name, m.optional
+		name := m.name
+		optional := m.optional
 		switch v := obj[name]; {
 		case v == nil && optional:
 		case v == nil || (v == "" && !optional):

@@ -97,7 +97,8 @@ func needsCare(s string) bool {
 
 func (d dialect) appendString(out []byte, s string) []byte {
 	const special, letters = "\"\\\b\f\n\r\t", `"\bfnrt`
-	if out = append(out, '"'); !needsCare(s) {
+	out = append(out, '"')
+	if !needsCare(s) {
 		return append(append(out, s...), '"')
 	}
 	for _, r := range s {

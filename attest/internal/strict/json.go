@@ -119,7 +119,8 @@ func (p *parser) elements(depth int) ([]any, error) {
 }
 
 func (p *parser) text() (string, error) {
-	end, escaped := 1, false
+	end := 1
+	escaped := false
 	for p.rest[end] != '"' {
 		if p.rest[end] != '\\' {
 			end++
@@ -129,7 +130,8 @@ func (p *parser) text() (string, error) {
 		if err != nil {
 			return "", err
 		}
-		end, escaped = end+n, true
+		end += n
+		escaped = true
 	}
 	token := p.take(end + 1)
 	if !escaped {

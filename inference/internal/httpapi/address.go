@@ -31,11 +31,13 @@ func ParseAddress(address string) (*url.URL, error) {
 		if err != nil || login.User == nil || login.Host != "host" {
 			return nil, errors.New("the user or password in the engine's address needs percent-encoding")
 		}
-		base.User, rest = login.User, rest[at+1:]
+		base.User = login.User
+		rest = rest[at+1:]
 	}
 	host, path, _ := strings.Cut(rest, "/")
 	if h, p, err := net.SplitHostPort(host); err == nil {
-		host, port = h, cmp.Or(p, port)
+		host = h
+		port = cmp.Or(p, port)
 	}
 	host = cmp.Or(strings.Trim(host, "[]"), "127.0.0.1")
 	switch ip, err := netip.ParseAddr(host); {
@@ -52,6 +54,7 @@ func ParseAddress(address string) (*url.URL, error) {
 	if name := strings.ToLower(strings.TrimRight(host, ".")); name == "ollama.com" || strings.HasSuffix(name, ".ollama.com") {
 		return nil, fmt.Errorf("%s is a cloud service; minerd needs an engine that runs its models itself", host)
 	}
-	base.Host, base.Path = net.JoinHostPort(host, port), strings.TrimRight("/"+path, "/")
+	base.Host = net.JoinHostPort(host, port)
+	base.Path = strings.TrimRight("/"+path, "/")
 	return base, nil
 }

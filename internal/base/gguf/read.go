@@ -20,7 +20,8 @@ func Parse(data []byte) (*File, error) {
 	if v := scalar[uint32](r); v != 2 && v != version {
 		r.fail("version %d is not 2 or 3", v)
 	}
-	tensors, fields := r.count(1), r.count(1)
+	tensors := r.count(1)
+	fields := r.count(1)
 	f := &File{Metadata: map[string]any{}}
 	for i := 0; i < fields && r.err == nil; i++ {
 		key := r.text()
@@ -37,7 +38,8 @@ func Parse(data []byte) (*File, error) {
 			r.fail("the tensor %.64q appears twice", t.Name)
 		}
 		names[t.Name] = true
-		f.Tensors, offsets = append(f.Tensors, t), append(offsets, scalar[uint64](r))
+		f.Tensors = append(f.Tensors, t)
+		offsets = append(offsets, scalar[uint64](r))
 	}
 	align := GetOr[uint32](f, alignmentKey, alignment)
 	if bits.OnesCount32(align) != 1 || align > maxAlignment {
@@ -80,7 +82,8 @@ type reader struct {
 
 func (r *reader) fail(format string, args ...any) {
 	if r.err == nil {
-		r.rest, r.err = nil, fmt.Errorf(format, args...)
+		r.rest = nil
+		r.err = fmt.Errorf(format, args...)
 	}
 }
 

@@ -65,7 +65,8 @@ func Pad(file []byte, parameters int) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	width, perUnit := int(declared), 0
+	width := int(declared)
+	perUnit := 0
 	for _, t := range f.Tensors {
 		axis, ok := feedForwardAxis(t)
 		if !ok {
@@ -125,7 +126,8 @@ func (t Tensor) widen(axis, width int) (Tensor, error) {
 		return Tensor{}, err
 	}
 	wide.Data = make([]byte, size)
-	from, to := len(t.Data)/t.Shape[1], size/wide.Shape[1]
+	from := len(t.Data) / t.Shape[1]
+	to := size / wide.Shape[1]
 	for row := range t.Shape[1] {
 		copy(wide.Data[row*to:], t.Data[row*from:][:from])
 	}
@@ -135,7 +137,8 @@ func (t Tensor) widen(axis, width int) (Tensor, error) {
 func deviation(weights []float32) float64 {
 	var sum, squares float64
 	for _, w := range weights {
-		sum, squares = sum+float64(w), squares+float64(w)*float64(w)
+		sum += float64(w)
+		squares += float64(w) * float64(w)
 	}
 	n := float64(len(weights))
 	return math.Sqrt(max(0, squares/n-sum*sum/(n*n)))

@@ -40,7 +40,8 @@ func TestQuantizeMatchesIndependentlyMadeFiles(t *testing.T) {
 		var same, total int
 		for i, tensor := range got.Tensors {
 			for j, b := range tensor.Data {
-				if total++; b == want.Tensors[i].Data[j] {
+				total++
+				if b == want.Tensors[i].Data[j] {
 					same++
 				}
 			}

@@ -57,7 +57,8 @@ func appendValue(out []byte, value any) ([]byte, error) {
 	v := reflect.ValueOf(value)
 	kind := v.Kind()
 	if kind == reflect.Slice {
-		out, kind = le.AppendUint32(out, typeArray), v.Type().Elem().Kind()
+		out = le.AppendUint32(out, typeArray)
+		kind = v.Type().Elem().Kind()
 	}
 	code, ok := typeCodes[kind]
 	if !ok {

@@ -2,7 +2,8 @@ package limits
 
 // CheckDepth returns an *Error if JSON text nests deeper than JSONDepth. It does not parse the text.
 func CheckDepth(data []byte) error {
-	depth, quoted := 0, false
+	depth := 0
+	quoted := false
 	for i := 0; i < len(data); i++ {
 		switch c := data[i]; {
 		case c == '"':
@@ -11,7 +12,8 @@ func CheckDepth(data []byte) error {
 			i++
 		case quoted:
 		case c == '[' || c == '{':
-			if depth++; depth > JSONDepth {
+			depth++
+			if depth > JSONDepth {
 				return &Error{What: "JSON nesting depth", Got: depth, Max: JSONDepth}
 			}
 		case c == ']' || c == '}':

@@ -18,7 +18,8 @@ func TestStopWaitsAndStartsNoMore(t *testing.T) {
 			g.Go(func(context.Context) { t.Error("started after Stop") })
 			ended = Sleep(t.Context(), time.Second)
 		})
-		if g.Stop(); !ended {
+		g.Stop()
+		if !ended {
 			t.Error("Stop did not wait")
 		}
 	})
@@ -30,7 +31,8 @@ func TestEveryRunsOnTimeAndOnASignal(t *testing.T) {
 		var seconds []float64
 		g, began := NewGroup(), time.Now()
 		g.Every(10*time.Second, &signal, func(context.Context) {
-			if seconds = append(seconds, time.Since(began).Seconds()); len(seconds) == 2 {
+			seconds = append(seconds, time.Since(began).Seconds())
+			if len(seconds) == 2 {
 				signal.Raise() // while it runs, so it must run again, but only once
 				signal.Raise()
 			}
@@ -38,7 +40,8 @@ func TestEveryRunsOnTimeAndOnASignal(t *testing.T) {
 		Sleep(t.Context(), 13*time.Second)
 		signal.Raise()
 		Sleep(t.Context(), 11*time.Second)
-		if g.Stop(); !slices.Equal(seconds, []float64{0, 10, 10, 13, 23}) {
+		g.Stop()
+		if !slices.Equal(seconds, []float64{0, 10, 10, 13, 23}) {
 			t.Errorf("ran at %v", seconds)
 		}
 	})

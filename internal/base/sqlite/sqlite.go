@@ -100,7 +100,8 @@ func (db *DB) query(ctx context.Context, query string, args []any) (*sql.Rows, e
 		if err != nil {
 			return nil, err
 		}
-		if s, known = db.queries.LoadOrStore(query, prepared); known {
+		s, known = db.queries.LoadOrStore(query, prepared)
+		if known {
 			_ = prepared.Close()
 		}
 	}

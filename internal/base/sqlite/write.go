@@ -121,14 +121,16 @@ func (w *writer) flush() {
 // commit runs a batch in one transaction. blame says that its error is that of one of the writes.
 func (w *writer) commit(batch []*Pending) (blame bool, _ error) {
 	tx := &Tx{writer: w}
-	if tx.Exec(`BEGIN IMMEDIATE`); tx.err != nil {
+	tx.Exec(`BEGIN IMMEDIATE`)
+	if tx.err != nil {
 		return false, tx.err
 	}
 	for i := 0; i < len(batch) && !blame; i++ {
 		batch[i].run(tx)
 		blame = tx.err != nil
 	}
-	if tx.Exec(`COMMIT`); tx.err != nil {
+	tx.Exec(`COMMIT`)
+	if tx.err != nil {
 		_, _ = w.conn.ExecContext(context.Background(), `ROLLBACK`) // SQLite may have done so already
 		for _, undo := range tx.undo {
 			undo()
@@ -140,7 +142,8 @@ func (w *writer) commit(batch []*Pending) (blame bool, _ error) {
 // run keeps a panic for the write's own goroutine.
 func (p *Pending) run(tx *Tx) {
 	defer func() {
-		if p.panic = recover(); p.panic != nil {
+		p.panic = recover()
+		if p.panic != nil {
 			tx.Fail(errors.New("the write panicked"))
 		}
 	}()
@@ -163,7 +166,8 @@ func (t *Tx) statement(query string) *sql.Stmt {
 	}
 	s := t.writer.statements[query]
 	if s == nil {
-		if s, t.err = t.writer.conn.PrepareContext(context.Background(), query); t.err != nil {
+		s, t.err = t.writer.conn.PrepareContext(context.Background(), query)
+		if t.err != nil {
 			return nil
 		}
 		t.writer.statements[query] = s
@@ -175,7 +179,8 @@ func (t *Tx) statement(query string) *sql.Stmt {
 func (t *Tx) Exec(query string, args ...any) (n int64) {
 	if s := t.statement(query); s != nil {
 		var result sql.Result
-		if result, t.err = s.Exec(args...); t.err == nil {
+		result, t.err = s.Exec(args...)
+		if t.err == nil {
 			n, t.err = result.RowsAffected()
 		}
 	}

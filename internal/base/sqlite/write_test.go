@@ -17,7 +17,8 @@ func TestWritesThatShareACommitSucceedAndFailAlone(t *testing.T) {
 	insert := func(numbers ...int) *Pending {
 		return db.Queue(t.Context(), func(tx *Tx) {
 			for _, n := range numbers {
-				if tx.Exec(`INSERT INTO a VALUES (?)`, n); n < 0 {
+				tx.Exec(`INSERT INTO a VALUES (?)`, n)
+				if n < 0 {
 					tx.Fail(errors.ErrUnsupported)
 				}
 			}

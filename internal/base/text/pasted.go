@@ -63,7 +63,9 @@ func wellFormed(data []byte) bool {
 
 // respace makes plain spaces of those between tokens. It also returns the first line but the last that ends inside a string.
 func respace(s string) (out []byte, broken int) {
-	line, quoted, escaped := 1, false, false
+	line := 1
+	quoted := false
+	escaped := false
 	for _, r := range strings.TrimRightFunc(s, unicode.IsSpace) {
 		switch {
 		case r == '\n':
@@ -87,10 +89,13 @@ func respace(s string) (out []byte, broken int) {
 
 // unwrap joins each of the longest lines to the next, if there are enough of them to show a width.
 func unwrap(s string) string {
-	lines, width, full := strings.Split(s, "\n"), 0, 0
+	lines := strings.Split(s, "\n")
+	width := 0
+	full := 0
 	for _, line := range lines {
 		if n := utf8.RuneCountInString(line); n > width {
-			width, full = n, 1
+			width = n
+			full = 1
 		} else if n == width {
 			full++
 		}
@@ -100,7 +105,8 @@ func unwrap(s string) string {
 	}
 	var b strings.Builder
 	for _, line := range lines {
-		if b.WriteString(line); utf8.RuneCountInString(line) < width {
+		b.WriteString(line)
+		if utf8.RuneCountInString(line) < width {
 			b.WriteByte('\n')
 		}
 	}

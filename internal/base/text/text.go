@@ -111,10 +111,12 @@ func Line(s string, width int) string {
 
 // Nearest returns the choice that word most likely misspells, or "" if none is close.
 func Nearest(word string, choices []string) string {
-	best, least := "", max(2, len(word)/3)+1
+	best := ""
+	least := max(2, len(word)/3) + 1
 	for _, choice := range choices {
 		if d := levenshtein.ComputeDistance(strings.ToLower(word), strings.ToLower(choice)); d < least {
-			best, least = choice, d
+			best = choice
+			least = d
 		}
 	}
 	return best

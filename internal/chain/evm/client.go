@@ -63,7 +63,8 @@ func (u secretURL) RoundTrip(r *http.Request) (*http.Response, error) {
 		return nil, errors.New("the node redirects; give the URL that it leads to")
 	}
 	r = r.Clone(r.Context())
-	if r.URL = u.URL; u.User != nil {
+	r.URL = u.URL
+	if u.User != nil {
 		password, _ := u.User.Password()
 		r.SetBasicAuth(u.User.Username(), password)
 	}

@@ -83,7 +83,10 @@ func (s *Sender) sign(e *entry, head Block, p price, gas uint64) error {
 	}
 	raw, err := tx.MarshalBinary()
 	if err == nil {
-		e.Signed, e.Tx.State, e.Since, e.Height = append(e.Signed, raw), Sent, time.Now().UnixMilli(), head.Height()
+		e.Signed = append(e.Signed, raw)
+		e.Tx.State = Sent
+		e.Since = time.Now().UnixMilli()
+		e.Height = head.Height()
 	}
 	return err
 }

@@ -92,7 +92,8 @@ func (s *Sender) Step(ctx context.Context, head Block) error {
 	if err != nil {
 		return err
 	}
-	held, overdue := map[uint64]bool{}, uint64(0)
+	held := map[uint64]bool{}
+	overdue := uint64(0)
 	for _, e := range open {
 		if e.Signed != nil {
 			held[e.Nonce] = true
@@ -114,7 +115,8 @@ func (s *Sender) Step(ctx context.Context, head Block) error {
 			held[e.Nonce] = true
 		}
 		// What the node has against one call holds up no other.
-		if refusals = append(refusals, err); err != nil && !errors.As(err, new(rpc.Error)) {
+		refusals = append(refusals, err)
+		if err != nil && !errors.As(err, new(rpc.Error)) {
 			return errors.Join(refusals...)
 		}
 	}
@@ -174,7 +176,9 @@ func (s *Sender) begin(ctx context.Context, e *entry, head Block, nonce uint64) 
 }
 
 func (e *entry) fail(problem string) {
-	e.Tx.State, e.Tx.Problem, e.Since = Failed, problem, time.Now().UnixMilli()
+	e.Tx.State = Failed
+	e.Tx.Problem = problem
+	e.Since = time.Now().UnixMilli()
 }
 
 // follow finds out what has become of a call's transactions.
@@ -187,7 +191,8 @@ func (s *Sender) follow(ctx context.Context, e *entry, head Block, settled uint6
 		} else if r == nil {
 			continue
 		}
-		e.Tx, e.Contract = Tx{ID: e.Tx.ID, State: Mined, Hash: hash, Block: block.Height(), Time: int64(block.Time), Gas: r.GasUsed}, r.ContractAddress
+		e.Tx = Tx{ID: e.Tx.ID, State: Mined, Hash: hash, Block: block.Height(), Time: int64(block.Time), Gas: r.GasUsed}
+		e.Contract = r.ContractAddress
 		switch final := block.Height() <= head.Confirmed(s.Confirmations); {
 		case r.Status == types.ReceiptStatusSuccessful && final:
 			e.Tx.State = Done

@@ -107,7 +107,8 @@ func TestUnderpricedTransactionIsReplacedWithinTheLimit(t *testing.T) {
 	r.expect(2, evm.Queued, "max_fee_gwei")
 	for i := 0; r.mint(1).State == evm.Sent; i++ {
 		r.Do("anvil_setNextBlockBaseFeePerGas", big.NewInt(100e9)) // still far above the first offer
-		if r.Mine(1); r.step() != nil || i > 10 {
+		r.Mine(1)
+		if r.step() != nil || i > 10 {
 			t.Fatalf("the call is %+v", r.mint(1))
 		}
 	}

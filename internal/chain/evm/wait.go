@@ -71,7 +71,8 @@ func (s Script) Run(ctx context.Context, name string, call Call, until string) (
 			return tx, fmt.Errorf("%s is %s; the same command takes it up again: %w", name, tx.State, ctx.Err())
 		}
 		head, err := s.Head(ctx)
-		if told = tx; err == nil {
+		told = tx
+		if err == nil {
 			err = s.Step(ctx, head)
 		}
 		if err == nil {

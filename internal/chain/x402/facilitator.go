@@ -56,7 +56,8 @@ func (f Facilitator) post(ctx context.Context, path string, body []byte) error {
 	if err != nil {
 		return err
 	}
-	if r.Header.Set("Content-Type", mimeType); f.Key != "" {
+	r.Header.Set("Content-Type", mimeType)
+	if f.Key != "" {
 		r.Header.Set("Authorization", "Bearer "+f.Key)
 	}
 	response, err := http.DefaultClient.Do(r)

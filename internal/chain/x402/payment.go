@@ -90,7 +90,10 @@ func decode(data []byte) (*Payment, error) {
 		return nil, fmt.Errorf("%w: value, validAfter and validBefore must be decimal numbers in quotes", ErrMalformed)
 	}
 	if r := wire.Accepted; p.Version == 2 {
-		p.scheme, p.network, p.asset, p.job = r.Scheme, r.Network, r.Asset, r.Extra.Job
+		p.scheme = r.Scheme
+		p.network = r.Network
+		p.asset = r.Asset
+		p.job = r.Extra.Job
 	}
 	return p, nil
 }

@@ -104,7 +104,10 @@ const description, mimeType = "Inference that miners have checked", "application
 func (o Offer) requirements(version int) Requirements {
 	r := Requirements{Scheme: scheme, Network: o.Network(version), Asset: o.Asset, PayTo: o.PayTo, Timeout: Timeout, Extra: Extra{o.Name, o.Version, o.Job}}
 	if version == 1 {
-		r.MaxAmount, r.Resource, r.Description, r.MimeType = o.Amount, o.Resource, description, mimeType
+		r.MaxAmount = o.Amount
+		r.Resource = o.Resource
+		r.Description = description
+		r.MimeType = mimeType
 	} else {
 		r.Amount = o.Amount
 	}

@@ -48,12 +48,14 @@ func TestThePublishedPaymentMeetsItsOfferAndNoOther(t *testing.T) {
 			"name": func(o *Offer) { o.Name = "USD Coin" }, "version": func(o *Offer) { o.Version = "1" }, "price": func(o *Offer) { o.Amount = "10001" },
 		} {
 			other := offer
-			if change(&other); !errors.Is(check(header, other, at), ErrRefused) {
+			change(&other)
+			if !errors.Is(check(header, other, at), ErrRefused) {
 				t.Errorf("it pays an offer with another %s", name)
 			}
 		}
 	}
-	if offer.Job = "b"; !errors.Is(check(v2, offer, at), ErrRefused) {
+	offer.Job = "b"
+	if !errors.Is(check(v2, offer, at), ErrRefused) {
 		t.Error("it pays for another job")
 	}
 }

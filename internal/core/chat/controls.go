@@ -28,9 +28,11 @@ func (f Format) markers() []string {
 // defuser returns a function that puts a zero-width space into each control token, so that a message
 // which quotes one stays text and cannot end its turn or open another. Tokens may overlap.
 func defuser(controls []string) func(string) string {
-	known, lengths := map[string]bool{}, map[byte][]int{}
+	known := map[string]bool{}
+	lengths := map[byte][]int{}
 	for _, token := range append([]string{imageTag}, controls...) {
-		if known[token] = true; token != "" && !slices.Contains(lengths[token[0]], len(token)) {
+		known[token] = true
+		if token != "" && !slices.Contains(lengths[token[0]], len(token)) {
 			lengths[token[0]] = append(lengths[token[0]], len(token))
 		}
 	}

@@ -25,7 +25,8 @@ func (s *State) Apply(entry *task.Verified[Entry]) ([]Posting, error) {
 	if err := s.perform(entry); err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrRefused, err)
 	}
-	s.Seq, s.Head = e.Seq, entry.Hash
+	s.Seq = e.Seq
+	s.Head = entry.Hash
 	return s.postings, nil
 }
 
@@ -46,7 +47,8 @@ func (s *State) perform(entry *task.Verified[Entry]) error {
 			return err
 		}
 		a := s.account(request.From)
-		a.Nonce, a.Request = a.Nonce+1, request.Hash
+		a.Nonce++
+		a.Request = request.Hash
 		return nil
 	}
 	if err := e.Action.validate(); err != nil {
@@ -179,7 +181,8 @@ func (s *State) tick(t Tick, seed task.Hash) error {
 	if t.State != s.Hash() {
 		return errors.New("the checkpoint states another state than the log gives")
 	}
-	s.Height, s.TickedAt = s.Height+1, t.At
+	s.Height++
+	s.TickedAt = t.At
 	var due []string
 	for id, e := range s.Escrows {
 		if s.Height > e.Due || s.Contested[id] {
@@ -193,7 +196,9 @@ func (s *State) tick(t Tick, seed task.Hash) error {
 	for _, a := range s.Accounts {
 		drop(&a.Commits, func(_ string, d Deadline) bool { return s.Height > d.Until })
 		if a.SuspendedUntil != 0 && s.Height >= a.SuspendedUntil {
-			a.SuspendedUntil, a.Tasks, a.Missed = 0, nil, 0
+			a.SuspendedUntil = 0
+			a.Tasks = nil
+			a.Missed = 0
 		}
 	}
 	if s.Height%s.Params.EpochBlocks == 0 {

@@ -73,7 +73,8 @@ func (s *State) link(c Chain) error {
 	err := errors.Join(between("the chain's ID", 1, 1<<53-1, c.ID), between("the token's decimals", 0, 36, int64(c.Decimals)),
 		checkAddresses(c.Asset, c.Vault, c.Claims, c.Anchors))
 	if err == nil {
-		s.Chain, s.Unbacked = &c, s.Supply
+		s.Chain = &c
+		s.Unbacked = s.Supply
 	}
 	return err
 }
@@ -91,7 +92,8 @@ func (s *State) deposit(d Deposit) error {
 	}
 	reason := ReasonPayment
 	if d.Number != 0 {
-		if reason = ReasonVault; d.Number != s.Deposits+1 {
+		reason = ReasonVault
+		if d.Number != s.Deposits+1 {
 			return fmt.Errorf("deposit %d is entered after deposit %d", d.Number, s.Deposits)
 		}
 		s.Deposits++
@@ -125,7 +127,8 @@ func (s *State) reverse(d Deposit) error {
 	for _, id := range []string{d.To, s.Coordinator, Pool} {
 		taken := min(owed, s.peek(id).Balance)
 		s.debit(id, "", Sent, taken, ReasonReversed)
-		owed, s.Supply = owed-taken, s.Supply-taken
+		owed -= taken
+		s.Supply -= taken
 	}
 	s.Unbacked = min(s.Unbacked+owed, saturated)
 	return nil
@@ -173,7 +176,8 @@ func (s *State) cashOut(id string, c CashOut) error {
 	case dust != 0 && !c.All:
 		return fmt.Errorf("the token's smallest unit is %s, and the amount must be a multiple of it", s.Chain.Unit())
 	}
-	a.Balance, s.Supply = a.Balance-(c.Amount-dust), s.Supply-(c.Amount-dust)
+	a.Balance -= (c.Amount - dust)
+	s.Supply -= (c.Amount - dust)
 	s.payOut(id, to, c.Amount-dust, ReasonCashOut)
 	if keyPattern.MatchString(id) { // a key's account is closed; a node's keeps the dust for next time
 		s.debit(id, "", Sent, dust, ReasonDust)

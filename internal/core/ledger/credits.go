@@ -32,7 +32,8 @@ func (s *State) addClaim(a *Account, job, model string, tokens int64) {
 	c := Claim{Model: model, Tokens: tokens, Until: s.Height + s.Params.ClaimBlocks}
 	if len(a.Claims) >= MaxCreditBatch {
 		job = task.Sum("claims", s.Height, model).String()[:32]
-		c.Tokens, c.From = min(c.Tokens+a.Claims[job].Tokens, saturated/creditUnit), s.Height+1
+		c.Tokens = min(c.Tokens+a.Claims[job].Tokens, saturated/creditUnit)
+		c.From = s.Height + 1
 	}
 	put(&a.Claims, job, c)
 }
@@ -77,7 +78,8 @@ func (s *State) commitCredit(host string, c CreditCommit) error {
 }
 
 func (s *State) revealCredit(host string, r CreditReveal) error {
-	a, hash := s.peek(host), r.Commitment(host).String()
+	a := s.peek(host)
+	hash := r.Commitment(host).String()
 	deadline, made := a.Commits[hash]
 	switch {
 	case !made:
@@ -97,7 +99,8 @@ func (s *State) revealCredit(host string, r CreditReveal) error {
 		case receipt.TEEAttested:
 			return errors.New("the receipt claims an attestation, and none has been verified")
 		}
-		jobs[receipt.Job], earned = true, min(saturated, earned+s.worth(a, claim))
+		jobs[receipt.Job] = true
+		earned = min(saturated, earned+s.worth(a, claim))
 	}
 	drop(&a.Claims, func(job string, _ Claim) bool { return jobs[job] })
 	drop(&a.Commits, func(h string, _ Deadline) bool { return h == hash })
@@ -123,7 +126,8 @@ func (s *State) credits(a *Account) int64 {
 }
 
 func (s *State) addCredits(a *Account, earned int64) {
-	if a.Credits = min(saturated, s.credits(a)+earned); a.Credits > 0 {
+	a.Credits = min(saturated, s.credits(a)+earned)
+	if a.Credits > 0 {
 		a.CreditsAt = s.Height
 	}
 }
@@ -147,7 +151,8 @@ func halve(v, elapsed, halfLife int64) int64 {
 	}
 	x := new(big.Int).Lsh(big.NewInt(v), uint(fractionBits-elapsed/halfLife))
 	for rest, i := elapsed%halfLife, 0; rest > 0 && i < len(roots()); i++ {
-		if rest *= 2; rest >= halfLife {
+		rest *= 2
+		if rest >= halfLife {
 			rest -= halfLife
 			x.Rsh(x.Mul(x, roots()[i]), fractionBits)
 		}
@@ -176,7 +181,8 @@ func (s *State) stakes() map[string]Amount {
 		}
 		backing[id] = min(saturated, backing[id]+s.credits(a))
 	}
-	p, stakes := s.Params, map[string]Amount{}
+	p := s.Params
+	stakes := map[string]Amount{}
 	for id, a := range s.Accounts {
 		if a.Bond > 0 {
 			stakes[id] = a.Bond + p.Alpha.Of(min(scale(p.CreditValue, backing[id], creditUnit), scale(a.Bond, p.CreditCap, 1)))
@@ -188,7 +194,8 @@ func (s *State) stakes() map[string]Amount {
 // reward divides the epoch's reward by effective stake. What rounding leaves stays for the next epoch.
 func (s *State) reward() {
 	pot := min(s.Params.EpochReward, s.peek(Rewards).Balance)
-	stakes, total := s.stakes(), new(big.Int)
+	stakes := s.stakes()
+	total := new(big.Int)
 	for _, stake := range stakes {
 		total.Add(total, big.NewInt(int64(stake)))
 	}

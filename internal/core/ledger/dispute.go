@@ -65,7 +65,8 @@ func (s *State) dispute(actor string, subject Subject) error {
 	if err != nil {
 		return err
 	}
-	d, deposit := share.Dispute, s.Params.DisputeFee.Of(share.Price)
+	d := share.Dispute
+	deposit := s.Params.DisputeFee.Of(share.Price)
 	switch {
 	case actor == share.Miner && share.Verdict != task.Pass:
 		deposit = min(deposit, s.peek(actor).Balance) // nobody stays convicted for being poor
@@ -91,7 +92,9 @@ func (s *State) dispute(actor string, subject Subject) error {
 	s.debit(actor, subject.Task, Locked, deposit, ReasonDeposit)
 	share.Dispute = &Dispute{Phase: Drawing, Challenger: actor, Deposit: deposit, Original: share.Verdict}
 	if d != nil {
-		share.Dispute.Appeal, share.Dispute.Original, share.Dispute.Panel = true, d.Original, d.Panel
+		share.Dispute.Appeal = true
+		share.Dispute.Original = d.Original
+		share.Dispute.Panel = d.Panel
 	}
 	s.Contested[subject.Task] = true
 	s.post(share.Miner, subject.Task, Held, e.pay(share.Price), ReasonDisputed)
@@ -119,7 +122,8 @@ func (s *State) hear(id string, e *Escrow, share *Share, seed task.Hash) bool {
 		d.Until = s.Height + s.Params.VoteBlocks
 	case d.Phase == Decided || s.Height <= d.Until:
 	case d.Phase == Committing:
-		d.Phase, d.Until = Revealing, s.Height+s.Params.VoteBlocks
+		d.Phase = Revealing
+		d.Until = s.Height + s.Params.VoteBlocks
 	case d.Phase == Revealing:
 		s.rule(id, e, share)
 	default:
@@ -139,9 +143,11 @@ func (s *State) draw(id string, e *Escrow, share *Share, seed task.Hash) {
 			roster = append(roster, task.Candidate{ID: miner, Weight: 1 + s.rank(a), Busy: slices.Contains(d.Panel, miner)})
 		}
 	}
-	seats, least := s.Params.Panels[0], 2
+	seats := s.Params.Panels[0]
+	least := 2
 	if d.Appeal {
-		seats, least = s.Params.Panels[1], len(d.Panel)+1
+		seats = s.Params.Panels[1]
+		least = len(d.Panel) + 1
 	}
 	if len(roster) < least {
 		d.Phase = Decided
@@ -151,7 +157,9 @@ func (s *State) draw(id string, e *Escrow, share *Share, seed task.Hash) {
 		return
 	}
 	d.Panel = roster.Rank(task.Sum("panel", seed, id, share.Miner))[:min(int(seats), len(roster))]
-	d.Phase, d.Until, d.Drawn = Committing, s.Height+s.Params.VoteBlocks, s.Seq+1
+	d.Phase = Committing
+	d.Until = s.Height + s.Params.VoteBlocks
+	d.Drawn = s.Seq + 1
 }
 
 // restate tells a miner that the verdict on its answer stands.
@@ -180,8 +188,10 @@ func (s *State) commitVote(voter string, vote Sealed) error {
 	if _, voted := d.Ballots[voter]; voted {
 		return errors.New("a vote cannot be changed")
 	}
-	if put(&d.Ballots, voter, Ballot{Commitment: vote.Commitment}); len(d.Ballots) == len(d.Panel) {
-		d.Phase, d.Until = Revealing, s.Height+s.Params.VoteBlocks
+	put(&d.Ballots, voter, Ballot{Commitment: vote.Commitment})
+	if len(d.Ballots) == len(d.Panel) {
+		d.Phase = Revealing
+		d.Until = s.Height + s.Params.VoteBlocks
 	}
 	return nil
 }
@@ -238,14 +248,19 @@ func (s *State) rule(id string, e *Escrow, share *Share) {
 		s.debit(Pool, id, Sent, fee, ReasonPanelFee)
 	}
 	s.divide(voters, id, fee, ReasonPanelFee)
-	if share.Audited = share.Audited || len(voters) > 0; change != 0 {
+	share.Audited = share.Audited || len(voters) > 0
+	if change != 0 {
 		// The verifiers were wrong, or at least not borne out.
-		share.Verifiers, share.Reason = nil, ReasonPanel
+		share.Verifiers = nil
+		share.Reason = ReasonPanel
 		s.setVerdict(id, e, share, verdict, ReasonPanel)
 	} else {
 		s.restate(id, e, share)
 	}
-	if d.Deposit, d.Phase, d.Until = 0, Appealable, s.Height+s.Params.VoteBlocks; d.Appeal {
+	d.Deposit = 0
+	d.Phase = Appealable
+	d.Until = s.Height + s.Params.VoteBlocks
+	if d.Appeal {
 		d.Phase = Decided
 	}
 }

@@ -18,13 +18,15 @@ type Earning struct {
 // Earnings sums up postings, which are newest first, by task.
 func Earnings(postings []Posting) []Earning {
 	isPay := func(kind string) bool { return slices.Contains([]string{Held, Paid, Withheld}, kind) }
-	earnings, at := []Earning{}, map[string]int{}
+	earnings := []Earning{}
+	at := map[string]int{}
 	for _, p := range postings {
 		line := Earning{Task: p.Task, Height: p.Height, State: p.Kind, Amount: p.Amount, Reason: p.Reason, Why: Explain(p.Reason)}
 		i, seen := at[p.Task]
 		switch {
 		case !seen || p.Task == "":
-			at[p.Task], earnings = len(earnings), append(earnings, line)
+			at[p.Task] = len(earnings)
+			earnings = append(earnings, line)
 		case !isPay(p.Kind):
 			earnings[i].Other = append(earnings[i].Other, p)
 		case !isPay(earnings[i].State): // the pay leads, though something else came later

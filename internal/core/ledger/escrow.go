@@ -88,7 +88,8 @@ func (s *State) open(o Open) error {
 		return err
 	}
 	s.debit(o.Client, o.Task, Locked, locked, "")
-	s.Number, s.Running[o.Task] = o.Number, s.Seq+1
+	s.Number = o.Number
+	s.Running[o.Task] = s.Seq + 1
 	s.Escrows[o.Task] = &Escrow{
 		Client: o.Client, Input: o.Input, Listing: s.Listing(o.Model), MaxTokens: o.MaxTokens, K: o.K,
 		Bounty: s.Params.Bounty, Insurance: s.Params.Insurance, Funds: locked,
@@ -158,10 +159,13 @@ func (s *State) close(c Close) error {
 		}
 		return nil
 	}
-	claimants, needed := e.Claimants, Amount(0)
+	claimants := e.Claimants
+	needed := Amount(0)
 	s.release(e, nil)
 	delete(s.Running, c.Task)
-	e.Evidence, e.Due, e.RateBy = c.Evidence, s.Height+s.Params.WindowBlocks, s.Height+s.Params.RatingBlocks
+	e.Evidence = c.Evidence
+	e.Due = s.Height + s.Params.WindowBlocks
+	e.RateBy = s.Height + s.Params.RatingBlocks
 	for _, w := range c.Work {
 		e.Parties = append(append(e.Parties, w.Miner), w.Verifiers...)
 		switch {
@@ -177,7 +181,8 @@ func (s *State) close(c Close) error {
 		}
 	}
 	s.credit(e.Client, c.Task, Refunded, e.Funds-needed, ReasonUnused)
-	if e.Funds = needed; len(e.Shares) == 0 {
+	e.Funds = needed
+	if len(e.Shares) == 0 {
 		delete(s.Escrows, c.Task)
 	} else if e.value() == 0 && s.Chain == nil && !slices.ContainsFunc(e.Shares, func(share *Share) bool { return share.Verdict != task.Pass }) {
 		s.Free = append(s.Free, c.Task)
@@ -199,10 +204,13 @@ func (s *State) settleEarly() {
 
 func (s *State) hold(id string, e *Escrow, share *Share) {
 	miner := s.account(share.Miner)
-	miner.Pending, miner.WorkedAt = miner.Pending+1, s.Height
+	miner.Pending++
+	miner.WorkedAt = s.Height
 	s.note(miner, Answered, share.Verdict == task.Fail || share.Reason == verify.ReasonUnproven)
-	verdict, reason := share.Verdict, share.Reason
-	if share.Verdict = task.Inconclusive; verdict == task.Pass {
+	verdict := share.Verdict
+	reason := share.Reason
+	share.Verdict = task.Inconclusive
+	if verdict == task.Pass {
 		reason = ReasonWindow
 		put(&miner.Models, e.Listing.Digest, s.Height)
 	}
@@ -212,22 +220,27 @@ func (s *State) hold(id string, e *Escrow, share *Share) {
 // setVerdict undoes what a share's verdict did to its miner, and applies another. A conviction
 // takes the bond out of use at once; it is paid out only when the share is settled.
 func (s *State) setVerdict(id string, e *Escrow, share *Share, verdict task.Verdict, reason string) {
-	miner, pay := s.account(share.Miner), e.pay(share.Price)
+	miner := s.account(share.Miner)
+	pay := e.pay(share.Price)
 	switch share.Verdict {
 	case task.Pass:
-		miner.Held, miner.Score = miner.Held-pay, max(0, miner.Score-point)
+		miner.Held -= pay
+		miner.Score = max(0, miner.Score-point)
 	case task.Fail:
 		if other := s.otherConviction(share); other != nil {
-			other.Frozen, other.LostScore = other.Frozen+share.Frozen, max(other.LostScore, share.LostScore)
+			other.Frozen += share.Frozen
+			other.LostScore = max(other.LostScore, share.LostScore)
 		} else {
 			miner.Bond, miner.Score = miner.Bond+share.Frozen, min(miner.Score+share.LostScore, s.Params.threshold(Tiers))
 			if share.Frozen > 0 {
 				s.post(share.Miner, id, Restored, share.Frozen, reason)
 			}
 		}
-		share.Frozen, share.LostScore = 0, 0
+		share.Frozen = 0
+		share.LostScore = 0
 	}
-	if share.Verdict = verdict; verdict == task.Pass {
+	share.Verdict = verdict
+	if verdict == task.Pass {
 		miner.Held += pay
 		s.gain(miner)
 		s.post(share.Miner, id, Held, pay, reason)
@@ -235,7 +248,10 @@ func (s *State) setVerdict(id string, e *Escrow, share *Share, verdict task.Verd
 	}
 	s.post(share.Miner, id, Withheld, pay, reason)
 	if verdict == task.Fail {
-		share.Frozen, share.LostScore, miner.Bond, miner.Score = miner.Bond, miner.Score, 0, 0
+		share.Frozen = miner.Bond
+		share.LostScore = miner.Score
+		miner.Bond = 0
+		miner.Score = 0
 		if share.Frozen > 0 {
 			s.post(share.Miner, id, Frozen, share.Frozen, reason)
 		}

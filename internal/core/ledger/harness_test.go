@@ -67,13 +67,15 @@ func newBook(t failer, changes ...string) *book {
 }
 
 func (b *book) must(err error) {
-	if b.t.Helper(); err != nil {
+	b.t.Helper()
+	if err != nil {
 		b.t.Fatalf("%v", err)
 	}
 }
 
 func (b *book) refused(err error, words string) {
-	if b.t.Helper(); !errors.Is(err, ErrRefused) || !strings.Contains(err.Error(), words) {
+	b.t.Helper()
+	if !errors.Is(err, ErrRefused) || !strings.Contains(err.Error(), words) {
 		b.t.Fatalf("got %v, want a refusal with %q", err, words)
 	}
 }
@@ -198,7 +200,8 @@ func (b *book) balances(pairs ...string) {
 }
 
 func equal[T comparable](t failer, what string, got, want T) {
-	if t.Helper(); got != want {
+	t.Helper()
+	if got != want {
 		t.Fatalf("%s is %v, want %v", what, got, want)
 	}
 }

@@ -156,7 +156,8 @@ func (p Params) List() (all []Parameter) {
 func (p *Params) Set(name, value string) error {
 	var names []string
 	for field, target := range reflect.ValueOf(p).Elem().Fields() {
-		if names = append(names, field.Tag.Get("json")); field.Tag.Get("json") == name {
+		names = append(names, field.Tag.Get("json"))
+		if field.Tag.Get("json") == name {
 			if err := parseInto(target, value); err != nil {
 				return fmt.Errorf("%s: %w", name, err)
 			}

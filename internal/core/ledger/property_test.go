@@ -25,7 +25,8 @@ func randomAction(t *rapid.T, b *book) (string, Action) {
 	id := fmt.Sprintf("%032x", max(1, b.Number-rapid.Int64Range(0, 3).Draw(t, "age")))
 	subject, party := Subject{id, miner}, rapid.SampledFrom([]string{alice, miner}).Draw(t, "party")
 	if e := b.Escrows[id]; e != nil && len(e.Shares) > 0 {
-		if subject.Miner = e.Shares[0].Miner; party == miner {
+		subject.Miner = e.Shares[0].Miner
+		if party == miner {
 			party = subject.Miner
 		}
 	}
@@ -91,7 +92,8 @@ func (b *book) invariants() {
 			of(id).Active, of(id).Exposure = of(id).Active+1, of(id).Exposure+e.value()
 		}
 		for _, share := range e.Shares {
-			if of(share.Miner).Pending++; share.Verdict == task.Pass {
+			of(share.Miner).Pending++
+			if share.Verdict == task.Pass {
 				of(share.Miner).Held += e.pay(share.Price)
 			}
 		}
@@ -128,7 +130,8 @@ func TestRandomHistories(t *testing.T) {
 
 		paid := map[[3]string]bool{}
 		for _, p := range b.postings {
-			if seen[p.Kind]++; p.Kind == Paid || p.Kind == Slashed {
+			seen[p.Kind]++
+			if p.Kind == Paid || p.Kind == Slashed {
 				equal(t, "paid or slashed before", paid[[3]string{p.Task, p.Account, Paid}] || paid[[3]string{p.Task, p.Account, Slashed}], false)
 				paid[[3]string{p.Task, p.Account, p.Kind}] = true
 			}
@@ -138,7 +141,8 @@ func TestRandomHistories(t *testing.T) {
 		auditor, restart := NewState(network, boss.ID()), rapid.IntRange(0, len(b.log)-1).Draw(t, "restart")
 		for i, entry := range b.log {
 			_, err := auditor.Apply(entry)
-			if b.must(err); i == restart {
+			b.must(err)
+			if i == restart {
 				auditor, err = Restore(auditor.Snapshot())
 				b.must(err)
 			}

@@ -27,7 +27,8 @@ type Tally struct {
 func (a *Account) rating() (sum, count int64) {
 	for _, t := range a.Ratings {
 		if !t.Ring {
-			sum, count = sum+(2*t.Sum+t.Count)/(2*t.Count), count+1
+			sum += (2*t.Sum + t.Count) / (2 * t.Count)
+			count++
 		}
 	}
 	return sum, count
@@ -86,7 +87,8 @@ func (s *State) revealRating(rater string, r Opened) error {
 	}
 	share.Ratings[rater] = Ballot{r.RatingCommitment(), r.Value}
 	t := s.peek(other).Ratings[rater]
-	t.Sum, t.Count = t.Sum+int64(r.Value), t.Count+1
+	t.Sum += int64(r.Value)
+	t.Count++
 	put(&s.account(other).Ratings, rater, t)
 	s.flagRings(rater)
 	return nil
@@ -111,13 +113,15 @@ func (s *State) backers() map[string][]string {
 
 // flagRings marks the good ratings on every short cycle through an account.
 func (s *State) flagRings(through string) {
-	backers, backed := s.backers(), map[string][]string{}
+	backers := s.backers()
+	backed := map[string][]string{}
 	for id, list := range backers {
 		for _, backer := range list {
 			backed[backer] = append(backed[backer], id)
 		}
 	}
-	from, to := steps(through, backed), steps(through, backers)
+	from := steps(through, backed)
+	to := steps(through, backers)
 	for miner := range to {
 		for rater, t := range s.peek(miner).Ratings {
 			if out, reached := from[rater]; reached && out+1+to[miner] <= ringLength && slices.Contains(backers[miner], rater) {
@@ -134,7 +138,8 @@ func steps(start string, edges map[string][]string) map[string]int {
 	for queue := []string{start}; len(queue) > 0 && distance[queue[0]] < ringLength; queue = queue[1:] {
 		for _, next := range edges[queue[0]] {
 			if _, seen := distance[next]; !seen {
-				distance[next], queue = distance[queue[0]]+1, append(queue, next)
+				distance[next] = distance[queue[0]] + 1
+				queue = append(queue, next)
 			}
 		}
 	}

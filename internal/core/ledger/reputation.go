@@ -99,7 +99,9 @@ func (s *State) note(a *Account, conduct Conduct, convicted bool) {
 		if a.Missed > 0 && a.MissedAt == s.Height {
 			return
 		}
-		a.Missed, a.MissedAt, a.Score = a.Missed+1, s.Height, max(0, a.Score-point)
+		a.Missed++
+		a.MissedAt = s.Height
+		a.Score = max(0, a.Score-point)
 	default:
 		a.Missed = 0
 	}
@@ -118,7 +120,8 @@ func (s *State) maintain(id string, on bool) error {
 		return errors.New("only a miner has maintenance")
 	}
 	a := s.account(id)
-	if a.Maintenance = on; !on {
+	a.Maintenance = on
+	if !on {
 		a.RestedAt = s.Height
 	}
 	return nil

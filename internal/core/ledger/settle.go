@@ -18,7 +18,8 @@ func (s *State) mature(id string, seed task.Hash) {
 			waiting = append(waiting, share)
 		}
 	}
-	if e.Shares = waiting; len(waiting) == 0 {
+	e.Shares = waiting
+	if len(waiting) == 0 {
 		delete(s.Escrows, id)
 		delete(s.Running, id)
 		delete(s.Contested, id)
@@ -26,15 +27,18 @@ func (s *State) mature(id string, seed task.Hash) {
 }
 
 func (s *State) settle(id string, e *Escrow, share *Share) {
-	miner, rest := s.account(share.Miner), e.cost(share.Price)
-	miner.Pending, e.Funds = miner.Pending-1, e.Funds-rest
+	miner := s.account(share.Miner)
+	rest := e.cost(share.Price)
+	miner.Pending--
+	e.Funds -= rest
 	if share.Audited || share.Verdict == task.Fail {
 		miner.Audits = miner.Audits.add(share.Verdict == task.Fail, s.Params.HistoryTasks)
 	}
 	// The bounty is the same whatever a replay found, so that a verifier has no stake in the verdict.
 	if bounty := e.Bounty.Of(share.Price); share.Verdict == task.Pass || len(share.Verifiers) > 0 {
 		verifiers := share.Verifiers
-		if rest -= bounty; bounty < s.Params.MinBounty {
+		rest -= bounty
+		if bounty < s.Params.MinBounty {
 			verifiers = nil
 		}
 		s.divide(verifiers, id, bounty, ReasonBounty)
@@ -42,7 +46,8 @@ func (s *State) settle(id string, e *Escrow, share *Share) {
 	switch share.Verdict {
 	case task.Pass:
 		pay := e.pay(share.Price)
-		miner.Held, miner.Balance = miner.Held-pay, miner.Balance+pay
+		miner.Held -= pay
+		miner.Balance += pay
 		reason := ReasonPassed
 		if s.Chain != nil && e.value() == 0 { // work is paid in coins or in minted tokens, never in both
 			reason = ReasonClaimable
@@ -63,18 +68,23 @@ func (s *State) slash(id string, e *Escrow, share *Share) {
 	for contested := range s.Contested {
 		for _, other := range s.Escrows[contested].Shares {
 			if d := other.Dispute; other != share && other.Miner == share.Miner && d != nil && d.Phase != Decided {
-				share.Frozen, other.Frozen, other.LostScore = share.Frozen+other.Frozen, 0, 0
+				share.Frozen += other.Frozen
+				other.Frozen = 0
+				other.LostScore = 0
 			}
 		}
 	}
 	if share.Frozen == 0 {
 		return
 	}
-	challengers, reason := share.Verifiers, share.Reason
+	challengers := share.Verifiers
+	reason := share.Reason
 	if d := share.Dispute; d != nil && d.Original != task.Fail {
-		challengers, reason = []string{e.Client}, ReasonPanel
+		challengers = []string{e.Client}
+		reason = ReasonPanel
 	}
-	reward, pool := s.Params.SlashChallenger.Of(share.Frozen), s.Params.SlashPool.Of(share.Frozen)
+	reward := s.Params.SlashChallenger.Of(share.Frozen)
+	pool := s.Params.SlashPool.Of(share.Frozen)
 	s.post(share.Miner, id, Slashed, share.Frozen, reason)
 	s.divide(challengers, id, reward, ReasonSlashShare)
 	s.credit(Pool, id, Received, pool, ReasonSlashShare)

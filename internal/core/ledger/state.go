@@ -84,14 +84,16 @@ func (s *State) Balanced() error {
 	for _, e := range s.Escrows {
 		held = append(held, e.Funds)
 		for _, share := range e.Shares {
-			if held = append(held, share.Frozen); share.Dispute != nil {
+			held = append(held, share.Frozen)
+			if share.Dispute != nil {
 				held = append(held, share.Dispute.Deposit)
 			}
 		}
 	}
 	var sum Amount
 	for _, amount := range held {
-		if sum += amount; amount < 0 {
+		sum += amount
+		if amount < 0 {
 			return fmt.Errorf("a holding of %s is negative", amount)
 		}
 	}
@@ -181,7 +183,8 @@ func put[V any](m *map[string]V, key string, v V) {
 }
 
 func drop[V any](m *map[string]V, gone func(string, V) bool) {
-	if maps.DeleteFunc(*m, gone); len(*m) == 0 {
+	maps.DeleteFunc(*m, gone)
+	if len(*m) == 0 {
 		*m = nil
 	}
 }

@@ -34,8 +34,12 @@ func (m *Machine) Advance(now time.Time, world World) (fx Effects, err error) {
 	}
 	if err == nil && m.flush {
 		entries := m.Entries()
-		fx.Trees, fx.From, fx.Entries = m.trees, m.stored, entries[m.stored:]
-		m.trees, m.stored, m.flush = nil, len(entries), false
+		fx.Trees = m.trees
+		fx.From = m.stored
+		fx.Entries = entries[m.stored:]
+		m.trees = nil
+		m.stored = len(entries)
+		m.flush = false
 	}
 	return fx, err
 }
@@ -87,11 +91,13 @@ func (m *Machine) run(now time.Time, world World, fx *Effects) error {
 	}
 	for _, id := range m.Working() {
 		o := m.offer(id, now)
-		if fx.wake(m.commitBy(o)); !o.accepted {
+		fx.wake(m.commitBy(o))
+		if !o.accepted {
 			// Offers come ever less often, so that a long wait costs little.
 			pause := max(m.timing.Offer, min(o.last.Sub(o.since)/2, m.timing.Accept/4))
 			if !now.Before(o.last.Add(pause)) {
-				o.last, fx.Offers = now, append(fx.Offers, id)
+				o.last = now
+				fx.Offers = append(fx.Offers, id)
 			}
 			fx.wake(o.last.Add(pause))
 		}
@@ -122,7 +128,8 @@ func (m *Machine) dropReason(id string, now time.Time, world World) string {
 	// The last hope of an answer is waited for until the deadline.
 	dispensable := replaceable || m.Header().Body.K-m.vacancies() > 1
 	patient := now.Before(m.grace) || !dispensable
-	overdue, waited := !now.Before(m.commitBy(o)), now.Sub(o.since) >= m.timing.Accept
+	overdue := !now.Before(m.commitBy(o))
+	waited := now.Sub(o.since) >= m.timing.Accept
 	declined := o.declined && (replaceable || overdue || waited && !patient)
 	silent := !o.accepted && (overdue || !patient && (waited || !world.Alive(id)))
 	switch {
@@ -175,7 +182,8 @@ func (m *Machine) settle(now time.Time, world World, fx *Effects) error {
 	if _, asks := m.Judge(standings); len(asks) > 0 {
 		for _, ask := range asks {
 			if key := (verify.Silence{Verifier: ask.Verifier, Request: ask.Request.Hash()}); !m.asked[key] {
-				m.asked[key], fx.Asks = true, append(fx.Asks, ask)
+				m.asked[key] = true
+				fx.Asks = append(fx.Asks, ask)
 			}
 		}
 		return nil

@@ -16,7 +16,8 @@ import (
 
 func (m *Machine) offer(miner string, now time.Time) *offer {
 	if m.offers[miner] == nil {
-		if m.offers[miner] = (&offer{since: now}); m.gossips() {
+		m.offers[miner] = (&offer{since: now})
+		if m.gossips() {
 			m.offers[miner].last = now
 		}
 	}
@@ -31,7 +32,10 @@ func (m *Machine) Accept(miner string, backlog time.Duration, now time.Time) (pr
 		return protocol.Job{}, fmt.Errorf("%w: %s owes no answer", ErrLate, miner)
 	}
 	o := m.offer(miner, now)
-	o.accepted, o.declined, o.had, o.extra = true, false, true, max(o.extra, backlog)
+	o.accepted = true
+	o.declined = false
+	o.had = true
+	o.extra = max(o.extra, backlog)
 	return protocol.Job{Input: m.Opening().Input, BudgetMS: m.commitBy(o).Sub(now).Milliseconds()}, nil
 }
 
@@ -86,7 +90,8 @@ func (m *Machine) Add(message task.Signed, receipt []byte, tree *format.Tree, no
 	}
 	revealing := false
 	err := m.Apply(e, func(cid string) (*format.Tree, error) {
-		if revealing = true; m.revealed {
+		revealing = true
+		if m.revealed {
 			return nil, ErrLate
 		}
 		if tree == nil || tree.Root().String() != cid {
@@ -99,8 +104,10 @@ func (m *Machine) Add(message task.Signed, receipt []byte, tree *format.Tree, no
 	}
 	if err == nil && e.Receipt != nil {
 		// The receipt is about to be acknowledged. Reveals come close together, so they wait a moment for each other.
-		if m.flush = m.flush || !revealing; revealing {
-			if m.trees = append(m.trees, tree); len(m.trees) == 1 {
+		m.flush = m.flush || !revealing
+		if revealing {
+			m.trees = append(m.trees, tree)
+			if len(m.trees) == 1 {
 				m.storeBy = now.Add(m.timing.Offer)
 			}
 		}

@@ -128,7 +128,8 @@ func newMachine(self protocol.Self, timing Timing) *Machine {
 // Open assigns a new task. trees must hold a canary's reference answer.
 func Open(self protocol.Self, timing Timing, s Spec, trees verify.Trees, now time.Time) (*Machine, error) {
 	m := newMachine(self, timing)
-	beacon, input := Beacon(self, s.Number), s.Input.Commitment()
+	beacon := Beacon(self, s.Number)
+	input := s.Input.Commitment()
 	secret := verify.Secret{Draw: self.Derive("draw", self.Network, s.ID), Reference: s.Reference, Canary: s.Canary}
 	ranking := s.Roster.Rank(beacon)
 	header, err := protocol.Sign(self, now, m.dated(task.Header{
@@ -161,7 +162,8 @@ func Resume(self protocol.Self, timing Timing, entries []verify.Entry, trees ver
 			return nil, err
 		}
 	}
-	m.stored, m.grace = len(entries), now.Add(3*timing.Accept)
+	m.stored = len(entries)
+	m.grace = now.Add(3 * timing.Accept)
 	if m.Seal() != nil {
 		m.stage, m.deadline = protocol.Sealed, m.grace.Add(timing.Reveal)
 	}

@@ -105,7 +105,8 @@ func (s *shell) finish() *task.Verified[task.Record] {
 			}
 			return simtest.Must(record, err)(s)
 		}
-		if wait = max(0, fx.Wake.Sub(s.now)); len(fx.Asks) > 0 {
+		wait = max(0, fx.Wake.Sub(s.now))
+		if len(fx.Asks) > 0 {
 			s.replay(fx.Asks)
 		} else if fx.Wake.IsZero() {
 			s.Fatal("the task waits for nothing")
@@ -317,7 +318,8 @@ func TestAnyHistoryEndsWell(t *testing.T) {
 					taken = append(taken, id)
 				}
 			}
-			if s.replay(s.after(wait).Asks); !s.Unstored() {
+			s.replay(s.after(wait).Asks)
+			if !s.Unstored() {
 				acked, taken = append(acked, taken...), nil
 			} else if wait > 0 {
 				rt.Fatal("a receipt is kept waiting for the others")

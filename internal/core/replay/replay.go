@@ -102,7 +102,8 @@ func probeOf(result *inference.Result, steps int) task.Probe {
 		if token.Offset != end || len(step) == 0 {
 			break
 		}
-		probe.Steps, end = append(probe.Steps, step), end+token.Length
+		probe.Steps = append(probe.Steps, step)
+		end += token.Length
 		if step[0].Text != result.Text[token.Offset:end] { // a tie: the next step follows another token
 			break
 		}

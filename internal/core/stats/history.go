@@ -81,7 +81,8 @@ func (h *History) Add(now time.Time, key Key, value float64) {
 		if s.number != number {
 			*s = step{number: number}
 		}
-		s.count, s.sum = s.count+1, s.sum+value
+		s.count++
+		s.sum += value
 	}
 }
 

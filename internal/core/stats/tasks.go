@@ -58,7 +58,8 @@ func (t *Tasks) Collectors() []prometheus.Collector {
 
 // Observe counts one task. It is on every task's path.
 func (t *Tasks) Observe(now time.Time, outcome task.Outcome, took time.Duration, tokens int) {
-	verdict, seconds := string(outcome.Verdict), took.Seconds()
+	verdict := string(outcome.Verdict)
+	seconds := took.Seconds()
 	t.tasks.WithLabelValues(verdict).Inc()
 	t.tokens.Add(float64(tokens))
 	t.latency.Observe(seconds)
@@ -106,7 +107,8 @@ func (t *Tasks) Report(w Window) Report {
 		Latency: t.histogram(w, "latency", latencyBounds), Distance: t.histogram(w, "distance", distanceBounds),
 	}
 	for _, v := range Verdicts {
-		r.Tasks[v], r.Answers[v] = t.history.Sums(w, Key{Name: "tasks", Label: v}), t.history.Total(w, Key{Name: "answers", Label: v})
+		r.Tasks[v] = t.history.Sums(w, Key{Name: "tasks", Label: v})
+		r.Answers[v] = t.history.Total(w, Key{Name: "answers", Label: v})
 	}
 	return r
 }

@@ -47,7 +47,8 @@ func TestEveryFileComesBack(t *testing.T) {
 	f, elsewhere, dir := sample(t), filepath.Join(t.TempDir(), "linked"), t.TempDir()
 	must.Do(errors.Join(os.WriteFile(elsewhere, []byte("far"), 0o600), os.Symlink(elsewhere, f.Path("linked.key")), os.Symlink(t.TempDir(), f.Path("dir"))))
 	s := must.Get(Restore(t.Context(), bytes.NewReader(archive(t, f, false)), dir, false))
-	if slices.Sort(s.Files); !slices.Equal(s.Files, []string{"linked.key", "network.json", "node.db", "node.key", "wallets/payout.key"}) {
+	slices.Sort(s.Files)
+	if !slices.Equal(s.Files, []string{"linked.key", "network.json", "node.db", "node.key", "wallets/payout.key"}) {
 		t.Errorf("restored %q", s.Files)
 	}
 	back := must.Get(datadir.Open(dir))

@@ -40,7 +40,8 @@ func unpack(ctx context.Context, r io.Reader, dir string) (*unpacked, error) {
 	if err != nil {
 		return nil, unusable(err)
 	}
-	archive, u := tar.NewReader(zipper), &unpacked{databases: map[string]bool{}}
+	archive := tar.NewReader(zipper)
+	u := &unpacked{databases: map[string]bool{}}
 	if header, err := archive.Next(); err != nil || header.Name != manifestName {
 		return nil, unusable(errors.New("it does not begin with " + manifestName))
 	}
@@ -94,7 +95,8 @@ func (u *unpacked) extract(ctx context.Context, dir string, header *tar.Header, 
 		return err
 	}
 	u.names = append(u.names, name)
-	switch u.databases[name], err = isDatabase(path); {
+	u.databases[name], err = isDatabase(path)
+	switch {
 	case !u.databases[name]:
 		return err
 	case err == nil:

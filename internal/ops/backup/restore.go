@@ -38,7 +38,8 @@ func Restore(ctx context.Context, r io.Reader, dir string, keysOnly bool) (*Summ
 	if err != nil {
 		return nil, err
 	}
-	if u.KeysOnly = u.KeysOnly || keysOnly; u.KeysOnly {
+	u.KeysOnly = u.KeysOnly || keysOnly
+	if u.KeysOnly {
 		u.names = slices.DeleteFunc(u.names, func(name string) bool { return u.databases[name] })
 	}
 	if err := u.fits(target); err != nil {
@@ -54,7 +55,8 @@ func Restore(ctx context.Context, r io.Reader, dir string, keysOnly bool) (*Summ
 	s := &Summary{Manifest: u.Manifest, Files: []string{}, Skipped: []string{}}
 	for _, name := range slices.Backward(u.names) { // node.db last, so that a second try can finish the work
 		if datadir.Exists(dir, name) {
-			if s.Skipped = append(s.Skipped, name); !u.databases[name] && !same(u.folder.Path(name), target.Path(name)) {
+			s.Skipped = append(s.Skipped, name)
+			if !u.databases[name] && !same(u.folder.Path(name), target.Path(name)) {
 				s.Different = append(s.Different, name)
 			}
 			continue

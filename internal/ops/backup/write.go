@@ -60,7 +60,9 @@ func Write(ctx context.Context, w io.Writer, f *datadir.Folder, o Options) (*Sum
 	if earlier, err := f.Restored(); err != nil {
 		return nil, err
 	} else if earlier != nil {
-		s.TakenAt, s.Running, s.KeysOnly = earlier.TakenAt, s.Running || earlier.Running, s.KeysOnly || earlier.KeysOnly
+		s.TakenAt = earlier.TakenAt
+		s.Running = s.Running || earlier.Running
+		s.KeysOnly = s.KeysOnly || earlier.KeysOnly
 	}
 	names, err := s.list(f.Dir)
 	if err != nil {

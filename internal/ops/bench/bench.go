@@ -108,7 +108,8 @@ func Run(ctx context.Context, o Options) ([]Figure, error) {
 			continue
 		}
 		o.Progress(p.name)
-		r.part, r.networks = p.name, nil
+		r.part = p.name
+		r.networks = nil
 		err := p.run(r, ctx)
 		for _, n := range r.networks {
 			n.close()

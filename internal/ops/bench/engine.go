@@ -50,7 +50,8 @@ var vocabulary = func() (words []string) {
 var waitingDigest = digestOf(waiting)
 
 func (engine) Generate(ctx context.Context, req inference.Request) (*inference.Result, error) {
-	began, state := time.Now(), crc32.ChecksumIEEE([]byte(req.Prompt))
+	began := time.Now()
+	state := crc32.ChecksumIEEE([]byte(req.Prompt))
 	result := &inference.Result{
 		Finish: inference.FinishLength, PromptTokens: len(req.Prompt)/tokenBytes + 1, OutputTokens: req.MaxTokens, Engine: "stand-in/1",
 		Tokens: make([]inference.Token, req.MaxTokens),
@@ -65,7 +66,8 @@ func (engine) Generate(ctx context.Context, req inference.Request) (*inference.R
 		}
 		result.Tokens[i] = inference.Token{Offset: text.Len(), Length: tokenBytes, Logprob: top[0].Logprob, Top: top}
 		text.WriteString(top[0].Text)
-		if state = crc32.Update(state, crc32.IEEETable, []byte(top[0].Text)); req.OnText != nil {
+		state = crc32.Update(state, crc32.IEEETable, []byte(top[0].Text))
+		if req.OnText != nil {
 			req.OnText(top[0].Text)
 		}
 	}

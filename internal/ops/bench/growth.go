@@ -27,8 +27,10 @@ func (r *runner) large(ctx context.Context) error {
 			_, miners := n.miners.memory()
 			return coordinator + miners
 		}
-		size, tokens := min(r.sized(limits.PromptBytes, 1000), limits.PromptBytes)/share, min(r.sized(limits.OutputTokens, 100), limits.OutputTokens)/share
-		before, took := peak(), make([]time.Duration, r.sized(7, 1))
+		size := min(r.sized(limits.PromptBytes, 1000), limits.PromptBytes) / share
+		tokens := min(r.sized(limits.OutputTokens, 100), limits.OutputTokens) / share
+		before := peak()
+		took := make([]time.Duration, r.sized(7, 1))
 		for j := range took {
 			if _, took[j], err = n.complete(ctx, instant, strings.Repeat(prompt(), size/30+1)[:size], tokens, false); err != nil {
 				return err
@@ -61,7 +63,8 @@ func (r *runner) endurance(ctx context.Context) error {
 			}
 			coordinator, _ := n.coordinator.memory()
 			miners, _ := n.miners.memory()
-			took, memory = took+part, memory+(coordinator+miners)/5
+			took += part
+			memory += (coordinator + miners) / 5
 		}
 		times, memories = append(times, reading(ms(took)/float64(stretch), "ms for a task, at %d", done)), append(memories, reading(memory, "MB resident, at %d", done))
 		r.Progress(fmt.Sprintf("%v %s; %.0f MB", times[len(times)-1].Value, times[len(times)-1].What, memory))
@@ -85,12 +88,14 @@ func (r *runner) scale(ctx context.Context) error {
 		if n.miners, err = n.join(ctx, "miners", nodes-1, instant); err != nil {
 			return err
 		}
-		joined[i], sizes[i] = reading(time.Since(began).Seconds(), "s to make, start and hear %d miners", nodes-1), float64(nodes-1)
+		joined[i] = reading(time.Since(began).Seconds(), "s to make, start and hear %d miners", nodes-1)
+		sizes[i] = float64(nodes - 1)
 		memory[i], _ = n.coordinator.memory() // before tasks give the collector headroom
 		if _, err := n.load(ctx, r.sized(200, 3)); err != nil {
 			return err
 		}
-		tasks, cpu := r.sized(1000, 10), n.coordinator.cpu()
+		tasks := r.sized(1000, 10)
+		cpu := n.coordinator.cpu()
 		if _, err := n.load(ctx, tasks); err != nil {
 			return err
 		}

@@ -47,7 +47,8 @@ func (n *network) complete(ctx context.Context, model, prompt string, tokens int
 	}
 	first = time.Since(began)
 	rest, err := io.ReadAll(reader)
-	if answer = append(answer, rest...); err != nil || !bytes.Contains(answer, []byte(`"verdict":"pass"`)) {
+	answer = append(answer, rest...)
+	if err != nil || !bytes.Contains(answer, []byte(`"verdict":"pass"`)) {
 		return 0, 0, fmt.Errorf("a task did not pass: %s %.300s (%v)", response.Status, answer[max(0, len(answer)-300):], err) //nolint:errorlint // it may be nil
 	}
 	return first, time.Since(began), nil

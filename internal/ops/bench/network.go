@@ -69,7 +69,9 @@ func (r *runner) newNetwork(ctx context.Context, miners int, settings ...string)
 	if n.coordinator, answer, err = n.host(ctx, "coordinator", order{Models: []string{instant, waiting}}); err != nil {
 		return nil, err
 	}
-	n.URL, n.Key, n.invite = answer.API, answer.Key, answer.Invite
+	n.URL = answer.API
+	n.Key = answer.Key
+	n.invite = answer.Invite
 	if miners > 0 {
 		n.miners, err = n.join(ctx, "miners", miners, instant, waiting)
 	}
@@ -102,7 +104,9 @@ func (n *network) host(ctx context.Context, name string, o order) (_ *process, a
 	if err != nil {
 		return nil, answer, err
 	}
-	if o.Dir, o.Settings = p.dir, n.overrides; n.Profiles != "" {
+	o.Dir = p.dir
+	o.Settings = n.overrides
+	if n.Profiles != "" {
 		o.Profile = filepath.Join(n.Profiles, fmt.Sprintf("%s-%d-%s", n.part, len(n.networks), name))
 	}
 	if err = json.NewEncoder(in).Encode(o); err == nil {
@@ -119,9 +123,11 @@ func (n *network) spawn(ctx context.Context, args ...string) (*process, io.Write
 	if err != nil {
 		return nil, nil, nil, err
 	}
-	cmd, p := exec.CommandContext(ctx, n.Program, append(args, "--dir", dir)...), &process{dir: dir, stop: func() {}}
+	cmd := exec.CommandContext(ctx, n.Program, append(args, "--dir", dir)...)
+	p := &process{dir: dir, stop: func() {}}
 	n.all = append(n.all, p)
-	cmd.Stderr, cmd.Env = n.Log, slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "MINERD_") })
+	cmd.Stderr = n.Log
+	cmd.Env = slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "MINERD_") })
 	in, err := cmd.StdinPipe()
 	if err != nil {
 		return nil, nil, nil, err

@@ -39,17 +39,27 @@ func draw() float64 {
 func simulate(c costs, drawMS float64) (rate, dispatchers, cores, miners float64) {
 	const steps = 60_000
 	generation := int(farGeneration / time.Millisecond)
-	random, freed, idle := rand.New(rand.NewPCG(1, 1)), make([]int, steps+2*generation), farMiners
-	drawn, spare := make([]float64, farCoordinators), make([]float64, farCoordinators) // ms of a draw done, and of CPU in hand
+	random := rand.New(rand.NewPCG(1, 1))
+	freed := make([]int, steps+2*generation)
+	idle := farMiners
+	drawn := make([]float64, farCoordinators)
+	spare := make([]float64, farCoordinators) // ms of a draw done, and of CPU in hand
 	background := min(farCores, c.idleMiner*farMiners/1000)
 	for now := range steps {
 		idle += freed[now]
 		for i := range farCoordinators {
 			spare[i] = min(spare[i]+farCores-background, farCores)
 			worked := max(0, min(1, spare[i], drawMS-drawn[i]))
-			drawn[i], spare[i], dispatchers, cores = drawn[i]+worked, spare[i]-worked, dispatchers+worked, cores+worked+background
+			drawn[i] += worked
+			spare[i] -= worked
+			dispatchers += worked
+			cores = cores + worked + background
 			if drawn[i] >= drawMS && idle >= 3 && spare[i] > 0 {
-				drawn[i], spare[i], idle, rate, cores = 0, spare[i]-c.task, idle-3, rate+1, cores+c.task
+				drawn[i] = 0
+				spare[i] -= c.task
+				idle -= 3
+				rate++
+				cores += c.task
 				freed[now+generation/2+random.IntN(generation)] += 3
 			}
 		}

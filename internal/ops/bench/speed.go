@@ -26,8 +26,10 @@ func (r *runner) latency(ctx context.Context) error {
 				directFirst = append(directFirst, time.Since(began))
 			}
 		}})
-		if direct = append(direct, time.Since(began)); err == nil {
-			first, whole = append(first, 0), append(whole, 0)
+		direct = append(direct, time.Since(began))
+		if err == nil {
+			first = append(first, 0)
+			whole = append(whole, 0)
 			first[i], whole[i], err = n.complete(ctx, waiting, prompt(), answerTokens, true)
 		}
 	}
@@ -35,7 +37,8 @@ func (r *runner) latency(ctx context.Context) error {
 		return err
 	}
 	r.ratio("latency_ratio", 1.05, reading(ms(median(whole)), "ms to the verdict, the median of %d", len(whole)), reading(ms(median(direct)), "ms from the engine"))
-	measured, baseline := reading(ms(median(first)), "ms to the first token"), reading(ms(median(directFirst)), "ms from the engine")
+	measured := reading(ms(median(first)), "ms to the first token")
+	baseline := reading(ms(median(directFirst)), "ms from the engine")
 	r.add(Figure{Name: "first_token_added_ms", Value: measured.Value - baseline.Value, AtMost: 15, Measured: measured, Baseline: baseline})
 	return nil
 }
@@ -47,7 +50,9 @@ const signatures, verifications = 5 + 3*5, 3*3 + 3*3
 
 // crypto returns the least time that those take here.
 func crypto() time.Duration {
-	key, message, least := ed25519.NewKeyFromSeed(make([]byte, ed25519.SeedSize)), make([]byte, 512), time.Hour
+	key := ed25519.NewKeyFromSeed(make([]byte, ed25519.SeedSize))
+	message := make([]byte, 512)
+	least := time.Hour
 	for range 100 {
 		var signature []byte
 		began := time.Now()
@@ -109,7 +114,8 @@ func (r *runner) throughput(ctx context.Context) error {
 
 	idle := bystander.cpu()
 	routine.Sleep(ctx, took)
-	measured, baseline := reading(ms(others)/took.Seconds(), "ms of CPU a second for a miner of another model"), reading(ms(bystander.cpu()-idle)/took.Seconds(), "without the traffic")
+	measured := reading(ms(others)/took.Seconds(), "ms of CPU a second for a miner of another model")
+	baseline := reading(ms(bystander.cpu()-idle)/took.Seconds(), "without the traffic")
 	r.add(Figure{Name: "bystander_added_cpu", Value: measured.Value - baseline.Value, AtMost: 1, Measured: measured, Baseline: baseline})
 	return ctx.Err()
 }

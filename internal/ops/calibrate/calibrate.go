@@ -106,7 +106,8 @@ func Run(ctx context.Context, p Plan) (*Report, error) {
 		if err != nil {
 			return nil, fmt.Errorf("prompt %d: %w", i+1, err)
 		}
-		if samples = append(samples, measured...); p.Progress != nil {
+		samples = append(samples, measured...)
+		if p.Progress != nil {
 			p.Progress(i + 1)
 		}
 	}
@@ -189,7 +190,9 @@ func fit(samples []Sample) (task.Profile, error) {
 	var distance, gap float64
 	for _, s := range samples {
 		if !s.Cheat && !s.HeldOut {
-			p.Samples, distance, gap = p.Samples+1, max(distance, s.Distance), max(gap, s.Gap)
+			p.Samples++
+			distance = max(distance, s.Distance)
+			gap = max(gap, s.Gap)
 		}
 	}
 	if p.Samples < MinPrompts/2 {

@@ -67,14 +67,16 @@ func newReport(file File, embedder string, samples []Sample) *Report {
 			if byEngine[s.Engine] == nil {
 				order = append(order, s.Engine)
 			}
-			if byEngine[s.Engine] = append(byEngine[s.Engine], s); !s.Cheat {
+			byEngine[s.Engine] = append(byEngine[s.Engine], s)
+			if !s.Cheat {
 				honest = append(honest, s)
 			}
 		}
 	}
 	for _, name := range order {
 		g := r.group(byEngine[name], honest)
-		if r.Groups = append(r.Groups, g); !g.Cheat && g.OverPass > 0 {
+		r.Groups = append(r.Groups, g)
+		if !g.Cheat && g.OverPass > 0 {
 			r.Warnings = append(r.Warnings, fmt.Sprintf("%d of %s's held-out answers are over the pass limit; calibrate again with more prompts", g.OverPass, name))
 		} else if g.Cheat && 10*g.OverFail < 9*g.Answers {
 			r.Warnings = append(r.Warnings, fmt.Sprintf("%s lies too near honest noise to be convicted reliably from one answer", name))
@@ -122,8 +124,10 @@ func roc(signal string, suspicion func(Sample) float64, honest, cheats []Sample)
 			alarms++
 		}
 		if i == len(all)-1 || suspicion(all[i+1]) != suspicion(s) { // no threshold parts equal scores
-			last, at := c.Points[len(c.Points)-1], [2]float64{alarms / float64(len(honest)), catches / float64(len(cheats))}
-			c.Area, c.Points = c.Area+(at[0]-last[0])*(at[1]+last[1])/2, append(c.Points, at)
+			last := c.Points[len(c.Points)-1]
+			at := [2]float64{alarms / float64(len(honest)), catches / float64(len(cheats))}
+			c.Area += (at[0] - last[0]) * (at[1] + last[1]) / 2
+			c.Points = append(c.Points, at)
 		}
 	}
 	return c

@@ -43,7 +43,8 @@ func ParsePrompts(data []byte) (questions []canary.Question, _ error) {
 		return canary.Parse(data)
 	}
 	for line := range strings.Lines(string(data)) {
-		if line = strings.TrimSpace(line); line != "" {
+		line = strings.TrimSpace(line)
+		if line != "" {
 			questions = append(questions, canary.Question{Prompt: line})
 		}
 	}

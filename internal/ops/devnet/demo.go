@@ -34,13 +34,17 @@ func StartDemo(ctx context.Context, miners, tasks int, cheat sim.Cheat) (*Demo, 
 	d := &Demo{Cheat: cheat, Tasks: tasks}
 	// No canaries, so that the account has every task in it.
 	o := Options{API: "127.0.0.1:0", Miners: miners, Overrides: []string{"coordinator.canary_rate=0"}}
-	usualMiners, usualTasks := 3, 3
+	usualMiners := 3
+	usualTasks := 3
 	switch cheat.Kind {
 	case "withhold":
 		o.Overrides = append(o.Overrides, "coordinator.reveal_time=1500ms")
 	case "lazy-verifier":
 		// Miners verify when the coordinator has no engine, and a newcomer's lone answer is always replayed.
-		o.NoReference, d.k, usualMiners, usualTasks = true, 1, 4, 16
+		o.NoReference = true
+		d.k = 1
+		usualMiners = 4
+		usualTasks = 16
 	}
 	if miners == 0 {
 		o.Miners = usualMiners

@@ -56,12 +56,14 @@ func Examine(ctx context.Context, p Options) Report {
 		return e.report
 	}
 	opened := e.open()
-	if e.checkConfig(); e.membership != nil {
+	e.checkConfig()
+	if e.membership != nil {
 		self := ""
 		if e.folder != nil && e.folder.Membership.Network == e.membership.Network {
 			self = e.folder.Key.ID()
 		}
-		if e.scout, e.scoutErr = netinfo.Visit(ctx, e.Config, *e.membership, self); e.scoutErr == nil {
+		e.scout, e.scoutErr = netinfo.Visit(ctx, e.Config, *e.membership, self)
+		if e.scoutErr == nil {
 			defer e.scout.Close()
 		}
 	}
@@ -83,7 +85,8 @@ func (e *exam) note(code, subject, format string, args ...any) {
 }
 
 func (e *exam) add(f Finding) {
-	e.report.Findings, e.report.OK = append(e.report.Findings, f), e.report.OK && f.Status != Failed
+	e.report.Findings = append(e.report.Findings, f)
+	e.report.OK = e.report.OK && f.Status != Failed
 	if e.OnFinding != nil {
 		e.OnFinding(f)
 	}
@@ -119,7 +122,8 @@ func setting[T any](ctx context.Context, e *exam, name store.Setting[T]) (v T) {
 }
 
 func (e *exam) checkConfig() {
-	c, role := &e.Config, node.RoleMiner
+	c := &e.Config
+	role := node.RoleMiner
 	if len(c.Roles) == 0 && e.membership != nil && e.Invite == "" {
 		e.note("config_no_role", "", "the config names no role")
 	}
@@ -132,7 +136,8 @@ func (e *exam) checkConfig() {
 			if e.membership != nil && e.membership.Network != invited.Network {
 				e.note("config_network", c.Dir, "the invite is to network %s, but this folder belongs to %s", invited.Network, e.membership.Network)
 			}
-			e.membership, role = &invited, invited.Role()
+			e.membership = &invited
+			role = invited.Role()
 		}
 	}
 	if len(c.Roles) == 0 {
@@ -172,7 +177,8 @@ func (e *exam) checkKey(ctx context.Context, opened error) {
 	if home := setting(ctx, e, store.Home); home.Node != "" && home.Node != e.folder.Key.ID() {
 		e.note("key_foreign", path, "it is the key of %s, but the database belongs to %s", e.folder.Key.ID(), home.Node)
 	}
-	if e.checkModes(); !e.found("key") {
+	e.checkModes()
+	if !e.found("key") {
 		e.note("key_ok", "", "node %s", e.folder.Key.ID())
 	}
 }

@@ -120,7 +120,8 @@ func (e *exam) checkLogprobs(ctx context.Context, trials []trial) (passed []tria
 		limited, cancel := context.WithTimeout(ctx, modelTime)
 		request := miner.RequestFor(t.Digest, t.Context, task.Input{Prompt: "Once upon a time, there was a"}, task.Sampling{MaxTokens: 8, TopP: 1}, 1, nil)
 		result, err := t.engine.Generate(limited, request)
-		switch cancel(); {
+		cancel()
+		switch {
 		case errors.Is(err, inference.ErrUnusable):
 			e.note("logprobs_missing", t.Name, "%s", err)
 		case err != nil:
@@ -172,15 +173,20 @@ func (e *exam) checkReference(ctx context.Context, t trial) {
 	if t.Profile != nil {
 		limits = *t.Profile
 	}
-	code, outlook := "reference_ok", "would pass"
-	median, worst := distances[len(distances)/2], distances[len(distances)-1]
+	code := "reference_ok"
+	outlook := "would pass"
+	median := distances[len(distances)/2]
+	worst := distances[len(distances)-1]
 	switch {
 	case median > limits.Fail:
-		code, outlook = "reference_mismatch", "would be convicted"
+		code = "reference_mismatch"
+		outlook = "would be convicted"
 	case median > limits.Pass:
-		code, outlook = "reference_drift", "would earn nothing"
+		code = "reference_drift"
+		outlook = "would earn nothing"
 	case worst > limits.Pass:
-		code, outlook = "reference_noisy", "would at times earn nothing"
+		code = "reference_noisy"
+		outlook = "would at times earn nothing"
 	}
 	e.note(code, t.Name, "answers %s: %.4f nats from the reference in the median and %.4f at worst, where %g passes and %g fails", outlook, median, worst, limits.Pass, limits.Fail)
 }

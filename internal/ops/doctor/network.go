@@ -55,7 +55,8 @@ func (e *exam) checkPeers() {
 	said := map[string]bool{}
 	for _, p := range e.scout.Peers {
 		lost := slices.ContainsFunc(e.scout.Catalogs, func(c netinfo.Catalog) bool { return c.Coordinator == p.ID && c.Err != nil })
-		switch said[p.ID] = said[p.ID] || p.Err != nil && p.Bootstrap; {
+		said[p.ID] = said[p.ID] || p.Err != nil && p.Bootstrap
+		switch {
 		case p.Err == nil:
 			e.note("peers_ok", p.ID, "answered in %s", p.RoundTrip.Round(time.Millisecond))
 		case !p.Bootstrap: // members come and go
@@ -92,7 +93,8 @@ func (e *exam) checkClock() {
 			p = other
 		}
 	}
-	code, side := "clock_ok", "ahead of"
+	code := "clock_ok"
+	side := "ahead of"
 	if certain := p.Skew.Abs() - p.RoundTrip/2; certain > task.MaxClockSkew {
 		code = "clock_skew"
 	} else if certain > task.MaxClockSkew/4 {

@@ -21,7 +21,8 @@ func endpoints(addresses ...string) (all []endpoint) {
 	for _, address := range addresses {
 		host, port, _ := net.SplitHostPort(address)
 		if parts := strings.Split(address, "/"); len(parts) == 5 && parts[3] == "tcp" {
-			host, port = parts[2], parts[4]
+			host = parts[2]
+			port = parts[4]
 		}
 		if n, err := strconv.ParseUint(port, 10, 16); err == nil && n > 0 {
 			all = append(all, endpoint{host, uint16(n)})
@@ -45,7 +46,8 @@ func (a endpoint) listen(ctx context.Context) (net.Listener, error) {
 // checkPorts has peers dial the node's port. If the node is not running, the doctor listens in its place.
 func (e *exam) checkPorts(ctx context.Context) {
 	c := e.Config
-	own, announced := endpoints(c.ListenAddresses()...), endpoints(c.Network.Announce...)
+	own := endpoints(c.ListenAddresses()...)
+	announced := endpoints(c.Network.Announce...)
 	needed := slices.Clone(own)
 	if c.Has(node.RoleCoordinator) || c.API.Listen != node.DefaultConfig().API.Listen { // at the default, others take any free port
 		needed = append(needed, endpoints(c.API.Listen)...)
@@ -72,7 +74,8 @@ func (e *exam) checkPorts(ctx context.Context) {
 	answered := false
 	for _, p := range peers {
 		open, err := e.scout.DialBack(ctx, p, port)
-		if answered = answered || err == nil && p.IP != ""; open {
+		answered = answered || err == nil && p.IP != ""
+		if open {
 			e.note("nat_port_open", "", "%s; %s reached TCP port %d", where, p.ID, port)
 			return
 		}

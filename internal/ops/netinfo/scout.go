@@ -69,7 +69,8 @@ func Visit(ctx context.Context, c node.Config, m datadir.Membership, self string
 			return nil, errors.Join(err, s.Close())
 		}
 	}
-	if s.reach(ctx, slices.Concat(m.Bootstrap, c.Network.Bootstrap), self, true); len(s.Reached()) == 0 {
+	s.reach(ctx, slices.Concat(m.Bootstrap, c.Network.Bootstrap), self, true)
+	if len(s.Reached()) == 0 {
 		s.reach(ctx, hints, self, false)
 	}
 	if s.Store != nil && c.Has(node.RoleCoordinator) {
@@ -107,12 +108,15 @@ func (s *Visitor) reach(ctx context.Context, addresses []string, self string, bo
 	infos := selfcheck.Peers(addresses)
 	peers := make([]Peer, len(infos))
 	selfcheck.Reach(ctx, s.Net, infos, func(i int, err error) {
-		if peers[i] = (Peer{ID: infos[i].ID.String(), Bootstrap: bootstrap, Err: err}); err != nil {
+		peers[i] = (Peer{ID: infos[i].ID.String(), Bootstrap: bootstrap, Err: err})
+		if err != nil {
 			return
 		}
 		sent := time.Now()
 		seen, err := calls.Probe.Call(ctx, s.Net, peers[i].ID, protocol.ProbeRequest{})
-		peers[i].Err, peers[i].IP, peers[i].RoundTrip = err, seen.IP, time.Since(sent)
+		peers[i].Err = err
+		peers[i].IP = seen.IP
+		peers[i].RoundTrip = time.Since(sent)
 		peers[i].Skew = sent.Add(peers[i].RoundTrip / 2).Sub(time.UnixMilli(seen.Now))
 	})
 	s.Peers = append(s.Peers, slices.DeleteFunc(peers, func(p Peer) bool { return p.ID == self })...)

@@ -39,7 +39,8 @@ func NewKit(file []byte) (Kit, error) {
 	if kit.Quantized, err = builtin.New(quantized); err != nil {
 		return Kit{}, err
 	}
-	kit.Other, kit.Quantized = &Substitute{Engine: kit.Other}, &Substitute{Engine: kit.Quantized}
+	kit.Other = &Substitute{Engine: kit.Other}
+	kit.Quantized = &Substitute{Engine: kit.Quantized}
 	return kit, nil
 }
 

@@ -36,7 +36,8 @@ func noisy(engine inference.Engine, amount float64) inference.Engine {
 	return eachToken(engine, func(_ int, token *inference.Token) {
 		for i := 1; i < len(token.Top); i++ {
 			chosen := token.Logprob == token.Top[i].Logprob && token.Logprob != token.Top[0].Logprob
-			if token.Top[i].Logprob = min(token.Top[i-1].Logprob, token.Top[i].Logprob+amount*(2*random.Float64()-1)); chosen {
+			token.Top[i].Logprob = min(token.Top[i-1].Logprob, token.Top[i].Logprob+amount*(2*random.Float64()-1))
+			if chosen {
 				token.Logprob = token.Top[i].Logprob
 			}
 		}
@@ -195,7 +196,8 @@ func TestBreakingTheVerifierIsNoEscape(t *testing.T) {
 				id := n.Add(worker, nil)
 				n.Standing[id] = task.Standing{Clean: 9}
 				got := simtest.Run(t, n, simtest.Job(0, id)).Of(id)
-				if want(t, got, task.Inconclusive, c.reason); got.Standing.Clean != 0 {
+				want(t, got, task.Inconclusive, c.reason)
+				if got.Standing.Clean != 0 {
 					t.Errorf("the record is still clean: %+v", got.Standing)
 				}
 			}
@@ -282,7 +284,8 @@ func TestCanaryNeedsTheModelAndOpensForAuditors(t *testing.T) {
 	for id, verdict := range map[string]task.Verdict{honest: task.Pass, parrot: task.Fail} {
 		n.Standing[id], job.Miners = task.Standing{Clean: 1e6}, []string{id}
 		result := simtest.Run(t, n, job)
-		if want(t, result.Of(id), verdict); !slices.Contains(result.Of(id).Checked, verify.CheckedReplay) {
+		want(t, result.Of(id), verdict)
+		if !slices.Contains(result.Of(id).Checked, verify.CheckedReplay) {
 			t.Error("a veteran's canary was not replayed")
 		}
 		if opened := simtest.Must(verify.LoadCase(result.Tree))(t).Opening().Secret.Canary; *opened != *job.Canary {

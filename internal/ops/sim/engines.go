@@ -22,7 +22,8 @@ type Substitute struct {
 
 // Generate implements inference.Engine.
 func (s *Substitute) Generate(ctx context.Context, req inference.Request) (*inference.Result, error) {
-	if req.Model = s.Digest; s.Digest == "" {
+	req.Model = s.Digest
+	if s.Digest == "" {
 		models, err := s.Models(ctx)
 		if err != nil || len(models) == 0 {
 			return nil, errors.Join(inference.ErrNoModel, err)
@@ -40,14 +41,17 @@ func (t Truncator) Generate(ctx context.Context, req inference.Request) (*infere
 	result, err := t.Engine.Generate(ctx, req)
 	if err == nil && !isReplay(req) && len(result.Tokens) > 1 {
 		halve(result)
-		result.Finish, result.OutputTokens = inference.FinishStop, result.OutputTokens+1
+		result.Finish = inference.FinishStop
+		result.OutputTokens++
 	}
 	return result, err
 }
 
 func halve(r *inference.Result) {
 	half := len(r.Tokens) / 2
-	r.Text, r.Tokens, r.OutputTokens = r.Text[:r.Tokens[half].Offset], r.Tokens[:half], half
+	r.Text = r.Text[:r.Tokens[half].Offset]
+	r.Tokens = r.Tokens[:half]
+	r.OutputTokens = half
 }
 
 // Inflator adds a quarter to both token counts, as far as the task's limit allows.
@@ -72,7 +76,8 @@ func (s Skimmer) Generate(ctx context.Context, req inference.Request) (*inferenc
 		return s.Engine.Generate(ctx, req)
 	}
 	count := req
-	count.MaxTokens, count.OnText = 1, nil
+	count.MaxTokens = 1
+	count.OnText = nil
 	counted, err := s.Engine.Generate(ctx, count) // stands in for a tokenizer
 	if err != nil {
 		return nil, err
@@ -103,7 +108,8 @@ func (s Splicer) Generate(ctx context.Context, req inference.Request) (*inferenc
 		return result, err
 	}
 	halve(result)
-	req.Prompt, req.MaxTokens = req.Prompt+result.Text, req.MaxTokens-result.OutputTokens
+	req.Prompt += result.Text
+	req.MaxTokens -= result.OutputTokens
 	rest, err := s.Cheap.Generate(ctx, req)
 	if err != nil {
 		return nil, err
@@ -112,7 +118,9 @@ func (s Splicer) Generate(ctx context.Context, req inference.Request) (*inferenc
 		token.Offset += len(result.Text)
 		result.Tokens = append(result.Tokens, token)
 	}
-	result.Text, result.Finish, result.OutputTokens = result.Text+rest.Text, rest.Finish, result.OutputTokens+rest.OutputTokens
+	result.Text += rest.Text
+	result.Finish = rest.Finish
+	result.OutputTokens += rest.OutputTokens
 	return result, nil
 }
 
@@ -146,13 +154,15 @@ func (f Forger) Generate(ctx context.Context, req inference.Request) (*inference
 			if err != nil {
 				return nil, err
 			}
-			if ahead = scored.Tokens; len(ahead) == 0 || len(ahead[0].Top) == 0 {
+			ahead = scored.Tokens
+			if len(ahead) == 0 || len(ahead[0].Top) == 0 {
 				ahead = nil
 				continue // the real model would have stopped here; the cheap one's figures must do
 			}
 		}
 		text := result.Text[token.Offset : token.Offset+token.Length]
-		token.Top, ahead = slices.Clone(ahead[0].Top), ahead[1:]
+		token.Top = slices.Clone(ahead[0].Top)
+		ahead = ahead[1:]
 		rank := slices.IndexFunc(token.Top, func(a inference.Alternative) bool { return a.Text == text })
 		if rank != 0 {
 			ahead = nil

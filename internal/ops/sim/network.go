@@ -58,7 +58,9 @@ func (n *Network) Add(engine inference.Engine, conduct Conduct) string {
 	honest.Now = func() time.Time { return epoch }
 	id := honest.Self.ID()
 	n.selves[id] = honest.Self
-	if n.ids, n.workers[id] = append(n.ids, id), honest; conduct != nil {
+	n.ids = append(n.ids, id)
+	n.workers[id] = honest
+	if conduct != nil {
 		n.workers[id] = conduct(honest)
 	}
 	return id

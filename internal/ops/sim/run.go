@@ -86,8 +86,10 @@ func (r *run) act(ctx context.Context, fx lifecycle.Effects) (acted bool, err er
 
 // work has the assignees answer side by side, as one may be waiting to copy another.
 func (r *run) work(ctx context.Context) (acted bool, err error) {
-	ids, header := r.machine.Working(), r.machine.Header()
-	answers, errs := make([]*miner.Answer, len(ids)), make([]error, len(ids))
+	ids := r.machine.Working()
+	header := r.machine.Header()
+	answers := make([]*miner.Answer, len(ids))
+	errs := make([]error, len(ids))
 	var wg sync.WaitGroup
 	for i, id := range ids {
 		job, err := r.machine.Accept(id, 0, r.now)

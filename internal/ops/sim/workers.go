@@ -122,7 +122,8 @@ func (c *Copier) Answer(ctx context.Context, a miner.Assignment) (*miner.Answer,
 		return nil, err
 	}
 	committer := bundle.Miner
-	if bundle.Miner = c.Self.ID(); c.tasks.Add(1)%2 == 0 {
+	bundle.Miner = c.Self.ID()
+	if c.tasks.Add(1)%2 == 0 {
 		committer = bundle.Miner
 	}
 	answer := &miner.Answer{Tree: stolen.Tree}

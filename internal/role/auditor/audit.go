@@ -30,7 +30,8 @@ var errExpired = errors.New("the evidence is past its retention")
 // auditAll audits records in order. next says that they continue the feed, and are not a second look.
 func (a *Auditor) auditAll(ctx context.Context, f *feed, records []*task.Verified[task.Record], next bool) error {
 	for batch := range slices.Chunk(records, fetchesAtOnce) {
-		trees, errs := make([]*evidence.Tree, len(batch)), make([]error, len(batch))
+		trees := make([]*evidence.Tree, len(batch))
+		errs := make([]error, len(batch))
 		var wg sync.WaitGroup
 		for i, record := range batch {
 			switch {
@@ -85,7 +86,8 @@ func (a *Auditor) audit(ctx context.Context, record *task.Verified[task.Record],
 	}
 
 	var c *verify.Case
-	status, detail := store.AuditVerified, ""
+	status := store.AuditVerified
+	detail := ""
 	if missing == nil {
 		// The auditor's copy keeps a verdict checkable after the coordinator has let it go. It is served to nobody.
 		if err := a.Evidence.Put(ctx, tree, time.Now()); err != nil {
@@ -98,7 +100,9 @@ func (a *Auditor) audit(ctx context.Context, record *task.Verified[task.Record],
 		}
 	}
 	if missing != nil {
-		if status, detail = store.AuditUnchecked, missing.Error(); errors.Is(missing, errExpired) {
+		status = store.AuditUnchecked
+		detail = missing.Error()
+		if errors.Is(missing, errExpired) {
 			status = store.AuditExpired
 		}
 	}
@@ -106,14 +110,16 @@ func (a *Auditor) audit(ctx context.Context, record *task.Verified[task.Record],
 		if found, err := a.prove(ctx, proof, verify.Within(tree), true); err != nil {
 			return err
 		} else if found != "" {
-			status, detail = store.AuditFault, found
+			status = store.AuditFault
+			detail = found
 		}
 	}
 	if c != nil && next {
 		if found, err := a.checkStandings(ctx, record, c); err != nil {
 			return err
 		} else if found != "" {
-			status, detail = store.AuditFault, found
+			status = store.AuditFault
+			detail = found
 		}
 	}
 	if status == store.AuditVerified && record.Body.Cosign {

@@ -144,7 +144,8 @@ func (a *Auditor) greet(ctx context.Context, f *feed) error {
 	if !admitted && (f.admitted || f.greeted.IsZero()) {
 		a.Log.Warn("not admitted to a coordinator's evidence, so only signatures can be checked; ask for an invite made with `minerd invite --role auditor`", "coordinator", f.coordinator)
 	}
-	f.admitted, f.greeted = admitted, time.Now()
+	f.admitted = admitted
+	f.greeted = time.Now()
 	f.barred.Store(!admitted)
 	return nil
 }

@@ -82,7 +82,8 @@ func (a *Auditor) onRecord(ctx context.Context, record *task.Verified[task.Recor
 // onOrphan keeps a miner's complaint. With the coordinator's acknowledgement it can become a proof;
 // without one it is the miner's word alone, and is only logged.
 func (a *Auditor) onOrphan(ctx context.Context, orphan *task.Verified[task.Orphan]) error {
-	o, f := orphan.Body, a.feeds[orphan.Body.Coordinator]
+	o := orphan.Body
+	f := a.feeds[orphan.Body.Coordinator]
 	receipt, _, err := verify.OpenReceipt(a.Self.Network, o.Receipt)
 	if err != nil || f == nil || receipt.Fields().Provider != orphan.From {
 		return errors.Join(errors.New("not the sender's receipt for a coordinator under audit"), err)

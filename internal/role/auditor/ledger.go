@@ -60,7 +60,8 @@ func (a *Auditor) replayPage(ctx context.Context, f *feed, page []task.Signed) e
 		if errors.Is(err, task.ErrVersion) {
 			return err
 		} else if err != nil {
-			refused, refusal = entry, err
+			refused = entry
+			refusal = err
 			break
 		}
 		if err := a.compare(ctx, f, entry); err != nil {

@@ -22,7 +22,8 @@ func TestCatchingUpOutlastsAFailedCall(t *testing.T) {
 	defer s.Close()
 	asked := 0
 	everyOther := func(context.Context, string, protocol.Cursor) (page protocol.Records, err error) {
-		if asked++; asked%2 == 1 {
+		asked++
+		if asked%2 == 1 {
 			err = errors.New("the connection is dead")
 		}
 		return page, err

@@ -114,7 +114,8 @@ func (k *canaries) supply(ctx context.Context) {
 }
 
 func (k *canaries) prepare(ctx context.Context, s shape) (p prepared, err error) {
-	c, r := k.c, s.request
+	c := k.c
+	r := s.request
 	model, err := c.Model(ctx, r.Model)
 	if err != nil {
 		return p, err
@@ -123,7 +124,8 @@ func (k *canaries) prepare(ctx context.Context, s shape) (p prepared, err error)
 	if err != nil {
 		return p, err
 	}
-	r.ID, r.Input = task.NewID(), task.Input{Prompt: q.Prompt, Salt: task.Random()}
+	r.ID = task.NewID()
+	r.Input = task.Input{Prompt: q.Prompt, Salt: task.Random()}
 	if !q.Raw {
 		r.Input.Stop = model.Format.Stop
 		if r.Input.Prompt, err = model.Format.Render([]chat.Message{{Role: "user", Content: q.Prompt}}); err != nil {
@@ -159,7 +161,8 @@ func (k *canaries) question(ctx context.Context, model store.Model, s shape) (ca
 	for known := k.random.IntN(2) == 0; ; {
 		i := slices.IndexFunc(k.questions, func(q canary.Question) bool { return q.Model == "" || model.Is(q.Model) })
 		q := canary.Fresh(k.random, s.promptBytes)
-		if q.Raw = s.raw; known && i >= 0 {
+		q.Raw = s.raw
+		if known && i >= 0 {
 			q = k.questions[i]
 			k.questions = slices.Delete(k.questions, i, i+1)
 		}

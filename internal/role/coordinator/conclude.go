@@ -66,7 +66,8 @@ func (c *Coordinator) record(ctx context.Context, m *lifecycle.Machine, s *ledge
 	if err != nil {
 		return nil, nil, err
 	}
-	header, place := m.Header().Body, lifecycle.Place{Seq: head.Seq + 1, Previous: head.Hash, Cosign: c.config.Cosign, Entry: s.Seq + 1}
+	header := m.Header().Body
+	place := lifecycle.Place{Seq: head.Seq + 1, Previous: head.Hash, Cosign: c.config.Cosign, Entry: s.Seq + 1}
 	if place.Standings, err = c.tip.standingsOf(ctx, c.config.Store, header.Assignees); err != nil {
 		return nil, nil, err
 	}

@@ -73,7 +73,8 @@ type Coordinator struct {
 func Start(ctx context.Context, config Config) (*Coordinator, error) {
 	c := &Coordinator{config: config, started: time.Now(), group: routine.NewGroup(), runs: map[string]*run{}, stats: stats.NewTasks()}
 	c.miners = miners{known: map[string]*miner{}, net: config.Net}
-	c.canaries, c.troubleLog.Interval = newCanaries(c), troubleTime
+	c.canaries = newCanaries(c)
+	c.troubleLog.Interval = troubleTime
 	if _, err := c.currentPolicy(ctx); err != nil {
 		return nil, err
 	}
@@ -135,7 +136,8 @@ func (c *Coordinator) enqueue(r *run) {
 		r.arrived = time.Now()
 	}
 	c.mu.Lock()
-	c.runs[r.id], c.queue = r, append(c.queue, r)
+	c.runs[r.id] = r
+	c.queue = append(c.queue, r)
 	c.mu.Unlock()
 }
 

@@ -134,7 +134,10 @@ func (c *Coordinator) begin(ctx context.Context, r *run, machine *lifecycle.Mach
 		defer done()
 		r.mu.Lock()
 		defer r.mu.Unlock()
-		r.machine, r.stream, r.attempt, r.numbered = machine, request.Stream, machine.Header().Body.Attempt, done
+		r.machine = machine
+		r.stream = request.Stream
+		r.attempt = machine.Header().Body.Attempt
+		r.numbered = done
 		r.budget = c.config.Timing.Budget(len(request.Input.Prompt), request.Sampling.MaxTokens)
 		c.hold(r, machine.Working())
 		c.advance(r)

@@ -73,8 +73,10 @@ func (t *miners) update(id string, beat task.Heartbeat, now time.Time) (joined b
 	}
 	m := t.entry(id)
 	// Once a heartbeat has expired any time will do, so that a clock set back locks nobody out.
-	if joined = !m.alive(now); joined || beat.At > m.At {
-		m.Heartbeat, m.heard = beat, now
+	joined = !m.alive(now)
+	if joined || beat.At > m.At {
+		m.Heartbeat = beat
+		m.heard = now
 	}
 	return joined
 }
@@ -111,11 +113,13 @@ func (t *miners) reassign(from, to []string, budget time.Duration) {
 	defer t.mu.Unlock()
 	for _, id := range to {
 		m := t.entry(id) // a task may be resumed before its miner has been heard
-		m.owed, m.Working = m.owed+budget, m.Working+1
+		m.owed += budget
+		m.Working++
 	}
 	for _, id := range from {
 		m := t.known[id]
-		m.owed, m.Working = m.owed-budget, m.Working-1
+		m.owed -= budget
+		m.Working--
 	}
 }
 
@@ -204,7 +208,8 @@ func (t *miners) serving(model task.Model, now time.Time, most int) []server {
 			continue
 		}
 		if now.Sub(m.checked) >= keep {
-			m.connected, m.checked = t.net.Connected(id), now
+			m.connected = t.net.Connected(id)
+			m.checked = now
 		}
 		if m.connected {
 			all = append(all, server{id, m.Working >= m.Slots, m.Free == 0 && m.Working == 0})

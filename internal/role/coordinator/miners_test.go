@@ -24,7 +24,8 @@ func TestHeadcountFindsTheFewFreeMinersAmongMany(t *testing.T) {
 		c.miners.known = map[string]*miner{}
 		for i := range all {
 			m := &miner{heard: time.Now(), connected: true, checked: time.Now().Add(time.Hour)}
-			if m.Models, m.Slots = []string{"model"}, 1; i >= idle {
+			m.Models, m.Slots = []string{"model"}, 1
+			if i >= idle {
 				m.Working = 1
 			}
 			c.miners.known[fmt.Sprint(i)] = m

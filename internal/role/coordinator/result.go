@@ -71,7 +71,8 @@ var refusals = map[string]string{
 // Wait returns once a task is closed or ctx has ended. onText, which may be nil, gets the lead
 // miner's text as it arrives, unchecked.
 func (c *Coordinator) Wait(ctx context.Context, id string, onText func(string)) {
-	r, sent := c.find(id), 0
+	r := c.find(id)
+	sent := 0
 	for r != nil {
 		changed := r.changed.Next()
 		var streamed <-chan struct{}
@@ -80,7 +81,8 @@ func (c *Coordinator) Wait(ctx context.Context, id string, onText func(string)) 
 			r.mu.Lock()
 			text := string(r.text[sent:])
 			r.mu.Unlock()
-			if sent += len(text); text != "" {
+			sent += len(text)
+			if text != "" {
 				onText(text)
 			}
 		}
@@ -108,11 +110,14 @@ func (c *Coordinator) Result(ctx context.Context, owner, id string) (*Result, er
 	result := &Result{TaskID: id, Status: StatusDone, Miners: []MinerResult{}, Receipts: []json.RawMessage{}}
 	switch {
 	case row.Request != nil:
-		result.Status, result.Model = StatusQueued, row.Request.Model
+		result.Status = StatusQueued
+		result.Model = row.Request.Model
 		c.progress(result)
 		return result, nil
 	case row.Record == nil:
-		result.Verdict, result.Refusal, result.Problem = task.Inconclusive, row.Refusal, refusals[row.Refusal]
+		result.Verdict = task.Inconclusive
+		result.Refusal = row.Refusal
+		result.Problem = refusals[row.Refusal]
 		return result, nil
 	}
 	record, err := task.Open[task.Record](row.Record, c.config.Self.Network)
@@ -120,8 +125,14 @@ func (c *Coordinator) Result(ctx context.Context, owner, id string) (*Result, er
 		return nil, err
 	}
 	r := record.Body
-	result.Verdict, result.Lead, result.Calibrated, result.Verifiers = r.Outcome.Verdict, r.Outcome.Lead, r.Outcome.Calibrated, r.Outcome.Verifiers
-	result.Model, result.Case, result.Salt, result.Seq = r.Header.Model, r.Case, row.Salt.String(), r.Seq
+	result.Verdict = r.Outcome.Verdict
+	result.Lead = r.Outcome.Lead
+	result.Calibrated = r.Outcome.Calibrated
+	result.Verifiers = r.Outcome.Verifiers
+	result.Model = r.Header.Model
+	result.Case = r.Case
+	result.Salt = row.Salt.String()
+	result.Seq = r.Seq
 	result.Tier = r.Header.Tier
 	if result.Cost, err = c.config.Store.Cost(ctx, owner, id); err != nil {
 		return nil, err
@@ -169,7 +180,8 @@ func (c *Coordinator) addMiners(ctx context.Context, result *Result, r task.Reco
 			if outcome.Verdict == task.Pass {
 				result.Receipts = append(result.Receipts, encoded)
 			} else if exec, err := receipts[i].Execution(); err == nil && exec.FailureInfo != nil {
-				miner.Failure, miner.FailureReceipt = exec.FailureInfo.Type, encoded
+				miner.Failure = exec.FailureInfo.Type
+				miner.FailureReceipt = encoded
 			}
 		}
 		result.Miners = append(result.Miners, miner)
@@ -244,6 +256,9 @@ func (c *Coordinator) addOutput(ctx context.Context, result *Result, r task.Reco
 	} else if err != nil {
 		return err
 	}
-	result.Output, result.Finish, result.PromptTokens, result.OutputTokens = bundle.Output, bundle.Finish, bundle.PromptTokens, bundle.OutputTokens
+	result.Output = bundle.Output
+	result.Finish = bundle.Finish
+	result.PromptTokens = bundle.PromptTokens
+	result.OutputTokens = bundle.OutputTokens
 	return nil
 }

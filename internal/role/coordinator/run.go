@@ -78,7 +78,8 @@ func (c *Coordinator) advance(r *run) bool {
 	if err == nil && !closed {
 		holding = r.machine.Working()
 	}
-	switch c.hold(r, holding); {
+	c.hold(r, holding)
+	switch {
 	case closed:
 		r.machine, r.closer = nil, r.machine
 		c.finish(r)
@@ -88,7 +89,8 @@ func (c *Coordinator) advance(r *run) bool {
 		if ctx.Err() == nil {
 			c.trouble(r, err)
 		}
-		r.machine, r.notBefore = nil, time.Now().Add(time.Second)
+		r.machine = nil
+		r.notBefore = time.Now().Add(time.Second)
 		c.enqueue(r)
 	}
 	r.changed.Notify()
@@ -109,7 +111,8 @@ func (r *run) stored(ctx context.Context, m *lifecycle.Machine) error {
 	for {
 		changed := r.changed.Next()
 		r.mu.Lock()
-		lost, waiting := r.machine != m && r.closer != m, m.Unstored()
+		lost := r.machine != m && r.closer != m
+		waiting := m.Unstored()
 		r.mu.Unlock()
 		if lost {
 			return errNotRunning
@@ -125,7 +128,8 @@ func (r *run) stored(ctx context.Context, m *lifecycle.Machine) error {
 }
 
 func (c *Coordinator) perform(ctx context.Context, r *run) (closed bool, err error) {
-	m, now := r.machine, time.Now()
+	m := r.machine
+	now := time.Now()
 	if r.timer != nil {
 		r.timer.Stop()
 	}
@@ -172,7 +176,8 @@ func (c *Coordinator) persist(ctx context.Context, r *run, fx lifecycle.Effects)
 		} else {
 			err = write(ctx, nil)
 		}
-		if r.attempt = header.Attempt; err != nil {
+		r.attempt = header.Attempt
+		if err != nil {
 			return err
 		}
 	}
@@ -182,7 +187,8 @@ func (c *Coordinator) persist(ctx context.Context, r *run, fx lifecycle.Effects)
 	var roots []cid.Cid
 	var readers []string
 	for _, replica := range r.machine.Revealed() {
-		roots, readers = append(roots, replica.Tree.Root()), append(readers, replica.ID)
+		roots = append(roots, replica.Tree.Root())
+		readers = append(readers, replica.ID)
 	}
 	return c.config.Evidence.Grant(ctx, roots, readers...)
 }

@@ -109,7 +109,8 @@ func (c *Coordinator) serveAccept(_ context.Context, from string, about protocol
 	}
 	var claimed bool
 	err = c.step(r, func(m *lifecycle.Machine) (err error) {
-		if claimed = c.claimed(r.id, from); !claimed {
+		claimed = c.claimed(r.id, from)
+		if !claimed {
 			m.Decline(from, time.Now())
 			return nil
 		}

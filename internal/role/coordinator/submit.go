@@ -133,9 +133,12 @@ func (c *Coordinator) setTerms(r *store.Request, o Order) error {
 		return fmt.Errorf("a task worth %s has the tier %s or a higher one, not %.20s", r.Value, r.Tier, o.Tier)
 	}
 	r.Tier = cmp.Or(o.Tier, r.Tier)
-	low, high := max(o.MinK, r.Tier.Replicas()), cmp.Or(o.MaxK, limits.Replicas)
-	if r.MinK = o.K; o.K == 0 {
-		r.K, r.MinK = max(low, min(c.config.DefaultK, high)), low
+	low := max(o.MinK, r.Tier.Replicas())
+	high := cmp.Or(o.MaxK, limits.Replicas)
+	r.MinK = o.K
+	if o.K == 0 {
+		r.K = max(low, min(c.config.DefaultK, high))
+		r.MinK = low
 	}
 	switch {
 	case r.K < r.Tier.Replicas() && r.K > 0 || high < r.Tier.Replicas():

@@ -27,7 +27,9 @@ func (t *tip) at(ctx context.Context, db Store, s *ledger.State) (store.Head, er
 		if err != nil {
 			return head, err
 		}
-		t.of, t.head, t.standings = s, head, map[string]task.Standing{}
+		t.of = s
+		t.head = head
+		t.standings = map[string]task.Standing{}
 	}
 	return t.head, nil
 }

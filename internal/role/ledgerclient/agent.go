@@ -122,7 +122,8 @@ func (a *Client) watch(v ledger.View) {
 		return
 	}
 	log := a.Log.Info
-	if a.status = v.Status; v.Status == ledger.StatusWarned || v.Status == ledger.StatusSuspended {
+	a.status = v.Status
+	if v.Status == ledger.StatusWarned || v.Status == ledger.StatusSuspended {
 		log = a.Log.Warn
 	}
 	log("the miner's status has changed; `minerd earnings` says why", "coordinator", a.Coordinator, "status", v.Status,
@@ -140,7 +141,8 @@ func (a *Client) reveal(ctx context.Context, chores ledger.Chores) error {
 // claimCredits reveals the batches that are ripe, and commits to one more. A batch is stored before
 // its commitment is sent. One that never reached the ledger, or expired there, is simply made anew.
 func (a *Client) claimCredits(ctx context.Context, account protocol.Account) error {
-	chores, height := account.Chores, account.View.Height
+	chores := account.Chores
+	height := account.View.Height
 	if len(chores.Claims) == 0 {
 		return nil
 	}

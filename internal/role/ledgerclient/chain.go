@@ -24,7 +24,8 @@ func (a *Client) Payouts(ctx context.Context, after int64) (ledger.Payouts, erro
 
 // collect does, once in a block, what a chain needs of a miner.
 func (a *Client) collect(ctx context.Context, account protocol.Account) error {
-	chain, view := account.Terms.Chain, account.View
+	chain := account.Terms.Chain
+	view := account.View
 	if chain == nil || view.Height == a.collected {
 		return nil
 	}

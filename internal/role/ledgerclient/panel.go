@@ -81,7 +81,8 @@ func (a *Client) openVault(ctx context.Context, tree *evidence.Tree) (*evidence.
 			share, err = calls.Unlock.Call(limited, a.Net, locked.Custodian, protocol.Share{Ref: v.Ref, Data: locked.Sealed})
 		}
 		cancel()
-		unlocked[locked.Custodian], errs = share.Data, append(errs, err)
+		unlocked[locked.Custodian] = share.Data
+		errs = append(errs, err)
 	}
 	if tree, err = v.Open(unlocked); err != nil {
 		return nil, errors.Join(append(errs, err)...)

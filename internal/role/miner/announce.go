@@ -64,7 +64,8 @@ func (m *Miner) startAnnouncing() {
 				signal.Raise()
 			}
 		}
-		paused, offered = why, models
+		paused = why
+		offered = models
 		if err := m.Net.Publish(ctx, gossip.TopicHeartbeats, m.heartbeat()); err != nil && ctx.Err() == nil {
 			m.Log.Warn("cannot gossip a heartbeat", "error", err)
 		}
@@ -124,7 +125,8 @@ func (m *Miner) heartbeat() task.Signed {
 	}
 	m.mu.Lock()
 	m.lastBeat = max(now.UnixMilli(), m.lastBeat+1)
-	beat.At, beat.Free = m.lastBeat, m.Slots-m.busy
+	beat.At = m.lastBeat
+	beat.Free = m.Slots - m.busy
 	m.mu.Unlock()
 	signed, err := task.Sign(m.Self.Key, m.Self.Network, now.Add(protocol.HeartbeatLife), beat)
 	if err != nil {

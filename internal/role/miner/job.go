@@ -40,7 +40,9 @@ func (m *Miner) work(ctx context.Context, header *task.Verified[task.Header], we
 		return nil, nil
 	case err == nil:
 		tree = answer.Tree
-		stored.Commit, stored.Receipt, stored.Evidence = answer.Commit, answer.Receipt, tree.Root().String()
+		stored.Commit = answer.Commit
+		stored.Receipt = answer.Receipt
+		stored.Evidence = tree.Root().String()
 	default:
 		m.logFailure(ref, err)
 		if stored.Receipt, err = Admit(m.Self, header, started, err); err != nil {

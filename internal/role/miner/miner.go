@@ -134,7 +134,9 @@ const shuttingDown = "shutting down"
 // Paused says why the miner takes no work, or returns "".
 func (m *Miner) Paused() string {
 	m.mu.Lock()
-	draining, diskFailed, amnesia := m.draining, m.diskFailed, m.amnesia
+	draining := m.draining
+	diskFailed := m.diskFailed
+	amnesia := m.amnesia
 	m.mu.Unlock()
 	switch {
 	case draining:
@@ -204,7 +206,8 @@ func (m *Miner) take(header *task.Verified[task.Header], direct bool) {
 		tell(m, calls.Decline, ref)
 	default:
 		work, stop := context.WithCancel(m.group.Context())
-		m.jobs[ref], m.busy = &job{stop: stop}, m.busy+1
+		m.jobs[ref] = &job{stop: stop}
+		m.busy++
 		m.group.Go(func(ctx context.Context) {
 			defer m.forget(ref)
 			answer, tree := m.work(work, header, weights)
@@ -220,7 +223,8 @@ func (m *Miner) release(ref task.Ref) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	m.jobs[ref].stop()
-	m.jobs[ref].stop, m.busy = nil, m.busy-1
+	m.jobs[ref].stop = nil
+	m.busy--
 }
 
 // tell makes a call whose loss does no harm: the coordinator asks again.
@@ -249,7 +253,8 @@ func (m *Miner) serveReplay(ctx context.Context, from string, request task.Repla
 	able := held && m.Paused() == ""
 	m.mu.Lock()
 	// Replays wait their turn at the engine, so this bounds memory and not load.
-	if able = able && m.replays < 2*limits.Slots; able {
+	able = able && m.replays < 2*limits.Slots
+	if able {
 		m.replays++
 	}
 	m.mu.Unlock()
@@ -264,7 +269,8 @@ func (m *Miner) serveReplay(ctx context.Context, from string, request task.Repla
 	signed, err := m.Worker.Replay(ctx, from, weights, request)
 	if err != nil {
 		failure := failureOf(err)
-		if err = fmt.Errorf("the replay failed: %s", failure); failure != attest.FailureServiceCrash { // an engine that is down may be back soon
+		err = fmt.Errorf("the replay failed: %s", failure)
+		if failure != attest.FailureServiceCrash { // an engine that is down may be back soon
 			err = gossip.Refuse(err)
 		}
 		return protocol.Signed{}, err

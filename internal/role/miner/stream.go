@@ -28,7 +28,8 @@ func (m *Miner) stream(ctx context.Context, header *task.Verified[task.Header]) 
 				n++
 			}
 			piece := protocol.Piece{Task: header.Body.Task, Offset: offset, Text: string(unsent[:n])}
-			if unsent = unsent[n:]; len(unsent) > 0 {
+			unsent = unsent[n:]
+			if len(unsent) > 0 {
 				more.Raise()
 			}
 			mu.Unlock()

@@ -88,7 +88,8 @@ func (w Honest) Answer(ctx context.Context, a Assignment) (*Answer, error) {
 	}
 	started := now()
 	result, err := w.Engine.Generate(ctx, a.Request())
-	took, usage := now().Sub(started), stop()
+	took := now().Sub(started)
+	usage := stop()
 	if err != nil {
 		return nil, err
 	}

@@ -24,7 +24,8 @@ func ServeRecall(n *gossip.Node, s Store) {
 		}
 		audit, auditErr := s.LastAudit(ctx, from)
 		entry, entryErr := s.LastEntry(ctx, from)
-		m.Record, m.Entry = audit.Record, entry
+		m.Record = audit.Record
+		m.Entry = entry
 		for _, err := range []error{err, auditErr, entryErr} {
 			if err != nil && !errors.Is(err, store.ErrNotFound) {
 				return protocol.Recalled{}, errors.New("cannot read the database")

@@ -38,7 +38,8 @@ func TestNodeIsMadeOnce(t *testing.T) {
 			}
 		})
 	}
-	if wg.Wait(); len(made) != 1 || !reflect.DeepEqual(<-made, must.Get(Open(dir))) {
+	wg.Wait()
+	if len(made) != 1 || !reflect.DeepEqual(<-made, must.Get(Open(dir))) {
 		t.Error("exactly one must succeed, and its node be the one on disk")
 	}
 }
@@ -98,7 +99,8 @@ func TestControlPortExistsOnlyUnderTheLock(t *testing.T) {
 	if _, err := must.Get(Open(f.Dir)).Lock(); !errors.Is(err, ErrBusy) {
 		t.Errorf("a second node: %v", err)
 	}
-	if must.Do(f.SetControl(port)); !reflect.DeepEqual(must.Get(f.Control()), port) {
+	must.Do(f.SetControl(port))
+	if !reflect.DeepEqual(must.Get(f.Control()), port) {
 		t.Error("a running node's port is not found")
 	}
 	must.Do(unlock()) // as when it is killed
@@ -113,7 +115,8 @@ func TestControlPortExistsOnlyUnderTheLock(t *testing.T) {
 		})
 	}
 	wg.Wait()
-	if unlock = must.Get(f.Lock()); must.Get(f.Control()) != nil {
+	unlock = must.Get(f.Lock())
+	if must.Get(f.Control()) != nil {
 		t.Error("a starting node is taken to have the old port")
 	}
 	must.Do(unlock())

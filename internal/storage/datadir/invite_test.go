@@ -87,7 +87,8 @@ func TestFurtherInvites(t *testing.T) {
 	if !slices.Equal(m.Coordinators, []string{first, second}) || !slices.Equal(m.Bootstrap, []string{address("3", second), address("1", first)}) || len(m.Tickets) != 2 {
 		t.Errorf("got %+v", m)
 	}
-	if invite.Secret = nil; f.Join(invite) == nil || f.Join(NewNetwork(false)) == nil {
+	invite.Secret = nil
+	if f.Join(invite) == nil || f.Join(NewNetwork(false)) == nil {
 		t.Error("an invite with another secret, or to another network, was taken")
 	}
 }

@@ -57,7 +57,8 @@ func Open(ctx context.Context, s Store, self protocol.Self) (*DB, error) {
 		return nil, fmt.Errorf("%w; restore the data folder from a backup", err)
 	}
 	b := &DB{self: self, store: s, state: state, queued: make(chan struct{})}
-	if close(b.queued); state.Seq == 0 {
+	close(b.queued)
+	if state.Seq == 0 {
 		err = b.Act(ctx, self.ID(), ledger.Action{Params: new(ledger.DefaultParams())})
 	}
 	return b, err
@@ -115,20 +116,24 @@ func (b *DB) Take(ctx context.Context, step Step) (task.Signed, error) {
 	if err != nil {
 		return nil, err
 	}
-	err, w.before = b.prepare(ctx, w.before), nil // which may hold a whole case
-	switch <-w.turn; {
+	err = b.prepare(ctx, w.before)
+	w.before = nil // which may hold a whole case
+	<-w.turn
+	switch {
 	case err != nil:
 	case step.Write != nil:
 		err = step.Write(ctx, w.Posted)
 	default:
 		err = b.store.Post(ctx, store.Own, w.Posted)
 	}
-	if w.err = err; err != nil {
+	w.err = err
+	if err != nil {
 		b.ahead.Store(true)
 	}
 	w.Queued()
 	close(w.done)
-	if b.writing.Done(); err != nil {
+	b.writing.Done()
+	if err != nil {
 		return nil, errors.Join(err, b.catchUp(ctx)) // the disk says whether it happened
 	}
 	return w.Entry.Raw, nil
@@ -162,7 +167,8 @@ func (b *DB) apply(ctx context.Context, step Step) (*write, error) {
 		}
 		step.Before = nil
 	}
-	e.Seq, e.Previous = b.state.Seq+1, b.state.Head
+	e.Seq = b.state.Seq + 1
+	e.Previous = b.state.Head
 	entry, err := task.Sign(b.self.Key, b.self.Network, time.Now().Add(protocol.MessageLife), e)
 	if err != nil {
 		return nil, err
@@ -199,7 +205,8 @@ func (b *DB) recover(ctx context.Context) error {
 	b.writing.Wait()
 	state, err := Load(ctx, b.store.LedgerStore, store.Own, b.self.Network, b.self.ID())
 	if err == nil {
-		b.state, b.last = state, nil
+		b.state = state
+		b.last = nil
 		b.ahead.Store(false)
 	}
 	return err

@@ -97,7 +97,8 @@ func TestAStatementShowsNoEntryThatIsThenLost(t *testing.T) {
 		}
 		return errDisk
 	}})
-	if <-read; !errors.Is(err, errDisk) {
+	<-read
+	if !errors.Is(err, errDisk) {
 		t.Fatal(err)
 	}
 }

@@ -42,7 +42,8 @@ func (s PaymentStore) PutPayment(ctx context.Context, p Payment, posted *Posted)
 func (s PaymentStore) CreditPayment(ctx context.Context, p Payment, posted *Posted, key *Key, secret string, returnAt time.Time) error {
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
 		posted.write(tx, Own)
-		if p.write(tx); key != nil {
+		p.write(tx)
+		if key != nil {
 			key.insert(tx, secret)
 			tx.Exec(`INSERT INTO payers VALUES (?, 0, 0)`, key.ID)
 		}

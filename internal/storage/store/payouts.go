@@ -31,10 +31,12 @@ type PayoutFilter struct {
 
 // Payouts returns those that match, oldest first.
 func (s PayoutStore) Payouts(ctx context.Context, f PayoutFilter) ([]ledger.Payout, error) {
-	clause, args := `seq > ?`, []any{f.After}
+	clause := `seq > ?`
+	args := []any{f.After}
 	for _, term := range [][2]string{{"account", f.Account}, {"wallet", f.Wallet}, {"route", f.Route}, {"state", f.State}} {
 		if term[1] != "" {
-			clause, args = clause+` AND `+term[0]+` = ?`, append(args, term[1])
+			clause = clause + ` AND ` + term[0] + ` = ?`
+			args = append(args, term[1])
 		}
 	}
 	return sqlite.Rows(ctx, s.db, func(p *ledger.Payout) []any {

@@ -121,7 +121,8 @@ func (s *Store) Prune(ctx context.Context, now time.Time, retention time.Duratio
 	}{{now.Add(-max(retention, keepAtLeast)), 0}, {now.Add(-keepAtLeast), quota + log}} {
 		for removed := int64(1); removed > 0; {
 			err := s.db.Write(ctx, func(tx *sqlite.Tx) {
-				if removed = 0; tx.Int(sqlite.UsedBytes) > pass.above {
+				removed = 0
+				if tx.Int(sqlite.UsedBytes) > pass.above {
 					for _, statement := range slices.Concat(pruning, settlementPruning) {
 						removed += tx.Exec(statement, pass.before.UnixMilli())
 					}
@@ -142,7 +143,8 @@ func (s *Store) logBytes(ctx context.Context) (int64, error) {
 	more, err := first(sqlite.Rows(ctx, s.db, func(v *[2]int64) []any { return []any{&v[0], &v[1]} },
 		`SELECT coalesce(max(rowid), ?1), coalesce(sum(length(signed)), 0) FROM ledger WHERE rowid > ?1`, s.log.row))
 	if err == nil {
-		s.log.row, s.log.bytes = more[0], s.log.bytes+more[1]
+		s.log.row = more[0]
+		s.log.bytes += more[1]
 	}
 	return s.log.bytes, err
 }

@@ -59,10 +59,12 @@ func TestPruneKeepsWhatIsOpenOrRecent(t *testing.T) {
 		}
 		return ids
 	}
-	if ok(t, s.Prune(ctx, now, 30*day, 1<<30)); left() != "open middling new " {
+	ok(t, s.Prune(ctx, now, 30*day, 1<<30))
+	if left() != "open middling new " {
 		t.Errorf("after the retention: %s", left())
 	}
-	if ok(t, s.Prune(ctx, now, 30*day, 1)); left() != "open new " {
+	ok(t, s.Prune(ctx, now, 30*day, 1))
+	if left() != "open new " {
 		t.Errorf("over the quota: %s", left())
 	}
 }

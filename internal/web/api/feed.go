@@ -109,7 +109,8 @@ func (s *server) feedPage(ctx context.Context, c FeedCursor, limit int) (*feedPa
 		page.Tasks[i], err = s.feedEntry(ctx, records[i])
 		page.Next = page.Tasks[i].Seq
 	}
-	if page.Head = max(head.Seq, page.Next); len(records) < limit {
+	page.Head = max(head.Seq, page.Next)
+	if len(records) < limit {
 		page.Next = page.Head
 	}
 	return page, err
@@ -162,7 +163,8 @@ func (s *server) follow(w http.ResponseWriter, r *http.Request, cursor FeedCurso
 		for _, entry := range page.Tasks {
 			stream.send("id: "+strconv.FormatInt(entry.Seq, 10)+"\n", entry)
 		}
-		if cursor.After = page.Next; page.Next == page.Head {
+		cursor.After = page.Next
+		if page.Next == page.Head {
 			select {
 			case <-fed:
 			case <-time.After(time.Minute):

@@ -111,7 +111,8 @@ func action[In any](d desk, name, summary string, actions func(context.Context, 
 		Unrepeatable
 		Body In
 	}) (*body[ledger.View], error) {
-		accountClient, all := d.accountClient(ctx), actions(ctx, in.Body)
+		accountClient := d.accountClient(ctx)
+		all := actions(ctx, in.Body)
 		var errs []error
 		for _, a := range all {
 			if err := limitPayer(keyOf(ctx), a); err != nil {

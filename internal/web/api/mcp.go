@@ -63,7 +63,8 @@ func (s *server) checkHost(r *http.Request) *problem {
 			slices.ContainsFunc(s.Hosts, func(name string) bool { return strings.EqualFold(name, host) })
 	}
 	local, _ := r.Context().Value(http.LocalAddrContextKey).(*net.TCPAddr)
-	stranger, origin := (&url.URL{Host: r.Host}).Hostname(), r.Header.Get("Origin")
+	stranger := (&url.URL{Host: r.Host}).Hostname()
+	origin := r.Header.Get("Origin")
 	if known(stranger) || local != nil && !local.IP.IsLoopback() {
 		page, err := url.Parse(origin)
 		if origin == "" || err == nil && known(page.Hostname()) {
@@ -81,7 +82,10 @@ func (s *server) callAsClient(ctx context.Context, method, path string, header h
 		return 0, nil, nil, err
 	}
 	outer := ctx.Value(mcpRequest{}).(*http.Request)
-	r.Header, r.Host, r.RemoteAddr, r.TLS = header, outer.Host, outer.RemoteAddr, outer.TLS
+	r.Header = header
+	r.Host = outer.Host
+	r.RemoteAddr = outer.RemoteAddr
+	r.TLS = outer.TLS
 	r.Header.Set("Authorization", cmp.Or(header.Get("Authorization"), outer.Header.Get("Authorization")))
 	answer := record(s, r)
 	return answer.status, answer.header, answer.Bytes(), nil

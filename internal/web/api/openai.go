@@ -86,7 +86,8 @@ func (s *server) openAIRoute(scope string, op huma.Operation, success map[string
 func (s *server) openAIProblem(ctx context.Context, err error) *problem {
 	p := s.problemOf(ctx, err)
 	if errors.Is(err, coordinator.ErrInvalid) && p.Models == nil {
-		p.Status, p.code = http.StatusBadRequest, "invalid_value"
+		p.Status = http.StatusBadRequest
+		p.code = "invalid_value"
 	}
 	return p
 }

@@ -78,7 +78,8 @@ func (s *server) stream(ctx context.Context, w http.ResponseWriter, r reply) err
 		send(rest)
 	}
 	last := r.answer("", false, result)
-	if events.send("", last); r.usage {
+	events.send("", last)
+	if r.usage {
 		last.Choices, last.Usage = []openAIChoice{}, usageOf(result)
 		events.send("", last)
 	}
@@ -95,7 +96,8 @@ func (s *server) await(ctx context.Context, r reply, onText func(string)) (*coor
 	}
 	if err := r.check(result); err != nil {
 		p := s.openAIProblem(ctx, err)
-		if p.RefundToken = result.RefundToken; keyOf(ctx).Payer != "" {
+		p.RefundToken = result.RefundToken
+		if keyOf(ctx).Payer != "" {
 			p.headers.Set("X-Should-Retry", "false") // each try would pay anew
 		}
 		return nil, p
@@ -112,7 +114,8 @@ func (r reply) check(result *coordinator.Result) error {
 		return fmt.Errorf("%w: %s", coordinator.ErrUnavailable, result.Problem)
 	case result.Lead == "" && slices.ContainsFunc(result.Miners, refused):
 		p := unverified(result, "input_refused", result.Problem)
-		if p.Status = http.StatusBadRequest; r.order.Schema != "" {
+		p.Status = http.StatusBadRequest
+		if r.order.Schema != "" {
 			p.Detail += ", or the engine cannot follow response_format, as the built-in one cannot"
 		}
 		return p
@@ -135,7 +138,8 @@ func reasonOf(result *coordinator.Result) string {
 
 func unverified(result *coordinator.Result, code, detail string) *problem {
 	p := newProblem(http.StatusBadGateway, detail)
-	if p.code, p.proof = code, proofOf(result); result.Verdict == task.Pass {
+	p.code, p.proof = code, proofOf(result)
+	if result.Verdict == task.Pass {
 		p.headers.Set("X-Should-Retry", "false") // it has been paid for, and OpenAI's clients would pay twice more
 	}
 	return p
@@ -156,17 +160,22 @@ func usageOf(r *coordinator.Result) *openAIUsage {
 // answer wraps a piece of text. The first piece names the role, and the last comes with the result.
 func (r reply) answer(text string, first bool, result *coordinator.Result) openAIAnswer {
 	a := openAIAnswer{ID: "chatcmpl-" + r.task, Created: r.created, Model: r.model, Choices: make([]openAIChoice, 1)}
-	choice, message := &a.Choices[0], &openAIMessage{Content: text}
+	choice := &a.Choices[0]
+	message := &openAIMessage{Content: text}
 	if first {
 		message.Role = "assistant"
 	}
 	switch {
 	case !r.chat:
-		a.ID, a.Object, choice.Text = "cmpl-"+r.task, "text_completion", &text
+		a.ID = "cmpl-" + r.task
+		a.Object = "text_completion"
+		choice.Text = &text
 	case r.order.Stream:
-		a.Object, choice.Delta = "chat.completion.chunk", message
+		a.Object = "chat.completion.chunk"
+		choice.Delta = message
 	default:
-		a.Object, choice.Message = "chat.completion", message
+		a.Object = "chat.completion"
+		choice.Message = message
 	}
 	if result != nil {
 		choice.Finish, a.Proof = &result.Finish, proofOf(result)

@@ -16,12 +16,15 @@ var neutralMessage = map[string][]string{"tool_calls": {"[]"}, "annotations": {"
 
 func (m members) messages() (messages []chat.Message) {
 	var list []json.RawMessage
-	if m.take("messages", "a list", &list); len(list) == 0 {
+	m.take("messages", "a list", &list)
+	if len(list) == 0 {
 		m.refuse("messages", "missing_required_parameter", "must hold at least one message")
 	}
 	for i := 0; i < len(list) && *m.err == nil; i++ {
-		turn, role := m.object(fmt.Sprintf("messages[%d]", i), list[i]), ""
-		switch turn.take("role", "a string", &role); role {
+		turn := m.object(fmt.Sprintf("messages[%d]", i), list[i])
+		role := ""
+		turn.take("role", "a string", &role)
+		switch role {
 		case "developer":
 			role = "system"
 		case "system", "user", "assistant":
@@ -30,7 +33,8 @@ func (m members) messages() (messages []chat.Message) {
 		}
 		content, present := turn.content()
 		turn.raw("parsed") // the official clients add this copy of the content
-		if turn.finish(neutralMessage); !present {
+		turn.finish(neutralMessage)
+		if !present {
 			turn.refuse("content", "missing_required_parameter", "is missing")
 		}
 		messages = append(messages, chat.Message{Role: role, Content: content})
@@ -49,8 +53,10 @@ func (m members) content() (content string, present bool) {
 	m.take("content", want, &parts)
 	texts := make([]string, len(parts))
 	for i := 0; i < len(parts) && *m.err == nil; i++ {
-		part, kind := m.object(fmt.Sprintf("content[%d]", i), parts[i]), ""
-		if part.take("type", "a string", &kind); kind != "text" || !part.take("text", "a string", &texts[i]) {
+		part := m.object(fmt.Sprintf("content[%d]", i), parts[i])
+		kind := ""
+		part.take("type", "a string", &kind)
+		if kind != "text" || !part.take("text", "a string", &texts[i]) {
 			part.refuse("type", "unsupported_value", `is supported only as "text", with a member text`)
 		}
 		part.finish(nil)
@@ -64,8 +70,10 @@ func (m members) responseFormat() (source string) {
 	if raw == nil {
 		return ""
 	}
-	format, kind := m.object("response_format", raw), ""
-	switch format.take("type", "a string", &kind); kind {
+	format := m.object("response_format", raw)
+	kind := ""
+	format.take("type", "a string", &kind)
+	switch kind {
 	case "text":
 	case "json_object":
 		source = `{"type":"object"}`

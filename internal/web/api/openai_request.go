@@ -28,7 +28,8 @@ func (m members) refuse(name, code, format string, args ...any) {
 	if *m.err == nil {
 		param := fmt.Sprintf("%.120s", strings.TrimSuffix(m.path+name, "."))
 		*m.err = newProblem(http.StatusBadRequest, cmp.Or(param, "the body")+" "+fmt.Sprintf(format, args...))
-		(*m.err).code, (*m.err).param = code, param
+		(*m.err).code = code
+		(*m.err).param = param
 	}
 }
 
@@ -107,7 +108,8 @@ type completion struct {
 func parseCompletion(data []byte, k string, isChat bool, order coordinator.Order) (*completion, *problem) {
 	var failure *problem
 	c := &completion{order: order, chat: isChat}
-	m, o := members{err: &failure}.object("", data), &c.order
+	m := members{err: &failure}.object("", data)
+	o := &c.order
 	m.take("model", "a string", &o.Model)
 	m.take("stream", "true or false", &o.Stream)
 	m.sampling(o)
@@ -122,7 +124,8 @@ func parseCompletion(data []byte, k string, isChat bool, order coordinator.Order
 		m.take(label, "a string", new(string))
 	}
 	if isChat {
-		o.Messages, o.Schema = m.messages(), m.responseFormat()
+		o.Messages = m.messages()
+		o.Schema = m.responseFormat()
 	} else if prompts := m.strings("prompt"); len(prompts) == 1 {
 		o.Prompt = prompts[0]
 	} else {
@@ -134,10 +137,12 @@ func parseCompletion(data []byte, k string, isChat bool, order coordinator.Order
 
 func (m members) sampling(o *coordinator.Order) {
 	s := &o.Sampling
-	s.TopP, o.Stop = 1, m.strings("stop")
+	s.TopP = 1
+	o.Stop = m.strings("stop")
 	m.positive("max_tokens", &s.MaxTokens)
 	older := s.MaxTokens
-	if m.positive("max_completion_tokens", &s.MaxTokens); older != 0 && older != s.MaxTokens {
+	m.positive("max_completion_tokens", &s.MaxTokens)
+	if older != 0 && older != s.MaxTokens {
 		m.refuse("max_completion_tokens", "invalid_value", "differs from max_tokens; give one of them")
 	}
 	m.take("temperature", "a number", &s.Temperature)
@@ -147,7 +152,8 @@ func (m members) sampling(o *coordinator.Order) {
 }
 
 func (m members) redundancy(header string, o *coordinator.Order) {
-	if m.positive("k", &o.K); header == "" {
+	m.positive("k", &o.K)
+	if header == "" {
 		return
 	}
 	k, err := strconv.Atoi(header)

@@ -23,7 +23,9 @@ type trustedKey struct {
 func newSpec(version string) huma.Config {
 	spec := huma.DefaultConfig("minerd", version)
 	// The stock documentation page loads scripts from the internet, and the hook adds a field to every response.
-	spec.DocsPath, spec.SchemasPath, spec.CreateHooks = "", "", nil
+	spec.DocsPath = ""
+	spec.SchemasPath = ""
+	spec.CreateHooks = nil
 	spec.Transformers = []huma.Transformer{condense}
 	spec.Components.SecuritySchemes = map[string]*huma.SecurityScheme{"key": {Type: "http", Scheme: "bearer"}}
 	spec.Components.Schemas.RegisterTypeAlias(reflect.TypeFor[huma.ErrorModel](), reflect.TypeFor[problem]())
@@ -43,7 +45,8 @@ func content[T any](s *server, mediaTypes ...string) map[string]*huma.MediaType 
 // openResponses lets every type that no request holds have further members, so that a client
 // generated from the document keeps working when a later release adds one.
 func openResponses(document *huma.OpenAPI) {
-	registry, requested := document.Components.Schemas, map[*huma.Schema]bool{}
+	registry := document.Components.Schemas
+	requested := map[*huma.Schema]bool{}
 	var visit func(*huma.Schema)
 	visit = func(s *huma.Schema) {
 		if s == nil || requested[s] {

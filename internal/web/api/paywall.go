@@ -63,10 +63,12 @@ func (s *server) charge(ctx context.Context, idempotencyKey string, start func(k
 	if !s.takesPayments() {
 		return start(v.key, idempotencyKey, nil)
 	}
-	r, first := v.request, idempotencyKey
+	r := v.request
+	first := idempotencyKey
 	bill := settlement.Bill{Account: v.key.ID, Resource: s.urlOf(r), Repeatable: idempotencyKey != ""}
 	if v.key.ID == guest.ID { // it only learns the price, and must leave no trace
-		bill.Account, first = "", ""
+		bill.Account = ""
+		first = ""
 	}
 	bill.Job = task.Sum("paid request", r.URL.Path, v.body, idempotencyKey, bill.Account)
 	header := cmp.Or(r.Header.Get(x402.PaymentHeader), r.Header.Get(x402.PaymentHeaderV1))
@@ -105,7 +107,8 @@ func (s *server) charge(ctx context.Context, idempotencyKey string, start func(k
 	if err := start(paid.Key, idempotencyKey, &paid.Settlement); err != nil {
 		p := s.problemOf(ctx, err)
 		p.headers.Set("X-Should-Retry", "false")
-		p.Detail, p.RefundToken = p.Detail+"; the payment is on the key's balance", s.refundToken(ctx, paid.Settlement.Invoice, "refused")
+		p.Detail += "; the payment is on the key's balance"
+		p.RefundToken = s.refundToken(ctx, paid.Settlement.Invoice, "refused")
 		return p
 	}
 	return nil
@@ -140,7 +143,9 @@ func (s *server) challenge(bill settlement.Bill, why string) error {
 	}
 	p := newProblem(http.StatusPaymentRequired, why)
 	p.headers.Set(x402.RequiredHeader, x402.Header(offer.Challenge(2, why)))
-	p.code, p.Reason, p.challengeV1 = "insufficient_quota", why, challengeV1{1, offer.Challenge(1, why).Accepts}
+	p.code = "insufficient_quota"
+	p.Reason = why
+	p.challengeV1 = challengeV1{1, offer.Challenge(1, why).Accepts}
 	return p
 }
 

@@ -74,7 +74,9 @@ func (s *server) problemOf(ctx context.Context, err error) *problem {
 	case errors.As(err, &p):
 	case errors.As(err, &unknown):
 		p = newProblem(http.StatusUnprocessableEntity, err.Error())
-		p.Models, p.code, p.param = append([]string{}, unknown.Served...), "model_not_found", "model"
+		p.Models = append([]string{}, unknown.Served...)
+		p.code = "model_not_found"
+		p.param = "model"
 	case errors.As(err, &unserved):
 		p = newProblem(http.StatusUnprocessableEntity, err.Error())
 		p.Offer = unserved.Offer

@@ -95,7 +95,8 @@ func refuseRoute(w http.ResponseWriter, r *http.Request, refusal http.Handler) {
 
 // route registers an operation for keys with a scope, or with the scope "" for everyone.
 func route[In, Out any](s *server, scope string, op huma.Operation, handler func(context.Context, *In) (*Out, error)) {
-	op.MaxBodyBytes, op.BodyReadTimeout = limits.RequestBytes+1, -1 // admit has read the body already
+	op.MaxBodyBytes = limits.RequestBytes + 1
+	op.BodyReadTimeout = -1 // admit has read the body already
 	secure(&op, scope)
 	op.Middlewares = append(op.Middlewares, func(ctx huma.Context, next func(huma.Context)) {
 		r, w := humago.Unwrap(ctx)
@@ -128,9 +129,11 @@ func secure(op *huma.Operation, scope string) {
 	if scope == "" {
 		return
 	}
-	op.Security, op.Errors = []map[string][]string{{"key": {}}}, append(op.Errors, http.StatusUnauthorized)
+	op.Security = []map[string][]string{{"key": {}}}
+	op.Errors = append(op.Errors, http.StatusUnauthorized)
 	if scope != anyScope {
-		op.Security[0]["key"], op.Errors = []string{scope}, append(op.Errors, http.StatusForbidden)
+		op.Security[0]["key"] = []string{scope}
+		op.Errors = append(op.Errors, http.StatusForbidden)
 	}
 	if op.Method == http.MethodPost {
 		op.Errors = append(op.Errors, http.StatusBadRequest, http.StatusRequestEntityTooLarge, http.StatusTooManyRequests)

@@ -53,7 +53,8 @@ func (s *server) settlementRoutes() {
 		}
 		page, err := s.Ledger.Payouts(ctx, store.PayoutFilter{Wallet: wallet.Hex(), After: in.After})
 		for i := range page.Payouts { // the chain will show the rest in any case
-			page.Payouts[i].Task, page.Payouts[i].Claim = "", nil
+			page.Payouts[i].Task = ""
+			page.Payouts[i].Claim = nil
 		}
 		return page, err
 	})

@@ -111,7 +111,11 @@ func (s *server) taskRoutes() {
 
 func (s *server) submit(ctx context.Context, r TaskRequest, idempotencyKey string) (string, error) {
 	order := s.order(ctx)
-	order.Model, order.Stop, order.K, order.Tier, order.Privacy = r.Model, r.Stop, r.K, r.Tier, privacies[r.Privacy]
+	order.Model = r.Model
+	order.Stop = r.Stop
+	order.K = r.K
+	order.Tier = r.Tier
+	order.Privacy = privacies[r.Privacy]
 	order.Sampling = task.Sampling{MaxTokens: r.MaxTokens, Temperature: r.Temperature, TopK: r.TopK, TopP: orDefault(r.TopP, 1), MinP: r.MinP}
 	if !(validation.JobInput{Prompt: r.Prompt, Messages: r.Messages, Raw: r.Raw}).Apply(&order) {
 		return "", newProblem(http.StatusUnprocessableEntity, "give either a prompt, which may be raw, or messages")

@@ -143,7 +143,8 @@ func (call Caller) infer(ctx context.Context, arguments json.RawMessage) (json.R
 		defer cancel()
 		_, _, _, _ = call(ctx, http.MethodDelete, "/v1/tasks/"+url.PathEscape(result.TaskID), purseOf(ctx).header(), nil)
 	case err == nil && result.Verdict != task.Pass:
-		if answer = nil; result.RefundToken != "" {
+		answer = nil
+		if result.RefundToken != "" {
 			answer, _ = json.Marshal(map[string]string{"refund_token": result.RefundToken})
 		}
 		err = fmt.Errorf("task %s has no verified answer; the verdict is %s: %s", result.TaskID, result.Verdict, reasonOf(&result))
@@ -165,7 +166,9 @@ func inlineSchema[T any]() *huma.Schema {
 		if values, ok := s.AdditionalProperties.(*huma.Schema); ok {
 			s.AdditionalProperties = inline(values)
 		}
-		if s.Nullable, s.Format = false, ""; s.Items != nil {
+		s.Nullable = false
+		s.Format = ""
+		if s.Items != nil {
 			s.Items = inline(s.Items)
 		}
 		return s

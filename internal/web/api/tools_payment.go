@@ -62,7 +62,8 @@ func (p *purse) note(h http.Header) {
 // report puts it into the call's result.
 func (p *purse) report(result *mcp.CallToolResult) {
 	if p.challenge != nil {
-		result.StructuredContent, result.Content = p.challenge, []mcp.Content{&mcp.TextContent{Text: string(p.challenge)}}
+		result.StructuredContent = p.challenge
+		result.Content = []mcp.Content{&mcp.TextContent{Text: string(p.challenge)}}
 	} else if p.response != nil {
 		result.Meta = mcp.Meta{x402.ResponseMeta: p.response}
 		if p.key != "" { // a model reads only the content

@@ -74,9 +74,11 @@ type health struct {
 
 func (s watch) healthRoutes() {
 	answer := func(w http.ResponseWriter, problems []monitor.Check) {
-		h, status := health{OK: len(problems) == 0, Problems: []string{}}, http.StatusOK
+		h := health{OK: len(problems) == 0, Problems: []string{}}
+		status := http.StatusOK
 		for _, p := range problems {
-			h.Problems, status = append(h.Problems, p.Code), http.StatusServiceUnavailable
+			h.Problems = append(h.Problems, p.Code)
+			status = http.StatusServiceUnavailable
 		}
 		writeJSON(w, status, jsonType, h)
 	}

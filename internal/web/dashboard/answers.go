@@ -64,11 +64,13 @@ func compare(answers []Answer, c *verify.Case, lead string) {
 		return
 	}
 	base := revealed[max(0, slices.IndexFunc(revealed, func(r *verify.Replica) bool { return r.ID == lead }))]
-	forks, first := map[string]int{}, -1
+	forks := map[string]int{}
+	first := -1
 	for _, r := range revealed {
 		if r.Bundle.Output != base.Bundle.Output {
 			fork := verify.Compare(base.Bundle, r.Bundle).Divergence
-			if forks[r.ID] = fork; first < 0 || fork < first {
+			forks[r.ID] = fork
+			if first < 0 || fork < first {
 				first = fork
 			}
 		}
@@ -77,7 +79,8 @@ func compare(answers []Answer, c *verify.Case, lead string) {
 		a := &answers[i]
 		if r := c.Replica(a.ID); r != nil && r.Bundle != nil {
 			fork, departs := forks[a.ID]
-			if a.Departs = departs; !departs {
+			a.Departs = departs
+			if !departs {
 				fork = first
 			}
 			a.describe(r.Bundle, fork, c.Series(a.ID))
@@ -87,7 +90,9 @@ func compare(answers []Answer, c *verify.Case, lead string) {
 
 // describe adds an answer's text and distances. fork is a byte offset, or -1.
 func (a *Answer) describe(b *evidence.Bundle, fork int, all []verify.Series) {
-	a.Text, a.Engine, a.Tokens = split(b.Output, fork), b.Engine, len(b.Trace)
+	a.Text = split(b.Output, fork)
+	a.Engine = b.Engine
+	a.Tokens = len(b.Trace)
 	if fork >= 0 {
 		a.Fork = sort.Search(len(b.Trace), func(i int) bool { return b.Trace[i].Offset+b.Trace[i].Length > fork })
 	}
@@ -122,7 +127,8 @@ func clip(text string) string {
 	if len(text) <= maxTextBytes {
 		return text
 	}
-	from, to := runeStart(text, maxTextBytes/2), runeStart(text, len(text)-maxTextBytes/2)
+	from := runeStart(text, maxTextBytes/2)
+	to := runeStart(text, len(text)-maxTextBytes/2)
 	return fmt.Sprintf("%s\n[… %d bytes are left out here …]\n%s", text[:from], to-from, text[to:])
 }
 

@@ -53,7 +53,8 @@ func (p Pages) AuditorPage(ctx context.Context, q Query) (*AuditorPage, error) {
 		page.Feeds = append(page.Feeds, Feed{id, p.Net.Connected(id), p.Auditor.Barred(id), last.Seq, p.Auditor.Behind(id)})
 	}
 	if len(audits) > pageRows {
-		page.Older, audits = audits[pageRows-1].ID, audits[:pageRows]
+		page.Older = audits[pageRows-1].ID
+		audits = audits[:pageRows]
 	}
 	for _, a := range audits {
 		record, err := task.Open[task.Record](a.Record, p.Self.Network)
@@ -61,7 +62,8 @@ func (p Pages) AuditorPage(ctx context.Context, q Query) (*AuditorPage, error) {
 			return nil, err
 		}
 		row := p.rowOf(a.Coordinator, record.Body)
-		row.Finding, row.Why = a.Status, a.Detail
+		row.Finding = a.Status
+		row.Why = a.Detail
 		page.Rows = append(page.Rows, row)
 	}
 	return page, nil

@@ -49,7 +49,8 @@ func (p Pages) CoordinatorPage(ctx context.Context, q Query) (*CoordinatorPage, 
 			gone = append(gone, m)
 		}
 	}
-	page.Online, page.Gone = len(online), len(gone)
+	page.Online = len(online)
+	page.Gone = len(gone)
 	for _, m := range slices.Concat(gone, online)[:min(len(miners), maxMinerRows)] {
 		standings, err := p.Store.Standings(ctx, store.Own, []string{m.ID})
 		if err != nil {

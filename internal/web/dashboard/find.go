@@ -17,7 +17,8 @@ func (p Pages) OwnTask(ctx context.Context, v Viewer, id string, readable func(c
 	if err != nil {
 		return nil, err
 	}
-	ref, result := task.Ref{Coordinator: p.Self.ID(), Task: id}, new(coordinator.Result)
+	ref := task.Ref{Coordinator: p.Self.ID(), Task: id}
+	result := new(coordinator.Result)
 	if row.Owner == v.Key {
 		if result, err = p.Coordinator.Result(ctx, v.Key, id); err != nil {
 			return nil, err
@@ -28,7 +29,8 @@ func (p Pages) OwnTask(ctx context.Context, v Viewer, id string, readable func(c
 	if row.Record == nil {
 		page := &TaskPage{Ref: ref, Status: result.Status, Verdict: string(result.Verdict), Model: p.modelName(ref.Coordinator, result.Model)}
 		if result.Seq > 0 { // it was closed between the two reads
-			page.Status, page.Verdict = coordinator.StatusRunning, ""
+			page.Status = coordinator.StatusRunning
+			page.Verdict = ""
 		} else if result.Problem != "" {
 			page.Notes = []string{"It never ran: " + result.Problem + "."}
 		}
@@ -76,7 +78,8 @@ func (p Pages) OtherTask(ctx context.Context, v Viewer, ref task.Ref) (*TaskPage
 		return nil, err
 	}
 	page := p.recorded(ref, record.Body, parseReceipts(record.Body.Receipts...))
-	if page.Finding = audit.Status; audit.Detail != "" {
+	page.Finding = audit.Status
+	if audit.Detail != "" {
 		page.Notes = append(page.Notes, "The audit says: "+audit.Detail)
 	}
 	if record.Body.Header.Privacy == task.PrivacyEncrypted {

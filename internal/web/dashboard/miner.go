@@ -55,7 +55,8 @@ func (p Pages) MinerPage(ctx context.Context, q Query) (*MinerPage, error) {
 		return nil, err
 	}
 	if len(answers) > pageRows {
-		page.Older, answers = answers[pageRows-1].Row, answers[:pageRows]
+		page.Older = answers[pageRows-1].Row
+		answers = answers[:pageRows]
 	}
 	for _, a := range answers {
 		header, err := task.Open[task.Header](a.Header, p.Self.Network)
@@ -64,7 +65,8 @@ func (p Pages) MinerPage(ctx context.Context, q Query) (*MinerPage, error) {
 		}
 		row := Row{Ref: a.Ref, At: header.Body.IssuedAt, Model: p.modelName(a.Coordinator, header.Body.Model), Verdict: verdictOf(a.Answer), Why: a.Note}
 		if a.Outcome != nil {
-			if row.Distance = stats.Distance(a.Outcome.Figures); len(a.Outcome.Reasons) > 0 {
+			row.Distance = stats.Distance(a.Outcome.Figures)
+			if len(a.Outcome.Reasons) > 0 {
 				row.Why = verify.Explain(a.Outcome.Reasons[0])
 			}
 		}
@@ -82,10 +84,12 @@ func verdictOf(a store.Answer) string {
 }
 
 func (p Pages) gpus(q Query) (cards []GPU, missing string) {
-	if cards = []GPU{}; p.GPU == nil {
+	cards = []GPU{}
+	if p.GPU == nil {
 		return cards, "The setting `gpu.enabled` is false."
 	}
-	status, readings := p.GPU.Status(), p.Readings()
+	status := p.GPU.Status()
+	readings := p.Readings()
 	for _, d := range status.Devices {
 		card := GPU{d, map[string]float64{}, map[string][]*float64{}}
 		for _, name := range []string{monitor.Utilization, monitor.Memory, monitor.Power, monitor.Temperature} {

@@ -59,8 +59,11 @@ func (p Pages) NodePage(ctx context.Context, v Viewer, now time.Time) NodePage {
 		}
 	}
 	if v.Audit {
-		page.Name, page.Version, page.StartedAt = p.Name, p.Version, p.Started.UnixMilli()
-		page.Peers, page.Problems = len(p.Net.Peers()), p.Problems(ctx)
+		page.Name = p.Name
+		page.Version = p.Version
+		page.StartedAt = p.Started.UnixMilli()
+		page.Peers = len(p.Net.Peers())
+		page.Problems = p.Problems(ctx)
 	}
 	return page
 }

@@ -98,7 +98,8 @@ func (p Pages) tree(ctx context.Context, cid string) (*evidence.Tree, error) {
 
 // named adds the nodes' names, which the API gives to no client.
 func (p Pages) named(page *TaskPage, v Viewer) *TaskPage {
-	if page.Names = map[string]string{}; !v.Audit {
+	page.Names = map[string]string{}
+	if !v.Audit {
 		return page
 	}
 	for _, a := range page.Answers {

@@ -27,14 +27,21 @@ func timeline(c *verify.Case, network string) (events []Event) {
 		claim, _ := entry.Message.Peek() // the case has checked it, if there is one
 		switch {
 		case entry.Opening != nil:
-			e.Kind, assigned = "assign", e.At
+			e.Kind = "assign"
+			assigned = e.At
 			if header, err := task.Open[task.Header](entry.Opening.Header, network); err == nil {
 				assignees = len(header.Body.Assignees)
 			}
 		case entry.Drop != nil:
-			e.Who, e.Kind, e.From, e.Why = entry.Drop.Miner, "drop", assigned, verify.Explain(entry.Drop.Reason)
+			e.Who = entry.Drop.Miner
+			e.Kind = "drop"
+			e.From = assigned
+			e.Why = verify.Explain(entry.Drop.Reason)
 		case entry.Silence != nil:
-			e.Who, e.Kind, e.From, replayed = entry.Silence.Verifier, "silence", revealed, e.At
+			e.Who = entry.Silence.Verifier
+			e.Kind = "silence"
+			e.From = revealed
+			replayed = e.At
 		case entry.Receipt != nil:
 			receipt, err := attest.ParseReceipt(entry.Receipt)
 			if err != nil {
@@ -42,9 +49,13 @@ func timeline(c *verify.Case, network string) (events []Event) {
 			}
 			e.Who = receipt.Fields().Provider
 			if r := c.Replica(e.Who); r != nil && r.Failure != "" {
-				e.Kind, e.From, e.Why = "failure", assigned, string(r.Failure)
+				e.Kind = "failure"
+				e.From = assigned
+				e.Why = string(r.Failure)
 			} else {
-				e.Kind, e.From, revealed = "reveal", sealed, e.At
+				e.Kind = "reveal"
+				e.From = sealed
+				revealed = e.At
 			}
 		case entry.Message == nil:
 			e.Kind = "verdict"
@@ -57,16 +68,25 @@ func timeline(c *verify.Case, network string) (events []Event) {
 				assignees = len(header.Body.Assignees)
 			}
 		case claim.Kind == task.Seal{}.Kind():
-			e.Kind, sealed = "seal", e.At
+			e.Kind = "seal"
+			sealed = e.At
 		case claim.Kind == task.Commit{}.Kind():
-			e.Who, e.Kind, e.From = claim.From, "commit", assigned
+			e.Who = claim.From
+			e.Kind = "commit"
+			e.From = assigned
 		case claim.Kind == task.Replay{}.Kind():
-			e.Who, e.Kind, e.From, replayed = claim.From, "replay", revealed, e.At
+			e.Who = claim.From
+			e.Kind = "replay"
+			e.From = revealed
+			replayed = e.At
 		default:
-			e.Who, e.Kind, e.From = claim.From, "check", max(revealed, replayed)
+			e.Who = claim.From
+			e.Kind = "check"
+			e.From = max(revealed, replayed)
 		}
 		e.From = min(max(e.From, last[e.Who], assigned), e.At)
-		last[e.Who], events = e.At, append(events, e)
+		last[e.Who] = e.At
+		events = append(events, e)
 	}
 	return events
 }

@@ -17,7 +17,8 @@ func TestACaseBecomesATimelineAndAComparison(t *testing.T) {
 
 	kinds := map[string]string{}
 	for _, e := range timeline(result.Case, n.Self.Network) {
-		if kinds[e.Who] += e.Kind + " "; e.From > e.At {
+		kinds[e.Who] += e.Kind + " "
+		if e.From > e.At {
 			t.Errorf("%+v ends before it begins", e)
 		}
 	}

@@ -60,7 +60,8 @@ func (m *Monitor) followAccounts() {
 }
 
 func (a *account) fetch(ctx context.Context, accountClient ledgerdb.AccountClient) {
-	next, count := *a.last.Load(), 0
+	next := *a.last.Load()
+	count := 0
 	if a.wanted.Swap(false) {
 		count = postings
 	}
@@ -68,7 +69,9 @@ func (a *account) fetch(ctx context.Context, accountClient ledgerdb.AccountClien
 	if err != nil {
 		return // At shows how old the copy is
 	}
-	if next.View, next.At = &fetched.View, time.Now().UnixMilli(); count > 0 {
+	next.View = &fetched.View
+	next.At = time.Now().UnixMilli()
+	if count > 0 {
 		next.Earnings = ledger.Earnings(fetched.Postings[:min(count, len(fetched.Postings))])
 	}
 	a.last.Store(&next)

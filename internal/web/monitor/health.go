@@ -57,7 +57,9 @@ func (m *Monitor) Checks(ctx context.Context) (checks []Check) {
 		check("disconnected", !slices.ContainsFunc(m.Coordinators, m.Net.Connected), "No coordinator is connected. Check that it runs, and that this machine can reach its port.")
 	}
 	if m.Miner != nil {
-		engine, paused, accounts := m.EngineProblem(), m.Miner.Paused(), m.Accounts()
+		engine := m.EngineProblem()
+		paused := m.Miner.Paused()
+		accounts := m.Accounts()
 		check("engine_down", engine != "", "The engine is not answering: "+engine)
 		check("no_wanted_model", engine == "" && m.lacksModels(), "The engine has none of the network's models. Pull one; the log names them.")
 		check("paused", paused != "", "The miner takes no tasks: "+paused)
@@ -88,7 +90,8 @@ func (m *Monitor) lacksModels() (heard bool) {
 	held := m.Miner.Held()
 	for _, id := range m.Coordinators {
 		policy, known := m.Miner.Policy(id)
-		if heard = heard || known; slices.ContainsFunc(policy.Models, held.Serves) {
+		heard = heard || known
+		if slices.ContainsFunc(policy.Models, held.Serves) {
 			return false
 		}
 	}

@@ -18,7 +18,8 @@ func TestMinersThatHaveGoneAreRememberedWithinBounds(t *testing.T) {
 	if len(m.miners) != maxGone+1 || !found || last.Online {
 		t.Errorf("%d are known, and the last to go is %+v", len(m.miners), last)
 	}
-	if m.noteMiners(nil, now.Add(goneTime)); len(m.miners) > 0 {
+	m.noteMiners(nil, now.Add(goneTime))
+	if len(m.miners) > 0 {
 		t.Errorf("%d are known a day later", len(m.miners))
 	}
 }

@@ -17,7 +17,8 @@ type scrape struct {
 
 // put gives a gauge or, by its name, a counter. labels are names and values in turn.
 func (s scrape) put(name, help string, value float64, labels ...string) {
-	kind, pairs := prometheus.GaugeValue, prometheus.Labels{}
+	kind := prometheus.GaugeValue
+	pairs := prometheus.Labels{}
 	if strings.HasSuffix(name, "_total") {
 		kind = prometheus.CounterValue
 	}

@@ -28,7 +28,8 @@ func (v *Vocabulary) partition(out []int, text string, specials []int) []int {
 			if !found {
 				break
 			}
-			out, text = append(v.partition(out, before, specials[i+1:]), id), after
+			out = append(v.partition(out, before, specials[i+1:]), id)
+			text = after
 		}
 	}
 	if text == "" {
@@ -76,7 +77,9 @@ func (v *Vocabulary) merge(out []int, text string) []int {
 			continue // One of the two has changed since the proposal.
 		}
 		right := &symbols[left.next]
-		left.end, left.next, right.end = right.end, right.next, right.start
+		left.end = right.end
+		left.next = right.next
+		right.end = right.start
 		if left.next < len(symbols) {
 			symbols[left.next].prev = p.left
 		}

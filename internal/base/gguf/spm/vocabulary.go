@@ -50,9 +50,11 @@ type Vocabulary struct {
 // Metadata describes a vocabulary of three special tokens, 256 bytes and the given pieces, for a GGUF
 // file. Pieces that come first are merged first.
 func Metadata(pieces []string) map[string]any {
-	all, types := []string{"<unk>", "<s>", "</s>"}, []int32{typeUnknown, typeControl, typeControl}
+	all := []string{"<unk>", "<s>", "</s>"}
+	types := []int32{typeUnknown, typeControl, typeControl}
 	for b := range 256 {
-		all, types = append(all, bytePiece(b)), append(types, typeByte)
+		all = append(all, bytePiece(b))
+		types = append(types, typeByte)
 	}
 	scores := make([]float32, len(all))
 	for rank, piece := range pieces {
@@ -68,7 +70,8 @@ func Load(f *gguf.File) (*Vocabulary, error) {
 	if model := gguf.GetOr(f, modelKey, ""); model != "llama" {
 		return nil, fmt.Errorf(`the tokenizer is %.64q; only SentencePiece ("llama") is supported`, model)
 	}
-	pieces, types := gguf.GetOr[[]string](f, piecesKey, nil), gguf.GetOr[[]int32](f, typesKey, nil)
+	pieces := gguf.GetOr[[]string](f, piecesKey, nil)
+	types := gguf.GetOr[[]int32](f, typesKey, nil)
 	v := &Vocabulary{
 		EOS:      int(gguf.GetOr[uint32](f, eosKey, 2)),
 		bos:      int(gguf.GetOr[uint32](f, bosKey, 1)),
@@ -89,12 +92,14 @@ func Load(f *gguf.File) (*Vocabulary, error) {
 		if piece == "" {
 			return nil, fmt.Errorf("token %d of the vocabulary is empty", id)
 		}
-		v.ids[piece], v.longest = id, max(v.longest, len(piece))
+		v.ids[piece] = id
+		v.longest = max(v.longest, len(piece))
 		switch types[id] {
 		case typeNormal:
 			v.texts[id] = strings.ReplaceAll(piece, Space, " ")
 		case typeUnknown, typeControl, typeUserDefined:
-			v.texts[id], v.specials = piece, append(v.specials, id)
+			v.texts[id] = piece
+			v.specials = append(v.specials, id)
 		}
 	}
 	slices.SortStableFunc(v.specials, func(a, b int) int { return cmp.Compare(len(pieces[b]), len(pieces[a])) })

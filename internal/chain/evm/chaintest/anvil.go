@@ -49,7 +49,8 @@ func Start(tb testing.TB) *Anvil {
 	port := testenv.Port(tb)
 	cmd := exec.Command(binary, "--host", "127.0.0.1", "--port", port, "--silent", "--accounts", "1")
 	cmd.Env = append(os.Environ(), "HOME="+tb.TempDir())
-	a, direct := &Anvil{tb: tb}, &url.URL{Scheme: "http", Host: "127.0.0.1:" + port}
+	a := &Anvil{tb: tb}
+	direct := &url.URL{Scheme: "http", Host: "127.0.0.1:" + port}
 	a.check(cmd.Start())
 	tb.Cleanup(func() { _, _ = cmd.Process.Kill(), cmd.Wait() })
 	var err error
@@ -63,7 +64,8 @@ func Start(tb testing.TB) *Anvil {
 	proxy.ErrorHandler = func(w http.ResponseWriter, _ *http.Request, _ error) { w.WriteHeader(http.StatusBadGateway) }
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		body, _ := io.ReadAll(r.Body)
-		r.URL.Path, r.Body = "/", io.NopCloser(bytes.NewReader(body))
+		r.URL.Path = "/"
+		r.Body = io.NopCloser(bytes.NewReader(body))
 		switch {
 		case a.Down.Load():
 			http.Error(w, "down", http.StatusServiceUnavailable)
@@ -79,7 +81,8 @@ func Start(tb testing.TB) *Anvil {
 }
 
 func (a *Anvil) check(err error) {
-	if a.tb.Helper(); err != nil {
+	a.tb.Helper()
+	if err != nil {
 		a.tb.Fatal(err)
 	}
 }

@@ -64,7 +64,8 @@ func Entry(ctx context.Context, engine inference.Engine, a Admission) (store.Mod
 // EntryOf is like Entry for a model that has been described already.
 func EntryOf(m inference.Model, a Admission) (entry store.Model, err error) {
 	if a.Template != nil {
-		m.Template, m.Renderer = *a.Template, ""
+		m.Template = *a.Template
+		m.Renderer = ""
 	}
 	trained := cmp.Or(m.Context, a.Context, defaultContext)
 	entry = store.Model{Model: task.Model{

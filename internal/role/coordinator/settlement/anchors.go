@@ -31,7 +31,9 @@ func (s *Service) anchor(ctx context.Context, l *link) error {
 	if err != nil || tx.State != evm.Done {
 		return errors.Join(err, held(tx))
 	}
-	batch.Tx, batch.Block, batch.At = tx.Hash.Hex(), int64(tx.Block), tx.Time
+	batch.Tx = tx.Hash.Hex()
+	batch.Block = int64(tx.Block)
+	batch.At = tx.Time
 	return s.Store.FinishAnchorBatch(ctx, batch)
 }
 
@@ -62,7 +64,8 @@ func (s *Service) gatherReceipts(ctx context.Context) error {
 					refusal = err
 					continue
 				}
-				receipts, places = append(receipts, r), append(places, store.Anchor{Seq: record.Seq, Miner: r.Fields().Provider})
+				receipts = append(receipts, r)
+				places = append(places, store.Anchor{Seq: record.Seq, Miner: r.Fields().Provider})
 			}
 			through = record.Seq
 		}

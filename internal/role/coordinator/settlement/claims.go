@@ -84,7 +84,8 @@ func (s *Service) claimable(ctx context.Context, miner, id string) (c protocol.C
 		Nonce: claims.Hash(task.Sum("claim", f.ReceiptID)), TaskHash: digest, OutputHash: claims.Hash(task.Sum("claim output", exec.OutputHash)),
 		Client: "minerd", Provider: s.Self.ID(), Model: f.Model, OutputTokens: int64(f.Units),
 	}}
-	if replayed = slices.Contains(outcome.Checked, verify.CheckedReplay); replayed || slices.Contains(outcome.Reasons, verify.ReasonAgrees) {
+	replayed = slices.Contains(outcome.Checked, verify.CheckedReplay)
+	if replayed || slices.Contains(outcome.Reasons, verify.ReasonAgrees) {
 		c.Work.InputTokens = int64(exec.PromptTokens)
 	}
 	return c, replayed, nil

@@ -155,11 +155,13 @@ func TestAnInterruptedDeploymentGoesOnWhereItStopped(t *testing.T) {
 		ctx, cancel := context.WithCancel(t.Context())
 		told := 0
 		c.validator.Progress = func(string, evm.Tx) {
-			if told++; told == tries {
+			told++
+			if told == tries {
 				cancel()
 			}
 		}
-		if c.Deployment, err = Deploy(ctx, StoreOf(c.db), c.validator, Plan{}); tries > 50 {
+		c.Deployment, err = Deploy(ctx, StoreOf(c.db), c.validator, Plan{})
+		if tries > 50 {
 			t.Fatal(err)
 		}
 		cancel()

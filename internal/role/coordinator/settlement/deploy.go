@@ -59,7 +59,8 @@ func Deploy(ctx context.Context, db Store, script evm.Script, p Plan) (d Deploym
 	// The first pass goes on as soon as each call is mined. The second waits until all are final.
 	for _, until := range []string{evm.Mined, evm.Done} {
 		r := &deployer{ctx: ctx, Script: script, until: until}
-		if d = before; d.Version == 0 {
+		d = before
+		if d.Version == 0 {
 			d = r.contracts(p)
 		}
 		if p.Register && d.Agent == "" && r.err == nil {
@@ -76,12 +77,16 @@ func Deploy(ctx context.Context, db Store, script evm.Script, p Plan) (d Deploym
 }
 
 func (r *deployer) contracts(p Plan) (d Deployment) {
-	wallet, asset := r.Wallet.Address, p.Asset
+	wallet := r.Wallet.Address
+	asset := p.Asset
 	owner := cmp.Or(p.Owner, wallet)
 	if asset == (common.Address{}) {
 		asset = r.create("a test asset", &bindings.TestDollarMetaData, nil)
 	}
-	d.Version, d.ID, d.Validator, d.Asset = deploymentVersion, r.ChainID, wallet.Hex(), asset.Hex()
+	d.Version = deploymentVersion
+	d.ID = r.ChainID
+	d.Validator = wallet.Hex()
+	d.Asset = asset.Hex()
 	if r.err == nil {
 		r.err = r.readAsset(&d, asset)
 	}
@@ -90,7 +95,11 @@ func (r *deployer) contracts(p Plan) (d Deployment) {
 	token := r.create("the token", &bindings.WorkTokenMetaData, evm.Token().PackConstructor(p.TokenName, p.TokenSymbol))
 	claims := r.create("the claims", &bindings.ClaimsMetaData, evm.Claims().PackConstructor(token, owner, wallet))
 	r.run("let the claims mint", evm.To(token, evm.Token().PackSetEmissionController(claims)))
-	d.Block, d.Anchors, d.Vault, d.Token, d.Claims = vault.Block, anchors.Hex(), vault.Contract.Hex(), token.Hex(), claims.Hex()
+	d.Block = vault.Block
+	d.Anchors = anchors.Hex()
+	d.Vault = vault.Contract.Hex()
+	d.Token = token.Hex()
+	d.Claims = claims.Hex()
 	return d
 }
 
@@ -115,7 +124,8 @@ func (r *deployer) readAsset(d *Deployment, address common.Address) error {
 	for _, version := range []string{stated, "1", "2"} {
 		if err1 == nil && separator == crypto.Keccak256Hash(hash("EIP712Domain(string name,string version,uint256 chainId,address verifyingContract)"),
 			hash(name), hash(version), common.BigToHash(big.NewInt(d.ID)).Bytes(), common.BytesToHash(address[:]).Bytes()) {
-			d.AssetName, d.AssetVersion = name, version
+			d.AssetName = name
+			d.AssetVersion = version
 		}
 	}
 	return nil
@@ -142,12 +152,15 @@ func (r *deployer) register(d *Deployment, p Plan) {
 		return
 	}
 	receipt, err := r.TransactionReceipt(r.ctx, tx.Hash)
-	if r.err = err; err != nil {
+	r.err = err
+	if err != nil {
 		return
 	}
 	for _, log := range receipt.Logs {
 		if event, err := evm.Identity().UnpackRegisteredEvent(log); err == nil {
-			d.Identity, d.Validation, d.Agent = p.Identity.Hex(), p.Validation.Hex(), event.AgentId.String()
+			d.Identity = p.Identity.Hex()
+			d.Validation = p.Validation.Hex()
+			d.Agent = event.AgentId.String()
 			return
 		}
 	}

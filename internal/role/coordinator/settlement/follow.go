@@ -36,7 +36,8 @@ var errGap = errors.New("the node left out a deposit, so its events are read aga
 // follow enters the final events of the vault and the claims.
 func (s *Service) follow(ctx context.Context, l *link, head evm.Block) error {
 	at, err := readTo.Get(ctx, s.Store)
-	final, vault := head.Confirmed(l.Confirmations), contractOf(l.Chain, ledger.RouteVault)
+	final := head.Confirmed(l.Confirmations)
+	vault := contractOf(l.Chain, ledger.RouteVault)
 	if err != nil || at.Height >= final || final < l.Block {
 		return err
 	}
@@ -74,7 +75,8 @@ func (s *Service) follow(ctx context.Context, l *link, head evm.Block) error {
 		if err != nil {
 			return err
 		}
-		if at.mark = (mark{last, block.Hash}); last == final {
+		at.mark = (mark{last, block.Hash})
+		if last == final {
 			at.Whole = at.mark
 		}
 		if err := readTo.Set(ctx, s.Store, at); err != nil {
@@ -90,9 +92,11 @@ func (s *Service) deposits(ctx context.Context) (int64, error) {
 }
 
 func (s *Service) enter(ctx context.Context, l *link, logs []types.Log) (err error) {
-	vault, claimed := evm.Vault(), map[string][]string{}
+	vault := evm.Vault()
+	claimed := map[string][]string{}
 	for i := 0; i < len(logs) && err == nil; i++ {
-		log, route := &logs[i], ledger.RouteClaims
+		log := &logs[i]
+		route := ledger.RouteClaims
 		if log.Address == contractOf(l.Chain, ledger.RouteVault) {
 			route = ledger.RouteVault
 		}

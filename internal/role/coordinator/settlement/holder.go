@@ -26,7 +26,8 @@ func Batches(c ledger.Chain, payouts []ledger.Payout) (batches []Batch) {
 	groups := map[[3]string][]ledger.Payout{}
 	for _, p := range payouts {
 		key := [3]string{p.Route, p.Root, p.Wallet}
-		if groups[key] = append(groups[key], p); len(groups[key]) == 1 {
+		groups[key] = append(groups[key], p)
+		if len(groups[key]) == 1 {
 			order = append(order, key)
 		}
 	}
@@ -40,7 +41,10 @@ func Batches(c ledger.Chain, payouts []ledger.Payout) (batches []Batch) {
 
 func packClaims(payouts []ledger.Payout) []byte {
 	n := len(payouts)
-	accounts, amounts, ids, proofs := make([]common.Address, n), make([]*big.Int, n), make([][32]byte, n), make([][][32]byte, n)
+	accounts := make([]common.Address, n)
+	amounts := make([]*big.Int, n)
+	ids := make([][32]byte, n)
+	proofs := make([][][32]byte, n)
 	for i, p := range payouts {
 		accounts[i], amounts[i], ids[i] = common.HexToAddress(p.Wallet), amountOf(p), common.HexToHash(p.ID)
 		for _, hash := range p.Proof {
@@ -95,7 +99,8 @@ func Claim(ctx context.Context, script evm.Script, c ledger.Chain, payouts []led
 			for _, p := range b.Payouts {
 				sum.Add(sum, amountOf(p))
 			}
-			sent, all = append(sent, b), append(all, Claimed{first.Route, first.Wallet, len(b.Payouts), sum.String(), tx.Hash, tx.Gas})
+			sent = append(sent, b)
+			all = append(all, Claimed{first.Route, first.Wallet, len(b.Payouts), sum.String(), tx.Hash, tx.Gas})
 		}
 		batches = sent
 	}

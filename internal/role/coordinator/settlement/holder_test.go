@@ -46,7 +46,8 @@ func (c *contracts) interruptDeposit(coins ledger.Amount, stop func(name string,
 }
 
 func (c *contracts) must(err error) {
-	if c.tb.Helper(); err != nil {
+	c.tb.Helper()
+	if err != nil {
 		c.tb.Fatal(err)
 	}
 }

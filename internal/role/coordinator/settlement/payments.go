@@ -27,7 +27,8 @@ func (s *Service) servePayments(ctx context.Context) {
 	}
 	for l := s.link.Load(); l != nil; {
 		awaited, err := s.paymentRound(ctx, l)
-		if s.report(ctx, "payments", err); !awaited || err != nil || !routine.Sleep(ctx, min(briskPoll, l.Poll)) {
+		s.report(ctx, "payments", err)
+		if !awaited || err != nil || !routine.Sleep(ctx, min(briskPoll, l.Poll)) {
 			return
 		}
 	}
@@ -82,7 +83,8 @@ func (s *Service) advance(ctx context.Context, l *link, head evm.Block, p *store
 		case !arrived && isFinal:
 			return s.lose(ctx, p, "its payer used the authorisation for something else")
 		case arrived && !p.Credited && spent.BlockNumber <= head.Confirmed(enough):
-			p.Open, p.Deposit.Tx = !isFinal, spent.TxHash.Hex()
+			p.Open = !isFinal
+			p.Deposit.Tx = spent.TxHash.Hex()
 			return s.credit(ctx, p)
 		case arrived && isFinal:
 			p.Open = false
@@ -106,7 +108,8 @@ func (s *Service) advance(ctx context.Context, l *link, head evm.Block, p *store
 
 // find returns the event that spent a payment's authorisation, if any, and whether its tokens went to the vault.
 func (l *link) find(ctx context.Context, p *store.Payment, payment *x402.Payment, head evm.Block) (spent *types.Log, arrived bool, _ error) {
-	events, asset := evm.Asset().GetABI().Events, common.HexToAddress(l.Asset)
+	events := evm.Asset().GetABI().Events
+	asset := common.HexToAddress(l.Asset)
 	used := events["AuthorizationUsed"].ID
 	for from := p.Start; from <= head.Height() && spent == nil; {
 		logs, last, err := l.Logs(ctx, from, head.Height(), []common.Address{asset},
@@ -204,7 +207,10 @@ func (s *Service) credit(ctx context.Context, p *store.Payment) error {
 // lose closes a payment that will never arrive, and takes back what was credited for it.
 func (s *Service) lose(ctx context.Context, p *store.Payment, why string) error {
 	credited := p.Credited
-	if p.Open, p.Credited, p.Problem = false, false, why; !credited {
+	p.Open = false
+	p.Credited = false
+	p.Problem = why
+	if !credited {
 		return s.update(ctx, p)
 	}
 	s.Log.Warn("the chain undid a payment that had been credited; consider raising settlement.x402_confirmations", "payer", p.Deposit.From, "amount", p.Deposit.Amount)

@@ -79,7 +79,8 @@ func prove(payouts []ledger.Payout) (_ string, err error) {
 	}
 	root, proofs, err := claims.NewTree(leaves)
 	for i, proof := range proofs {
-		payouts[i].Root, payouts[i].Proof = root.String(), nil
+		payouts[i].Root = root.String()
+		payouts[i].Proof = nil
 		for _, hash := range proof {
 			payouts[i].Proof = append(payouts[i].Proof, hash.String())
 		}
@@ -137,7 +138,8 @@ func (s *Service) relay(ctx context.Context, l *link) error {
 	if err != nil {
 		return err
 	}
-	if s.relayed = 0; len(payouts) == relayPage {
+	s.relayed = 0
+	if len(payouts) == relayPage {
 		s.relayed = payouts[relayPage-1].Seq
 	}
 	for _, batch := range Batches(l.Chain, payouts) {

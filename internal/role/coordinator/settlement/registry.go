@@ -129,7 +129,8 @@ func (s *Service) Response(ctx context.Context, a *attest.Attestation) (*Registr
 		return nil, nil
 	}
 	r := &RegistryAnswer{Request: v.Request}
-	if r.URI, _ = dataURI(answerOf(a)); v.Tx != "" {
+	r.URI, _ = dataURI(answerOf(a))
+	if v.Tx != "" {
 		r.Tx = &v.Tx
 	}
 	return r, err

@@ -37,7 +37,8 @@ type troubles struct {
 
 // report logs and stores how a duty's round went, if that is news.
 func (s *Service) report(ctx context.Context, duty string, err error) {
-	t, problem := &s.troubles, ""
+	t := &s.troubles
+	problem := ""
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if ctx.Err() != nil {
@@ -46,7 +47,8 @@ func (s *Service) report(ctx context.Context, duty string, err error) {
 	if err != nil {
 		problem, _, _ = strings.Cut(err.Error(), "\n")
 		if since := time.Since(t.logged); since > remindTime || since > time.Minute && problem != t.told {
-			t.logged, t.told = time.Now(), problem
+			t.logged = time.Now()
+			t.told = problem
 			s.Log.Warn("settlement is held up, and will be tried again", "error", problem)
 		}
 	}
@@ -55,7 +57,8 @@ func (s *Service) report(ctx context.Context, duty string, err error) {
 	}
 	known := map[string]string{}
 	maps.Copy(known, t.known)
-	if known[duty] = problem; problem == "" {
+	known[duty] = problem
+	if problem == "" {
 		delete(known, duty)
 	}
 	if problems.Set(ctx, s.Store, known) == nil {
@@ -98,7 +101,8 @@ func Inspect(ctx context.Context, db Store, self protocol.Self, d Deployment, se
 	if err != nil {
 		return s, err
 	}
-	s.Supply, s.Unbacked = state.Supply, state.Unbacked
+	s.Supply = state.Supply
+	s.Unbacked = state.Unbacked
 	if batch, err := db.LastAnchorBatch(ctx); err == nil {
 		s.LastAnchor = &batch
 	}
@@ -110,7 +114,10 @@ func Inspect(ctx context.Context, db Store, self protocol.Self, d Deployment, se
 	if err := errors.Join(err1, err2, err3, err4, err5); err != nil {
 		return s, err
 	}
-	s.ReadTo, s.Payouts, s.Payments, s.Pending = read.Height, append([]store.PayoutCount{}, counts...), len(payments), pending
+	s.ReadTo = read.Height
+	s.Payouts = append([]store.PayoutCount{}, counts...)
+	s.Payments = len(payments)
+	s.Pending = pending
 	for _, problem := range last {
 		s.Problems = append(s.Problems, problem)
 	}
@@ -151,7 +158,9 @@ func (s *Status) readChain(ctx context.Context, sender *evm.Sender) (err error) 
 	if err != nil {
 		return err
 	}
-	s.Head, s.Gas, s.VaultBalance = head.Height(), gas.String(), vault.String()
+	s.Head = head.Height()
+	s.Gas = gas.String()
+	s.VaultBalance = vault.String()
 	l := link{s.Deployment, sender}
 	return cmp.Or(l.checkRoles(ctx, ledger.RouteVault), l.checkRoles(ctx, ledger.RouteClaims))
 }

@@ -91,7 +91,8 @@ func (s *Service) Take(ctx context.Context, b Bill, payment *x402.Payment) (*Pai
 	if err := payment.CheckSigned(offer); err != nil {
 		return nil, err
 	}
-	l, id := s.link.Load(), idOf(payment)
+	l := s.link.Load()
+	id := idOf(payment)
 	if err := s.admit(ctx, l, id, b, offer, payment); err != nil {
 		return nil, err
 	}
@@ -164,7 +165,8 @@ func (s *Service) admit(ctx context.Context, l *link, id string, b Bill, offer x
 		return s.unavailable(err)
 	}
 	p := store.Payment{ID: id, Job: b.Job, Open: true, Request: request, Start: head.Confirmed(l.Confirmations) + 1}
-	if p.Deposit = (ledger.Deposit{To: b.Account, From: payment.From.Hex(), Amount: coins, Fee: s.X402.Fee}); b.Account == "" {
+	p.Deposit = (ledger.Deposit{To: b.Account, From: payment.From.Hex(), Amount: coins, Fee: s.X402.Fee})
+	if b.Account == "" {
 		key, _ := s.keyOf(p)
 		p.Deposit.To = key.ID
 	}
@@ -239,7 +241,9 @@ func (s *Service) enqueue(ctx context.Context, l *link, p store.Payment, b Bill,
 
 // transfer returns the call that settles a payment whose signature has been checked.
 func (l *link) transfer(p *x402.Payment) evm.Call {
-	r, s, v := [32]byte(p.Signature), [32]byte(p.Signature[32:]), p.Signature[64]
+	r := [32]byte(p.Signature)
+	s := [32]byte(p.Signature[32:])
+	v := p.Signature[64]
 	return evm.To(common.HexToAddress(l.Asset), evm.Asset().PackTransferWithAuthorization(p.From, p.To, p.Value, p.ValidAfter, p.ValidBefore, p.Nonce, v, r, s))
 }
 

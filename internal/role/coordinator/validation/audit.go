@@ -31,13 +31,15 @@ type audit struct {
 func Audit(ctx context.Context, r *attest.AttestationReport, blocks []evidence.Block) {
 	a := &audit{Attestation: r.Attestation}
 	err := a.open(blocks)
-	if r.Note("evidence", err); err != nil {
+	r.Note("evidence", err)
+	if err != nil {
 		return
 	}
 	leaves := leavesOf(a.Attestation, a.transcripts)
 	r.Note("task_root", unless(slices.Equal(leaves, a.Leaves) && attest.TaskRoot(leaves) == a.TaskRoot, "task_root does not follow from the tasks in the evidence"))
 	err = a.checkStages()
-	if r.Note("stages", err); err != nil {
+	r.Note("stages", err)
+	if err != nil {
 		return
 	}
 	policy := a.dossier.Policy

@@ -28,9 +28,11 @@ func wantsJudge(p ValidationPolicy, poi *attest.PoIFindings) bool {
 // decide turns findings into a decision. Any stage can fail a candidate, and no stage overrules another:
 // a judge that the candidate has talked round cannot pass what the miners contradict.
 func decide(p ValidationPolicy, f attest.Findings) attest.Decision {
-	verdict, reasons := task.Pass, []string{}
+	verdict := task.Pass
+	reasons := []string{}
 	note := func(reason string, v task.Verdict) {
-		if reasons = append(reasons, reason); v != task.Pass && verdict != task.Fail {
+		reasons = append(reasons, reason)
+		if v != task.Pass && verdict != task.Fail {
 			verdict = v
 		}
 	}

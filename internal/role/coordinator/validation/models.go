@@ -53,12 +53,14 @@ func (s *Service) catalog(ctx context.Context) (c catalog, err error) {
 	if c.models, err = s.Store.Models(ctx); err != nil {
 		return c, err
 	}
-	c.miners, c.embedder = map[string]int{}, s.Embedder().Name()
+	c.miners = map[string]int{}
+	c.embedder = s.Embedder().Name()
 	rank := map[string]int{}
 	for _, m := range c.models {
 		roster, _ := s.Coordinator.Roster(m.Digest, 0)
 		c.miners[m.Digest] = len(roster)
-		if rank[m.Digest] = 2 * len(roster); !CanJudge(m.Model) { // any real model that is online comes before the built-in one
+		rank[m.Digest] = 2 * len(roster)
+		if !CanJudge(m.Model) { // any real model that is online comes before the built-in one
 			rank[m.Digest] = min(len(roster), 1)
 		}
 	}

@@ -56,12 +56,17 @@ func (p *plan) taskID(stage string) string { return task.Sum("job task", p.Nonce
 func (p *plan) order(stage, owner, candidate string) coordinator.Order {
 	o := coordinator.Order{ID: p.taskID(stage), Owner: owner, Priced: p.Priced, StartBy: p.deadline(), Sampling: task.Sampling{TopP: 1}}
 	if stage == stagePoI {
-		o.Model, o.K, o.Sampling.MaxTokens = p.Model, p.Policy.K, p.Policy.PoI.MaxTokens
+		o.Model = p.Model
+		o.K = p.Policy.K
+		o.Sampling.MaxTokens = p.Policy.PoI.MaxTokens
 		p.Input.Apply(&o)
 		return o
 	}
 	r := rubric(p.Policy.PoUW.Rubric)
-	o.Model, o.K, o.Schema, o.Sampling.MaxTokens = p.Judge, p.Policy.PoUW.K, r.schema(), r.answerTokens()
+	o.Model = p.Judge
+	o.K = p.Policy.PoUW.K
+	o.Schema = r.schema()
+	o.Sampling.MaxTokens = r.answerTokens()
 	JobInput{Prompt: r.prompt(p.Input.text(), candidate, p.Nonce)}.Apply(&o)
 	return o
 }
@@ -92,7 +97,8 @@ func (s *Service) newPlan(ctx context.Context, key store.Key, r ValidationReques
 	var requests []store.Request
 	for _, stage := range stages {
 		order := p.order(stage, key.ID, string(p.Candidate))
-		order.MinK, order.MaxK = key.MinK, key.MaxK
+		order.MinK = key.MinK
+		order.MaxK = key.MaxK
 		request, err := s.Coordinator.Prepare(ctx, order)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", stage, err)
@@ -104,7 +110,8 @@ func (s *Service) newPlan(ctx context.Context, key store.Key, r ValidationReques
 
 // complete checks, and fills in, all that does not depend on the network.
 func (p *plan) complete() error {
-	policy, meta := &p.Policy, &p.Metadata
+	policy := &p.Policy
+	meta := &p.Metadata
 	meta.TTL = cmp.Or(meta.TTL, defaultTTL)
 	if err := cmp.Or(
 		task.CheckLabel("metadata.buyer", meta.Buyer), task.CheckLabel("metadata.trace_id", meta.TraceID),
@@ -127,7 +134,8 @@ func (p *plan) complete() error {
 }
 
 func (f *Finalize) complete() error {
-	if f.Attestation = cmp.Or(f.Attestation, FormatJWS); f.Attestation != FormatJWS {
+	f.Attestation = cmp.Or(f.Attestation, FormatJWS)
+	if f.Attestation != FormatJWS {
 		f.Attestation = FormatEIP712
 	}
 	switch {
@@ -142,14 +150,18 @@ func (f *Finalize) complete() error {
 }
 
 func (p *ValidationPolicy) completePoUW() (err error) {
-	pouw, implied := PoUWPolicy{}, EvalAuto
+	pouw := PoUWPolicy{}
+	implied := EvalAuto
 	if p.PoUW != nil {
-		pouw, implied = *p.PoUW, EvalAlways
+		pouw = *p.PoUW
+		implied = EvalAlways
 	}
 	if p.Eval != "" && pouw.Eval != "" && p.Eval != pouw.Eval {
 		return invalid("policy.eval and policy.pouw.eval differ; give one of them")
 	}
-	p.Eval, p.PoUW, pouw.Eval = cmp.Or(p.Eval, pouw.Eval, implied), &pouw, ""
+	p.Eval = cmp.Or(p.Eval, pouw.Eval, implied)
+	p.PoUW = &pouw
+	pouw.Eval = ""
 	pouw.ScoreThreshold = cmp.Or(pouw.ScoreThreshold, new(defaultScore))
 	pouw.Rubric, err = newRubric(pouw.Pack, pouw.Rubric)
 	return err
@@ -157,7 +169,8 @@ func (p *ValidationPolicy) completePoUW() (err error) {
 
 // choose settles the models and how many miners run each. A job that can have no judge loses its pouw block.
 func (p *plan) choose(c catalog, key store.Key, defaultK int) error {
-	policy, pouw := &p.Policy, p.Policy.PoUW
+	policy := &p.Policy
+	pouw := p.Policy.PoUW
 	model, served := pick(c.models, policy.Model)
 	judge, canJudge := pick(c.judges, pouw.VerifierModel)
 	switch _, known := pick(c.models, pouw.VerifierModel); {

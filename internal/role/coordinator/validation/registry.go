@@ -43,7 +43,8 @@ func (s *Service) checkAnchor(ctx context.Context, p *plan, asked ValidationPoli
 	if err != nil {
 		return invalid("%v", err)
 	}
-	if f.Request = cmp.Or(strings.ToLower(f.Request), own); f.Request != own && key.Payer != "" {
+	f.Request = cmp.Or(strings.ToLower(f.Request), own)
+	if f.Request != own && key.Payer != "" {
 		return invalid("policy.finalize.request_hash: without a key from the operator, it must be this request's own hash, %s", own)
 	}
 	if err := s.Registry.CheckRequest(ctx, f.Request, *f.Agent); err != nil {

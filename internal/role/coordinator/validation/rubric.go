@@ -98,7 +98,8 @@ func (r rubric) marks(output string) ([]float64, bool) {
 
 // score takes the median of each criterion over the usable scorecards, if more than half of k miners gave one.
 func (r rubric) score(answers []answer, k int) *attest.PoUWFindings {
-	found, columns := new(attest.PoUWFindings), make([][]float64, len(r))
+	found := new(attest.PoUWFindings)
+	columns := make([][]float64, len(r))
 	for _, a := range answers {
 		if marks, usable := r.marks(a.text); usable {
 			found.Sampled++
@@ -114,7 +115,8 @@ func (r rubric) score(answers []answer, k int) *attest.PoUWFindings {
 	total := 0.0
 	for i, name := range r {
 		mark := quantile(columns[i], 0.5)
-		found.RubricScores[name], total = mark/topMark, total+mark
+		found.RubricScores[name] = mark / topMark
+		total += mark
 	}
 	found.Score = figure(total / float64(topMark*len(r)))
 	return found

@@ -75,7 +75,8 @@ func (s *Service) attempt(ctx context.Context, j *job) error {
 	if f.PoI, err = measure(ctx, embedder, answered.answers(), candidate.Text, j.Policy); err != nil {
 		return err
 	}
-	if j.show(f); !wantsJudge(j.Policy, f.PoI) {
+	j.show(f)
+	if !wantsJudge(j.Policy, f.PoI) {
 		return s.seal(ctx, j, f, []*transcript{answered})
 	}
 	judged, err := s.perform(ctx, j, stagePoUW, candidate.Text)

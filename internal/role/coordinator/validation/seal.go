@@ -44,7 +44,8 @@ func (s *Service) seal(ctx context.Context, j *job, f attest.Findings, transcrip
 	if err != nil {
 		return err
 	}
-	status.Status, status.Decision = StatusCompleted, &a.Decision
+	status.Status = StatusCompleted
+	status.Decision = &a.Decision
 	if len(transcripts) > 0 {
 		s.learn(time.Since(time.UnixMilli(j.CreatedAt)))
 	}
@@ -55,12 +56,14 @@ func (s *Service) seal(ctx context.Context, j *job, f attest.Findings, transcrip
 	if err != nil {
 		return err
 	}
-	a.SessionSeq, a.PreviousSessionRoot = session.Seq+1, cmp.Or(session.Root, "0x"+task.Hash{}.String())
+	a.SessionSeq = session.Seq + 1
+	a.PreviousSessionRoot = cmp.Or(session.Root, "0x"+task.Hash{}.String())
 	if a.SessionRoot, err = attest.SessionRoot(a.PreviousSessionRoot, a.TaskRoot); err != nil {
 		return err
 	}
 	now := time.Now()
-	a.IssuedAt, a.ExpiresAt = now.Unix(), now.Add(freshTime).Unix()
+	a.IssuedAt = now.Unix()
+	a.ExpiresAt = now.Add(freshTime).Unix()
 	signed, err := s.Keys.sign(ctx, a, j.Policy.Finalize.Attestation)
 	if err != nil {
 		return err
@@ -81,7 +84,9 @@ func (j *job) pack(a *attest.Attestation, transcripts []*transcript) (*evidence.
 	var cases []*evidence.Tree
 	a.TaskIDs = []string{}
 	for _, t := range transcripts {
-		a.TaskIDs, d.Records, cases = append(a.TaskIDs, t.record.Body.Header.Task), append(d.Records, t.record.Raw), append(cases, t.tree)
+		a.TaskIDs = append(a.TaskIDs, t.record.Body.Header.Task)
+		d.Records = append(d.Records, t.record.Raw)
+		cases = append(cases, t.tree)
 	}
 	body, err := json.Marshal(d)
 	if err != nil {
@@ -89,7 +94,8 @@ func (j *job) pack(a *attest.Attestation, transcripts []*transcript) (*evidence.
 	}
 	tree, err := evidence.Pack(kindValidation, body, cases...)
 	if err == nil {
-		a.TaskRoot, a.Evidence.IPFS = attest.TaskRoot(d.Leaves), "ipfs://"+tree.Root().String()
+		a.TaskRoot = attest.TaskRoot(d.Leaves)
+		a.Evidence.IPFS = "ipfs://" + tree.Root().String()
 	}
 	return tree, err
 }
@@ -116,7 +122,8 @@ func (s *Service) refund(ctx context.Context, j *job, state, problem string) err
 	if err != nil {
 		return err
 	}
-	status.Status, status.Problem = state, problem
+	status.Status = state
+	status.Problem = problem
 	token, err := s.RefundToken(ctx, j.owner, j.id, state, status.TaskIDs)
 	if err != nil {
 		return err

@@ -29,7 +29,8 @@ type overdraft struct{}
 
 // guard runs fn with a fresh allowance.
 func (b *budget) guard(fn func() error) (err error) {
-	b.deadline, b.steps = time.Now().Add(limits.RuleTime), 0
+	b.deadline = time.Now().Add(limits.RuleTime)
+	b.steps = 0
 	defer func() {
 		if cause := recover(); cause == (overdraft{}) {
 			err = ErrCostly
@@ -41,7 +42,8 @@ func (b *budget) guard(fn func() error) (err error) {
 }
 
 func (b *budget) spend(steps int) {
-	if b.steps += steps; b.steps > limits.SchemaSteps || time.Now().After(b.deadline) {
+	b.steps += steps
+	if b.steps > limits.SchemaSteps || time.Now().After(b.deadline) {
 		panic(overdraft{})
 	}
 }
@@ -84,7 +86,8 @@ type meteredText struct {
 }
 
 func (t *meteredText) ReadRune() (rune, int, error) {
-	if t.runes++; t.runes%256 == 1 {
+	t.runes++
+	if t.runes%256 == 1 {
 		t.budget.spend(0)
 	}
 	return t.Reader.ReadRune()

@@ -92,7 +92,8 @@ func (r Rules) validate() error {
 func (c *Checker) Check(candidate Candidate) *attest.RuleFindings {
 	found := &attest.RuleFindings{Tokens: estimateTokens(candidate.Text), Violations: []string{}}
 	violate := func(violated bool, format string, args ...any) {
-		if c.budget.spend(0); violated && len(found.Violations) < limits.Violations {
+		c.budget.spend(0)
+		if violated && len(found.Violations) < limits.Violations {
 			found.Violations = append(found.Violations, fmt.Sprintf(format, args...))
 		}
 	}
@@ -105,10 +106,12 @@ func (c *Checker) Check(candidate Candidate) *attest.RuleFindings {
 		}
 		for _, path := range slices.Sorted(maps.Keys(r.Ranges)) {
 			n, ok := candidate.number(path)
-			low, high := r.Ranges[path].Min, r.Ranges[path].Max
+			low := r.Ranges[path].Min
+			high := r.Ranges[path].Max
 			violate(!ok || low != nil && n < *low || high != nil && n > *high, "ranges: %.200s", path)
 		}
-		text, everything := fold(candidate.Text), new(strings.Builder)
+		text := fold(candidate.Text)
+		everything := new(strings.Builder)
 		eachString(candidate.value, func(s string) { everything.WriteString(fold(s) + "\n") })
 		for _, word := range r.Keywords.Required {
 			violate(!hasWord(text, fold(word)), "keywords.required: %.200s", word)

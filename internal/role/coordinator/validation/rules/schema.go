@@ -81,7 +81,8 @@ func schemaViolations(schema *jsonschema.Schema, value any) []string {
 	found := map[string]bool{}
 	for open := []*jsonschema.ValidationError{failure}; len(open) > 0; {
 		e := open[len(open)-1]
-		if open = append(open[:len(open)-1], e.Causes...); len(e.Causes) == 0 {
+		open = append(open[:len(open)-1], e.Causes...)
+		if len(e.Causes) == 0 {
 			_, place, _ := strings.Cut(e.SchemaURL, "#")
 			found[fmt.Sprintf("schema: %.200s", strings.Join(append([]string{"#" + place}, e.ErrorKind.KeywordPath()...), "/"))] = true
 		}
