@@ -47,7 +47,8 @@ func attestationDocument(a *Attestation, key eip712.Key) string {
 	must.Get(typed, json.Unmarshal(must.Get(a.TypedData()), &typed))
 	block := must.Get(strict.ToObject(typed))
 	block["signer"], block["signature"] = key.Address(), must.Get(key.Sign(typed))
-	return string(must.Get(json.Marshal(object{"attestation": object{"payload": a, "signature": compactJWS(jwsHeader, a), "eip712": block}})))
+	return string(must.Get(json.Marshal(object{"attestation": object{"payload": a, "signature": compactJWS(jwsHeader, a),
+		"eip712": block}})))
 }
 
 func TestVerifyAttestation(t *testing.T) {
@@ -135,7 +136,8 @@ func FuzzVerifyAttestation(f *testing.F) {
 		if err != nil {
 			return
 		}
-		if report := keys.Verify(document, time.Time{}); report.Valid && string(must.Get(json.Marshal(report.Attestation))) != string(must.Get(json.Marshal(a))) {
+		if report := keys.Verify(document, time.Time{}); report.Valid &&
+			string(must.Get(json.Marshal(report.Attestation))) != string(must.Get(json.Marshal(a))) {
 			t.Fatalf("a forgery verifies: %+v", report.Attestation)
 		}
 	})

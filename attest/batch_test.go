@@ -43,7 +43,8 @@ func TestEveryAnchorOfABatchVerifies(t *testing.T) {
 		r := must.Get(ParseReceipt(must.Get(must.Get(batch[i].WithAnchor(anchors[i])).MarshalJSON())))
 		wantCodes(t, r.Verify(everyone, Options{}), "")
 		got, ok := r.Anchor()
-		if !ok || !reflect.DeepEqual(got, anchors[i]) || got.Root != anchors[0].Root || slices.Sorted(slices.Values(ids))[got.Index] != ids[i] {
+		if !ok || !reflect.DeepEqual(got, anchors[i]) || got.Root != anchors[0].Root ||
+			slices.Sorted(slices.Values(ids))[got.Index] != ids[i] {
 			t.Fatalf("anchor %+v of %+v", got, anchors)
 		}
 		if _, ok := batch[i].Anchor(); ok {

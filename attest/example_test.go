@@ -32,7 +32,8 @@ func Example() {
 	check(err)
 	fmt.Println(receipt.Verify(trust, attest.Options{}).Problems[0].Code)
 
-	receipt, err = receipt.Sign(attest.ProfileSpec, attest.Signer{ID: "hub", Role: attest.RoleCoordinator, Key: coordinatorKey}, now)
+	receipt, err = receipt.Sign(attest.ProfileSpec,
+		attest.Signer{ID: "hub", Role: attest.RoleCoordinator, Key: coordinatorKey}, now)
 	check(err)
 	data, err := json.Marshal(receipt)
 	check(err)

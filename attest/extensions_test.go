@@ -21,7 +21,10 @@ func anchorFor(digest [32]byte, index, size int) Anchor {
 		level[i] = sha256.Sum256([]byte{byte(i)})
 	}
 	level[index] = digest
-	a := Anchor{Leaf: fmt.Sprintf("0x%x", digest), Proof: []string{}, Index: int64(index), TreeSize: int64(size), AnchoredAt: now.Unix()}
+	a := Anchor{
+		Leaf: fmt.Sprintf("0x%x", digest), Proof: []string{}, Index: int64(index), TreeSize: int64(size),
+		AnchoredAt: now.Unix(),
+	}
 	for ; len(level) > 1; index /= 2 {
 		a.Proof = append(a.Proof, fmt.Sprintf("0x%x", level[index^1]))
 		var parents [][32]byte
@@ -104,7 +107,8 @@ func TestProofShape(t *testing.T) {
 		{`"0x2a"`, ``}, {`"0x2a"`, `"-1"`}, {`"0x2a"`, `"0x"`}, {`"0x2a"`, `"1","2"`},
 		{"SimpleReceipt", "ReceiptAttestation"}, {"groth16", "bulletproofs"}, {"circuit_id", "circuit"},
 		{`"0x1","2"`, `"0x1"`}, {`["3","4"],`, ``}, {`"7"`, `"seven"`},
-		{`"0x1","2"`, `"0x1","2","0"`}, {`["5",6]`, `["5",6],[0,1]`}, {`"a":`, `"pi_a":[1,2],"a":`}, {`"a":`, `"curve":"bls12381","a":`},
+		{`"0x1","2"`, `"0x1","2","0"`}, {`["5",6]`, `["5",6],[0,1]`}, {`"a":`, `"pi_a":[1,2],"a":`},
+		{`"a":`, `"curve":"bls12381","a":`},
 	} {
 		t.Run(c[1], func(t *testing.T) {
 			wantCodes(t, signedAnyway(strings.Replace(good, c[0], c[1], 1)).Verify(everyone, Options{}), codeProof)

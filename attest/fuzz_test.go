@@ -12,7 +12,9 @@ import (
 )
 
 func FuzzParseJSON(f *testing.F) {
-	for _, seed := range []string{`{"a":[1,-0.0,2E3,null,true],"":{}}`, `"\ud83d\ude00\\u\u0000\uffff"`, ` 1 `, `{"a":1,"a":2}`} {
+	for _, seed := range []string{
+		`{"a":[1,-0.0,2E3,null,true],"":{}}`, `"\ud83d\ude00\\u\u0000\uffff"`, ` 1 `, `{"a":1,"a":2}`,
+	} {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {

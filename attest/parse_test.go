@@ -48,7 +48,9 @@ func TestParseReceiptRejects(t *testing.T) {
 		{with(`"signatures":[null]`), "signatures[0] must be an object"},
 		{with(`"signature":{"alg":"Ed25519","key_id":"k"}`), "signature.sig is required"},
 		{with(`"signatures":[{"alg":"a","key_id":"k","sig":"s"}]`), "needs signer_role"},
-		{with(`"signatures":[{"alg":"a","key_id":"k","sig":"s","signer_role":"king","signer_id":"i","signed_at":1}]`), "king"},
+		{
+			with(`"signatures":[{"alg":"a","key_id":"k","sig":"s","signer_role":"king","signer_id":"i","signed_at":1}]`), "king",
+		},
 	} {
 		_, err := ParseReceipt([]byte(c.text))
 		wantError(t, err, c.want)
@@ -110,7 +112,9 @@ func TestNewReceiptRejects(t *testing.T) {
 		"privacy_tier":      func(_ *Fields, e *Execution) { e.PrivacyTier = 3 },
 		"prompt_tokens":     func(_ *Fields, e *Execution) { e.PromptTokens = -1 },
 		"exactly when":      func(_ *Fields, e *Execution) { e.Status = StatusFailure },
-		"failure_type":      func(_ *Fields, e *Execution) { e.Status, e.FailureInfo = StatusFailure, &Failure{Type: "BORED"} },
+		"failure_type": func(_ *Fields, e *Execution) {
+			e.Status, e.FailureInfo = StatusFailure, &Failure{Type: "BORED"}
+		},
 	} {
 		f, exec := sampleFields(), sampleExecution()
 		change(&f, exec)
@@ -135,7 +139,8 @@ func TestSplitReceipts(t *testing.T) {
 	}
 	for text, want := range map[string]string{
 		"": "no receipts", "[]": "no receipts", `{"receipts":[]}`: "no receipts", `{"tasks":[{}]}`: "no receipts",
-		"R x": "value 2 is not JSON", "R{": "value 2 is not JSON", "[R,null]": "want a JSON object", "7": "want a JSON object",
+		"R x": "value 2 is not JSON", "R{": "value 2 is not JSON", "[R,null]": "want a JSON object",
+		"7":                  "want a JSON object",
 		`{"receipts":[R,1]}`: "want a JSON object", `{"tasks":[[R]]}`: "want a JSON object",
 		`{"receipts":R}`: "must be an array", `{"receipts":[{}],"receipts":[R]}`: "duplicate key",
 	} {

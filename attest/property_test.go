@@ -131,7 +131,8 @@ func TestQuorumMatchesItsDefinition(t *testing.T) {
 		}
 		delete(ids, stranger.ID)
 		want := ids[miner.ID] && len(ids) >= max(f.Threshold, floor)
-		report := signed(must.Get(NewReceipt(f, nil)), ProfileSpec, signers...).Verify(everyone, Options{MinSignatures: floor})
+		report := signed(must.Get(NewReceipt(f, nil)), ProfileSpec, signers...).Verify(everyone,
+			Options{MinSignatures: floor})
 		if report.Valid != want {
 			t.Fatalf("valid %v, want %v: %v", report.Valid, want, report.Problems)
 		}

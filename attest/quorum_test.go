@@ -43,7 +43,8 @@ func TestQuorumPolicies(t *testing.T) {
 		{``, signers{coordinator}, "no_miner_signature"},
 	} {
 		t.Run(c.members, func(t *testing.T) {
-			wantCodes(t, withEntries(must.Get(ParseReceipt(sampleWith(c.members))), c.signers...).Verify(everyone, Options{}), c.want)
+			wantCodes(t, withEntries(must.Get(ParseReceipt(sampleWith(c.members))), c.signers...).Verify(everyone, Options{}),
+				c.want)
 		})
 	}
 }
@@ -125,7 +126,8 @@ func TestSpareSignatures(t *testing.T) {
 		t.Errorf("the bad spare is reported as %+v", s)
 	}
 
-	report = signed(twoOfMany(), ProfileAITBC, miner, coordinator, stranger).Verify(everyone, Options{Profile: ProfileAITBC})
+	report = signed(twoOfMany(), ProfileAITBC, miner, coordinator, stranger).Verify(everyone,
+		Options{Profile: ProfileAITBC})
 	wantCodes(t, report, "untrusted_key quorum_not_met")
 }
 

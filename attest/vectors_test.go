@@ -42,7 +42,8 @@ type aitbcVector struct {
 func aitbcVectors(t *testing.T) []aitbcVector {
 	t.Helper()
 	var file struct{ Vectors []aitbcVector }
-	if err := json.Unmarshal(must.Get(os.ReadFile(testenv.Shared(t, "vectors", "aitbc-vectors.json"))), &file); err != nil {
+	if err := json.Unmarshal(must.Get(os.ReadFile(testenv.Shared(t, "vectors", "aitbc-vectors.json"))),
+		&file); err != nil {
 		t.Fatal(err)
 	}
 	if len(file.Vectors) == 0 {
@@ -56,9 +57,13 @@ func TestAITBCVectors(t *testing.T) {
 		t.Run(v.Name, func(t *testing.T) {
 			// A round trip through our own encoder must not disturb what was signed.
 			r := must.Get(ParseReceipt(must.Get(json.Marshal(must.Get(ParseReceipt([]byte(v.Receipt)))))))
-			keys := []TrustedKey{{SignerID: r.Fields().Provider, Role: RoleMiner, PublicKey: must.Get(hex.DecodeString(v.Keys[0]))}}
+			keys := []TrustedKey{{
+				SignerID: r.Fields().Provider, Role: RoleMiner, PublicKey: must.Get(hex.DecodeString(v.Keys[0])),
+			}}
 			for _, key := range v.Keys[1:] {
-				keys = append(keys, TrustedKey{SignerID: "ait1coordinator", Role: RoleCoordinator, PublicKey: must.Get(hex.DecodeString(key))})
+				keys = append(keys, TrustedKey{
+					SignerID: "ait1coordinator", Role: RoleCoordinator, PublicKey: must.Get(hex.DecodeString(key)),
+				})
 			}
 			trust := must.Get(NewTrust(keys...))
 			if report := r.Verify(trust, Options{Profile: ProfileAITBC}); report.Valid != v.Verifies {
@@ -90,7 +95,8 @@ func TestSigningReproducesAITBC(t *testing.T) {
 	v := vectors[slices.IndexFunc(vectors, func(v aitbcVector) bool { return v.Name == "multi_attestations" })]
 	got := signed(must.Get(ParseReceipt([]byte(v.Message))), ProfileAITBC,
 		newSigner("aitbc-test-miner", RoleMiner), newSigner("aitbc-test-coordinator", RoleCoordinator))
-	if got, want := must.Get(got.MarshalJSON()), must.Get(must.Get(ParseReceipt([]byte(v.Receipt))).MarshalJSON()); !bytes.Equal(got, want) {
+	if got, want := must.Get(got.MarshalJSON()),
+		must.Get(must.Get(ParseReceipt([]byte(v.Receipt))).MarshalJSON()); !bytes.Equal(got, want) {
 		t.Errorf("\n got %s\nwant %s", got, want)
 	}
 }

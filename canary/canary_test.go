@@ -20,7 +20,9 @@ import (
 func TestParse(t *testing.T) {
 	want := []canary.Question{{Prompt: "2+2?", Expect: "4"}, {Prompt: "語", Model: "m", Raw: true}}
 	first, second := `{"prompt":"2+2?","expect":"4"}`, `{"prompt":"語","model":"m","raw":true}`
-	for _, file := range []string{first + "\n" + second, "\ufeff" + first + "\r\n\r\n" + second + "\r\n", "[\n" + first + ",\n" + second + "]"} {
+	for _, file := range []string{
+		first + "\n" + second, "\ufeff" + first + "\r\n\r\n" + second + "\r\n", "[\n" + first + ",\n" + second + "]",
+	} {
 		if got, err := canary.Parse([]byte(file)); err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("%q: %+v, %v", file, got, err)
 		}
@@ -53,7 +55,8 @@ func FuzzParse(f *testing.F) {
 func TestFreshQuestionsFollowTheLength(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for _, length := range []int{200, 2000, 10000} {
-		if prompt := canary.Fresh(random, length).Prompt; len(prompt) < length-60 || len(prompt) > length+60 || strings.Contains(prompt, "{") {
+		if prompt := canary.Fresh(random, length).Prompt; len(prompt) < length-60 || len(prompt) > length+60 ||
+			strings.Contains(prompt, "{") {
 			t.Errorf("for %d bytes: %d, %.80q", length, len(prompt), prompt)
 		}
 	}
@@ -68,12 +71,15 @@ type seen struct {
 }
 
 // traffic runs real tasks with the given pauses, and the canaries that imitate them.
-func traffic(random *rand.Rand, pause func() time.Duration, disguise func(shape, time.Duration) (shape, time.Duration)) (all []seen) {
+func traffic(random *rand.Rand, pause func() time.Duration,
+	disguise func(shape, time.Duration) (shape, time.Duration)) (all []seen) {
 	t := canary.NewTraffic[shape](canary.DefaultRate, rand.New(rand.NewPCG(random.Uint64(), 0)))
 	var now, last time.Time
 	now = now.Add(time.Hour)
 	show := func(at time.Time, s shape, isCanary bool) {
-		all = append(all, seen{[]float64{float64(s.client), float64(s.k), float64(s.maxTokens), float64(s.price), at.Sub(last).Seconds()}, isCanary})
+		all = append(all, seen{
+			[]float64{float64(s.client), float64(s.k), float64(s.maxTokens), float64(s.price), at.Sub(last).Seconds()}, isCanary,
+		})
 		last = at
 	}
 	for range 60_000 {

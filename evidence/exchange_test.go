@@ -18,7 +18,8 @@ import (
 
 // newExchange starts a real host on loopback.
 func newExchange(t *testing.T, inGroup func(node, group string) bool) *Exchange {
-	h := must.Get(libp2p.New(libp2p.ListenAddrStrings("/ip4/127.0.0.1/tcp/0"), libp2p.Transport(tcp.NewTCPTransport), libp2p.DisableMetrics()))
+	h := must.Get(libp2p.New(libp2p.ListenAddrStrings("/ip4/127.0.0.1/tcp/0"), libp2p.Transport(tcp.NewTCPTransport),
+		libp2p.DisableMetrics()))
 	e := NewExchange(h, newStore(t, StoreOptions{}), inGroup)
 	t.Cleanup(func() { _, _ = e.Close(), h.Close() })
 	return e
@@ -93,7 +94,8 @@ func TestFetchUsesAPeerThatConnectsLater(t *testing.T) {
 	put(t, holder.store, tree, epoch, Anyone)
 	var wg sync.WaitGroup
 	wg.Go(func() { fetches(t, reader, tree) })
-	for poll, deadline := time.Tick(time.Millisecond), time.Now().Add(fetchPatience); len(reader.swap.GetWantlist()) == 0; <-poll {
+	for poll, deadline := time.Tick(time.Millisecond),
+		time.Now().Add(fetchPatience); len(reader.swap.GetWantlist()) == 0; <-poll {
 		if time.Now().After(deadline) {
 			t.Error("the fetch never began")
 			break

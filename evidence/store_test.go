@@ -54,7 +54,8 @@ func TestStoreReopensUnlessFromALaterRelease(t *testing.T) {
 	}
 	must.Get(s.db.ExecContext(t.Context(), `INSERT INTO goose_db_version (version_id, is_applied) VALUES (999, 1)`))
 	must.Do(s.Close())
-	if _, err := OpenStore(t.Context(), path, StoreOptions{}); err == nil || !strings.Contains(err.Error(), "upgrade minerd") {
+	if _, err := OpenStore(t.Context(), path, StoreOptions{}); err == nil ||
+		!strings.Contains(err.Error(), "upgrade minerd") {
 		t.Error(err)
 	}
 }

@@ -23,11 +23,13 @@ func TestAddressForms(t *testing.T) {
 			t.Errorf("%s: got %q", address, got)
 		}
 	}
-	if got := strings.Join(must.Get(Dialable(id, []string{":4780"})), " "); strings.Contains(got, "/0.0.0.0/") || !strings.Contains(got, "/127.0.0.1/") {
+	if got := strings.Join(must.Get(Dialable(id, []string{":4780"})), " "); strings.Contains(got, "/0.0.0.0/") ||
+		!strings.Contains(got, "/127.0.0.1/") {
 		t.Errorf("a wildcard: %s", got)
 	}
 	for _, address := range []string{
-		"", "4780", "192.0.2.1", "192.0.2.1:70000", "http://rig.example:1", "/ip4/192.0.2.1", "/ip4/192.0.2.1/udp/1", "/ip4/192.0.2.1/tcp/1/p2p/" + id,
+		"", "4780", "192.0.2.1", "192.0.2.1:70000", "http://rig.example:1", "/ip4/192.0.2.1", "/ip4/192.0.2.1/udp/1",
+		"/ip4/192.0.2.1/tcp/1/p2p/" + id,
 	} {
 		if CheckAddresses([]string{address}) == nil {
 			t.Errorf("%q was accepted", address)

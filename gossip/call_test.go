@@ -25,7 +25,8 @@ func TestCallerCanTellRefusalFromFailure(t *testing.T) {
 	})
 	for _, from := range []*Node{a, b} {
 		for how, want := range map[string]string{
-			"refuse": " refused fail: not yours", "fail": " failed at fail: disk full", "mute": ": no reason given", "garble": "xx…",
+			"refuse": " refused fail: not yours", "fail": " failed at fail: disk full", "mute": ": no reason given",
+			"garble": "xx…",
 		} {
 			_, err := fail.Call(t.Context(), from, a.ID(), how)
 			if err == nil || !strings.HasSuffix(err.Error(), want) || errors.Is(err, ErrRefused) != (how == "refuse") {
@@ -35,7 +36,8 @@ func TestCallerCanTellRefusalFromFailure(t *testing.T) {
 		if _, err := (Method[int, int]{Name: "fail"}).Call(t.Context(), from, a.ID(), 1); !errors.Is(err, ErrRefused) {
 			t.Errorf("a malformed request: %v", err)
 		}
-		if _, err := (Method[int, int]{Name: "absent"}).Call(t.Context(), from, a.ID(), 1); err == nil || errors.Is(err, ErrRefused) {
+		if _, err := (Method[int, int]{Name: "absent"}).Call(t.Context(), from, a.ID(), 1); err == nil ||
+			errors.Is(err, ErrRefused) {
 			t.Errorf("a method that is not served yet: %v", err)
 		}
 	}
@@ -62,14 +64,17 @@ func TestCallSizes(t *testing.T) {
 	if got, err := sized.Call(t.Context(), b, a.ID(), largest); err != nil || len(got) != largest {
 		t.Errorf("the largest response: %v", err)
 	}
-	if _, err := sized.Call(t.Context(), b, a.ID(), largest+1); !errors.Is(err, ErrRefused) || !strings.Contains(err.Error(), "limit") {
+	if _, err := sized.Call(t.Context(), b, a.ID(), largest+1); !errors.Is(err, ErrRefused) ||
+		!strings.Contains(err.Error(), "limit") {
 		t.Errorf("a response that can never arrive: %v", err)
 	}
 	long := strings.Repeat("x", limits.GossipBytes)
-	if _, err := echo.Call(t.Context(), b, a.ID(), long); !errors.Is(err, ErrRefused) || !errors.As(err, new(*limits.Error)) {
+	if _, err := echo.Call(t.Context(), b, a.ID(), long); !errors.Is(err, ErrRefused) ||
+		!errors.As(err, new(*limits.Error)) {
 		t.Errorf("too long a request: %v", err)
 	}
-	if _, err := (Method[string, string]{Name: echo.Name, Large: true}).Call(t.Context(), b, a.ID(), long); !errors.Is(err, network.ErrReset) {
+	if _, err := (Method[string, string]{Name: echo.Name, Large: true}).Call(t.Context(), b, a.ID(), long); !errors.Is(err,
+		network.ErrReset) {
 		t.Errorf("too long a frame: %v", err)
 	}
 	calls(t, b, a)

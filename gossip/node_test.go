@@ -40,7 +40,9 @@ func TestStrangerGetsNothing(t *testing.T) {
 	a := start(t, Config{Reachability: "public"})
 	b, stranger := start(t, Config{}, a), start(t, Config{Secret: []byte("another secret")}, a)
 	// The stranger takes a for a member, so that it is a alone that refuses.
-	eventually(t, "the stranger connects", func() bool { return stranger.host.Network().Connectedness(a.host.ID()) == network.Connected })
+	eventually(t, "the stranger connects", func() bool {
+		return stranger.host.Network().Connectedness(a.host.ID()) == network.Connected
+	})
 	if _, err := echo.Call(t.Context(), stranger, a.ID(), "x"); !errors.Is(err, ErrStranger) {
 		t.Errorf("a call to a node of another secret: %v", err)
 	}
@@ -68,7 +70,8 @@ func TestStrangerGetsNothing(t *testing.T) {
 			t.Errorf("%s: %v", id, err)
 		}
 	}
-	if _, err := client.Reserve(t.Context(), stranger.host, peer.AddrInfo{ID: a.host.ID()}); err == nil || !strings.Contains(err.Error(), "PERMISSION_DENIED") {
+	if _, err := client.Reserve(t.Context(), stranger.host, peer.AddrInfo{ID: a.host.ID()}); err == nil ||
+		!strings.Contains(err.Error(), "PERMISSION_DENIED") {
 		t.Errorf("a relay for the stranger: %v", err)
 	}
 	if len(overheard) > 0 || len(a.pubsub.ListPeers(a.topicName(TopicFeed))) != 1 {
@@ -107,7 +110,9 @@ func bare(n *Node) []string {
 func TestRedialAfterARestart(t *testing.T) {
 	t.Parallel()
 	for _, transport := range []string{overTCP, overQUIC} {
-		c := Config{Key: task.NewKey(task.Random()), Listen: []string{strings.Replace(transport, "p/0", "p/"+testenv.Port(t), 1)}}
+		c := Config{
+			Key: task.NewKey(task.Random()), Listen: []string{strings.Replace(transport, "p/0", "p/"+testenv.Port(t), 1)},
+		}
 		a := start(t, c)
 		b := start(t, Config{Listen: []string{transport}}, a)
 		meet(t, a, b)
@@ -163,7 +168,9 @@ func TestPortInUseIsAnError(t *testing.T) {
 	t.Parallel()
 	for _, transport := range []string{overTCP, overQUIC} {
 		taken := bare(start(t, Config{Listen: []string{transport}}))
-		_, err := New(Config{Key: task.NewKey(task.Random()), Network: testNetwork, Listen: append([]string{overTCP}, taken...)})
+		_, err := New(Config{
+			Key: task.NewKey(task.Random()), Network: testNetwork, Listen: append([]string{overTCP}, taken...),
+		})
 		if err == nil || !strings.Contains(err.Error(), taken[0]) {
 			t.Errorf("%s: %v", taken, err)
 		}

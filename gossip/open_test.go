@@ -30,7 +30,9 @@ func TestStrangerMayAskOnlySoMuch(t *testing.T) {
 		return string(reply) == "ok"
 	}
 	stranger := start(t, Config{Secret: []byte("another secret")}, a)
-	eventually(t, "the stranger connects", func() bool { return a.host.Network().Connectedness(stranger.host.ID()) == network.Connected })
+	eventually(t, "the stranger connects", func() bool {
+		return a.host.Network().Connectedness(stranger.host.ID()) == network.Connected
+	})
 	if !answered(stranger, strangerBurst/2) || !answered(member, 16*strangerBurst) {
 		t.Error("a modest stranger or a member was not answered")
 	}

@@ -19,7 +19,8 @@ func TestBadCallsCutAPeerOff(t *testing.T) {
 	for name, misdeed := range map[string]func(*Node){
 		"malformed": func(n *Node) { _, _ = Method[int, int]{Name: echo.Name}.Call(t.Context(), n, a.ID(), 1) },
 		"oversized": func(n *Node) {
-			_, _ = Method[string, int]{Name: echo.Name, Large: true}.Call(t.Context(), n, a.ID(), strings.Repeat("x", limits.GossipBytes))
+			_, _ = Method[string, int]{Name: echo.Name, Large: true}.Call(t.Context(), n, a.ID(),
+				strings.Repeat("x", limits.GossipBytes))
 		},
 		"refused": func(n *Node) {
 			for range 20 {

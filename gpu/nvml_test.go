@@ -37,7 +37,8 @@ func TestNVMLUnknownIsNotZero(t *testing.T) {
 		m := s.open(never)
 		wantJSON(t, m.Status(),
 			`{"devices":[{"uuid":"GPU-stub-0","name":"Stand-in GPU 0","unsupported":["memory","power","energy"]}]}`)
-		wantJSON(t, m.Record().Stop().Summary, `{"devices":1,"samples":2,"mean_utilization_percent":0,"peak_temperature_c":55}`)
+		wantJSON(t, m.Record().Stop().Summary,
+			`{"devices":1,"samples":2,"mean_utilization_percent":0,"peak_temperature_c":55}`)
 	}, "-DOMIT_ENERGY")
 }
 

@@ -36,28 +36,35 @@ func writeConfigFile(t *testing.T, path, content string) {
 }
 
 func TestConfigFlagsBeatVariablesBeatTheFile(t *testing.T) {
-	c, err := loadText(t, "\ufeffname = 'file'\r\n[miner]\r\nslots = 3\r\n[engine]\r\nthreads = 3\r\n[coordinator]\r\ncanary_rate = 0",
+	c, err := loadText(t,
+		"\ufeffname = 'file'\r\n[miner]\r\nslots = 3\r\n[engine]\r\nthreads = 3\r\n[coordinator]\r\ncanary_rate = 0",
 		"MINERD_NAME=", "MINERD_MINER_SLOTS=4", "MINERD_ENGINE_THREADS=4", "engine.threads = 5", "OLLAMA_HOST=rig.example")
-	if err != nil || c.Name != "file" || c.Miner.Slots != 4 || c.Engine.Threads != 5 || c.Coordinator.CanaryRate != 0 || c.Engine.OllamaURL != "rig.example" {
+	if err != nil || c.Name != "file" || c.Miner.Slots != 4 || c.Engine.Threads != 5 || c.Coordinator.CanaryRate != 0 ||
+		c.Engine.OllamaURL != "rig.example" {
 		t.Errorf("got %+v, %v", c, err)
 	}
-	if c, err = loadText(t, "engine.ollama_url = 'mine'", "OLLAMA_HOST=theirs"); err != nil || c.Engine.OllamaURL != "mine" {
+	if c, err = loadText(t, "engine.ollama_url = 'mine'", "OLLAMA_HOST=theirs"); err != nil ||
+		c.Engine.OllamaURL != "mine" {
 		t.Errorf("got %q, %v", c.Engine.OllamaURL, err)
 	}
 }
 
 func TestConfigValuesAsText(t *testing.T) {
-	c, err := loadText(t, "", "roles=miner, auditor,", `engine.models=["a,b", 'c']`, "network.listen=[::1]:1", "gpu.enabled=false",
+	c, err := loadText(t, "", "roles=miner, auditor,", `engine.models=["a,b", 'c']`, "network.listen=[::1]:1",
+		"gpu.enabled=false",
 		"evidence.retention=2 d", "coordinator.load_time=1m 30s", "evidence.quota=1.5 GiB")
-	if err != nil || !slices.Equal(c.Roles, []string{"miner", "auditor"}) || !slices.Equal(c.Engine.Models, []string{"a,b", "c"}) ||
-		!slices.Equal(c.Network.Listen, []string{"[::1]:1"}) || c.GPU.Enabled || c.Evidence.Retention != Duration(48*time.Hour) ||
+	if err != nil || !slices.Equal(c.Roles, []string{"miner", "auditor"}) ||
+		!slices.Equal(c.Engine.Models, []string{"a,b", "c"}) ||
+		!slices.Equal(c.Network.Listen, []string{"[::1]:1"}) || c.GPU.Enabled ||
+		c.Evidence.Retention != Duration(48*time.Hour) ||
 		c.Coordinator.LoadTime != Duration(90*time.Second) || c.Evidence.Quota != 3<<29 {
 		t.Errorf("got %+v, %v", c, err)
 	}
 }
 
 func TestConfigLeavesOthersVariablesAlone(t *testing.T) {
-	_, err := loadText(t, "", "MINERD_VERSION=1.4.2", "MINERD_HOME=/opt", "MINERD_BIN=x", "MINERD_PID=1", "MINERD_PORT=tcp://x", "MINERD_API_PORT=x",
+	_, err := loadText(t, "", "MINERD_VERSION=1.4.2", "MINERD_HOME=/opt", "MINERD_BIN=x", "MINERD_PID=1",
+		"MINERD_PORT=tcp://x", "MINERD_API_PORT=x",
 		"MINERD_SERVICE_HOST=x", "MINERD_TEST_OLLAMA=x", "MINERD_API_KEY=x")
 	if err != nil {
 		t.Error(err)
@@ -101,7 +108,9 @@ func TestConfigErrorsSayWhatToChange(t *testing.T) {
 		{"", "miner=1", "lists them all"},
 		{"", "miner.slots", "KEY=VALUE"},
 	} {
-		if _, err := loadText(t, c.file, slices.DeleteFunc([]string{c.word}, func(s string) bool { return s == "" })...); err == nil || !strings.Contains(err.Error(), c.want) {
+		if _, err := loadText(t, c.file,
+			slices.DeleteFunc([]string{c.word}, func(s string) bool { return s == "" })...); err == nil ||
+			!strings.Contains(err.Error(), c.want) {
 			t.Errorf("%q %s: got %v, want %q", c.file, c.word, err, c.want)
 		}
 	}
@@ -128,7 +137,8 @@ func TestConfigFindsItsFileAndFolder(t *testing.T) {
 	} {
 		c.src.Environment = append(c.src.Environment, "HOME="+home)
 		got, err := LoadConfig(c.src)
-		if err != nil || got.Name != c.name || got.Dir != in(c.dir) || c.name == "node" && !slices.Equal(got.Engine.Files, []string{in("node", "a.gguf"), in("b.gguf")}) {
+		if err != nil || got.Name != c.name || got.Dir != in(c.dir) ||
+			c.name == "node" && !slices.Equal(got.Engine.Files, []string{in("node", "a.gguf"), in("b.gguf")}) {
 			t.Errorf("%+v: name %q in %s with %q, %v", c.src, got.Name, got.Dir, got.Engine.Files, err)
 		}
 	}
@@ -141,7 +151,9 @@ func TestConfigFindsItsFileAndFolder(t *testing.T) {
 
 func TestConfigExamplesLoad(t *testing.T) {
 	for _, role := range []string{RoleMiner, RoleCoordinator, RoleAuditor} {
-		c, err := LoadConfig(Sources{File: filepath.Join("..", "configs", role+".toml"), Environment: []string{"HOME=" + t.TempDir()}})
+		c, err := LoadConfig(Sources{
+			File: filepath.Join("..", "configs", role+".toml"), Environment: []string{"HOME=" + t.TempDir()},
+		})
 		if err != nil || !slices.Equal(c.Roles, []string{role}) {
 			t.Errorf("%s: %q, %v", role, c.Roles, err)
 		}

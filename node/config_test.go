@@ -34,8 +34,10 @@ func TestConfigReadsBackAsWritten(t *testing.T) {
 				continue
 			}
 			value := map[reflect.Kind]*rapid.Generator[any]{
-				reflect.Bool: rapid.Bool().AsAny(), reflect.Int: rapid.Int().AsAny(), reflect.Int64: rapid.Int64Range(0, 1<<53).AsAny(),
-				reflect.Float64: rapid.Float64Range(0, 1e9).AsAny(), reflect.String: rapid.String().AsAny(), reflect.Slice: rapid.SliceOfN(rapid.String(), 0, 3).AsAny(),
+				reflect.Bool: rapid.Bool().AsAny(), reflect.Int: rapid.Int().AsAny(),
+				reflect.Int64:   rapid.Int64Range(0, 1<<53).AsAny(),
+				reflect.Float64: rapid.Float64Range(0, 1e9).AsAny(), reflect.String: rapid.String().AsAny(),
+				reflect.Slice: rapid.SliceOfN(rapid.String(), 0, 3).AsAny(),
 			}[s.value.Kind()].Draw(t, s.key)
 			if s.isPath && strings.ContainsFunc(fmt.Sprint(value), unicode.IsControl) {
 				continue
@@ -54,7 +56,8 @@ func TestConfigReadsBackAsWritten(t *testing.T) {
 func TestConfigCommentsHoldTheDefaults(t *testing.T) {
 	var got Config
 	uncommented := regexp.MustCompile(`(?m)^# (\w+ = )`).ReplaceAll(DefaultConfig().TOML(), []byte("$1"))
-	if err := got.decode(uncommented); err != nil || got.Validate() != nil || differingSetting(DefaultConfig(), got) != "" {
+	if err := got.decode(uncommented); err != nil || got.Validate() != nil ||
+		differingSetting(DefaultConfig(), got) != "" {
 		t.Errorf("%v %v %s", err, got.Validate(), differingSetting(DefaultConfig(), got))
 	}
 	for _, s := range got.settings() {

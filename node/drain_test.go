@@ -17,7 +17,8 @@ func TestADrainFinishesWhatRunsAndKeepsWhatWaits(t *testing.T) {
 	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 	defer cancel()
 	c := simtest.Must(LoadConfig(Sources{Overrides: []string{
-		"dir=" + t.TempDir(), "roles=coordinator,miner", "engine.kind=builtin", "gpu.enabled=false", "coordinator.canary_rate=0",
+		"dir=" + t.TempDir(), "roles=coordinator,miner", "engine.kind=builtin", "gpu.enabled=false",
+		"coordinator.canary_rate=0",
 		"network.listen=127.0.0.1:0", "api.listen=127.0.0.1:0", "miner.slots=1",
 	}}))(t)
 	entered, open := make(chan struct{}, 100), make(chan struct{})
@@ -40,7 +41,9 @@ func TestADrainFinishesWhatRunsAndKeepsWhatWaits(t *testing.T) {
 	key, _, err := n.store.CreateKey(ctx, store.Terms{}, time.Now())
 	simtest.Must(0, err)(t)
 	submit := func() string {
-		return simtest.Must(n.coordinator.Submit(ctx, coordinator.Order{Owner: key.ID, Prompt: simtest.Prompts[0], Sampling: task.Sampling{MaxTokens: 8, TopP: 1}}))(t)
+		return simtest.Must(n.coordinator.Submit(ctx, coordinator.Order{
+			Owner: key.ID, Prompt: simtest.Prompts[0], Sampling: task.Sampling{MaxTokens: 8, TopP: 1},
+		}))(t)
 	}
 	running := submit()
 	<-entered
@@ -56,7 +59,8 @@ func TestADrainFinishesWhatRunsAndKeepsWhatWaits(t *testing.T) {
 	if row := simtest.Must(n.store.Task(t.Context(), running))(t); row.Record == nil {
 		t.Error("the task that was under way has no record")
 	}
-	if entries := simtest.Must(n.store.Entries(t.Context(), waiting))(t); len(entries) > 0 || simtest.Must(n.store.Task(t.Context(), waiting))(t).Request == nil {
+	if entries := simtest.Must(n.store.Entries(t.Context(), waiting))(t); len(entries) > 0 ||
+		simtest.Must(n.store.Task(t.Context(), waiting))(t).Request == nil {
 		t.Error("the later task was begun or dropped")
 	}
 }

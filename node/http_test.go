@@ -8,7 +8,8 @@ import (
 func TestOnlyADefaultPortGivesWay(t *testing.T) {
 	usual, chosen := defaultAPI(), APIConfig{Listen: "127.0.0.1:9000"}
 	spare := usual.addresses(false)
-	if slices.Contains(spare, usual.Listen) || !slices.Equal(usual.addresses(true), []string{usual.Listen}) || !slices.Equal(chosen.addresses(false), []string{chosen.Listen}) {
+	if slices.Contains(spare, usual.Listen) || !slices.Equal(usual.addresses(true), []string{usual.Listen}) ||
+		!slices.Equal(chosen.addresses(false), []string{chosen.Listen}) {
 		t.Errorf("a miner tries %v", spare)
 	}
 	anyPort := spare[len(spare)-1:]

@@ -20,7 +20,8 @@ import (
 
 func startOnLoopback(t *testing.T, invite string) *Node {
 	c := simtest.Must(LoadConfig(Sources{Overrides: []string{
-		"dir=" + t.TempDir(), "engine.kind=builtin", "gpu.enabled=false", "network.listen=127.0.0.1:0", "api.listen=127.0.0.1:0",
+		"dir=" + t.TempDir(), "engine.kind=builtin", "gpu.enabled=false", "network.listen=127.0.0.1:0",
+		"api.listen=127.0.0.1:0",
 	}}))(t)
 	n := simtest.Must(Start(t.Context(), simtest.Must(Init(c, invite))(t), Options{}))(t)
 	t.Cleanup(func() { _ = n.Close() })
@@ -46,9 +47,13 @@ func TestAMinerWithoutItsDatabaseAnswersNothingTwice(t *testing.T) {
 func TestAMemberThatCouldNotRecallIsAskedAgain(t *testing.T) {
 	n := startOnLoopback(t, "")
 	m, self := n.folder.Membership, n.folder.Self()
-	member := simtest.Must(gossip.New(gossip.Config{Key: task.NewKey(task.Random()), Network: m.Network, Secret: m.Secret}))(t)
+	member := simtest.Must(gossip.New(gossip.Config{
+		Key: task.NewKey(task.Random()), Network: m.Network, Secret: m.Secret,
+	}))(t)
 	defer member.Close()
-	later := simtest.Must(protocol.Sign(self, time.Now(), ledger.Entry{Seq: 1000, Actor: self.ID(), Action: &ledger.Action{Params: new(ledger.DefaultParams())}}))(t)
+	later := simtest.Must(protocol.Sign(self, time.Now(), ledger.Entry{
+		Seq: 1000, Actor: self.ID(), Action: &ledger.Action{Params: new(ledger.DefaultParams())},
+	}))(t)
 	var asked atomic.Int64
 	calls.Recall.Serve(member, func(context.Context, string, protocol.None) (protocol.Recalled, error) {
 		if asked.Add(1) <= 2 {

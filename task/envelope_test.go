@@ -36,7 +36,8 @@ func TestSignerAndReaderSeeTheSame(t *testing.T) {
 	if _, err := OpenFrom[Seal](signed.Raw, network, bob.ID()); err == nil || errors.Is(err, ErrInvalid) {
 		t.Errorf("another signer: %v", err)
 	}
-	if late := expiry.Add(MaxClockSkew); signed.Fresh(late) != nil || !errors.Is(signed.Fresh(late.Add(time.Millisecond)), ErrExpired) {
+	if late := expiry.Add(MaxClockSkew); signed.Fresh(late) != nil ||
+		!errors.Is(signed.Fresh(late.Add(time.Millisecond)), ErrExpired) {
 		t.Error("a message must last until exactly its expiry and the clock skew")
 	}
 }
@@ -80,13 +81,15 @@ func TestOpenSortsRefusals(t *testing.T) {
 		"another kind":                {func(p, _ fields) { p["kind"] = "ack" }, ErrInvalid},
 		"another network":             {func(p, _ fields) { p["network"] = taskID }, ErrInvalid},
 		"another's name":              {func(p, _ fields) { p["from"] = bob.ID() }, ErrInvalid},
-		"a second spelling of an ID":  {func(p, _ fields) { p["from"] = peer.ToCid(must.Get(peer.Decode(alice.ID()))).String() }, ErrInvalid},
-		"a body that is not CBOR":     {func(p, _ fields) { p["body"] = []byte{0xff} }, ErrInvalid},
-		"an invalid body":             {func(_, body fields) { body["task"] = "x" }, ErrInvalid},
-		"a short hash":                {func(_, body fields) { body["commitment"] = make([]byte, 31) }, ErrInvalid},
-		"a long hash":                 {func(_, body fields) { body["commitment"] = make([]byte, 33) }, ErrInvalid},
-		"a hash as numbers":           {func(_, body fields) { body["commitment"] = make([]int, 32) }, ErrInvalid},
-		"a null hash":                 {func(_, body fields) { body["commitment"] = nil }, ErrInvalid},
+		"a second spelling of an ID": {func(p, _ fields) {
+			p["from"] = peer.ToCid(must.Get(peer.Decode(alice.ID()))).String()
+		}, ErrInvalid},
+		"a body that is not CBOR": {func(p, _ fields) { p["body"] = []byte{0xff} }, ErrInvalid},
+		"an invalid body":         {func(_, body fields) { body["task"] = "x" }, ErrInvalid},
+		"a short hash":            {func(_, body fields) { body["commitment"] = make([]byte, 31) }, ErrInvalid},
+		"a long hash":             {func(_, body fields) { body["commitment"] = make([]byte, 33) }, ErrInvalid},
+		"a hash as numbers":       {func(_, body fields) { body["commitment"] = make([]int, 32) }, ErrInvalid},
+		"a null hash":             {func(_, body fields) { body["commitment"] = nil }, ErrInvalid},
 	} {
 		_, err := Open[Commit](handmade(c.change), network)
 		if !errors.Is(err, c.want) || errors.Is(err, ErrVersion) && errors.Is(err, ErrInvalid) {
@@ -99,7 +102,8 @@ func TestAMessageHasOneEncoding(t *testing.T) {
 	k := kindOf(Commit{ref, Hash{1}})
 	e, _, _ := k.signed.split()
 	for name, raw := range map[string]Signed{
-		"a further field":            codec.MustMarshal(map[string]any{"payload": e.Payload, "signature": e.Signature, "x": 1}),
+		"a further field": codec.MustMarshal(map[string]any{"payload": e.Payload,
+			"signature": e.Signature, "x": 1}),
 		"a trailing byte":            append(slices.Clone(k.signed), 0),
 		"a longer head":              append(Signed{0xb8, 2}, k.signed[1:]...),
 		"a bare payload's signature": codec.MustMarshal(envelope{e.Payload, ed25519.Sign(alice.Private(), e.Payload)}),

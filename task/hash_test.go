@@ -69,14 +69,18 @@ func TestRankFollowsWeights(t *testing.T) {
 
 func TestRankDependsOnNeitherOrderNorOthers(t *testing.T) {
 	candidate := rapid.Custom(func(t *rapid.T) Candidate {
-		return Candidate{rapid.StringN(1, 4, -1).Draw(t, "id"), rapid.IntRange(1, math.MaxInt32).Draw(t, "weight"), rapid.Bool().Draw(t, "busy")}
+		return Candidate{
+			rapid.StringN(1, 4, -1).Draw(t, "id"), rapid.IntRange(1, math.MaxInt32).Draw(t, "weight"),
+			rapid.Bool().Draw(t, "busy"),
+		}
 	})
 	rapid.Check(t, func(t *rapid.T) {
 		roster := Roster(rapid.SliceOfNDistinct(candidate, 1, 12, func(c Candidate) string { return c.ID }).Draw(t, "roster"))
 		key := anyHash.Draw(t, "key")
 		ranked := roster.Rank(key)
 		others := rapid.Permutation(roster[1:]).Draw(t, "others")
-		if want := slices.DeleteFunc(slices.Clone(ranked), func(id string) bool { return id == roster[0].ID }); !slices.Equal(others.Rank(key), want) {
+		if want := slices.DeleteFunc(slices.Clone(ranked),
+			func(id string) bool { return id == roster[0].ID }); !slices.Equal(others.Rank(key), want) {
 			t.Fatalf("got %q, want %q", others.Rank(key), want)
 		}
 		for _, busy := range roster {

@@ -34,26 +34,37 @@ func sampleHeader() Header {
 }
 
 func sampleHeartbeat() Heartbeat {
-	return Heartbeat{At: 1000, Name: "rig 🦊", Models: []string{digest}, Slots: 2, Free: 1, GPUs: []GPU{{"card", new(int64(0))}}, Paused: "hot"}
+	return Heartbeat{
+		At: 1000, Name: "rig 🦊", Models: []string{digest}, Slots: 2, Free: 1, GPUs: []GPU{{"card", new(int64(0))}},
+		Paused: "hot",
+	}
 }
 
 func sampleSeal() Seal { return Seal{taskID, []Sealed{{bob.ID(), Hash{1}}, {carol.ID(), Hash{2}}}} }
 
 func sampleCheck() Check {
-	return Check{ref, "lexical", []Comparison{{Miner: bob.ID(), Cosine: new(0.0), Distance: 0.25, Positions: 9, Divergence: -1}}}
+	return Check{
+		ref, "lexical", []Comparison{{Miner: bob.ID(), Cosine: new(0.0), Distance: 0.25, Positions: 9, Divergence: -1}},
+	}
 }
 
 func samplePolicy() Policy {
-	model := Model{Name: "tiny", Digest: digest, Context: 512, EndTokens: []string{"</s>"}, Profile: &Profile{0.1, 0.2, 0.3, 40}}
+	model := Model{
+		Name: "tiny", Digest: digest, Context: 512, EndTokens: []string{"</s>"}, Profile: &Profile{0.1, 0.2, 0.3, 40},
+	}
 	return Policy{Revision: 3, Models: []Model{model}, Auditors: []string{carol.ID()}, FirstBeacon: Hash{1}}
 }
 
 func sampleReplay() Replay {
-	return Replay{ref, Hash{1}, []Probe{{Tokens: 12, Steps: []Step{{{Text: "a", Cost: 1}, {Text: "你", Cost: 900}}}, Ended: true}, {}}}
+	return Replay{
+		ref, Hash{1}, []Probe{{Tokens: 12, Steps: []Step{{{Text: "a", Cost: 1}, {Text: "你", Cost: 900}}}, Ended: true}, {}},
+	}
 }
 
 func sampleRequest() ReplayRequest {
-	return ReplayRequest{Task: taskID, Model: digest, Context: 512, Prompt: "Say", Text: "a你b", Offsets: []int{0, 1, 4, 5}, Steps: 1}
+	return ReplayRequest{
+		Task: taskID, Model: digest, Context: 512, Prompt: "Say", Text: "a你b", Offsets: []int{0, 1, 4, 5}, Steps: 1,
+	}
 }
 
 func sampleRecord() Record {
@@ -63,7 +74,8 @@ func sampleRecord() Record {
 		Standing: Standing{1, 2, 0.5, 3},
 	}
 	return Record{
-		Seq: 2, Previous: Hash{1}, ClosedAt: 3000, Header: sampleHeader(), Case: someCID, Receipts: [][]byte{[]byte("{}")}, Cosign: true,
+		Seq: 2, Previous: Hash{1}, ClosedAt: 3000, Header: sampleHeader(), Case: someCID, Receipts: [][]byte{[]byte("{}")},
+		Cosign:  true,
 		Outcome: Outcome{1, Pass, bob.ID(), true, []MinerOutcome{miner}, []Testimony{{carol.ID(), bob.ID(), true}}},
 	}
 }
@@ -89,6 +101,7 @@ func kinds() []kind {
 	return []kind{
 		kindOf(sampleHeartbeat()), kindOf(samplePolicy()), kindOf(sampleHeader()), kindOf(Commit{ref, Hash{1}}),
 		kindOf(sampleSeal()), kindOf(Ack{taskID, bob.ID(), Hash{1}}), kindOf(sampleCheck()), kindOf(sampleReplay()),
-		kindOf(sampleRecord()), kindOf(Orphan{ref, []byte("{}"), Signed{1}}), kindOf(Accusation{ref, FaultEquivocation, someCID}),
+		kindOf(sampleRecord()), kindOf(Orphan{ref, []byte("{}"), Signed{1}}),
+		kindOf(Accusation{ref, FaultEquivocation, someCID}),
 	}
 }

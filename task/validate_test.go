@@ -48,7 +48,9 @@ func TestHeaderRules(t *testing.T) {
 }
 
 func TestInputRules(t *testing.T) {
-	refuses(t, func() Input { return Input{Prompt: strings.Repeat("a", limits.PromptBytes), Schema: "{}"} }, map[string]func(*Input){
+	refuses(t, func() Input {
+		return Input{Prompt: strings.Repeat("a", limits.PromptBytes), Schema: "{}"}
+	}, map[string]func(*Input){
 		"prompt is empty":   func(in *Input) { in.Prompt = "" },
 		"not UTF-8":         func(in *Input) { in.Prompt = "\xff" },
 		"limit of 1048576":  func(in *Input) { in.Prompt += "a" },
@@ -119,7 +121,9 @@ func TestReplayRules(t *testing.T) {
 		"choices: 21":  func(r *Replay) { r.Probes[0].Steps[0] = make(Step, 21) },
 		"probes: 289":  func(r *Replay) { r.Probes = make([]Probe, limits.Probes+1) },
 	})
-	for logprob, want := range map[float64]Cost{0: 0, 0.1: 0, -1: CostsPerNat, -3.4e38: math.MaxUint16, math.Inf(-1): math.MaxUint16} {
+	for logprob, want := range map[float64]Cost{
+		0: 0, 0.1: 0, -1: CostsPerNat, -3.4e38: math.MaxUint16, math.Inf(-1): math.MaxUint16,
+	} {
 		if got := CostOf(logprob); got != want {
 			t.Errorf("CostOf(%v) = %d, want %d", logprob, got, want)
 		}

@@ -72,7 +72,9 @@ func TestFalseRecordsAreProvable(t *testing.T) {
 			r.Receipts[s.index(s.honest)] = simtest.Must(s.Case.Replica(s.honest).Receipt.MarshalJSON())(t)
 		},
 	} {
-		if err := s.check(t, verify.Proof{Fault: task.FaultWrongVerdict, Record: s.resign(t, change).Raw}, s.Tree); err != nil {
+		if err := s.check(t, verify.Proof{
+			Fault: task.FaultWrongVerdict, Record: s.resign(t, change).Raw,
+		}, s.Tree); err != nil {
 			t.Errorf("%s: %v", name, err)
 		}
 	}
@@ -133,7 +135,9 @@ func TestEquivocationsAreProvable(t *testing.T) {
 			r.Header.Seed = task.Seed(r.Header.Beacon, r.Header.Task, r.Header.Input)
 		},
 	} {
-		if err := s.check(t, verify.Proof{Fault: task.FaultEquivocation, Record: first.Raw, Against: s.resign(t, change).Raw}, nil); err != nil {
+		if err := s.check(t, verify.Proof{
+			Fault: task.FaultEquivocation, Record: first.Raw, Against: s.resign(t, change).Raw,
+		}, nil); err != nil {
 			t.Errorf("%s: %v", name, err)
 		}
 	}
@@ -141,8 +145,12 @@ func TestEquivocationsAreProvable(t *testing.T) {
 
 func TestDroppedReceiptIsProvableWithoutTheCase(t *testing.T) {
 	s := newScene(t)
-	record := s.resign(t, func(r *task.Record) { r.Receipts = slices.Delete(r.Receipts, s.index(s.honest), s.index(s.honest)+1) })
-	if err := s.check(t, verify.Proof{Fault: task.FaultDroppedReceipt, Record: record.Raw, Against: s.Acks[s.honest]}, nil); err != nil {
+	record := s.resign(t, func(r *task.Record) {
+		r.Receipts = slices.Delete(r.Receipts, s.index(s.honest), s.index(s.honest)+1)
+	})
+	if err := s.check(t, verify.Proof{
+		Fault: task.FaultDroppedReceipt, Record: record.Raw, Against: s.Acks[s.honest],
+	}, nil); err != nil {
 		t.Error(err)
 	}
 }
@@ -152,7 +160,8 @@ func TestAnHonestCoordinatorCannotBeFramed(t *testing.T) {
 	next := simtest.Run(t, s.Network, simtest.Job(1, s.honest))
 	framer, _ := s.Miner(s.cheat)
 	forged := simtest.Must(task.Sign(framer.Key, framer.Network, s.Record.Expires, s.Record.Body))(t)
-	fakeAck := simtest.Must(task.Sign(framer.Key, framer.Network, s.Record.Expires, task.Ack{Task: s.Record.Body.Header.Task, Miner: s.cheat}))(t)
+	fakeAck := simtest.Must(task.Sign(framer.Key, framer.Network, s.Record.Expires,
+		task.Ack{Task: s.Record.Body.Header.Task, Miner: s.cheat}))(t)
 	for name, c := range map[string]struct {
 		fault   task.Fault
 		against task.Signed
@@ -197,7 +206,9 @@ func FuzzTranscript(f *testing.F) {
 
 func FuzzProof(f *testing.F) {
 	s := newScene(f)
-	f.Add(codec.MustMarshal(verify.Proof{Network: s.Self.Network, Fault: task.FaultDroppedReceipt, Record: s.Record.Raw, Against: s.Acks[s.honest]}))
+	f.Add(codec.MustMarshal(verify.Proof{
+		Network: s.Self.Network, Fault: task.FaultDroppedReceipt, Record: s.Record.Raw, Against: s.Acks[s.honest],
+	}))
 	f.Fuzz(func(t *testing.T, body []byte) {
 		proof, err := verify.LoadProof(simtest.Must(evidence.Pack(verify.KindProof, body))(t))
 		if err != nil {

@@ -58,11 +58,17 @@ func TestNoSingleOutlierConvictsAndNoLongStartHides(t *testing.T) {
 
 // bundles generates well-formed answers with gaps, thin lists and characters of several bytes.
 func bundles(t *rapid.T) *evidence.Bundle {
-	b := &evidence.Bundle{Run: evidence.Run{Model: "sha256:" + task.Hash{}.String(), Context: 512, Finish: inference.FinishStop, Sampling: task.Sampling{MaxTokens: 999}}}
-	for _, piece := range rapid.SliceOfN(rapid.SampledFrom([]string{"a", " b", "ab", "語", "😀😀😀"}), 1, 400).Draw(t, "pieces") {
+	b := &evidence.Bundle{Run: evidence.Run{
+		Model: "sha256:" + task.Hash{}.String(), Context: 512, Finish: inference.FinishStop,
+		Sampling: task.Sampling{MaxTokens: 999},
+	}}
+	for _, piece := range rapid.SliceOfN(rapid.SampledFrom([]string{"a", " b", "ab", "語", "😀😀😀"}), 1,
+		400).Draw(t, "pieces") {
 		if depth := rapid.SampledFrom([]int{5, 5, 5, 2, -1}).Draw(t, "depth"); depth >= 0 {
 			step := rapid.IntRange(0, 3000).Draw(t, "step")
-			b.Trace = append(b.Trace, evidence.Position{Offset: len(b.Output), Length: len(piece), Top: list(0, step, 2*step, 3*step, 4*step)[:depth]})
+			b.Trace = append(b.Trace, evidence.Position{
+				Offset: len(b.Output), Length: len(piece), Top: list(0, step, 2*step, 3*step, 4*step)[:depth],
+			})
 		}
 		b.Output += piece
 	}
@@ -91,7 +97,8 @@ func TestEveryPlanIsAValidRequestThatReachesTheEnd(t *testing.T) {
 				t.Fatal(err)
 			}
 		}
-		if !sample.end || sample.sites[0] != 0 || !slices.Contains(sample.sites, focus) || !slices.Contains(deep.sites, focus) {
+		if !sample.end || sample.sites[0] != 0 || !slices.Contains(sample.sites, focus) ||
+			!slices.Contains(deep.sites, focus) {
 			t.Fatalf("the plans miss the start, the end or site %d", focus)
 		}
 	})
@@ -178,7 +185,9 @@ func sampleRun(random *rand.Rand, drawn float64, claimed task.Sampling) bool {
 
 func TestLikelihoodAcceptsHonestSamplingAndRejectsLooser(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 6))
-	for _, s := range []task.Sampling{{Temperature: 0.2}, {Temperature: 0.7}, {Temperature: 1}, {Temperature: 2}, {Temperature: 1.5, TopK: 10}} {
+	for _, s := range []task.Sampling{
+		{Temperature: 0.2}, {Temperature: 0.7}, {Temperature: 1}, {Temperature: 2}, {Temperature: 1.5, TopK: 10},
+	} {
 		for range 40 {
 			if sampleRun(random, s.Temperature, s) {
 				t.Fatalf("honest sampling at %+v was rejected", s)

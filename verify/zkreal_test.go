@@ -24,8 +24,9 @@ func TestARealProofIsCosigned(t *testing.T) {
 	fields, exec, large := receipt.Fields(), simtest.Must(receipt.Execution())(t), new(int64(99_999_999))
 	fields.Client, fields.DurationMS, exec.Engine = "0x"+fields.Provider, large, "ollama/0.17.4-rc10"
 	exec.ResourceUsage = attest.ResourceUsage{ComputeMS: *large, MemoryMB: large, GPU: &attest.GPUUsage{
-		Devices: limits.GPUs, Samples: limits.GPUSamples, MeanUtilizationPercent: new(int64(100)), PeakTemperatureC: new(int64(100)),
-		PeakMemoryMB: large, MeanPowerMilliwatts: large, EnergyMillijoules: large,
+		Devices: limits.GPUs, Samples: limits.GPUSamples, MeanUtilizationPercent: new(int64(100)),
+		PeakTemperatureC: new(int64(100)),
+		PeakMemoryMB:     large, MeanPowerMilliwatts: large, EnergyMillijoules: large,
 	}}
 	signer := attest.Signer{ID: fields.Provider, Role: attest.RoleMiner, Key: task.NewKey(task.Hash{1}).Private()}
 	proved := simtest.Must(prover.Prove(simtest.Must(attest.NewReceipt(fields, exec))(t), time.Now()))(t)
@@ -46,7 +47,8 @@ func TestTheLargestReceiptsFitARecord(t *testing.T) {
 	for _, receipt := range record.Body.Receipts {
 		rest -= len(receipt)
 	}
-	largest := rest*limits.Assignees/limits.Replicas + limits.Replicas*limits.ReceiptBytes + (limits.Assignees-limits.Replicas)*limits.FailureReceiptBytes
+	largest := rest*limits.Assignees/limits.Replicas + limits.Replicas*limits.ReceiptBytes +
+		(limits.Assignees-limits.Replicas)*limits.FailureReceiptBytes
 	if largest > limits.GossipBytes {
 		t.Errorf("a record can have %d bytes", largest)
 	}

@@ -57,7 +57,9 @@ func TestTrustFilesAsPeopleSaveThem(t *testing.T) {
 	if got, err := ParseProviders(must.Get(wide.Bytes([]byte(file)))); !reflect.DeepEqual(got, validator.Providers) {
 		t.Errorf("providers %v, %v", got, err)
 	}
-	for _, file := range []string{`[]`, `{"fingerprints":["abc"]}`, `{"fingerprints":"sha256:"}`, `{"a":{"k":1}}`, `{"a":{"k":"PEM"}}`} {
+	for _, file := range []string{
+		`[]`, `{"fingerprints":["abc"]}`, `{"fingerprints":"sha256:"}`, `{"a":{"k":1}}`, `{"a":{"k":"PEM"}}`,
+	} {
 		_, asCollectors := ParseCollectors([]byte(file))
 		if _, asProviders := ParseProviders([]byte(file)); asCollectors == nil || asProviders == nil {
 			t.Errorf("%s: %v, %v", file, asCollectors, asProviders)
@@ -77,7 +79,8 @@ func FuzzClaims(f *testing.F) {
 			if err != nil {
 				continue
 			}
-			if r, err := validator.Check(c, payout, new(Memory), now); err != nil || r.Valid && (c.Work() != w || c.ID() != good.ID()) {
+			if r, err := validator.Check(c, payout, new(Memory), now); err != nil ||
+				r.Valid && (c.Work() != w || c.ID() != good.ID()) {
 				t.Fatalf("%+v, %v", r, err)
 			}
 		}
@@ -88,10 +91,12 @@ func FuzzTrustFiles(f *testing.F) {
 	f.Add(must.Get(json.Marshal(validator.Collectors)))
 	f.Add(must.Get(json.Marshal(validator.Providers)))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		if c, err := ParseCollectors(data); err == nil && !reflect.DeepEqual(must.Get(ParseCollectors(must.Get(json.Marshal(c)))), c) {
+		if c, err := ParseCollectors(data); err == nil &&
+			!reflect.DeepEqual(must.Get(ParseCollectors(must.Get(json.Marshal(c)))), c) {
 			t.Fatal("the collectors change when written")
 		}
-		if p, err := ParseProviders(data); err == nil && !reflect.DeepEqual(must.Get(ParseProviders(must.Get(json.Marshal(p)))), p) {
+		if p, err := ParseProviders(data); err == nil &&
+			!reflect.DeepEqual(must.Get(ParseProviders(must.Get(json.Marshal(p)))), p) {
 			t.Fatal("the providers change when written")
 		}
 	})

@@ -21,19 +21,23 @@ func TestEveryRejection(t *testing.T) {
 		change func(*Validator)
 		want   string
 	}{
-		"good":                 {plain, nil, ""},
-		"good, with evidence":  {vouched, nil, ""},
-		"null evidence":        {resealed(plain, `"providerEvidence":null`), nil, ""},
-		"changed afterwards":   {must.Get(Parse(edited(plain, `"client":"other"`))), nil, "bad_receipt_id bad_collector_signature"},
-		"unknown collector":    {plain, func(v *Validator) { v.Collectors = Collectors{} }, "untrusted_collector"},
-		"another model":        {resealed(plain, `"model":"large"`), nil, "bad_authorization"},
-		"another wallet":       {resealed(plain, `"wallet":"`+payout.String()+`"`), nil, "bad_authorization"},
-		"lower-case wallet":    {resealed(plain, `"wallet":"`+strings.ToLower(wallet)+`"`), nil, "bad_authorization"},
-		"short authorisation":  {resealed(plain, `"walletAuthorization":"0x00"`), nil, "bad_authorization"},
-		"another chain":        {plain, func(v *Validator) { v.Domain.ChainID++ }, "wrong_chain"},
-		"another contract":     {plain, func(v *Validator) { v.Domain.Contract[0]++ }, "wrong_contract"},
-		"unknown provider":     {vouched, func(v *Validator) { v.Providers = nil }, "untrusted_provider tier_mismatch"},
-		"another's key":        {vouched, func(v *Validator) { v.Providers = Providers{"other": v.Providers["rig"]} }, "untrusted_provider tier_mismatch"},
+		"good":                {plain, nil, ""},
+		"good, with evidence": {vouched, nil, ""},
+		"null evidence":       {resealed(plain, `"providerEvidence":null`), nil, ""},
+		"changed afterwards": {
+			must.Get(Parse(edited(plain, `"client":"other"`))), nil, "bad_receipt_id bad_collector_signature",
+		},
+		"unknown collector":   {plain, func(v *Validator) { v.Collectors = Collectors{} }, "untrusted_collector"},
+		"another model":       {resealed(plain, `"model":"large"`), nil, "bad_authorization"},
+		"another wallet":      {resealed(plain, `"wallet":"`+payout.String()+`"`), nil, "bad_authorization"},
+		"lower-case wallet":   {resealed(plain, `"wallet":"`+strings.ToLower(wallet)+`"`), nil, "bad_authorization"},
+		"short authorisation": {resealed(plain, `"walletAuthorization":"0x00"`), nil, "bad_authorization"},
+		"another chain":       {plain, func(v *Validator) { v.Domain.ChainID++ }, "wrong_chain"},
+		"another contract":    {plain, func(v *Validator) { v.Domain.Contract[0]++ }, "wrong_contract"},
+		"unknown provider":    {vouched, func(v *Validator) { v.Providers = nil }, "untrusted_provider tier_mismatch"},
+		"another's key": {vouched, func(v *Validator) {
+			v.Providers = Providers{"other": v.Providers["rig"]}
+		}, "untrusted_provider tier_mismatch"},
 		"inflated usage":       {resealed(vouched, `"inputTokens":601`), nil, "bad_provider_signature tier_mismatch"},
 		"self-chosen tier":     {resealed(plain, `"trustTier":"provider_signed"`), nil, "tier_mismatch"},
 		"self-chosen reward":   {resealed(plain, `"estimatedReward":"50.0000"`), nil, "reward_mismatch"},
@@ -80,7 +84,8 @@ func TestDailyLimitFollowsTheAccount(t *testing.T) {
 	if r := must.Get(v.Check(third, payout, history, now.Add(24*time.Hour-1))); !r.Delayed() || r.Valid {
 		t.Errorf("within the day: %+v", r)
 	}
-	if !must.Get(v.Check(third, Address{1}, history, now)).Valid || !must.Get(v.Check(third, payout, history, now.Add(24*time.Hour))).Valid {
+	if !must.Get(v.Check(third, Address{1}, history, now)).Valid ||
+		!must.Get(v.Check(third, payout, history, now.Add(24*time.Hour))).Valid {
 		t.Error("the limit holds for another account, or on the next day")
 	}
 }
@@ -121,7 +126,8 @@ func TestWhatIsIssuedIsPaid(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		w := work("a")
 		w.Model, w.Client = rapid.StringN(1, 20, -1).Draw(t, "model"), rapid.StringN(1, 20, -1).Draw(t, "client")
-		w.InputTokens, w.DurationSeconds = rapid.Int64Range(0, maxTokens).Draw(t, "tokens"), rapid.Int64Range(0, maxSeconds).Draw(t, "seconds")
+		w.InputTokens, w.DurationSeconds = rapid.Int64Range(0, maxTokens).Draw(t, "tokens"),
+			rapid.Int64Range(0, maxSeconds).Draw(t, "seconds")
 		c := must.Get(Parse(must.Get(issued(w, must.Get(SignUsage(w, "k", providerKey))).MarshalJSON())))
 		r := must.Get(validator.Check(c, payout, new(Memory), now))
 		if !r.Valid || c.Work() != w || r.Entry.Account != payout || r.Entry.Amount.Cmp(amount("50")) > 0 {

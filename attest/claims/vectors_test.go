@@ -40,7 +40,10 @@ func load(t *testing.T) (v vectors, theirs Validator) {
 	if err != nil || len(v.Receipts) != 7 || len(v.Trees) != 7 || len(v.Rewards) != 144 {
 		t.Fatalf("%d receipts, %d trees, %d rewards: %v", len(v.Receipts), len(v.Trees), len(v.Rewards), err)
 	}
-	return v, Validator{Domain: Domain{v.Domain.ChainID, v.Domain.VerifyingContract}, Collectors: must.Get(ParseCollectors(v.Collectors)), Providers: v.Providers}
+	return v, Validator{
+		Domain: Domain{v.Domain.ChainID, v.Domain.VerifyingContract}, Collectors: must.Get(ParseCollectors(v.Collectors)),
+		Providers: v.Providers,
+	}
 }
 
 func TestVectorReceipts(t *testing.T) {
@@ -57,7 +60,8 @@ func TestVectorReceipts(t *testing.T) {
 		if e.Amount.String() != want.Amount || must.Get(Leaf(e.Account, e.Amount, e.ID)) != want.Leaf {
 			t.Errorf("receipt %d: entry %+v", i, e)
 		}
-		if string(must.Get(collectorMessage(c.root))) != want.CollectorMessage || Hash(must.Get(c.authorization.typedData(c.work).Digest())) != want.Digest {
+		if string(must.Get(collectorMessage(c.root))) != want.CollectorMessage ||
+			Hash(must.Get(c.authorization.typedData(c.work).Digest())) != want.Digest {
 			t.Errorf("receipt %d: other bytes are signed", i)
 		}
 		if (report.Tier == ProviderSigned) != (string(must.Get(providerMessage(c.root))) == want.ProviderMessage) {

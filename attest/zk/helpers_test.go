@@ -45,7 +45,9 @@ func unsigned() *attest.Receipt { return must.Get(attest.NewReceipt(fields(), ni
 func verified(r *attest.Receipt, registry *Registry) attest.Report {
 	key := ed25519.NewKeyFromSeed(make([]byte, ed25519.SeedSize))
 	id := r.Fields().Provider
-	trust := must.Get(attest.NewTrust(attest.TrustedKey{SignerID: id, Role: attest.RoleMiner, PublicKey: key.Public().(ed25519.PublicKey)}))
+	trust := must.Get(attest.NewTrust(attest.TrustedKey{
+		SignerID: id, Role: attest.RoleMiner, PublicKey: key.Public().(ed25519.PublicKey),
+	}))
 	r = must.Get(r.Sign(attest.ProfileSpec, attest.Signer{ID: id, Role: attest.RoleMiner, Key: key}, now))
 	return r.Verify(trust, attest.Options{CheckProof: registry.Check, Now: now, MaxAge: 100 * 365 * 24 * time.Hour})
 }

@@ -29,7 +29,8 @@ func vectors(t *testing.T) (Circuit, []vector) {
 		Key    json.RawMessage `json:"verification_key"`
 		Proofs []vector
 	}
-	if err := json.Unmarshal(must.Get(os.ReadFile(testenv.Shared(t, "vectors", "aitbc-groth16.json"))), &file); err != nil || len(file.Proofs) != 2 {
+	if err := json.Unmarshal(must.Get(os.ReadFile(testenv.Shared(t, "vectors", "aitbc-groth16.json"))),
+		&file); err != nil || len(file.Proofs) != 2 {
 		t.Fatalf("%d proofs: %v", len(file.Proofs), err)
 	}
 	return Circuit{ID: "SimpleReceipt_v1", Version: 1, Key: file.Key}, file.Proofs
@@ -37,10 +38,11 @@ func vectors(t *testing.T) (Circuit, []vector) {
 
 // receipt carries the vector's proof as snarkjs wrote it.
 func (v vector) receipt() *attest.Receipt {
-	return must.Get(attest.ParseReceipt(edited(must.Get(unsigned().MarshalJSON()), "metadata", map[string]any{"zk_proof": map[string]any{
-		"circuit_id": "SimpleReceipt_v1", "circuit_version": 1, "proof_system": "groth16", "generated_at": 1,
-		"proof": v.Proof, "public_signals": v.Public,
-	}})))
+	return must.Get(attest.ParseReceipt(edited(must.Get(unsigned().MarshalJSON()), "metadata",
+		map[string]any{"zk_proof": map[string]any{
+			"circuit_id": "SimpleReceipt_v1", "circuit_version": 1, "proof_system": "groth16", "generated_at": 1,
+			"proof": v.Proof, "public_signals": v.Public,
+		}})))
 }
 
 func TestVectorsPassAndFailWhenAltered(t *testing.T) {
@@ -61,7 +63,9 @@ func TestVectorsPassAndFailWhenAltered(t *testing.T) {
 				t.Errorf("%s with %s is exported as %s, %v", v.Name, form, proof, err)
 			}
 		}
-		for i, n := range []*big.Int{z.PublicSignals[0], z.A[0], z.A[1], z.B[0][0], z.B[0][1], z.B[1][0], z.B[1][1], z.C[0], z.C[1]} {
+		for i, n := range []*big.Int{
+			z.PublicSignals[0], z.A[0], z.A[1], z.B[0][0], z.B[0][1], z.B[1][0], z.B[1][1], z.C[0], z.C[1],
+		} {
 			n.Add(n, big.NewInt(1))
 			if report := verified(must.Get(unsigned().WithZKProof(*z)), registry); report.Valid || report.Circuit != "" {
 				t.Errorf("%s is valid with number %d altered", v.Name, i)
@@ -85,7 +89,8 @@ func TestPoseidonIsCircomlibs(t *testing.T) {
 		var data [inputs]fr.Element
 		var numbers []*big.Int
 		for i := range data {
-			numbers = append(numbers, data[i].SetBytes(rapid.SliceOfN(rapid.Byte(), 0, 40).Draw(t, "input")).BigInt(new(big.Int)))
+			numbers = append(numbers,
+				data[i].SetBytes(rapid.SliceOfN(rapid.Byte(), 0, 40).Draw(t, "input")).BigInt(new(big.Int)))
 		}
 		if got, want := onNumbers.poseidon(data), must.Get(poseidon.Hash(numbers)); got.BigInt(new(big.Int)).Cmp(want) != 0 {
 			t.Fatalf("got %s, want %s", got.String(), want)

@@ -15,7 +15,8 @@ func TestJSONCannotSteerATerminal(t *testing.T) {
 	const answer = "a\x1b[2J\u009b2J\u202e\x7f\n\\\u009d é"
 	var out strings.Builder
 	var back string
-	if err := (&app{out: &out, json: true}).report(answer, nil); err != nil || strings.ContainsAny(out.String(), "\x1b\u009b\u009d\u202e\x7f") {
+	if err := (&app{out: &out, json: true}).report(answer, nil); err != nil ||
+		strings.ContainsAny(out.String(), "\x1b\u009b\u009d\u202e\x7f") {
 		t.Errorf("%q, %v", out.String(), err)
 	}
 	if err := json.Unmarshal([]byte(out.String()), &back); err != nil || back != answer {

@@ -48,7 +48,8 @@ func TestClaimsVerifyOnTheVectors(t *testing.T) {
 			Leaf    string
 		}
 	}
-	if err := json.Unmarshal(simtest.Must(os.ReadFile(testenv.Shared(t, "vectors", "aipou-vectors.json")))(t), &vectors); err != nil {
+	if err := json.Unmarshal(simtest.Must(os.ReadFile(testenv.Shared(t, "vectors", "aipou-vectors.json")))(t),
+		&vectors); err != nil {
 		t.Fatal(err)
 	}
 	var all []byte
@@ -61,11 +62,13 @@ func TestClaimsVerifyOnTheVectors(t *testing.T) {
 	w.write("all", all)
 	w.write("altered", bytes.ReplaceAll(all, []byte(`"vectors"`), []byte(`"Vectors"`)))
 	w.write("escape", bytes.Replace(all, []byte(`"client"`), []byte(`"\u001b[2J":1,"client"`), 1))
-	verify := "claims verify --collectors collectors --providers providers --chain-id 8453 --contract " + vectors.Domain.VerifyingContract
+	verify := "claims verify --collectors collectors --providers providers --chain-id 8453 --contract " +
+		vectors.Domain.VerifyingContract
 
 	var good, bad struct{ Claims []claimReport }
 	for report, out := range map[any][]byte{
-		&good: w.expect(0, `"valid":true`, verify+" --json all"), &bad: w.expect(1, "bad_collector_signature", verify+" --json altered"),
+		&good: w.expect(0, `"valid":true`, verify+" --json all"),
+		&bad:  w.expect(1, "bad_collector_signature", verify+" --json altered"),
 	} {
 		if err := json.Unmarshal(out, report); err != nil {
 			t.Fatal(err)

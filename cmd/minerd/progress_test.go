@@ -15,7 +15,8 @@ func TestProgressIsBriefInALogAndOneLineOnATerminal(t *testing.T) {
 		}
 		bar.show("success", 1e9, 1e9)
 		bar.end()
-		if got := out.String(); strings.Count(got, "\n") != lines || !strings.Contains(got, "[#####     ]  50%  500 MB of 1.0 GB") || strings.Contains(got, "\x1b") {
+		if got := out.String(); strings.Count(got, "\n") != lines ||
+			!strings.Contains(got, "[#####     ]  50%  500 MB of 1.0 GB") || strings.Contains(got, "\x1b") {
 			t.Errorf("live is %v: %.2000q", live, got)
 		}
 	}

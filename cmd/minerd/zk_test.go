@@ -18,8 +18,12 @@ const unsignedReceipt = `{"version":"1.1","receipt_id":"rcpt-1","job_id":"job-1"
 
 // writeSigned writes a receipt under its provider's signature, and a trust file with that key.
 func (w workspace) writeSigned(name string, receipt []byte) {
-	signer := attest.Signer{ID: "ait1miner", Role: attest.RoleMiner, Key: ed25519.NewKeyFromSeed(make([]byte, ed25519.SeedSize))}
-	trust := simtest.Must(attest.NewTrust(attest.TrustedKey{SignerID: signer.ID, Role: signer.Role, PublicKey: signer.Key.Public().(ed25519.PublicKey)}))(w)
+	signer := attest.Signer{
+		ID: "ait1miner", Role: attest.RoleMiner, Key: ed25519.NewKeyFromSeed(make([]byte, ed25519.SeedSize)),
+	}
+	trust := simtest.Must(attest.NewTrust(attest.TrustedKey{
+		SignerID: signer.ID, Role: signer.Role, PublicKey: signer.Key.Public().(ed25519.PublicKey),
+	}))(w)
 	signed := simtest.Must(simtest.Must(attest.ParseReceipt(receipt))(w).Sign(attest.ProfileSpec, signer, time.Now()))(w)
 	w.write("trust", simtest.Must(json.Marshal(trust))(w))
 	w.write(name, simtest.Must(json.Marshal(signed))(w))
@@ -62,7 +66,8 @@ func TestProofsOfAnOutsideKey(t *testing.T) {
 			Public json.RawMessage `json:"public_signals"`
 		}
 	}
-	if err := json.Unmarshal(simtest.Must(os.ReadFile(testenv.Shared(t, "vectors", "aitbc-groth16.json")))(t), &vectors); err != nil {
+	if err := json.Unmarshal(simtest.Must(os.ReadFile(testenv.Shared(t, "vectors", "aitbc-groth16.json")))(t),
+		&vectors); err != nil {
 		t.Fatal(err)
 	}
 	w := workspace{t, t.TempDir()}

@@ -29,16 +29,22 @@ func sampleRun() Run {
 	return Run{
 		Network: "network", Ref: task.Ref{Coordinator: "coordinator", Task: "task"}, Miner: "miner", Input: task.Hash{1},
 		Model: "model", Context: 512, Sampling: task.Sampling{MaxTokens: 9, Temperature: 0.5, TopP: 1}, Seed: 7,
-		StartedAt: 1000, DurationMS: 20, GPU: []telemetry.Sample{{UUID: "GPU-0", AtMS: 5, UtilizationPercent: new(int64(0))}}, Salt: task.Hash{2},
+		StartedAt: 1000, DurationMS: 20, GPU: []telemetry.Sample{{UUID: "GPU-0", AtMS: 5, UtilizationPercent: new(int64(0))}},
+		Salt: task.Hash{2},
 	}
 }
 
 // resultOf makes an answer with one token for each piece.
 func resultOf(pieces ...string) *inference.Result {
-	r := &inference.Result{Text: strings.Join(pieces, ""), Finish: inference.FinishStop, PromptTokens: 3, CachedTokens: 1, OutputTokens: len(pieces), Engine: "test/1"}
+	r := &inference.Result{
+		Text: strings.Join(pieces, ""), Finish: inference.FinishStop, PromptTokens: 3, CachedTokens: 1,
+		OutputTokens: len(pieces), Engine: "test/1",
+	}
 	offset := 0
 	for i, piece := range pieces {
-		token := inference.Token{Offset: offset, Length: len(piece), Logprob: -0.25, Top: []inference.Alternative{{Text: piece, Logprob: -0.25}}}
+		token := inference.Token{
+			Offset: offset, Length: len(piece), Logprob: -0.25, Top: []inference.Alternative{{Text: piece, Logprob: -0.25}},
+		}
 		for rank := range TraceDepth {
 			token.Top = append(token.Top, inference.Alternative{Text: fmt.Sprint(i, "/", rank), Logprob: -2 - float64(rank)})
 		}
@@ -73,7 +79,8 @@ func checkRoundTrip(t rapid.TB, b *Bundle) *Tree {
 		t.Fatal(err)
 	}
 	got := must.Get(must.Get(ReadTree(&file)).Bundle())
-	if !reflect.DeepEqual(got.Run, b.Run) || got.Output != b.Output || len(b.Trace)+len(got.Trace) > 0 && !reflect.DeepEqual(got.Trace, b.Trace) {
+	if !reflect.DeepEqual(got.Run, b.Run) || got.Output != b.Output || len(b.Trace)+len(got.Trace) > 0 &&
+		!reflect.DeepEqual(got.Trace, b.Trace) {
 		t.Fatal("the bundle came back changed")
 	}
 	return tree
@@ -88,7 +95,8 @@ func TestBundleRoundTrip(t *testing.T) {
 			r.Tokens[i].Top = r.Tokens[i].Top[:rapid.IntRange(0, 6).Draw(t, "listed")]
 		}
 		run := sampleRun()
-		run.Sampling.Temperature, run.StartedAt = rapid.Float64Range(0, 2).Draw(t, "temperature"), rapid.Int64().Draw(t, "start")
+		run.Sampling.Temperature, run.StartedAt = rapid.Float64Range(0, 2).Draw(t, "temperature"),
+			rapid.Int64().Draw(t, "start")
 		checkRoundTrip(t, must.Get(NewBundle(run, r)))
 	})
 }
@@ -121,7 +129,9 @@ func TestTraceTakesAtMost40BytesForAToken(t *testing.T) {
 
 func TestTraceListsEachTextOnce(t *testing.T) {
 	r := resultOf("a")
-	r.Tokens[0].Top = []inference.Alternative{{Text: "a", Logprob: -1}, {Text: "", Logprob: -2}, {Text: "a", Logprob: -3}, {Text: "b", Logprob: -3.4e38}}
+	r.Tokens[0].Top = []inference.Alternative{
+		{Text: "a", Logprob: -1}, {Text: "", Logprob: -2}, {Text: "a", Logprob: -3}, {Text: "b", Logprob: -3.4e38},
+	}
 	want := []Candidate{{0xe40c292c, task.CostsPerNat}, {0xe70c2de5, math.MaxUint16}}
 	if got := must.Get(NewBundle(sampleRun(), r)).Trace[0].Top; !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)

@@ -17,7 +17,8 @@ func FuzzBundle(f *testing.F) {
 			return
 		}
 		if b, err := tree.Bundle(); err == nil {
-			if again := must.Get(must.Get(b.Encode()).Bundle()); again.Output != b.Output || !reflect.DeepEqual(again.Trace, b.Trace) {
+			if again := must.Get(must.Get(b.Encode()).Bundle()); again.Output != b.Output ||
+				!reflect.DeepEqual(again.Trace, b.Trace) {
 				t.Errorf("%+v became %+v", b, again)
 			}
 		}

@@ -29,7 +29,8 @@ func TestPackedTreesComeApart(t *testing.T) {
 	if got := len(tree.Blocks()); got != 5 {
 		t.Errorf("%d blocks, want two roots and three distinct chunks", got)
 	}
-	if tree.Kind() != "case" || !bytes.Equal(must.Get(tree.Unpack("case")), body) || len(must.Get(tree.Sub(child.Root())).Blocks()) != 3 {
+	if tree.Kind() != "case" || !bytes.Equal(must.Get(tree.Unpack("case")), body) ||
+		len(must.Get(tree.Sub(child.Root())).Blocks()) != 3 {
 		t.Error("the parts came back changed")
 	}
 	if _, err := tree.Bundle(); err == nil || !strings.Contains(err.Error(), "not a bundle") {
@@ -82,7 +83,9 @@ func TestLaterVersionAsksForAnUpgrade(t *testing.T) {
 func TestSmallTreesCannotCostMuch(t *testing.T) {
 	var b builder
 	chunks := b.blob(make([]byte, limits.BlockBytes)).Chunks
-	bomb := must.Get(b.finish(bundleRoot{head: head{Version, KindBundle}, Output: blob{Chunks: slices.Repeat(chunks, 4000)}}))
+	bomb := must.Get(b.finish(bundleRoot{
+		head: head{Version, KindBundle}, Output: blob{Chunks: slices.Repeat(chunks, 4000)},
+	}))
 	var limit *limits.Error
 	if _, err := bomb.Bundle(); !errors.As(err, &limit) || limit.Got > limits.OutputBytes+limits.BlockBytes {
 		t.Errorf("one chunk named many times: %v", err)

@@ -84,8 +84,10 @@ func TestCacheSavesWorkButChangesNothing(t *testing.T) {
 	}
 	cold := must.Get(New(ModelFile()))
 	rapid.Check(t, func(t *rapid.T) {
-		req := request(warm, rapid.StringMatching(`(tea |sky |狐|</s>){1,6}`).Draw(t, "prompt"), rapid.IntRange(1, 4).Draw(t, "tokens"))
-		req.Temperature, req.Seed = rapid.SampledFrom([]float64{0, 1, 5}).Draw(t, "temperature"), rapid.Int32Min(1).Draw(t, "seed")
+		req := request(warm, rapid.StringMatching(`(tea |sky |狐|</s>){1,6}`).Draw(t, "prompt"),
+			rapid.IntRange(1, 4).Draw(t, "tokens"))
+		req.Temperature, req.Seed = rapid.SampledFrom([]float64{0, 1, 5}).Draw(t, "temperature"),
+			rapid.Int32Min(1).Draw(t, "seed")
 		cold.models[0].idle.Store(nil)
 		got, want := run(warm, req), run(cold, req)
 		got.CachedTokens = 0

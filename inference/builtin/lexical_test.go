@@ -19,10 +19,16 @@ func similarity(a, b string) (float64, error) {
 
 func TestLexicalTellsRewordedFromUnrelated(t *testing.T) {
 	for _, c := range []struct{ text, reworded, unrelated string }{
-		{"The sky looks blue because air scatters light.", "the sky is blue, because the air scatters sunlight", "Warm your pot first, and add one spoon for each guest."},
+		{
+			"The sky looks blue because air scatters light.", "the sky is blue, because the air scatters sunlight",
+			"Warm your pot first, and add one spoon for each guest.",
+		},
 		{"天空是蓝色的，因为空气散射阳光。", "因为空气散射光线，天空看起来是蓝色的。", "先把茶壶温热，再放一勺茶叶。"},
 		{"🦊🌲🌙🐇", "🦊🌲🌙🦉", "🍵🍞🧈🍯"},
-		{"Небо синее, потому что воздух рассеивает свет.", "Воздух рассеивает свет, и небо синее.", "Залейте чай горячей водой."},
+		{
+			"Небо синее, потому что воздух рассеивает свет.", "Воздух рассеивает свет, и небо синее.",
+			"Залейте чай горячей водой.",
+		},
 	} {
 		near, far := must.Get(similarity(c.text, c.reworded)), must.Get(similarity(c.text, c.unrelated))
 		if near < 0.5 || far > 0.2 {

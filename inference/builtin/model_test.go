@@ -46,7 +46,8 @@ func TestNewRefusesModelsThatItWouldRunWrongly(t *testing.T) {
 func TestDamagedWeightsAreUnusable(t *testing.T) {
 	e := must.Get(New(edited(func(f *gguf.File) {
 		norm := &f.Tensors[1]
-		*norm = must.Get(gguf.NewTensor(norm.Name, norm.Shape, gguf.F32, slices.Repeat([]float32{float32(math.NaN())}, norm.Len())))
+		*norm = must.Get(gguf.NewTensor(norm.Name, norm.Shape, gguf.F32,
+			slices.Repeat([]float32{float32(math.NaN())}, norm.Len())))
 	})))
 	if _, err := e.Generate(t.Context(), request(e, "x", 1)); !errors.Is(err, inference.ErrUnusable) {
 		t.Errorf("got %v", err)

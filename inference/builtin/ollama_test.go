@@ -118,7 +118,8 @@ func (p pair) compareAnswers(t *testing.T, prompts []string, tolerance float64) 
 			d.add(want.Tokens[i].Top, got.Tokens[i].Top)
 		}
 	}
-	t.Logf("%s: distance %.4f over %d positions; %d of %d texts are the same", p.name, d.mean(), d.positions, same, len(prompts))
+	t.Logf("%s: distance %.4f over %d positions; %d of %d texts are the same", p.name, d.mean(), d.positions, same,
+		len(prompts))
 	if d.mean() > tolerance {
 		t.Errorf("the distance is over %v", tolerance)
 	}

@@ -22,7 +22,8 @@ var prose = regexp.MustCompile(`^( [A-Z][a-z]*(,? [A-Za-z]+)*[.!]){3,}$`)
 func checkAnswer(t *testing.T, e *Engine, prompt, words string) *inference.Result {
 	t.Helper()
 	got := greedy(e, prompt, 120)
-	if got.Finish != inference.FinishStop || got.OutputTokens < 40 || !prose.MatchString(got.Text) || !strings.Contains(got.Text, words) {
+	if got.Finish != inference.FinishStop || got.OutputTokens < 40 || !prose.MatchString(got.Text) ||
+		!strings.Contains(got.Text, words) {
 		t.Errorf("%.60q: %s after %d tokens: %q", prompt, got.Finish, got.OutputTokens, got.Text)
 	}
 	m := e.models[0]
@@ -87,7 +88,8 @@ func TestTinyVariantsLieAtUsefulDistances(t *testing.T) {
 				same++
 			}
 		}
-		t.Logf("%s: distance %.3f over %d positions; %d of %d texts are the same", c.name, d.mean(), d.positions, same, len(answers))
+		t.Logf("%s: distance %.3f over %d positions; %d of %d texts are the same", c.name, d.mean(), d.positions, same,
+			len(answers))
 		if d.mean() < c.low || d.mean() > c.high {
 			t.Errorf("%s: want a distance from %v to %v", c.name, c.low, c.high)
 		}

@@ -16,7 +16,10 @@ import (
 
 func TestAServerIsRecognisedAnewAfterAFailure(t *testing.T) {
 	var handler atomic.Pointer[http.HandlerFunc]
-	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { (*handler.Load())(w, r) }))
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter,
+		r *http.Request) {
+		(*handler.Load())(w, r)
+	}))
 	defer server.Close()
 	engine := must.Get(engines.Open(engines.Options{URL: server.URL}))
 

@@ -61,7 +61,9 @@ type session struct {
 }
 
 func (s session) request(prompt string) inference.Request {
-	return inference.Request{Model: s.digest, Context: 1024, Prompt: prompt, MaxTokens: 8, TopP: 1, Seed: 1, Alternatives: 10}
+	return inference.Request{
+		Model: s.digest, Context: 1024, Prompt: prompt, MaxTokens: 8, TopP: 1, Seed: 1, Alternatives: 10,
+	}
 }
 
 func (s session) generate(t *testing.T, req inference.Request) *inference.Result {
@@ -144,7 +146,8 @@ func (s session) testLogprobs(t *testing.T) {
 	want := c.Tokens[0].Top[0]
 	result := s.generate(t, s.request(c.Prompt))
 
-	if len(result.IDs) != 8 || result.IDs[0] != inference.TokenID(want.ID) || math.Abs(result.Tokens[0].Logprob-want.Logprob) > 0.02 {
+	if len(result.IDs) != 8 || result.IDs[0] != inference.TokenID(want.ID) ||
+		math.Abs(result.Tokens[0].Logprob-want.Logprob) > 0.02 {
 		t.Errorf("got %v with %+v, want %+v first", result.IDs, result.Tokens[0], want)
 	}
 	if result.PromptTokens != len(c.PromptIDs) || result.OutputTokens != 8 || result.Finish != inference.FinishLength {
@@ -203,7 +206,8 @@ func (s session) testEnd(t *testing.T) {
 	req.Schema = `{"const":7}`
 	req.MaxTokens = 40
 	whole, _ := s.bothWays(t, req)
-	if strings.TrimSpace(whole.Text) != "7" || whole.Finish != inference.FinishStop || len(whole.IDs) != whole.OutputTokens-1 {
+	if strings.TrimSpace(whole.Text) != "7" || whole.Finish != inference.FinishStop ||
+		len(whole.IDs) != whole.OutputTokens-1 {
 		t.Errorf("got %+v", whole)
 	}
 }

@@ -31,7 +31,9 @@ func TestWhatWouldGetAnHonestOperatorConvictedIsRefused(t *testing.T) {
 	e := must.Get(New(Options{URL: url}))
 	m := must.Get(e.Describe(t.Context(), "tiny"))
 
-	req := inference.Request{Model: m.Digest, Context: 512, Prompt: "User:", MaxTokens: 8, TopP: 1, Seed: 1, Alternatives: 5}
+	req := inference.Request{
+		Model: m.Digest, Context: 512, Prompt: "User:", MaxTokens: 8, TopP: 1, Seed: 1, Alternatives: 5,
+	}
 	if result := must.Get(e.Generate(t.Context(), req)); len(result.IDs) != 8 {
 		t.Errorf("an answer that fits the server's context: %+v", result)
 	}
@@ -82,7 +84,8 @@ func FuzzReader(f *testing.F) {
 		{"tokens_predicted":3,"completion_probabilities":[{"id":2,"bytes":[195,169],"top_logprobs":[{"id":1}]}]}
 		{"tokens_predicted":4,"completion_probabilities":[{"id":3,"bytes":[],"top_logprobs":[{"id":3}]}]}
 		{"tokens_predicted":4,"stop":true,"stop_type":"eos"}`), true)
-	f.Add([]byte(`{"tokens":[0,1,2,0,0],"stop_type":"eos","completion_probabilities":[{"id":0,"top_logprobs":[{}]}]}`), false)
+	f.Add([]byte(`{"tokens":[0,1,2,0,0],"stop_type":"eos","completion_probabilities":[{"id":0,"top_logprobs":[{}]}]}`),
+		false)
 	vocabulary := inference.NewVocabulary([]inference.Piece{
 		{Bytes: "a"}, {Bytes: "\xc3"}, {Bytes: "\xa9"}, {Bytes: "</s>", Kind: inference.PieceEnd},
 	})

@@ -19,17 +19,19 @@ func TestStreamsOfEachVersion(t *testing.T) {
 		chunks []any
 	}{
 		"a sampled token outside the list": {"[rare]", []any{chunk("rare", unlikely)}},
-		"0.17, a split character":          {"[a]🦊[b]", []any{chunk("a", entry("a")), chunk("🦊", part, part, part, part), chunk("b", entry("b"))}},
-		"0.17, held text around one":       {"[<]你[b]", []any{chunk("<你b", entry("<"), part, part, part, entry("b"))}},
-		"0.17, a token cut by a stop":      {"[a]b", []any{chunk("ab", entry("a"), entry("b."))}},
-		"0.17, half a character last":      {"[a]", []any{chunk("a", entry("a"), part)}},
-		"0.17, a printed control token":    {"[<s>][a]", []any{chunk("<s>a", entry("<s>"), entry(""), entry("a"))}},
-		"0.40, a split character":          {"[a]🦊", []any{chunk("a", entry("a")), chunk("🦊", entry("🦊", "", "x"))}},
-		"0.40, one that is last listed":    {"🦊", []any{chunk("🦊", entry("🦊", ""))}},
-		"0.40, held text merged":           {"<b[c]", []any{chunk("<b", entry("<b", "b", "x")), chunk("c", entry("c"))}},
-		"0.40, merged into another token":  {"\n\n", []any{chunk("\n\n", merged)}},
-		"0.40, held text with no entry":    {"[a]<", []any{chunk("a", entry("a")), chunk("<")}},
-		"an empty answer":                  {"", nil},
+		"0.17, a split character": {
+			"[a]🦊[b]", []any{chunk("a", entry("a")), chunk("🦊", part, part, part, part), chunk("b", entry("b"))},
+		},
+		"0.17, held text around one":      {"[<]你[b]", []any{chunk("<你b", entry("<"), part, part, part, entry("b"))}},
+		"0.17, a token cut by a stop":     {"[a]b", []any{chunk("ab", entry("a"), entry("b."))}},
+		"0.17, half a character last":     {"[a]", []any{chunk("a", entry("a"), part)}},
+		"0.17, a printed control token":   {"[<s>][a]", []any{chunk("<s>a", entry("<s>"), entry(""), entry("a"))}},
+		"0.40, a split character":         {"[a]🦊", []any{chunk("a", entry("a")), chunk("🦊", entry("🦊", "", "x"))}},
+		"0.40, one that is last listed":   {"🦊", []any{chunk("🦊", entry("🦊", ""))}},
+		"0.40, held text merged":          {"<b[c]", []any{chunk("<b", entry("<b", "b", "x")), chunk("c", entry("c"))}},
+		"0.40, merged into another token": {"\n\n", []any{chunk("\n\n", merged)}},
+		"0.40, held text with no entry":   {"[a]<", []any{chunk("a", entry("a")), chunk("<")}},
+		"an empty answer":                 {"", nil},
 	} {
 		if got := placed(must.Get(newFake(t, append(c.chunks, done)...).Generate(t.Context(), request()))); got != c.want {
 			t.Errorf("%s: got %q, want %q", name, got, c.want)

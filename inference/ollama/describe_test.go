@@ -23,13 +23,17 @@ func TestDescribeReadsTokensAndParameters(t *testing.T) {
 		m.shown.Template, m.shown.System = "<|begin_of_text|>{{ .Prompt }}!", "Be brief."
 		m.shown.Parameters = "stop          \"<|eot_id|>\"\ntemperature   0.6\nstop          \"\\n\\\"User\""
 		maps.Copy(m.shown.ModelInfo, map[string]any{
-			"tokenizer.ggml.tokens":       []string{"friend", "<|begin_of_text|>", "<|end_of_text|>", "<|end_header_id|>", "<|eot_id|>", "<|vision_end|>", "fin"},
+			"tokenizer.ggml.tokens": []string{
+				"friend", "<|begin_of_text|>", "<|end_of_text|>", "<|end_header_id|>", "<|eot_id|>", "<|vision_end|>", "fin",
+			},
 			"tokenizer.ggml.token_type":   []int{1, 3, 3, 3, 3, 3, 1},
-			"tokenizer.ggml.bos_token_id": 1, "tokenizer.ggml.eos_token_id": 4, "tokenizer.ggml.eos_token_ids": []int{4, 6, 99, -1},
+			"tokenizer.ggml.bos_token_id": 1, "tokenizer.ggml.eos_token_id": 4,
+			"tokenizer.ggml.eos_token_ids": []int{4, 6, 99, -1},
 		})
 	})
 	want := inference.Model{
-		Name: "chat", Digest: digestOf("a"), Family: ClassicFamily, Context: 4096, Template: "{{ .Prompt }}!", System: "Be brief.", Stop: []string{"<|eot_id|>", "\n\"User"},
+		Name: "chat", Digest: digestOf("a"), Family: ClassicFamily, Context: 4096, Template: "{{ .Prompt }}!",
+		System: "Be brief.", Stop: []string{"<|eot_id|>", "\n\"User"},
 		EndTokens:     []string{"<|eot_id|>", "fin", "<|end_of_text|>"},
 		ControlTokens: []string{"<|begin_of_text|>", "<|end_of_text|>", "<|end_header_id|>", "<|eot_id|>", "<|vision_end|>"},
 	}
@@ -47,9 +51,13 @@ func TestDescribeFindsTheChatFormat(t *testing.T) {
 		"Jinja alone":           {jinja, "TEMPLATE " + none, jinja, ""},
 		"Jinja beside one line": {jinja, "TEMPLATE Q: {{ .Prompt }}\nSYSTEM x", "Q: {{ .Prompt }}", ""},
 		"beside several":        {jinja, "TEMPLATE \"Q:\n{{ .Prompt }}\n\"\nLICENSE \"a\nb\"", "Q:\n{{ .Prompt }}\n", ""},
-		"beside quotes":         {jinja, `TEMPLATE """Q:` + "\n" + `"{{ .Prompt }}""""` + "\nLICENSE \"\"\"a\n\"b\"\"\"", "Q:\n\"{{ .Prompt }}\"", ""},
+		"beside quotes": {
+			jinja, `TEMPLATE """Q:` + "\n" + `"{{ .Prompt }}""""` + "\nLICENSE \"\"\"a\n\"b\"\"\"", "Q:\n\"{{ .Prompt }}\"", "",
+		},
 	} {
-		got := describe(t, func(m *fakeModel) { m.shown.Template, m.shown.Modelfile = c.shown, m.shown.Modelfile+c.modelfile+"\n" })
+		got := describe(t, func(m *fakeModel) {
+			m.shown.Template, m.shown.Modelfile = c.shown, m.shown.Modelfile+c.modelfile+"\n"
+		})
 		if got.Template != c.template || got.Renderer != c.renderer {
 			t.Errorf("%s: template %.60q, renderer %q", name, got.Template, got.Renderer)
 		}

@@ -29,11 +29,15 @@ type fakeModel struct {
 // modelOf is a local text model. Its manifest's digest differs from its weights', as in Ollama.
 func modelOf(name, digit string) fakeModel {
 	return fakeModel{
-		entry: api.ListModelResponse{Name: name, Digest: "manifest-" + name + digit, Details: api.ModelDetails{Format: "gguf"}},
+		entry: api.ListModelResponse{
+			Name: name, Digest: "manifest-" + name + digit, Details: api.ModelDetails{Format: "gguf"},
+		},
 		shown: api.ShowResponse{
 			Modelfile:    "# FROM " + name + "\n\nFROM /models/blobs/sha256-" + strings.Repeat(digit, 64) + "\n",
 			Capabilities: []model.Capability{model.CapabilityCompletion},
-			ModelInfo:    map[string]any{"general.architecture": "llama", "llama.context_length": 4096, "general.parameter_count": 8e9},
+			ModelInfo: map[string]any{
+				"general.architecture": "llama", "llama.context_length": 4096, "general.parameter_count": 8e9,
+			},
 		},
 	}
 }
@@ -111,7 +115,10 @@ func (f *fake) RoundTrip(r *http.Request) (*http.Response, error) {
 }
 
 func newFake(t *testing.T, chunks ...any) *fake {
-	f := &fake{models: []fakeModel{modelOf("chat:latest", "a")}, answer: func(w http.ResponseWriter, _ string) { send(w, chunks...) }}
+	f := &fake{
+		models: []fakeModel{modelOf("chat:latest", "a")},
+		answer: func(w http.ResponseWriter, _ string) { send(w, chunks...) },
+	}
 	server := httptest.NewServer(f)
 	t.Cleanup(server.Close)
 	f.Engine = must.Get(New(Options{URL: server.URL}))
@@ -152,7 +159,9 @@ func chunk(text string, entries ...api.Logprob) api.GenerateResponse {
 var done = api.GenerateResponse{Done: true, DoneReason: "stop", Metrics: api.Metrics{PromptEvalCount: 9, EvalCount: 2}}
 
 func request() inference.Request {
-	return inference.Request{Model: digestOf("a"), Context: 512, Prompt: "Say", MaxTokens: 8, TopP: 1, Seed: 1<<31 - 1, Alternatives: 5}
+	return inference.Request{
+		Model: digestOf("a"), Context: 512, Prompt: "Say", MaxTokens: 8, TopP: 1, Seed: 1<<31 - 1, Alternatives: 5,
+	}
 }
 
 // placed shows an answer with brackets around each token that has an entry.

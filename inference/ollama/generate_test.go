@@ -47,7 +47,8 @@ func TestRequestSpellsOutEveryOption(t *testing.T) {
 	req.Stop, req.Schema, req.Temperature, f.threads = []string{"\n"}, `{"type":"integer"}`, 0.5, 3
 	must.Get(f.Generate(t.Context(), req))
 	sameJSON(t, f.bodies[1], strings.NewReplacer(
-		`"stop": []`, `"stop": ["\n"], "num_thread": 3`, `"raw"`, `"format": {"type":"integer"}, "raw"`, `"temperature": 0`, `"temperature": 0.5`).Replace(want))
+		`"stop": []`, `"stop": ["\n"], "num_thread": 3`, `"raw"`, `"format": {"type":"integer"}, "raw"`, `"temperature": 0`,
+		`"temperature": 0.5`).Replace(want))
 }
 
 func TestResultOfAStream(t *testing.T) {
@@ -59,10 +60,14 @@ func TestResultOfAStream(t *testing.T) {
 	req, pieces := request(), []string{}
 	req.OnText = func(s string) { pieces = append(pieces, s) }
 	want := &inference.Result{
-		Text: "a", Finish: inference.FinishLength, PromptTokens: 9, CachedTokens: 7, OutputTokens: 2, Engine: "ollama/1.2.3/llamacpp", HidesControls: true,
-		Tokens: []inference.Token{{Length: 1, Logprob: -1, Top: []inference.Alternative{{Text: "a", Logprob: -1}, {Text: "b", Logprob: -3}}}},
+		Text: "a", Finish: inference.FinishLength, PromptTokens: 9, CachedTokens: 7, OutputTokens: 2,
+		Engine: "ollama/1.2.3/llamacpp", HidesControls: true,
+		Tokens: []inference.Token{{
+			Length: 1, Logprob: -1, Top: []inference.Alternative{{Text: "a", Logprob: -1}, {Text: "b", Logprob: -3}},
+		}},
 	}
-	if got := must.Get(f.Generate(t.Context(), req)); !reflect.DeepEqual(got, want) || !reflect.DeepEqual(pieces, []string{"a"}) {
+	if got := must.Get(f.Generate(t.Context(), req)); !reflect.DeepEqual(got, want) ||
+		!reflect.DeepEqual(pieces, []string{"a"}) {
 		t.Errorf("got %+v in pieces %q", got, pieces)
 	}
 }
@@ -80,7 +85,8 @@ func TestUncheckableStreams(t *testing.T) {
 		"output bytes":         {chunk(strings.Repeat("a", 4<<20)), word, done},
 	} {
 		_, err := newFake(t, stream...).Generate(t.Context(), request())
-		if !errors.Is(err, inference.ErrUnusable) || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "secret") {
+		if !errors.Is(err, inference.ErrUnusable) || !strings.Contains(err.Error(), want) ||
+			strings.Contains(err.Error(), "secret") {
 			t.Errorf("got %.200v, want %q", err, want)
 		}
 	}
@@ -102,7 +108,9 @@ func TestServerErrorsAreSorted(t *testing.T) {
 		f := newFake(t)
 		f.answer = func(w http.ResponseWriter, _ string) { fail(w, c.code, c.message) }
 		_, err := f.Generate(t.Context(), request())
-		for _, kind := range []error{inference.ErrInput, inference.ErrNoModel, inference.ErrResources, inference.ErrUnusable} {
+		for _, kind := range []error{
+			inference.ErrInput, inference.ErrNoModel, inference.ErrResources, inference.ErrUnusable,
+		} {
 			if err == nil || errors.Is(err, kind) != errors.Is(kind, c.want) || len(f.bodies) != 1 {
 				t.Errorf("%s: %v after %d tries", c.message, err, len(f.bodies))
 			}
@@ -128,7 +136,9 @@ func TestBadRequestsAreNotSent(t *testing.T) {
 
 // socketless is a fake for testing/synctest.
 func socketless(answer func(http.ResponseWriter, string)) *fake {
-	f := &fake{Engine: must.Get(New(Options{})), models: []fakeModel{modelOf("chat", "a"), modelOf("other", "b")}, answer: answer}
+	f := &fake{
+		Engine: must.Get(New(Options{})), models: []fakeModel{modelOf("chat", "a"), modelOf("other", "b")}, answer: answer,
+	}
 	f.client = api.NewClient(&url.URL{Scheme: "http", Host: "127.0.0.1"}, &http.Client{Transport: f})
 	return f
 }
@@ -195,7 +205,8 @@ func TestAbsentServerSaysHowToStartOne(t *testing.T) {
 	server := httptest.NewServer(nil)
 	server.Close()
 	e := must.Get(New(Options{URL: strings.Replace(server.URL, "://", "://me:hunter2@", 1)}))
-	if _, err := e.Models(t.Context()); err == nil || !strings.Contains(err.Error(), "ollama serve") || strings.Contains(err.Error(), "hunter2") {
+	if _, err := e.Models(t.Context()); err == nil || !strings.Contains(err.Error(), "ollama serve") ||
+		strings.Contains(err.Error(), "hunter2") {
 		t.Error(err)
 	}
 }

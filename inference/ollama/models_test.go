@@ -15,7 +15,8 @@ import (
 )
 
 func TestOnlyLocalGGUFModelsAreUsed(t *testing.T) {
-	remote, mlx, adapted, damaged, vectors := modelOf("remote", "1"), modelOf("mlx", "2"), modelOf("adapted", "3"), modelOf("damaged", "4"), modelOf("vectors", "5")
+	remote, mlx, adapted, damaged, vectors := modelOf("remote", "1"), modelOf("mlx", "2"), modelOf("adapted", "3"),
+		modelOf("damaged", "4"), modelOf("vectors", "5")
 	remote.entry.RemoteHost = "https://cloud.example"
 	mlx.entry.Details.Format = "safetensors"
 	adapted.shown.Modelfile += "ADAPTER /models/blobs/sha256-" + strings.Repeat("f", 64) + "\n"
@@ -24,20 +25,29 @@ func TestOnlyLocalGGUFModelsAreUsed(t *testing.T) {
 	vision := modelOf("vision:4b", "a")
 	vision.shown.Modelfile += "FROM /models/blobs/sha256-" + strings.Repeat("e", 64) + "\n" // its projector
 	f := newFake(t, done)
-	f.set(remote, mlx, adapted, damaged, vectors, modelOf("big:cloud", "6"), modelOf("big:120b-cloud", "7"), vision, modelOf("chat:latest", "a"))
+	f.set(remote, mlx, adapted, damaged, vectors, modelOf("big:cloud", "6"), modelOf("big:120b-cloud", "7"), vision,
+		modelOf("chat:latest", "a"))
 
-	want := []inference.Model{{Name: "chat", Digest: digestOf("a"), Family: ClassicFamily, Context: 4096}, {Name: "vision:4b", Digest: digestOf("a"), Family: ClassicFamily, Context: 4096}}
+	want := []inference.Model{
+		{Name: "chat", Digest: digestOf("a"), Family: ClassicFamily, Context: 4096},
+		{Name: "vision:4b", Digest: digestOf("a"), Family: ClassicFamily, Context: 4096},
+	}
 	if got := must.Get(f.Models(t.Context())); !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v", got)
 	}
 	for name, why := range map[string]string{
-		"remote": "cloud", "big:cloud": "cloud", "mlx": "GGUF", "adapted": "adapter", "damaged": "cannot be read", "vectors": "generate text", "absent": "ollama pull",
+		"remote": "cloud", "big:cloud": "cloud", "mlx": "GGUF", "adapted": "adapter", "damaged": "cannot be read",
+		"vectors": "generate text", "absent": "ollama pull",
 	} {
-		if _, err := f.Describe(t.Context(), name); !errors.Is(err, inference.ErrNoModel) || !strings.Contains(err.Error(), why) {
+		if _, err := f.Describe(t.Context(), name); !errors.Is(err, inference.ErrNoModel) ||
+			!strings.Contains(err.Error(), why) {
 			t.Errorf("%s: %v", name, err)
 		}
 	}
-	for _, asked := range []string{"chat", "big:cloud", digestOf("1"), digestOf("2"), digestOf("3"), digestOf("5"), digestOf("6"), digestOf("7"), digestOf("e"), ""} {
+	for _, asked := range []string{
+		"chat", "big:cloud", digestOf("1"), digestOf("2"), digestOf("3"), digestOf("5"), digestOf("6"), digestOf("7"),
+		digestOf("e"), "",
+	} {
 		req := request()
 		req.Model = asked
 		if _, err := f.Generate(t.Context(), req); !errors.Is(err, inference.ErrNoModel) || len(f.bodies) > 0 {

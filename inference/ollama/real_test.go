@@ -38,18 +38,22 @@ func TestRealOllama(t *testing.T) {
 
 	t.Run("describe", func(t *testing.T) {
 		must.Do(e.client.Create(t.Context(), &api.CreateRequest{
-			Model: "tuned", From: "tiny", Renderer: "qwen3-coder", System: "Be brief.", Parameters: map[string]any{"stop": []string{"\nUser:"}},
+			Model: "tuned", From: "tiny", Renderer: "qwen3-coder", System: "Be brief.",
+			Parameters: map[string]any{"stop": []string{"\nUser:"}},
 		}, func(api.ProgressResponse) error { return nil }))
 		d := must.Get(e.Describe(t.Context(), "tuned"))
-		if d.Digest != digest || d.Context != 512 || d.Template != "User: {{ .Prompt }}\nAssistant:" || d.Renderer != "qwen3-coder" || d.System != "Be brief." ||
-			!slices.Equal(d.Stop, []string{"\nUser:"}) || !slices.Equal(d.EndTokens, []string{"</s>"}) || !slices.Equal(d.ControlTokens, []string{"<s>", "</s>"}) {
+		if d.Digest != digest || d.Context != 512 || d.Template != "User: {{ .Prompt }}\nAssistant:" ||
+			d.Renderer != "qwen3-coder" || d.System != "Be brief." ||
+			!slices.Equal(d.Stop, []string{"\nUser:"}) || !slices.Equal(d.EndTokens, []string{"</s>"}) ||
+			!slices.Equal(d.ControlTokens, []string{"<s>", "</s>"}) {
 			t.Errorf("got %+v", d)
 		}
 	})
 	t.Run("greedy", func(t *testing.T) {
 		for _, prompt := range []string{question, "User: 🦊 👩‍🔬 你好，世界\nAssistant:"} {
 			r := must.Get(generate(prompt, nil))
-			if r.Finish != inference.FinishLength || len(r.Tokens) != 24 || r.OutputTokens != 24 || r.PromptTokens < 8 || !strings.HasPrefix(r.Engine, "ollama/0.") {
+			if r.Finish != inference.FinishLength || len(r.Tokens) != 24 || r.OutputTokens != 24 || r.PromptTokens < 8 ||
+				!strings.HasPrefix(r.Engine, "ollama/0.") {
 				t.Errorf("got %+v", r)
 			}
 			for _, token := range r.Tokens {
@@ -63,7 +67,8 @@ func TestRealOllama(t *testing.T) {
 		// The model spells these in bytes, and only under a schema.
 		r := must.Get(generate(question, func(r *inference.Request) { r.Schema, r.MaxTokens = `{"const": "a🦊你好a"}`, 40 }))
 		var text string
-		if err := json.Unmarshal([]byte(r.Text), &text); err != nil || text != "a🦊你好a" || !strings.Contains(placed(r), "[a]🦊你好[a]") {
+		if err := json.Unmarshal([]byte(r.Text), &text); err != nil || text != "a🦊你好a" ||
+			!strings.Contains(placed(r), "[a]🦊你好[a]") {
 			t.Errorf("got %q", placed(r))
 		}
 	})
@@ -86,7 +91,9 @@ func TestRealOllama(t *testing.T) {
 			return must.Get(generate(question, func(r *inference.Request) { r.Temperature, r.Seed = 2, seed }))
 		}
 		r := sample(1)
-		if !slices.ContainsFunc(r.Tokens, func(token inference.Token) bool { return token.Logprob < token.Top[len(token.Top)-1].Logprob }) {
+		if !slices.ContainsFunc(r.Tokens, func(token inference.Token) bool {
+			return token.Logprob < token.Top[len(token.Top)-1].Logprob
+		}) {
 			t.Errorf("every token of %q is among the likeliest", r.Text)
 		}
 		if sample(1).Text != r.Text || sample(2).Text == r.Text {
@@ -100,7 +107,8 @@ func TestRealOllama(t *testing.T) {
 		}))
 		cosine := func(a, b int) float64 { return must.Get(inference.Cosine(v[a], v[b])) }
 		if cosine(0, 2) <= cosine(1, 2) || cosine(1, 3) <= cosine(1, 2) {
-			t.Errorf("sky to long sky %.3f, tea to it %.3f, tea to a long text that ends in tea %.3f", cosine(0, 2), cosine(1, 2), cosine(1, 3))
+			t.Errorf("sky to long sky %.3f, tea to it %.3f, tea to a long text that ends in tea %.3f", cosine(0, 2),
+				cosine(1, 2), cosine(1, 3))
 		}
 	})
 }

@@ -53,13 +53,18 @@ func TestEveryDoorIsGuarded(t *testing.T) {
 			more, want string
 		}{
 			{nobody, 401, "", "live API key"}, {revoked, 401, "", "live API key"}, {auditor, 403, "", "lacks the scope"},
-			{bounded, invalid, `,"k":1`, "from 2 to 2"}, {bounded, invalid, `,"k":3`, "from 2 to 2"}, {bounded, 429, "", "2 requests a minute"},
-			{n, 503, `,"k":4`, "only 3 of the miners"}, {n, 422, `,"model":"gpt-4o"`, "tiny"}, {n, invalid, `,"colour":1`, "colour"},
-			{n, 422, `,"x":` + strings.Repeat("[", 65) + strings.Repeat("]", 65), "nesting depth"}, {n, 400, ",\"x\":\"\xff\"", "UTF-8"},
+			{bounded, invalid, `,"k":1`, "from 2 to 2"}, {bounded, invalid, `,"k":3`, "from 2 to 2"},
+			{bounded, 429, "", "2 requests a minute"},
+			{n, 503, `,"k":4`, "only 3 of the miners"}, {n, 422, `,"model":"gpt-4o"`, "tiny"},
+			{n, invalid, `,"colour":1`, "colour"},
+			{
+				n, 422, `,"x":` + strings.Repeat("[", 65) + strings.Repeat("]", 65), "nesting depth",
+			}, {n, 400, ",\"x\":\"\xff\"", "UTF-8"},
 			{n, 413, strings.Repeat(" ", limits.RequestBytes), "over the limit"},
 		} {
 			a := c.client.expect(c.status, route, fmt.Sprintf(body, c.more), "Expect", "100-continue")
-			if !strings.Contains(a.at(detail), c.want) || (a.header.Get("Retry-After") != "") != (c.status == 429 || c.status == 503) {
+			if !strings.Contains(a.at(detail), c.want) ||
+				(a.header.Get("Retry-After") != "") != (c.status == 429 || c.status == 503) {
 				t.Errorf("%s: want %q, got %s %v", route, c.want, a.body, a.header)
 			}
 			if c.want == "tiny" {
@@ -84,7 +89,8 @@ func TestEveryDoorIsGuarded(t *testing.T) {
 	for i := range 2000 {
 		fmt.Fprintf(&body, `"unknown%d":1,`, i)
 	}
-	if a := n.expect(422, "POST /v1/tasks", `{`+body.String()+`"prompt":"p"}`).says("unexpected property"); len(a.body) > 2000 {
+	if a := n.expect(422, "POST /v1/tasks",
+		`{`+body.String()+`"prompt":"p"}`).says("unexpected property"); len(a.body) > 2000 {
 		t.Errorf("a body with many faults got an error of %d bytes", len(a.body))
 	}
 }
@@ -100,7 +106,9 @@ func TestTasksBelongToTheirKey(t *testing.T) {
 
 	private := owner.infer("").has("assigned", "2")
 	id := private.at("task_id")
-	for _, path := range []string{"/v1/receipts/" + id, "/v1/evidence/" + private.at("case"), "/v1/evidence/" + private.at("miners.0.evidence")} {
+	for _, path := range []string{
+		"/v1/receipts/" + id, "/v1/evidence/" + private.at("case"), "/v1/evidence/" + private.at("miners.0.evidence"),
+	} {
 		owner.expect(200, "GET "+path, "")
 		n.expect(200, "GET "+path, "")
 		stranger.expect(404, "GET "+path, "")
@@ -113,12 +121,14 @@ func TestTasksBelongToTheirKey(t *testing.T) {
 	owner.expect(422, "GET /v1/evidence/nonsense", "")
 
 	// While a task is open, its bundles have its miners as their only readers.
-	trees, open := must.Get(evidence.OpenStore(t.Context(), filepath.Join(dir, datadir.EvidenceFile), evidence.StoreOptions{})), must.Get(evidence.Pack("open", nil))
+	trees, open := must.Get(evidence.OpenStore(t.Context(), filepath.Join(dir, datadir.EvidenceFile),
+		evidence.StoreOptions{})), must.Get(evidence.Pack("open", nil))
 	must.Do(errors.Join(trees.Put(t.Context(), open, time.Now(), n.Miners[0].ID), trees.Close()))
 	n.expect(404, "GET /v1/evidence/"+open.Root().String(), "")
 
 	repeat := func(client network) string {
-		return client.expect(200, "POST /v1/tasks?wait=60", `{"prompt":"p","max_tokens":1}`, "Idempotency-Key", "same").at("task_id")
+		return client.expect(200, "POST /v1/tasks?wait=60", `{"prompt":"p","max_tokens":1}`, "Idempotency-Key",
+			"same").at("task_id")
 	}
 	if first := repeat(owner); repeat(owner) != first || repeat(stranger) == first {
 		t.Error("an idempotency key does not name one task for each API key")
@@ -132,7 +142,9 @@ func TestTLS(t *testing.T) {
 	pair, file := donor.TLS.Certificates[0], filepath.Join(t.TempDir(), "pair.pem")
 	must.Do(os.WriteFile(file, append(
 		pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: pair.Certificate[0]}),
-		pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: must.Get(x509.MarshalPKCS8PrivateKey(pair.PrivateKey))})...), 0o600))
+		pem.EncodeToMemory(&pem.Block{
+			Type: "PRIVATE KEY", Bytes: must.Get(x509.MarshalPKCS8PrivateKey(pair.PrivateKey)),
+		})...), 0o600))
 	n := start(t, devnet.Options{Miners: 1, Overrides: []string{"api.tls_cert=" + file, "api.tls_key=" + file}})
 	response, err := donor.Client().Get(n.API + "/.well-known/jwks.json")
 	if err != nil {

@@ -77,7 +77,8 @@ func TestTheDocsExamplesWork(t *testing.T) {
 	front := httptest.NewServer(mux)
 	defer front.Close()
 
-	lines := regexp.MustCompile(`(?m)^    .*$`).FindAllString(string(must.Get(os.ReadFile(filepath.Join(docs, "api.md")))), -1)
+	lines := regexp.MustCompile(`(?m)^    .*$`).FindAllString(string(must.Get(os.ReadFile(filepath.Join(docs, "api.md")))),
+		-1)
 	shell := exec.CommandContext(t.Context(), "bash", "-euo", "pipefail", "-c", strings.Join(lines, "\n"))
 	shell.Dir, shell.Env = t.TempDir(), []string{"PATH=" + os.Getenv("PATH"), "API=" + front.URL, "KEY=" + n.APIKey}
 	if output, err := shell.CombinedOutput(); err != nil || strings.Contains(string(output), `"error":{"code"`) {

@@ -24,7 +24,8 @@ const (
 
 // job returns a request. policy is further members of its policy.
 func job(prompt, candidate, policy string) string {
-	return fmt.Sprintf(`{"job":{"input":{"prompt":%q},"candidate":{"text":%q}},"policy":{"poi":{"max_tokens":16}%s}}`, prompt, candidate, policy)
+	return fmt.Sprintf(`{"job":{"input":{"prompt":%q},"candidate":{"text":%q}},"policy":{"poi":{"max_tokens":16}%s}}`,
+		prompt, candidate, policy)
 }
 
 // submit starts a job and returns the route of its status.
@@ -37,7 +38,8 @@ func (n network) submit(request string, headers ...string) string {
 func (n network) audit(a answer, change func(*attest.Attestation)) attest.AttestationReport {
 	n.t.Helper()
 	report := must.Get(attest.ParseKeySet(n.expect(200, "GET /.well-known/jwks.json", "").body)).Verify(a.body, time.Now())
-	_, blocks, err := evidence.ReadCAR(bytes.NewReader(n.expect(200, "GET /v1/evidence/"+strings.TrimPrefix(a.at(payload+"evidence.ipfs"), "ipfs://"), "").body))
+	_, blocks, err := evidence.ReadCAR(bytes.NewReader(n.expect(200,
+		"GET /v1/evidence/"+strings.TrimPrefix(a.at(payload+"evidence.ipfs"), "ipfs://"), "").body))
 	if err != nil || !report.Valid {
 		n.t.Fatalf("%+v, %v", report, err)
 	}
@@ -61,8 +63,10 @@ func TestValidation(t *testing.T) {
 	n := start(t, devnet.Options{})
 	request := job(question, n.infer("").at("output"), `,"finalize":{"attestation":"EIP-712"}`)
 	route := n.submit(request, "Idempotency-Key", "one")
-	right := n.attestation(route).has(payload+"decision.valid", "true", payload+"poi.agreement", "1", payload+"session_seq", "1")
-	n.expect(200, route, "").has("status", "completed", "progress.completed", "3", "poi.dispersion", "0", "decision.verdict", "pass")
+	right := n.attestation(route).has(payload+"decision.valid", "true", payload+"poi.agreement", "1",
+		payload+"session_seq", "1")
+	n.expect(200, route, "").has("status", "completed", "progress.completed", "3", "poi.dispersion", "0",
+		"decision.verdict", "pass")
 	if n.submit(request, "Idempotency-Key", "one") != route {
 		t.Error("a repeated request started another job")
 	}
@@ -72,18 +76,24 @@ func TestValidation(t *testing.T) {
 	n.attestation(n.submit(job(question, "Cheese is made of milk.", ""))).has(
 		payload+"decision.reasons", "[rules_pass poi_low_dispersion poi_candidate_far]", payload+"decision.verdict", "fail",
 		payload+"previous_session_root", right.at(payload+"session_root"))
-	n.attestation(n.submit(job(question, "No.", `,"rules":{"regex":"Yes"}`))).has(payload+"decision.reasons", "[rules_fail]", payload+"task_ids", "[]")
-	n.attestation(n.submit(job(question, "No.", `,"k":1`))).has(payload+"poi.dispersion", "<nil>", payload+"poi.answers", "1")
-	n.expect(422, validateRoute, job(question, "No.", `,"pouw":{"verifier_model":"tiny"}`)).has("verifier_models", "[]", "embedding_models", "[builtin-lexical/1]")
+	n.attestation(n.submit(job(question, "No.", `,"rules":{"regex":"Yes"}`))).has(payload+"decision.reasons",
+		"[rules_fail]", payload+"task_ids", "[]")
+	n.attestation(n.submit(job(question, "No.", `,"k":1`))).has(payload+"poi.dispersion", "<nil>",
+		payload+"poi.answers", "1")
+	n.expect(422, validateRoute, job(question, "No.", `,"pouw":{"verifier_model":"tiny"}`)).has("verifier_models", "[]",
+		"embedding_models", "[builtin-lexical/1]")
 
 	stranger, _ := n.as(store.Terms{Scopes: []string{api.ScopeValidate}})
-	for _, path := range []string{route, route + "/attestation", "GET /v1/evidence/" + right.at(payload + "evidence.ipfs")[len("ipfs://"):]} {
+	for _, path := range []string{
+		route, route + "/attestation", "GET /v1/evidence/" + right.at(payload + "evidence.ipfs")[len("ipfs://"):],
+	} {
 		stranger.expect(404, path, "")
 	}
 	stranger.attestation(stranger.submit(request, "Idempotency-Key", "one")).has(payload+"session_seq", "1")
 
 	signed := n.audit(right, func(*attest.Attestation) {}).Attestation
-	if must.Get(validation.ParseWork([]byte(request))).Matches(signed) != nil || must.Get(validation.ParseWork([]byte(job(question, "other", "")))).Matches(signed) == nil {
+	if must.Get(validation.ParseWork([]byte(request))).Matches(signed) != nil ||
+		must.Get(validation.ParseWork([]byte(job(question, "other", "")))).Matches(signed) == nil {
 		t.Error("the attestation is not bound to its candidate")
 	}
 
@@ -105,12 +115,14 @@ func TestValidation(t *testing.T) {
 func TestAJobExpiresAndFreesItsMiners(t *testing.T) {
 	t.Parallel()
 	n := start(t, devnet.Options{})
-	route := n.submit(`{"input":{"prompt":"` + cueHold + `"},"candidate":"c","policy":{"poi":{"max_tokens":1}},"metadata":{"ttl_sec":1}}`)
+	route := n.submit(`{"input":{"prompt":"` + cueHold +
+		`"},"candidate":"c","policy":{"poi":{"max_tokens":1}},"metadata":{"ttl_sec":1}}`)
 	token := n.expect(504, route+"/attestation?wait=60", "").says("ttl_sec").at("refund_token")
 	if id := n.expect(200, route, "").has("status", "expired").at("task_ids.0"); id != "<nil>" {
 		n.expect(200, "GET /v1/tasks/"+id+"?wait=60", "").has("verdict", "inconclusive")
 	}
-	report := must.Get(attest.ParseKeySet(n.expect(200, "GET /.well-known/jwks.json", "").body)).Verify([]byte(token), time.Now())
+	report := must.Get(attest.ParseKeySet(n.expect(200, "GET /.well-known/jwks.json", "").body)).Verify([]byte(token),
+		time.Now())
 	if report.Valid || !strings.Contains(report.Problems[0].Message, "genuine, but its typ") {
 		t.Errorf("the refund token: %+v", report)
 	}

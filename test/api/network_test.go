@@ -195,5 +195,6 @@ func (a answer) says(part string) answer {
 // infer runs a task to its end. more is further members of its JSON.
 func (n network) infer(more string) answer {
 	n.t.Helper()
-	return n.expect(http.StatusOK, "POST /v1/tasks?wait=60", `{"prompt":"`+question+`","max_tokens":16`+more+`}`).has("verdict", "pass")
+	return n.expect(http.StatusOK, "POST /v1/tasks?wait=60",
+		`{"prompt":"`+question+`","max_tokens":16`+more+`}`).has("verdict", "pass")
 }

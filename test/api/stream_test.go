@@ -54,7 +54,8 @@ const chatRoute = "POST /v1/chat/completions"
 func TestAStreamShowsTextAtOnceAndEndsWithTheVerdict(t *testing.T) {
 	t.Parallel()
 	n := start(t, devnet.Options{})
-	honest, crashing, lying := n.stream(chatRoute, chat(cueHold, true)), n.stream(chatRoute, chat(cueCrash, true)), n.stream(chatRoute, chat(cueLie, true))
+	honest, crashing, lying := n.stream(chatRoute, chat(cueHold, true)), n.stream(chatRoute, chat(cueCrash, true)),
+		n.stream(chatRoute, chat(cueLie, true))
 	text := honest.next().has("choices.0.delta.role", "assistant", "minerd", "<nil>").at("choices.0.delta.content")
 	crashing.next().has("error", "<nil>")
 	lying.next().has("choices.0.delta.content", "Something else")
@@ -81,7 +82,9 @@ func TestHangingUpFreesTheMiners(t *testing.T) {
 	n := start(t, devnet.Options{})
 	for _, c := range [][2]string{
 		{chatRoute, chat(cueHold, true)}, {chatRoute, chat(cueHold, false)},
-		{"POST /mcp", `{"jsonrpc":"2.0","id":1,"method":"tools/call","params":{"name":"minerd.infer","arguments":{"prompt":"` + cueHold + `","max_tokens":4}}}`},
+		{
+			"POST /mcp", `{"jsonrpc":"2.0","id":1,"method":"tools/call","params":{"name":"minerd.infer","arguments":{"prompt":"` + cueHold + `","max_tokens":4}}}`,
+		},
 	} {
 		ctx, hangUp := context.WithCancel(t.Context())
 		go func() {
@@ -101,11 +104,14 @@ func TestTheFeedPagesAndResumes(t *testing.T) {
 	t.Parallel()
 	n := start(t, devnet.Options{})
 	single, all := n.infer(`,"k":1`), n.infer("")
-	n.expect(200, "GET /v1/receipts?limit=1", "").has("tasks.length", "1", "tasks.0.task_id", single.at("task_id"), "next", "1", "head", "2")
-	n.expect(200, "GET /v1/receipts?after=1", "").has("tasks.0.task_id", all.at("task_id"), "tasks.0.receipts.length", "3", "next", "2")
+	n.expect(200, "GET /v1/receipts?limit=1", "").has("tasks.length", "1", "tasks.0.task_id", single.at("task_id"), "next",
+		"1", "head", "2")
+	n.expect(200, "GET /v1/receipts?after=1", "").has("tasks.0.task_id", all.at("task_id"), "tasks.0.receipts.length", "3",
+		"next", "2")
 	n.expect(200, "GET /v1/receipts?after=2", "").has("tasks", "[]", "next", "2")
 	for _, m := range n.Miners {
-		n.expect(200, "GET /v1/receipts?miner="+m.ID, "").has("tasks.length", map[bool]string{true: "2", false: "1"}[m.ID == single.at("lead")])
+		n.expect(200, "GET /v1/receipts?miner="+m.ID, "").has("tasks.length",
+			map[bool]string{true: "2", false: "1"}[m.ID == single.at("lead")])
 	}
 	n.expect(422, "GET /v1/receipts?miner=nobody", "")
 	n.expect(422, "GET /v1/receipts/stream?after=3", "").says("the feed ends at 2")

@@ -53,14 +53,16 @@ func TestFullDisk(t *testing.T) {
 			time.Sleep(15 * time.Second)
 			free()
 		})
-		t.Logf("%s: all miners passed %s after there was room; %d of %d tasks passed", m.Roles[0], n.works(), passes(jobs), len(jobs))
+		t.Logf("%s: all miners passed %s after there was room; %d of %d tasks passed", m.Roles[0], n.works(),
+			passes(jobs), len(jobs))
 	}
 	n.keepsItsPromises()
 }
 
 // corrupt overwrites one byte of a stored block, and reports whether the node had it.
 func (m *machine) corrupt(cid string) bool {
-	db := simtest.Must(sql.Open("sqlite", "file:"+filepath.Join(m.dir, datadir.EvidenceFile)+"?_pragma=busy_timeout(10000)"))(m.t)
+	db := simtest.Must(sql.Open("sqlite",
+		"file:"+filepath.Join(m.dir, datadir.EvidenceFile)+"?_pragma=busy_timeout(10000)"))(m.t)
 	defer db.Close()
 	key := simtest.Must(evidence.ParseCID(cid))(m.t).Bytes()
 	var data []byte

@@ -55,7 +55,8 @@ func TestHeliaReadsOnlyPublicEvidence(t *testing.T) {
 	check(t, json.Unmarshal(printed.Bytes(), &got))
 
 	whole, answer := got[public.Case], got[public.Miners[0].Evidence]
-	if whole.Kind != "case" || whole.Blocks < 4 || !strings.Contains(whole.Text, question.Prompt) || !strings.Contains(whole.Text, public.Output) {
+	if whole.Kind != "case" || whole.Blocks < 4 || !strings.Contains(whole.Text, question.Prompt) ||
+		!strings.Contains(whole.Text, public.Output) {
 		t.Errorf("the public case: %.300v", whole)
 	}
 	if answer.Kind != "bundle" || !strings.Contains(answer.Text, public.Output) {
@@ -66,6 +67,7 @@ func TestHeliaReadsOnlyPublicEvidence(t *testing.T) {
 			t.Errorf("private %s: %.300v", cid, f)
 		}
 	}
-	t.Logf("Helia decoded a public case of %d blocks; %d private CIDs brought nothing from %d nodes", whole.Blocks, len(refused), len(peers))
+	t.Logf("Helia decoded a public case of %d blocks; %d private CIDs brought nothing from %d nodes", whole.Blocks,
+		len(refused), len(peers))
 	n.keepsItsPromises()
 }

@@ -38,7 +38,9 @@ var attacks = []struct {
 	{"too many calls", 200, 40, func(s *standIn) { s.call("probe", protocol.ProbeRequest{}) }},
 	{"too much gossip", 1, 20, func(s *standIn) { s.gossip(500, func() []byte { return s.heartbeat() }) }},
 	{"calls that never finish", 200, 3, func(s *standIn) { s.exchange("/minerd/1/submit", length(100), []byte{0}) }},
-	{"8 MiB calls that never finish", 32, 200, func(s *standIn) { s.send("/minerd/1/submit", length(len(ballast)+1), ballast) }},
+	{"8 MiB calls that never finish", 32, 200, func(s *standIn) {
+		s.send("/minerd/1/submit", length(len(ballast)+1), ballast)
+	}},
 	{"uninvited calls", 16, 500, func(s *standIn) { s.call("feed", protocol.Cursor{}) }},
 	{"uninvited requests for blocks", 1, 100, func(s *standIn) { s.send("/ipfs/bitswap/1.2.0", wantlist(20000)) }},
 }
@@ -94,7 +96,8 @@ func TestHostilePeerIsCutOff(t *testing.T) {
 		}
 	})
 	passed, after := passes(jobs), c.peakMemory()
-	t.Logf("%d of %d honest tasks passed meanwhile; the coordinator's peak memory went from %d to %d MiB", passed, len(jobs), before, after)
+	t.Logf("%d of %d honest tasks passed meanwhile; the coordinator's peak memory went from %d to %d MiB", passed,
+		len(jobs), before, after)
 	if passed < len(jobs) || after > before+mostGrowth {
 		t.Errorf("want all passed, and at most %d MiB more", mostGrowth)
 	}

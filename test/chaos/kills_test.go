@@ -47,7 +47,8 @@ func TestKills(t *testing.T) {
 		upTo(300 * time.Millisecond)
 		victim.start()
 	}
-	t.Logf("%d kills, %d of coordinators, %d with tasks unfinished; all miners passed again after %s", kills, ofCoordinators, midTask, n.works())
+	t.Logf("%d kills, %d of coordinators, %d with tasks unfinished; all miners passed again after %s", kills,
+		ofCoordinators, midTask, n.works())
 	if !testing.Short() && midTask < kills/4 {
 		t.Error("too few kills interrupted anything")
 	}

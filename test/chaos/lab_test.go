@@ -40,7 +40,8 @@ type host struct {
 
 func newLAN(owner *host) *lan {
 	l := &lan{t: owner.t, owner: owner, number: subnets.Add(1)}
-	owner.configure("link add %[1]s type bridge mcast_snooping 0\naddr add %[2]s/24 dev %[1]s\nlink set %[1]s up", l.bridge(), l.address(254))
+	owner.configure("link add %[1]s type bridge mcast_snooping 0\naddr add %[2]s/24 dev %[1]s\nlink set %[1]s up",
+		l.bridge(), l.address(254))
 	return l
 }
 
@@ -128,7 +129,8 @@ func (h *host) nft(format string, args ...any) {
 
 // counted returns the packets that a chain's counters have seen.
 func (h *host) counted(table, chain string) (packets int) {
-	for _, match := range regexp.MustCompile(`packets (\d+)`).FindAllStringSubmatch(h.run("", "nft", "list", "chain", "ip", table, chain), -1) {
+	for _, match := range regexp.MustCompile(`packets (\d+)`).FindAllStringSubmatch(h.run("", "nft", "list", "chain", "ip",
+		table, chain), -1) {
 		packets += simtest.Must(strconv.Atoi(match[1]))(h.t)
 	}
 	return packets

@@ -19,7 +19,8 @@ func partition(a, b []*machine) (heal func() (dropped int)) {
 			addresses = append(addresses, m.ip)
 		}
 		for _, m := range side {
-			m.nft("table ip cut { chain in { type filter hook input priority 0; ip saddr { %s } counter drop; }; }", strings.Join(addresses, ", "))
+			m.nft("table ip cut { chain in { type filter hook input priority 0; ip saddr { %s } counter drop; }; }",
+				strings.Join(addresses, ", "))
 		}
 	}
 	cut(a, b)
@@ -49,7 +50,9 @@ func TestPartitions(t *testing.T) {
 	} {
 		var dropped int
 		jobs := n.under(func() {
-			heal := partition(p.side, slices.DeleteFunc(slices.Clone(all), func(m *machine) bool { return slices.Contains(p.side, m) }))
+			heal := partition(p.side, slices.DeleteFunc(slices.Clone(all), func(m *machine) bool {
+				return slices.Contains(p.side, m)
+			}))
 			time.Sleep(p.lasts)
 			_, listed := c.status().Miners[n.miners[0].ID]
 			dropped = heal()
@@ -57,7 +60,8 @@ func TestPartitions(t *testing.T) {
 				t.Errorf("%s: %d packets were dropped, and the first miner is listed: %v", p.what, dropped, listed)
 			}
 		})
-		t.Logf("%s for %s: %d packets dropped; all miners passed again after %s; %d of %d tasks passed", p.what, p.lasts, dropped, n.works(), passes(jobs), len(jobs))
+		t.Logf("%s for %s: %d packets dropped; all miners passed again after %s; %d of %d tasks passed", p.what, p.lasts,
+			dropped, n.works(), passes(jobs), len(jobs))
 		if testing.Short() {
 			break
 		}
@@ -84,7 +88,8 @@ func TestLossAndDelay(t *testing.T) {
 		fastest = min(fastest, time.Since(began))
 	}
 	lost := float64(bad.lost.Load()) / float64(bad.carried.Load())
-	t.Logf("%.1f%% of %d frames lost; a round trip takes %s; %d of %d tasks passed", 100*lost, bad.carried.Load(), fastest.Round(time.Millisecond), passed, tasks)
+	t.Logf("%.1f%% of %d frames lost; a round trip takes %s; %d of %d tasks passed", 100*lost, bad.carried.Load(),
+		fastest.Round(time.Millisecond), passed, tasks)
 	if lost < 0.04 || fastest < 2*bad.delay || passed < tasks*9/10 {
 		t.Error("want 5% loss, 100 ms each way, and nine tasks in ten passed")
 	}

@@ -16,7 +16,9 @@ import (
 	"github.com/minerd/minerd/task"
 )
 
-var prompts = []string{"Why is the sky blue?", "How do I make good tea?", "Tell me a story about a fox.", "How do plants grow?"}
+var prompts = []string{
+	"Why is the sky blue?", "How do I make good tea?", "Tell me a story about a fox.", "How do plants grow?",
+}
 
 // load is the clients' side: what they asked for, and what was acknowledged.
 type load struct {

@@ -140,5 +140,7 @@ func (m *machine) peakMemory() (mib int) {
 // says waits until the node has logged some words.
 func (m *machine) says(words string) time.Duration {
 	m.t.Helper()
-	return eventually(m.t, fmt.Sprintf("%s to log %q", m.ID, words), func() bool { return strings.Contains(m.logged(), words) })
+	return eventually(m.t, fmt.Sprintf("%s to log %q", m.ID, words), func() bool {
+		return strings.Contains(m.logged(), words)
+	})
 }

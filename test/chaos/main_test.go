@@ -25,7 +25,8 @@ const patience = 3 * time.Minute
 func TestMain(m *testing.M) {
 	// As the first process of its PID namespace, it takes every other with it however it ends.
 	if interfaces, _ := net.Interfaces(); os.Getpid() != 1 || len(interfaces) > 1 {
-		fmt.Fprintln(os.Stderr, "these tests change mounts, links and firewalls, so they run only in the namespaces that test/chaos/run.sh makes")
+		fmt.Fprintln(os.Stderr,
+			"these tests change mounts, links and firewalls, so they run only in the namespaces that test/chaos/run.sh makes")
 		os.Exit(2)
 	}
 	http.DefaultClient.Transport = &http.Transport{DialContext: dialLoopback}

@@ -28,7 +28,9 @@ type network struct {
 }
 
 func newNetwork(t *testing.T) *network {
-	return &network{lan: newLAN(&host{t: t}), load: load{chance: random(t, "prompts")}, signed: map[string]map[task.Ref]store.Answer{}}
+	return &network{
+		lan: newLAN(&host{t: t}), load: load{chance: random(t, "prompts")}, signed: map[string]map[task.Ref]store.Answer{},
+	}
 }
 
 // standard returns a running network of a coordinator, some miners and an auditor, each on its own host.

@@ -86,7 +86,8 @@ func (n *network) checkVerdicts(c *machine, r task.Record) {
 		if m.Verdict == task.Fail {
 			n.t.Errorf("honest %s was convicted in task %s: %s", m.ID, r.Header.Task, m.Reasons)
 		}
-		if own := n.signed[m.ID][task.Ref{Coordinator: c.ID, Task: r.Header.Task}]; m.Evidence != "" && m.Evidence != own.Evidence {
+		if own := n.signed[m.ID][task.Ref{Coordinator: c.ID, Task: r.Header.Task}]; m.Evidence != "" &&
+			m.Evidence != own.Evidence {
 			n.t.Errorf("in task %s, %s revealed %s but has stored %q", r.Header.Task, m.ID, m.Evidence, own.Evidence)
 		}
 	}

@@ -92,7 +92,8 @@ func TestThirtyMinersBehindOneAddress(t *testing.T) {
 	back := since(killed)
 	n.works()
 	flows := router.counted("router", "out")
-	t.Logf("%d flows through one address; after a kill of the coordinator, all 30 were listed again within %s", flows, back)
+	t.Logf("%d flows through one address; after a kill of the coordinator, all 30 were listed again within %s",
+		flows, back)
 	if flows < len(n.miners) {
 		t.Error("the miners did not go through the router")
 	}
@@ -123,7 +124,8 @@ func TestMDNS(t *testing.T) {
 	c.kill()
 	c.configure("addr flush dev eth0\naddr add %s/24 dev eth0", n.address(200))
 	c.start()
-	t.Logf("with no address in their invite, all miners passed after %s; after the coordinator had moved, %s", found, n.works())
+	t.Logf("with no address in their invite, all miners passed after %s; after the coordinator had moved, %s",
+		found, n.works())
 	if peers := deaf.status().Peers; peers > 0 {
 		t.Errorf("a miner without mDNS found %d peers, so the others may not have needed it", peers)
 	}

@@ -47,7 +47,8 @@ func newStandIn(target *machine, secret []byte) *standIn {
 	s.Host = simtest.Must(libp2p.New(
 		libp2p.Identity(simtest.Must(crypto.UnmarshalEd25519PrivateKey(s.key.Private()))(t)),
 		libp2p.UserAgent("minerd/1 "+base64.RawURLEncoding.EncodeToString(ticket.Sum(nil)[:18])),
-		libp2p.Transport(tcp.NewTCPTransport), libp2p.NoListenAddrs, libp2p.DisableMetrics(), libp2p.ResourceManager(&p2p.NullResourceManager{}),
+		libp2p.Transport(tcp.NewTCPTransport), libp2p.NoListenAddrs, libp2p.DisableMetrics(),
+		libp2p.ResourceManager(&p2p.NullResourceManager{}),
 	))(t)
 	t.Cleanup(func() { _ = s.Close() })
 	s.info = *simtest.Must(peer.AddrInfoFromString(target.tcpAddress()))(t)
@@ -56,7 +57,9 @@ func newStandIn(target *machine, secret []byte) *standIn {
 }
 
 func (m *machine) tcpAddress() string {
-	return m.Addresses[slices.IndexFunc(m.Addresses, func(a string) bool { return strings.HasPrefix(a, "/ip4/"+m.ip+"/tcp/") })]
+	return m.Addresses[slices.IndexFunc(m.Addresses, func(a string) bool {
+		return strings.HasPrefix(a, "/ip4/"+m.ip+"/tcp/")
+	})]
 }
 
 func (s *standIn) connected() bool { return s.Network().Connectedness(s.info.ID) == p2p.Connected }

@@ -32,7 +32,8 @@ func (s *standIn) listen(model string) *atomic.Int64 {
 		heard.Add(n)
 		_ = stream.Reset()
 	})
-	s.send(meshsub, s.subscription(gossip.TopicTasks(model)), s.subscription(gossip.TopicFeed), s.publication(s.heartbeat(model)))
+	s.send(meshsub, s.subscription(gossip.TopicTasks(model)), s.subscription(gossip.TopicFeed),
+		s.publication(s.heartbeat(model)))
 	return heard
 }
 
@@ -67,7 +68,8 @@ func TestUninvitedPeerGetsNothing(t *testing.T) {
 				break
 			}
 		}
-		t.Logf("invited %v: %d bytes of gossip and offers, %d of replies, %d tasks, %d prompts", invited, heard.Load(), replies, assigned, prompted)
+		t.Logf("invited %v: %d bytes of gossip and offers, %d of replies, %d tasks, %d prompts", invited, heard.Load(),
+			replies, assigned, prompted)
 		for _, got := range []int{int(heard.Load()), replies, assigned, prompted} {
 			if (got > 0) != invited || !s.connected() {
 				t.Error("want some of each with an invite, and none without")

@@ -39,12 +39,20 @@ func TestEachRouteAdmitsTheRightKeys(t *testing.T) {
 		{n.member, "/metrics", map[string]int{"": 401, client: 403, namesake: 403, scraper: 200, audit: 200}},
 		{n.member, "/v1/receipts", map[string]int{scraper: 403, operator: 200}},
 		{n.member, "/dashboard/data/node", map[string]int{"": 401, "mk_wrong": 401, client: 200}},
-		{n.member, "/dashboard/data/coordinator", map[string]int{"": 401, client: 403, scraper: 403, audit: 200, operator: 200}},
+		{
+			n.member, "/dashboard/data/coordinator", map[string]int{
+				"": 401, client: 403, scraper: 403, audit: 200, operator: 200,
+			},
+		},
 		{n.member, "/dashboard/data/coordinator?span=1y", map[string]int{operator: 422}},
 		{n.member, "/dashboard/data/miner", map[string]int{operator: 403}},
 		{n.member, "/dashboard/data/tasks/" + id, map[string]int{"": 401, scraper: 404, client: 200, audit: 200}},
 		{n.member, "/dashboard/data/tasks/none", map[string]int{operator: 404}},
-		{miner, "/dashboard/data/miner", map[string]int{"": 401, operator: 401, minerAudit: 403, miner.secret(dashboard.OperatorKey): 200}},
+		{
+			miner, "/dashboard/data/miner", map[string]int{
+				"": 401, operator: 401, minerAudit: 403, miner.secret(dashboard.OperatorKey): 200,
+			},
+		},
 		{miner, "/dashboard/data/tasks/" + id, map[string]int{minerAudit: 404, miner.secret(dashboard.OperatorKey): 200}},
 		{miner, "/v1/tasks/" + id, map[string]int{"": 404}},
 	} {
@@ -52,7 +60,8 @@ func TestEachRouteAdmitsTheRightKeys(t *testing.T) {
 			c.expect(status, key, c.path)
 		}
 	}
-	if seen := page[dashboard.NodePage](n.member, client, "node"); seen.Name != "" || seen.Version != "" || len(seen.Pages) > 0 || len(seen.Models) != 1 {
+	if seen := page[dashboard.NodePage](n.member, client, "node"); seen.Name != "" || seen.Version != "" ||
+		len(seen.Pages) > 0 || len(seen.Models) != 1 {
 		t.Errorf("a client sees %+v", seen)
 	}
 }
@@ -86,14 +95,18 @@ func TestTextsGoOnlyToThoseWhomTheAPIGivesThem(t *testing.T) {
 	}
 	finished := func(id string) {
 		eventually(t, "the miner's verdict", func() bool {
-			return page[dashboard.TaskPage](miner, miner.secret(dashboard.OperatorKey), "tasks/"+id).Status == coordinator.StatusDone
+			return page[dashboard.TaskPage](miner, miner.secret(dashboard.OperatorKey),
+				"tasks/"+id).Status == coordinator.StatusDone
 		})
 		must.Do(n.auditor.CatchUp(t.Context()))
 	}
 
 	var open coordinator.Result
-	must.Do(n.as(owner).JSON(t.Context(), http.MethodPost, "/v1/tasks", api.TaskRequest{Prompt: cueHold, K: 2, MaxTokens: 20}, &open))
-	eventually(t, "the miner that is not held up", func() bool { return len(must.Get(miner.store.OpenAnswers(t.Context()))) == 1 })
+	must.Do(n.as(owner).JSON(t.Context(), http.MethodPost, "/v1/tasks",
+		api.TaskRequest{Prompt: cueHold, K: 2, MaxTokens: 20}, &open))
+	eventually(t, "the miner that is not held up", func() bool {
+		return len(must.Get(miner.store.OpenAnswers(t.Context()))) == 1
+	})
 	check("open, to its owner", n.member, owner, open.TaskID, false, 0)
 	check("open, to its miner", miner, miner.secret(dashboard.OperatorKey), open.TaskID, false, 0)
 	n.expect(http.StatusNotFound, audit, "/dashboard/data/tasks/"+open.TaskID)
@@ -128,10 +141,12 @@ func TestTextsGoOnlyToThoseWhomTheAPIGivesThem(t *testing.T) {
 	}
 	check("withheld, to its owner", n.member, owner, unpaid.TaskID, false, 0)
 	check("withheld, to the scope audit", n.member, audit, unpaid.TaskID, true, 1)
-	if body := n.expect(http.StatusOK, owner, "/dashboard/data/tasks/"+unpaid.TaskID); !strings.Contains(body, "withheld") {
+	if body := n.expect(http.StatusOK, owner, "/dashboard/data/tasks/"+unpaid.TaskID); !strings.Contains(body,
+		"withheld") {
 		t.Errorf("the page does not say why: %s", body)
 	}
-	if seen := page[dashboard.CoordinatorPage](n.member, audit, "coordinator"); seen.Online != 1 || seen.Gone != 1 || seen.Miners[0].ID != miner.ID() {
+	if seen := page[dashboard.CoordinatorPage](n.member, audit, "coordinator"); seen.Online != 1 || seen.Gone != 1 ||
+		seen.Miners[0].ID != miner.ID() {
 		t.Errorf("the miner that went is not listed first: %+v", seen.Miners)
 	}
 }

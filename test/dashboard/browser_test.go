@@ -32,10 +32,14 @@ func newBrowser(t *testing.T) browser {
 		testenv.Missing(t, err.Error())
 	}
 	options := []chromedp.ExecAllocatorOption{
-		chromedp.ExecPath(path), chromedp.Headless, chromedp.DisableGPU, chromedp.NoFirstRun, chromedp.WSURLReadTimeout(time.Minute),
-		chromedp.Flag("no-sandbox", os.Geteuid() == 0), chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"),
+		chromedp.ExecPath(path), chromedp.Headless, chromedp.DisableGPU, chromedp.NoFirstRun,
+		chromedp.WSURLReadTimeout(time.Minute),
+		chromedp.Flag("no-sandbox", os.Geteuid() == 0),
+		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"),
 	}
-	for _, off := range []string{"background-networking", "component-update", "sync", "quic", "breakpad", "dev-shm-usage"} {
+	for _, off := range []string{
+		"background-networking", "component-update", "sync", "quic", "breakpad", "dev-shm-usage",
+	} {
 		options = append(options, chromedp.Flag("disable-"+off, true))
 	}
 	allocator, release := chromedp.NewExecAllocator(context.Background(), options...)
@@ -92,7 +96,8 @@ func (b browser) await(expression, want string) {
 // shows waits for some element that matches a selector to contain a text.
 func (b browser) shows(selector, text string) {
 	b.t.Helper()
-	b.await(fmt.Sprintf("[...document.querySelectorAll(%q)].some(e => e.textContent.includes(%q))", selector, text), "true")
+	b.await(fmt.Sprintf("[...document.querySelectorAll(%q)].some(e => e.textContent.includes(%q))", selector, text),
+		"true")
 }
 
 func (b browser) count(selector string, want int) {

@@ -103,7 +103,9 @@ func TestTheDashboardInABrowser(t *testing.T) {
 	b.count("figure", 4)
 
 	must.Do(n.auditor.CatchUp(t.Context()))
-	must.Get(n.auditor.store.AddFault(t.Context(), store.Fault{Ref: task.Ref{Coordinator: n.ID(), Task: id}, Fault: task.FaultWrongVerdict, Detail: markupName}))
+	must.Get(n.auditor.store.AddFault(t.Context(), store.Fault{
+		Ref: task.Ref{Coordinator: n.ID(), Task: id}, Fault: task.FaultWrongVerdict, Detail: markupName,
+	}))
 	b.open(n.auditor.link())
 	b.count("td .badge.good", 3) // the feed and two records
 	b.shows(".faults", markupName)

@@ -55,7 +55,8 @@ func TestReadinessFollowsWhatANodeNeeds(t *testing.T) {
 	n.join(node.RoleMiner, "engine.models=other").becomes("no_wanted_model")
 	engine.off.Store(true)
 	miner.becomes("engine_down")
-	if seen := page[dashboard.NodePage](miner, miner.secret(dashboard.OperatorKey), "node"); !strings.Contains(seen.Problems[0].Problem, "switched off") {
+	if seen := page[dashboard.NodePage](miner, miner.secret(dashboard.OperatorKey),
+		"node"); !strings.Contains(seen.Problems[0].Problem, "switched off") {
 		t.Errorf("the dashboard says %+v", seen.Problems)
 	}
 	engine.off.Store(false)
@@ -70,7 +71,9 @@ func TestACoordinatorWithoutMinersIsNotReady(t *testing.T) {
 	t.Parallel()
 	for engine, code := range map[string]string{node.EngineBuiltin: "no_miners", node.EngineNone: "no_models"} {
 		dir := t.TempDir()
-		c := must.Get(node.LoadConfig(node.Sources{Overrides: []string{"dir=" + dir, "engine.kind=" + engine, "network.listen=127.0.0.1:0", "api.listen=127.0.0.1:0"}}))
+		c := must.Get(node.LoadConfig(node.Sources{Overrides: []string{
+			"dir=" + dir, "engine.kind=" + engine, "network.listen=127.0.0.1:0", "api.listen=127.0.0.1:0",
+		}}))
 		attach(t, must.Get(node.Start(t.Context(), must.Get(node.Init(c, "")), node.Options{})), dir).becomes(code)
 	}
 }

@@ -40,7 +40,10 @@ func (m member) scrape() map[string]float64 {
 func (m member) reaches(want map[string]float64) {
 	m.t.Helper()
 	for sample, value := range want {
-		eventually(m.t, fmt.Sprint(sample, " to be ", value), func() bool { got, ok := m.scrape()[sample]; return ok && got == value })
+		eventually(m.t, fmt.Sprint(sample, " to be ", value), func() bool {
+			got, ok := m.scrape()[sample]
+			return ok && got == value
+		})
 	}
 }
 
@@ -57,23 +60,29 @@ func TestMetricsCountTheWorkAndMatchTheRulesAndTheManual(t *testing.T) {
 	n.reaches(map[string]float64{
 		`minerd_coordinator_tasks_total{verdict="pass"}`: 1, `minerd_coordinator_answers_total{verdict="pass"}`: 2,
 		`minerd_coordinator_answers_total{verdict="fail"}`: 1, `minerd_coordinator_task_duration_seconds_count`: 1,
-		`minerd_coordinator_distance_nats_bucket{verdict="pass",le="0.15"}`: 2, `minerd_coordinator_distance_nats_bucket{verdict="fail",le="0.25"}`: 0,
-		`minerd_coordinator_distance_nats_count{verdict="fail"}`: 1, `minerd_coordinator_output_tokens_total`: float64(result.OutputTokens),
-		`minerd_coordinator_miners`: 3, `minerd_coordinator_open_tasks`: 0, `minerd_ready`: 1,
+		`minerd_coordinator_distance_nats_bucket{verdict="pass",le="0.15"}`: 2,
+		`minerd_coordinator_distance_nats_bucket{verdict="fail",le="0.25"}`: 0,
+		`minerd_coordinator_distance_nats_count{verdict="fail"}`:            1,
+		`minerd_coordinator_output_tokens_total`:                            float64(result.OutputTokens),
+		`minerd_coordinator_miners`:                                         3, `minerd_coordinator_open_tasks`: 0,
+		`minerd_ready`: 1,
 	})
 	cheat.reaches(map[string]float64{
 		`minerd_miner_answers_total{verdict="fail"}`: 1, `minerd_miner_coins{coordinator="` + n.ID() + `",kind="held"}`: 0,
 		`minerd_gpu_temperature_celsius{uuid="GPU-stub-0"}`: 55, `minerd_gpu_power_watts{uuid="GPU-stub-0"}`: 200,
 		`minerd_gpu_utilization_ratio{uuid="GPU-stub-0"}`: 0.8, `minerd_gpu_memory_used_bytes{uuid="GPU-stub-0"}`: 4 << 30,
 	})
-	n.auditor.reaches(map[string]float64{`minerd_auditor_findings_total{status="verified"}`: 1, `minerd_auditor_faults_total`: 0})
+	n.auditor.reaches(map[string]float64{
+		`minerd_auditor_findings_total{status="verified"}`: 1, `minerd_auditor_faults_total`: 0,
+	})
 
 	n.join(node.RoleMiner, "name=newcomer")
 	for i := range 5 {
 		n.expect(http.StatusNotFound, n.APIKey, fmt.Sprint("/v1/tasks/", i))
 	}
 	for sample := range n.scrape() {
-		if _, known := before[sample]; !known && !regexp.MustCompile(`^minerd_coordinator_http_responses_total\{code="\d+"\}$`).MatchString(sample) {
+		if _, known := before[sample]; !known &&
+			!regexp.MustCompile(`^minerd_coordinator_http_responses_total\{code="\d+"\}$`).MatchString(sample) {
 			t.Errorf("a miner, a task or a request has added %s", sample)
 		}
 	}
@@ -90,7 +99,8 @@ func TestMetricsCountTheWorkAndMatchTheRulesAndTheManual(t *testing.T) {
 			}
 		}
 	}
-	selectors := regexp.MustCompile(`(minerd_\w+)(?:\{(\w+)[=!~]+"(.*?)"\})?`).FindAllStringSubmatch(read(t, "configs/alerts.yml"), -1)
+	selectors := regexp.MustCompile(`(minerd_\w+)(?:\{(\w+)[=!~]+"(.*?)"\})?`).FindAllStringSubmatch(read(t,
+		"configs/alerts.yml"), -1)
 	if len(selectors) == 0 {
 		t.Error("configs/alerts.yml names no metric")
 	}
@@ -111,7 +121,9 @@ func TestPromtoolRunsTheRules(t *testing.T) {
 	if _, err := exec.LookPath("promtool"); err != nil {
 		testenv.Missing(t, "no promtool; Debian has it in the package prometheus")
 	}
-	for _, args := range [][]string{{"check", "rules", "../../configs/alerts.yml"}, {"test", "rules", "testdata/alerts.yml"}} {
+	for _, args := range [][]string{
+		{"check", "rules", "../../configs/alerts.yml"}, {"test", "rules", "testdata/alerts.yml"},
+	} {
 		if out, err := exec.CommandContext(t.Context(), "promtool", args...).CombinedOutput(); err != nil {
 			t.Errorf("%v\n%s", err, out)
 		}

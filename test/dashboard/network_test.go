@@ -141,15 +141,18 @@ func (n network) join(role string, settings ...string) member {
 
 // joinCheat adds a miner with a GPU and other weights than it declares.
 func (n network) joinCheat(settings ...string) member {
-	return n.joinWith(node.RoleMiner, node.Options{Conduct: must.Get(sim.FindCheat("swap")).Conduct(simtest.Kit(n.t))}, append(settings, withGPU(n.t)...)...)
+	return n.joinWith(node.RoleMiner, node.Options{Conduct: must.Get(sim.FindCheat("swap")).Conduct(simtest.Kit(n.t))},
+		append(settings, withGPU(n.t)...)...)
 }
 
 func (n network) joinWith(role string, o node.Options, settings ...string) member {
 	ctx, dir := n.t.Context(), n.t.TempDir()
 	c := must.Get(node.LoadConfig(node.Sources{Overrides: append([]string{
-		"dir=" + dir, "roles=" + role, "engine.kind=builtin", "gpu.enabled=false", "network.listen=127.0.0.1:0", "api.listen=127.0.0.1:0",
+		"dir=" + dir, "roles=" + role, "engine.kind=builtin", "gpu.enabled=false", "network.listen=127.0.0.1:0",
+		"api.listen=127.0.0.1:0",
 	}, settings...)}))
-	invite := must.Get(node.Invite(ctx, must.Get(node.LoadConfig(node.Sources{Overrides: []string{"dir=" + n.dir}})), role == node.RoleAuditor))
+	invite := must.Get(node.Invite(ctx, must.Get(node.LoadConfig(node.Sources{Overrides: []string{"dir=" + n.dir}})),
+		role == node.RoleAuditor))
 	m := attach(n.t, must.Get(node.Start(ctx, must.Get(node.Join(c, invite)), o)), dir)
 	if role == node.RoleAuditor {
 		must.Do(m.CatchUp(ctx))
@@ -181,16 +184,17 @@ const (
 )
 
 func cued(t *testing.T, release <-chan struct{}) inference.Engine {
-	return simtest.Altered{Engine: simtest.Engine(t), Alter: func(request inference.Request, result *inference.Result) error {
-		if strings.Contains(request.Prompt, cueHold) {
-			select {
-			case <-release:
-			case <-t.Context().Done():
+	return simtest.Altered{Engine: simtest.Engine(t),
+		Alter: func(request inference.Request, result *inference.Result) error {
+			if strings.Contains(request.Prompt, cueHold) {
+				select {
+				case <-release:
+				case <-t.Context().Done():
+				}
 			}
-		}
-		if strings.Contains(request.Prompt, cueBare) {
-			result.Tokens = nil
-		}
-		return nil
-	}}
+			if strings.Contains(request.Prompt, cueBare) {
+				result.Tokens = nil
+			}
+			return nil
+		}}
 }

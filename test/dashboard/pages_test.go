@@ -18,7 +18,8 @@ func TestEachRolesListHasEveryTaskOnce(t *testing.T) {
 	miner := n.join(node.RoleMiner)
 	var want []string
 	for range 17 { // more than a page
-		want = append(want, must.Get(n.Client().Run(t.Context(), api.TaskRequest{Prompt: question, K: 2, MaxTokens: 4})).TaskID)
+		want = append(want,
+			must.Get(n.Client().Run(t.Context(), api.TaskRequest{Prompt: question, K: 2, MaxTokens: 4})).TaskID)
 	}
 	slices.Reverse(want)
 	must.Do(n.auditor.CatchUp(t.Context()))
@@ -43,7 +44,8 @@ func TestEachRolesListHasEveryTaskOnce(t *testing.T) {
 			t.Errorf("%s lists %v, not %v", path, got, want)
 		}
 	}
-	if other := page[dashboard.CoordinatorPage](n.member, n.APIKey, "coordinator?miner="+n.auditor.ID()); len(other.Rows) > 0 {
+	if other := page[dashboard.CoordinatorPage](n.member, n.APIKey,
+		"coordinator?miner="+n.auditor.ID()); len(other.Rows) > 0 {
 		t.Errorf("a node that mined nothing has %+v", other.Rows)
 	}
 }

@@ -36,7 +36,8 @@ func (m *machine) restored(file string) *machine {
 // refuses runs a node that must stop by itself, for a reason.
 func (m *machine) refuses(reason string, args ...string) {
 	m.t.Helper()
-	if status, stderr := m.try(nil, append([]string{"run"}, args...)...); status != 1 || !strings.Contains(stderr, reason) {
+	if status, stderr := m.try(nil, append([]string{"run"}, args...)...); status != 1 ||
+		!strings.Contains(stderr, reason) {
 		m.t.Fatalf("exit status %d, want 1 for %q: %s", status, reason, stderr)
 	}
 }
@@ -129,7 +130,8 @@ func TestACoordinatorIsNotRolledBackUnawares(t *testing.T) {
 	stale.start(&status, "run", "--accept-fork")
 	var kept coordinator.Result
 	c.URL = status.API
-	if err := c.JSON(t.Context(), "GET", "/v1/tasks/"+first.TaskID, nil, &kept); err != nil || kept.Output != first.Output {
+	if err := c.JSON(t.Context(), "GET", "/v1/tasks/"+first.TaskID, nil, &kept); err != nil ||
+		kept.Output != first.Output {
 		t.Errorf("%+v, %v", kept, err)
 	}
 }

@@ -31,7 +31,10 @@ func TestBenchRunsEveryPartAndCleansUp(t *testing.T) {
 			want = 1
 		}
 	}
-	for _, name := range []string{"latency_ratio", "first_token_added_ms", "tasks_per_s", "cpu_over_crypto", "idle_miner_mb", "large_time_ratio", "discovery_s", "disk_over_quota"} {
+	for _, name := range []string{
+		"latency_ratio", "first_token_added_ms", "tasks_per_s", "cpu_over_crypto", "idle_miner_mb", "large_time_ratio",
+		"discovery_s", "disk_over_quota",
+	} {
 		if !slices.Contains(names, name) || status != want {
 			t.Fatalf("it exited %d with %v, and should with %d and %s: %s", status, names, want, name, stderr)
 		}

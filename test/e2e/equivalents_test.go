@@ -69,7 +69,8 @@ func TestAnEngineThatWasNotCalibratedGetsNoTasks(t *testing.T) {
 	allowed, _ := n.join(newMachine(t), "--engine", calibrated)
 	left := newMachine(t, "MINERD_ENGINE_KIND=builtin", "MINERD_ENGINE_FILES="+file)
 	n.join(left)
-	if result := n.submit("--raw", "--max-tokens", "8", "Once upon a time"); result.Assigned != 1 || result.Lead != allowed {
+	if result := n.submit("--raw", "--max-tokens", "8", "Once upon a time"); result.Assigned != 1 ||
+		result.Lead != allowed {
 		t.Errorf("the task went to %+v", result.Miners)
 	}
 

@@ -28,7 +28,8 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 	for name, save := range map[string]func(string) string{
 		"Notepad": func(s string) string { return "\ufeff" + strings.ReplaceAll(s+"\n", "\n", "\r\n") },
 		"PowerShell": func(s string) string {
-			return simtest.Must(utf.UTF16(utf.LittleEndian, utf.UseBOM).NewEncoder().String(strings.ReplaceAll(s+"\n", "\n", "\r\n")))(t)
+			return simtest.Must(utf.UTF16(utf.LittleEndian,
+				utf.UseBOM).NewEncoder().String(strings.ReplaceAll(s+"\n", "\n", "\r\n")))(t)
 		},
 		"spaces": func(s string) string { return "\n  " + strings.ReplaceAll(s, "\n", " \t\n  ") + "  \n\n" },
 		"chat":   func(s string) string { return "```\n" + s + "\n```\n" },
@@ -49,7 +50,8 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 				t.Errorf("joined %s", made.Network)
 			}
 			key := filepath.Join(m.dir, datadir.KeyFile)
-			simtest.Must(0, datadir.WriteFile(key, []byte(save(strings.TrimSpace(string(simtest.Must(os.ReadFile(key))(t)))))))(t)
+			simtest.Must(0, datadir.WriteFile(key,
+				[]byte(save(strings.TrimSpace(string(simtest.Must(os.ReadFile(key))(t)))))))(t)
 			if f := simtest.Must(datadir.Open(m.dir))(t); f.Key.ID() != made.ID {
 				t.Errorf("the key is now %s", f.Key.ID())
 			}
@@ -59,7 +61,8 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 				t.Errorf("%v", settings)
 			}
 			canaries := file(`{"prompt": "Which of the planets lies nearest to the sun, and which of them is the largest of all?", "expect": "Mercury"}`)
-			m.diagnose(0, []string{"config_ok"}, "--roles", "coordinator", "--engine", "none", "--set", "coordinator.canary_file="+canaries)
+			m.diagnose(0, []string{"config_ok"}, "--roles", "coordinator", "--engine", "none", "--set",
+				"coordinator.canary_file="+canaries)
 		})
 	}
 }

@@ -48,7 +48,10 @@ type machine struct {
 }
 
 func newMachine(t *testing.T, env ...string) *machine {
-	return &machine{t, filepath.Join(t.TempDir(), "data"), append(env, "MINERD_NETWORK_LISTEN=127.0.0.1:0", "MINERD_API_LISTEN=127.0.0.1:0")}
+	return &machine{
+		t, filepath.Join(t.TempDir(), "data"),
+		append(env, "MINERD_NETWORK_LISTEN=127.0.0.1:0", "MINERD_API_LISTEN=127.0.0.1:0"),
+	}
 }
 
 func (m *machine) command(args ...string) *exec.Cmd {

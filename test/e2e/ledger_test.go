@@ -27,7 +27,8 @@ func TestDevnetLedgerPaysAndVerifies(t *testing.T) {
 	var s api.Statement
 	m.do(&s, "earnings", "--api", devnet.API)
 	m.do(nil, "model", "price", "tiny", "0.01")
-	if status, stderr := m.try(nil, "submit", "--api", devnet.API, "Free?"); status != 1 || !strings.Contains(stderr, "minerd fund") {
+	if status, stderr := m.try(nil, "submit", "--api", devnet.API, "Free?"); status != 1 ||
+		!strings.Contains(stderr, "minerd fund") {
 		t.Errorf("a task with no funds: %d %s", status, stderr)
 	}
 	if status, _ := miner.try(nil, "fund", s.Account.Account, "5"); status != 2 {

@@ -39,7 +39,9 @@ func newMeasured(t *testing.T, name, url string) *measured {
 	for number := range noisePrompts {
 		_, text := prompt(number)
 		request := miner.RequestFor(model.Digest, model.Context, task.Input{Prompt: text}, sampling, 1, nil)
-		run := evidence.Run{Ref: task.Ref{Task: task.NewID()}, Model: model.Digest, Context: model.Context, Sampling: sampling}
+		run := evidence.Run{
+			Ref: task.Ref{Task: task.NewID()}, Model: model.Digest, Context: model.Context, Sampling: sampling,
+		}
 		m.answers = append(m.answers, must.Get(evidence.NewBundle(run, must.Get(engine.Generate(t.Context(), request)))))
 	}
 	return m

@@ -70,7 +70,8 @@ func TestTwoOllamaBuildsFailNoHonestMiner(t *testing.T) {
 	m.start(&devnet, "devnet", "--api", "127.0.0.1:0", "--ollama", a.URL+","+b.URL, "--model", "stories")
 	c := client.Client{URL: devnet.API, Key: devnet.Key}
 	ask := func(i int) (calibrated, differed bool) {
-		prompt := fmt.Sprintf("Once upon a time, there was a %s named %s.", []string{"dog", "girl", "bird", "boy"}[i%4], []string{"Max", "Lily", "Tim", "Sue", "Ben"}[i%5])
+		prompt := fmt.Sprintf("Once upon a time, there was a %s named %s.", []string{"dog", "girl", "bird", "boy"}[i%4],
+			[]string{"Max", "Lily", "Tim", "Sue", "Ben"}[i%5])
 		result := simtest.Must(c.Run(t.Context(), api.TaskRequest{Prompt: prompt, Raw: true, MaxTokens: 150}))(t)
 		for _, miner := range result.Miners {
 			if miner.Verdict != task.Pass {
@@ -91,9 +92,11 @@ func TestTwoOllamaBuildsFailNoHonestMiner(t *testing.T) {
 	}
 
 	var report calibrate.Report
-	m.do(&report, "calibrate", "--model", "stories", "--engine", a.URL+","+b.URL, "--cheat", testenv.Shared(t, "models", "stories-q4_0.gguf"),
+	m.do(&report, "calibrate", "--model", "stories", "--engine", a.URL+","+b.URL, "--cheat",
+		testenv.Shared(t, "models", "stories-q4_0.gguf"),
 		"--count", "20", "--max-tokens", "32", "--out", t.TempDir(), "--apply")
-	if calibrated, _ := ask(0); !calibrated || report.Profile.Pass >= verify.DefaultProfile().Pass || report.Groups[2].OverFail < 9 {
+	if calibrated, _ := ask(0); !calibrated || report.Profile.Pass >= verify.DefaultProfile().Pass ||
+		report.Groups[2].OverFail < 9 {
 		t.Errorf("calibrated is %v: %+v", calibrated, report)
 	}
 }

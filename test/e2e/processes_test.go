@@ -82,7 +82,8 @@ func TestDevnetResumes(t *testing.T) {
 			t.Error(err)
 		}
 	}
-	if len(runs[0].Miners) != 2 || runs[0].Miners[0].Engine != "builtin" || !reflect.DeepEqual(runs[0].Miners, runs[1].Miners) {
+	if len(runs[0].Miners) != 2 || runs[0].Miners[0].Engine != "builtin" ||
+		!reflect.DeepEqual(runs[0].Miners, runs[1].Miners) {
 		t.Errorf("%+v", runs)
 	}
 }
@@ -94,7 +95,8 @@ func TestGPUTelemetryAndOverheating(t *testing.T) {
 	}
 	dir := t.TempDir()
 	library, state := filepath.Join(dir, "libnvml.so"), filepath.Join(dir, "state")
-	if out, err := exec.Command("cc", "-shared", "-fPIC", "-o", library, filepath.Join(testenv.Root(t), "gpu/testdata/nvml.c")).CombinedOutput(); err != nil {
+	if out, err := exec.Command("cc", "-shared", "-fPIC", "-o", library,
+		filepath.Join(testenv.Root(t), "gpu/testdata/nvml.c")).CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, out)
 	}
 	steer := func(words string) {
@@ -120,7 +122,8 @@ func TestGPUTelemetryAndOverheating(t *testing.T) {
 	hot.diagnose(1, []string{"gpu_paused"}, "--engine", "builtin")
 	eventually(t, "the miner to pause", func() bool { return n.status().Miners[id].Paused != "" })
 	var refused coordinator.Result
-	if status, stderr := n.try(&refused, "submit", "--api", n.API, "Again?"); status != 1 || !strings.Contains(stderr, "no miner") {
+	if status, stderr := n.try(&refused, "submit", "--api", n.API, "Again?"); status != 1 ||
+		!strings.Contains(stderr, "no miner") {
 		t.Errorf("a task while the card is hot: %d %s", status, stderr)
 	}
 	steer("temperature=50")

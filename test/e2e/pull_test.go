@@ -48,7 +48,8 @@ func (r *registry) ServeHTTP(w http.ResponseWriter, request *http.Request) {
 	}
 	manifest := map[string]any{
 		"schemaVersion": 2, "mediaType": "application/vnd.docker.distribution.manifest.v2+json",
-		"config": layer("application/vnd.docker.container.image.v1+json", []byte(`{"model_format":"gguf","model_family":"llama"}`)),
+		"config": layer("application/vnd.docker.container.image.v1+json",
+			[]byte(`{"model_format":"gguf","model_family":"llama"}`)),
 		"layers": []any{layer("application/vnd.ollama.image.model", *r.weights.Load())},
 	}
 	switch blob := blobs[path.Base(request.URL.Path)]; {
@@ -88,30 +89,37 @@ func TestFromAnEmptyOllamaToServing(t *testing.T) {
 	m.diagnose(1, []string{"engine_ok", "models_missing", "models_none"}, "--join", invite)
 	m.start(new(node.Status), "run", "--join", invite)
 	eventually(t, "the miner to hear of the model", func() bool { return len(m.status().Models) == 1 })
-	if status, _ := n.try(nil, "submit", "--api", n.API, "Once upon a time"); status != 1 || m.status().Models[0].Held || r.requests.Load() != before {
-		t.Fatalf("a task for a model that the miner lacks: exit status %d, and %d requests to the registry", status, r.requests.Load()-before)
+	if status, _ := n.try(nil, "submit", "--api", n.API, "Once upon a time"); status != 1 || m.status().Models[0].Held ||
+		r.requests.Load() != before {
+		t.Fatalf("a task for a model that the miner lacks: exit status %d, and %d requests to the registry", status,
+			r.requests.Load()-before)
 	}
 
 	var out struct {
 		Models []struct{ Name, Status, Error string }
 	}
-	if status, _ := m.try(&out, "model", "pull", "--insecure", r.name+"er"); status != 1 || !strings.Contains(out.Models[0].Error, "has no model") {
+	if status, _ := m.try(&out, "model", "pull", "--insecure", r.name+"er"); status != 1 ||
+		!strings.Contains(out.Models[0].Error, "has no model") {
 		t.Errorf("an unknown name: %d %+v", status, out)
 	}
 	r.weights.Store(new(simtest.Must(gguf.Perturb(builtin.ModelFile(), 1, 0.2))(t)))
-	if status, _ := m.try(&out, "model", "pull", "--insecure", "story"); status != 1 || !strings.Contains(out.Models[0].Error, "other weights") {
+	if status, _ := m.try(&out, "model", "pull", "--insecure", "story"); status != 1 ||
+		!strings.Contains(out.Models[0].Error, "other weights") {
 		t.Errorf("a tag that has moved: %d %+v", status, out)
 	}
 	m.diagnose(1, []string{"models_different", "logprobs_ok"})
 	r.weights.Store(new(builtin.ModelFile()))
-	if status, stderr := m.try(&out, "model", "pull", "--insecure", "--all"); status != 0 || out.Models[0].Status != "pulled" || !strings.Contains(stderr, "100%") {
+	if status, stderr := m.try(&out, "model", "pull", "--insecure", "--all"); status != 0 ||
+		out.Models[0].Status != "pulled" || !strings.Contains(stderr, "100%") {
 		t.Fatalf("%d %+v %s", status, out, stderr)
 	}
 	m.do(&out, "model", "pull", "--all")
 	if out.Models[0].Status != "present" {
 		t.Errorf("again: %+v", out)
 	}
-	eventually(t, "the miner to offer the model", func() bool { return len(n.status().Miners[m.status().ID].Models) == 1 && m.status().Models[0].Held })
+	eventually(t, "the miner to offer the model", func() bool {
+		return len(n.status().Miners[m.status().ID].Models) == 1 && m.status().Models[0].Held
+	})
 	t.Log(m.diagnose(0, []string{"logprobs_ok", "reference_ok"}))
 
 	// A machine can get the models before it has a node.

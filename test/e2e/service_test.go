@@ -29,7 +29,8 @@ func TestAClosedPipeCutsNoWorkShort(t *testing.T) {
 	backup := m.command("backup", "-")
 	backup.Stdout = brokenPipe(t)
 	err := backup.Run()
-	if left := simtest.Must(filepath.Glob(filepath.Join(m.dir, ".backup*")))(t); backup.ProcessState.ExitCode() != 1 || len(left) > 0 {
+	if left := simtest.Must(filepath.Glob(filepath.Join(m.dir, ".backup*")))(t); backup.ProcessState.ExitCode() != 1 ||
+		len(left) > 0 {
 		t.Errorf("a backup: %v, and it left %q", err, left)
 	}
 
@@ -46,7 +47,8 @@ func TestAClosedPipeCutsNoWorkShort(t *testing.T) {
 func TestTheCommandThatJoinedAlsoRestarts(t *testing.T) {
 	t.Parallel()
 	n, m := newNetwork(t, "--engine", "builtin"), newMachine(t)
-	simtest.Must(0, errors.Join(os.Mkdir(m.dir, 0o700), os.WriteFile(filepath.Join(m.dir, datadir.ConfigFile), []byte("[engine]\nkind = 'builtin'\n"), 0o600)))(t)
+	simtest.Must(0, errors.Join(os.Mkdir(m.dir, 0o700),
+		os.WriteFile(filepath.Join(m.dir, datadir.ConfigFile), []byte("[engine]\nkind = 'builtin'\n"), 0o600)))(t)
 	for range 2 {
 		var status node.Status
 		stop := m.start(&status, "run", "--join", n.invite("miner"))

@@ -21,7 +21,8 @@ func TestAnOperatorGetsALinkAndMetricsFromAMiner(t *testing.T) {
 	signIn := func(args ...string) client.Client {
 		m.do(&out, append([]string{"dashboard"}, args...)...)
 		base, ticket, _ := strings.Cut(out.Link, "/dashboard/#ticket=")
-		if err := (client.Client{URL: base}).JSON(t.Context(), http.MethodPost, "/dashboard/data/sign-in", map[string]string{"ticket": ticket}, &out); err != nil {
+		if err := (client.Client{URL: base}).JSON(t.Context(), http.MethodPost, "/dashboard/data/sign-in",
+			map[string]string{"ticket": ticket}, &out); err != nil {
 			t.Fatal(err)
 		}
 		return client.Client{URL: base, Key: out.Key}
@@ -40,7 +41,8 @@ func TestAnOperatorGetsALinkAndMetricsFromAMiner(t *testing.T) {
 	if !strings.Contains(out.Metrics, "\nminerd_miner_slots 2\n") {
 		t.Errorf("the metrics are %s", out.Metrics)
 	}
-	if status, stderr := m.try(nil, "dashboard", "--url", "node:4782"); status != 2 || !strings.Contains(stderr, "http://") {
+	if status, stderr := m.try(nil, "dashboard", "--url", "node:4782"); status != 2 ||
+		!strings.Contains(stderr, "http://") {
 		t.Errorf("a URL without a scheme: %d %s", status, stderr)
 	}
 	if err := stop(syscall.SIGTERM); err != nil {

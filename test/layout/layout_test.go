@@ -13,7 +13,10 @@ import (
 const module = "github.com/minerd/minerd/"
 
 // layers go from top to bottom. internal/base holds helpers that know nothing of the rest.
-var layers = []string{"test", "tools", "cmd", "node", "internal", "canary", "gossip", "verify", "evidence", "attest", "task", "inference", "gpu", "internal/base"}
+var layers = []string{
+	"test", "tools", "cmd", "node", "internal", "canary", "gossip", "verify", "evidence", "attest", "task", "inference",
+	"gpu", "internal/base",
+}
 
 func layerOf(pkg string) int {
 	if strings.HasPrefix(pkg, "internal/base/") {
@@ -54,8 +57,10 @@ func TestImportsPointDown(t *testing.T) {
 func TestCoresDoNoIO(t *testing.T) {
 	all := imports(t)
 	for core, banned := range map[string][]string{
-		"verify":                  {"os", "net", "net/http", "database/sql", "context", "crypto/rand", "log/slog"},
-		"internal/core/lifecycle": {"os", "net", "net/http", "database/sql", "context", "crypto/rand", "log/slog", module + "internal/storage/store"},
+		"verify": {"os", "net", "net/http", "database/sql", "context", "crypto/rand", "log/slog"},
+		"internal/core/lifecycle": {
+			"os", "net", "net/http", "database/sql", "context", "crypto/rand", "log/slog", module + "internal/storage/store",
+		},
 	} {
 		if len(all[core]) == 0 {
 			t.Errorf("there is no package %s", core)

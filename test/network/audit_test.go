@@ -50,7 +50,8 @@ func TestAuditorCatchesUpAndCosigns(t *testing.T) {
 	}
 	trust := simtest.Must(c.store().Trust(t.Context(), []string{c.ID()}, nil))(t)
 	for _, raw := range c.peek(first.TaskID, "").Receipts {
-		if report := simtest.Must(attest.ParseReceipt(raw))(t).Verify(trust, attest.Options{MinSignatures: 3}); !report.Valid {
+		if report := simtest.Must(attest.ParseReceipt(raw))(t).Verify(trust,
+			attest.Options{MinSignatures: 3}); !report.Valid {
 			t.Errorf("%+v", report)
 		}
 	}
@@ -72,7 +73,9 @@ type crook struct {
 func newCrook(t *testing.T) *crook {
 	c := &crook{Network: simtest.Network(t, 1, simtest.Engine(t)), t: t}
 	c.miner = c.Add(simtest.Engine(t), nil)
-	c.net = simtest.Must(gossip.New(gossip.Config{Key: c.Self.Key, Network: c.Self.Network, Listen: []string{"127.0.0.1:0"}}))(t)
+	c.net = simtest.Must(gossip.New(gossip.Config{
+		Key: c.Self.Key, Network: c.Self.Network, Listen: []string{"127.0.0.1:0"},
+	}))(t)
 	c.evidence = simtest.Must(evidence.OpenStore(t.Context(), t.TempDir()+"/db", evidence.StoreOptions{}))(t)
 	exchange := evidence.NewExchange(c.net.Host(), c.evidence, nil)
 	t.Cleanup(func() { _, _, _ = exchange.Close(), c.net.Close(), c.evidence.Close() })
@@ -93,7 +96,9 @@ func newCrook(t *testing.T) *crook {
 }
 
 func (c *crook) auditor() *member {
-	m := datadir.Membership{Version: 1, Network: c.Self.Network, Coordinators: []string{c.Self.ID()}, Bootstrap: c.net.Addresses()}
+	m := datadir.Membership{
+		Version: 1, Network: c.Self.Network, Coordinators: []string{c.Self.ID()}, Bootstrap: c.net.Addresses(),
+	}
 	return create(c.t, m.Invite(), "roles=auditor").start()
 }
 
@@ -171,7 +176,8 @@ func TestAuditorProvesEquivocationAndTellsOthers(t *testing.T) {
 	// This one never saw the second record.
 	other := create(t, auditor.invite(), "roles=auditor").start()
 	c.finds(other, task.FaultEquivocation, func() task.Signed {
-		return simtest.Must(protocol.Sign(auditor.folder().Self(), time.Now(), task.Accusation{Ref: fault.Ref, Fault: fault.Fault, Proof: fault.Proof}))(t)
+		return simtest.Must(protocol.Sign(auditor.folder().Self(), time.Now(),
+			task.Accusation{Ref: fault.Ref, Fault: fault.Fault, Proof: fault.Proof}))(t)
 	})
 }
 
@@ -189,14 +195,17 @@ func TestAuditorProvesADroppedReceiptAndAFalseStanding(t *testing.T) {
 	c.finds(auditor, task.FaultDroppedReceipt, func() task.Signed {
 		ref := task.Ref{Coordinator: c.Self.ID(), Task: dropped.Record.Body.Header.Task}
 		receipt := simtest.Must(dropped.Case.Replica(c.miner).Receipt.MarshalJSON())(t)
-		return simtest.Must(protocol.Sign(self, time.Now(), task.Orphan{Ref: ref, Receipt: receipt, Ack: dropped.Acks[c.miner]}))(t)
+		return simtest.Must(protocol.Sign(self, time.Now(),
+			task.Orphan{Ref: ref, Receipt: receipt, Ack: dropped.Acks[c.miner]}))(t)
 	})
 }
 
 func TestMinerPublishesAReceiptThatTheCoordinatorDrops(t *testing.T) {
 	t.Parallel()
 	c := newCrook(t)
-	m := datadir.Membership{Version: 1, Network: c.Self.Network, Coordinators: []string{c.Self.ID()}, Bootstrap: c.net.Addresses()}
+	m := datadir.Membership{
+		Version: 1, Network: c.Self.Network, Coordinators: []string{c.Self.ID()}, Bootstrap: c.net.Addresses(),
+	}
 	miner, auditor := create(t, m.Invite()).start(), c.auditor()
 
 	// The crook takes the miner through a task, acknowledges the receipt, and leaves it out of the record.
@@ -208,17 +217,18 @@ func TestMinerPublishesAReceiptThatTheCoordinatorDrops(t *testing.T) {
 	calls.Accept.Serve(c.net, func(context.Context, string, protocol.About) (protocol.Job, error) {
 		return protocol.Job{Input: input, BudgetMS: 60_000}, nil
 	})
-	calls.Submit.Serve(c.net, func(_ context.Context, from string, s protocol.Submission) (p protocol.Progress, err error) {
-		if s.Receipt == nil {
-			p.Stage = protocol.Sealed
-			p.Seal, err = protocol.Sign(c.Self, time.Now(), task.Seal{Task: header.Task, Answers: []task.Sealed{{Miner: from}}})
+	calls.Submit.Serve(c.net,
+		func(_ context.Context, from string, s protocol.Submission) (p protocol.Progress, err error) {
+			if s.Receipt == nil {
+				p.Stage = protocol.Sealed
+				p.Seal, err = protocol.Sign(c.Self, time.Now(), task.Seal{Task: header.Task, Answers: []task.Sealed{{Miner: from}}})
+				return p, err
+			}
+			digest := simtest.Must(simtest.Must(attest.ParseReceipt(s.Receipt))(t).Digest(attest.ProfileSpec))(t)
+			p.Stage, p.Record = protocol.Closed, record
+			p.Ack, err = protocol.Sign(c.Self, time.Now(), task.Ack{Task: header.Task, Miner: from, Receipt: digest})
 			return p, err
-		}
-		digest := simtest.Must(simtest.Must(attest.ParseReceipt(s.Receipt))(t).Digest(attest.ProfileSpec))(t)
-		p.Stage, p.Record = protocol.Closed, record
-		p.Ack, err = protocol.Sign(c.Self, time.Now(), task.Ack{Task: header.Task, Miner: from, Receipt: digest})
-		return p, err
-	})
+		})
 	auditor.statuses()
 	eventually(t, "the miner to meet the auditor", func() bool { return miner.Status().Peers == 2 })
 	offer := protocol.Signed{Message: simtest.Must(protocol.Sign(c.Self, time.Now(), header))(t)}

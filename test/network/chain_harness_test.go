@@ -32,12 +32,16 @@ func newExchange(t *testing.T, settings ...string) *exchange {
 	x := &exchange{anvil: chaintest.Start(t)}
 	x.user, x.owner = x.anvil.Script("user"), x.anvil.Script("owner")
 	c := create(t, "", slices.Concat([]string{
-		"settlement.rpc=" + x.anvil.URL, fmt.Sprint("settlement.confirmations=", confirmations), "settlement.poll=50ms", "settlement.batch_window=0s",
+		"settlement.rpc=" + x.anvil.URL, fmt.Sprint("settlement.confirmations=", confirmations), "settlement.poll=50ms",
+		"settlement.batch_window=0s",
 	}, settings)...).start()
 	x.market = market{c, c.asKey()}
-	x.Deployment = simtest.Must(settlement.Deploy(t.Context(), settlement.StoreOf(c.store()), x.wallet(), settlement.Plan{Owner: x.owner.Wallet.Address, Register: true}))(t)
+	x.Deployment = simtest.Must(settlement.Deploy(t.Context(), settlement.StoreOf(c.store()), x.wallet(),
+		settlement.Plan{Owner: x.owner.Wallet.Address, Register: true}))(t)
 	x.send(x.user, x.Asset, evm.Asset().PackMint(x.user.Wallet.Address, big.NewInt(100e6)))
-	x.client.post("params", words{"block_seconds": "1", "window_blocks": "1", "cooldown_blocks": "1", "rating_blocks": "0"})
+	x.client.post("params", words{
+		"block_seconds": "1", "window_blocks": "1", "cooldown_blocks": "1", "rating_blocks": "0",
+	})
 	x.await("the ledger to be linked", func() bool { return strings.Contains(c.log.String(), "settling on a chain") })
 	return x
 }
@@ -64,11 +68,13 @@ func (x *exchange) await(what string, done func() bool) {
 }
 
 func (x *exchange) holds(token string, holder common.Address) string {
-	return simtest.Must(evm.Read(x.t.Context(), x.anvil.Client, common.HexToAddress(token), evm.Asset().PackBalanceOf(holder), evm.Asset().UnpackBalanceOf))(x.t).String()
+	return simtest.Must(evm.Read(x.t.Context(), x.anvil.Client, common.HexToAddress(token),
+		evm.Asset().PackBalanceOf(holder), evm.Asset().UnpackBalanceOf))(x.t).String()
 }
 
 func (x *exchange) deposit(account, amount string, bond bool) {
-	simtest.Must(settlement.Deposit(x.t.Context(), x.user, x.Chain, account, simtest.Must(ledger.ParseAmount(amount))(x.t), bond))(x.t)
+	simtest.Must(settlement.Deposit(x.t.Context(), x.user, x.Chain, account,
+		simtest.Must(ledger.ParseAmount(amount))(x.t), bond))(x.t)
 }
 
 // payouts waits until a wallet's payouts are in some states, and returns them.
@@ -77,7 +83,8 @@ func (x *exchange) payouts(wallet common.Address, states ...string) []ledger.Pay
 	var page ledger.Payouts
 	x.await(fmt.Sprint("the payouts to be ", states), func() bool {
 		err := x.member.client().JSON(x.t.Context(), "GET", "/v1/payouts?wallet="+wallet.Hex(), nil, &page)
-		return err == nil && slices.EqualFunc(page.Payouts, states, func(p ledger.Payout, state string) bool { return p.State == state })
+		return err == nil &&
+			slices.EqualFunc(page.Payouts, states, func(p ledger.Payout, state string) bool { return p.State == state })
 	})
 	return page.Payouts
 }
@@ -91,7 +98,8 @@ func (x *exchange) collect(payouts []ledger.Payout) {
 			x.t.Fatalf("a second claim: %v", err)
 		}
 	}
-	same(x.t, "transactions when all is claimed", len(simtest.Must(settlement.Claim(x.t.Context(), x.owner, x.Chain, payouts))(x.t)), 0)
+	same(x.t, "transactions when all is claimed",
+		len(simtest.Must(settlement.Claim(x.t.Context(), x.owner, x.Chain, payouts))(x.t)), 0)
 }
 
 // watch returns a function that reads the status.

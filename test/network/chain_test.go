@@ -45,7 +45,8 @@ func TestDepositsAndWithdrawalsSurviveOutageRestartAndReorganisation(t *testing.
 	x.client.post("price", words{"model": "tiny", "price": "0.01"})
 	x.passed(x.submit(question(1)), 1)
 	own.until("the pay", func(v ledger.View) bool { return v.Balance > 0 && v.Payout != "" })
-	refusedWith(t, own.try("cashout", map[string]any{"all": true, "to": strings.Replace(cold.Hex(), "c", "C", 1)}), "checksum")
+	refusedWith(t, own.try("cashout", map[string]any{"all": true, "to": strings.Replace(cold.Hex(), "c", "C", 1)}),
+		"checksum")
 	x.anvil.Down.Store(true)
 	own.post("cashout", map[string]any{"all": true})
 	x.awaitProblem("503")
@@ -71,7 +72,8 @@ func TestADepositThatALaggingNodeLeavesOutIsEntered(t *testing.T) {
 	x.awaitProblem("left out a deposit")
 	troubled := func(value string) func() bool {
 		return func() bool {
-			return strings.Contains(x.ask("GET /metrics", nil, bearer, "Bearer "+x.key).body, "\nminerd_coordinator_settlement_troubled "+value)
+			return strings.Contains(x.ask("GET /metrics", nil, bearer, "Bearer "+x.key).body,
+				"\nminerd_coordinator_settlement_troubled "+value)
 		}
 	}
 	x.await("the metric to rise", troubled("1"))
@@ -88,13 +90,15 @@ func TestClaimsOverTheDailyLimitWait(t *testing.T) {
 	x.passed(x.submit(question(1)), 1)
 	x.await("the second claim to be delayed", func() bool {
 		var page ledger.Payouts
-		return own.call("GET", "payouts", nil, &page) == nil && len(page.Payouts) == 2 && strings.Contains(page.Payouts[1].Problem, "daily_limit")
+		return own.call("GET", "payouts", nil, &page) == nil && len(page.Payouts) == 2 &&
+			strings.Contains(page.Payouts[1].Problem, "daily_limit")
 	})
 	x.payouts(cold, ledger.PayoutPublished)
 	x.stop()
 	x.config.Settlement.DailyLimit = 2
 	x.start()
-	same(t, "the problem of a claim that has been issued", x.payouts(cold, ledger.PayoutPublished, ledger.PayoutPublished)[1].Problem, "")
+	same(t, "the problem of a claim that has been issued",
+		x.payouts(cold, ledger.PayoutPublished, ledger.PayoutPublished)[1].Problem, "")
 }
 
 func saveJSON(t *testing.T, v any) string {
@@ -111,21 +115,24 @@ func TestFreeWorkIsProvedAnchoredAndMinted(t *testing.T) {
 	simtest.Must(registry.Add(prover.Circuit()))(t)
 	x := newExchange(t, "settlement.circuits="+saveJSON(t, registry), "settlement.relay=true")
 	proving := x.miner(nil, "settlement.payout_address="+cold.Hex(), "settlement.proving_key="+saveJSON(t, prover))
-	forging := x.miner(nil, "settlement.payout_address="+cold.Hex(), "settlement.proving_key="+saveJSON(t, simtest.Must(zk.Setup("MinerdReceipt", 1))(t)))
+	forging := x.miner(nil, "settlement.payout_address="+cold.Hex(),
+		"settlement.proving_key="+saveJSON(t, simtest.Must(zk.Setup("MinerdReceipt", 1))(t)))
 	late := x.miner(nil)
 	id := x.passed(x.submit(question(3)), 3).TaskID
 
 	payoutOf := func(m *member, state string) ledger.Payout {
 		var page ledger.Payouts
 		x.await("a claim to be "+state, func() bool {
-			return m.at(x.member).call("GET", "payouts", nil, &page) == nil && len(page.Payouts) == 1 && page.Payouts[0].State == state
+			return m.at(x.member).call("GET", "payouts", nil, &page) == nil && len(page.Payouts) == 1 &&
+				page.Payouts[0].State == state
 		})
 		return page.Payouts[0]
 	}
 	paid := payoutOf(proving, ledger.PayoutClaimed)
 	same(t, "the minted tokens", x.holds(x.Token, cold), paid.Amount)
 	x.collect([]ledger.Payout{paid})
-	same(t, "the rejection names the proof", strings.Contains(payoutOf(forging, ledger.PayoutRejected).Problem, "proof"), true)
+	same(t, "the rejection names the proof", strings.Contains(payoutOf(forging, ledger.PayoutRejected).Problem, "proof"),
+		true)
 	payoutOf(late, ledger.PayoutUnauthorized)
 	late.stop()
 	late.config.Settlement.PayoutAddress = x.user.Wallet.Address.Hex()
@@ -135,8 +142,12 @@ func TestFreeWorkIsProvedAnchoredAndMinted(t *testing.T) {
 	if err := x.member.client().JSON(t.Context(), "GET", "/v1/settlement", nil, &terms); err != nil {
 		t.Fatal(err)
 	}
-	outsider := claims.Validator{Domain: claims.Domain{ChainID: x.ID, Contract: claims.Address(common.HexToAddress(x.Claims))}, Collectors: terms.Collectors, Providers: terms.Providers}
-	report := simtest.Must(outsider.Check(simtest.Must(claims.Parse(paid.Claim))(t), claims.Address(cold), new(claims.Memory), time.Now()))(t)
+	outsider := claims.Validator{
+		Domain:     claims.Domain{ChainID: x.ID, Contract: claims.Address(common.HexToAddress(x.Claims))},
+		Collectors: terms.Collectors, Providers: terms.Providers,
+	}
+	report := simtest.Must(outsider.Check(simtest.Must(claims.Parse(paid.Claim))(t), claims.Address(cold),
+		new(claims.Memory), time.Now()))(t)
 	if !report.Valid || report.Entry.Amount.String() != paid.Amount || report.Entry.Amount.Sign() <= 0 {
 		t.Fatalf("%+v, but %s was paid", report, paid.Amount)
 	}
@@ -150,15 +161,18 @@ func TestFreeWorkIsProvedAnchoredAndMinted(t *testing.T) {
 	receipt, contract := simtest.Must(attest.ParseReceipt(kept[0]))(t), common.HexToAddress(x.Anchors)
 	confirm := func(a attest.Anchor) error { return settlement.ConfirmAnchor(t.Context(), x.anvil.Client, contract, a) }
 	trust := simtest.Must(x.store().Trust(t.Context(), []string{x.Node.ID()}, nil))(t)
-	if r := receipt.Verify(trust, attest.Options{CheckAnchor: confirm, CheckProof: registry.Check}); !r.Valid || strings.Contains(fmt.Sprint(r.Unchecked), "metadata") || r.Circuit == "" {
+	if r := receipt.Verify(trust, attest.Options{CheckAnchor: confirm, CheckProof: registry.Check}); !r.Valid ||
+		strings.Contains(fmt.Sprint(r.Unchecked), "metadata") || r.Circuit == "" {
 		t.Fatalf("%+v", r)
 	}
 	anchor, _ := receipt.Anchor()
 	same(t, "the batch, without the forged proof", anchor.TreeSize, 2)
-	same(t, "the anchors that the client sees", strings.Count(fmt.Sprintf("%s", x.peek(id, "").Receipts), anchor.TxHash), 2)
+	same(t, "the anchors that the client sees", strings.Count(fmt.Sprintf("%s", x.peek(id, "").Receipts), anchor.TxHash),
+		2)
 	for name, alter := range map[string]func(*attest.Anchor){
 		"root": func(a *attest.Anchor) { a.Root = a.Leaf }, "transaction": func(a *attest.Anchor) { a.TxHash = a.Leaf },
-		"time": func(a *attest.Anchor) { a.AnchoredAt-- }, "block": func(a *attest.Anchor) { a.BlockHeight-- }, "size": func(a *attest.Anchor) { a.TreeSize++ },
+		"time": func(a *attest.Anchor) { a.AnchoredAt-- }, "block": func(a *attest.Anchor) { a.BlockHeight-- },
+		"size": func(a *attest.Anchor) { a.TreeSize++ },
 	} {
 		altered := anchor
 		alter(&altered)

@@ -143,7 +143,8 @@ func (m *member) passed(id string, receipts int) coordinator.Result {
 	m.t.Helper()
 	result := m.peek(id, "?wait=60")
 	if result.Verdict != task.Pass || len(result.Receipts) != receipts || result.Output == "" {
-		m.t.Fatalf("the task is %s %s with %d receipts: %+v", result.Status, result.Verdict, len(result.Receipts), result.Miners)
+		m.t.Fatalf("the task is %s %s with %d receipts: %+v", result.Status, result.Verdict, len(result.Receipts),
+			result.Miners)
 	}
 	return result
 }

@@ -44,7 +44,8 @@ func (m *member) asKey() account {
 func (m *member) at(c *member) account {
 	return account{m.t, func(method, route string, in, out any) error {
 		return node.Visit(m.t.Context(), m.config, func(url, token string) error {
-			return client.Client{URL: url + "/accounts/" + c.ID(), Key: token}.JSON(m.t.Context(), method, "/v1/ledger/"+route, in, out)
+			return client.Client{URL: url + "/accounts/" + c.ID(), Key: token}.JSON(m.t.Context(), method,
+				"/v1/ledger/"+route, in, out)
 		})
 	}}
 }
@@ -84,7 +85,10 @@ type market struct {
 func newMarket(t *testing.T, window string, settings ...string) market {
 	c := create(t, "", settings...).start()
 	m := market{c, c.asKey()}
-	m.client.post("params", words{"block_seconds": "3600", "window_blocks": window, "cooldown_blocks": window, "rating_blocks": "1", "vote_blocks": "20", "min_bounty": "0"})
+	m.client.post("params", words{
+		"block_seconds": "3600", "window_blocks": window, "cooldown_blocks": window, "rating_blocks": "1",
+		"vote_blocks": "20", "min_bounty": "0",
+	})
 	m.client.post("price", words{"model": "tiny", "price": "0.01"})
 	m.client.post("fund", words{"to": m.client.statement().Account.Account, "amount": "1"})
 	return m
@@ -94,7 +98,8 @@ func (m market) run() { m.client.post("params", words{"block_seconds": "1"}) }
 
 func (m market) verified(members ...*member) {
 	for _, member := range members {
-		for _, report := range simtest.Must(ledgerdb.Verify(m.t.Context(), member.store(), member.folder().Self()))(m.t) {
+		for _, report := range simtest.Must(ledgerdb.Verify(m.t.Context(), ledgerdb.StoreOf(member.store()),
+			member.folder().Self()))(m.t) {
 			if !report.Valid || report.Records == 0 {
 				m.t.Errorf("the ledger of the %s: %+v", member.config.Roles, report)
 			}
@@ -118,17 +123,21 @@ func TestWorkIsHeldPaidRatedAndCredited(t *testing.T) {
 	m.client.post("fund", words{"to": miner.ID(), "amount": "3"})
 	own.post("bond", words{"amount": "3"})
 	id := m.passed(m.submit(question(1)), 1).TaskID
-	if e := own.statement().Earnings[0]; e.Task != id || e.State != ledger.Held || e.Amount.String() != "0.0098" || e.Why == "" {
+	if e := own.statement().Earnings[0]; e.Task != id || e.State != ledger.Held || e.Amount.String() != "0.0098" ||
+		e.Why == "" {
 		t.Errorf("%+v", e)
 	}
-	if err := own.try("withdraw", words{"amount": "3"}); status(err) != 409 || !strings.Contains(err.Error(), "not settled") {
+	if err := own.try("withdraw", words{"amount": "3"}); status(err) != 409 ||
+		!strings.Contains(err.Error(), "not settled") {
 		t.Errorf("withdrawing with a task unsettled: %v", err)
 	}
 	m.client.post("rate", map[string]any{"task": id, "rating": 4})
 	m.stop() // the books survive a restart
 	m.start()
 	m.run()
-	own.until("pay, a rating and credits", func(v ledger.View) bool { return v.Balance.String() == "0.0098" && v.Rating == 4 && v.Credits > 11 })
+	own.until("pay, a rating and credits", func(v ledger.View) bool {
+		return v.Balance.String() == "0.0098" && v.Rating == 4 && v.Credits > 11
+	})
 
 	own.post("maintenance", map[string]bool{"on": true})
 	if _, err := m.member.client().Run(t.Context(), question(1)); status(err) != 503 {
@@ -219,7 +228,9 @@ func TestPanelClearsAMinerThatAFaultyReferenceConvicted(t *testing.T) {
 	}
 	own.post("dispute", words{"task": result.TaskID})
 	m.run()
-	own.until("the bond to come back", func(v ledger.View) bool { return v.Bond.String() == "10" && v.Disputes[0].Verdict == task.Pass })
+	own.until("the bond to come back", func(v ledger.View) bool {
+		return v.Bond.String() == "10" && v.Disputes[0].Verdict == task.Pass
+	})
 	m.verified(m.member)
 }
 
@@ -240,7 +251,8 @@ func TestEncryptedTaskOpensOnlyForADispute(t *testing.T) {
 		custodian.statuses()
 	}
 	result := m.alone(miner, others, func() { crooked.Store(true) }, secret)
-	if result.Verdict != task.Pass || result.Output == "" || !slices.Equal(custodians[0].statuses(), []string{store.AuditVerified, store.AuditSealed}) {
+	if result.Verdict != task.Pass || result.Output == "" ||
+		!slices.Equal(custodians[0].statuses(), []string{store.AuditVerified, store.AuditSealed}) {
 		t.Fatalf("%+v, audited as %v", result, custodians[0].statuses())
 	}
 	ctx, cancel := context.WithTimeout(t.Context(), time.Second)
@@ -254,12 +266,14 @@ func TestEncryptedTaskOpensOnlyForADispute(t *testing.T) {
 		n.stop()
 		s := simtest.Must(evidence.OpenStore(t.Context(), n.folder().Path(datadir.EvidenceFile), evidence.StoreOptions{}))(t)
 		later := time.Now().Add(61 * time.Minute)
-		if err := errors.Join(s.Prune(t.Context(), later), s.Close(), n.store().Prune(t.Context(), later, evidence.DefaultRetention, 1<<30)); err != nil {
+		if err := errors.Join(s.Prune(t.Context(), later), s.Close(),
+			n.store().Prune(t.Context(), later, evidence.DefaultRetention, 1<<30)); err != nil {
 			t.Fatal(err)
 		}
 		for _, file := range simtest.Must(os.ReadDir(n.config.Dir))(t) {
 			// Reading a database's shared memory would drop this process's locks on it.
-			if !strings.HasSuffix(file.Name(), "-shm") && strings.Contains(string(simtest.Must(os.ReadFile(n.folder().Path(file.Name())))(t)), "xyzzy") {
+			if !strings.HasSuffix(file.Name(), "-shm") &&
+				strings.Contains(string(simtest.Must(os.ReadFile(n.folder().Path(file.Name())))(t)), "xyzzy") {
 				t.Errorf("the prompt is in %s of the %s", file.Name(), n.config.Roles)
 			}
 		}
@@ -278,7 +292,8 @@ func TestAuditorProvesALedgerForkAndAnOmission(t *testing.T) {
 	c := newCrook(t)
 	state := ledger.NewState(c.Self.Network, c.Self.ID())
 	sign := func(a ledger.Action) *task.Verified[ledger.Entry] {
-		return simtest.Must(task.Sign(c.Self.Key, c.Self.Network, time.Now(), ledger.Entry{Seq: state.Seq + 1, Previous: state.Head, Actor: c.Self.ID(), Action: &a}))(t)
+		return simtest.Must(task.Sign(c.Self.Key, c.Self.Network, time.Now(),
+			ledger.Entry{Seq: state.Seq + 1, Previous: state.Head, Actor: c.Self.ID(), Action: &a}))(t)
 	}
 	enter := func(a ledger.Action) {
 		entry := sign(a)
@@ -299,16 +314,20 @@ func TestAuditorProvesALedgerForkAndAnOmission(t *testing.T) {
 	c.finds(auditor, ledger.FaultInvalid, nil)
 	for kind, message := range map[task.Fault]func() task.Signed{
 		ledger.FaultOmission: nil,
-		ledger.FaultFork:     func() task.Signed { return simtest.Must(protocol.Sign(c.Self, time.Now(), shownToOthers.Body))(t) },
+		ledger.FaultFork: func() task.Signed {
+			return simtest.Must(protocol.Sign(c.Self, time.Now(), shownToOthers.Body))(t)
+		},
 	} {
-		tree := simtest.Must(auditor.Fetch(t.Context(), simtest.Must(evidence.ParseCID(c.finds(auditor, kind, message).Proof))(t)))(t)
+		tree := simtest.Must(auditor.Fetch(t.Context(),
+			simtest.Must(evidence.ParseCID(c.finds(auditor, kind, message).Proof))(t)))(t)
 		if finding, err := ledger.Check(simtest.Must(verify.LoadProof(tree))(t), nil); err != nil || finding.Fault != kind {
 			t.Errorf("%s: %+v, %v", kind, finding, err)
 		}
 	}
 
 	// Nor does a custodian give a share to someone on no panel.
-	_, err := calls.Unlock.Call(t.Context(), c.net, auditor.ID(), protocol.Share{Ref: task.Ref{Coordinator: c.Self.ID(), Task: omitting.Task}})
+	_, err := calls.Unlock.Call(t.Context(), c.net, auditor.ID(),
+		protocol.Share{Ref: task.Ref{Coordinator: c.Self.ID(), Task: omitting.Task}})
 	if err == nil || !strings.Contains(err.Error(), "no dispute") {
 		t.Errorf("asking for a share: %v", err)
 	}

@@ -67,7 +67,9 @@ func TestMinerThatRestartsMidAnswerIsAskedAgain(t *testing.T) {
 
 func TestFailedWritesAreTriedAgain(t *testing.T) {
 	t.Parallel()
-	for _, c := range []struct{ file, table string }{{datadir.StoreFile, "entries"}, {datadir.EvidenceFile, "trees"}, {datadir.StoreFile, "records"}} {
+	for _, c := range []struct{ file, table string }{
+		{datadir.StoreFile, "entries"}, {datadir.EvidenceFile, "trees"}, {datadir.StoreFile, "records"},
+	} {
 		t.Run(c.table, func(t *testing.T) {
 			t.Parallel()
 			m := create(t, "").start()
@@ -92,7 +94,9 @@ func TestFailedWritesAreTriedAgain(t *testing.T) {
 func TestFailureReceiptIsSignedAndTheTaskReassigned(t *testing.T) {
 	t.Parallel()
 	c := create(t, "").start()
-	broken := c.miner(simtest.Altered{Engine: simtest.Engine(t), Alter: func(inference.Request, *inference.Result) error { return inference.ErrResources }})
+	broken := c.miner(simtest.Altered{
+		Engine: simtest.Engine(t), Alter: func(inference.Request, *inference.Result) error { return inference.ErrResources },
+	})
 	c.miner(nil)
 	for range 64 { // until the broken one is drawn first
 		result := c.passed(c.submit(question(1)), 1)
@@ -122,7 +126,8 @@ func TestBurstLargerThanTheSlots(t *testing.T) {
 		c.passed(id, 1+i%3)
 	}
 	var refusal *client.Refusal
-	if _, err := c.client().Run(t.Context(), question(4)); !errors.As(err, &refusal) || refusal.Status != 503 || !strings.Contains(err.Error(), "only 3") {
+	if _, err := c.client().Run(t.Context(), question(4)); !errors.As(err, &refusal) || refusal.Status != 503 ||
+		!strings.Contains(err.Error(), "only 3") {
 		t.Errorf("k above the number of miners: %v", err)
 	}
 }
@@ -154,14 +159,15 @@ func TestCoordinatorWithoutAnEngineConvicts(t *testing.T) {
 	c.stop()
 	c.config.Engine.Kind = node.EngineNone
 	c.start()
-	cheat := c.miner(simtest.Altered{Engine: simtest.Engine(t), Alter: func(_ inference.Request, r *inference.Result) error {
-		for _, token := range r.Tokens {
-			for i := 1; i < len(token.Top); i++ {
-				token.Top[i].Logprob -= 2
+	cheat := c.miner(simtest.Altered{Engine: simtest.Engine(t),
+		Alter: func(_ inference.Request, r *inference.Result) error {
+			for _, token := range r.Tokens {
+				for i := 1; i < len(token.Top); i++ {
+					token.Top[i].Logprob -= 2
+				}
 			}
-		}
-		return nil
-	}})
+			return nil
+		}})
 	c.miner(nil)
 	c.miner(nil)
 	for range 64 {
@@ -208,7 +214,8 @@ func TestEvidenceGoesToParticipantsAndAuditorsOnly(t *testing.T) {
 		t.Error("private evidence was served to a node with no right to it")
 	}
 	miners[0].stop()
-	if !reads(miners[0], private.Miners[0].Evidence, time.Minute) || !reads(miners[0], private.Miners[1].Evidence, time.Minute) {
+	if !reads(miners[0], private.Miners[0].Evidence, time.Minute) ||
+		!reads(miners[0], private.Miners[1].Evidence, time.Minute) {
 		t.Error("a stopped node cannot fetch")
 	}
 
@@ -235,10 +242,12 @@ func TestCanariesMixInAndOpenForAuditors(t *testing.T) {
 		ordinary[c.passed(c.submit(question(1)), 1).TaskID] = true
 		for _, raw := range simtest.Must(feed.Records(t.Context(), "", seen, 100))(t) {
 			record := simtest.Must(task.Open[task.Record](raw, c.Status().Network))(t)
-			opening := simtest.Must(verify.Audit(record, simtest.Must(c.Fetch(t.Context(), simtest.Must(evidence.ParseCID(record.Body.Case))(t)))(t)))(t).Opening()
+			opening := simtest.Must(verify.Audit(record,
+				simtest.Must(c.Fetch(t.Context(), simtest.Must(evidence.ParseCID(record.Body.Case))(t)))(t)))(t).Opening()
 			h, canary := record.Body.Header, opening.Secret.Canary
 			seen++
-			if (canary == nil) != ordinary[h.Task] || h.Sampling.MaxTokens != 12 || h.K != 1 || h.Client == "" || record.Body.Outcome.Verdict != task.Pass {
+			if (canary == nil) != ordinary[h.Task] || h.Sampling.MaxTokens != 12 || h.K != 1 || h.Client == "" ||
+				record.Body.Outcome.Verdict != task.Pass {
 				t.Fatalf("canary %+v: %+v", canary, record.Body)
 			}
 			if canary != nil {

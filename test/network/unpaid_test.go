@@ -50,7 +50,9 @@ func TestAClientSeesItsCostAndCannotPayAKeyThatNobodyHolds(t *testing.T) {
 	}
 	m.client.post("fund", words{"to": miner.ID(), "amount": "1"})
 	typo := words{"to": "key-000000000000", "amount": "0.1"}
-	for i, err := range []error{m.client.try("fund", typo), m.client.try("transfer", typo), miner.at(m.member).try("transfer", typo)} {
+	for i, err := range []error{
+		m.client.try("fund", typo), m.client.try("transfer", typo), miner.at(m.member).try("transfer", typo),
+	} {
 		if err == nil || !strings.Contains(err.Error(), "would be lost") {
 			t.Errorf("payment %d: %v", i, err)
 		}

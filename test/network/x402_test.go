@@ -84,12 +84,15 @@ func (x *exchange) pay(challenge answer, change ...func(*x402.Payment)) (string,
 	typed := p.TypedData(x402.Offer{ChainID: chaintest.ID, Asset: r.Asset, Name: r.Extra.Name, Version: r.Extra.Version})
 	signature := simtest.Must(eip712.Key(common.HexToHash(x.user.Wallet.Secret())).Sign(typed))(x.t)
 	p.Signature, r.Extra.Job = common.FromHex(signature), "" // as a client that does not repeat the job
-	return x402.Header(map[string]any{"x402Version": 2, "accepted": r, "payload": map[string]any{"signature": signature, "authorization": typed.Message}}), p
+	return x402.Header(map[string]any{
+		"x402Version": 2, "accepted": r, "payload": map[string]any{"signature": signature, "authorization": typed.Message},
+	}), p
 }
 
 // spend has the user send an authorisation to the chain itself.
 func (x *exchange) spend(p *x402.Payment) {
-	x.send(x.user, x.Asset, evm.Asset().PackTransferWithAuthorization(p.From, p.To, p.Value, p.ValidAfter, p.ValidBefore, p.Nonce, p.Signature[64], [32]byte(p.Signature), [32]byte(p.Signature[32:])))
+	x.send(x.user, x.Asset, evm.Asset().PackTransferWithAuthorization(p.From, p.To, p.Value, p.ValidAfter, p.ValidBefore,
+		p.Nonce, p.Signature[64], [32]byte(p.Signature), [32]byte(p.Signature[32:])))
 }
 
 const (
@@ -155,9 +158,11 @@ func TestAPaymentBuysOneJob(t *testing.T) {
 		again = x.ask(tasks, question(1), paying, header, "Idempotency-Key", "a")
 		return again.status != 503
 	})
-	same(t, "the repeated task", memberOf[string](t, again, "task_id")+again.header.Get("Minerd-Key"), memberOf[string](t, first, "task_id")+first.header.Get("Minerd-Key"))
+	same(t, "the repeated task", memberOf[string](t, again, "task_id")+again.header.Get("Minerd-Key"),
+		memberOf[string](t, first, "task_id")+first.header.Get("Minerd-Key"))
 	x.ask(tasks, question(1), paying, header, "Idempotency-Key", "b").expect(t, 402, "has been used")
-	x.ask(tasks, api.TaskRequest{Prompt: "Another", K: 1}, paying, header, "Idempotency-Key", "a").expect(t, 402, "has been used")
+	x.ask(tasks, api.TaskRequest{Prompt: "Another", K: 1}, paying, header, "Idempotency-Key", "a").expect(t, 402,
+		"has been used")
 	same(t, "the vault", x.holds(x.Asset, common.HexToAddress(x.Vault)), "22100")
 
 	// A key pays only what it lacks, and an authorisation that someone has spent pays nothing.
@@ -168,7 +173,8 @@ func TestAPaymentBuysOneJob(t *testing.T) {
 	x.spend(spent)
 	x.ask(tasks, question(1), bearer, "Bearer "+x.key, paying, header).expect(t, 402, "has been used")
 	header, _ = x.pay(challenge)
-	same(t, "a second key", x.ask(tasks, question(1), bearer, "Bearer "+x.key, paying, header).expect(t, 200, "pass").header.Get("Minerd-Key"), "")
+	same(t, "a second key", x.ask(tasks, question(1), bearer, "Bearer "+x.key, paying, header).expect(t, 200,
+		"pass").header.Get("Minerd-Key"), "")
 
 	x.client.post("price", words{"model": "tiny", "price": "0"})
 	x.ask(tasks, question(1)).expect(t, 422, "no price")
@@ -183,7 +189,8 @@ func TestAPayersKeyCannotScatterItsCoins(t *testing.T) {
 	header, _ := x.pay(x.ask(tasks, question(1)), func(p *x402.Payment) { p.Value = big.NewInt(1e6) })
 	key := "Bearer " + x.ask(tasks, question(1), paying, header).expect(t, 200, "pass").header.Get("Minerd-Key")
 	for route, body := range map[string]words{
-		"cashout": {"amount": "0.000001", "to": cold.Hex()}, "transfer": {"amount": "0.000001", "to": miner.ID()}, "bond": {"amount": "0.000001"},
+		"cashout": {"amount": "0.000001", "to": cold.Hex()}, "transfer": {"amount": "0.000001", "to": miner.ID()},
+		"bond": {"amount": "0.000001"},
 	} {
 		x.ask("POST /v1/ledger/"+route, body, bearer, key).expect(t, 403, "all")
 	}
@@ -207,7 +214,10 @@ func TestStatusSaysWhyPaymentsAreNotTaken(t *testing.T) {
 }
 
 func job(policy map[string]any, ttl int) map[string]any {
-	return map[string]any{"input": words{"prompt": "Why is the sky blue?"}, "candidate": "Blue.", "policy": policy, "metadata": map[string]int{"ttl_sec": ttl}}
+	return map[string]any{
+		"input": words{"prompt": "Why is the sky blue?"}, "candidate": "Blue.", "policy": policy,
+		"metadata": map[string]int{"ttl_sec": ttl},
+	}
 }
 
 func TestAMissedDeadlineIsRefundedToThePayer(t *testing.T) {
@@ -221,7 +231,8 @@ func TestAMissedDeadlineIsRefundedToThePayer(t *testing.T) {
 	request := job(map[string]any{"k": 1}, 1)
 	header, _ := x.pay(x.ask("POST /v1/prover/validate", request))
 	started := x.ask("POST /v1/prover/validate", request, paying, header).expect(t, 202, "")
-	expired := x.ask("GET "+started.header.Get("Location")+"/attestation?wait=60", nil, bearer, "Bearer "+started.header.Get("Minerd-Key")).expect(t, 504, "")
+	expired := x.ask("GET "+started.header.Get("Location")+"/attestation?wait=60", nil, bearer,
+		"Bearer "+started.header.Get("Minerd-Key")).expect(t, 504, "")
 	token := memberOf[string](t, expired, "refund_token")
 	x.ask("POST /v1/refunds", words{"refund_token": token[:len(token)-4] + "AAAA"}).expect(t, 422, "not one")
 	x.ask("POST /v1/refunds", words{"refund_token": token}).expect(t, 200, `"amount":"0.01005"`)
@@ -239,9 +250,11 @@ func TestAPaymentThatTheChainUndoesIsSentAgainOrTakenBack(t *testing.T) {
 	x.await("the wallet to be idle", func() bool { return status().ReadTo > x.Block+20 })
 	undone := func() *x402.Payment {
 		before := status().Head
-		header, payment := x.pay(x.ask("POST /v1/prover/validate", job(map[string]any{"k": 1, "rules": map[string]any{"max_tokens": 1}}, 60)))
+		header, payment := x.pay(x.ask("POST /v1/prover/validate",
+			job(map[string]any{"k": 1, "rules": map[string]any{"max_tokens": 1}}, 60)))
 		// Its rules fail it, so it makes no receipt, whose anchor would be another block.
-		x.ask("POST /v1/prover/validate", job(map[string]any{"k": 1, "rules": map[string]any{"max_tokens": 1}}, 60), paying, header).expect(t, 202, "")
+		x.ask("POST /v1/prover/validate", job(map[string]any{"k": 1, "rules": map[string]any{"max_tokens": 1}}, 60), paying,
+			header).expect(t, 202, "")
 		x.stop()
 		x.anvil.Do("anvil_rollback", status().Head-before)
 		x.anvil.Do("anvil_dropAllTransactions")
@@ -250,11 +263,15 @@ func TestAPaymentThatTheChainUndoesIsSentAgainOrTakenBack(t *testing.T) {
 	undone()
 	same(t, "the vault after the reorganisation", x.holds(x.Asset, vault), "0")
 	x.start()
-	x.await("the payment to be final", func() bool { return status().Payments == 0 && len(status().Pending) == 0 && len(x.Status().Miners) > 0 })
+	x.await("the payment to be final", func() bool {
+		return status().Payments == 0 && len(status().Pending) == 0 && len(x.Status().Miners) > 0
+	})
 	same(t, "the vault and the ledger", x.holds(x.Asset, vault)+" "+status().Supply.String(), "11050 0.01105")
 
 	nonce := undone().Nonce
-	_, elsewhere := x.pay(answer{402, nil, fmt.Sprintf(`{"accepts":[{"maxAmountRequired":"11050","payTo":%q,"asset":%q,"extra":{"name":%q,"version":%q}}]}`, cold, x.Asset, x.AssetName, x.AssetVersion)},
+	_, elsewhere := x.pay(answer{
+		402, nil, fmt.Sprintf(`{"accepts":[{"maxAmountRequired":"11050","payTo":%q,"asset":%q,"extra":{"name":%q,"version":%q}}]}`, cold, x.Asset, x.AssetName, x.AssetVersion),
+	},
 		func(p *x402.Payment) { p.Nonce = nonce })
 	x.spend(elsewhere)
 	x.start()
@@ -289,14 +306,17 @@ func TestAJobAnswersItsAgentsValidationRequest(t *testing.T) {
 	x.ask("GET "+settlement.RegistrationPath, nil).expect(t, 200, `"agentId":0,"agentRegistry":"eip155:31337:`+x.Identity)
 	x.send(x.user, x.Identity, evm.Identity().PackRegister("agent 1"))
 	request := func(hash common.Hash) {
-		x.send(x.user, x.Validation, evm.Validation().PackValidationRequest(common.HexToAddress(x.Validator), big.NewInt(1), "", hash))
+		x.send(x.user, x.Validation,
+			evm.Validation().PackValidationRequest(common.HexToAddress(x.Validator), big.NewInt(1), "", hash))
 	}
 	asking := func(hash string) map[string]any {
 		finalize := map[string]any{"anchor_8004": true, "agent_id": 1}
 		if hash != "" {
 			finalize["request_hash"] = hash
 		}
-		return job(map[string]any{"k": 1, "poi": map[string]any{"candidate_threshold": 2, "max_tokens": 8}, "finalize": finalize}, 60)
+		return job(map[string]any{
+			"k": 1, "poi": map[string]any{"candidate_threshold": 2, "max_tokens": 8}, "finalize": finalize,
+		}, 60)
 	}
 	const validate = "POST /v1/prover/validate"
 	canonical := `{"candidate":"Blue.","input":{"prompt":"Why is the sky blue?"},"policy":{"k":1,"poi":{"candidate_threshold":2,"max_tokens":8}}}`
@@ -310,19 +330,23 @@ func TestAJobAnswersItsAgentsValidationRequest(t *testing.T) {
 	header, _ := x.pay(x.ask(validate, asking("")))
 	started := x.ask(validate, asking(""), paying, header, "Idempotency-Key", "a").expect(t, 202, "")
 	again := x.ask(validate, asking(""), paying, header, "Idempotency-Key", "a").expect(t, 202, "")
-	same(t, "the repeated job", again.header.Get("Location")+again.header.Get("Minerd-Key"), started.header.Get("Location")+started.header.Get("Minerd-Key"))
+	same(t, "the repeated job", again.header.Get("Location")+again.header.Get("Minerd-Key"),
+		started.header.Get("Location")+started.header.Get("Minerd-Key"))
 	x.ask(validate, asking("")).expect(t, 422, "request")
 	var done answer
 	x.await("the response to be final", func() bool {
-		done = x.ask("GET "+started.header.Get("Location")+"/attestation", nil, bearer, "Bearer "+started.header.Get("Minerd-Key"))
+		done = x.ask("GET "+started.header.Get("Location")+"/attestation", nil, bearer,
+			"Bearer "+started.header.Get("Minerd-Key"))
 		return strings.Contains(done.body, `"validation_tx":"0x`)
 	})
 	done.expect(t, 200, `"amount":"0.01105"`)
 	response := memberOf[map[string]settlement.RegistryAnswer](t, done, "anchors")["erc8004"]
 	logs := simtest.Must(x.anvil.TransactionReceipt(t.Context(), common.HexToHash(*response.Tx)))(t).Logs
 	event := simtest.Must(evm.Validation().UnpackValidationResponseEvent(logs[0]))(t)
-	document := simtest.Must(base64.StdEncoding.DecodeString(strings.TrimPrefix(event.ResponseURI, "data:application/json;base64,")))(t)
-	same(t, "the response", fmt.Sprint(event.Response, " ", event.Tag, " ", event.AgentId, " ", common.Hash(event.RequestHash)), "100 pass 1 "+own.Hex())
+	document := simtest.Must(base64.StdEncoding.DecodeString(strings.TrimPrefix(event.ResponseURI,
+		"data:application/json;base64,")))(t)
+	same(t, "the response", fmt.Sprint(event.Response, " ", event.Tag, " ", event.AgentId, " ",
+		common.Hash(event.RequestHash)), "100 pass 1 "+own.Hex())
 	same(t, "its hash", event.ResponseHash, [32]byte(eip712.Keccak(document)))
 	a := memberOf[struct{ Payload attest.Attestation }](t, done, "attestation").Payload
 	for _, part := range []string{a.TaskRoot, a.SessionRoot, a.Evidence.IPFS} {

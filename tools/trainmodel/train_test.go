@@ -48,11 +48,14 @@ func TestGradients(t *testing.T) {
 func TestTheEngineRunsTheNetworkThatWasTrained(t *testing.T) {
 	tokenizer := spm.Metadata([]string{spm.Space})
 	vocabulary := must.Get(spm.Load(&gguf.File{Metadata: tokenizer}))
-	net := newNetwork(shape{vocabulary: vocabulary.Len(), width: 64, layers: 2, heads: 4, sharedHeads: 2, feedForward: 32}, 1)
+	net := newNetwork(shape{
+		vocabulary: vocabulary.Len(), width: 64, layers: 2, heads: 4, sharedHeads: 2, feedForward: 32,
+	}, 1)
 	engine := must.Get(builtin.New(must.Get(net.marshal(tokenizer))))
 	const prompt = "A few bytes to attend to."
 	req := inference.Request{
-		Model: must.Get(engine.Models(t.Context()))[0].Digest, Prompt: prompt, MaxTokens: 1, Temperature: 1, TopP: 1, Alternatives: 20,
+		Model: must.Get(engine.Models(t.Context()))[0].Digest, Prompt: prompt, MaxTokens: 1, Temperature: 1, TopP: 1,
+		Alternatives: 20,
 	}
 	result := new(inference.Result)
 	for ; len(result.Tokens) == 0; req.Seed++ { // Half the tokens are parts of characters, which get no entry.
@@ -105,7 +108,8 @@ func TestAdamLowersTheLoss(t *testing.T) {
 func TestEveryWordOfAnAnswerIsOneTokenOfTheEmbeddedModel(t *testing.T) {
 	vocabulary := must.Get(spm.Load(must.Get(gguf.Parse(builtin.ModelFile()))))
 	for _, topic := range must.Get(parseGrammar(grammarText)) {
-		for _, word := range distinctWords(apology + topic.subject + " " + strings.Join(slices.Concat(topic.sentences...), " ")) {
+		for _, word := range distinctWords(apology + topic.subject + " " +
+			strings.Join(slices.Concat(topic.sentences...), " ")) {
 			if tokens := vocabulary.Encode(word); len(tokens) != 2 {
 				t.Errorf("%q takes %d tokens", word, len(tokens)-1)
 			}

@@ -50,7 +50,8 @@ func TestAnswerIsAValidPrefixWithoutStopStrings(t *testing.T) {
 		stops := rapid.SliceOfN(rapid.StringMatching(`[ab狐]{1,3}`), 0, 2).Draw(t, "stops")
 		text, _, streamed := assemble(pieces, stops)
 		rest, ok := strings.CutPrefix(strings.ToValidUTF8(strings.Join(pieces, ""), ""), text)
-		if !ok || strings.Join(streamed, "") != text || slices.ContainsFunc(streamed, func(s string) bool { return !utf8.ValidString(s) }) {
+		if !ok || strings.Join(streamed, "") != text ||
+			slices.ContainsFunc(streamed, func(s string) bool { return !utf8.ValidString(s) }) {
 			t.Fatalf("text %q, streamed %q", text, streamed)
 		}
 		if slices.ContainsFunc(stops, func(stop string) bool { return strings.Contains(text, stop) }) {

@@ -20,8 +20,9 @@ var hosts = map[string]string{
 	"HTTPS://rig.example/a/b/":  "https://rig.example:443/a/b",
 	"http://me:p%40@rig.test:1": "http://me:p%40@rig.test:1",
 
-	"ftp://rig.example": "", "rig.example:0": "", "rig.example:65536": "", "rig.example:port": "", "two words": "", "rig.example/?a": "",
-	"ollama.com": "", "https://API.Ollama.com./": "", "ollama.com#": "", "ollama.com?": "", "me@ollama.com": "",
+	"ftp://rig.example": "", "rig.example:0": "", "rig.example:65536": "", "rig.example:port": "", "two words": "",
+	"rig.example/?a": "",
+	"ollama.com":     "", "https://API.Ollama.com./": "", "ollama.com#": "", "ollama.com?": "", "me@ollama.com": "",
 	"http://me:hunter2@rig.example:x": "", "me:hunter2/@rig.example": "",
 }
 

@@ -47,7 +47,8 @@ func TestPublishedVectors(t *testing.T) {
 		}
 	}
 	cow := Key(Keccak([]byte("cow")))
-	if signature, err := cow.Sign(vectors[0].TypedData); signature != vectors[0].Signature || cow.Address() != vectors[0].Address {
+	if signature, err := cow.Sign(vectors[0].TypedData); signature != vectors[0].Signature ||
+		cow.Address() != vectors[0].Address {
 		t.Errorf("%s signed Ether Mail as %s, %v", cow.Address(), signature, err)
 	}
 }
@@ -77,7 +78,10 @@ func eachAlteration(members map[string]any, check func(name string)) {
 }
 
 func single(kind string, value any) TypedData {
-	return TypedData{Domain: map[string]any{"name": "test"}, Types: types{"T": {{"v", kind}}}, PrimaryType: "T", Message: map[string]any{"v": value}}
+	return TypedData{
+		Domain: map[string]any{"name": "test"}, Types: types{"T": {{"v", kind}}}, PrimaryType: "T",
+		Message: map[string]any{"v": value},
+	}
 }
 
 func TestRefusesValuesOutsideTheirType(t *testing.T) {
@@ -85,7 +89,8 @@ func TestRefusesValuesOutsideTheirType(t *testing.T) {
 	extra.Message["unsigned"] = true
 	for _, d := range []TypedData{
 		single("uint8", 256.0), single("uint64", -1.0), single("uint64", 1.5), single("uint256", 1e20), single("uint", "1"),
-		single("bool", "true"), single("bool", []any{}), single("string", nil), single("address", "0x12"), single("bytes32", "00"),
+		single("bool", "true"), single("bool", []any{}), single("string", nil), single("address", "0x12"),
+		single("bytes32", "00"),
 		single("string[]", "a"), single("string[]", []any{1.0}), single("int8", 1.0), extra,
 	} {
 		if _, err := d.Digest(); err == nil {

@@ -38,7 +38,8 @@ func TestImportKeepsTheDigestAndStopEndsTheServer(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if blob := fmt.Sprintf("sha256-%x", sha256.Sum256(file)); !strings.Contains(shown.Modelfile, blob) || shown.Template != template {
+	if blob := fmt.Sprintf("sha256-%x", sha256.Sum256(file)); !strings.Contains(shown.Modelfile, blob) ||
+		shown.Template != template {
 		t.Errorf("want %s and the template in:\n%s", blob, shown.Modelfile)
 	}
 	server.Stop()

@@ -34,7 +34,8 @@ func open(t *testing.T, path string, steps ...string) *DB {
 
 func holds(t *testing.T, db *DB, want ...int) {
 	t.Helper()
-	if got, err := Column[int](t.Context(), db, `SELECT n FROM numbers ORDER BY n`); err != nil || !slices.Equal(got, want) {
+	if got, err := Column[int](t.Context(), db, `SELECT n FROM numbers ORDER BY n`); err != nil ||
+		!slices.Equal(got, want) {
 		t.Errorf("got %v, %v; want %v", got, err, want)
 	}
 }
@@ -43,7 +44,8 @@ func TestFileIsPrivateAndDurable(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "a b#c%41 数.db")
 	db := open(t, path)
 	for _, name := range []string{path, path + "-wal"} {
-		if info, err := os.Stat(name); err != nil || info.Size() == 0 || runtime.GOOS != "windows" && info.Mode().Perm() != 0o600 {
+		if info, err := os.Stat(name); err != nil || info.Size() == 0 || runtime.GOOS != "windows" &&
+			info.Mode().Perm() != 0o600 {
 			t.Errorf("%s: %v, %v", name, info, err)
 		}
 	}

@@ -9,7 +9,8 @@ import (
 )
 
 func TestWritesThatShareACommitSucceedAndFailAlone(t *testing.T) {
-	db, err := Open(t.Context(), filepath.Join(t.TempDir(), "db"), fstest.MapFS{"migrations/1_a.sql": {Data: []byte("-- +goose Up\nCREATE TABLE a (n INTEGER UNIQUE);")}})
+	db, err := Open(t.Context(), filepath.Join(t.TempDir(), "db"),
+		fstest.MapFS{"migrations/1_a.sql": {Data: []byte("-- +goose Up\nCREATE TABLE a (n INTEGER UNIQUE);")}})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -30,7 +31,8 @@ func TestWritesThatShareACommitSucceedAndFailAlone(t *testing.T) {
 			t.Errorf("write %d: %v", i, err)
 		}
 	}
-	if got, err := Column[int](t.Context(), db, `SELECT n FROM a ORDER BY rowid`); err != nil || !slices.Equal(got, []int{3, 1, 2}) {
+	if got, err := Column[int](t.Context(), db, `SELECT n FROM a ORDER BY rowid`); err != nil ||
+		!slices.Equal(got, []int{3, 1, 2}) {
 		t.Fatalf("the table holds %v: %v", got, err)
 	}
 }

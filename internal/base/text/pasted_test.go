@@ -17,7 +17,8 @@ func init() { _ = flag.Set("rapid.seed", "1") }
 
 func TestJSONCutAtAnyWidthReadsTheSame(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		want := rapid.MapOfN(rapid.String(), rapid.OneOf(rapid.String().AsAny(), rapid.Float64Range(0, 1e9).AsAny()), 0, 8).Draw(t, "members")
+		want := rapid.MapOfN(rapid.String(), rapid.OneOf(rapid.String().AsAny(), rapid.Float64Range(0, 1e9).AsAny()), 0,
+			8).Draw(t, "members")
 		want["signature"] = strings.Repeat("a b\u00a0", 100)
 		clean, _ := json.MarshalIndent(want, "", "  ")
 		if rapid.Bool().Draw(t, "compact") {

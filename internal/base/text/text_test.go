@@ -61,10 +61,12 @@ func FuzzDecode(f *testing.F) {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		if got, err := Decode(data); err == nil && (!utf8.Valid(got) || bytes.ContainsAny(got, "\r\x00") || bytes.HasPrefix(got, []byte("\ufeff"))) {
+		if got, err := Decode(data); err == nil &&
+			(!utf8.Valid(got) || bytes.ContainsAny(got, "\r\x00") || bytes.HasPrefix(got, []byte("\ufeff"))) {
 			t.Errorf("decoded as %q", got)
 		}
-		if line := Line(string(data), 20); !utf8.ValidString(line) || utf8.RuneCountInString(line) > 20 || strings.ContainsFunc(line, unicode.IsControl) {
+		if line := Line(string(data), 20); !utf8.ValidString(line) || utf8.RuneCountInString(line) > 20 ||
+			strings.ContainsFunc(line, unicode.IsControl) {
 			t.Errorf("printed as %q", line)
 		}
 	})

@@ -32,7 +32,8 @@ type rig struct {
 
 func newRig(t *testing.T) *rig {
 	r := &rig{Anvil: chaintest.Start(t), t: t, path: filepath.Join(t.TempDir(), "journal")}
-	r.token = simtest.Must(chaintest.Send(t, r.Script("deployer"), evm.Create(&bindings.TestDollarMetaData, nil)))(t).Contract
+	r.token = simtest.Must(chaintest.Send(t, r.Script("deployer"),
+		evm.Create(&bindings.TestDollarMetaData, nil)))(t).Contract
 	r.Do("evm_setAutomine", false)
 	r.Mine(3)
 	r.restart()
@@ -46,13 +47,15 @@ func (r *rig) restart() {
 	}
 	terms := chaintest.Terms(3)
 	terms.Poll = 0 // no patience, so that only blocks count
-	r.sender = simtest.Must(evm.OpenSender(r.t.Context(), r.path, simtest.Must(evm.Dial(r.URL))(r.t), r.Wallet("sender"), terms))(r.t)
+	r.sender = simtest.Must(evm.OpenSender(r.t.Context(), r.path, simtest.Must(evm.Dial(r.URL))(r.t), r.Wallet("sender"),
+		terms))(r.t)
 }
 
 func holder(n int) common.Address { return common.BigToAddress(big.NewInt(int64(1000 + n))) }
 
 func (r *rig) mint(n int) evm.Tx {
-	return simtest.Must(r.sender.Ensure(r.t.Context(), fmt.Sprint(n), evm.To(r.token, evm.Asset().PackMint(holder(n), big.NewInt(1)))))(r.t)
+	return simtest.Must(r.sender.Ensure(r.t.Context(), fmt.Sprint(n),
+		evm.To(r.token, evm.Asset().PackMint(holder(n), big.NewInt(1)))))(r.t)
 }
 
 func (r *rig) step() error {
@@ -75,7 +78,8 @@ func (r *rig) finish(n int) {
 		}
 		r.Mine(1)
 	}
-	if got := simtest.Must(evm.Read(r.t.Context(), r.Client, r.token, evm.Asset().PackBalanceOf(holder(n)), evm.Asset().UnpackBalanceOf))(r.t); got.Int64() != 1 {
+	if got := simtest.Must(evm.Read(r.t.Context(), r.Client, r.token, evm.Asset().PackBalanceOf(holder(n)),
+		evm.Asset().UnpackBalanceOf))(r.t); got.Int64() != 1 {
 		r.t.Fatalf("call %d was made %s times", n, got)
 	}
 }
@@ -208,8 +212,12 @@ func TestErrorsKeepTheNodesKeySecret(t *testing.T) {
 }
 
 func TestWalletFilesAsPeopleSaveThem(t *testing.T) {
-	const key, address = "0000000000000000000000000000000000000000000000000000000000000001", "0x7E5F4552091A69125d5DfCb7b8C2659029395Bdf"
-	for content, good := range map[string]bool{key: true, "\ufeff 0x" + key[:30] + "\r\n" + key[30:] + "\r\n": true, key[2:]: false, key + "zz": false, address: false} {
+	const key, address = "0000000000000000000000000000000000000000000000000000000000000001",
+		"0x7E5F4552091A69125d5DfCb7b8C2659029395Bdf"
+	for content, good := range map[string]bool{
+		key: true, "\ufeff 0x" + key[:30] + "\r\n" + key[30:] + "\r\n": true, key[2:]: false, key + "zz": false,
+		address: false,
+	} {
 		path := filepath.Join(t.TempDir(), "wallet")
 		if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
 			t.Fatal(err)
@@ -226,7 +234,9 @@ func FuzzParseAddress(f *testing.F) {
 	f.Fuzz(func(t *testing.T, s string) {
 		a, err := evm.ParseAddress(s)
 		s = strings.TrimSpace(s)
-		if plain := s == strings.ToLower(s) || strings.TrimPrefix(s, "0x") == strings.ToUpper(strings.TrimPrefix(s, "0x")); err == nil && (!strings.EqualFold(a.Hex(), s) || !plain && a.Hex() != s) {
+		if plain := s == strings.ToLower(s) ||
+			strings.TrimPrefix(s, "0x") == strings.ToUpper(strings.TrimPrefix(s, "0x")); err == nil &&
+			(!strings.EqualFold(a.Hex(), s) || !plain && a.Hex() != s) {
 			t.Fatalf("%q was read as %s", s, a)
 		}
 	})

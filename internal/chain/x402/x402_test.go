@@ -23,7 +23,10 @@ func published(tb testing.TB) (payload map[string]any, o Offer, at time.Time) {
 		tb.Fatal(err)
 	}
 	v := vectors[1]
-	o = Offer{ChainID: 84532, Asset: v.Domain.VerifyingContract, Name: v.Domain.Name, Version: v.Domain.Version, PayTo: v.Message["to"].(string), Amount: "10000", Job: "a"}
+	o = Offer{
+		ChainID: 84532, Asset: v.Domain.VerifyingContract, Name: v.Domain.Name, Version: v.Domain.Version,
+		PayTo: v.Message["to"].(string), Amount: "10000", Job: "a",
+	}
 	return map[string]any{"signature": v.Signature, "authorization": v.Message}, o, time.Unix(1740672100, 0)
 }
 
@@ -44,8 +47,10 @@ func TestThePublishedPaymentMeetsItsOfferAndNoOther(t *testing.T) {
 			t.Fatal(err)
 		}
 		for name, change := range map[string]func(*Offer){
-			"chain": func(o *Offer) { o.ChainID = 8453 }, "asset": func(o *Offer) { o.Asset = o.PayTo }, "payee": func(o *Offer) { o.PayTo = o.Asset },
-			"name": func(o *Offer) { o.Name = "USD Coin" }, "version": func(o *Offer) { o.Version = "1" }, "price": func(o *Offer) { o.Amount = "10001" },
+			"chain": func(o *Offer) { o.ChainID = 8453 }, "asset": func(o *Offer) { o.Asset = o.PayTo },
+			"payee": func(o *Offer) { o.PayTo = o.Asset },
+			"name":  func(o *Offer) { o.Name = "USD Coin" }, "version": func(o *Offer) { o.Version = "1" },
+			"price": func(o *Offer) { o.Amount = "10001" },
 		} {
 			other := offer
 			change(&other)
@@ -62,7 +67,8 @@ func TestThePublishedPaymentMeetsItsOfferAndNoOther(t *testing.T) {
 
 func TestMalformedPaymentsNameTheirFault(t *testing.T) {
 	for header, words := range map[string]string{
-		"{}": "base64", Header([]int{}): "array", Header(map[string]int{"x402Version": 3}): "1 or 2", strings.Repeat("A", 1<<20): "limit",
+		"{}": "base64", Header([]int{}): "array", Header(map[string]int{"x402Version": 3}): "1 or 2",
+		strings.Repeat("A", 1<<20): "limit",
 		Header(json.RawMessage(`{"x402Version":2,"payload":{"permit2Authorization":{}}}`)):      "EIP-3009",
 		Header(json.RawMessage(`{"x402Version":1,"payload":{"authorization":{"value":"-1"}}}`)): "decimal",
 	} {
@@ -83,7 +89,8 @@ func FuzzPayment(f *testing.F) {
 			return
 		}
 		request, err := p.Request(offer)
-		if again, other := ParseRequest(request); err != nil || other != nil || again.From != genuine.From || again.Nonce != genuine.Nonce || again.Value.Cmp(genuine.Value) != 0 {
+		if again, other := ParseRequest(request); err != nil || other != nil || again.From != genuine.From ||
+			again.Nonce != genuine.Nonce || again.Value.Cmp(genuine.Value) != 0 {
 			t.Fatalf("%s passes for the signed payment: %v, %v", data, err, other)
 		}
 	})

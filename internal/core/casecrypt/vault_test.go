@@ -41,7 +41,8 @@ func TestAMajorityOpensAndNoFewer(t *testing.T) {
 			}
 			unlocked[locked.Custodian] = share
 			opened, err := v.Open(unlocked)
-			if (err == nil) != (len(unlocked) >= threshold) || err == nil && !bytes.Equal(simtest.Must(opened.Unpack("case"))(t), secret) {
+			if (err == nil) != (len(unlocked) >= threshold) ||
+				err == nil && !bytes.Equal(simtest.Must(opened.Unpack("case"))(t), secret) {
 				t.Errorf("%d of %d shares: %v", len(unlocked), custodians, err)
 			}
 		}
@@ -54,7 +55,8 @@ func TestAShareOpensOnlyForItsCustodianAndTask(t *testing.T) {
 	if _, err := casecrypt.Unlock(keys[shares[1].Custodian], ref, shares[0].Sealed); err == nil {
 		t.Error("another custodian read it")
 	}
-	if _, err := casecrypt.Unlock(keys[shares[0].Custodian], task.Ref{Coordinator: "c", Task: "disputed"}, shares[0].Sealed); err == nil {
+	if _, err := casecrypt.Unlock(keys[shares[0].Custodian], task.Ref{Coordinator: "c", Task: "disputed"},
+		shares[0].Sealed); err == nil {
 		t.Error("a dispute over another task opened it")
 	}
 }

@@ -95,7 +95,8 @@ func TestControlTokensInMessagesStayText(t *testing.T) {
 }
 
 func TestOverlappingControlTokens(t *testing.T) {
-	if got := defuser([]string{"<<a>>", "<a>", "｜｜", "x", ""})("<<a>> ｜｜｜ x"); got != "<\u200b<\u200ba>> ｜\u200b｜\u200b｜ x" {
+	if got := defuser([]string{"<<a>>", "<a>", "｜｜", "x",
+		""})("<<a>> ｜｜｜ x"); got != "<\u200b<\u200ba>> ｜\u200b｜\u200b｜ x" {
 		t.Errorf("got %q", got)
 	}
 }
@@ -103,7 +104,8 @@ func TestOverlappingControlTokens(t *testing.T) {
 func TestRefusals(t *testing.T) {
 	for _, m := range []inference.Model{
 		{Template: "{% for m in messages %}{{ m['role'] }}{% endfor %}"}, {Template: "no message"},
-		{Template: "{{ .Response }}"}, {Template: "{{ if .Response }}x{{ end }}"}, {Template: "{{ index .Messages 9 }}"}, {Renderer: "unheard-of"},
+		{Template: "{{ .Response }}"}, {Template: "{{ if .Response }}x{{ end }}"}, {Template: "{{ index .Messages 9 }}"},
+		{Renderer: "unheard-of"},
 	} {
 		if _, err := FormatOf(m); err == nil || !strings.Contains(err.Error(), "--template") {
 			t.Errorf("%+v: %v", m, err)

@@ -11,11 +11,15 @@ func address(digit string) string { return "0x" + strings.Repeat(digit, 40) }
 
 var (
 	wallet    = address("a")
-	testChain = Chain{ID: 1, Decimals: 6, Asset: address("1"), Vault: address("2"), Claims: address("3"), Anchors: address("4")}
+	testChain = Chain{
+		ID: 1, Decimals: 6, Asset: address("1"), Vault: address("2"), Claims: address("3"), Anchors: address("4"),
+	}
 )
 
 func (b *book) depositFor(to, amount string, bond bool) error {
-	return b.do(boss.ID(), Action{Deposit: &Deposit{Number: b.Deposits + 1, From: wallet, To: to, Amount: coins(amount), Bond: bond}})
+	return b.do(boss.ID(), Action{Deposit: &Deposit{
+		Number: b.Deposits + 1, From: wallet, To: to, Amount: coins(amount), Bond: bond,
+	}})
 }
 
 // linked is a book on a chain, whose grant to alice is backed.
@@ -55,7 +59,8 @@ func TestDepositsAreEnteredOnceAndNeverLost(t *testing.T) {
 	b := linked(t)
 	b.must(b.depositFor(m[0], "3", true))
 	equal(t, "the bond", b.peek(m[0]).Bond, 3*Coin)
-	b.refused(b.do(boss.ID(), Action{Deposit: &Deposit{Number: b.Deposits, From: wallet, To: bob, Amount: Coin}}), "entered after")
+	b.refused(b.do(boss.ID(), Action{Deposit: &Deposit{Number: b.Deposits, From: wallet, To: bob, Amount: Coin}}),
+		"entered after")
 	b.refused(b.do(alice, Action{Deposit: &Deposit{From: wallet, To: alice, Amount: Coin}}), "only the coordinator")
 	b.must(b.depositFor("a typo", "2", false))
 	b.must(b.depositFor(bob, "100000000", false)) // more than the supply has room for

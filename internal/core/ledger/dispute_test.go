@@ -51,7 +51,8 @@ func TestClientWinsADispute(t *testing.T) {
 	b.ticks(b.Params.WindowBlocks) // the last moment
 	b.fund(Pool, "0.1")
 	panel := b.hearing(alice, s, no, no, no)
-	equal(t, "the panel is of miners with no part in the task", slices.Equal(slices.Sorted(slices.Values(panel)), slices.Sorted(slices.Values(m[2:5]))), true)
+	equal(t, "the panel is of miners with no part in the task",
+		slices.Equal(slices.Sorted(slices.Values(panel)), slices.Sorted(slices.Values(m[2:5]))), true)
 	b.ticks(b.Params.VoteBlocks + 1)
 	// The challenger's half and the client's fifth; the verifier that was wrong gets nothing.
 	b.balances(alice, "1007", m[0], "0", m[1], "0", panel[0], "0.033333333", Pool, "3.000000001")
@@ -98,7 +99,9 @@ func TestMinerWinsOnAppealAndThereIsNoSecond(t *testing.T) {
 	b.refused(b.do(alice, Action{Dispute: &s}), "a client may dispute")
 	second := b.hearing(m[0], s, yes, yes, yes, no, no)
 	equal(t, "seats", [2]int{len(first), len(second)}, [2]int{3, 5})
-	equal(t, "anyone sits twice", slices.ContainsFunc(second, func(id string) bool { return slices.Contains(first, id) }), false)
+	equal(t, "anyone sits twice", slices.ContainsFunc(second, func(id string) bool {
+		return slices.Contains(first, id)
+	}), false)
 	b.refused(b.do(alice, Action{Dispute: &s}), "decided")
 	b.settleAll()
 	b.balances(m[0], "0.98", m[1], "0")

@@ -173,7 +173,10 @@ func (b *book) runFor(client string, work ...Work) string {
 func (b *book) settleAll() { b.ticks(b.Params.WindowBlocks + 1) }
 
 func judged(miner string, verdict task.Verdict, reason string, verifiers []string) Work {
-	return Work{Miner: miner, Conduct: Answered, Verdict: verdict, Reason: reason, Tokens: 100, Audited: verifiers != nil, Verifiers: verifiers}
+	return Work{
+		Miner: miner, Conduct: Answered, Verdict: verdict, Reason: reason, Tokens: 100, Audited: verifiers != nil,
+		Verifiers: verifiers,
+	}
 }
 
 func pass(miner string, verifiers ...string) Work {

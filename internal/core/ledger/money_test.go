@@ -94,7 +94,8 @@ func TestEscrowIsBoundToItsInputAndItsClaimants(t *testing.T) {
 	b := newBook(t)
 	b.price("0.01")
 	id := b.start(alice, m[0])
-	b.refused(b.do(boss.ID(), Action{Close: &Close{Task: id, Record: 1, Input: task.Hash{1}, Work: []Work{pass(m[0])}}}), "another input")
+	b.refused(b.do(boss.ID(), Action{Close: &Close{Task: id, Record: 1, Input: task.Hash{1}, Work: []Work{pass(m[0])}}}),
+		"another input")
 	b.refused(b.do(boss.ID(), Action{Close: &Close{Task: id, Record: 2}}), "record 2 is entered after record 0")
 	b.must(b.finish(id, pass(m[1])))
 	b.settleAll()
@@ -153,7 +154,9 @@ func TestNothingButAConvictionTouchesTheBond(t *testing.T) {
 	b := newBook(t)
 	b.veteran(m[0], "10")
 	b.price("1")
-	for _, w := range []Work{absent(m[0], Failed), absent(m[0], Missed), judged(m[0], task.Inconclusive, verify.ReasonUnusable, nil)} {
+	for _, w := range []Work{
+		absent(m[0], Failed), absent(m[0], Missed), judged(m[0], task.Inconclusive, verify.ReasonUnusable, nil),
+	} {
 		b.run(w)
 	}
 	b.settleAll()
@@ -206,7 +209,8 @@ func TestEarningsGiveEachTaskItsFateAndReason(t *testing.T) {
 	earnings := Earnings(own)
 	equal(t, "lines", len(earnings), 4)
 	for i, want := range [][3]string{
-		{failed, Withheld, verify.ReasonFailure}, {held, Held, ReasonWindow}, {convicted, Withheld, verify.ReasonWrongModel}, {paid, Paid, ReasonPassed},
+		{failed, Withheld, verify.ReasonFailure}, {held, Held, ReasonWindow}, {convicted, Withheld, verify.ReasonWrongModel},
+		{paid, Paid, ReasonPassed},
 	} {
 		equal(t, "a line", [3]string{earnings[i].Task, earnings[i].State, earnings[i].Reason}, want)
 		equal(t, "it has words", earnings[i].Why != earnings[i].Reason, true)
@@ -221,7 +225,10 @@ func TestParams(t *testing.T) {
 			t.Errorf("%+v does not read back: %v", listed, err)
 		}
 	}
-	for _, change := range [][2]string{{"windw_blocks", "1"}, {"panels", "3"}, {"min_bounty", "1,5"}, {"cooldown_blocks", "99"}, {"panels", "3,3"}, {"slash_pool_bp", "6000"}, {"version", "2"}} {
+	for _, change := range [][2]string{
+		{"windw_blocks", "1"}, {"panels", "3"}, {"min_bounty", "1,5"}, {"cooldown_blocks", "99"}, {"panels", "3,3"},
+		{"slash_pool_bp", "6000"}, {"version", "2"},
+	} {
 		if p := DefaultParams(); p.Set(change[0], change[1]) == nil && p.Validate() == nil {
 			t.Errorf("%v was accepted", change)
 		}

@@ -12,7 +12,8 @@ import (
 )
 
 var brisk = []string{
-	"window_blocks=4", "rating_blocks=2", "cooldown_blocks=4", "grace_blocks=0", "vote_blocks=2", "epoch_blocks=40", "suspend_blocks=3",
+	"window_blocks=4", "rating_blocks=2", "cooldown_blocks=4", "grace_blocks=0", "vote_blocks=2", "epoch_blocks=40",
+	"suspend_blocks=3",
 	"half_life_blocks=30", "epoch_reward=0.37", "rank_tasks=1,1,1,1", "rank_limits=2,3,4,10,100", "panels=2,3",
 }
 
@@ -57,7 +58,8 @@ func randomAction(t *rapid.T, b *book) (string, Action) {
 		}
 		for _, id := range some {
 			w := judged(id, verdict.Draw(t, "verdict"), "", []string{miner}[:kind%2])
-			w.Tokens, w.Conduct = rapid.IntRange(0, 2000).Draw(t, "tokens"), rapid.SampledFrom([]Conduct{Answered, Answered, Answered, Failed, Missed}).Draw(t, "conduct")
+			w.Tokens, w.Conduct = rapid.IntRange(0, 2000).Draw(t, "tokens"),
+				rapid.SampledFrom([]Conduct{Answered, Answered, Answered, Failed, Missed}).Draw(t, "conduct")
 			c.Work = append(c.Work, w)
 		}
 		return boss.ID(), Action{Close: c}
@@ -100,7 +102,8 @@ func (b *book) invariants() {
 	}
 	for id, a := range b.Accounts {
 		want := of(id)
-		equal(b.t, "counters", fmt.Sprint(a.Active, a.Exposure, a.Pending, a.Held), fmt.Sprint(want.Active, want.Exposure, want.Pending, want.Held))
+		equal(b.t, "counters", fmt.Sprint(a.Active, a.Exposure, a.Pending, a.Held),
+			fmt.Sprint(want.Active, want.Exposure, want.Pending, want.Held))
 	}
 }
 
@@ -132,7 +135,8 @@ func TestRandomHistories(t *testing.T) {
 		for _, p := range b.postings {
 			seen[p.Kind]++
 			if p.Kind == Paid || p.Kind == Slashed {
-				equal(t, "paid or slashed before", paid[[3]string{p.Task, p.Account, Paid}] || paid[[3]string{p.Task, p.Account, Slashed}], false)
+				equal(t, "paid or slashed before", paid[[3]string{p.Task, p.Account, Paid}] ||
+					paid[[3]string{p.Task, p.Account, Slashed}], false)
 				paid[[3]string{p.Task, p.Account, p.Kind}] = true
 			}
 			seen[p.Reason]++
@@ -170,9 +174,10 @@ func TestForkAndOmissionAreProvable(t *testing.T) {
 	a.must(check(FaultFork, a.log[2].Raw, b.log[3].Raw))
 	equal(t, "one log proves a fork", check(FaultFork, b.log[2].Raw, b.log[3].Raw) == nil, false)
 
-	record := &task.Verified[task.Record]{From: boss.ID(), Body: task.Record{Seq: 1, Entry: 7, Outcome: task.Outcome{Miners: []task.MinerOutcome{
-		{ID: m[0], Verdict: task.Pass, Evidence: "cid"}, {ID: m[1], Verdict: task.Pass, Evidence: "cid"},
-	}}}}
+	record := &task.Verified[task.Record]{From: boss.ID(),
+		Body: task.Record{Seq: 1, Entry: 7, Outcome: task.Outcome{Miners: []task.MinerOutcome{
+			{ID: m[0], Verdict: task.Pass, Evidence: "cid"}, {ID: m[1], Verdict: task.Pass, Evidence: "cid"},
+		}}}}
 	entry := func(seq int64, change func(*Close)) *task.Verified[Entry] {
 		c := CloseOf(record)
 		change(&c)
@@ -206,7 +211,10 @@ func TestStateHashIsPinned(t *testing.T) {
 
 func FuzzAction(f *testing.F) {
 	seed := newBook(f, brisk...)
-	for _, a := range []Action{{Open: seed.opening(alice, m[1])}, {Params: &seed.Params}, {Close: &Close{Task: fmt.Sprintf("%032x", 2), Record: 2, Work: []Work{fail(m[0], m[1])}}}} {
+	for _, a := range []Action{
+		{Open: seed.opening(alice, m[1])}, {Params: &seed.Params},
+		{Close: &Close{Task: fmt.Sprintf("%032x", 2), Record: 2, Work: []Work{fail(m[0], m[1])}}},
+	} {
 		f.Add(codec.MustMarshal(a))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {

@@ -112,7 +112,8 @@ func TestRatingsStaySealedUntilBothAreIn(t *testing.T) {
 	equal(t, "the commitment", honest.RatingCommitment(), blake2b.Sum256(append([]byte{5}, honest.Salt[:]...)))
 	b.refused(b.do(alice, Action{RevealRating: &honest}), "once both are in")
 	b.must(b.rate(m[0], id, m[0], 3))
-	b.refused(b.do(alice, Action{RevealRating: new(b.secrets(alice).opened("rating", Subject{id, m[0]}, 1))}), "committed to")
+	b.refused(b.do(alice, Action{RevealRating: new(b.secrets(alice).opened("rating", Subject{id, m[0]}, 1))}),
+		"committed to")
 	b.reveal(alice, m[0])
 	equal(t, "ratings", [3]float64{b.View(m[0]).Rating, b.View(alice).Rating, b.View(m[1]).Rating}, [3]float64{5, 3, 0})
 	b.ticks(b.Params.RatingBlocks + 1) // silence does not block the other side
@@ -138,7 +139,8 @@ func TestRingsAreFlaggedAndDoNotCount(t *testing.T) {
 	equal(t, "rings among the merely content", len(b.View(m[0]).Rings)+len(b.View(m[1]).Rings), 0)
 	// Now each of two miners funds the client that praises the other.
 	b.must(b.do(m[1], Action{Transfer: &Payment{alice, Coin}}))
-	equal(t, "flagged", slices.Equal(b.View(m[0]).Rings, []string{alice}) && slices.Equal(b.View(m[1]).Rings, []string{bob}), true)
+	equal(t, "flagged", slices.Equal(b.View(m[0]).Rings, []string{alice}) &&
+		slices.Equal(b.View(m[1]).Rings, []string{bob}), true)
 	equal(t, "ratings", [3]float64{b.View(m[0]).Rating, b.View(m[1]).Rating, b.View(m[2]).Rating}, [3]float64{0, 0, 5})
 }
 
@@ -205,7 +207,8 @@ func TestCreditsHalveInFourteenDays(t *testing.T) {
 	equal(t, "one, a block at a time", math.Abs(float64(stepped-v/2)) < 100, true) // and that 607
 	rapid.Check(t, func(t *rapid.T) {
 		elapsed, life := rapid.Int64Range(0, 1<<24).Draw(t, "elapsed"), rapid.Int64Range(1, 1<<22).Draw(t, "life")
-		if got, want := halve(v, elapsed, life), v*math.Exp2(-float64(elapsed)/float64(life)); math.Abs(float64(got)-want) > 0.51 {
+		if got, want := halve(v, elapsed, life),
+			v*math.Exp2(-float64(elapsed)/float64(life)); math.Abs(float64(got)-want) > 0.51 {
 			t.Fatalf("%d, want %f", got, want)
 		}
 	})
@@ -231,7 +234,8 @@ func TestEffectiveStakeIsCappedAtFiveTimesAndDividesTheReward(t *testing.T) {
 func TestAMismatchBehindHolesCountsAsAFailure(t *testing.T) {
 	b := newBook(t)
 	for range b.Params.HistoryMinimum {
-		b.run(judged(m[0], task.Inconclusive, verify.ReasonUnproven, nil), judged(m[1], task.Inconclusive, verify.ReasonRetokenized, nil))
+		b.run(judged(m[0], task.Inconclusive, verify.ReasonUnproven, nil),
+			judged(m[1], task.Inconclusive, verify.ReasonRetokenized, nil))
 	}
 	equal(t, "with holes", b.View(m[0]).Status, StatusSuspended)
 	equal(t, "retokenized", b.View(m[1]).Status, StatusActive)
@@ -261,7 +265,8 @@ func TestAFreeNetworksStateDoesNotGrowWithItsTraffic(t *testing.T) {
 		b.invariants()
 	}
 	equal(t, "the state's size after twice the tasks", sizes[1], sizes[0])
-	equal(t, "a conviction and a dispute keep their window", b.Escrows[convicted] != nil && b.Escrows[disputed] != nil, true)
+	equal(t, "a conviction and a dispute keep their window", b.Escrows[convicted] != nil &&
+		b.Escrows[disputed] != nil, true)
 	b.claim(m[0]) // the single ones, since the sum is still growing
 	b.claim(m[0])
 	if got := b.View(m[0]).Credits; got < 78_990 || got > 79_000 {

@@ -37,7 +37,10 @@ type shell struct {
 
 func newShell(tb testing.TB, k, spares int, changes ...func(*sim.Job)) *shell {
 	engine := simtest.Engine(tb)
-	s := &shell{TB: tb, Network: simtest.Network(tb, 1, engine), now: time.Now(), trees: map[string]*evidence.Tree{}, answers: map[string]*miner.Answer{}}
+	s := &shell{
+		TB: tb, Network: simtest.Network(tb, 1, engine), now: time.Now(), trees: map[string]*evidence.Tree{},
+		answers: map[string]*miner.Answer{},
+	}
 	job := simtest.Job(0)
 	job.Sampling.MaxTokens = 4
 	for _, change := range changes {
@@ -77,7 +80,8 @@ func (s *shell) restart() {
 func (s *shell) answer(id string) *miner.Answer {
 	if s.answers[id] == nil {
 		_, worker := s.Miner(id)
-		s.answers[id] = simtest.Must(worker.Answer(s.Context(), miner.Assignment{Header: s.Header(), Input: s.Opening().Input}))(s)
+		s.answers[id] = simtest.Must(worker.Answer(s.Context(),
+			miner.Assignment{Header: s.Header(), Input: s.Opening().Input}))(s)
 	}
 	return s.answers[id]
 }
@@ -173,7 +177,9 @@ func TestAssigneesAreReplacedInOrder(t *testing.T) {
 	if err := s.reveal(ranking[4]); err != nil {
 		t.Fatal(err)
 	}
-	want := []string{verify.ReasonDeclined, verify.ReasonSilent, verify.ReasonLost, verify.ReasonTimeout, verify.ReasonReplayed}
+	want := []string{
+		verify.ReasonDeclined, verify.ReasonSilent, verify.ReasonLost, verify.ReasonTimeout, verify.ReasonReplayed,
+	}
 	if got := s.reasons(); !slices.Equal(got, want) {
 		t.Errorf("%v, want %v", got, want)
 	}
@@ -282,7 +288,9 @@ func TestAReceiptUnderAnotherKeyIDIsRefused(t *testing.T) {
 	}
 	s.after(0)
 	keyID := func(node string) []byte { return []byte(attest.KeyID(simtest.Must(task.PublicKey(node))(t))) }
-	for _, swap := range [][2][]byte{{keyID(id), keyID(s.Self.ID())}, {[]byte(`"signer_role":"miner"`), []byte(`"signer_role":"auditor"`)}} {
+	for _, swap := range [][2][]byte{
+		{keyID(id), keyID(s.Self.ID())}, {[]byte(`"signer_role":"miner"`), []byte(`"signer_role":"auditor"`)},
+	} {
 		if s.Machine.Add(nil, bytes.Replace(s.answer(id).Receipt, swap[0], swap[1], 1), s.answer(id).Tree, s.now) == nil {
 			t.Fatalf("a receipt with %s was taken", swap[1])
 		}

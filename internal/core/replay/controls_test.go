@@ -49,7 +49,9 @@ func onBothVersions(t *testing.T, model *gguf.File) versions {
 func (v versions) verdict(t *testing.T, mining, verifying inference.Engine, prompt string) task.MinerOutcome {
 	n := must.Get(sim.NewNetwork(1, v.model, verifying))
 	id := n.Add(mining, nil)
-	job := sim.Job{Input: task.Input{Prompt: prompt}, Sampling: task.Sampling{MaxTokens: 48, TopP: 1}, Miners: []string{id}}
+	job := sim.Job{
+		Input: task.Input{Prompt: prompt}, Sampling: task.Sampling{MaxTokens: 48, TopP: 1}, Miners: []string{id},
+	}
 	return simtest.Run(t, n, job).Of(id)
 }
 
@@ -60,7 +62,9 @@ func tokenID(model *gguf.File, text string) int {
 // withLikelyEnd makes stories260K as confident as a chat model, and puts its end token close behind its comma.
 func withLikelyEnd(t *testing.T) *gguf.File {
 	model := must.Get(gguf.Parse(must.Get(os.ReadFile(testenv.Shared(t, "models", "stories-f16.gguf")))))
-	embedding := model.Tensors[slices.IndexFunc(model.Tensors, func(t gguf.Tensor) bool { return t.Name == "token_embd.weight" })]
+	embedding := model.Tensors[slices.IndexFunc(model.Tensors, func(t gguf.Tensor) bool {
+		return t.Name == "token_embd.weight"
+	})]
 	width := embedding.Shape[0]
 
 	weights := embedding.Floats()
@@ -145,7 +149,8 @@ func TestOneMinersStyleDoesNotSpoilAnothersAnswer(t *testing.T) {
 func TestAVerifierHidesNoOrdinaryWord(t *testing.T) {
 	engine := simtest.Engine(t)
 	request := task.ReplayRequest{
-		Task: task.NewID(), Model: simtest.Model(t).Digest, Context: 512, Prompt: simtest.Prompts[0], Offsets: []int{0}, Steps: 1,
+		Task: task.NewID(), Model: simtest.Model(t).Digest, Context: 512, Prompt: simtest.Prompts[0],
+		Offsets: []int{0}, Steps: 1,
 	}
 	want := must.Get(replay.Run(t.Context(), engine, request))
 
@@ -158,7 +163,8 @@ func TestAVerifierHidesNoOrdinaryWord(t *testing.T) {
 func TestAControlTokenBeforeTheEndToken(t *testing.T) {
 	// The model's answer ends with a full stop, which is made a control token.
 	question := simtest.Prompts[0]
-	request := miner.RequestFor(simtest.Model(t).Digest, 512, task.Input{Prompt: question}, task.Sampling{MaxTokens: 200, TopP: 1}, 1, nil)
+	request := miner.RequestFor(simtest.Model(t).Digest, 512, task.Input{Prompt: question},
+		task.Sampling{MaxTokens: 200, TopP: 1}, 1, nil)
 	answer := must.Get(simtest.Engine(t).Generate(t.Context(), request)).Text
 	prompt := question + answer[:strings.LastIndex(strings.TrimSuffix(answer, "."), ". ")+1]
 	prompt += " " + strings.Fields(answer[len(prompt)-len(question):])[0]
@@ -171,7 +177,8 @@ func TestAControlTokenBeforeTheEndToken(t *testing.T) {
 	request.Model = v.model.Digest
 	request.Prompt = prompt
 	hidden := must.Get(v.hiding.Generate(t.Context(), request))
-	if strings.Contains(hidden.Text, ".") || hidden.Finish != inference.FinishStop || hidden.OutputTokens != len(hidden.Tokens)+2 {
+	if strings.Contains(hidden.Text, ".") || hidden.Finish != inference.FinishStop ||
+		hidden.OutputTokens != len(hidden.Tokens)+2 {
 		t.Fatalf("the answer does not end in one hidden token and the end token: %q in %d", hidden.Text, hidden.OutputTokens)
 	}
 

@@ -25,7 +25,10 @@ func TestAWindowHasWhatWasAddedWithinIt(t *testing.T) {
 			h.Add(now, key, 2)
 			added = append(added, now)
 		}
-		w := Window{Span(rapid.IntRange(0, len(spanSteps)-1).Draw(t, "span")), now.Add(time.Duration(rapid.IntRange(0, 400).Draw(t, "later")) * time.Second)}
+		w := Window{
+			Span(rapid.IntRange(0, len(spanSteps)-1).Draw(t, "span")),
+			now.Add(time.Duration(rapid.IntRange(0, 400).Draw(t, "later")) * time.Second),
+		}
 		want, total := make([]float64, Steps), 0.0
 		for _, at := range added {
 			if start := w.Span.Start(w.Now); !at.Before(start) {

@@ -45,7 +45,8 @@ func archive(tb testing.TB, f *datadir.Folder, keysOnly bool) []byte {
 
 func TestEveryFileComesBack(t *testing.T) {
 	f, elsewhere, dir := sample(t), filepath.Join(t.TempDir(), "linked"), t.TempDir()
-	must.Do(errors.Join(os.WriteFile(elsewhere, []byte("far"), 0o600), os.Symlink(elsewhere, f.Path("linked.key")), os.Symlink(t.TempDir(), f.Path("dir"))))
+	must.Do(errors.Join(os.WriteFile(elsewhere, []byte("far"), 0o600), os.Symlink(elsewhere, f.Path("linked.key")),
+		os.Symlink(t.TempDir(), f.Path("dir"))))
 	s := must.Get(Restore(t.Context(), bytes.NewReader(archive(t, f, false)), dir, false))
 	slices.Sort(s.Files)
 	if !slices.Equal(s.Files, []string{"linked.key", "network.json", "node.db", "node.key", "wallets/payout.key"}) {
@@ -54,10 +55,12 @@ func TestEveryFileComesBack(t *testing.T) {
 	back := must.Get(datadir.Open(dir))
 	db := must.Get(back.Store(t.Context()))
 	defer db.Close()
-	if back.Key.ID() != f.Key.ID() || must.Get(note.Get(t.Context(), db)) != "kept" || must.Get(back.Restored()).Node != f.Key.ID() {
+	if back.Key.ID() != f.Key.ID() || must.Get(note.Get(t.Context(), db)) != "kept" ||
+		must.Get(back.Restored()).Node != f.Key.ID() {
 		t.Error("the key, the database or the mark is missing")
 	}
-	if path := back.Path("wallets/payout.key"); string(must.Get(os.ReadFile(path))) != "secret" || must.Get(os.Stat(path)).Mode().Perm() != 0o600 {
+	if path := back.Path("wallets/payout.key"); string(must.Get(os.ReadFile(path))) != "secret" ||
+		must.Get(os.Stat(path)).Mode().Perm() != 0o600 {
 		t.Error("the wallet is not as it was")
 	}
 }
@@ -72,7 +75,8 @@ func TestARestoreReplacesNothing(t *testing.T) {
 	if _, err := restore(f.Dir, false); !errors.Is(err, ErrOccupied) {
 		t.Errorf("over a database: %v", err)
 	}
-	if s := must.Get(restore(f.Dir, true)); !slices.Equal(s.Files, []string{datadir.KeyFile}) || must.Get(f.Restored()) != nil {
+	if s := must.Get(restore(f.Dir, true)); !slices.Equal(s.Files, []string{datadir.KeyFile}) ||
+		must.Get(f.Restored()) != nil {
 		t.Errorf("a lost key: %+v", s)
 	}
 	for _, what := range []string{"holds node", "another network"} {
@@ -96,11 +100,13 @@ func TestARestoreNamesWhatItCannotMend(t *testing.T) {
 	f := sample(t)
 	keys := archive(t, f, true)
 	must.Do(datadir.WriteFile(f.Path("wallets/payout.key"), nil))
-	if s := must.Get(Restore(t.Context(), bytes.NewReader(keys), f.Dir, true)); !slices.Equal(s.Different, []string{"wallets/payout.key"}) {
+	if s := must.Get(Restore(t.Context(), bytes.NewReader(keys), f.Dir, true)); !slices.Equal(s.Different,
+		[]string{"wallets/payout.key"}) {
 		t.Errorf("an emptied wallet: %+v", s)
 	}
 	must.Do(datadir.WriteFile(f.Path(datadir.MembershipFile), nil))
-	if _, err := Restore(t.Context(), bytes.NewReader(keys), f.Dir, true); !errors.Is(err, ErrOccupied) || !strings.Contains(err.Error(), "network.json aside") {
+	if _, err := Restore(t.Context(), bytes.NewReader(keys), f.Dir, true); !errors.Is(err, ErrOccupied) ||
+		!strings.Contains(err.Error(), "network.json aside") {
 		t.Errorf("an emptied membership: %v", err)
 	}
 }
@@ -109,10 +115,12 @@ func TestADamagedDatabaseIsNoBackup(t *testing.T) {
 	for _, content := range []string{"", "noise"} {
 		f := sample(t)
 		must.Do(datadir.WriteFile(f.Path(datadir.StoreFile), []byte(content)))
-		if _, err := Write(t.Context(), io.Discard, f, Options{Scratch: t.TempDir()}); err == nil || !strings.Contains(err.Error(), "node.db is damaged") {
+		if _, err := Write(t.Context(), io.Discard, f, Options{Scratch: t.TempDir()}); err == nil ||
+			!strings.Contains(err.Error(), "node.db is damaged") {
 			t.Errorf("%q: %v", content, err)
 		}
-		if s := must.Get(Restore(t.Context(), bytes.NewReader(archive(t, f, true)), t.TempDir(), false)); slices.Contains(s.Files, datadir.StoreFile) {
+		if s := must.Get(Restore(t.Context(), bytes.NewReader(archive(t, f, true)), t.TempDir(),
+			false)); slices.Contains(s.Files, datadir.StoreFile) {
 			t.Errorf("the keys came with %q", s.Files)
 		}
 	}
@@ -130,7 +138,9 @@ func TestOnlyAbandonedScratchIsRemoved(t *testing.T) {
 	var file bytes.Buffer
 	must.Get(Write(t.Context(), &file, f, Options{Scratch: parent}))
 	must.Get(Restore(t.Context(), &file, parent, false))
-	for name, kept := range map[string]bool{filepath.Base(busy): true, backupScratch + "mine": true, backupScratch + "1": false, restoreScratch + "1": false} {
+	for name, kept := range map[string]bool{
+		filepath.Base(busy): true, backupScratch + "mine": true, backupScratch + "1": false, restoreScratch + "1": false,
+	} {
 		if datadir.Exists(parent, name) != kept {
 			t.Errorf("%s: kept is %v", name, !kept)
 		}
@@ -140,7 +150,8 @@ func TestOnlyAbandonedScratchIsRemoved(t *testing.T) {
 func TestABackupOfARestoreIsNoNewer(t *testing.T) {
 	f, dir := sample(t), t.TempDir()
 	first := must.Get(Restore(t.Context(), bytes.NewReader(archive(t, f, true)), dir, false))
-	second := must.Get(Restore(t.Context(), bytes.NewReader(archive(t, must.Get(datadir.Open(dir)), false)), t.TempDir(), false))
+	second := must.Get(Restore(t.Context(), bytes.NewReader(archive(t, must.Get(datadir.Open(dir)), false)),
+		t.TempDir(), false))
 	if !second.KeysOnly || second.TakenAt != first.TakenAt || slices.Contains(first.Files, datadir.StoreFile) {
 		t.Errorf("%+v, then %+v", first, second)
 	}
@@ -156,7 +167,8 @@ func TestDamageRestoresNothing(t *testing.T) {
 		} else {
 			damaged[at] ^= 0xff
 		}
-		if _, err := Restore(t.Context(), bytes.NewReader(damaged), dir, false); err == nil || len(must.Get(os.ReadDir(dir))) != 1 {
+		if _, err := Restore(t.Context(), bytes.NewReader(damaged), dir, false); err == nil ||
+			len(must.Get(os.ReadDir(dir))) != 1 {
 			r.Fatalf("%v, and the folder has %v", err, must.Get(os.ReadDir(dir)))
 		}
 	})
@@ -179,7 +191,8 @@ func TestForeignArchives(t *testing.T) {
 	manifest := must.Get(json.Marshal(datadir.Manifest{Version: 1}))
 	for want, files := range map[string][]*bytes.Buffer{
 		"does not belong": {
-			forge(manifest, tar.Header{Name: "data/../outside"}, nil), forge(manifest, tar.Header{Name: "data/control.json"}, nil),
+			forge(manifest, tar.Header{Name: "data/../outside"}, nil),
+			forge(manifest, tar.Header{Name: "data/control.json"}, nil),
 			forge(manifest, tar.Header{Name: "data/link", Typeflag: tar.TypeSymlink, Linkname: ".."}, nil),
 		},
 		"node.db":        {forge(manifest, tar.Header{Name: "data/node.db"}, []byte("SQLite format 3\x00 and no more"))},
@@ -201,7 +214,8 @@ func FuzzRestore(f *testing.F) {
 		root := t.TempDir()
 		dir := filepath.Join(root, "node")
 		// One file is never a whole node.
-		if _, err := Restore(t.Context(), forge(manifest, tar.Header{Name: name}, content), dir, false); err == nil || len(must.Get(os.ReadDir(root))) != 1 || len(must.Get(os.ReadDir(dir))) != 1 {
+		if _, err := Restore(t.Context(), forge(manifest, tar.Header{Name: name}, content), dir, false); err == nil ||
+			len(must.Get(os.ReadDir(root))) != 1 || len(must.Get(os.ReadDir(dir))) != 1 {
 			t.Errorf("%v, and it left %v", err, must.Get(os.ReadDir(dir)))
 		}
 	})

@@ -24,22 +24,27 @@ func write(t *testing.T, name string, data []byte) string {
 
 func TestLimitsComeFromHonestNoiseAndSeparateTheCheat(t *testing.T) {
 	q4 := write(t, "<b>q4.gguf", simtest.Must(gguf.Quantize(builtin.ModelFile(), "Q4_0"))(t))
-	setup := Setup{Honest: []string{"builtin", write(t, "copy.gguf", builtin.ModelFile())}, Cheats: []string{q4}, Count: MinPrompts, MaxTokens: 16}
+	setup := Setup{
+		Honest: []string{"builtin", write(t, "copy.gguf", builtin.ModelFile())}, Cheats: []string{q4}, Count: MinPrompts,
+		MaxTokens: 16,
+	}
 	plan := simtest.Must(setup.Plan(context.Background()))(t)
-	plan.Honest[1].Engine = simtest.Altered{Engine: plan.Honest[1].Engine, Alter: func(_ inference.Request, r *inference.Result) error {
-		for _, token := range r.Tokens {
-			for i := 1; i < len(token.Top); i++ {
-				token.Top[i].Logprob -= 0.025 // a distance of 0.02
+	plan.Honest[1].Engine = simtest.Altered{Engine: plan.Honest[1].Engine,
+		Alter: func(_ inference.Request, r *inference.Result) error {
+			for _, token := range r.Tokens {
+				for i := 1; i < len(token.Top); i++ {
+					token.Top[i].Logprob -= 0.025 // a distance of 0.02
+				}
 			}
-		}
-		return nil
-	}}
+			return nil
+		}}
 	report := simtest.Must(Run(context.Background(), plan))(t)
 	if p := report.Profile; math.Abs(p.Pass-0.03) > 0.002 || p.Fail != 2*p.Pass || p.Samples != MinPrompts {
 		t.Errorf("the profile is %+v", p)
 	}
 	for _, g := range report.Groups {
-		if wanted := map[bool]int{true: g.Answers}[g.Cheat]; g.Answers != MinPrompts/2 || g.OverFail != wanted || g.OverPass != wanted {
+		if wanted := map[bool]int{true: g.Answers}[g.Cheat]; g.Answers != MinPrompts/2 || g.OverFail != wanted ||
+			g.OverPass != wanted {
 			t.Errorf("%+v", g)
 		}
 	}
@@ -47,7 +52,8 @@ func TestLimitsComeFromHonestNoiseAndSeparateTheCheat(t *testing.T) {
 		t.Errorf("the curves are %+v", curves)
 	}
 	var page strings.Builder
-	if err := report.WriteHTML(&page); err != nil || strings.Count(page.String(), "<polyline") != 3 || !strings.Contains(page.String(), "&lt;b&gt;q4") {
+	if err := report.WriteHTML(&page); err != nil || strings.Count(page.String(), "<polyline") != 3 ||
+		!strings.Contains(page.String(), "&lt;b&gt;q4") {
 		t.Errorf("%v:\n%s", err, page.String())
 	}
 }
@@ -91,7 +97,8 @@ func TestSetupRefusals(t *testing.T) {
 }
 
 func TestQuestionsUnderAStrayLineAreNotTakenForPrompts(t *testing.T) {
-	if got, err := ParsePrompts([]byte("// exported\n{\"prompt\": \"Why?\"}\n")); err == nil || !strings.Contains(err.Error(), "line 1") {
+	if got, err := ParsePrompts([]byte("// exported\n{\"prompt\": \"Why?\"}\n")); err == nil ||
+		!strings.Contains(err.Error(), "line 1") {
 		t.Errorf("%v, %v", got, err)
 	}
 }

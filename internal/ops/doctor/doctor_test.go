@@ -28,7 +28,8 @@ import (
 
 func config(t *testing.T, settings ...string) node.Config {
 	return simtest.Must(node.LoadConfig(node.Sources{Overrides: append([]string{
-		"dir=" + filepath.Join(t.TempDir(), "node"), "engine.kind=builtin", "gpu.enabled=false", "network.listen=127.0.0.1:0", "api.listen=127.0.0.1:0",
+		"dir=" + filepath.Join(t.TempDir(), "node"), "engine.kind=builtin", "gpu.enabled=false", "network.listen=127.0.0.1:0",
+		"api.listen=127.0.0.1:0",
 	}, settings...)}))(t)
 }
 
@@ -51,7 +52,8 @@ func expect(t *testing.T, p Options, codes ...string) Report {
 			t.Errorf("unexpected: %+v", f)
 		}
 	}
-	if len(datadir.Union(got, codes)) != len(datadir.Union(got)) || len(datadir.Union(seen)) != len(checks) || report.OK == failed {
+	if len(datadir.Union(got, codes)) != len(datadir.Union(got)) || len(datadir.Union(seen)) != len(checks) ||
+		report.OK == failed {
 		t.Errorf("got %v and ok is %v; want %v", got, report.OK, codes)
 	}
 	return report
@@ -72,12 +74,16 @@ func TestBeforeJoining(t *testing.T) {
 	c := config(t)
 	on := func(engine inference.Engine) Options { return Options{Config: c, Invite: invite, Engine: engine} }
 	altered := func(alter func(*inference.Result) error) Options {
-		return on(simtest.Altered{Engine: simtest.Engine(t), Alter: func(_ inference.Request, r *inference.Result) error { return alter(r) }})
+		return on(simtest.Altered{
+			Engine: simtest.Engine(t), Alter: func(_ inference.Request, r *inference.Result) error { return alter(r) },
+		})
 	}
-	expect(t, on(nil), "config_ok", "key_unchecked", "peers_ok", "clock_ok", "nat_outbound", "models_ok", "logprobs_ok", "reference_ok")
+	expect(t, on(nil), "config_ok", "key_unchecked", "peers_ok", "clock_ok", "nat_outbound", "models_ok", "logprobs_ok",
+		"reference_ok")
 	expect(t, on(kit.Other), "models_none", "logprobs_ok", "reference_unchecked")
 	expect(t, on(impostor{&sim.Substitute{Engine: kit.Other}, simtest.Engine(t)}), "models_ok", "reference_mismatch")
-	expect(t, altered(func(r *inference.Result) error { r.Tokens = nil; return nil }), "logprobs_missing", "reference_unchecked")
+	expect(t, altered(func(r *inference.Result) error { r.Tokens = nil; return nil }), "logprobs_missing",
+		"reference_unchecked")
 	expect(t, altered(func(*inference.Result) error { return inference.ErrResources }), "logprobs_no_answer")
 	expect(t, on(simtest.Altered{Engine: simtest.Engine(t), Alter: func(r inference.Request, _ *inference.Result) error {
 		if !strings.HasSuffix(r.Prompt, "there was a") {
@@ -89,7 +95,8 @@ func TestBeforeJoining(t *testing.T) {
 	// The same engine passes or not by the model's own limits.
 	s := simtest.Must(simtest.Must(datadir.Open(coordinator.Dir))(t).Store(t.Context()))(t)
 	defer s.Close()
-	simtest.Must(models.SetCalibration(t.Context(), s.PolicyStore, "tiny", models.Calibration{Profile: &task.Profile{Pass: 0.001, Fail: 20, Gap: 1}}))(t)
+	simtest.Must(models.SetCalibration(t.Context(), s.PolicyStore, "tiny",
+		models.Calibration{Profile: &task.Profile{Pass: 0.001, Fail: 20, Gap: 1}}))(t)
 	expect(t, on(impostor{&sim.Substitute{Engine: kit.Quantized}, simtest.Engine(t)}), "reference_drift")
 
 	m := simtest.Must(datadir.ParseInvite([]byte(invite)))(t)
@@ -110,7 +117,8 @@ func TestANodeRunningOrNot(t *testing.T) {
 	twin := c
 	twin.Dir = t.TempDir()
 	for _, name := range []string{datadir.KeyFile, datadir.MembershipFile} {
-		simtest.Must(0, datadir.WriteFile(filepath.Join(twin.Dir, name), simtest.Must(os.ReadFile(filepath.Join(c.Dir, name)))(t)))(t)
+		simtest.Must(0, datadir.WriteFile(filepath.Join(twin.Dir, name),
+			simtest.Must(os.ReadFile(filepath.Join(c.Dir, name)))(t)))(t)
 	}
 	expect(t, Options{Config: twin}, "key_in_use")
 	expect(t, Options{Config: c, Invite: simtest.Must(node.Invite(t.Context(), coordinator, false))(t)}, "config_ok")
@@ -131,7 +139,9 @@ func TestANodeRunningOrNot(t *testing.T) {
 // odd starts a member whose answer to a probe is what the test says, and returns an invite that leads to it.
 func odd(t *testing.T, skew time.Duration, reached bool) string {
 	m := datadir.NewNetwork(false)
-	n := simtest.Must(gossip.New(gossip.Config{Key: task.NewKey(task.Random()), Network: m.Network, Secret: m.Secret, Listen: []string{"127.0.0.1:0"}}))(t)
+	n := simtest.Must(gossip.New(gossip.Config{
+		Key: task.NewKey(task.Random()), Network: m.Network, Secret: m.Secret, Listen: []string{"127.0.0.1:0"},
+	}))(t)
 	t.Cleanup(func() { _ = n.Close() })
 	calls.Probe.Serve(n, func(context.Context, string, protocol.ProbeRequest) (protocol.ProbeReply, error) {
 		return protocol.ProbeReply{Now: time.Now().Add(skew).UnixMilli(), IP: "192.0.2.7", Reached: reached}, nil
@@ -142,7 +152,9 @@ func odd(t *testing.T, skew time.Duration, reached bool) string {
 
 func TestClocks(t *testing.T) {
 	t.Parallel()
-	for skew, code := range map[time.Duration]string{-time.Hour: "clock_skew", 5 * time.Minute: "clock_skew", 90 * time.Second: "clock_drift"} {
+	for skew, code := range map[time.Duration]string{
+		-time.Hour: "clock_skew", 5 * time.Minute: "clock_skew", 90 * time.Second: "clock_drift",
+	} {
 		expect(t, Options{Config: config(t, "roles=auditor"), Invite: odd(t, skew, false)}, code, "engine_unchecked")
 	}
 }
@@ -169,7 +181,9 @@ func TestPorts(t *testing.T) {
 	expect(t, running(invite, "network.listen=:"+port), "nat_port_open")
 	expect(t, running(odd(t, 0, false), "network.listen=127.0.0.1:"+port), "nat_unconfirmed")
 	report := expect(t, running(odd(t, 0, false), "network.listen=:"+port), "nat_port_closed")
-	if !slices.ContainsFunc(report.Findings, func(f Finding) bool { return strings.HasPrefix(f.Detail, "behind NAT, seen at 192.0.2.7") }) {
+	if !slices.ContainsFunc(report.Findings, func(f Finding) bool {
+		return strings.HasPrefix(f.Detail, "behind NAT, seen at 192.0.2.7")
+	}) {
 		t.Errorf("%+v", report)
 	}
 }
@@ -182,7 +196,8 @@ func TestThisMachine(t *testing.T) {
 	expect(t, Options{Config: config(t, ollama...)}, "engine_unreachable", "logprobs_unchecked")
 	file := filepath.Join(t.TempDir(), "file")
 	simtest.Must(0, os.WriteFile(file, []byte("{"), 0o600))(t)
-	expect(t, Options{Config: config(t, append(ollama, "roles=coordinator", "coordinator.canary_file="+file)...)}, "engine_absent", "config_canaries")
+	expect(t, Options{Config: config(t, append(ollama, "roles=coordinator", "coordinator.canary_file="+file)...)},
+		"engine_absent", "config_canaries")
 	expect(t, Options{Config: config(t, "api.tls_cert="+file, "api.tls_key="+file)}, "config_tls")
 	blocked := config(t)
 	blocked.Dir = filepath.Join(file, "node")

@@ -17,7 +17,9 @@ func conduct(t *testing.T, kind string, kit sim.Kit) sim.Conduct {
 
 func want(t *testing.T, got task.MinerOutcome, verdict task.Verdict, reasons ...string) {
 	t.Helper()
-	if got.Verdict != verdict || slices.ContainsFunc(reasons, func(r string) bool { return !slices.Contains(got.Reasons, r) }) {
+	if got.Verdict != verdict || slices.ContainsFunc(reasons, func(r string) bool {
+		return !slices.Contains(got.Reasons, r)
+	}) {
 		t.Errorf("got %s %v, want %s %v", got.Verdict, got.Reasons, verdict, reasons)
 	}
 }

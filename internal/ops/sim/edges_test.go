@@ -91,7 +91,8 @@ func TestOneTokenNeverConvicts(t *testing.T) {
 			token.Top[i].Logprob -= 5
 		}
 	})
-	want(t, alone(t, engine, far, func(j *sim.Job) { j.Sampling.MaxTokens = 1 }), task.Inconclusive, verify.ReasonWrongModel)
+	want(t, alone(t, engine, far, func(j *sim.Job) { j.Sampling.MaxTokens = 1 }), task.Inconclusive,
+		verify.ReasonWrongModel)
 	want(t, alone(t, engine, far, nil), task.Fail, verify.ReasonWrongModel)
 }
 
@@ -147,7 +148,9 @@ func TestFailureIsAdmittedAndTheTaskReassigned(t *testing.T) {
 		return simtest.Altered{Engine: engine, Alter: func(inference.Request, *inference.Result) error { return err }}
 	}
 	for failure, broken := range map[attest.FailureType]inference.Engine{
-		attest.FailureHonestInability:  eachToken(engine, func(_ int, token *inference.Token) { token.Top[2].Logprob = math.NaN() }),
+		attest.FailureHonestInability: eachToken(engine, func(_ int, token *inference.Token) {
+			token.Top[2].Logprob = math.NaN()
+		}),
 		attest.FailureServiceCrash:     failing(errors.New("the runner died")),
 		attest.FailureResourceExceeded: failing(inference.ErrResources),
 	} {
@@ -190,7 +193,9 @@ func TestBreakingTheVerifierIsNoEscape(t *testing.T) {
 		"the engine": {func(inference.Request) error { return errors.New("crash") }, verify.ReasonNoVerifier},
 	} {
 		t.Run(name, func(t *testing.T) {
-			reference := simtest.Altered{Engine: engine, Alter: func(r inference.Request, _ *inference.Result) error { return c.fails(r) }}
+			reference := simtest.Altered{
+				Engine: engine, Alter: func(r inference.Request, _ *inference.Result) error { return c.fails(r) },
+			}
 			for _, worker := range []inference.Engine{engine, simtest.Kit(t).Other} {
 				n := simtest.Network(t, 1, reference)
 				id := n.Add(worker, nil)
@@ -270,7 +275,8 @@ func TestCanaryNeedsTheModelAndOpensForAuditors(t *testing.T) {
 	n := simtest.Network(t, 1, engine)
 	job := simtest.Job(0)
 	model := simtest.Model(t)
-	answer := simtest.Must(engine.Generate(t.Context(), miner.RequestFor(model.Digest, model.Context, job.Input, job.Sampling, 1, nil)))(t)
+	answer := simtest.Must(engine.Generate(t.Context(),
+		miner.RequestFor(model.Digest, model.Context, job.Input, job.Sampling, 1, nil)))(t)
 	reference := simtest.Must(evidence.NewBundle(evidence.Run{}, answer))(t)
 	if _, _, err := canary.Commit(canary.Question{Expect: "no such words"}, reference); !errors.Is(err, canary.ErrUnfair) {
 		t.Errorf("a question that the model gets wrong: %v", err)

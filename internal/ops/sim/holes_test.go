@@ -97,11 +97,15 @@ func TestTextHeldBackForAStopStringNeedsNoEntry(t *testing.T) {
 type alphabet struct{ inference.Engine }
 
 func (a alphabet) Generate(_ context.Context, req inference.Request) (*inference.Result, error) {
-	r := &inference.Result{Engine: "alphabet", Finish: inference.FinishLength, PromptTokens: len(req.Prompt), OutputTokens: req.MaxTokens}
+	r := &inference.Result{
+		Engine: "alphabet", Finish: inference.FinishLength, PromptTokens: len(req.Prompt), OutputTokens: req.MaxTokens,
+	}
 	for i := range req.MaxTokens {
 		token := inference.Token{Offset: i, Length: 1, Logprob: -0.5}
 		for rank := range req.Alternatives {
-			token.Top = append(token.Top, inference.Alternative{Text: string(rune('a' + (len(req.Prompt)+i+rank)%26)), Logprob: -0.5 - float64(rank)})
+			token.Top = append(token.Top, inference.Alternative{
+				Text: string(rune('a' + (len(req.Prompt)+i+rank)%26)), Logprob: -0.5 - float64(rank),
+			})
 		}
 		r.Text, r.Tokens = r.Text+token.Top[0].Text, append(r.Tokens, token)
 	}
@@ -120,7 +124,9 @@ func TestAPanelReadsALongAnswerToItsEnd(t *testing.T) {
 		job := simtest.Job(0, n.Add(late, nil))
 		job.Input.Prompt, job.Sampling.MaxTokens = "Once upon a time", 340
 		result := simtest.Run(t, n, job)
-		got, err := result.Case.Review(job.Miners[0], func(r task.ReplayRequest) ([]task.Probe, error) { return replay.Run(t.Context(), engine, r) })
+		got, err := result.Case.Review(job.Miners[0], func(r task.ReplayRequest) ([]task.Probe, error) {
+			return replay.Run(t.Context(), engine, r)
+		})
 		if err != nil || got != verdict {
 			t.Errorf("false from token %d: %s, %v; want %s", from, got, err, verdict)
 		}

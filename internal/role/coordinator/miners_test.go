@@ -18,7 +18,8 @@ func TestHeadcountFindsTheFewFreeMinersAmongMany(t *testing.T) {
 	db := must.Get(store.Open(t.Context(), filepath.Join(t.TempDir(), "db")))
 	t.Cleanup(func() { _ = db.Close() })
 	c := &Coordinator{}
-	c.config.Ledger = must.Get(ledgerdb.Open(t.Context(), ledgerdb.StoreOf(db), protocol.Self{Key: task.NewKey(task.Hash{}), Network: task.NewID()}))
+	c.config.Ledger = must.Get(ledgerdb.Open(t.Context(), ledgerdb.StoreOf(db),
+		protocol.Self{Key: task.NewKey(task.Hash{}), Network: task.NewID()}))
 	const all, k = 20 * limits.Shortlist, 3
 	for _, idle := range []int{0, k - 1, k, all} {
 		c.miners.known = map[string]*miner{}

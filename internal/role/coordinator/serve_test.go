@@ -13,8 +13,11 @@ func TestAPieceMayBeSentAgain(t *testing.T) {
 		offset int
 		text   string
 		taken  bool
-	}{{0, "ab", true}, {2, "cd", true}, {2, "cd", true}, {2, "xy", false}, {-1, "", false}, {5, "", false}, {4, "e", true}} {
-		if _, err := c.serveStream(t.Context(), "lead", protocol.Piece{Task: "task", Offset: step.offset, Text: step.text}); (err == nil) != step.taken {
+	}{
+		{0, "ab", true}, {2, "cd", true}, {2, "cd", true}, {2, "xy", false}, {-1, "", false}, {5, "", false}, {4, "e", true},
+	} {
+		if _, err := c.serveStream(t.Context(), "lead",
+			protocol.Piece{Task: "task", Offset: step.offset, Text: step.text}); (err == nil) != step.taken {
 			t.Errorf("%+v: %v", step, err)
 		}
 	}

@@ -54,14 +54,18 @@ func TestARestoredMinerDeclinesWhatItMayHaveAnswered(t *testing.T) {
 	})
 	for range 2 {
 		m, err := Start(ctx, Config{
-			Self: self, Coordinators: []string{self.ID()}, Slots: 2, Held: func() equivalent.Held { return equivalent.Held{Digests: []string{digest}} }, Net: net, Store: StoreOf(s), Log: slog.New(slog.DiscardHandler),
+			Self: self, Coordinators: []string{self.ID()}, Slots: 2, Held: func() equivalent.Held {
+				return equivalent.Held{Digests: []string{digest}}
+			}, Net: net, Store: StoreOf(s), Log: slog.New(slog.DiscardHandler),
 		})
 		if err != nil {
 			t.Fatal(err)
 		}
 		routine.While(ctx, func() bool { return m.Paused() != "" })
 		for number, want := range map[int64]string{7: "declined", 8: "accepted"} {
-			m.take(&task.Verified[task.Header]{From: self.ID(), Body: task.Header{Task: task.NewID(), Number: number, Model: digest}}, true)
+			m.take(&task.Verified[task.Header]{
+				From: self.ID(), Body: task.Header{Task: task.NewID(), Number: number, Model: digest},
+			}, true)
 			if got := <-heard; got != want {
 				t.Errorf("task %d was %s", number, got)
 			}

@@ -18,7 +18,9 @@ import (
 )
 
 func member(t *testing.T, m datadir.Membership, key *task.Key, meet *gossip.Node) *gossip.Node {
-	n := simtest.Must(gossip.New(gossip.Config{Key: key, Network: m.Network, Secret: m.Secret, Listen: []string{"127.0.0.1:0"}}))(t)
+	n := simtest.Must(gossip.New(gossip.Config{
+		Key: key, Network: m.Network, Secret: m.Secret, Listen: []string{"127.0.0.1:0"},
+	}))(t)
 	t.Cleanup(func() { _ = n.Close() })
 	if meet != nil {
 		Reach(t.Context(), n, Peers(meet.Addresses()), func(_ int, err error) {
@@ -44,7 +46,8 @@ func TestExactlyOneTwinYields(t *testing.T) {
 	second.Serve(b)
 	var ofFirst, ofSecond *Duplicate
 	for deadline := time.Now().Add(time.Minute); (ofFirst == nil || ofSecond == nil) && time.Now().Before(deadline); {
-		ofFirst, ofSecond = simtest.Must(first.Duplicate(t.Context(), a, hub.ID()))(t), simtest.Must(second.Duplicate(t.Context(), b, hub.ID()))(t)
+		ofFirst, ofSecond = simtest.Must(first.Duplicate(t.Context(), a, hub.ID()))(t),
+			simtest.Must(second.Duplicate(t.Context(), b, hub.ID()))(t)
 	}
 	if ofFirst == nil || ofSecond == nil || ofFirst.Elder == ofSecond.Elder {
 		t.Errorf("%+v and %+v", ofFirst, ofSecond)
@@ -58,7 +61,8 @@ func TestAWitnessCannotInventATwin(t *testing.T) {
 		stranger := NewProcess(task.NewKey(task.Random()), time.Time{})
 		return []protocol.Instance{earlier.seal(earlier.self, task.Random()), stranger.seal(stranger.self, c.Nonce), {}}, nil
 	})
-	if twin, err := NewProcess(key, time.Now()).Duplicate(t.Context(), member(t, m, key, liar), liar.ID()); twin != nil || err != nil {
+	if twin, err := NewProcess(key, time.Now()).Duplicate(t.Context(), member(t, m, key, liar), liar.ID()); twin != nil ||
+		err != nil {
 		t.Errorf("%+v, %v", twin, err)
 	}
 }

@@ -33,7 +33,8 @@ func TestInviteSurvivesTheWayItIsPassedOn(t *testing.T) {
 		invite := want.Invite()
 		wrap := func(between string) string { return regexp.MustCompile(".{60}").ReplaceAllString(invite, "$0"+between) }
 		for _, form := range []string{
-			invite, "\ufeff“" + invite + "”\r\n", wrap("\r\n"), "> " + wrap("\n> "), wrap(" \\\n  "), wrap("\u200b"), "```\n" + invite + "\n```",
+			invite, "\ufeff“" + invite + "”\r\n", wrap("\r\n"), "> " + wrap("\n> "), wrap(" \\\n  "), wrap("\u200b"),
+			"```\n" + invite + "\n```",
 			`{"invite": "` + invite + `"}`, "minerd run --join " + invite + " --name rig", "MINERD_JOIN=" + invite,
 			"It begins with minerd1_:\n\n" + invite + "\n\nBest wishes\n", invite + "x", invite + ".", invite + "\n" + invite,
 			must.Get(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(invite + "\r\n")),
@@ -59,7 +60,8 @@ func TestDamagedInviteIsNeverMisread(t *testing.T) {
 	later, lost := sampleMembership(), sampleMembership()
 	later.Version, lost.Bootstrap = 2, []string{"nowhere"}
 	for want, form := range map[string]string{
-		"begins with": "", "upgrade": later.Invite(), "peer's address": lost.Invite(), "several": invite + "\n" + NewNetwork(true).Invite(),
+		"begins with": "", "upgrade": later.Invite(), "peer's address": lost.Invite(),
+		"several": invite + "\n" + NewNetwork(true).Invite(),
 	} {
 		if _, err := ParseInvite([]byte(form)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
@@ -79,12 +81,14 @@ func TestInviteFormatIsUnchanged(t *testing.T) {
 
 func TestFurtherInvites(t *testing.T) {
 	f, invite := newFolder(t), sampleMembership()
-	invite.Coordinators, invite.Bootstrap, invite.Tickets = []string{second}, []string{address("2", second)}, map[string][]byte{second: {2}}
+	invite.Coordinators, invite.Bootstrap, invite.Tickets = []string{second}, []string{address("2", second)},
+		map[string][]byte{second: {2}}
 	must.Do(f.Join(invite))
 	invite.Bootstrap = []string{address("3", second)}
 	must.Do(f.Join(invite))
 	m := must.Get(Open(f.Dir)).Membership
-	if !slices.Equal(m.Coordinators, []string{first, second}) || !slices.Equal(m.Bootstrap, []string{address("3", second), address("1", first)}) || len(m.Tickets) != 2 {
+	if !slices.Equal(m.Coordinators, []string{first, second}) ||
+		!slices.Equal(m.Bootstrap, []string{address("3", second), address("1", first)}) || len(m.Tickets) != 2 {
 		t.Errorf("got %+v", m)
 	}
 	invite.Secret = nil

@@ -71,8 +71,10 @@ func TestEntriesBehindAFailedWriteAreNotAcknowledged(t *testing.T) {
 	}
 	wg.Wait()
 	disk, err := Load(t.Context(), db.LedgerStore, store.Own, self.Network, self.ID())
-	if err != nil || disk.Hash() != Read(b, (*ledger.State).Hash) || int64(disk.Supply) != stored.Load() || acknowledged.Load() == 0 || acknowledged.Load() > stored.Load() {
-		t.Fatalf("%d grants were acknowledged and %d stored, and the log has %d: %v", acknowledged.Load(), stored.Load(), disk.Supply, err)
+	if err != nil || disk.Hash() != Read(b, (*ledger.State).Hash) || int64(disk.Supply) != stored.Load() ||
+		acknowledged.Load() == 0 || acknowledged.Load() > stored.Load() {
+		t.Fatalf("%d grants were acknowledged and %d stored, and the log has %d: %v", acknowledged.Load(), stored.Load(),
+			disk.Supply, err)
 	}
 }
 
@@ -120,7 +122,9 @@ func TestAStepThatKeepsFailingCostsOneReload(t *testing.T) {
 	b := newBook(t)
 	states := map[*ledger.State]bool{}
 	for range 5 {
-		if _, err := b.Take(t.Context(), Step{Compose: grant(b), Before: func(context.Context) error { return errDisk }}); !errors.Is(err, errDisk) {
+		if _, err := b.Take(t.Context(), Step{
+			Compose: grant(b), Before: func(context.Context) error { return errDisk },
+		}); !errors.Is(err, errDisk) {
 			t.Fatal(err)
 		}
 		states[b.state] = true

@@ -45,7 +45,9 @@ func TestAnAnswerIsStoredOnce(t *testing.T) {
 func TestPruneKeepsWhatIsOpenOrRecent(t *testing.T) {
 	s, ctx, now := open(t, filepath.Join(t.TempDir(), "db")), t.Context(), time.Now()
 	const day = 24 * time.Hour
-	for id, age := range map[string]time.Duration{"open": 99 * day, "old": 31 * day, "middling": 5 * day, "new": time.Hour} {
+	for id, age := range map[string]time.Duration{
+		"open": 99 * day, "old": 31 * day, "middling": 5 * day, "new": time.Hour,
+	} {
 		simtest.Must(s.AddTask(ctx, "owner", store.Request{ID: id}, now.Add(-age)))(t)
 		if id != "open" {
 			ok(t, s.RefuseTask(ctx, id, "why", now.Add(-age)))
@@ -82,7 +84,8 @@ func TestKeysAreStoredHashed(t *testing.T) {
 		t.Errorf("a revoked key: %v", err)
 	}
 	ok(t, s.Close())
-	if data := string(simtest.Must(os.ReadFile(path))(t)); strings.Contains(data, secret) || !strings.Contains(data, key.ID) {
+	if data := string(simtest.Must(os.ReadFile(path))(t)); strings.Contains(data, secret) ||
+		!strings.Contains(data, key.ID) {
 		t.Error("the file holds the secret, or not the key")
 	}
 }

@@ -23,7 +23,10 @@ func TestTalliesOutliveWhatTheyCount(t *testing.T) {
 		simtest.Must(s.AddFault(ctx, store.Fault{Fault: task.FaultWrongVerdict}))(t)
 	}
 	ok(t, s.Prune(ctx, now.Add(100*time.Hour), time.Hour, 0))
-	want := map[store.Tally]int64{{store.Answers, "pass"}: 2, {store.Answers, store.Unjudged}: 1, {store.Refusals, "cancelled"}: 1, {Kind: store.Faults}: 1}
+	want := map[store.Tally]int64{
+		{store.Answers, "pass"}: 2, {store.Answers, store.Unjudged}: 1, {store.Refusals, "cancelled"}: 1,
+		{Kind: store.Faults}: 1,
+	}
 	got, left := simtest.Must(s.Tallies(ctx))(t), simtest.Must(s.LatestAnswers(ctx, 10, 10))(t)
 	if !maps.Equal(got, want) || len(left) > 0 {
 		t.Errorf("%v, with %d answers left", got, len(left))

@@ -62,11 +62,15 @@ var refusedChats = map[string]string{
 
 func TestUnsupportedParametersAreRefusedByName(t *testing.T) {
 	for request, param := range refusedChats {
-		if _, p := parseCompletion([]byte(request), "2", true, coordinator.Order{}); p == nil || p.Status != http.StatusBadRequest || p.param != param {
+		if _, p := parseCompletion([]byte(request), "2", true, coordinator.Order{}); p == nil ||
+			p.Status != http.StatusBadRequest || p.param != param {
 			t.Errorf("%s: want %q, got %+v", request, param, p)
 		}
 	}
-	for request, param := range map[string]string{`{"prompt":["a","b"]}`: "prompt", `{"prompt":[1]}`: "prompt", `{"prompt":"a","logprobs":0}`: "logprobs", `{"prompt":"a","echo":true}`: "echo"} {
+	for request, param := range map[string]string{
+		`{"prompt":["a","b"]}`: "prompt", `{"prompt":[1]}`: "prompt", `{"prompt":"a","logprobs":0}`: "logprobs",
+		`{"prompt":"a","echo":true}`: "echo",
+	} {
 		if _, p := parseCompletion([]byte(request), "", false, coordinator.Order{}); p == nil || p.param != param {
 			t.Errorf("%s: want %q, got %+v", request, param, p)
 		}
@@ -88,7 +92,9 @@ func FuzzParseCompletion(f *testing.F) {
 }
 
 func TestAnOutputIsHeldToItsSchema(t *testing.T) {
-	for output, want := range map[string]bool{`{"text":""}`: true, `{"other":1}`: false, `{"text":`: false, `text`: false} {
+	for output, want := range map[string]bool{
+		`{"text":""}`: true, `{"other":1}`: false, `{"text":`: false, `text`: false,
+	} {
 		if follows(output, `{"required":["text"]}`) != want {
 			t.Errorf("%s: want %v", output, want)
 		}
@@ -120,7 +126,8 @@ func TestMCPChecksHostAndOrigin(t *testing.T) {
 		{loopback, "page.test:4781", "", false}, {loopback, "localhost.page.test", "", false},
 		{loopback, "localhost", "null", false}, {outward, "page.test:4781", "http://page.test:4781", false},
 	} {
-		r := httptest.NewRequestWithContext(context.WithValue(t.Context(), http.LocalAddrContextKey, &net.TCPAddr{IP: c.local}), http.MethodPost, "/mcp", nil)
+		r := httptest.NewRequestWithContext(context.WithValue(t.Context(), http.LocalAddrContextKey,
+			&net.TCPAddr{IP: c.local}), http.MethodPost, "/mcp", nil)
 		r.Host, r.Header["Origin"] = c.host, []string{c.origin}
 		if p := s.checkHost(r); (p == nil) != c.allowed {
 			t.Errorf("%+v: %v", c, p)

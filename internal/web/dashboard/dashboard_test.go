@@ -27,7 +27,8 @@ func TestEveryFileIsServedUnderThePolicy(t *testing.T) {
 	for _, file := range simtest.Must(fs.ReadDir(web, "web"))(t) {
 		w := httptest.NewRecorder()
 		ServeFile(w, httptest.NewRequest(http.MethodGet, Path, nil), file.Name())
-		if h := w.Header(); h.Get("Content-Type") == "" || !strings.HasPrefix(h.Get("Content-Security-Policy"), "default-src 'none';") {
+		if h := w.Header(); h.Get("Content-Type") == "" ||
+			!strings.HasPrefix(h.Get("Content-Security-Policy"), "default-src 'none';") {
 			t.Errorf("%s has %v", file.Name(), h)
 		}
 		if strings.Contains(strings.ReplaceAll(w.Body.String(), "http://www.w3.org/2000/svg", ""), "://") {
@@ -41,7 +42,8 @@ func TestLinksShareOneKeyAndEachWorksOnce(t *testing.T) {
 	s := simtest.Must(store.Open(ctx, filepath.Join(t.TempDir(), "db")))(t)
 	defer s.Close()
 	ticket := func() string {
-		ticket, _ := strings.CutPrefix(simtest.Must(Link(ctx, s.KeyStore, self, "http://node/", now))(t), "http://node/dashboard/#ticket=")
+		ticket, _ := strings.CutPrefix(simtest.Must(Link(ctx, s.KeyStore, self, "http://node/", now))(t),
+			"http://node/dashboard/#ticket=")
 		return ticket
 	}
 	refused := func(what, ticket string, at time.Time) {
@@ -60,7 +62,8 @@ func TestLinksShareOneKeyAndEachWorksOnce(t *testing.T) {
 	refused("empty", "", now)
 	secret := simtest.Must(Redeem(ctx, s.KeyStore, self, first, now))(t)
 	refused("spent", first, now)
-	if key := simtest.Must(s.Authenticate(ctx, secret))(t); !OperatorKey.Is(ctx, s.KeyStore, key) || len(simtest.Must(s.Keys(ctx))(t)) != 1 {
+	if key := simtest.Must(s.Authenticate(ctx, secret))(t); !OperatorKey.Is(ctx, s.KeyStore, key) ||
+		len(simtest.Must(s.Keys(ctx))(t)) != 1 {
 		t.Errorf("%+v is not the one key", key)
 	}
 	if err := OperatorKey.Revoke(ctx, s.KeyStore, now); err != nil {
@@ -77,10 +80,12 @@ func TestASplitKeepsTheTextAroundTheForkWithinBounds(t *testing.T) {
 		text := strings.Repeat(rapid.StringN(1, 9, -1).Draw(t, "text"), rapid.IntRange(0, 3*maxTextBytes).Draw(t, "repeats"))
 		fork := rapid.IntRange(-1, len(text)).Draw(t, "fork")
 		got := split(text, fork)
-		if !utf8.ValidString(got.Shared) || !utf8.ValidString(got.Rest) || max(len(got.Shared), len(got.Rest)) > maxTextBytes+64 || got.Diverges != (fork >= 0) {
+		if !utf8.ValidString(got.Shared) || !utf8.ValidString(got.Rest) ||
+			max(len(got.Shared), len(got.Rest)) > maxTextBytes+64 || got.Diverges != (fork >= 0) {
 			t.Fatalf("%d and %d bytes", len(got.Shared), len(got.Rest))
 		}
-		if len(text) <= maxTextBytes && (got.Shared+got.Rest != text || fork >= 0 && (len(got.Shared) > fork || len(got.Shared) <= fork-utf8.UTFMax)) {
+		if len(text) <= maxTextBytes &&
+			(got.Shared+got.Rest != text || fork >= 0 && (len(got.Shared) > fork || len(got.Shared) <= fork-utf8.UTFMax)) {
 			t.Fatalf("%+v", got)
 		}
 	})
@@ -91,7 +96,8 @@ func TestThinningKeepsTheFurthestPoint(t *testing.T) {
 		points := make([]verify.Point, rapid.IntRange(1, 10*maxPoints).Draw(t, "points"))
 		furthest := rapid.IntRange(0, len(points)-1).Draw(t, "furthest")
 		points[furthest] = verify.Point{Token: furthest, Distance: 1}
-		if kept := thin(points); len(kept) > maxPoints || len(points) <= maxPoints && len(kept) != len(points) || !slices.Contains(kept, points[furthest]) {
+		if kept := thin(points); len(kept) > maxPoints || len(points) <= maxPoints && len(kept) != len(points) ||
+			!slices.Contains(kept, points[furthest]) {
 			t.Fatalf("%d of %d were kept", len(kept), len(points))
 		}
 	})

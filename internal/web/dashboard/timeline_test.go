@@ -11,7 +11,9 @@ import (
 func TestACaseBecomesATimelineAndAComparison(t *testing.T) {
 	engine := simtest.Engine(t)
 	n := simtest.Network(t, 1, engine)
-	broken := n.Add(simtest.Altered{Engine: engine, Alter: func(inference.Request, *inference.Result) error { return inference.ErrResources }}, nil)
+	broken := n.Add(simtest.Altered{Engine: engine, Alter: func(inference.Request, *inference.Result) error {
+		return inference.ErrResources
+	}}, nil)
 	honest, twin, cheat := n.Add(engine, nil), n.Add(engine, nil), n.Add(simtest.Kit(t).Other, nil)
 	result := simtest.Run(t, n, simtest.Job(0, broken, honest, twin, cheat))
 
@@ -23,11 +25,14 @@ func TestACaseBecomesATimelineAndAComparison(t *testing.T) {
 		}
 	}
 	own := kinds[n.Self.ID()]
-	if kinds[broken] != "failure " || kinds[cheat] != "commit reveal check " || !strings.HasPrefix(own, "assign seal replay ") || !strings.HasSuffix(own, "replay verdict ") {
+	if kinds[broken] != "failure " || kinds[cheat] != "commit reveal check " ||
+		!strings.HasPrefix(own, "assign seal replay ") || !strings.HasSuffix(own, "replay verdict ") {
 		t.Errorf("%q", kinds)
 	}
 
-	answers := []Answer{answerOf(result.Of(broken)), answerOf(result.Of(honest)), answerOf(result.Of(twin)), answerOf(result.Of(cheat))}
+	answers := []Answer{
+		answerOf(result.Of(broken)), answerOf(result.Of(honest)), answerOf(result.Of(twin)), answerOf(result.Of(cheat)),
+	}
 	compare(answers, result.Case, honest)
 	lead, same, other := answers[1].Text, answers[2].Text, answers[3].Text
 	if answers[0].Text != nil || *same != *lead || answers[2].Departs ||

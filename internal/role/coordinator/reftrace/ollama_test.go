@@ -24,9 +24,11 @@ func TestAnotherBuildPassesAndAnotherQuantisationFails(t *testing.T) {
 	model := simtest.Must(models.Entry(t.Context(), first, models.Admission{Name: "stories"}))(t).Model
 	traces := simtest.Must(reftrace.Record(t.Context(), first, model))(t)
 	honest := simtest.Must(reftrace.Distances(t.Context(), engine(other, "stories-q8_0.gguf"), model, traces))(t)
-	swapped := simtest.Must(reftrace.Distances(t.Context(), &sim.Substitute{Engine: engine(other, "stories-q4_0.gguf")}, model, traces))(t)
+	swapped := simtest.Must(reftrace.Distances(t.Context(), &sim.Substitute{Engine: engine(other, "stories-q4_0.gguf")},
+		model, traces))(t)
 	t.Logf("honest %v, swapped %v", honest, swapped)
-	if limits := verify.DefaultProfile(); len(honest) != 3 || len(swapped) != 3 || honest[2] > limits.Pass || swapped[1] <= limits.Fail {
+	if limits := verify.DefaultProfile(); len(honest) != 3 || len(swapped) != 3 || honest[2] > limits.Pass ||
+		swapped[1] <= limits.Fail {
 		t.Fail()
 	}
 }

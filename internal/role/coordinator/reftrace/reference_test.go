@@ -15,11 +15,13 @@ func FuzzTraces(f *testing.F) {
 	f.Add(trace.Prompt, trace.Evidence[0])
 	f.Add("", []byte{0xa0})
 	f.Fuzz(func(t *testing.T, prompt string, root []byte) {
-		distances, err := reftrace.Distances(t.Context(), engine, model, []protocol.Trace{{Prompt: prompt, Evidence: [][]byte{root}}})
+		distances, err := reftrace.Distances(t.Context(), engine, model,
+			[]protocol.Trace{{Prompt: prompt, Evidence: [][]byte{root}}})
 		if err != nil && !errors.Is(err, reftrace.ErrMalformed) {
 			t.Errorf("a bad trace passes for a bad engine: %v", err)
 		}
-		if prompt == trace.Prompt && string(root) == string(trace.Evidence[0]) && (len(distances) != 1 || distances[0] > 0.001) {
+		if prompt == trace.Prompt && string(root) == string(trace.Evidence[0]) &&
+			(len(distances) != 1 || distances[0] > 0.001) {
 			t.Errorf("an engine lies %v from itself", distances)
 		}
 	})

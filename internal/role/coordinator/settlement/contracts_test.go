@@ -34,7 +34,9 @@ type contracts struct {
 
 func undeployed(tb testing.TB) *contracts {
 	a := chaintest.Start(tb)
-	c := &contracts{tb: tb, anvil: a, validator: a.Script("validator"), owner: a.Script("owner"), stranger: a.Script("stranger")}
+	c := &contracts{
+		tb: tb, anvil: a, validator: a.Script("validator"), owner: a.Script("owner"), stranger: a.Script("stranger"),
+	}
 	c.db = simtest.Must(store.Open(tb.Context(), filepath.Join(tb.TempDir(), "db")))(tb)
 	tb.Cleanup(func() { _ = c.db.Close() })
 	return c
@@ -42,7 +44,8 @@ func undeployed(tb testing.TB) *contracts {
 
 func deployed(tb testing.TB) *contracts {
 	c := undeployed(tb)
-	c.Deployment = simtest.Must(Deploy(tb.Context(), StoreOf(c.db), c.validator, Plan{Owner: c.owner.Wallet.Address, Register: true}))(tb)
+	c.Deployment = simtest.Must(Deploy(tb.Context(), StoreOf(c.db), c.validator,
+		Plan{Owner: c.owner.Wallet.Address, Register: true}))(tb)
 	return c
 }
 
@@ -91,13 +94,17 @@ func TestTheContractPaysUpstreamsTreeAndNoAlteredLeaf(t *testing.T) {
 			Proofs [][]string
 		}
 	}
-	if err := json.Unmarshal(simtest.Must(os.ReadFile(testenv.Shared(t, "vectors", "aipou-vectors.json")))(t), &vectors); err != nil {
+	if err := json.Unmarshal(simtest.Must(os.ReadFile(testenv.Shared(t, "vectors", "aipou-vectors.json")))(t),
+		&vectors); err != nil {
 		t.Fatal(err)
 	}
 	c, tree := deployed(t), vectors.Trees[len(vectors.Trees)-1]
 	for i, v := range vectors.Receipts {
 		amount, _ := new(big.Rat).SetString(v.Receipt.EstimatedReward + "e18")
-		p := ledger.Payout{Wallet: v.Receipt.Wallet, Amount: amount.Num().String(), ID: v.Receipt.ReceiptID, Root: tree.Root, Proof: tree.Proofs[i]}
+		p := ledger.Payout{
+			Wallet: v.Receipt.Wallet, Amount: amount.Num().String(), ID: v.Receipt.ReceiptID, Root: tree.Root,
+			Proof: tree.Proofs[i],
+		}
 		claim := func(refusal string, p ledger.Payout) {
 			c.expect(refusal, c.stranger, c.Claims, packClaims([]ledger.Payout{p}))
 		}
@@ -124,7 +131,8 @@ func TestOnlyTheirRolesMoveTheContracts(t *testing.T) {
 		c.expect("NotValidator", c.owner, contract, evm.Vault().PackPublishRoot(root))
 		c.expect("OwnableUnauthorizedAccount", c.validator, contract, evm.Vault().PackRevokeRoot(root))
 		c.expect("OwnableUnauthorizedAccount", c.validator, contract, evm.Vault().PackSetValidator(someone))
-		c.expect("LengthsDiffer", c.stranger, contract, evm.Vault().PackClaimBatch(root, []common.Address{someone}, nil, nil, nil))
+		c.expect("LengthsDiffer", c.stranger, contract,
+			evm.Vault().PackClaimBatch(root, []common.Address{someone}, nil, nil, nil))
 		c.expect("", c.owner, contract, evm.Vault().PackSetValidator(someone))
 		c.expect("NotValidator", c.validator, contract, evm.Vault().PackPublishRoot(root))
 	}
@@ -135,9 +143,11 @@ func TestOnlyTheirRolesMoveTheContracts(t *testing.T) {
 	c.expect("", c.owner, c.Vault, evm.Vault().PackSetValidator(c.stranger.Wallet.Address))
 	c.expect("", c.stranger, c.Anchors, evm.Anchors().PackAnchor(root, big.NewInt(1)))
 	c.expect("AmountOutOfRange", c.stranger, c.Vault, evm.Vault().PackDeposit("pool", big.NewInt(1e14+1), false))
-	c.expect("AccountTooLong", c.stranger, c.Vault, evm.Vault().PackDeposit(strings.Repeat("a", 129), big.NewInt(1), false))
+	c.expect("AccountTooLong", c.stranger, c.Vault,
+		evm.Vault().PackDeposit(strings.Repeat("a", 129), big.NewInt(1), false))
 	c.expect("ERC20InsufficientAllowance", c.stranger, c.Vault, evm.Vault().PackDeposit("pool", big.NewInt(1), false))
-	c.expect("NotAgentOwner", c.stranger, c.Validation, evm.Validation().PackValidationRequest(someone, new(big.Int), "", root))
+	c.expect("NotAgentOwner", c.stranger, c.Validation,
+		evm.Validation().PackValidationRequest(someone, new(big.Int), "", root))
 	c.expect("NotValidator", c.validator, c.Validation, evm.Validation().PackValidationResponse(root, 1, "", root, "tag"))
 	l := link{c.Deployment, c.validator.Sender}
 	if err := l.checkRoles(t.Context(), ledger.RouteClaims); err == nil || !strings.Contains(err.Error(), "setValidator") {
@@ -147,7 +157,8 @@ func TestOnlyTheirRolesMoveTheContracts(t *testing.T) {
 
 func TestAnInterruptedDeploymentGoesOnWhereItStopped(t *testing.T) {
 	c := undeployed(t)
-	if _, err := Deploy(t.Context(), StoreOf(c.db), c.validator, Plan{Asset: common.Address{1}}); err == nil || !strings.Contains(err.Error(), "not an ERC-20") {
+	if _, err := Deploy(t.Context(), StoreOf(c.db), c.validator, Plan{Asset: common.Address{1}}); err == nil ||
+		!strings.Contains(err.Error(), "not an ERC-20") {
 		t.Fatalf("an asset that is none: %v", err)
 	}
 	var err error
@@ -166,7 +177,8 @@ func TestAnInterruptedDeploymentGoesOnWhereItStopped(t *testing.T) {
 		}
 		cancel()
 	}
-	if sent := simtest.Must(c.anvil.PendingNonceAt(t.Context(), c.validator.Wallet.Address))(t); sent != 6 || c.AssetName != "Test Dollar" || c.AssetVersion != "2" {
+	if sent := simtest.Must(c.anvil.PendingNonceAt(t.Context(), c.validator.Wallet.Address))(t); sent != 6 ||
+		c.AssetName != "Test Dollar" || c.AssetVersion != "2" {
 		t.Fatalf("%d transactions gave %+v", sent, c.Deployment)
 	}
 	// A token without EIP-3009 and with 18 decimals can be the asset too, though not for x402.
@@ -185,7 +197,10 @@ func BenchmarkGas(b *testing.B) {
 		b.Run(fmt.Sprint(size), func(b *testing.B) {
 			c, payouts := deployed(b), make([]ledger.Payout, size)
 			for i := range payouts {
-				payouts[i] = ledger.Payout{Route: ledger.RouteClaims, Wallet: c.Validator, Amount: "192000000000000000", ID: claims.Hash(crypto.Keccak256Hash(fmt.Append(nil, i))).String()}
+				payouts[i] = ledger.Payout{
+					Route: ledger.RouteClaims, Wallet: c.Validator, Amount: "192000000000000000",
+					ID: claims.Hash(crypto.Keccak256Hash(fmt.Append(nil, i))).String(),
+				}
 			}
 			root := common.HexToHash(simtest.Must(prove(payouts))(b))
 			anchor := c.expect("", c.validator, c.Anchors, evm.Anchors().PackAnchor(root, big.NewInt(int64(size))))

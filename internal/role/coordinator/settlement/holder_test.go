@@ -102,7 +102,9 @@ func TestAPayoutThatFailsHoldsUpNoOther(t *testing.T) {
 	c.mint(common.HexToAddress(c.Vault), 2)
 	var payouts []ledger.Payout
 	for n := range byte(2) {
-		tree := []ledger.Payout{{Route: ledger.RouteVault, Wallet: common.Address{1, n}.Hex(), Amount: "1000000", ID: common.Hash{1, n}.Hex()}}
+		tree := []ledger.Payout{{
+			Route: ledger.RouteVault, Wallet: common.Address{1, n}.Hex(), Amount: "1000000", ID: common.Hash{1, n}.Hex(),
+		}}
 		simtest.Must(prove(tree))(t)
 		payouts = append(payouts, tree...)
 	}
@@ -110,7 +112,8 @@ func TestAPayoutThatFailsHoldsUpNoOther(t *testing.T) {
 		c.expect("", c.validator, c.Vault, evm.Vault().PackPublishRoot(common.HexToHash(p.Root)))
 	}
 	publish(payouts[1])
-	if paid, err := Claim(t.Context(), c.stranger, c.Chain, payouts); len(paid) != 1 || err == nil || !strings.Contains(err.Error(), "RootNotApproved") {
+	if paid, err := Claim(t.Context(), c.stranger, c.Chain, payouts); len(paid) != 1 || err == nil ||
+		!strings.Contains(err.Error(), "RootNotApproved") {
 		t.Fatalf("paid %v: %v", paid, err)
 	}
 	c.holds(common.Address{1, 1}, 1)

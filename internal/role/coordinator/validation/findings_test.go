@@ -62,17 +62,24 @@ func TestPoIFigures(t *testing.T) {
 		want               string
 	}{
 		{1, "0", "60", `"answers":1,"candidate_distance":0.5,"anomalies":[]`},
-		{2, "0,90", "0", `"answers":2,"dispersion":1,"iqr":0,"centroid_distance":0.292893,"agreement":0.5,"candidate_distance":0,"anomalies":["b"]`},
-		{5, "180,0,0,0,0", "90", `"answers":5,"dispersion":0,"iqr":2,"centroid_distance":0.4,"agreement":0.8,"candidate_distance":1,"anomalies":["a"]`},
+		{
+			2, "0,90", "0", `"answers":2,"dispersion":1,"iqr":0,"centroid_distance":0.292893,"agreement":0.5,"candidate_distance":0,"anomalies":["b"]`,
+		},
+		{
+			5, "180,0,0,0,0", "90",
+			`"answers":5,"dispersion":0,"iqr":2,"centroid_distance":0.4,"agreement":0.8,"candidate_distance":1,"anomalies":["a"]`,
+		},
 		{4, "0,0, ", "0", `"answers":2,"anomalies":[]`},
 		{1, "0", "no direction", `"answers":1,"anomalies":[]`},
 	} {
-		found, err := measure(t.Context(), compass{}, answersOf(strings.Split(c.answers, ",")...), c.candidate, policyOf(t, `{"k":`+strconv.Itoa(c.k)+`}`))
+		found, err := measure(t.Context(), compass{}, answersOf(strings.Split(c.answers, ",")...), c.candidate,
+			policyOf(t, `{"k":`+strconv.Itoa(c.k)+`}`))
 		if got, _ := json.Marshal(found); err != nil || string(got) != `{"method":"cluster-median",`+c.want+`}` {
 			t.Errorf("%s: %s, %v", c.answers, got, err)
 		}
 	}
-	if _, err := measure(t.Context(), compass{inference.ErrResources}, answersOf("0"), "0", policyOf(t, `{"k":1}`)); err == nil {
+	if _, err := measure(t.Context(), compass{inference.ErrResources}, answersOf("0"), "0",
+		policyOf(t, `{"k":1}`)); err == nil {
 		t.Error("a busy embedder was taken for a measurement")
 	}
 }
@@ -105,17 +112,22 @@ func TestDecisions(t *testing.T) {
 			t.Errorf("%s on %s: %+v", c.policy, c.answers, d)
 		}
 	}
-	if d := decide(policyOf(t, `{}`), attest.Findings{Rules: &attest.RuleFindings{}}); d.Verdict != "inconclusive" || d.Reasons[0] != "rules_too_costly" {
+	if d := decide(policyOf(t, `{}`), attest.Findings{Rules: &attest.RuleFindings{}}); d.Verdict != "inconclusive" ||
+		d.Reasons[0] != "rules_too_costly" {
 		t.Errorf("rules that were given up: %+v", d)
 	}
 }
 
-var unusableCards = []string{``, `null`, `{"a":8,"b":8}`, `[8]`, `[8,8,8]`, `[8,11]`, `[8,-1]`, `[8,0.9]`, `[8,"8"]`, `[8,null]`, `[8,8`, `[8,8] so true`}
+var unusableCards = []string{
+	``, `null`, `{"a":8,"b":8}`, `[8]`, `[8,8,8]`, `[8,11]`, `[8,-1]`, `[8,0.9]`, `[8,"8"]`, `[8,null]`, `[8,8`,
+	`[8,8] so true`,
+}
 
 func TestAScoreIsTheMedianOfUsableCardsOrNothing(t *testing.T) {
 	r := rubric{"a", "b"}
 	for _, card := range unusableCards {
-		if found := r.score(answersOf(card, card, `[9,9]`), 3); found.Sampled != 1 || found.Score != nil || found.RubricScores != nil {
+		if found := r.score(answersOf(card, card, `[9,9]`), 3); found.Sampled != 1 || found.Score != nil ||
+			found.RubricScores != nil {
 			t.Errorf("%s: %+v", card, found)
 		}
 	}
@@ -130,7 +142,8 @@ func FuzzMarks(f *testing.F) {
 		f.Add(card)
 	}
 	f.Fuzz(func(t *testing.T, card string) {
-		if marks, ok := (rubric{"a", "b"}).marks(card); ok && (len(marks) != 2 || slices.Min(marks) < 0 || slices.Max(marks) > topMark) {
+		if marks, ok := (rubric{"a", "b"}).marks(card); ok &&
+			(len(marks) != 2 || slices.Min(marks) < 0 || slices.Max(marks) > topMark) {
 			t.Fatal(marks)
 		}
 	})

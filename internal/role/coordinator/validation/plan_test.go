@@ -20,7 +20,9 @@ func model(name, digest string) store.Model {
 // planFor settles a request on a network with a real model on two miners, and the built-in one, renamed, on five.
 func planFor(request string) (*plan, error) {
 	big, tiny := model("big", "b"), model("renamed", tinyDigest())
-	c := catalog{[]store.Model{big, tiny}, []store.Model{big}, map[string]int{"b": 2, tiny.Digest: 5}, "all-minilm@0123456789ab"}
+	c := catalog{
+		[]store.Model{big, tiny}, []store.Model{big}, map[string]int{"b": 2, tiny.Digest: 5}, "all-minilm@0123456789ab",
+	}
 	var r ValidationRequest
 	if err := json.Unmarshal([]byte(request), &r); err != nil {
 		return nil, invalid("%v", err)
@@ -83,7 +85,8 @@ func TestBadRequestsNameTheirFault(t *testing.T) {
 }
 
 func TestTheBuiltInModelIsNoJudgeByNameOrWeights(t *testing.T) {
-	if CanJudge(model("Tiny", "b").Model) || CanJudge(model("big", tinyDigest()).Model) || !CanJudge(model("big", "b").Model) {
+	if CanJudge(model("Tiny", "b").Model) || CanJudge(model("big", tinyDigest()).Model) ||
+		!CanJudge(model("big", "b").Model) {
 		t.Error("CanJudge is wrong")
 	}
 }

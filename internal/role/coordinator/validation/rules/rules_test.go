@@ -37,15 +37,24 @@ var examples = []struct{ rules, candidate, want string }{
 	{`{}`, `"hello"`, ""},
 	{`{}`, `{"text":" \n"}`, "text: it is blank"},
 	{`{"schema":{"type":"object","required":["text"]}}`, `{"text":"a"}`, ""},
-	{`{"schema":{"required":["n"],"properties":{"text":{"$ref":"#/$defs/n"}},"$defs":{"n":{"type":"number"}}}}`, `{"text":"secret"}`, "schema: #/$defs/n/type; schema: #/required"},
+	{
+		`{"schema":{"required":["n"],"properties":{"text":{"$ref":"#/$defs/n"}},"$defs":{"n":{"type":"number"}}}}`,
+		`{"text":"secret"}`, "schema: #/$defs/n/type; schema: #/required",
+	},
 	{`{"schema":{"format":"date"}}`, `"2024-02-30"`, "schema: #/format"},
-	{`{"schema":{"$schema":"http://json-schema.org/draft-07/schema#","items":{"pattern":"^a"}}}`, `["a","b"]`, "schema: #/items/pattern"},
+	{
+		`{"schema":{"$schema":"http://json-schema.org/draft-07/schema#","items":{"pattern":"^a"}}}`, `["a","b"]`,
+		"schema: #/items/pattern",
+	},
 	{`{"schema":{"minimum":1}}`, `1e-999999999`, "schema: #/minimum"},
 	{`{"schema":false}`, `1`, "schema: #"},
 	{`{"required":["a.0.b","/x.y/~1"]}`, `{"a":[{"b":0}],"x.y":{"/":false}}`, ""},
 	{`{"required":["a","b.1","b.-1"]}`, `{"a":null,"b":[1]}`, "required: a; required: b.1; required: b.-1"},
 	{`{"ranges":{"a":{"min":0,"max":1},"b":{"max":0}}}`, `{"a":1,"b":-5}`, ""},
-	{`{"ranges":{"a":{"min":0},"b":{"max":0},"c":{"min":0},"d":{"min":0}}}`, `{"a":-0.1,"b":1,"c":"5"}`, "ranges: a; ranges: b; ranges: c; ranges: d"},
+	{
+		`{"ranges":{"a":{"min":0},"b":{"max":0},"c":{"min":0},"d":{"min":0}}}`, `{"a":-0.1,"b":1,"c":"5"}`,
+		"ranges: a; ranges: b; ranges: c; ranges: d",
+	},
 	{`{"ranges":{"":{"min":42,"max":42}}}`, `42.0`, ""},
 	{`{"regex":"^Yes\\b"}`, `{"text":"Yes, it is.","n":1}`, ""},
 	{`{"regex":"^Yes\\b"}`, `"Yesterday"`, "regex: no match"},
@@ -96,13 +105,15 @@ func TestAnExplosiveSchemaIsGivenUp(t *testing.T) {
 	for i := range 60 {
 		defs += fmt.Sprintf(`,"d%d":{"anyOf":[{"$ref":"#/$defs/d%d"},{"$ref":"#/$defs/d%[2]d"}]}`, i, i+1)
 	}
-	if found := apply(t, `{"schema":{"not":{"$ref":"#/$defs/d0"},"$defs":{`+defs+`}}}`, `1`); found.Passed || len(found.Violations) > 0 {
+	if found := apply(t, `{"schema":{"not":{"$ref":"#/$defs/d0"},"$defs":{`+defs+`}}}`, `1`); found.Passed ||
+		len(found.Violations) > 0 {
 		t.Errorf("%+v", found)
 	}
 }
 
 func TestViolationsAreBounded(t *testing.T) {
-	if found := apply(t, `{"required":[`+strings.Repeat(`"a",`, 99)+`"a"]}`, `1`); len(found.Violations) != limits.Violations {
+	if found := apply(t, `{"required":[`+strings.Repeat(`"a",`, 99)+`"a"]}`,
+		`1`); len(found.Violations) != limits.Violations {
 		t.Errorf("%d violations", len(found.Violations))
 	}
 }
