@@ -36,6 +36,7 @@ func (c *Case) Apply(e Entry, trees Trees) error {
 	default:
 		err = errors.New("the entry is empty or out of order")
 	}
+
 	if err == nil {
 		c.entries = append(c.entries, e)
 	}
@@ -43,6 +44,10 @@ func (c *Case) Apply(e Entry, trees Trees) error {
 }
 
 func (c *Case) open(o Opening, trees Trees) error {
+	rules, err := rulesOf(o)
+	if err != nil {
+		return err
+	}
 	header, err := task.OpenFrom[task.Header](o.Header, c.network, c.coordinator)
 	if err != nil {
 		return err
@@ -54,11 +59,14 @@ func (c *Case) open(o Opening, trees Trees) error {
 	if err := errors.Join(o.Input.Validate(), o.Roster.Validate()); err != nil {
 		return err
 	}
+
 	h := header.Body
 	model, known := policy.Body.Model(h.Model)
 	ranking := o.Roster.Rank(h.Beacon)
+	committed := h.Policy == policy.Hash && h.Input == o.Input.Commitment() &&
+		h.Roster == o.Roster.Hash() && h.Secret == o.Secret.Commitment()
 	switch {
-	case h.Policy != policy.Hash || h.Input != o.Input.Commitment() || h.Roster != o.Roster.Hash() || h.Secret != o.Secret.Commitment():
+	case !committed:
 		return errors.New("the opening is not what the header commits to")
 	case !known || model.Context != h.Context:
 		return errors.New("the header's model is not in the policy")
@@ -67,12 +75,15 @@ func (c *Case) open(o Opening, trees Trees) error {
 	case h.Attempt != 1 || len(ranking) < h.K || !slices.Equal(h.Assignees, ranking[:h.K]):
 		return errors.New("the assignees are not those that the beacon draws from the roster")
 	}
+
 	if canary := o.Secret.Canary; canary != nil && canary.Reference != "" {
 		if c.canary, err = trees(canary.Reference); err != nil {
 			return err
 		}
 	}
+
 	c.opening = o
+	c.rules = rules
 	c.model = model
 	c.ranking = ranking
 	c.assign(header)
@@ -87,23 +98,23 @@ func (c *Case) assign(header *task.Verified[task.Header]) {
 }
 
 func (c *Case) message(raw task.Signed) error {
-	claim, err := raw.Peek()
+	unverified, err := raw.Peek()
 	if err != nil {
 		return err
 	}
-	switch claim.Kind {
+	switch unverified.Kind {
 	case task.Header{}.Kind():
 		return c.reassign(raw)
 	case task.Commit{}.Kind():
 		return c.commit(raw)
 	case task.Seal{}.Kind():
-		return c.close(raw)
+		return c.applySeal(raw)
 	case task.Replay{}.Kind():
 		return c.replayMessage(raw)
 	case task.Check{}.Kind():
 		return c.check(raw)
 	}
-	return fmt.Errorf("a %.32q has no place in a case", claim.Kind)
+	return fmt.Errorf("a %.32q has no place in a case", unverified.Kind)
 }
 
 func (c *Case) reassign(raw task.Signed) error {
@@ -111,12 +122,15 @@ func (c *Case) reassign(raw task.Signed) error {
 	if err != nil {
 		return err
 	}
+
+	// A later header repeats the one before, but for its attempt, its times and its longer list of assignees.
 	h := header.Body
 	want := c.header.Body
 	want.Attempt++
 	want.IssuedAt = h.IssuedAt
 	want.CommitBy = h.CommitBy
 	want.Assignees = c.ranking[:min(len(h.Assignees), len(c.ranking))]
+
 	added := len(h.Assignees) - len(c.replicas)
 	if c.seal != nil || !reflect.DeepEqual(h, want) || added < 1 || c.count((*Replica).Active)+added > h.K {
 		return errors.New("a later header may only fill vacancies, with the next miners in the ranking")
@@ -150,7 +164,9 @@ func (c *Case) drop(d Drop) error {
 	if err != nil {
 		return err
 	}
-	if r.Commit != nil || !slices.Contains([]string{ReasonDeclined, ReasonSilent, ReasonLost, ReasonTimeout, ReasonCancelled}, d.Reason) {
+
+	allowed := []string{ReasonDeclined, ReasonSilent, ReasonLost, ReasonTimeout, ReasonCancelled}
+	if r.Commit != nil || !slices.Contains(allowed, d.Reason) {
 		return fmt.Errorf("%s cannot be dropped as %.32q", d.Miner, d.Reason)
 	}
 	r.Dropped = d.Reason
@@ -171,6 +187,7 @@ func (c *Case) commit(raw task.Signed) error {
 	case r.Commit.Body == commit.Body || slices.Contains(r.faults, ReasonTwoAnswers):
 		return ErrRepeat
 	default:
+		// A second, different commitment is accepted so that the transcript holds the proof of it.
 		r.faults = append(r.faults, ReasonTwoAnswers)
 	}
 	return nil
@@ -190,12 +207,14 @@ func (c *Case) Sealable() (task.Seal, bool) {
 	return seal, true
 }
 
-func (c *Case) close(raw task.Signed) error {
+func (c *Case) applySeal(raw task.Signed) error {
 	seal, err := task.OpenFrom[task.Seal](raw, c.network, c.coordinator)
 	if err != nil {
 		return err
 	}
-	if want, ok := c.Sealable(); c.seal != nil || !ok || seal.Body.Task != want.Task || !slices.Equal(seal.Body.Answers, want.Answers) {
+
+	want, ready := c.Sealable()
+	if c.seal != nil || !ready || seal.Body.Task != want.Task || !slices.Equal(seal.Body.Answers, want.Answers) {
 		return errors.New("the seal does not list the commitments that were made")
 	}
 	c.seal = seal

@@ -228,3 +228,15 @@ func BenchmarkAudit(b *testing.B) {
 		}
 	}
 }
+
+func TestACaseUnderLaterRulesAsksForAnUpgrade(t *testing.T) {
+	s := newScene(t)
+	entries := s.Case.Entries()
+	opening := *entries[0].Opening
+	opening.Rules = verify.Rules + 1
+	entries[0].Opening = &opening
+
+	if _, err := verify.LoadCase(s.repack(t, codec.MustMarshal(entries))); !errors.Is(err, task.ErrVersion) {
+		t.Errorf("got %v", err)
+	}
+}

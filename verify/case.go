@@ -35,6 +35,8 @@ type Opening struct {
 	Input  task.Input  `json:"input"`
 	Roster task.Roster `json:"roster"`
 	Secret Secret      `json:"secret"`
+	// Rules is the version of the verdict rules that decides the case. It is left out for version 1.
+	Rules int `json:"rules,omitempty"`
 }
 
 // Secret is what miners must not know while a task is open.
@@ -79,6 +81,7 @@ type Case struct {
 
 	entries   []Entry
 	opening   Opening
+	rules     ruleSet
 	model     task.Model
 	canary    *format.Tree
 	header    *task.Verified[task.Header]
@@ -117,7 +120,14 @@ func (r *Replica) Active() bool { return r.Dropped == "" && r.Failure == "" }
 
 // NewCase returns an empty transcript for one of a coordinator's tasks.
 func NewCase(network, coordinator string) *Case {
-	return &Case{network: network, coordinator: coordinator, replays: map[Silence]*task.Replay{}, pairs: map[[2]string]pairing{}}
+	rules, _ := rulesOf(Opening{}) // These hold until an opening names others, and they always exist.
+	return &Case{
+		network:     network,
+		coordinator: coordinator,
+		rules:       rules,
+		replays:     map[Silence]*task.Replay{},
+		pairs:       map[[2]string]pairing{},
+	}
 }
 
 // Opening returns the first entry.
@@ -155,6 +165,7 @@ func (c *Case) Pack() (*format.Tree, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	var children []*format.Tree
 	if c.canary != nil {
 		children = append(children, c.canary)
@@ -181,11 +192,13 @@ func LoadCase(tree *format.Tree) (*Case, error) {
 	if len(entries) == 0 || entries[0].Opening == nil {
 		return nil, errors.New("the transcript has no opening")
 	}
-	claim, err := entries[0].Opening.Header.Peek()
+
+	// The header says whose case this is. Applying the opening then checks its signature.
+	unverified, err := entries[0].Opening.Header.Peek()
 	if err != nil {
 		return nil, err
 	}
-	c := NewCase(claim.Network, claim.From)
+	c := NewCase(unverified.Network, unverified.From)
 	for i, e := range entries {
 		if err := c.Apply(e, Within(tree)); err != nil {
 			return nil, fmt.Errorf("entry %d: %w", i+1, err)

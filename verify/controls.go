@@ -9,7 +9,9 @@ import (
 
 // controlStyle tells a verifier how the answer reports control tokens at some offsets. It gives away no figure.
 func (s *subject) controlStyle(offsets []int) *task.ControlStyle {
-	style := &task.ControlStyle{Hidden: s.HidesControls, EndTokens: s.model.EndTokens, Listed: make([]uint16, len(offsets))}
+	style := &task.ControlStyle{
+		Hidden: s.HidesControls, EndTokens: s.model.EndTokens, Listed: make([]uint16, len(offsets)),
+	}
 	for i, offset := range offsets {
 		// The answer has no list in a hole, or at its end, where an end token counts with or without its name.
 		at := s.sites[s.siteAt(offset)]

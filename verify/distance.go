@@ -95,7 +95,9 @@ func pair(a, b *format.Bundle) pairing {
 func Compare(a, b *format.Bundle) task.Comparison { return pair(a, b).comparison(b.Miner) }
 
 func (p pairing) comparison(miner string) task.Comparison {
-	return task.Comparison{Miner: miner, Distance: nats(mean(p.distances)), Positions: len(p.distances), Divergence: p.divergence}
+	return task.Comparison{
+		Miner: miner, Distance: nats(mean(p.distances)), Positions: len(p.distances), Divergence: p.divergence,
+	}
 }
 
 func mean(values []int) int {

@@ -50,9 +50,8 @@ type judging struct {
 	testimony []task.Testimony
 }
 
-// Judge applies the verdict rules to a sealed case, given the assignees' standings before it.
-// If it returns any asks, the outcome is empty and the case cannot be decided yet.
-func (c *Case) Judge(standings map[string]task.Standing) (task.Outcome, []Ask) {
+// judgeV1 is [Case.Judge] under version 1 of the rules.
+func judgeV1(c *Case, standings map[string]task.Standing) (task.Outcome, []Ask) {
 	j := &judging{Case: c, standings: standings}
 	for _, r := range c.replicas {
 		j.admit(r)
@@ -60,19 +59,22 @@ func (c *Case) Judge(standings map[string]task.Standing) (task.Outcome, []Ask) {
 	for _, r := range j.live {
 		j.examine(r)
 	}
+
 	if len(j.asks) > 0 {
 		j.dropContestedStyles()
 		return task.Outcome{}, j.asks
 	}
+
 	j.doubtLoneReference()
-	outcome := task.Outcome{Rules: Rules, Calibrated: c.model.Profile != nil, Verifiers: j.testimony}
+	loops := func(r *ruling) bool { return r.replica.subject.loops() }
+	outcome := task.Outcome{Rules: 1, Calibrated: c.model.Profile != nil, Verifiers: j.testimony}
 	for _, r := range j.rulings {
 		if slices.Contains(j.live, r) {
 			j.annotate(r)
-		} else if r.replica.Failure != "" && slices.ContainsFunc(j.live, func(other *ruling) bool { return other.replica.subject.loops() }) {
+		} else if r.replica.Failure != "" && slices.ContainsFunc(j.live, loops) {
 			r.note(ReasonProvoked)
 		}
-		j.settle(r)
+		j.updateStanding(r)
 		outcome.Miners = append(outcome.Miners, r.MinerOutcome)
 	}
 	outcome.Verdict, outcome.Lead = j.conclude()
@@ -81,12 +83,14 @@ func (c *Case) Judge(standings map[string]task.Standing) (task.Outcome, []Ask) {
 
 // admit rules on what needs no examination.
 func (j *judging) admit(replica *Replica) {
-	r := &ruling{MinerOutcome: task.MinerOutcome{ID: replica.ID, Reasons: []string{}, Checked: []string{}}, replica: replica}
+	outcome := task.MinerOutcome{ID: replica.ID, Reasons: []string{}, Checked: []string{}}
+	r := &ruling{MinerOutcome: outcome, replica: replica}
 	j.rulings = append(j.rulings, r)
 	if replica.Tree != nil {
 		r.Evidence = replica.Tree.Root().String()
 		r.Checked = append(r.Checked, CheckedCommitment)
 	}
+
 	switch {
 	case len(replica.faults) > 0:
 		r.rule(task.Fail, replica.faults...)
@@ -122,24 +126,29 @@ func (j *judging) examine(r *ruling) {
 		if len(j.replays) == 0 {
 			chance = replayRate(j.standings[r.ID])
 		}
-	case !alone && j.all(j.shares) && j.header.Body.Value == 0: // for a price, replicas that collude would gain more than they risk
+	case !alone && j.all(j.shares) && j.header.Body.Value == 0:
+		// A priced task is always replayed, since replicas that collude would gain more than they risk.
 		chance = forcedRate
 	}
+
 	if j.draw().Unit() >= chance {
 		r.rule(task.Pass, unchecked)
 		return
 	}
-	for _, twin := range j.live[:slices.Index(j.live, r)] {
-		if j.shares(r, twin) {
-			if twin.Verdict == "" {
+
+	// One replay serves for all the answers that agree throughout.
+	for _, earlier := range j.live[:slices.Index(j.live, r)] {
+		if j.shares(r, earlier) {
+			if earlier.Verdict == "" {
 				return // its replay is still out, and may serve for both
 			}
-			if twin.Verdict == task.Pass && twin.replayed {
+			if earlier.Verdict == task.Pass && earlier.replayed {
 				r.rule(task.Pass, ReasonShared)
 				return
 			}
 		}
 	}
+
 	j.replay(r)
 	if r.Verdict == task.Pass && len(s.blockers) > 0 {
 		r.Verdict = task.Inconclusive
@@ -152,7 +161,8 @@ func (j *judging) examine(r *ruling) {
 
 // doubtLoneReference keeps a faulty reference engine from convicting everyone.
 func (j *judging) doubtLoneReference() {
-	if len(j.live) < 2 || !j.all(j.agrees) || slices.ContainsFunc(j.live, func(r *ruling) bool { return !r.byReference || !r.strike }) {
+	spared := func(r *ruling) bool { return !r.byReference || !r.strike }
+	if len(j.live) < 2 || !j.all(j.agrees) || slices.ContainsFunc(j.live, spared) {
 		return
 	}
 	for _, r := range j.live {
@@ -202,14 +212,14 @@ func (j *judging) annotate(r *ruling) {
 
 // readCheck takes the cosines from a replica's signed check, and recomputes the rest of it.
 func (j *judging) readCheck(r *ruling) {
-	for _, claimed := range r.replica.Check.Comparisons {
-		i := slices.IndexFunc(j.live, func(other *ruling) bool { return other != r && other.ID == claimed.Miner })
+	for _, stated := range r.replica.Check.Comparisons {
+		i := slices.IndexFunc(j.live, func(other *ruling) bool { return other != r && other.ID == stated.Miner })
 		if i < 0 {
 			continue
 		}
-		cosine := claimed.Cosine
-		claimed.Cosine = nil
-		if claimed != j.pair(r, j.live[i]).comparison(claimed.Miner) {
+		cosine := stated.Cosine
+		stated.Cosine = nil
+		if stated != j.pair(r, j.live[i]).comparison(stated.Miner) {
 			if r.Verdict == task.Pass {
 				r.Verdict = task.Inconclusive
 				r.Reasons = nil
@@ -242,8 +252,8 @@ func Contains(output, expect string) bool {
 	return strings.Contains(fold(output), fold(expect))
 }
 
-// settle moves a miner's standing, and applies the test for slow drain.
-func (j *judging) settle(r *ruling) {
+// updateStanding moves a miner's standing, and applies the test for slow drain.
+func (j *judging) updateStanding(r *ruling) {
 	s := j.standings[r.ID]
 	// Without calibration nobody knows how often honest noise strikes, so there is no test.
 	if r.replayed && r.Verdict != task.Fail && j.model.Profile != nil {

@@ -85,7 +85,8 @@ func (s *subject) observeSite(o *observation) {
 		gap, found := gapTo(o.probe.Steps[0], func(text string) bool { return s.continues(at.offset, text) })
 		o.unusable = s.owesEntry(at) || !found && !slices.ContainsFunc(o.probe.Steps[0], partial)
 		// Within held text, a site need not be the start of a token.
-		if held := s.ascii(at) && !s.owesEntry(at); s.greedy() && (!held || o.site == 0 || s.sites[o.site-1].position != nil) {
+		if held := s.ascii(at) && !s.owesEntry(at); s.greedy() &&
+			(!held || o.site == 0 || s.sites[o.site-1].position != nil) {
 			o.gap = gap
 		}
 	default:
@@ -127,7 +128,8 @@ func (s *subject) observeEnd(o *observation, last observation) {
 		o.firm = s.greedy()
 	}
 	// A stop string can cut a token in two. The probe before the cut then shows the whole token.
-	if at := s.sites[last.site]; len(s.input.Stop) > 0 && len(last.probe.Steps) > 0 && (at.position == nil || at.offset+at.position.Length == len(s.Output)) {
+	if at := s.sites[last.site]; len(s.input.Stop) > 0 && len(last.probe.Steps) > 0 &&
+		(at.position == nil || at.offset+at.position.Length == len(s.Output)) {
 		crosses := func(text string) bool { return at.offset+len(text) > len(s.Output) && s.continues(at.offset, text) }
 		if gap, found := gapTo(last.probe.Steps[0], crosses); found && (o.gap == unknown || gap < o.gap) {
 			o.gap = gap
@@ -170,7 +172,8 @@ var controlLike = regexp.MustCompile(`^(<.+>|\[[A-Z/_]+\])$`)
 // ends reports whether a token could have ended the answer. It is generous, since a model's
 // entry may not list every end token, and some engines give them no text.
 func (s *subject) ends(token string) bool {
-	return token == "" || slices.Contains(s.model.EndTokens, token) || controlLike.MatchString(token) || s.startsStop(token)
+	return token == "" || slices.Contains(s.model.EndTokens, token) || controlLike.MatchString(token) ||
+		s.startsStop(token)
 }
 
 // anchorProbes is how many matching positions show that a chain which begins mid-answer has the miner's context.

@@ -77,13 +77,16 @@ func (c *Case) question(s *subject, verifier string, focus []int, suspect bool) 
 	if chain == nil || op.convict(s, chain) {
 		return op
 	}
-	outside := where(sample, func(o observation) bool { return o.site < chain[0].site || o.site > chain[len(chain)-1].site })
+	outside := where(sample, func(o observation) bool {
+		return o.site < chain[0].site || o.site > chain[len(chain)-1].site
+	})
 	drift := chain[len(chain)-1].drifted
 	for i := range outside {
 		outside[i].drifted = drift && outside[i].site > chain[0].site
 	}
 	op.strike = len(s.excesses(where(chain, observation.certain))) > 0
-	seen := slices.SortedFunc(slices.Values(append(outside, chain...)), func(a, b observation) int { return a.site - b.site })
+	seen := slices.SortedFunc(slices.Values(append(outside, chain...)),
+		func(a, b observation) int { return a.site - b.site })
 	return op.conclude(countsFit, s.objections(seen))
 }
 
@@ -183,7 +186,9 @@ func (op *opinion) convict(s *subject, chain []observation) bool {
 func (s *subject) objections(seen []observation) []string {
 	steady := where(seen, func(o observation) bool { return !o.drifted })
 	reasons := s.excesses(steady)
-	if s.greedy() && s.convicts(distancesOf(steady)) && slices.ContainsFunc(s.sites, func(at site) bool { return !at.full() && s.owesEntry(at) }) {
+	if s.greedy() && s.convicts(distancesOf(steady)) && slices.ContainsFunc(s.sites, func(at site) bool {
+		return !at.full() && s.owesEntry(at)
+	}) {
 		reasons = slices.Insert(reasons, 0, ReasonUnproven)
 	}
 	if !s.confirmsDrifted(distancesOf(where(seen, func(o observation) bool { return o.drifted }))) {
@@ -193,7 +198,8 @@ func (s *subject) objections(seen []observation) []string {
 		reasons = append(reasons, ReasonTruncated)
 	}
 	unusable := where(seen, func(o observation) bool { return o.unusable })
-	if len(distancesOf(seen)) == 0 || 4*len(unusable) > len(seen) || slices.ContainsFunc(unusable, func(o observation) bool { return o.site == len(s.sites) }) {
+	if len(distancesOf(seen)) == 0 || 4*len(unusable) > len(seen) ||
+		slices.ContainsFunc(unusable, func(o observation) bool { return o.site == len(s.sites) }) {
 		reasons = append(reasons, ReasonUnusable)
 	}
 	if s.sampled() {

@@ -49,6 +49,7 @@ func (p Proof) Check(trees Trees) (Finding, error) {
 	if err != nil {
 		return Finding{}, err
 	}
+
 	f := Finding{Ref: task.Ref{Coordinator: record.From, Task: record.Body.Header.Task}, Fault: p.Fault}
 	switch p.Fault {
 	case task.FaultWrongVerdict:
@@ -67,6 +68,7 @@ func (p Proof) Check(trees Trees) (Finding, error) {
 	default:
 		err = fmt.Errorf("the fault %.32q: %w", p.Fault, task.ErrVersion)
 	}
+
 	if err == nil && f.Detail == "" {
 		err = errors.New("the exhibits show no fault")
 	}

@@ -24,15 +24,19 @@ func Signer(key *task.Key, role attest.Role) attest.Signer {
 
 // SuccessReceipt returns the unsigned receipt for an answer. Its quorum is two: it is valid once
 // the coordinator has added its signature to the miner's.
-func SuccessReceipt(header *task.Verified[task.Header], salt task.Hash, b *format.Bundle, tree *format.Tree, usage *attest.GPUUsage) (*attest.Receipt, error) {
+func SuccessReceipt(
+	header *task.Verified[task.Header], salt task.Hash, b *format.Bundle, tree *format.Tree, usage *attest.GPUUsage,
+) (*attest.Receipt, error) {
 	fields, exec := receiptOf(header, b.Miner, b.StartedAt, b.DurationMS)
 	root := tree.Root()
+
 	fields.Units = float64(b.OutputTokens)
 	fields.Threshold = 2
 	if b.Miner == header.From { // a coordinator that also mines has one key
 		fields.Threshold = 1
 	}
 	fields.ArtifactHash = "sha256:" + hex.EncodeToString(root.Hash()[2:]) // after the multihash's code and length
+
 	exec.Status = attest.StatusSuccess
 	exec.PromptTokens = b.PromptTokens
 	exec.Engine = b.Engine
@@ -47,7 +51,9 @@ func SuccessReceipt(header *task.Verified[task.Header], salt task.Hash, b *forma
 }
 
 // FailureReceipt returns the unsigned receipt with which a miner admits that it could not finish.
-func FailureReceipt(header *task.Verified[task.Header], miner string, started time.Time, took time.Duration, failure attest.Failure) (*attest.Receipt, error) {
+func FailureReceipt(
+	header *task.Verified[task.Header], miner string, started time.Time, took time.Duration, failure attest.Failure,
+) (*attest.Receipt, error) {
 	fields, exec := receiptOf(header, miner, started.UnixMilli(), took.Milliseconds())
 	fields.Threshold = 1
 	exec.Status = attest.StatusFailure
@@ -55,11 +61,15 @@ func FailureReceipt(header *task.Verified[task.Header], miner string, started ti
 	return attest.NewReceipt(fields, exec)
 }
 
-func receiptOf(header *task.Verified[task.Header], miner string, startedMS, durationMS int64) (attest.Fields, *attest.Execution) {
+// receiptOf fills in what every receipt for a task has.
+func receiptOf(
+	header *task.Verified[task.Header], miner string, startedMS, durationMS int64,
+) (attest.Fields, *attest.Execution) {
 	h := header.Body
 	completed := (startedMS + durationMS) / 1000
 	input := saltedPrefix + h.Input.String()
 	id := task.Sum("receipt", header.Network, header.From, h.Task, miner).String()
+
 	fields := attest.Fields{
 		Version: "1.1", ReceiptID: "rcpt-" + id[:32], Nonce: id[32:], JobID: h.Task,
 		Provider: miner, Client: h.Client, CoordinatorID: header.From,

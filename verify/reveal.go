@@ -21,6 +21,7 @@ func OpenReceipt(network string, raw []byte) (*attest.Receipt, *attest.Execution
 	if err != nil {
 		return nil, nil, err
 	}
+
 	exec, err := receipt.Execution()
 	if err != nil {
 		return nil, nil, err
@@ -57,6 +58,7 @@ func (c *Case) receipt(raw []byte, trees Trees) error {
 	if r := c.Replica(fields.Provider); r != nil && r.Receipt != nil && sameReceipt(r.Receipt, receipt) {
 		return ErrRepeat
 	}
+
 	r, err := c.active(fields.Provider, task.Ref{Coordinator: fields.CoordinatorID, Task: fields.JobID})
 	if err != nil {
 		return err
@@ -65,6 +67,7 @@ func (c *Case) receipt(raw []byte, trees Trees) error {
 	if err := cmp.Or(err, limits.Check("receipt bytes", len(encoded), receiptRoom(exec.Status))); err != nil {
 		return err
 	}
+
 	switch {
 	case r.Receipt != nil || !signedAsMiner(encoded, r.ID):
 		return errors.New("a miner gives one receipt for a task, signed by itself alone and under its own name")
@@ -75,6 +78,7 @@ func (c *Case) receipt(raw []byte, trees Trees) error {
 	case exec.Status != attest.StatusSuccess || c.seal == nil || len(exec.StorageProofs) != 1:
 		return errors.New("a failure is admitted before committing, and an answer revealed after the seal")
 	}
+
 	tree, err := trees(exec.StorageProofs[0].ContentCID)
 	if err != nil {
 		return fmt.Errorf("the evidence that the receipt names: %w", err)
@@ -91,13 +95,20 @@ func (c *Case) receipt(raw []byte, trees Trees) error {
 // signedAsMiner checks what no signature covers. Another form, or another's key id, would keep
 // the coordinator from adding its own signature.
 func signedAsMiner(receipt []byte, miner string) bool {
-	var members map[string]json.RawMessage
-	var entries []map[string]any
 	key, err := task.PublicKey(miner)
-	if err != nil || json.Unmarshal(receipt, &members) != nil || json.Unmarshal(members["signatures"], &entries) != nil || len(entries) != 1 {
+	if err != nil {
 		return false
 	}
-	return entries[0]["key_id"] == attest.KeyID(key) && entries[0]["signer_id"] == miner && entries[0]["signer_role"] == string(attest.RoleMiner)
+
+	var members map[string]json.RawMessage
+	var entries []map[string]any
+	if json.Unmarshal(receipt, &members) != nil || json.Unmarshal(members["signatures"], &entries) != nil {
+		return false
+	}
+	return len(entries) == 1 &&
+		entries[0]["key_id"] == attest.KeyID(key) &&
+		entries[0]["signer_id"] == miner &&
+		entries[0]["signer_role"] == string(attest.RoleMiner)
 }
 
 func sameReceipt(a, b *attest.Receipt) bool {
@@ -112,7 +123,10 @@ func checkSize(tree *format.Tree) error {
 	for _, b := range blocks {
 		size += len(b.Data)
 	}
-	return cmp.Or(limits.Check("bundle blocks", len(blocks), limits.BundleBlocks), limits.Check("bundle bytes", size, limits.BundleBytes))
+	return cmp.Or(
+		limits.Check("bundle blocks", len(blocks), limits.BundleBlocks),
+		limits.Check("bundle bytes", size, limits.BundleBytes),
+	)
 }
 
 // inspect looks for faults that the miner's own signatures prove.
@@ -123,6 +137,7 @@ func (c *Case) inspect(r *Replica, exec *attest.Execution) {
 		return
 	}
 	r.Bundle = b
+
 	h := c.header.Body
 	switch {
 	case r.Commit.Body.Commitment != task.Commitment(h.Task, r.ID, r.Tree.Root().String(), b.Salt):

@@ -10,10 +10,8 @@ import (
 // reviewChains bounds how much of a long answer a panel reads token by token. The sample covers the rest.
 const reviewChains = 16
 
-// Review is a second opinion on one answer in a finished case, as a member of a panel gives it.
-// It replays the answer closely on the reviewer's own engine, to which replay puts each request,
-// and ignores what the case's verifiers said.
-func (c *Case) Review(miner string, replay func(task.ReplayRequest) ([]task.Probe, error)) (task.Verdict, error) {
+// reviewV1 is [Case.Review] under version 1 of the rules.
+func reviewV1(c *Case, miner string, replay func(task.ReplayRequest) ([]task.Probe, error)) (task.Verdict, error) {
 	own := *c
 	own.replays = map[Silence]*task.Replay{}
 	j := &judging{Case: &own}

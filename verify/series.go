@@ -24,9 +24,8 @@ type Point struct {
 	Distance float64 `json:"distance"`
 }
 
-// Series returns the distances behind the figures on one miner's answer in a finished case: to each other
-// replica for as long as the two had one context, and then to each verifier's last replay of it.
-func (c *Case) Series(miner string) (all []Series) {
+// seriesV1 is [Case.Series] under version 1 of the rules.
+func seriesV1(c *Case, miner string) (all []Series) {
 	j := &judging{Case: c}
 	for _, r := range c.replicas {
 		j.admit(r)
@@ -35,11 +34,14 @@ func (c *Case) Series(miner string) (all []Series) {
 	if i < 0 {
 		return nil
 	}
+
 	r := j.live[i]
 	s := r.replica.subject
 	for _, other := range j.others(r) {
-		all = append(all, Series{Witness: other.ID, Points: sharedPoints(s.Trace, other.replica.Bundle.Trace, j.pair(r, other).divergence)})
+		points := sharedPoints(s.Trace, other.replica.Bundle.Trace, j.pair(r, other).divergence)
+		all = append(all, Series{Witness: other.ID, Points: points})
 	}
+
 	verifiers := map[string]bool{}
 	for asked := range c.replays {
 		verifiers[asked.Verifier] = true
@@ -76,5 +78,7 @@ func sharedPoints(own, other format.Trace, divergence int) (points []Point) {
 }
 
 func tokenAt(trace format.Trace, offset int) (int, bool) {
-	return slices.BinarySearchFunc(trace, offset, func(p format.Position, offset int) int { return cmp.Compare(p.Offset, offset) })
+	return slices.BinarySearchFunc(trace, offset, func(p format.Position, offset int) int {
+		return cmp.Compare(p.Offset, offset)
+	})
 }

@@ -167,7 +167,8 @@ func (s *subject) selfCheck() {
 	if s.OutputTokens > most || s.OutputTokens < len(s.Trace) || s.PromptTokens > s.Context {
 		s.block(ReasonCount, -1)
 	}
-	if s.Finish == inference.FinishLength && s.OutputTokens < s.Sampling.MaxTokens && s.PromptTokens+s.OutputTokens < s.Context-1 {
+	if s.Finish == inference.FinishLength && s.OutputTokens < s.Sampling.MaxTokens &&
+		s.PromptTokens+s.OutputTokens < s.Context-1 {
 		s.block(ReasonTruncated, -1)
 	}
 }

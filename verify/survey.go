@@ -8,7 +8,7 @@ import (
 	"github.com/minerd/minerd/task"
 )
 
-// maxDistance is as a ceiling no ceiling at all.
+// maxDistance is higher than any distance. Pass it as a ceiling to turn the cap off.
 const maxDistance = math.MaxUint16
 
 // Noise is how far another engine's replay of a whole answer lies from it, in nats. It is what
@@ -23,7 +23,9 @@ type Noise struct {
 }
 
 // Survey measures an answer against another engine, to which replay puts the request.
-func Survey(input task.Input, model task.Model, b *format.Bundle, replay func(task.ReplayRequest) ([]task.Probe, error)) (Noise, error) {
+func Survey(
+	input task.Input, model task.Model, b *format.Bundle, replay func(task.ReplayRequest) ([]task.Probe, error),
+) (Noise, error) {
 	model.Profile = nil // the limits are what is being measured
 	s := newSubject(b.Task, input, model, b)
 	if len(s.sites) == 0 {

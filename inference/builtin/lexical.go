@@ -76,7 +76,8 @@ func features(text string) []feature {
 
 // unspaced reports whether one or two such characters can be a word, with no spaces to mark it.
 func unspaced(r rune) bool {
-	return r > unicode.MaxLatin1 && unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Hangul, unicode.So)
+	return r > unicode.MaxLatin1 &&
+		unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Hangul, unicode.So)
 }
 
 // project adds each feature to one dimension with a random sign, so that collisions cancel on

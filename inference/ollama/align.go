@@ -26,13 +26,16 @@ func align(text string, base int, entries []api.Logprob) ([]inference.Token, err
 			return nil, fmt.Errorf("%w: a token has no alternatives, as under speculative decoding", inference.ErrUnusable)
 		}
 	}
+
 	var front, back []inference.Token
 	start := 0
 	end := len(text)
-	for ; len(entries) > 0 && whole(entries[0].Token) && strings.HasPrefix(text[start:], entries[0].Token); entries = entries[1:] {
+	for len(entries) > 0 && whole(entries[0].Token) && strings.HasPrefix(text[start:], entries[0].Token) {
 		front = appendToken(front, entries[0], base+start)
 		start += len(entries[0].Token)
+		entries = entries[1:]
 	}
+
 	for _, e := range slices.Backward(entries) {
 		if !whole(e.Token) || !strings.HasSuffix(text[start:end], e.Token) {
 			break
@@ -55,7 +58,9 @@ func appendToken(tokens []inference.Token, e api.Logprob, offset int) []inferenc
 	if e.Token == "" || merged {
 		return tokens
 	}
-	token := inference.Token{Offset: offset, Length: len(e.Token), Logprob: e.Logprob, Top: make([]inference.Alternative, 0, len(e.TopLogprobs))}
+
+	token := inference.Token{Offset: offset, Length: len(e.Token), Logprob: e.Logprob}
+	token.Top = make([]inference.Alternative, 0, len(e.TopLogprobs))
 	for _, t := range e.TopLogprobs {
 		if whole(t.Token) {
 			token.Top = append(token.Top, inference.Alternative{Text: t.Token, Logprob: t.Logprob})

@@ -68,23 +68,38 @@ func addFormat(d *inference.Model, shown *api.ShowResponse, parameters float64) 
 	if d.Renderer == "gemma4" && parameters >= largeGemma4 {
 		d.Renderer = "gemma4-large"
 	}
+
 	for _, line := range stopLine.FindAllStringSubmatch(shown.Parameters, limits.StopStrings/2) {
 		if stop, err := strconv.Unquote(line[1]); err == nil && stop != "" {
 			d.Stop = append(d.Stop, stop)
 		}
 	}
+
 	if strings.Contains(d.Template, "{%") {
-		if entry := templateEntry.FindStringSubmatch(shown.Modelfile); entry != nil && !noTemplate(strings.Join(entry[1:], "")) {
-			d.Template = strings.Join(entry[1:], "")
-		} else if known, err := template.Named(d.Template); err == nil {
-			d.Template = string(known.Bytes)
-			if len(d.Stop) == 0 && known.Parameters != nil {
-				d.Stop = slices.Clone(known.Parameters.Stop)
-			}
-		}
+		preferGoTemplate(d, shown.Modelfile)
 	}
 	if noTemplate(d.Template) {
 		d.Template = ""
+	}
+}
+
+// preferGoTemplate replaces a Jinja template with the Modelfile's own, or with the one that Ollama knows it by.
+func preferGoTemplate(d *inference.Model, modelfile string) {
+	if entry := templateEntry.FindStringSubmatch(modelfile); entry != nil {
+		// Only one of the three ways of quoting has matched.
+		if source := strings.Join(entry[1:], ""); !noTemplate(source) {
+			d.Template = source
+			return
+		}
+	}
+
+	known, err := template.Named(d.Template)
+	if err != nil {
+		return
+	}
+	d.Template = string(known.Bytes)
+	if len(d.Stop) == 0 && known.Parameters != nil {
+		d.Stop = slices.Clone(known.Parameters.Stop)
 	}
 }
 

@@ -75,7 +75,8 @@ func TestDescribeFindsTheChatFormat(t *testing.T) {
 
 func TestDescribeTranslatesAKnownJinjaTemplate(t *testing.T) {
 	got := describe(t, func(m *fakeModel) {
-		m.shown.Template = "{% for message in messages %}{{'<|im_start|>' + message['role'] + '\n' + message['content'] + '<|im_end|>\n'}}{% endfor %}" +
+		m.shown.Template = "{% for message in messages %}{{'<|im_start|>' + message['role'] + '\n' + " +
+			"message['content'] + '<|im_end|>\n'}}{% endfor %}" +
 			"{% if add_generation_prompt %}{{ '<|im_start|>assistant\n' }}{% endif %}"
 	})
 	if !strings.Contains(got.Template, "<|im_start|>{{ .Role }}") || !slices.Contains(got.Stop, "<|im_end|>") {

@@ -215,7 +215,8 @@ func status(err error) int {
 func (e *Engine) explain(err error) error {
 	message := strings.ToLower(err.Error())
 	switch code := status(err); {
-	case code == http.StatusBadRequest, strings.Contains(message, "exceeds the context"), strings.Contains(message, "invalid image index"):
+	case code == http.StatusBadRequest, strings.Contains(message, "exceeds the context"),
+		strings.Contains(message, "invalid image index"):
 		return fmt.Errorf("%w: %w", inference.ErrInput, err)
 	case strings.Contains(message, "token repeat limit"):
 		// A prompt can provoke this, so it is no sign of a crash.

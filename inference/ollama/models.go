@@ -76,7 +76,8 @@ func (e *Engine) named(ctx context.Context, name string) (local, error) {
 		}
 		names = append(names, m.Name)
 	}
-	return local{}, fmt.Errorf("%w: Ollama at %s has %q but not %q; get it with `ollama pull`", inference.ErrNoModel, e.url, names, name)
+	return local{}, fmt.Errorf("%w: Ollama at %s has %q but not %q; get it with `ollama pull`", inference.ErrNoModel,
+		e.url, names, name)
 }
 
 func (e *Engine) list(ctx context.Context) ([]local, error) {

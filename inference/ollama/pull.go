@@ -60,7 +60,8 @@ func (e *Engine) pull(ctx context.Context, request *api.PullRequest, onProgress 
 		return ctx.Err()
 	case err != nil && strings.Contains(err.Error(), "file does not exist"):
 		return fmt.Errorf("the registry has no model %q", name)
-	case err != nil && strings.Contains(err.Error(), "pull model manifest"): // the server is up, whatever the text says of dialling
+	case err != nil && strings.Contains(err.Error(), "pull model manifest"):
+		// The server is up, whatever the text says of dialling.
 		return fmt.Errorf("the registry of %q did not answer Ollama: %w", name, err)
 	case err != nil:
 		return e.explain(err)

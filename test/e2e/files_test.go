@@ -60,7 +60,8 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 			if settings["name"] != "Zoë" || settings["miner.slots"] != 7.0 {
 				t.Errorf("%v", settings)
 			}
-			canaries := file(`{"prompt": "Which of the planets lies nearest to the sun, and which of them is the largest of all?", "expect": "Mercury"}`)
+			canaries := file(`{"prompt": "Which of the planets lies nearest to the sun, ` +
+				`and which of them is the largest of all?", "expect": "Mercury"}`)
 			m.diagnose(0, []string{"config_ok"}, "--roles", "coordinator", "--engine", "none", "--set",
 				"coordinator.canary_file="+canaries)
 		})

@@ -58,6 +58,7 @@ func prompt(number int) (kind, text string) {
 	round := number / len(textKinds)
 	subject := func(step int) string { return k.subjects[(round+step)%len(k.subjects)] }
 
+	// The Y of DOCTYPE is no subject.
 	fill := strings.NewReplacer("DOCTYPE", "DOCTYPE", "X", subject(0), "Y", subject(3), "Z", subject(7))
 	return k.name, fill.Replace(k.openings[round%len(k.openings)])
 }

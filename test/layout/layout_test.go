@@ -1,8 +1,10 @@
-// Package layout_test keeps imports pointing one way.
+// Package layout_test holds the project to the layers that docs/architecture.md draws.
 package layout_test
 
 import (
 	"os/exec"
+	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -12,27 +14,36 @@ import (
 
 const module = "github.com/minerd/minerd/"
 
-// layers go from top to bottom. internal/base holds helpers that know nothing of the rest.
+// layers are folders, from the top down. A package imports only from its own folder and those after it.
 var layers = []string{
-	"test", "tools", "cmd", "node", "internal", "canary", "gossip", "verify", "evidence", "attest", "task", "inference",
-	"gpu", "internal/base",
+	"test", "tools", "cmd",
+	"internal/ops",
+	"node",
+	"internal/web",
+	"internal/role",
+	"internal/storage",
+	"internal/core",
+	"internal/chain",
+	"client", "canary", "gossip", "verify", "evidence", "attest", "task", "inference", "gpu",
+	"internal/base",
 }
 
+func within(pkg, folder string) bool { return pkg == folder || strings.HasPrefix(pkg, folder+"/") }
+
+// layerOf returns -1 for a package that is in none.
 func layerOf(pkg string) int {
-	if strings.HasPrefix(pkg, "internal/base/") {
-		return len(layers) - 1
-	}
-	top, _, _ := strings.Cut(pkg, "/")
-	return slices.Index(layers, top)
+	return slices.IndexFunc(layers, func(folder string) bool { return within(pkg, folder) })
 }
 
-func imports(t *testing.T) map[string][]string {
-	list := exec.Command("go", "list", "-f", `{{.ImportPath}} {{join .Imports " "}}`, "./...")
-	list.Dir = testenv.Root(t)
-	out, err := list.Output()
+// list returns a field of `go list` for each of the module's packages: "Imports", or "Deps" for all that it links.
+func list(t *testing.T, field string) map[string][]string {
+	cmd := exec.Command("go", "list", "-f", `{{.ImportPath}} {{join .`+field+` " "}}`, "./...")
+	cmd.Dir = testenv.Root(t)
+	out, err := cmd.Output()
 	if err != nil {
 		t.Fatal(err)
 	}
+
 	all := map[string][]string{}
 	for line := range strings.Lines(string(out)) {
 		fields := strings.Fields(line)
@@ -42,7 +53,7 @@ func imports(t *testing.T) map[string][]string {
 }
 
 func TestImportsPointDown(t *testing.T) {
-	for pkg, imported := range imports(t) {
+	for pkg, imported := range list(t, "Imports") {
 		if layerOf(pkg) < 0 {
 			t.Errorf("%s is in no layer", pkg)
 		}
@@ -54,21 +65,57 @@ func TestImportsPointDown(t *testing.T) {
 	}
 }
 
-func TestCoresDoNoIO(t *testing.T) {
-	all := imports(t)
-	for core, banned := range map[string][]string{
-		"verify": {"os", "net", "net/http", "database/sql", "context", "crypto/rand", "log/slog"},
-		"internal/core/lifecycle": {
-			"os", "net", "net/http", "database/sql", "context", "crypto/rand", "log/slog", module + "internal/storage/store",
-		},
-	} {
-		if len(all[core]) == 0 {
-			t.Errorf("there is no package %s", core)
+// forbid fails if any of some packages has one of the banned paths, or one below it, in its list.
+func forbid(t *testing.T, lists map[string][]string, packages, banned []string) {
+	t.Helper()
+	for _, pkg := range packages {
+		if len(lists[pkg]) == 0 {
+			t.Errorf("there is no package %s", pkg)
 		}
-		for _, path := range banned {
-			if slices.Contains(all[core], path) {
-				t.Errorf("%s imports %s", core, path)
+		for _, path := range lists[pkg] {
+			if slices.ContainsFunc(banned, func(folder string) bool { return within(path, folder) }) {
+				t.Errorf("%s uses %s", pkg, path)
 			}
+		}
+	}
+}
+
+var cores = []string{"verify", "internal/core/lifecycle", "internal/core/ledger"}
+
+func TestCoresDoNoIO(t *testing.T) {
+	banned := []string{"os", "net", "database/sql", "context", "crypto/rand", "log/slog", module + "internal/storage"}
+	forbid(t, list(t, "Imports"), cores, banned)
+}
+
+// heavy is what it takes to store, to join a network, to serve, or to run a model.
+var heavy = []string{
+	"modernc.org/sqlite",
+	"github.com/ipfs/boxo/bitswap",
+	"github.com/libp2p/go-libp2p/p2p",
+	"github.com/NVIDIA/go-nvml",
+	"github.com/ollama/ollama",
+	"github.com/danielgtaylor/huma",
+	module + "gossip",
+	module + "internal/storage",
+}
+
+func TestCoresAndTheClientLinkNothingHeavy(t *testing.T) {
+	linked := list(t, "Deps")
+	forbid(t, linked, cores, append([]string{"net/http"}, heavy...))
+	forbid(t, linked, []string{"client"}, heavy)
+}
+
+var namedPath = regexp.MustCompile(`\b(?:cmd|internal|inference|evidence|verify|node|test)/[\w/]+(?:\.go)?`)
+
+func TestTheArchitecturePageNamesFilesThatExist(t *testing.T) {
+	root := testenv.Root(t)
+	page, err := os.ReadFile(filepath.Join(root, "docs", "architecture.md"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, path := range namedPath.FindAllString(string(page), -1) {
+		if _, err := os.Stat(filepath.Join(root, path)); err != nil {
+			t.Error(err)
 		}
 	}
 }
