@@ -14,10 +14,10 @@ import (
 
 	"github.com/ipfs/go-cid"
 
+	"github.com/minerd/minerd/client"
 	"github.com/minerd/minerd/evidence"
 	"github.com/minerd/minerd/internal/base/routine"
 	"github.com/minerd/minerd/internal/storage/datadir"
-	"github.com/minerd/minerd/internal/web/client"
 )
 
 // connectTime is how long a node that has just started waits for its first peers.

@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"net/http"
 
+	"github.com/minerd/minerd/client"
 	"github.com/minerd/minerd/gossip"
 	"github.com/minerd/minerd/internal/role/coordinator"
 	"github.com/minerd/minerd/internal/storage/datadir"
-	"github.com/minerd/minerd/internal/web/client"
 )
 
 // Init creates a node in c.Dir, with a config file unless one is there, and returns c with its roles filled in.

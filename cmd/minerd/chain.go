@@ -15,10 +15,10 @@ import (
 	"github.com/gofrs/flock"
 	"github.com/spf13/cobra"
 
+	"github.com/minerd/minerd/client"
 	"github.com/minerd/minerd/internal/chain/evm"
 	"github.com/minerd/minerd/internal/role/coordinator/settlement"
 	"github.com/minerd/minerd/internal/storage/datadir"
-	"github.com/minerd/minerd/internal/web/client"
 	"github.com/minerd/minerd/node"
 )
 

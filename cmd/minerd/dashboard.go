@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/minerd/minerd/internal/web/client"
+	"github.com/minerd/minerd/client"
 	"github.com/minerd/minerd/internal/web/dashboard"
 	"github.com/minerd/minerd/node"
 )

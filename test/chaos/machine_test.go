@@ -15,10 +15,10 @@ import (
 	"strings"
 	"time"
 
+	"github.com/minerd/minerd/client"
 	"github.com/minerd/minerd/internal/ops/sim/simtest"
 	"github.com/minerd/minerd/internal/storage/datadir"
 	"github.com/minerd/minerd/internal/storage/store"
-	"github.com/minerd/minerd/internal/web/client"
 	"github.com/minerd/minerd/node"
 )
 

@@ -15,6 +15,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/minerd/minerd/client"
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/base/routine"
@@ -26,7 +27,6 @@ import (
 	"github.com/minerd/minerd/internal/storage/datadir"
 	"github.com/minerd/minerd/internal/storage/store"
 	"github.com/minerd/minerd/internal/web/api"
-	"github.com/minerd/minerd/internal/web/client"
 	"github.com/minerd/minerd/internal/web/dashboard"
 	"github.com/minerd/minerd/node"
 )

@@ -9,12 +9,12 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/minerd/minerd/client"
 	"github.com/minerd/minerd/internal/ops/backup"
 	"github.com/minerd/minerd/internal/ops/sim/simtest"
 	"github.com/minerd/minerd/internal/role/coordinator"
 	"github.com/minerd/minerd/internal/storage/datadir"
 	"github.com/minerd/minerd/internal/web/api"
-	"github.com/minerd/minerd/internal/web/client"
 	"github.com/minerd/minerd/node"
 	"github.com/minerd/minerd/task"
 )

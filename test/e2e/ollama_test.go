@@ -6,13 +6,13 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/minerd/minerd/client"
 	"github.com/minerd/minerd/inference/builtin"
 	"github.com/minerd/minerd/internal/base/localengine"
 	"github.com/minerd/minerd/internal/base/testenv"
 	"github.com/minerd/minerd/internal/ops/calibrate"
 	"github.com/minerd/minerd/internal/ops/sim/simtest"
 	"github.com/minerd/minerd/internal/web/api"
-	"github.com/minerd/minerd/internal/web/client"
 	"github.com/minerd/minerd/task"
 	"github.com/minerd/minerd/verify"
 )

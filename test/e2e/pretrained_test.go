@@ -16,12 +16,12 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/minerd/minerd/client"
 	"github.com/minerd/minerd/internal/base/localengine"
 	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/base/testenv"
 	"github.com/minerd/minerd/internal/role/coordinator"
 	"github.com/minerd/minerd/internal/web/api"
-	"github.com/minerd/minerd/internal/web/client"
 	"github.com/minerd/minerd/task"
 	"github.com/minerd/minerd/verify"
 )

@@ -7,7 +7,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/minerd/minerd/internal/web/client"
+	"github.com/minerd/minerd/client"
 )
 
 func TestAnOperatorGetsALinkAndMetricsFromAMiner(t *testing.T) {

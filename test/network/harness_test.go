@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/minerd/minerd/client"
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/base/testenv"
 	"github.com/minerd/minerd/internal/ops/sim/simtest"
@@ -18,7 +19,6 @@ import (
 	"github.com/minerd/minerd/internal/storage/datadir"
 	"github.com/minerd/minerd/internal/storage/store"
 	"github.com/minerd/minerd/internal/web/api"
-	"github.com/minerd/minerd/internal/web/client"
 	"github.com/minerd/minerd/node"
 	"github.com/minerd/minerd/task"
 )

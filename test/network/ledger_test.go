@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/minerd/minerd/client"
 	"github.com/minerd/minerd/evidence"
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/core/ledger"
@@ -21,7 +22,6 @@ import (
 	"github.com/minerd/minerd/internal/storage/ledgerdb"
 	"github.com/minerd/minerd/internal/storage/store"
 	"github.com/minerd/minerd/internal/web/api"
-	"github.com/minerd/minerd/internal/web/client"
 	"github.com/minerd/minerd/node"
 	"github.com/minerd/minerd/task"
 	"github.com/minerd/minerd/verify"

@@ -13,12 +13,12 @@ import (
 	"time"
 
 	"github.com/minerd/minerd/attest"
+	"github.com/minerd/minerd/client"
 	"github.com/minerd/minerd/evidence"
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/ops/sim/simtest"
 	"github.com/minerd/minerd/internal/role/coordinator"
 	"github.com/minerd/minerd/internal/storage/datadir"
-	"github.com/minerd/minerd/internal/web/client"
 	"github.com/minerd/minerd/node"
 	"github.com/minerd/minerd/task"
 	"github.com/minerd/minerd/verify"

@@ -15,8 +15,8 @@ import (
 
 	"github.com/prometheus/procfs"
 
+	"github.com/minerd/minerd/client"
 	"github.com/minerd/minerd/internal/base/routine"
-	"github.com/minerd/minerd/internal/web/client"
 )
 
 // process is another run of this program.

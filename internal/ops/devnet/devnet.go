@@ -16,11 +16,11 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/minerd/minerd/client"
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/base/routine"
 	"github.com/minerd/minerd/internal/ops/sim"
 	"github.com/minerd/minerd/internal/storage/datadir"
-	"github.com/minerd/minerd/internal/web/client"
 	"github.com/minerd/minerd/node"
 	"github.com/minerd/minerd/task"
 )
