@@ -1,63 +1,57 @@
-// Package client calls a coordinator's HTTP interface, and a node's control port.
+// Package client calls a coordinator's HTTP API.
+//
+// [Client.Run] submits a task and waits for its result. [Client.JSON] reaches any other route, with types of the
+// caller's choice. The same calls work on a node's control port. The routes are described in docs/api.md.
 package client
 
 import (
 	"bytes"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"maps"
 	"net/http"
 	"strings"
-	"time"
 
 	"github.com/minerd/minerd/internal/base/limits"
-	"github.com/minerd/minerd/internal/base/routine"
-	"github.com/minerd/minerd/internal/role/coordinator"
-	"github.com/minerd/minerd/internal/web/api"
 )
 
-// outageTime is how long a client waits for a coordinator that has its task to come back.
-const outageTime = 2 * time.Minute
-
-// Client is one server and the key for it.
+// Client calls one server with one API key. It is safe for concurrent use.
 type Client struct {
+	// URL is the server's address, such as "http://127.0.0.1:4781". The scheme is http if it is left out.
+	// A final "/v1" is ignored, so the base URL of an OpenAI application works too.
 	URL string
+	// Key is the API key, which is sent as a bearer token.
 	Key string
 }
 
-// Refusal is an answer with an error status.
+// Refusal is the error for a response with a status of 400 or more.
 type Refusal struct {
+	// Status is the HTTP status code.
 	Status int
+	// Detail is the server's explanation, or the start of the body if the server gave none.
 	Detail string
 }
 
+// Error returns the explanation and the status.
 func (r *Refusal) Error() string { return fmt.Sprintf("%s (HTTP %d)", r.Detail, r.Status) }
 
-// Call makes one request and returns its answer, whatever the status. It is an [api.Caller].
-func (c Client) Call(ctx context.Context, method, path string, header http.Header, body []byte) (int, http.Header, []byte, error) {
-	base := strings.TrimSuffix(strings.TrimRight(c.URL, "/"), "/v1")
-	if !strings.Contains(base, "://") {
-		base = "http://" + base
-	}
-	request, err := http.NewRequestWithContext(ctx, method, base+path, bytes.NewReader(body))
+// JSON is like [Client.Do], and decodes the response into out.
+func (c Client) JSON(ctx context.Context, method, path string, in, out any) error {
+	data, err := c.Do(ctx, method, path, in)
 	if err != nil {
-		return 0, nil, nil, err
+		return err
 	}
-	request.Header.Set("Authorization", "Bearer "+c.Key)
-	maps.Copy(request.Header, header)
-	response, err := http.DefaultClient.Do(request)
-	if err != nil {
-		return 0, nil, nil, fmt.Errorf("no answer from %s; is the node running there? %w", base, err)
+
+	if err := json.Unmarshal(data, out); err != nil {
+		return fmt.Errorf("%s does not answer as minerd does: %w", c.URL, err)
 	}
-	defer response.Body.Close()
-	data, err := io.ReadAll(io.LimitReader(response.Body, 2*limits.TreeBytes))
-	return response.StatusCode, response.Header, data, err
+	return nil
 }
 
-// Do sends in as JSON, unless it is nil, and returns the body of a successful answer.
+// Do sends in as JSON, or no body if in is nil, and returns the body of the response.
+// If the status is 400 or more, the error is a [*Refusal].
 func (c Client) Do(ctx context.Context, method, path string, in any) ([]byte, error) {
 	var payload []byte
 	if in != nil {
@@ -66,43 +60,53 @@ func (c Client) Do(ctx context.Context, method, path string, in any) ([]byte, er
 			return nil, err
 		}
 	}
-	status, _, data, err := c.Call(ctx, method, path, http.Header{"Content-Type": {"application/json"}}, payload)
-	if err != nil || status < http.StatusBadRequest {
+
+	header := http.Header{"Content-Type": {"application/json"}}
+	status, _, data, err := c.Call(ctx, method, path, header, payload)
+	if err != nil {
 		return data, err
 	}
+	if status >= http.StatusBadRequest {
+		return nil, newRefusal(status, data)
+	}
+	return data, nil
+}
+
+func newRefusal(status int, body []byte) *Refusal {
 	var problem struct{ Detail string }
-	if json.Unmarshal(data, &problem) != nil || problem.Detail == "" {
-		problem.Detail = fmt.Sprintf("%.300s", bytes.TrimSpace(data))
+	if json.Unmarshal(body, &problem) != nil || problem.Detail == "" {
+		problem.Detail = fmt.Sprintf("%.300s", bytes.TrimSpace(body))
 	}
-	return nil, &Refusal{Status: status, Detail: problem.Detail}
+	return &Refusal{Status: status, Detail: problem.Detail}
 }
 
-// JSON is Do for an answer in JSON.
-func (c Client) JSON(ctx context.Context, method, path string, in, out any) error {
-	data, err := c.Do(ctx, method, path, in)
+// Call makes one request, and returns the status, header and body of the response. No status counts as an error.
+func (c Client) Call(
+	ctx context.Context, method, path string, header http.Header, body []byte,
+) (int, http.Header, []byte, error) {
+	base := c.baseURL()
+	request, err := http.NewRequestWithContext(ctx, method, base+path, bytes.NewReader(body))
 	if err != nil {
-		return err
+		return 0, nil, nil, err
 	}
-	if err := json.Unmarshal(data, out); err != nil {
-		return fmt.Errorf("%s does not answer as minerd does: %w", c.URL, err)
+	request.Header.Set("Authorization", "Bearer "+c.Key)
+	maps.Copy(request.Header, header)
+
+	response, err := http.DefaultClient.Do(request)
+	if err != nil {
+		return 0, nil, nil, fmt.Errorf("no answer from %s; is the node running there? %w", base, err)
 	}
-	return nil
+	defer response.Body.Close()
+
+	data, err := io.ReadAll(io.LimitReader(response.Body, 2*limits.TreeBytes))
+	return response.StatusCode, response.Header, data, err
 }
 
-// Run submits a task and waits for its result, through a restart of the coordinator if need be.
-func (c Client) Run(ctx context.Context, request api.TaskRequest) (*coordinator.Result, error) {
-	result := new(coordinator.Result)
-	if err := c.JSON(ctx, http.MethodPost, "/v1/tasks", request, result); err != nil {
-		return nil, err
+func (c Client) baseURL() string {
+	base := strings.TrimRight(c.URL, "/")
+	base = strings.TrimSuffix(base, "/v1")
+	if !strings.Contains(base, "://") {
+		return "http://" + base
 	}
-	for id, reached := result.TaskID, time.Now(); result.Status != coordinator.StatusDone; {
-		var refusal *Refusal
-		err := c.JSON(ctx, http.MethodGet, "/v1/tasks/"+id+"?wait=30", nil, result)
-		if err == nil {
-			reached = time.Now()
-		} else if errors.As(err, &refusal) && refusal.Status < http.StatusInternalServerError || time.Since(reached) > outageTime || !routine.Sleep(ctx, 250*time.Millisecond) {
-			return nil, fmt.Errorf("task %s was accepted and can be read at /v1/tasks/%[1]s, but waiting for it failed: %w", id, err)
-		}
-	}
-	return result, nil
+	return base
 }

@@ -10,15 +10,15 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/minerd/minerd/attest"
+	"github.com/minerd/minerd/client"
 	"github.com/minerd/minerd/internal/base/text"
 	"github.com/minerd/minerd/internal/ops/devnet"
 	"github.com/minerd/minerd/internal/ops/sim"
-	"github.com/minerd/minerd/internal/role/coordinator"
 	"github.com/minerd/minerd/task"
 )
 
 type demoReport struct {
-	Tasks []*coordinator.Result `json:"tasks"`
+	Tasks []*client.Result `json:"tasks"`
 	// Cheats are the IDs of the miners that cheated.
 	Cheats  []string      `json:"cheats"`
 	Audited int           `json:"audited"`
@@ -81,7 +81,7 @@ func (a *app) runDemo(ctx context.Context, d *devnet.Demo) (err error) {
 		report.Tasks = append(report.Tasks, result)
 		receipts += len(result.Receipts)
 		tell("\n%d. %s\n   %s", i+1, prompt, text.Line(result.Output+result.Problem, 110))
-		for _, m := range slices.SortedFunc(slices.Values(result.Miners), func(x, y coordinator.MinerResult) int { return strings.Compare(name(x.ID), name(y.ID)) }) {
+		for _, m := range slices.SortedFunc(slices.Values(result.Miners), func(x, y client.MinerResult) int { return strings.Compare(name(x.ID), name(y.ID)) }) {
 			tell("   %s  %s", name(m.ID), minerLine(m))
 			if cheat := slices.Contains(report.Cheats, m.ID); cheat && m.Verdict != task.Pass {
 				flagged++

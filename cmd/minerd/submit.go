@@ -15,7 +15,6 @@ import (
 
 	"github.com/minerd/minerd/client"
 	"github.com/minerd/minerd/internal/role/coordinator"
-	"github.com/minerd/minerd/internal/web/api"
 	"github.com/minerd/minerd/task"
 	"github.com/minerd/minerd/verify"
 )
@@ -57,7 +56,7 @@ func wrongIfRefused(err error) error {
 
 func (a *app) submit() *cobra.Command {
 	var url string
-	var request api.TaskRequest
+	var request client.TaskRequest
 	cmd := a.command("submit PROMPT", `Run a prompt on the network and print the checked answer
 With - the prompt is read from standard input. The key comes from MINERD_API_KEY. It exits 1 unless the verdict is pass.`, cobra.ExactArgs(1), func(ctx context.Context, args []string) error {
 		c, err := a.apiClient(url)
@@ -115,10 +114,10 @@ With - the prompt is read from standard input. The key comes from MINERD_API_KEY
 	return cmd
 }
 
-func summary(r *coordinator.Result) string {
+func summary(r *client.Result) string {
 	line := fmt.Sprintf("%s: task %s, %d tokens, %d signed receipts", r.Verdict, r.TaskID, r.OutputTokens, len(r.Receipts))
-	if r.Cost > 0 {
-		line += ", cost " + r.Cost.String()
+	if r.Cost != "" {
+		line += ", cost " + r.Cost
 	}
 	if r.Problem != "" {
 		return line + "; " + r.Problem
@@ -130,7 +129,7 @@ func summary(r *coordinator.Result) string {
 }
 
 // minerLine gives a verdict with its first reason and the figures behind it.
-func minerLine(m coordinator.MinerResult) string {
+func minerLine(m client.MinerResult) string {
 	var figures []string
 	for _, f := range []struct {
 		name  string

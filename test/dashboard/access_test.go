@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/minerd/minerd/client"
 	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/ops/devnet"
 	"github.com/minerd/minerd/internal/role/coordinator"
@@ -20,13 +21,13 @@ func TestEachRouteAdmitsTheRightKeys(t *testing.T) {
 	t.Parallel()
 	n := start(t, devnet.Options{Miners: 1})
 	miner := n.join(node.RoleMiner)
-	_, client := n.newKey(api.ScopeInfer, api.ScopeAdmin)
+	_, clientKey := n.newKey(api.ScopeInfer, api.ScopeAdmin)
 	_, audit := n.newKey(api.ScopeAudit)
 	_, minerAudit := miner.newKey(api.ScopeAudit)
 	operator, scraper := n.secret(dashboard.OperatorKey), n.secret(dashboard.ScraperKey)
 	_, namesake, err := n.store.CreateKey(t.Context(), store.Terms(dashboard.ScraperKey), time.Now())
 	must.Do(err)
-	id := n.run(client, api.TaskRequest{Prompt: question}).TaskID
+	id := n.run(clientKey, client.TaskRequest{Prompt: question}).TaskID
 	for _, c := range []struct {
 		member
 		path  string
@@ -36,17 +37,17 @@ func TestEachRouteAdmitsTheRightKeys(t *testing.T) {
 		{n.member, "/dashboard/types.d.ts", map[string]int{"": 404}},
 		{n.member, "/", map[string]int{"": 200}},
 		{n.member, "/healthz", map[string]int{"": 200}},
-		{n.member, "/metrics", map[string]int{"": 401, client: 403, namesake: 403, scraper: 200, audit: 200}},
+		{n.member, "/metrics", map[string]int{"": 401, clientKey: 403, namesake: 403, scraper: 200, audit: 200}},
 		{n.member, "/v1/receipts", map[string]int{scraper: 403, operator: 200}},
-		{n.member, "/dashboard/data/node", map[string]int{"": 401, "mk_wrong": 401, client: 200}},
+		{n.member, "/dashboard/data/node", map[string]int{"": 401, "mk_wrong": 401, clientKey: 200}},
 		{
 			n.member, "/dashboard/data/coordinator", map[string]int{
-				"": 401, client: 403, scraper: 403, audit: 200, operator: 200,
+				"": 401, clientKey: 403, scraper: 403, audit: 200, operator: 200,
 			},
 		},
 		{n.member, "/dashboard/data/coordinator?span=1y", map[string]int{operator: 422}},
 		{n.member, "/dashboard/data/miner", map[string]int{operator: 403}},
-		{n.member, "/dashboard/data/tasks/" + id, map[string]int{"": 401, scraper: 404, client: 200, audit: 200}},
+		{n.member, "/dashboard/data/tasks/" + id, map[string]int{"": 401, scraper: 404, clientKey: 200, audit: 200}},
 		{n.member, "/dashboard/data/tasks/none", map[string]int{operator: 404}},
 		{
 			miner, "/dashboard/data/miner", map[string]int{
@@ -60,7 +61,7 @@ func TestEachRouteAdmitsTheRightKeys(t *testing.T) {
 			c.expect(status, key, c.path)
 		}
 	}
-	if seen := page[dashboard.NodePage](n.member, client, "node"); seen.Name != "" || seen.Version != "" ||
+	if seen := page[dashboard.NodePage](n.member, clientKey, "node"); seen.Name != "" || seen.Version != "" ||
 		len(seen.Pages) > 0 || len(seen.Models) != 1 {
 		t.Errorf("a client sees %+v", seen)
 	}
@@ -103,7 +104,7 @@ func TestTextsGoOnlyToThoseWhomTheAPIGivesThem(t *testing.T) {
 
 	var open coordinator.Result
 	must.Do(n.as(owner).JSON(t.Context(), http.MethodPost, "/v1/tasks",
-		api.TaskRequest{Prompt: cueHold, K: 2, MaxTokens: 20}, &open))
+		client.TaskRequest{Prompt: cueHold, K: 2, MaxTokens: 20}, &open))
 	eventually(t, "the miner that is not held up", func() bool {
 		return len(must.Get(miner.store.OpenAnswers(t.Context()))) == 1
 	})
@@ -119,10 +120,10 @@ func TestTextsGoOnlyToThoseWhomTheAPIGivesThem(t *testing.T) {
 	n.expect(http.StatusNotFound, stranger, "/dashboard/data/tasks/"+open.TaskID)
 
 	eventually(t, "both auditors to be custodians", func() bool {
-		_, err := n.as(owner).Run(t.Context(), api.TaskRequest{Prompt: question, MaxTokens: 1, Privacy: "encrypted"})
+		_, err := n.as(owner).Run(t.Context(), client.TaskRequest{Prompt: question, MaxTokens: 1, Privacy: "encrypted"})
 		return err == nil
 	})
-	sealed := n.run(owner, api.TaskRequest{Prompt: question, K: 2, Privacy: "encrypted"}).TaskID
+	sealed := n.run(owner, client.TaskRequest{Prompt: question, K: 2, Privacy: "encrypted"}).TaskID
 	finished(sealed)
 	check("encrypted, to its owner", n.member, owner, sealed, false, 1)
 	check("encrypted, to the scope audit", n.member, audit, sealed, false, 0)
@@ -135,7 +136,7 @@ func TestTextsGoOnlyToThoseWhomTheAPIGivesThem(t *testing.T) {
 	must.Do(miner.Close())
 	eventually(t, "the miner to be gone", func() bool { return len(n.Status().Miners) == 1 })
 	n.price(account)
-	unpaid := n.run(owner, api.TaskRequest{Prompt: cueBare, K: 1})
+	unpaid := n.run(owner, client.TaskRequest{Prompt: cueBare, K: 1})
 	if unpaid.Verdict != task.Inconclusive {
 		t.Fatalf("%+v", unpaid)
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/chromedp/chromedp"
 
+	"github.com/minerd/minerd/client"
 	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/ops/devnet"
 	"github.com/minerd/minerd/internal/storage/store"
@@ -61,7 +62,7 @@ func TestTheDashboardInABrowser(t *testing.T) {
 	b.tabTo("nav a", "\r")
 	b.tabTo("textarea", "half a")
 	n.price(page[dashboard.NodePage](n.member, n.APIKey, "node").Viewer.Key)
-	paid := n.run(n.APIKey, api.TaskRequest{Prompt: question, K: 3}).TaskID
+	paid := n.run(n.APIKey, client.TaskRequest{Prompt: question, K: 3}).TaskID
 	b.shows("td a", paid[:8])
 	b.await("document.activeElement.value", "half a")
 	b.await(`document.querySelector("[aria-label^=Latency]").ariaLabel`, "Latency: 2 pass, 0 inconclusive, 0 fail")

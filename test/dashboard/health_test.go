@@ -9,11 +9,11 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/minerd/minerd/client"
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/ops/devnet"
 	"github.com/minerd/minerd/internal/ops/sim/simtest"
-	"github.com/minerd/minerd/internal/web/api"
 	"github.com/minerd/minerd/internal/web/dashboard"
 	"github.com/minerd/minerd/node"
 )
@@ -93,7 +93,7 @@ func TestAHealthyNetworkLogsNothingAfterItsStart(t *testing.T) {
 	eventually(t, "tasks and requests that leave no line", func() bool { // the last lines of the start may come late
 		before := log.Load()
 		for range 5 {
-			id := n.run(n.APIKey, api.TaskRequest{Prompt: question}).TaskID
+			id := n.run(n.APIKey, client.TaskRequest{Prompt: question}).TaskID
 			for _, path := range []string{"/metrics", "/readyz", "/dashboard/data/coordinator", "/dashboard/data/tasks/" + id} {
 				n.expect(http.StatusOK, n.APIKey, path)
 			}

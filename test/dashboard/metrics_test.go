@@ -14,10 +14,10 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus/testutil/promlint"
 
+	"github.com/minerd/minerd/client"
 	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/base/testenv"
 	"github.com/minerd/minerd/internal/ops/devnet"
-	"github.com/minerd/minerd/internal/web/api"
 	"github.com/minerd/minerd/internal/web/dashboard"
 	"github.com/minerd/minerd/node"
 )
@@ -56,7 +56,7 @@ func TestMetricsCountTheWorkAndMatchTheRulesAndTheManual(t *testing.T) {
 	n := start(t, devnet.Options{Miners: 2})
 	cheat := n.joinCheat()
 	before := n.scrape()
-	result := n.run(n.APIKey, api.TaskRequest{Prompt: question, K: 3})
+	result := n.run(n.APIKey, client.TaskRequest{Prompt: question, K: 3})
 	n.reaches(map[string]float64{
 		`minerd_coordinator_tasks_total{verdict="pass"}`: 1, `minerd_coordinator_answers_total{verdict="pass"}`: 2,
 		`minerd_coordinator_answers_total{verdict="fail"}`: 1, `minerd_coordinator_task_duration_seconds_count`: 1,

@@ -23,10 +23,8 @@ import (
 	"github.com/minerd/minerd/internal/ops/devnet"
 	"github.com/minerd/minerd/internal/ops/sim"
 	"github.com/minerd/minerd/internal/ops/sim/simtest"
-	"github.com/minerd/minerd/internal/role/coordinator"
 	"github.com/minerd/minerd/internal/storage/datadir"
 	"github.com/minerd/minerd/internal/storage/store"
-	"github.com/minerd/minerd/internal/web/api"
 	"github.com/minerd/minerd/internal/web/dashboard"
 	"github.com/minerd/minerd/node"
 )
@@ -162,7 +160,7 @@ func (n network) joinWith(role string, o node.Options, settings ...string) membe
 	return m
 }
 
-func (n network) run(key string, request api.TaskRequest) *coordinator.Result {
+func (n network) run(key string, request client.TaskRequest) *client.Result {
 	request.MaxTokens = 40
 	return must.Get(n.as(key).Run(n.t.Context(), request))
 }

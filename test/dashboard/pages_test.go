@@ -5,9 +5,9 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/minerd/minerd/client"
 	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/ops/devnet"
-	"github.com/minerd/minerd/internal/web/api"
 	"github.com/minerd/minerd/internal/web/dashboard"
 	"github.com/minerd/minerd/node"
 )
@@ -19,7 +19,7 @@ func TestEachRolesListHasEveryTaskOnce(t *testing.T) {
 	var want []string
 	for range 17 { // more than a page
 		want = append(want,
-			must.Get(n.Client().Run(t.Context(), api.TaskRequest{Prompt: question, K: 2, MaxTokens: 4})).TaskID)
+			must.Get(n.Client().Run(t.Context(), client.TaskRequest{Prompt: question, K: 2, MaxTokens: 4})).TaskID)
 	}
 	slices.Reverse(want)
 	must.Do(n.auditor.CatchUp(t.Context()))

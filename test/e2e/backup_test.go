@@ -14,7 +14,6 @@ import (
 	"github.com/minerd/minerd/internal/ops/sim/simtest"
 	"github.com/minerd/minerd/internal/role/coordinator"
 	"github.com/minerd/minerd/internal/storage/datadir"
-	"github.com/minerd/minerd/internal/web/api"
 	"github.com/minerd/minerd/node"
 	"github.com/minerd/minerd/task"
 )
@@ -94,7 +93,7 @@ func TestACoordinatorIsNotRolledBackUnawares(t *testing.T) {
 	go func() {
 		var errs []error
 		for range 10 {
-			_, err := c.Run(t.Context(), api.TaskRequest{Prompt: "How do I make good tea?", MaxTokens: 8})
+			_, err := c.Run(t.Context(), client.TaskRequest{Prompt: "How do I make good tea?", MaxTokens: 8})
 			errs = append(errs, err)
 		}
 		busy <- errors.Join(errs...)

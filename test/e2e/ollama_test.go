@@ -12,7 +12,6 @@ import (
 	"github.com/minerd/minerd/internal/base/testenv"
 	"github.com/minerd/minerd/internal/ops/calibrate"
 	"github.com/minerd/minerd/internal/ops/sim/simtest"
-	"github.com/minerd/minerd/internal/web/api"
 	"github.com/minerd/minerd/task"
 	"github.com/minerd/minerd/verify"
 )
@@ -72,7 +71,7 @@ func TestTwoOllamaBuildsFailNoHonestMiner(t *testing.T) {
 	ask := func(i int) (calibrated, differed bool) {
 		prompt := fmt.Sprintf("Once upon a time, there was a %s named %s.", []string{"dog", "girl", "bird", "boy"}[i%4],
 			[]string{"Max", "Lily", "Tim", "Sue", "Ben"}[i%5])
-		result := simtest.Must(c.Run(t.Context(), api.TaskRequest{Prompt: prompt, Raw: true, MaxTokens: 150}))(t)
+		result := simtest.Must(c.Run(t.Context(), client.TaskRequest{Prompt: prompt, Raw: true, MaxTokens: 150}))(t)
 		for _, miner := range result.Miners {
 			if miner.Verdict != task.Pass {
 				t.Errorf("%q: %+v", prompt, miner)

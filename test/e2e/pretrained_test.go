@@ -20,8 +20,6 @@ import (
 	"github.com/minerd/minerd/internal/base/localengine"
 	"github.com/minerd/minerd/internal/base/must"
 	"github.com/minerd/minerd/internal/base/testenv"
-	"github.com/minerd/minerd/internal/role/coordinator"
-	"github.com/minerd/minerd/internal/web/api"
 	"github.com/minerd/minerd/task"
 	"github.com/minerd/minerd/verify"
 )
@@ -83,15 +81,15 @@ func startGPT2Devnet(t *testing.T, urls []string, args ...string) *gpt2Devnet {
 	return d
 }
 
-func (d *gpt2Devnet) run(text string, k int) (*coordinator.Result, error) {
-	request := api.TaskRequest{Prompt: text, Raw: true, K: k, MaxTokens: answerTokens}
+func (d *gpt2Devnet) run(text string, k int) (*client.Result, error) {
+	request := client.TaskRequest{Prompt: text, Raw: true, K: k, MaxTokens: answerTokens}
 	return client.Client{URL: d.API, Key: d.Key}.Run(d.t.Context(), request)
 }
 
 // tally counts the verdicts on honest answers of one kind.
 type tally struct{ answers, replayed, unpaid, convicted, cosines int }
 
-func (c *tally) add(m coordinator.MinerResult) {
+func (c *tally) add(m client.MinerResult) {
 	c.answers++
 	if slices.Contains(m.Checked, verify.CheckedReplay) {
 		c.replayed++
@@ -174,7 +172,7 @@ func (d *gpt2Devnet) convict(url string) {
 			}
 		}
 
-		convicted := func(m coordinator.MinerResult) bool { return m.Verdict == task.Fail }
+		convicted := func(m client.MinerResult) bool { return m.Verdict == task.Fail }
 		if i := slices.IndexFunc(result.Miners, convicted); i >= 0 {
 			m := result.Miners[i]
 			t.Logf("distilgpt2 was convicted on task %d, at %g nats: %v", number+1, *m.Figures.ReplayDistance, m.Reasons)

@@ -121,7 +121,7 @@ func (m *member) sees(miner *member) {
 
 func (m *member) client() client.Client { return client.Client{URL: m.Status().API, Key: m.key} }
 
-func (m *member) submit(r api.TaskRequest) string {
+func (m *member) submit(r client.TaskRequest) string {
 	m.t.Helper()
 	var result coordinator.Result
 	if err := m.client().JSON(m.t.Context(), "POST", "/v1/tasks", r, &result); err != nil {
@@ -149,8 +149,8 @@ func (m *member) passed(id string, receipts int) coordinator.Result {
 	return result
 }
 
-func question(k int) api.TaskRequest {
-	return api.TaskRequest{Prompt: "Why is the sky blue?", K: k, MaxTokens: 12}
+func question(k int) client.TaskRequest {
+	return client.TaskRequest{Prompt: "Why is the sky blue?", K: k, MaxTokens: 12}
 }
 
 func eventually(t *testing.T, what string, done func() bool) {

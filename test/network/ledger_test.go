@@ -160,7 +160,7 @@ func TestPricesRefuseWhatCannotBePaidOrBacked(t *testing.T) {
 	m := newMarket(t, "2")
 	m.miner(nil)
 	m.miner(nil)
-	run := func(r api.TaskRequest) error {
+	run := func(r client.TaskRequest) error {
 		_, err := m.member.client().Run(t.Context(), r)
 		return err
 	}
@@ -199,7 +199,7 @@ func slanted(t *testing.T, on *atomic.Bool) inference.Engine {
 }
 
 // alone has one miner answer while the others, who have each passed a task, are in maintenance.
-func (m market) alone(miner *member, others []*member, before func(), r api.TaskRequest) coordinator.Result {
+func (m market) alone(miner *member, others []*member, before func(), r client.TaskRequest) coordinator.Result {
 	m.passed(m.submit(question(1+len(others))), 1+len(others))
 	for _, other := range others {
 		other.at(m.member).post("maintenance", map[string]bool{"on": true})

@@ -16,6 +16,7 @@ import (
 	"github.com/ethereum/go-ethereum/common"
 
 	"github.com/minerd/minerd/attest"
+	"github.com/minerd/minerd/client"
 	"github.com/minerd/minerd/internal/base/eip712"
 	"github.com/minerd/minerd/internal/chain/evm"
 	"github.com/minerd/minerd/internal/chain/evm/chaintest"
@@ -23,7 +24,6 @@ import (
 	"github.com/minerd/minerd/internal/core/ledger"
 	"github.com/minerd/minerd/internal/ops/sim/simtest"
 	"github.com/minerd/minerd/internal/role/coordinator/settlement"
-	"github.com/minerd/minerd/internal/web/api"
 	"github.com/minerd/minerd/task"
 )
 
@@ -161,7 +161,7 @@ func TestAPaymentBuysOneJob(t *testing.T) {
 	same(t, "the repeated task", memberOf[string](t, again, "task_id")+again.header.Get("Minerd-Key"),
 		memberOf[string](t, first, "task_id")+first.header.Get("Minerd-Key"))
 	x.ask(tasks, question(1), paying, header, "Idempotency-Key", "b").expect(t, 402, "has been used")
-	x.ask(tasks, api.TaskRequest{Prompt: "Another", K: 1}, paying, header, "Idempotency-Key", "a").expect(t, 402,
+	x.ask(tasks, client.TaskRequest{Prompt: "Another", K: 1}, paying, header, "Idempotency-Key", "a").expect(t, 402,
 		"has been used")
 	same(t, "the vault", x.holds(x.Asset, common.HexToAddress(x.Vault)), "22100")
 

@@ -8,13 +8,12 @@ import (
 	"os"
 
 	"github.com/minerd/minerd/attest"
+	"github.com/minerd/minerd/client"
 	"github.com/minerd/minerd/inference/builtin"
 	"github.com/minerd/minerd/internal/base/limits"
 	"github.com/minerd/minerd/internal/ops/sim"
-	"github.com/minerd/minerd/internal/role/coordinator"
 	"github.com/minerd/minerd/internal/storage/datadir"
 	"github.com/minerd/minerd/internal/storage/store"
-	"github.com/minerd/minerd/internal/web/api"
 )
 
 var prompts = []string{"Why is the sky blue?", "How do I make good tea?", "Tell me a story about a fox.", "What does a miner do?", "How do plants grow?"}
@@ -103,9 +102,9 @@ func (d *Demo) Cheats() []string {
 }
 
 // Ask runs the i-th task through the HTTP interface, and verifies its receipts offline.
-func (d *Demo) Ask(ctx context.Context, i int) (prompt string, result *coordinator.Result, err error) {
+func (d *Demo) Ask(ctx context.Context, i int) (prompt string, result *client.Result, err error) {
 	prompt = prompts[i%len(prompts)]
-	if result, err = d.Client().Run(ctx, api.TaskRequest{Prompt: prompt, K: d.k, MaxTokens: 160}); err != nil {
+	if result, err = d.Client().Run(ctx, client.TaskRequest{Prompt: prompt, K: d.k, MaxTokens: 160}); err != nil {
 		return prompt, nil, err
 	}
 	for _, raw := range result.Receipts {
