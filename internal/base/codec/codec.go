@@ -36,7 +36,7 @@ var (
 // Marshal encodes v deterministically.
 func Marshal(v any) ([]byte, error) { return encoder.Marshal(v) }
 
-// MustMarshal is Marshal for values that cannot fail: those without floats, or already validated.
+// MustMarshal is Marshal for a value that cannot fail to encode: one that has no floats, or has been validated.
 func MustMarshal(v any) []byte { return must.Get(Marshal(v)) }
 
 // Unmarshal decodes exactly one item into v.
@@ -49,5 +49,5 @@ func UnmarshalFirst(data []byte, v any) (rest []byte, err error) {
 
 var ownDecoder = must.Get(cbor.DecOptions{MaxArrayElements: math.MaxInt32, MaxMapPairs: math.MaxInt32}.DecMode())
 
-// UnmarshalOwn is Unmarshal without the bounds on size, for what this node encoded itself.
+// UnmarshalOwn is like Unmarshal, but has no bounds on size. Use it only for data that this node encoded.
 func UnmarshalOwn(data []byte, v any) error { return ownDecoder.Unmarshal(data, v) }

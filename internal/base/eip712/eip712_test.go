@@ -116,7 +116,8 @@ func TestRefusesTheHighTwin(t *testing.T) {
 }
 
 func FuzzTypedData(f *testing.F) {
-	f.Add([]byte(`{"domain":{"chainId":1},"types":{"A":[{"name":"a","type":"A[]"},{"name":"n","type":"uint8"}]},"primaryType":"A","message":{"a":[{"a":[],"n":"2"}],"n":1}}`))
+	f.Add([]byte(`{"domain":{"chainId":1},"types":{"A":[{"name":"a","type":"A[]"},{"name":"n","type":"uint8"}]},` +
+		`"primaryType":"A","message":{"a":[{"a":[],"n":"2"}],"n":1}}`))
 	key := Key{1}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		var d TypedData

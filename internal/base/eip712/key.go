@@ -20,30 +20,48 @@ func (k Key) Sign(d TypedData) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	compact := ecdsa.SignCompact(secp256k1.PrivKeyFromBytes(k[:]), digest, false) // v comes first
+
+	// The library puts v first, and Ethereum puts it last.
+	compact := ecdsa.SignCompact(secp256k1.PrivKeyFromBytes(k[:]), digest, false)
 	return "0x" + hex.EncodeToString(compact[1:]) + hex.EncodeToString(compact[:1]), nil
 }
 
-// Signer returns the address that made a signature. Like most contracts, it refuses the twin with a high s.
+// Signer returns the address that made a signature. Anyone can turn a signature into a second valid one with a high s,
+// so Signer refuses that form, as most contracts do.
 func (d TypedData) Signer(signature string) (string, error) {
 	digest, err := d.Digest()
 	if err != nil {
 		return "", err
 	}
-	var s secp256k1.ModNScalar
+
 	data, ok := unhex(signature, 65)
-	if !ok || data[64] != 27 && data[64] != 28 || s.SetByteSlice(data[32:64]) || s.IsOverHalfOrder() {
+	if !ok || !isCanonical(data) {
 		return "", errors.New("the signature is not 65 bytes in hex, with a low s and a v of 27 or 28")
 	}
-	key, _, err := ecdsa.RecoverCompact(append([]byte{data[64]}, data[:64]...), digest)
+
+	compact := append([]byte{data[64]}, data[:64]...)
+	key, _, err := ecdsa.RecoverCompact(compact, digest)
 	if err != nil {
 		return "", err
 	}
 	return address(key), nil
 }
 
+// isCanonical reports whether the 65 bytes of r, s and v have a low s, and a v of 27 or 28.
+func isCanonical(signature []byte) bool {
+	if v := signature[64]; v != 27 && v != 28 {
+		return false
+	}
+
+	var s secp256k1.ModNScalar
+	overflows := s.SetByteSlice(signature[32:64])
+	return !overflows && !s.IsOverHalfOrder()
+}
+
 func address(key *secp256k1.PublicKey) string {
-	return Checksummed([20]byte(Keccak(key.SerializeUncompressed()[1:])[12:]))
+	coordinates := key.SerializeUncompressed()[1:] // the first byte only names the format
+	hash := Keccak(coordinates)
+	return Checksummed([20]byte(hash[12:]))
 }
 
 // Checksummed writes an address in the mixed case of EIP-55.

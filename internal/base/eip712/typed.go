@@ -1,6 +1,10 @@
 // Package eip712 hashes and signs Ethereum's typed structured data.
 //
 // It knows the types string, bool, address, bytes32 and uintN, structs, and dynamic arrays of any of them.
+//
+// go-ethereum's signer/core/apitypes does the same job, but it imports the rest of that client's types, which link
+// database/sql and a secp256k1 library in C. The verdict rules import this package through attest, and must link
+// neither a database nor cgo.
 package eip712
 
 import (
@@ -33,7 +37,14 @@ type TypedData struct {
 
 const domainType = "EIP712Domain"
 
-var domainFields = []Field{{"name", "string"}, {"version", "string"}, {"chainId", "uint256"}, {"verifyingContract", "address"}, {"salt", "bytes32"}}
+// domainFields are the members that a domain may have, in the order in which they are hashed.
+var domainFields = []Field{
+	{"name", "string"},
+	{"version", "string"},
+	{"chainId", "uint256"},
+	{"verifyingContract", "address"},
+	{"salt", "bytes32"},
+}
 
 // Digest returns the hash that is signed.
 func (d TypedData) Digest() ([]byte, error) {
@@ -42,6 +53,7 @@ func (d TypedData) Digest() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	message, err := types(d.Types).encode(d.PrimaryType, d.Message)
 	if err != nil {
 		return nil, err
@@ -58,30 +70,48 @@ func Keccak(parts ...[]byte) []byte {
 	return h.Sum(nil)
 }
 
+// types holds the members of each struct type, by the type's name.
 type types map[string][]Field
 
 // encode returns the 32 bytes that stand for a value.
-func (t types) encode(kind string, value any) (_ []byte, err error) {
-	if element, ok := strings.CutSuffix(kind, "[]"); ok {
-		list, ok := value.([]any)
-		if !ok {
-			return nil, mismatch(kind)
-		}
-		words := make([][]byte, len(list))
-		for i := 0; i < len(list) && err == nil; i++ {
-			words[i], err = t.encode(element, list[i])
-		}
-		return Keccak(words...), err
+func (t types) encode(kind string, value any) ([]byte, error) {
+	if strings.HasSuffix(kind, "[]") {
+		return t.encodeArray(kind, value)
 	}
-	fields, isStruct := t[kind]
-	if !isStruct {
-		return encodeAtom(kind, value)
+	if _, isStruct := t[kind]; isStruct {
+		return t.encodeStruct(kind, value)
 	}
-	members, ok := value.(map[string]any)
-	if !ok || len(members) != len(fields) { // a member outside the type would be shown and not signed
+	return encodeAtom(kind, value)
+}
+
+func (t types) encodeArray(kind string, value any) ([]byte, error) {
+	list, ok := value.([]any)
+	if !ok {
 		return nil, mismatch(kind)
 	}
-	words := [][]byte{Keccak([]byte(t.signature(kind)))}
+
+	elementKind := strings.TrimSuffix(kind, "[]")
+	words := make([][]byte, len(list))
+	for i, element := range list {
+		word, err := t.encode(elementKind, element)
+		if err != nil {
+			return nil, err
+		}
+		words[i] = word
+	}
+	return Keccak(words...), nil
+}
+
+func (t types) encodeStruct(kind string, value any) ([]byte, error) {
+	fields := t[kind]
+	members, ok := value.(map[string]any)
+	// A member outside the type would be shown to a reader without being signed, so the counts must agree.
+	if !ok || len(members) != len(fields) {
+		return nil, mismatch(kind)
+	}
+
+	typeHash := Keccak([]byte(t.signature(kind)))
+	words := [][]byte{typeHash}
 	for _, f := range fields {
 		word, err := t.encode(f.Type, members[f.Name])
 		if err != nil {
@@ -92,13 +122,15 @@ func (t types) encode(kind string, value any) (_ []byte, err error) {
 	return Keccak(words...), nil
 }
 
-// signature writes a struct type, followed by those that it refers to in order of name.
+// signature writes a struct type, followed by the struct types that it refers to, in order of name.
 func (t types) signature(kind string) string {
 	used := map[string]bool{}
 	t.collect(kind, used)
 	delete(used, kind)
+	referred := slices.Sorted(maps.Keys(used))
+
 	var b strings.Builder
-	for _, name := range append([]string{kind}, slices.Sorted(maps.Keys(used))...) {
+	for _, name := range append([]string{kind}, referred...) {
 		members := make([]string, len(t[name]))
 		for i, f := range t[name] {
 			members[i] = f.Type + " " + f.Name
@@ -108,20 +140,26 @@ func (t types) signature(kind string) string {
 	return b.String()
 }
 
+// collect adds to used every struct type that can be reached from kind, including kind.
 func (t types) collect(kind string, used map[string]bool) {
 	kind = strings.TrimRight(kind, "[]")
-	if fields, isStruct := t[kind]; isStruct && !used[kind] {
-		used[kind] = true
-		for _, f := range fields {
-			t.collect(f.Type, used)
-		}
+	fields, isStruct := t[kind]
+	if !isStruct || used[kind] {
+		return
+	}
+
+	used[kind] = true
+	for _, f := range fields {
+		t.collect(f.Type, used)
 	}
 }
 
+// encodeAtom encodes a value that is neither an array nor a struct.
 func encodeAtom(kind string, value any) ([]byte, error) {
 	word := make([]byte, 32)
 	text, isText := value.(string)
-	switch size := map[string]int{"address": 20, "bytes32": 32}[kind]; {
+
+	switch {
 	case kind == "string" && isText:
 		return Keccak([]byte(text)), nil
 	case kind == "bool" && value == true:
@@ -129,28 +167,37 @@ func encodeAtom(kind string, value any) ([]byte, error) {
 		return word, nil
 	case kind == "bool" && value == false:
 		return word, nil
-	case size > 0:
-		if data, ok := unhex(text, size); ok {
-			return append(word[:32-size], data...), nil
+	case kind == "address":
+		if data, ok := unhex(text, 20); ok {
+			copy(word[12:], data)
+			return word, nil
+		}
+	case kind == "bytes32":
+		if data, ok := unhex(text, 32); ok {
+			return data, nil
 		}
 	case strings.HasPrefix(kind, "uint"):
-		bits, _ := strconv.Atoi(kind[4:])
-		if n, ok := integer(value); ok && n.Sign() >= 0 && n.BitLen() <= bits && bits > 0 && bits <= 256 {
+		bits, _ := strconv.Atoi(strings.TrimPrefix(kind, "uint"))
+		knownWidth := bits > 0 && bits <= 256
+		n, ok := integer(value)
+		if knownWidth && ok && n.Sign() >= 0 && n.BitLen() <= bits {
 			return n.FillBytes(word), nil
 		}
 	}
 	return nil, mismatch(kind)
 }
 
+// integer reads a whole number from any of the forms that JSON can give it.
 func integer(value any) (*big.Int, bool) {
-	const digits = 78 // of 2^256
+	const maxDigits = 78 // as in 2^256
 	switch v := value.(type) {
 	case json.Number:
 		return integer(string(v))
 	case float64:
-		return big.NewInt(int64(v)), v < 1<<53 && v == float64(int64(v))
+		exact := v < 1<<53 && v == float64(int64(v))
+		return big.NewInt(int64(v)), exact
 	case string:
-		if len(v) <= digits {
+		if len(v) <= maxDigits {
 			return new(big.Int).SetString(v, 10)
 		}
 	}

@@ -1,6 +1,10 @@
 // Package gguf reads, writes and transforms GGUF model files in memory.
 //
 // It handles little-endian files of version 2 or 3 whose tensors are F32, F16, Q8_0 or Q4_0.
+//
+// Ollama's fs/gguf cannot replace this package. It opens files by path only, whereas the built-in model is held in
+// memory. It neither writes files nor converts weights. It also accepts version 1 and big-endian files, which [Parse]
+// refuses.
 package gguf
 
 import "fmt"

@@ -27,16 +27,17 @@ const blockWeights = 32
 type codec struct {
 	name           string
 	fileType       uint32 // general.file_type of a model whose matrices have this kind
-	weights, bytes int
+	weights, bytes int    // in one block
 	encode         func(block []byte, weights []float32)
 	decode         func(weights []float32, block []byte)
 }
 
 var codecs = map[Kind]codec{
-	F32: {"F32", 0, 1, 4, encodeF32, decodeF32},
-	F16: {"F16", 1, 1, 2, encodeF16, decodeF16},
-	Q4:  {"Q4_0", 2, blockWeights, 2 + blockWeights/2, encodeQ4, decodeQ4},
-	Q8:  {"Q8_0", 7, blockWeights, 2 + blockWeights, encodeQ8, decodeQ8},
+	F32: {name: "F32", fileType: 0, weights: 1, bytes: 4, encode: encodeF32, decode: decodeF32},
+	F16: {name: "F16", fileType: 1, weights: 1, bytes: 2, encode: encodeF16, decode: decodeF16},
+	// A quantized block starts with its scale, in two bytes.
+	Q4: {name: "Q4_0", fileType: 2, weights: blockWeights, bytes: 2 + blockWeights/2, encode: encodeQ4, decode: decodeQ4},
+	Q8: {name: "Q8_0", fileType: 7, weights: blockWeights, bytes: 2 + blockWeights, encode: encodeQ8, decode: decodeQ8},
 }
 
 // NewTensor encodes weights, which must fill the shape exactly.
@@ -49,6 +50,7 @@ func NewTensor(name string, shape []int, kind Kind, weights []float32) (Tensor, 
 	if len(weights) != t.Len() {
 		return Tensor{}, fmt.Errorf("tensor %q has %d weights, but its shape needs %d", name, len(weights), t.Len())
 	}
+
 	t.Data = make([]byte, size)
 	c := codecs[kind]
 	for i := range size / c.bytes {
@@ -76,7 +78,8 @@ func (t Tensor) size() (int, error) {
 	case len(t.Shape) == 0 || len(t.Shape) > maxDimensions || slices.Min(t.Shape) < 1:
 		return 0, fmt.Errorf("tensor %.64q has the impossible shape %v", t.Name, t.Shape)
 	case t.Shape[0]%c.weights != 0:
-		return 0, fmt.Errorf("tensor %.64q is %d wide, but %s needs a multiple of %d", t.Name, t.Shape[0], c.name, c.weights)
+		return 0, fmt.Errorf("tensor %.64q is %d wide, but %s needs a multiple of %d",
+			t.Name, t.Shape[0], c.name, c.weights)
 	}
 	return t.Len() / c.weights * c.bytes, nil
 }
@@ -110,6 +113,7 @@ func encodeQ4(block []byte, weights []float32) {
 	scale := extreme(weights) / -8
 	putHalf(block, scale)
 	inverse := reciprocal(scale)
+
 	// The inner conversion forbids a fused multiply-add, so every processor writes the same file.
 	level := func(w float32) byte { return min(15, byte(float32(w*inverse)+8.5)) }
 	for i := range blockWeights / 2 {

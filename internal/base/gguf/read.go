@@ -20,35 +20,23 @@ func Parse(data []byte) (*File, error) {
 	if v := scalar[uint32](r); v != 2 && v != version {
 		r.fail("version %d is not 2 or 3", v)
 	}
-	tensors := r.count(1)
-	fields := r.count(1)
-	f := &File{Metadata: map[string]any{}}
-	for i := 0; i < fields && r.err == nil; i++ {
-		key := r.text()
-		if _, ok := f.Metadata[key]; ok {
-			r.fail("the key %.64q appears twice", key)
-		}
-		f.Metadata[key] = r.value()
-	}
-	var offsets []uint64
-	names := map[string]bool{}
-	for i := 0; i < tensors && r.err == nil; i++ {
-		t := r.tensor(len(data))
-		if names[t.Name] {
-			r.fail("the tensor %.64q appears twice", t.Name)
-		}
-		names[t.Name] = true
-		f.Tensors = append(f.Tensors, t)
-		offsets = append(offsets, scalar[uint64](r))
-	}
+
+	tensorCount := r.count(1)
+	keyCount := r.count(1)
+	metadata := r.metadata(keyCount)
+	tensors, offsets := r.tensors(tensorCount, len(data))
+	f := &File{Metadata: metadata, Tensors: tensors}
+
 	align := GetOr[uint32](f, alignmentKey, alignment)
 	if bits.OnesCount32(align) != 1 || align > maxAlignment {
 		r.fail("alignment %d is not a power of two up to %d", align, maxAlignment)
 	}
-	delete(f.Metadata, alignmentKey) // It describes this layout, not the model.
+	delete(f.Metadata, alignmentKey) // The key describes this file's layout, not the model.
+
 	if r.err == nil {
-		start := roundUp(len(data)-len(r.rest), int(align))
-		r.err = f.attach(data[min(start, len(data)):], offsets)
+		headerBytes := len(data) - len(r.rest)
+		start := min(roundUp(headerBytes, int(align)), len(data))
+		r.err = f.attach(data[start:], offsets)
 	}
 	if r.err != nil {
 		return nil, fmt.Errorf("unreadable GGUF file: %w", r.err)
@@ -58,17 +46,19 @@ func Parse(data []byte) (*File, error) {
 
 // attach points each tensor at its data.
 func (f *File) attach(data []byte, offsets []uint64) error {
-	unclaimed := len(data) // Tensors that shared their bytes could decode to any size.
+	// If tensors could share their bytes, a small file could decode to any size. So their sizes must fit together.
+	unused := len(data)
 	for i := range f.Tensors {
 		t := &f.Tensors[i]
 		size, err := t.size()
 		if err != nil {
 			return err
 		}
-		if size > unclaimed || offsets[i] > uint64(len(data)-size) {
+		if size > unused || offsets[i] > uint64(len(data)-size) {
 			return fmt.Errorf("the file is too short for tensor %.64q", t.Name)
 		}
-		unclaimed -= size
+
+		unused -= size
 		t.Data = data[offsets[i]:][:size:size]
 	}
 	return nil
@@ -108,7 +98,36 @@ func (r *reader) count(itemBytes int) int {
 }
 
 func (r *reader) text() string {
-	return string(r.take(r.count(1)))
+	length := r.count(1)
+	return string(r.take(length))
+}
+
+func (r *reader) metadata(count int) map[string]any {
+	metadata := map[string]any{}
+	for i := 0; i < count && r.err == nil; i++ {
+		key := r.text()
+		if _, ok := metadata[key]; ok {
+			r.fail("the key %.64q appears twice", key)
+		}
+		metadata[key] = r.value()
+	}
+	return metadata
+}
+
+// tensors reads the tensors' descriptions, and where each one starts in the data section.
+func (r *reader) tensors(count, fileBytes int) (tensors []Tensor, offsets []uint64) {
+	names := map[string]bool{}
+	for i := 0; i < count && r.err == nil; i++ {
+		t := r.tensor(fileBytes)
+		if names[t.Name] {
+			r.fail("the tensor %.64q appears twice", t.Name)
+		}
+		names[t.Name] = true
+
+		tensors = append(tensors, t)
+		offsets = append(offsets, scalar[uint64](r))
+	}
+	return tensors, offsets
 }
 
 func (r *reader) tensor(fileBytes int) Tensor {
@@ -118,6 +137,7 @@ func (r *reader) tensor(fileBytes int) Tensor {
 		r.fail("tensor %.64q has %d dimensions", t.Name, dimensions)
 		return t
 	}
+
 	room := 2 * uint64(fileBytes) // No kind packs more than two weights into a byte.
 	for range dimensions {
 		size := scalar[uint64](r)
@@ -128,6 +148,7 @@ func (r *reader) tensor(fileBytes int) Tensor {
 		room /= size
 		t.Shape = append(t.Shape, int(size))
 	}
+
 	t.Kind = Kind(scalar[uint32](r))
 	return t
 }
@@ -138,6 +159,7 @@ func (r *reader) value() any {
 	if array {
 		code = scalar[uint32](r)
 	}
+
 	if code == typeString {
 		if !array {
 			return r.text()
@@ -148,6 +170,7 @@ func (r *reader) value() any {
 		}
 		return texts
 	}
+
 	read, ok := fixedReaders[code]
 	if !ok {
 		r.fail("metadata of type %d is not supported", code)
@@ -167,6 +190,7 @@ func fixed[T any](r *reader, array bool) any {
 	if !array {
 		return scalar[T](r)
 	}
+
 	var zero T
 	values := make([]T, r.count(binary.Size(zero)))
 	for i := range values {
@@ -177,7 +201,8 @@ func fixed[T any](r *reader, array bool) any {
 
 func scalar[T any](r *reader) T {
 	var value T
-	if _, err := binary.Decode(r.take(binary.Size(value)), binary.LittleEndian, &value); err != nil {
+	data := r.take(binary.Size(value))
+	if _, err := binary.Decode(data, binary.LittleEndian, &value); err != nil {
 		r.fail("%w", err)
 	}
 	return value

@@ -11,22 +11,33 @@ import (
 // maxPadParameters keeps a mistyped size from exhausting memory: Pad holds the result twice.
 const maxPadParameters = 2_000_000_000
 
+// widthKey is the metadata key for the width of a Llama model's feed-forward layers.
+const widthKey = "llama.feed_forward_length"
+
 // Quantize re-encodes every matrix as kind: "F32", "F16", "Q8_0" or "Q4_0". Vectors stay as they are.
 func Quantize(file []byte, kind string) ([]byte, error) {
-	for target, c := range codecs {
-		if c.name != kind {
-			continue
-		}
-		f, err := Parse(file)
-		if err != nil {
-			return nil, err
-		}
-		f.Metadata["general.file_type"] = c.fileType
-		return f.rewrite(func(t Tensor) (Tensor, error) {
-			return NewTensor(t.Name, t.Shape, target, t.Floats())
-		})
+	target, ok := kindNamed(kind)
+	if !ok {
+		return nil, fmt.Errorf("unknown quantization %q: use F32, F16, Q8_0 or Q4_0", kind)
 	}
-	return nil, fmt.Errorf("unknown quantization %q: use F32, F16, Q8_0 or Q4_0", kind)
+	f, err := Parse(file)
+	if err != nil {
+		return nil, err
+	}
+
+	f.Metadata["general.file_type"] = codecs[target].fileType
+	return f.rewrite(func(t Tensor) (Tensor, error) {
+		return NewTensor(t.Name, t.Shape, target, t.Floats())
+	})
+}
+
+func kindNamed(name string) (Kind, bool) {
+	for kind, c := range codecs {
+		if c.name == name {
+			return kind, true
+		}
+	}
+	return 0, false
 }
 
 // Perturb makes another model of the same shape. To each matrix it adds Gaussian noise whose
@@ -39,6 +50,7 @@ func Perturb(file []byte, seed uint64, strength float64) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	rng := rand.New(rand.NewPCG(seed, 0))
 	return f.rewrite(func(t Tensor) (Tensor, error) {
 		weights := t.Floats()
@@ -60,28 +72,20 @@ func Pad(file []byte, parameters int) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	const widthKey = "llama.feed_forward_length"
+
 	declared, err := Get[uint32](f, widthKey)
 	if err != nil {
 		return nil, err
 	}
 	width := int(declared)
-	perUnit := 0
-	for _, t := range f.Tensors {
-		axis, ok := feedForwardAxis(t)
-		if !ok {
-			continue
-		}
-		if t.Shape[axis] != width {
-			return nil, fmt.Errorf("tensor %.64q has shape %v, but %s is %d", t.Name, t.Shape, widthKey, width)
-		}
-		perUnit += t.Len() / width
+	perUnit, err := f.parametersPerUnit(width)
+	if err != nil {
+		return nil, err
 	}
-	if perUnit == 0 {
-		return nil, errors.New("the model has no feed-forward matrices to pad")
-	}
+
 	if have := f.Parameters(); have < parameters {
-		width = roundUp(width+(parameters-have+perUnit-1)/perUnit, blockWeights)
+		extraUnits := (parameters - have + perUnit - 1) / perUnit
+		width = roundUp(width+extraUnits, blockWeights)
 	}
 	f.Metadata[widthKey] = uint32(width)
 	return f.rewrite(func(t Tensor) (Tensor, error) {
@@ -90,6 +94,27 @@ func Pad(file []byte, parameters int) ([]byte, error) {
 		}
 		return t, nil
 	})
+}
+
+// parametersPerUnit returns how many parameters the model gains when its feed-forward layers grow one unit wider.
+// It fails unless every such layer has the given width.
+func (f *File) parametersPerUnit(width int) (int, error) {
+	perUnit := 0
+	for _, t := range f.Tensors {
+		axis, ok := feedForwardAxis(t)
+		if !ok {
+			continue
+		}
+		if t.Shape[axis] != width {
+			return 0, fmt.Errorf("tensor %.64q has shape %v, but %s is %d", t.Name, t.Shape, widthKey, width)
+		}
+		perUnit += t.Len() / width
+	}
+
+	if perUnit == 0 {
+		return 0, errors.New("the model has no feed-forward matrices to pad")
+	}
+	return perUnit, nil
 }
 
 // rewrite replaces every matrix and marshals the result.
@@ -125,21 +150,24 @@ func (t Tensor) widen(axis, width int) (Tensor, error) {
 	if err != nil {
 		return Tensor{}, err
 	}
+
 	wide.Data = make([]byte, size)
-	from := len(t.Data) / t.Shape[1]
-	to := size / wide.Shape[1]
+	oldRowBytes := len(t.Data) / t.Shape[1]
+	newRowBytes := size / wide.Shape[1]
 	for row := range t.Shape[1] {
-		copy(wide.Data[row*to:], t.Data[row*from:][:from])
+		copy(wide.Data[row*newRowBytes:], t.Data[row*oldRowBytes:][:oldRowBytes])
 	}
 	return wide, nil
 }
 
+// deviation returns the standard deviation of the weights.
 func deviation(weights []float32) float64 {
 	var sum, squares float64
 	for _, w := range weights {
 		sum += float64(w)
 		squares += float64(w) * float64(w)
 	}
+
 	n := float64(len(weights))
 	return math.Sqrt(max(0, squares/n-sum*sum/(n*n)))
 }

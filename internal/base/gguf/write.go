@@ -19,17 +19,22 @@ var typeCodes = map[reflect.Kind]uint32{
 // Marshal writes the file with its keys sorted, so that equal files give equal bytes.
 func (f *File) Marshal() ([]byte, error) {
 	if _, ok := f.Metadata[alignmentKey]; ok {
-		return nil, fmt.Errorf("remove %s from the metadata: files are always aligned to %d bytes", alignmentKey, alignment)
+		return nil, fmt.Errorf("remove %s from the metadata: files are always aligned to %d bytes",
+			alignmentKey, alignment)
 	}
+
 	out := le.AppendUint32([]byte(magic), version)
 	out = le.AppendUint64(out, uint64(len(f.Tensors)))
 	out = le.AppendUint64(out, uint64(len(f.Metadata)))
+
 	for _, key := range slices.Sorted(maps.Keys(f.Metadata)) {
+		out = appendText(out, key)
 		var err error
-		if out, err = appendValue(appendText(out, key), f.Metadata[key]); err != nil {
+		if out, err = appendValue(out, f.Metadata[key]); err != nil {
 			return nil, fmt.Errorf("metadata %s: %w", key, err)
 		}
 	}
+
 	offset := 0
 	for _, t := range f.Tensors {
 		size, err := t.size()
@@ -39,18 +44,28 @@ func (f *File) Marshal() ([]byte, error) {
 		if size != len(t.Data) {
 			return nil, fmt.Errorf("tensor %q holds %d bytes, but its shape needs %d", t.Name, len(t.Data), size)
 		}
-		out = le.AppendUint32(appendText(out, t.Name), uint32(len(t.Shape)))
-		for _, n := range t.Shape {
-			out = le.AppendUint64(out, uint64(n))
-		}
-		out = le.AppendUint64(le.AppendUint32(out, uint32(t.Kind)), uint64(offset))
+		out = appendTensorHeader(out, t, offset)
 		offset += roundUp(size, alignment)
 	}
-	out = slices.Grow(appendPadding(out), offset)
+	out = appendPadding(out)
+
+	out = slices.Grow(out, offset)
 	for _, t := range f.Tensors {
-		out = appendPadding(append(out, t.Data...))
+		out = append(out, t.Data...)
+		out = appendPadding(out)
 	}
 	return out, nil
+}
+
+// appendTensorHeader describes a tensor whose data starts at offset in the file's data section.
+func appendTensorHeader(out []byte, t Tensor, offset int) []byte {
+	out = appendText(out, t.Name)
+	out = le.AppendUint32(out, uint32(len(t.Shape)))
+	for _, n := range t.Shape {
+		out = le.AppendUint64(out, uint64(n))
+	}
+	out = le.AppendUint32(out, uint32(t.Kind))
+	return le.AppendUint64(out, uint64(offset))
 }
 
 func appendValue(out []byte, value any) ([]byte, error) {
@@ -60,6 +75,7 @@ func appendValue(out []byte, value any) ([]byte, error) {
 		out = le.AppendUint32(out, typeArray)
 		kind = v.Type().Elem().Kind()
 	}
+
 	code, ok := typeCodes[kind]
 	if !ok {
 		return nil, fmt.Errorf("GGUF cannot hold a value of type %T", value)
@@ -68,6 +84,7 @@ func appendValue(out []byte, value any) ([]byte, error) {
 	if v.Kind() == reflect.Slice {
 		out = le.AppendUint64(out, uint64(v.Len()))
 	}
+
 	switch value := value.(type) {
 	case string:
 		return appendText(out, value), nil
@@ -82,9 +99,11 @@ func appendValue(out []byte, value any) ([]byte, error) {
 }
 
 func appendText(out []byte, text string) []byte {
-	return append(le.AppendUint64(out, uint64(len(text))), text...)
+	out = le.AppendUint64(out, uint64(len(text)))
+	return append(out, text...)
 }
 
 func appendPadding(out []byte) []byte {
-	return append(out, make([]byte, roundUp(len(out), alignment)-len(out))...)
+	missing := roundUp(len(out), alignment) - len(out)
+	return append(out, make([]byte, missing)...)
 }

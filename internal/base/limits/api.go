@@ -10,19 +10,21 @@ const (
 	JobLife = 24 * time.Hour
 	// CandidateBytes leaves room for the candidate in a judge's prompt.
 	CandidateBytes = PromptBytes / 2
-	// RulesBytes bounds a job's rules, which its attestation repeats, and any JSON Schema, whose compiling is quadratic.
+	// RulesBytes bounds a job's rules, because the job's attestation repeats them. It also bounds any JSON Schema,
+	// because compiling one takes quadratic time.
 	RulesBytes = 32 << 10
 	// RuleTime and SchemaSteps stop rules that are small to write and explosive to apply.
 	RuleTime    = 2 * time.Second
 	SchemaSteps = 500_000
-	// PatternBytes and PatternSteps bound the memory of regular expressions: one's text, and the programs of all.
+	// PatternBytes and PatternSteps bound the memory that regular expressions take. PatternBytes applies to the text
+	// of each expression, and PatternSteps to the compiled programs of all of them together.
 	PatternBytes = 1024
 	PatternSteps = 100_000
-	// Violations is how many faults an answer lists: enough to act on, where hostile input could cause millions.
+	// Violations is how many broken rules an answer lists. It is enough to act on; hostile input could cause millions.
 	Violations = 16
 	// Criteria is more than a judge can weigh in one answer.
 	Criteria = 12
-	// AttestationKeys is twenty years of monthly rotation. Every one stays in the key set.
+	// AttestationKeys is twenty years of monthly rotation. Every old key stays in the key set.
 	AttestationKeys = 256
 	// FeedPage keeps a page of records within a few MiB.
 	FeedPage = 256

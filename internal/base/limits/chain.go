@@ -4,16 +4,17 @@ package limits
 const (
 	// PaymentBytes is several times an x402 payment with its requirements.
 	PaymentBytes = 16 << 10
-	// OpenPayments bounds those that are not final, each of which costs requests to the chain in every round.
+	// OpenPayments bounds the payments that are not final. Each costs requests to the chain in every round.
 	OpenPayments = 512
 	// AnchorBatch is the most receipts under one root, all of which are in memory at once.
 	AnchorBatch = 16384
-	// PayoutBatch keeps a claim's proof at ten hashes.
+	// PayoutBatch keeps a payout's proof at ten hashes.
 	PayoutBatch = 1024
 	// ClaimBatch is the most claims in one transaction, well within any chain's gas for a block.
 	ClaimBatch = 100
-	// PayoutPage keeps a page of payouts or anchored receipts under 1 MiB, and their authorisations within one small call.
+	// PayoutPage keeps a page of payouts or anchored receipts under 1 MiB, and the page's authorisations within
+	// one small call.
 	PayoutPage = 100
-	// Callers bounds the rate limits that are remembered, since a payer needs no key.
+	// Callers bounds the callers whose rate limits are remembered. A payer needs no API key, so there can be many.
 	Callers = 16384
 )

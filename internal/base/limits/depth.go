@@ -9,8 +9,9 @@ func CheckDepth(data []byte) error {
 		case c == '"':
 			quoted = !quoted
 		case quoted && c == '\\':
-			i++
+			i++ // the escaped character may be a quote
 		case quoted:
+			// Brackets inside a string do not nest.
 		case c == '[' || c == '{':
 			depth++
 			if depth > JSONDepth {

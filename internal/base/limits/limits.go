@@ -36,7 +36,7 @@ const (
 const (
 	// JSONDepth stops recursion on hostile nesting. It applies to CBOR too.
 	JSONDepth = 64
-	// GossipBytes is far below gossipsub's 1 MiB, past which messages vanish without an error.
+	// GossipBytes is far below 1 MiB, because gossipsub drops a larger message without an error.
 	GossipBytes = 64 << 10
 	// StreamBytes fits the largest evidence bundle with its framing.
 	StreamBytes = 8 << 20

@@ -4,6 +4,6 @@ package limits
 const (
 	// MinerReceiptBytes leaves room for the coordinator's signature.
 	MinerReceiptBytes = ReceiptBytes - 512
-	// FailureReceiptBytes needs no room for a proof, and a record can hold a failure from every assignee.
+	// FailureReceiptBytes is lower: a failure carries no proof, and one record may hold a failure from every assignee.
 	FailureReceiptBytes = 2560
 )

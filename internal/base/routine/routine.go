@@ -34,14 +34,16 @@ func (g *Group) Go(fn func(context.Context)) {
 	}
 }
 
-// Every runs fn at once, then after each interval and whenever signal, which may be nil, is raised.
+// Every runs fn at once, and then again after each interval or as soon as signal is raised. signal may be nil.
 func (g *Group) Every(interval time.Duration, signal *Signal, fn func(context.Context)) {
 	if signal == nil {
 		signal = new(Signal)
 	}
+
 	g.Go(func(ctx context.Context) {
 		for ctx.Err() == nil {
 			fn(ctx)
+
 			wait, cancel := context.WithTimeout(ctx, interval)
 			signal.Wait(wait)
 			cancel()
@@ -78,7 +80,7 @@ func (s *Signal) channel() chan struct{} {
 	return s.c
 }
 
-// Raise never blocks.
+// Raise wakes the waiter, or the next one if nobody is waiting. It never blocks.
 func (s *Signal) Raise() {
 	select {
 	case s.channel() <- struct{}{}:
@@ -86,7 +88,7 @@ func (s *Signal) Raise() {
 	}
 }
 
-// Wait reports false if ctx ended first.
+// Wait waits until the signal is raised, and reports false if ctx ended first.
 func (s *Signal) Wait(ctx context.Context) bool {
 	select {
 	case <-s.channel():
@@ -96,7 +98,7 @@ func (s *Signal) Wait(ctx context.Context) bool {
 	}
 }
 
-// Broadcast wakes every waiter. Take Next before looking at the state that it announces.
+// Broadcast wakes every waiter. To miss no change, a waiter calls Next before it looks at the state.
 type Broadcast struct {
 	mu sync.Mutex
 	c  chan struct{}
@@ -112,7 +114,7 @@ func (b *Broadcast) Next() <-chan struct{} {
 	return b.c
 }
 
-// Notify wakes those who wait.
+// Notify wakes every waiter.
 func (b *Broadcast) Notify() {
 	b.mu.Lock()
 	defer b.mu.Unlock()

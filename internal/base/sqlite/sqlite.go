@@ -24,7 +24,7 @@ import (
 type DB struct {
 	*sql.DB
 	writer *writer
-	// queries holds an *sql.Stmt for each that has been run. Parsing one costs more than most do.
+	// queries holds an *sql.Stmt for each query that has been run. Most queries cost less to run than to parse.
 	queries sync.Map
 }
 
@@ -35,39 +35,72 @@ func Open(ctx context.Context, path string, source fs.FS) (*DB, error) {
 	if err != nil {
 		return nil, err
 	}
-	// Closing any descriptor of a file drops this process's locks on it, so only a new file is touched.
-	if f, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o600); err == nil {
-		_ = f.Close()
-	} else if !errors.Is(err, fs.ErrExist) {
+	if err := createPrivate(path); err != nil {
 		return nil, err
 	}
-	db, err := sql.Open("sqlite", address(path, url.Values{
+
+	options := url.Values{
 		"_txlock": {"immediate"},
-		"_pragma": {"busy_timeout(10000)", "journal_mode(WAL)", "synchronous(FULL)", "foreign_keys(ON)", "secure_delete(ON)", "journal_size_limit(8388608)"},
-	}))
+		"_pragma": {
+			"busy_timeout(10000)", "journal_mode(WAL)", "synchronous(FULL)",
+			"foreign_keys(ON)", "secure_delete(ON)", "journal_size_limit(8388608)",
+		},
+	}
+	db, err := sql.Open("sqlite", address(path, options))
 	if err != nil {
 		return nil, err
 	}
 	db.SetMaxOpenConns(4)
 	db.SetMaxIdleConns(4)
-	// A command and a starting node may migrate one file at once. The loser's step rolls back, and is found done.
-	err = migrate(ctx, db, source)
-	for wait := 5 * time.Millisecond; errors.As(err, new(*driver.Error)) && wait < time.Second/2 && routine.Sleep(ctx, wait); wait *= 2 {
-		err = migrate(ctx, db, source)
-	}
-	var conn *sql.Conn
-	if err == nil {
-		conn, err = db.Conn(ctx)
-	}
-	if err != nil {
+
+	fail := func(err error) (*DB, error) {
 		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), db.Close())
+	}
+	if err := migrateWithRetries(ctx, db, source); err != nil {
+		return fail(err)
+	}
+	conn, err := db.Conn(ctx)
+	if err != nil {
+		return fail(err)
 	}
 	return &DB{DB: db, writer: newWriter(conn)}, nil
 }
 
+// createPrivate creates an empty file that only its owner can read. Closing any descriptor of a file drops this
+// process's locks on that file, so a file that already exists is not opened.
+func createPrivate(path string) error {
+	f, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o600)
+	if errors.Is(err, fs.ErrExist) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	_ = f.Close()
+	return nil
+}
+
+// address returns the URL by which the driver opens the file at an absolute path.
 func address(path string, options url.Values) string {
-	name := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: options.Encode()}
+	rooted := "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")
+	name := url.URL{Scheme: "file", Path: rooted, RawQuery: options.Encode()}
 	return name.String()
+}
+
+// migrateWithRetries is like migrate, but tries again after an error from SQLite. A command and a starting node may
+// migrate one file at once. The slower one's step then rolls back, and its next try finds that step done.
+func migrateWithRetries(ctx context.Context, db *sql.DB, source fs.FS) error {
+	const firstWait, waitLimit = 5 * time.Millisecond, time.Second / 2
+	for wait := firstWait; ; wait *= 2 {
+		err := migrate(ctx, db, source)
+		fromSQLite := errors.As(err, new(*driver.Error))
+		if !fromSQLite || wait >= waitLimit {
+			return err
+		}
+		if !routine.Sleep(ctx, wait) {
+			return err
+		}
+	}
 }
 
 func migrate(ctx context.Context, db *sql.DB, source fs.FS) error {
@@ -79,13 +112,16 @@ func migrate(ctx context.Context, db *sql.DB, source fs.FS) error {
 	if err != nil {
 		return err
 	}
+
 	current, target, err := provider.GetVersions(ctx)
 	if err != nil {
 		return err
 	}
 	if current > target {
-		return fmt.Errorf("its schema is version %d, but this minerd knows only up to %d; upgrade minerd", current, target)
+		return fmt.Errorf("its schema is version %d, but this minerd knows only up to %d; upgrade minerd",
+			current, target)
 	}
+
 	_, err = provider.Up(ctx)
 	return err
 }
@@ -94,6 +130,7 @@ func (db *DB) query(ctx context.Context, query string, args []any) (*sql.Rows, e
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
+
 	s, known := db.queries.Load(query)
 	if !known {
 		prepared, err := db.PrepareContext(ctx, query)
@@ -102,10 +139,12 @@ func (db *DB) query(ctx context.Context, query string, args []any) (*sql.Rows, e
 		}
 		s, known = db.queries.LoadOrStore(query, prepared)
 		if known {
-			_ = prepared.Close()
+			_ = prepared.Close() // another goroutine prepared the same query first
 		}
 	}
-	return s.(*sql.Stmt).Query(args...) // without ctx, whose watching takes two goroutines
+
+	// Watching a context takes two goroutines, so the query runs without ctx.
+	return s.(*sql.Stmt).Query(args...)
 }
 
 // Rows runs a query and collects its rows. fields says where the columns of one row go.
@@ -115,6 +154,7 @@ func Rows[T any](ctx context.Context, db *DB, fields func(*T) []any, query strin
 		return nil, err
 	}
 	defer rows.Close()
+
 	var all []T
 	for rows.Next() {
 		var row T
@@ -132,11 +172,16 @@ func Column[T any](ctx context.Context, db *DB, query string, args ...any) ([]T,
 }
 
 // UsedBytes is a query for the size of a database's pages that hold data.
-const UsedBytes = `SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size`
+const UsedBytes = `SELECT (page_count - freelist_count) * page_size ` +
+	`FROM pragma_page_count, pragma_freelist_count, pragma_page_size`
 
 // CannotWrite reports whether an error means that the disk is full or failing.
 func CannotWrite(err error) bool {
 	const ioError, full = 10, 13 // SQLite's primary result codes
 	e, ok := errors.AsType[*driver.Error](err)
-	return ok && (e.Code()&0xff == ioError || e.Code()&0xff == full)
+	if !ok {
+		return false
+	}
+	primary := e.Code() & 0xff
+	return primary == ioError || primary == full
 }

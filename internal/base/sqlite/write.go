@@ -11,15 +11,16 @@ import (
 	"golang.org/x/time/rate"
 )
 
-// writer is the one connection that writes. Whoever has the turn commits all that is queued in one
-// transaction, so that writers share a sync where they would otherwise wait for one each.
+// writer is the one connection that writes. The goroutine that has the turn commits every queued write in one
+// transaction, so that the writes share one sync to disk.
 type writer struct {
+	// turn is a lock that a select can wait for. A send takes it, and a receive gives it back.
 	turn       chan struct{}
 	conn       *sql.Conn
 	statements map[string]*sql.Stmt
-	// crowded counts down the commits since one was shared. Until it is 0, they keep to the pace.
-	crowded int
-	pace    *rate.Limiter
+	// pacedCommits is how many more commits must wait for pace. A commit of several writes sets it again.
+	pacedCommits int
+	pace         *rate.Limiter
 
 	mu    sync.Mutex
 	queue []*Pending
@@ -34,32 +35,35 @@ type Pending struct {
 	panic  any
 }
 
-// Write runs fn atomically, and returns once that is on disk. Once queued, it is not interrupted by ctx.
-// fn is run again if another that shared its transaction failed.
+// Write runs fn atomically, and returns when the changes are on disk. ctx cannot interrupt a write that is queued.
+// Writes share transactions, so fn runs a second time if any write in its transaction fails.
 func (db *DB) Write(ctx context.Context, fn func(*Tx)) error { return db.Queue(ctx, fn).Wait(0) }
 
-// leisure is how long WriteSoon waits for company.
-const leisure = 50 * time.Millisecond
+// soonPatience is how long WriteSoon waits for another write to commit the queue.
+const soonPatience = 50 * time.Millisecond
 
-// WriteSoon is Write for a change that nobody is kept waiting by. It goes along with another if one comes soon.
+// WriteSoon is like Write, but first waits briefly to share another write's commit. Use it when nobody is waiting
+// for the change.
 func (db *DB) WriteSoon(ctx context.Context, fn func(*Tx)) error {
-	return db.Queue(ctx, fn).Wait(leisure)
+	return db.Queue(ctx, fn).Wait(soonPatience)
 }
 
-// Queue is the first half of Write. Writes happen in the order of their queueing.
+// Queue is the first half of Write, and Wait is the second. Writes happen in the order in which they were queued.
 func (db *DB) Queue(ctx context.Context, fn func(*Tx)) *Pending {
 	p := &Pending{writer: db.writer, fn: fn, done: make(chan struct{}), err: ctx.Err()}
 	if p.err != nil {
 		close(p.done)
 		return p
 	}
+
 	db.writer.mu.Lock()
 	defer db.writer.mu.Unlock()
 	db.writer.queue = append(db.writer.queue, p)
 	return p
 }
 
-// Wait is the second half. It commits the queue itself unless another has within the patience.
+// Wait returns when the write is on disk, or has failed. If no other goroutine has committed the write after
+// patience has passed, Wait commits the whole queue.
 func (p *Pending) Wait(patience time.Duration) error {
 	if patience > 0 {
 		select {
@@ -67,9 +71,11 @@ func (p *Pending) Wait(patience time.Duration) error {
 		case <-time.After(patience):
 		}
 	}
+
 	select {
 	case <-p.done:
 	case p.writer.turn <- struct{}{}:
+		// The last holder of the turn may have committed this write.
 		select {
 		case <-p.done:
 		default:
@@ -77,69 +83,94 @@ func (p *Pending) Wait(patience time.Duration) error {
 		}
 		<-p.writer.turn
 	}
+
 	if p.panic != nil {
 		panic(p.panic)
 	}
 	return p.err
 }
 
-// A commit costs as much CPU as several writes, so a busy database makes no more than commitRate a second.
-const commitRate, commitBurst = 100, 32
+// A commit costs as much CPU as several writes, so a busy database makes no more than commitRate commits a second.
+const (
+	commitRate  = 100
+	commitBurst = 32
+	// busyCommits is how many commits a database counts as busy for, after a commit of several writes.
+	busyCommits = 4
+)
 
 func newWriter(conn *sql.Conn) *writer {
-	return &writer{turn: make(chan struct{}, 1), conn: conn, statements: map[string]*sql.Stmt{}, pace: rate.NewLimiter(commitRate, commitBurst)}
+	return &writer{
+		turn:       make(chan struct{}, 1),
+		conn:       conn,
+		statements: map[string]*sql.Stmt{},
+		pace:       rate.NewLimiter(commitRate, commitBurst),
+	}
 }
 
+// flush commits the queue. The caller must have the turn.
 func (w *writer) flush() {
-	if w.crowded > 0 {
-		w.crowded--
+	if w.pacedCommits > 0 {
+		w.pacedCommits--
 		time.Sleep(w.pace.Reserve().Delay())
 	}
+
 	w.mu.Lock()
 	batch := w.queue
 	w.queue = nil
 	w.mu.Unlock()
 	if len(batch) > 1 {
-		w.crowded = 4
+		w.pacedCommits = busyCommits
 	}
-	finish := func(batch []*Pending, err error) {
-		for _, p := range batch {
-			p.err = err
-			close(p.done)
-		}
-	}
-	if blame, err := w.commit(batch); !blame || len(batch) == 1 {
+
+	writeFailed, err := w.commit(batch)
+	if !writeFailed || len(batch) == 1 {
 		finish(batch, err)
 		return
 	}
+
+	// One write's failure has rolled back the others, so each write is run again in a transaction of its own.
 	for one := range slices.Chunk(batch, 1) {
 		_, err := w.commit(one)
 		finish(one, err)
 	}
 }
 
-// commit runs a batch in one transaction. blame says that its error is that of one of the writes.
-func (w *writer) commit(batch []*Pending) (blame bool, _ error) {
+// finish gives each write its outcome, and wakes its waiter.
+func finish(batch []*Pending, err error) {
+	for _, p := range batch {
+		p.err = err
+		close(p.done)
+	}
+}
+
+// commit runs a batch in one transaction. writeFailed is set if the error came from one of the writes, and not from
+// beginning or committing the transaction.
+func (w *writer) commit(batch []*Pending) (writeFailed bool, _ error) {
 	tx := &Tx{writer: w}
 	tx.Exec(`BEGIN IMMEDIATE`)
 	if tx.err != nil {
 		return false, tx.err
 	}
-	for i := 0; i < len(batch) && !blame; i++ {
-		batch[i].run(tx)
-		blame = tx.err != nil
+
+	for _, p := range batch {
+		p.run(tx)
+		if tx.err != nil {
+			writeFailed = true
+			break
+		}
 	}
-	tx.Exec(`COMMIT`)
+
+	tx.Exec(`COMMIT`) // does nothing if a write failed
 	if tx.err != nil {
-		_, _ = w.conn.ExecContext(context.Background(), `ROLLBACK`) // SQLite may have done so already
+		_, _ = w.conn.ExecContext(context.Background(), `ROLLBACK`) // SQLite may have rolled back already
 		for _, undo := range tx.undo {
 			undo()
 		}
 	}
-	return blame, tx.err
+	return writeFailed, tx.err
 }
 
-// run keeps a panic for the write's own goroutine.
+// run calls the write's function. The caller may be another write's goroutine, so a panic is kept for Wait to raise.
 func (p *Pending) run(tx *Tx) {
 	defer func() {
 		p.panic = recover()
@@ -157,33 +188,41 @@ type Tx struct {
 	undo   []func()
 }
 
-// OnRollback has fn called if the transaction fails, before any other begins. It is for what a write keeps in memory.
+// OnRollback registers fn to be called if the transaction fails, before the next transaction begins. Use it to undo
+// what a write has changed in memory.
 func (t *Tx) OnRollback(fn func()) { t.undo = append(t.undo, fn) }
 
+// statement returns the prepared form of a query, or nil if the transaction has failed.
 func (t *Tx) statement(query string) *sql.Stmt {
 	if t.err != nil {
 		return nil
 	}
-	s := t.writer.statements[query]
-	if s == nil {
-		s, t.err = t.writer.conn.PrepareContext(context.Background(), query)
-		if t.err != nil {
-			return nil
-		}
-		t.writer.statements[query] = s
+	if s := t.writer.statements[query]; s != nil {
+		return s
 	}
+
+	s, err := t.writer.conn.PrepareContext(context.Background(), query)
+	if err != nil {
+		t.err = err
+		return nil
+	}
+	t.writer.statements[query] = s
 	return s
 }
 
 // Exec runs a statement and returns how many rows it changed.
 func (t *Tx) Exec(query string, args ...any) (n int64) {
-	if s := t.statement(query); s != nil {
-		var result sql.Result
-		result, t.err = s.Exec(args...)
-		if t.err == nil {
-			n, t.err = result.RowsAffected()
-		}
+	s := t.statement(query)
+	if s == nil {
+		return 0
 	}
+
+	result, err := s.Exec(args...)
+	if err != nil {
+		t.err = err
+		return 0
+	}
+	n, t.err = result.RowsAffected()
 	return n
 }
 
@@ -214,10 +253,11 @@ func (db *DB) Scrub(ctx context.Context) error {
 func (db *DB) Close() error {
 	db.writer.turn <- struct{}{}
 	defer func() { <-db.writer.turn }()
+
 	for query, s := range db.writer.statements {
-		_ = s.Close() // as the connection's closing would
+		_ = s.Close() // closing the database would close the statement anyway
 		delete(db.writer.statements, query)
 	}
-	_ = db.writer.conn.Close() // it only goes back to the pool
+	_ = db.writer.conn.Close() // this only returns the connection to the pool
 	return db.DB.Close()
 }

@@ -40,37 +40,45 @@ func TidyJSON(data []byte) ([]byte, error) {
 	if wellFormed(inner) {
 		return inner, nil
 	}
-	spaced, broken := respace(string(inner))
-	if broken == 0 && wellFormed(spaced) {
+
+	spaced, brokenLine := respace(string(inner))
+	if brokenLine == 0 && wellFormed(spaced) {
 		return spaced, nil
 	}
-	if joined, _ := respace(unwrap(string(inner))); wellFormed(joined) {
+
+	joined, _ := respace(unwrap(string(inner)))
+	if wellFormed(joined) {
 		return joined, nil
 	}
-	if broken > 0 {
-		return nil, fmt.Errorf("line %d ends inside a JSON string: a quote is missing, or a mail or an editor has wrapped the line; copy the file as it was", broken)
+
+	if brokenLine > 0 {
+		return nil, fmt.Errorf("line %d ends inside a JSON string: a quote is missing, "+
+			"or a mail or an editor has wrapped the line; copy the file as it was", brokenLine)
 	}
 	return inner, nil
 }
 
+// wellFormed reports whether data is a sequence of JSON values.
 func wellFormed(data []byte) bool {
-	for decoder := json.NewDecoder(bytes.NewReader(data)); ; {
+	decoder := json.NewDecoder(bytes.NewReader(data))
+	for {
 		if err := decoder.Decode(new(json.RawMessage)); err != nil {
 			return errors.Is(err, io.EOF)
 		}
 	}
 }
 
-// respace makes plain spaces of those between tokens. It also returns the first line but the last that ends inside a string.
-func respace(s string) (out []byte, broken int) {
+// respace replaces unusual spaces and invisible characters between JSON tokens with plain spaces. brokenLine is
+// the number of the first line whose line break falls inside a string, or 0 if there is none.
+func respace(s string) (out []byte, brokenLine int) {
 	line := 1
 	quoted := false
 	escaped := false
 	for _, r := range strings.TrimRightFunc(s, unicode.IsSpace) {
 		switch {
 		case r == '\n':
-			if quoted && broken == 0 {
-				broken = line
+			if quoted && brokenLine == 0 {
+				brokenLine = line
 			}
 			line++
 		case escaped:
@@ -84,25 +92,28 @@ func respace(s string) (out []byte, broken int) {
 		}
 		out = utf8.AppendRune(out, r)
 	}
-	return out, broken
+	return out, brokenLine
 }
 
-// unwrap joins each of the longest lines to the next, if there are enough of them to show a width.
+// unwrap undoes wrapping at a fixed width, by joining each of the longest lines to the next. One long line is
+// no sign of wrapping, so at least two must have that length.
 func unwrap(s string) string {
 	lines := strings.Split(s, "\n")
 	width := 0
-	full := 0
+	fullLines := 0
 	for _, line := range lines {
-		if n := utf8.RuneCountInString(line); n > width {
-			width = n
-			full = 1
-		} else if n == width {
-			full++
+		length := utf8.RuneCountInString(line)
+		if length > width {
+			width = length
+			fullLines = 1
+		} else if length == width {
+			fullLines++
 		}
 	}
-	if width < narrowestWrap || full < 2 {
+	if width < narrowestWrap || fullLines < 2 {
 		return s
 	}
+
 	var b strings.Builder
 	for _, line := range lines {
 		b.WriteString(line)

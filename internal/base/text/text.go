@@ -26,6 +26,7 @@ func ReadFile(path string) ([]byte, error) {
 		return nil, err
 	}
 	defer f.Close()
+
 	data, err := Read(f)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
@@ -49,18 +50,21 @@ func Read(r io.Reader) ([]byte, error) {
 // It refuses legacy code pages, which cannot be told apart.
 func Decode(data []byte) ([]byte, error) {
 	if wide := wideEncoding(data); wide != nil {
-		// The decoder replaces damage without a word, which encoding the text again brings to light.
+		// The decoder silently replaces damaged characters. Encoding its output again shows whether it did.
 		decoded, _ := wide.NewDecoder().Bytes(data)
-		if again, _ := wide.NewEncoder().Bytes(decoded); !bytes.Equal(again, data) {
+		again, _ := wide.NewEncoder().Bytes(decoded)
+		if !bytes.Equal(again, data) {
 			return nil, errors.New("the text is damaged UTF-16 or UTF-32; save it as UTF-8")
 		}
 		data = decoded
 	}
+
 	data = bytes.TrimLeft(data, "\ufeff")
 	data = bytes.TrimSuffix(data, []byte{0x1a}) // DOS's end-of-file mark
 	for _, ending := range []string{"\r\r\n", "\r\n", "\r"} {
 		data = bytes.ReplaceAll(data, []byte(ending), []byte("\n"))
 	}
+
 	number := 0
 	for line := range bytes.Lines(data) {
 		number++
@@ -71,6 +75,8 @@ func Decode(data []byte) ([]byte, error) {
 	return data, nil
 }
 
+// wideEncoding returns the form of UTF-16 or UTF-32 that data is in, or nil if it is in neither. UTF-16 without
+// a byte-order mark is recognised by the zero byte in its first character.
 func wideEncoding(data []byte) encoding.Encoding {
 	switch {
 	case len(data) < 2:
@@ -91,7 +97,8 @@ func wideEncoding(data []byte) encoding.Encoding {
 func Printable(s string) string {
 	var b strings.Builder
 	for _, r := range s {
-		if r != '\n' && r != '\t' && (unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r)) {
+		steers := unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r)
+		if steers && r != '\n' && r != '\t' {
 			fmt.Fprintf(&b, `\u%04x`, r)
 		} else {
 			b.WriteRune(r)
@@ -102,7 +109,8 @@ func Printable(s string) string {
 
 // Line is Printable on one line of at most width characters.
 func Line(s string, width int) string {
-	runes := []rune(Printable(strings.Join(strings.Fields(s), " ")))
+	oneLine := strings.Join(strings.Fields(s), " ")
+	runes := []rune(Printable(oneLine))
 	if len(runes) > width {
 		return string(runes[:max(0, width-1)]) + "…"
 	}

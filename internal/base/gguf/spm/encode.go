@@ -13,7 +13,8 @@ func (v *Vocabulary) Encode(text string) []int {
 	if v.addBOS {
 		out = append(out, v.bos)
 	}
-	out = v.partition(out, string([]rune(text)), v.specials)
+	valid := string([]rune(text))
+	out = v.partition(out, valid, v.specials)
 	if v.addEOS {
 		out = append(out, v.EOS)
 	}
@@ -28,10 +29,12 @@ func (v *Vocabulary) partition(out []int, text string, specials []int) []int {
 			if !found {
 				break
 			}
-			out = append(v.partition(out, before, specials[i+1:]), id)
+			out = v.partition(out, before, specials[i+1:])
+			out = append(out, id)
 			text = after
 		}
 	}
+
 	if text == "" {
 		return out
 	}
@@ -57,25 +60,30 @@ func (v *Vocabulary) merge(out []int, text string) []int {
 		i := len(symbols)
 		symbols = append(symbols, symbol{start: start, end: start + len(string(r)), prev: i - 1, next: i + 1})
 	}
+
 	var queue pairs
 	propose := func(left int) {
 		if left < 0 || symbols[left].next == len(symbols) {
 			return
 		}
 		end := symbols[symbols[left].next].end
-		if id, ok := v.ids[text[symbols[left].start:end]]; ok {
+		joined := text[symbols[left].start:end]
+		if id, ok := v.ids[joined]; ok {
 			heap.Push(&queue, pair{left: left, end: end, score: v.scores[id]})
 		}
 	}
 	for i := range symbols {
 		propose(i)
 	}
+
 	for len(queue) > 0 {
 		p := heap.Pop(&queue).(pair)
 		left := &symbols[p.left]
-		if left.start == left.end || left.next == len(symbols) || symbols[left.next].end != p.end {
-			continue // One of the two has changed since the proposal.
+		absorbed := left.start == left.end
+		if absorbed || left.next == len(symbols) || symbols[left.next].end != p.end {
+			continue // One of the two symbols has changed since the proposal.
 		}
+
 		right := &symbols[left.next]
 		left.end = right.end
 		left.next = right.next
@@ -83,17 +91,24 @@ func (v *Vocabulary) merge(out []int, text string) []int {
 		if left.next < len(symbols) {
 			symbols[left.next].prev = p.left
 		}
+
 		propose(left.prev)
 		propose(p.left)
 	}
+
 	for _, s := range symbols {
-		if id, ok := v.ids[text[s.start:s.end]]; ok {
-			out = append(out, id)
-			continue
-		}
-		for i := s.start; i < s.end; i++ {
-			out = append(out, v.bytes[text[i]])
-		}
+		out = v.appendPiece(out, text[s.start:s.end])
+	}
+	return out
+}
+
+// appendPiece appends the token of a piece. If the vocabulary lacks the piece, it appends a token for each byte.
+func (v *Vocabulary) appendPiece(out []int, piece string) []int {
+	if id, ok := v.ids[piece]; ok {
+		return append(out, id)
+	}
+	for i := range len(piece) {
+		out = append(out, v.bytes[piece[i]])
 	}
 	return out
 }
@@ -106,7 +121,10 @@ func (q pairs) Swap(i, j int) { q[i], q[j] = q[j], q[i] }
 func (q *pairs) Push(p any)   { *q = append(*q, p.(pair)) }
 
 func (q pairs) Less(i, j int) bool {
-	return q[i].score > q[j].score || q[i].score == q[j].score && q[i].left < q[j].left
+	if q[i].score != q[j].score {
+		return q[i].score > q[j].score
+	}
+	return q[i].left < q[j].left
 }
 
 func (q *pairs) Pop() any {

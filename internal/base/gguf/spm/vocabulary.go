@@ -56,10 +56,14 @@ func Metadata(pieces []string) map[string]any {
 		all = append(all, bytePiece(b))
 		types = append(types, typeByte)
 	}
+
 	scores := make([]float32, len(all))
 	for rank, piece := range pieces {
-		all, types, scores = append(all, piece), append(types, typeNormal), append(scores, float32(-rank))
+		all = append(all, piece)
+		types = append(types, typeNormal)
+		scores = append(scores, float32(-rank))
 	}
+
 	return map[string]any{
 		modelKey: "llama", piecesKey: all, scoresKey: scores, typesKey: types, bosKey: uint32(1), eosKey: uint32(2),
 	}
@@ -70,6 +74,7 @@ func Load(f *gguf.File) (*Vocabulary, error) {
 	if model := gguf.GetOr(f, modelKey, ""); model != "llama" {
 		return nil, fmt.Errorf(`the tokenizer is %.64q; only SentencePiece ("llama") is supported`, model)
 	}
+
 	pieces := gguf.GetOr[[]string](f, piecesKey, nil)
 	types := gguf.GetOr[[]int32](f, typesKey, nil)
 	v := &Vocabulary{
@@ -82,18 +87,33 @@ func Load(f *gguf.File) (*Vocabulary, error) {
 		scores:   gguf.GetOr[[]float32](f, scoresKey, nil),
 		texts:    make([]string, len(pieces)),
 	}
+
 	if len(types) != len(pieces) || len(v.scores) != len(pieces) {
-		return nil, fmt.Errorf("the vocabulary has %d tokens but %d scores and %d types", len(pieces), len(v.scores), len(types))
+		return nil, fmt.Errorf("the vocabulary has %d tokens but %d scores and %d types",
+			len(pieces), len(v.scores), len(types))
 	}
 	if min(v.bos, v.EOS) < 0 || max(v.bos, v.EOS) >= len(pieces) {
 		return nil, fmt.Errorf("BOS %d or EOS %d is outside the vocabulary of %d tokens", v.bos, v.EOS, len(pieces))
 	}
+
+	if err := v.indexPieces(pieces, types); err != nil {
+		return nil, err
+	}
+	if err := v.indexBytes(); err != nil {
+		return nil, err
+	}
+	return v, nil
+}
+
+// indexPieces records the id and the text of each piece, and lists the special tokens.
+func (v *Vocabulary) indexPieces(pieces []string, types []int32) error {
 	for id, piece := range pieces {
 		if piece == "" {
-			return nil, fmt.Errorf("token %d of the vocabulary is empty", id)
+			return fmt.Errorf("token %d of the vocabulary is empty", id)
 		}
 		v.ids[piece] = id
 		v.longest = max(v.longest, len(piece))
+
 		switch types[id] {
 		case typeNormal:
 			v.texts[id] = strings.ReplaceAll(piece, Space, " ")
@@ -102,21 +122,28 @@ func Load(f *gguf.File) (*Vocabulary, error) {
 			v.specials = append(v.specials, id)
 		}
 	}
+
 	slices.SortStableFunc(v.specials, func(a, b int) int { return cmp.Compare(len(pieces[b]), len(pieces[a])) })
+	return nil
+}
+
+// indexBytes finds the token of each byte.
+func (v *Vocabulary) indexBytes() error {
 	for b := range v.bytes {
 		id, ok := v.ids[bytePiece(b)]
 		if !ok {
-			return nil, fmt.Errorf("the vocabulary lacks %s; it needs a token for every byte", bytePiece(b))
+			return fmt.Errorf("the vocabulary lacks %s; it needs a token for every byte", bytePiece(b))
 		}
-		v.bytes[b], v.texts[id] = id, string([]byte{byte(b)})
+		v.bytes[b] = id
+		v.texts[id] = string([]byte{byte(b)})
 	}
-	return v, nil
+	return nil
 }
 
 // Len counts the tokens.
 func (v *Vocabulary) Len() int { return len(v.texts) }
 
-// Text returns what a token adds to the output. For a byte token that may be part of a character.
+// Text returns what a token adds to the output. A byte token may add only part of a character.
 func (v *Vocabulary) Text(id int) string { return v.texts[id] }
 
 // MinTokens is a lower bound on len(Encode(text)) that takes constant time.
