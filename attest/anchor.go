@@ -27,8 +27,8 @@ type Anchor struct {
 	AnchoredAt  int64    `json:"anchored_at"` // Unix seconds
 }
 
-// WithAnchor returns a copy of the receipt that carries a in place of any earlier anchor. Signatures under
-// [ProfileSpec] stay good. It is an error if a does not prove this receipt.
+// WithAnchor returns a copy of the receipt that carries the given anchor in place of any earlier one. Signatures under
+// [ProfileSpec] stay good. It is an error if the anchor does not prove this receipt.
 func (r *Receipt) WithAnchor(a Anchor) (*Receipt, error) {
 	if err := r.checkRules(); err != nil {
 		return nil, err
@@ -36,7 +36,9 @@ func (r *Receipt) WithAnchor(a Anchor) (*Receipt, error) {
 	if err := r.verifyAnchor(a, 0); err != nil {
 		return nil, err
 	}
-	a.Proof = append([]string{}, a.Proof...) // null would mean absent
+
+	// A tree of one leaf has an empty proof. A nil slice would be written as null, which means absent.
+	a.Proof = append([]string{}, a.Proof...)
 	return r.withMetadata("merkle_anchor", a)
 }
 
@@ -59,20 +61,33 @@ func (r *Receipt) checkAnchor(report *Report, o Options) {
 		return
 	}
 	report.Unsigned = append(report.Unsigned, anchorPath)
-	var a Anchor
-	err := strict.Bind(anchorPath, r.parts.Metadata.Anchor, &a)
-	if err == nil {
-		err = r.verifyAnchor(a, o.MaxAge)
-	}
+
+	a, err := r.verifiedAnchor(o.MaxAge)
 	if err != nil {
 		report.fail(codeAnchor, "%v; ask the issuer for this receipt's own anchor", err)
-	} else if o.CheckAnchor == nil {
+		return
+	}
+
+	if o.CheckAnchor == nil {
 		report.skip(anchorPath + ": the proof leads to its root, but the root was not looked up on a chain")
-	} else if err := o.CheckAnchor(a); err != nil {
+		return
+	}
+	if err := o.CheckAnchor(a); err != nil {
 		report.fail(codeUnconfirmed, "%s: %v", anchorPath, err)
 	}
 }
 
+// verifiedAnchor reads the receipt's own anchor and verifies it.
+func (r *Receipt) verifiedAnchor(maxAge time.Duration) (Anchor, error) {
+	var a Anchor
+	if err := strict.Bind(anchorPath, r.parts.Metadata.Anchor, &a); err != nil {
+		return Anchor{}, err
+	}
+	return a, r.verifyAnchor(a, maxAge)
+}
+
+// verifyAnchor checks that an anchor proves this receipt. If maxAge is not 0, the anchor must also have been made
+// within maxAge of the receipt's completion.
 func (r *Receipt) verifyAnchor(a Anchor, maxAge time.Duration) error {
 	digest, err := r.Digest(ProfileSpec)
 	if err != nil {
@@ -81,15 +96,18 @@ func (r *Receipt) verifyAnchor(a Anchor, maxAge time.Duration) error {
 	if err := a.includes(digest); err != nil {
 		return fmt.Errorf("%s: %w", anchorPath, err)
 	}
+
 	if a.AnchoredAt < 0 || a.BlockHeight < 0 {
 		return fmt.Errorf("%s: anchored_at and block_height must not be negative", anchorPath)
 	}
 	if maxAge > 0 && a.AnchoredAt-int64(maxAge/time.Second) > r.fields.CompletedAt {
-		return fmt.Errorf("%s: anchored_at is more than the retention period of %v after completed_at", anchorPath, maxAge)
+		return fmt.Errorf("%s: anchored_at is more than the retention period of %v after completed_at",
+			anchorPath, maxAge)
 	}
 	return nil
 }
 
+// includes checks that digest is the anchor's leaf, and that the proof leads from that leaf to the root.
 func (a Anchor) includes(digest [32]byte) error {
 	if a.Index < 0 || a.Index >= a.TreeSize {
 		return fmt.Errorf("index %d is outside a tree of %d leaves", a.Index, a.TreeSize)
@@ -97,6 +115,7 @@ func (a Anchor) includes(digest [32]byte) error {
 	if height := bits.Len64(uint64(a.TreeSize - 1)); len(a.Proof) != height {
 		return fmt.Errorf("proof has %d hashes, but a tree of %d leaves needs %d", len(a.Proof), a.TreeSize, height)
 	}
+
 	leaf, err := parseHash("leaf", a.Leaf)
 	if err != nil {
 		return err
@@ -104,18 +123,21 @@ func (a Anchor) includes(digest [32]byte) error {
 	if leaf != digest {
 		return fmt.Errorf("leaf is not the receipt's digest, 0x%x", digest)
 	}
+
 	node := leaf
 	for level, text := range a.Proof {
 		sibling, err := parseHash(fmt.Sprintf("proof[%d]", level), text)
 		if err != nil {
 			return err
 		}
-		if a.Index>>level&1 == 1 {
+		isRightChild := (a.Index>>level)&1 == 1
+		if isRightChild {
 			node = parent(sibling, node)
 		} else {
 			node = parent(node, sibling)
 		}
 	}
+
 	root, err := parseHash("root", a.Root)
 	if err != nil {
 		return err

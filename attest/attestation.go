@@ -25,10 +25,10 @@ type Attestation struct {
 	SessionID  string   `json:"session_id"`
 	SessionSeq int64    `json:"session_seq"`
 	TaskIDs    []string `json:"task_ids"`
-	// InputHash and CandidateHash are by [HashJSON].
+	// InputHash and CandidateHash are computed by [HashJSON].
 	InputHash     string `json:"input_hash"`
 	CandidateHash string `json:"candidate_hash"`
-	// Policy is the request's, with every default filled in.
+	// Policy is the request's policy, with every default filled in.
 	Policy json.RawMessage `json:"policy"`
 	Findings
 	Decision            Decision    `json:"decision"`
@@ -50,7 +50,7 @@ type EvidenceRef struct {
 	IPFS string `json:"ipfs"` // ipfs:// and a CID
 }
 
-// Decision is what the findings come to.
+// Decision is the verdict that follows from the findings.
 type Decision struct {
 	Valid   bool     `json:"valid"` // the verdict is pass
 	Verdict string   `json:"verdict" enum:"pass,fail,inconclusive"`
@@ -76,7 +76,7 @@ type RuleFindings struct {
 // distance. A figure that could not be measured is nil, as dispersion is for a single answer.
 type PoIFindings struct {
 	Method            string   `json:"method"`
-	Answers           int      `json:"answers"` // that passed the network's checks
+	Answers           int      `json:"answers"` // how many answers passed the network's checks
 	Dispersion        *float64 `json:"dispersion,omitempty"`
 	IQR               *float64 `json:"iqr,omitempty"`
 	CentroidDistance  *float64 `json:"centroid_distance,omitempty"`
@@ -85,7 +85,8 @@ type PoIFindings struct {
 	Anomalies         []string `json:"anomalies"` // the miners whose answers are outliers
 }
 
-// PoUWFindings are a judge's scores, from 0 to 1. They are absent unless most of its miners gave usable ones.
+// PoUWFindings are a judge's scores, from 0 to 1. The scores are absent unless most of the miners that ran
+// the judge gave usable ones.
 type PoUWFindings struct {
 	Sampled      int                `json:"sampled"` // usable scorecards
 	Score        *float64           `json:"score,omitempty"`

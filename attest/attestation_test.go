@@ -21,7 +21,8 @@ var (
 	jwsKey      = ed25519.NewKeyFromSeed(make([]byte, ed25519.SeedSize))
 	ethereumKey = eip712.Key{7}
 	base64URL   = base64.RawURLEncoding.EncodeToString
-	keySetJSON  = fmt.Sprintf(`{"issuer":"node","eip712_signer":%q,"keys":[{"kty":"RSA"},{"kty":"OKP","crv":"Ed25519","kid":"one","x":%q}]}`,
+	keySetJSON  = fmt.Sprintf(`{"issuer":"node","eip712_signer":%q,`+
+		`"keys":[{"kty":"RSA"},{"kty":"OKP","crv":"Ed25519","kid":"one","x":%q}]}`,
 		ethereumKey.Address(), base64URL(jwsKey[ed25519.SeedSize:]))
 )
 

@@ -108,6 +108,8 @@ func (r *Receipt) Execution() (*Execution, error) {
 	if !r.hasExecution() {
 		return nil, errors.New("the receipt is not one of minerd's: its metadata lacks schema or exec_params")
 	}
+
+	// Another schema may have other members, so the version is read first.
 	var version struct {
 		Schema int `json:"schema"`
 	}
@@ -118,6 +120,7 @@ func (r *Receipt) Execution() (*Execution, error) {
 		return nil, fmt.Errorf("metadata.schema is %d, but this program reads %d; upgrade it",
 			version.Schema, executionSchema)
 	}
+
 	e := new(Execution)
 	if err := strict.Bind("metadata", r.root["metadata"], e); err != nil {
 		return nil, err
@@ -128,7 +131,7 @@ func (r *Receipt) Execution() (*Execution, error) {
 	return e, nil
 }
 
-// hasExecution tells minerd's metadata from that of other issuers, which is free-form.
+// hasExecution reports whether the metadata is minerd's. Other issuers' metadata is free-form.
 func (r *Receipt) hasExecution() bool {
 	metadata, _ := r.root["metadata"].(object)
 	return metadata["schema"] != nil && metadata["exec_params"] != nil
@@ -141,9 +144,11 @@ func (e *Execution) validate() error {
 	case (e.Status == StatusFailure) != (e.FailureInfo != nil):
 		return fmt.Errorf("metadata.failure_info must be present exactly when the status is %s", StatusFailure)
 	case e.FailureInfo != nil && !slices.Contains(failureTypes, e.FailureInfo.Type):
-		return fmt.Errorf("metadata.failure_info.failure_type is %.64q; it must be one of %v", e.FailureInfo.Type, failureTypes)
+		return fmt.Errorf("metadata.failure_info.failure_type is %.64q; it must be one of %v",
+			e.FailureInfo.Type, failureTypes)
 	case !slices.Contains(verificationTiers, e.VerificationTier):
-		return fmt.Errorf("metadata.verification_tier is %.64q; it must be one of %v", e.VerificationTier, verificationTiers)
+		return fmt.Errorf("metadata.verification_tier is %.64q; it must be one of %v",
+			e.VerificationTier, verificationTiers)
 	case e.PrivacyTier < 0 || e.PrivacyTier > 2:
 		return fmt.Errorf("metadata.privacy_tier is %d; it must be 0, 1 or 2", e.PrivacyTier)
 	case e.PromptTokens < 0 || e.ResourceUsage.ComputeMS < 0:
@@ -156,6 +161,7 @@ func (r *Receipt) checkExecution(report *Report) {
 	if !r.hasExecution() {
 		return
 	}
+
 	e, err := r.Execution()
 	if err != nil {
 		report.fail(codeExecution, "%v", err)

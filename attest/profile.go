@@ -7,7 +7,7 @@ import (
 	"github.com/minerd/minerd/attest/internal/strict"
 )
 
-// Profile says which bytes a signature covers. The caller chooses it; nothing tries one after the other.
+// Profile says which bytes a signature covers. The caller chooses one, and no other is tried.
 type Profile string
 
 const (
@@ -57,10 +57,12 @@ func (r *Receipt) message(p Profile) ([]byte, error) {
 	return digest[:], err
 }
 
+// canonical returns the members that the profile signs, in the profile's canonical form.
 func (r *Receipt) canonical(p Profile) ([]byte, error) {
 	if _, err := ParseProfile(string(p)); err != nil {
 		return nil, err
 	}
+
 	body := pruneObject(r.root, p == ProfileAITBC)
 	delete(body, "signature")
 	if p == ProfileAITBC {
@@ -70,11 +72,12 @@ func (r *Receipt) canonical(p Profile) ([]byte, error) {
 		}
 		return strict.Python(body)
 	}
+
 	delete(body, "signatures")
 	if metadata, ok := body["metadata"].(object); ok {
 		delete(metadata, "signatures")
 		delete(metadata, "merkle_anchor")
-		// Otherwise anchoring a receipt that had no metadata would break its signatures.
+		// Anchoring adds metadata to a receipt that had none. Empty metadata is dropped, so that signatures survive.
 		if len(metadata) == 0 {
 			delete(body, "metadata")
 		}

@@ -51,7 +51,7 @@ type Receipt struct {
 	content *content
 }
 
-// content is what follows from the signed part of a receipt. Each is worked out once, when it is first needed.
+// content caches what follows from the signed part of a receipt. Each result is computed when it is first needed.
 type content struct {
 	digest func() ([32]byte, error) // under ProfileSpec
 	rules  func() error
@@ -75,12 +75,13 @@ type extensions struct {
 var errZeroReceipt = errors.New("the receipt is empty; make one with NewReceipt or ParseReceipt")
 
 // NewReceipt returns an unsigned receipt, or an error if f or exec breaks a rule.
-// An empty version means 1.1. exec, unless nil, becomes the metadata.
+// An empty version means 1.1. If exec is not nil, it becomes the receipt's metadata.
 func NewReceipt(f Fields, exec *Execution) (*Receipt, error) {
 	f.Version = cmp.Or(f.Version, "1.1")
 	if f.QuorumPolicy != "" && f.Threshold == 0 {
 		return nil, errors.New("receipt: set a threshold with quorum_policy, or removing signatures lowers the quorum")
 	}
+
 	doc := struct {
 		Fields
 		Metadata *Execution `json:"metadata,omitempty"`
@@ -90,6 +91,7 @@ func NewReceipt(f Fields, exec *Execution) (*Receipt, error) {
 		stamped.Schema = executionSchema
 		doc.Metadata = &stamped
 	}
+
 	root, err := strict.ToObject(doc)
 	if err != nil {
 		return nil, fmt.Errorf("receipt: %w", err)
@@ -114,20 +116,26 @@ func ParseReceipt(data []byte) (*Receipt, error) {
 	return fromTree(root)
 }
 
+// fromTree reads a receipt's members from its parsed JSON.
 func fromTree(root object) (*Receipt, error) {
 	r := &Receipt{root: root}
-	if err := cmp.Or(strict.Bind("", root, &r.fields), strict.Bind("", root, &r.parts)); err != nil {
+	if err := strict.Bind("", root, &r.fields); err != nil {
+		return nil, fmt.Errorf("receipt: %w", err)
+	}
+	if err := strict.Bind("", root, &r.parts); err != nil {
 		return nil, fmt.Errorf("receipt: %w", err)
 	}
 	if _, err := labelledSignatures(r.parts.Signatures); err != nil {
 		return nil, fmt.Errorf("receipt: %w", err)
 	}
-	own := *r // r itself may be overwritten by UnmarshalJSON
-	own.content = &content{
-		digest: sync.OnceValues(func() ([32]byte, error) { return own.hash(ProfileSpec) }),
-		rules:  sync.OnceValue(own.applyRules),
+
+	// UnmarshalJSON may later overwrite *r, so the cached functions read a copy.
+	snapshot := *r
+	snapshot.content = &content{
+		digest: sync.OnceValues(func() ([32]byte, error) { return snapshot.hash(ProfileSpec) }),
+		rules:  sync.OnceValue(snapshot.applyRules),
 	}
-	r.content = own.content
+	r.content = snapshot.content
 	return r, nil
 }
 
@@ -135,16 +143,19 @@ func fromTree(root object) (*Receipt, error) {
 func (r *Receipt) with(name string, v any) (*Receipt, error) {
 	root := maps.Clone(r.root)
 	root[name] = v
-	if list, ok := v.([]any); ok && name == "signatures" { // nothing else needs reading again
-		changed := *r
-		changed.root = root
-		changed.parts.Signatures = list
-		if _, err := labelledSignatures(list); err != nil {
-			return nil, fmt.Errorf("receipt: %w", err)
-		}
-		return &changed, nil
+	list, isList := v.([]any)
+	if !isList || name != "signatures" {
+		return fromTree(root)
 	}
-	return fromTree(root)
+
+	// Signatures are not signed content, so the copy can keep the other members and the cached digest.
+	if _, err := labelledSignatures(list); err != nil {
+		return nil, fmt.Errorf("receipt: %w", err)
+	}
+	changed := *r
+	changed.root = root
+	changed.parts.Signatures = list
+	return &changed, nil
 }
 
 // withMetadata returns a copy that has one member of its metadata replaced by the JSON form of v.
@@ -152,6 +163,7 @@ func (r *Receipt) withMetadata(name string, v any) (_ *Receipt, err error) {
 	old, _ := r.root["metadata"].(object)
 	metadata := make(object, len(old)+1)
 	maps.Copy(metadata, old)
+
 	if metadata[name], err = strict.ToObject(v); err != nil {
 		return nil, fmt.Errorf("metadata.%s: %w", name, err)
 	}
@@ -161,7 +173,9 @@ func (r *Receipt) withMetadata(name string, v any) (_ *Receipt, err error) {
 // Fields returns a copy of the receipt's standard members.
 func (r *Receipt) Fields() Fields {
 	f := r.fields
-	f.Price, f.DurationMS, f.ChainID = clone(f.Price), clone(f.DurationMS), clone(f.ChainID)
+	f.Price = clone(f.Price)
+	f.DurationMS = clone(f.DurationMS)
+	f.ChainID = clone(f.ChainID)
 	return f
 }
 

@@ -8,7 +8,7 @@ import (
 // clockSkew is how far ahead of the verifier's clock an honest signer's may run.
 const clockSkew = 5 * time.Minute
 
-// checkRules returns the first broken rule that needs no keys, clock or signatures to see.
+// checkRules applies the rules that need no keys, clock or signatures, and returns the first that is broken.
 func (r *Receipt) checkRules() error {
 	if r == nil || r.root == nil {
 		return errZeroReceipt
@@ -16,6 +16,7 @@ func (r *Receipt) checkRules() error {
 	return r.content.rules()
 }
 
+// applyRules is checkRules without the cache.
 func (r *Receipt) applyRules() error {
 	var report Report
 	r.checkFields(&report)
@@ -32,6 +33,7 @@ func (r *Receipt) checkFields(report *Report) {
 	if f.Version != "1.0" && f.Version != "1.1" {
 		report.fail(codeVersion, "version %.64q is not supported; this verifier reads 1.0 and 1.1", f.Version)
 	}
+
 	if f.CompletedAt < f.StartedAt {
 		report.fail(codeField, "completed_at %d is before started_at %d"+fix, f.CompletedAt, f.StartedAt)
 	}
@@ -47,6 +49,7 @@ func (r *Receipt) checkFields(report *Report) {
 	if f.DurationMS != nil && *f.DurationMS < 0 {
 		report.fail(codeField, "duration_ms %d is negative"+fix, *f.DurationMS)
 	}
+
 	if r.root["threshold"] != nil && f.Threshold < 1 {
 		report.fail(codeBadQuorum, "threshold %d is below 1"+fix, f.Threshold)
 	}
@@ -62,10 +65,12 @@ func (r *Receipt) checkAge(report *Report, o Options) {
 		report.skip("retention: no maximum age was given")
 		return
 	}
+
 	now := o.Now
 	if now.IsZero() {
 		now = time.Now()
 	}
+
 	// Seconds are compared as integers, because time.Unix overflows on values that a receipt can hold.
 	switch completed := r.fields.CompletedAt; {
 	case completed < now.Add(-o.MaxAge).Unix():

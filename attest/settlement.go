@@ -1,6 +1,6 @@
 package attest
 
-// Settlement is the payment by x402 that a job was admitted with.
+// Settlement describes the x402 payment that paid for a validation job.
 type Settlement struct {
 	Invoice string `json:"invoice"`
 	// Amount is a decimal number of whole tokens, and Currency the token's address.

@@ -16,7 +16,7 @@ import (
 // Signer is a private key and the identity under which verifiers trust it.
 type Signer struct {
 	KeyID string // the key's name in trust lists; empty means KeyID of its public half
-	ID    string // a miner's must be the receipt's provider
+	ID    string // the signer id; for a miner, it must equal the receipt's provider
 	Role  Role
 	Key   ed25519.PrivateKey
 }
@@ -28,17 +28,20 @@ type Signer struct {
 // Signing twice with one key is an error.
 func (r *Receipt) Sign(p Profile, s Signer, at time.Time) (*Receipt, error) {
 	if len(s.Key) != ed25519.PrivateKeySize {
-		return nil, fmt.Errorf("the signing key has %d bytes; an Ed25519 private key has %d", len(s.Key), ed25519.PrivateKeySize)
+		return nil, fmt.Errorf("the signing key has %d bytes; an Ed25519 private key has %d",
+			len(s.Key), ed25519.PrivateKeySize)
 	}
 	message, _, err := r.signedState(p)
 	if err != nil {
 		return nil, err
 	}
+
 	key := ed25519.PublicKey(s.Key[ed25519.SeedSize:])
+	sig := ed25519.Sign(s.Key, message)
 	return r.add(p, key, signature{
 		Alg:      algEd25519,
 		KeyID:    cmp.Or(s.KeyID, KeyID(key)),
-		Sig:      base64.RawURLEncoding.EncodeToString(ed25519.Sign(s.Key, message)),
+		Sig:      base64.RawURLEncoding.EncodeToString(sig),
 		Role:     s.Role,
 		SignerID: s.ID,
 		SignedAt: new(at.Unix()),
@@ -62,13 +65,14 @@ func (r *Receipt) WithSignatureOf(p Profile, other *Receipt, key ed25519.PublicK
 	if err != nil {
 		return nil, err
 	}
+
 	if !entry.verifies(p, key, message) {
 		return nil, errors.New("the two receipts differ in signed content, so a signature cannot move between them")
 	}
 	return r.add(p, key, entry)
 }
 
-// signedState returns the message and the signatures of a receipt that keeps the rules.
+// signedState returns the message that signers sign, and the signatures so far. It fails if the receipt breaks a rule.
 func (r *Receipt) signedState(p Profile) ([]byte, []signature, error) {
 	if err := r.checkRules(); err != nil {
 		return nil, nil, err
@@ -81,6 +85,7 @@ func (r *Receipt) signedState(p Profile) ([]byte, []signature, error) {
 	return message, entries, err
 }
 
+// signatureBy returns the first entry that holds a good signature by key.
 func (r *Receipt) signatureBy(p Profile, key ed25519.PublicKey) (signature, error) {
 	if len(key) != ed25519.PublicKeySize {
 		return signature{}, errKeySize(len(key))
@@ -89,6 +94,7 @@ func (r *Receipt) signatureBy(p Profile, key ed25519.PublicKey) (signature, erro
 	if err != nil {
 		return signature{}, err
 	}
+
 	for _, s := range entries {
 		if s.verifies(p, key, message) {
 			return s, nil
@@ -102,18 +108,19 @@ func errKeySize(n int) error {
 	return fmt.Errorf("the public key has %d bytes; an Ed25519 public key has %d", n, ed25519.PublicKeySize)
 }
 
-// add puts an entry made by key where the profile keeps it.
+// add returns a copy of the receipt with an entry made by key, in the place where the profile keeps it.
 func (r *Receipt) add(p Profile, key ed25519.PublicKey, entry signature) (*Receipt, error) {
 	message, entries, err := r.signedState(p)
 	if err != nil {
 		return nil, err
 	}
 	for _, s := range entries {
-		// An entry that is named after another key would only be this one's to mislead, and Verify counts keys, not names.
-		if other, _ := decodeBase64URL(s.KeyID); s.KeyID == entry.KeyID || s.Sig == entry.Sig || (len(other) != len(key) || bytes.Equal(other, key)) && s.verifies(p, key, message) {
+		if s.KeyID == entry.KeyID || s.Sig == entry.Sig || s.madeBy(p, key, message) {
 			return nil, fmt.Errorf("key %.64q has already signed this receipt, and a key counts once", entry.KeyID)
 		}
 	}
+
+	// Only the entries of the signatures array say who signed and when.
 	inArray := p != ProfileAITBC && (r.hasQuorum() || r.parts.Signatures != nil)
 	if !inArray {
 		entry = signature{Alg: entry.Alg, KeyID: entry.KeyID, Sig: entry.Sig}
@@ -122,6 +129,8 @@ func (r *Receipt) add(p Profile, key ed25519.PublicKey, entry signature) (*Recei
 	if err != nil {
 		return nil, err
 	}
+
+	// Copies of a receipt share their lists, so each list is clipped before it grows.
 	switch {
 	case p == ProfileAITBC && len(entries) > 0:
 		list, _ := r.parts.Attestations.([]any)
@@ -133,4 +142,13 @@ func (r *Receipt) add(p Profile, key ed25519.PublicKey, entry signature) (*Recei
 	default:
 		return r.with("signature", tree)
 	}
+}
+
+// madeBy reports whether an entry holds a good signature by key. An entry whose key id spells another public key is
+// passed over without verifying. Such an entry could be key's only if it was named to mislead, and that gains
+// nothing, because [Receipt.Verify] counts keys and not names.
+func (s signature) madeBy(p Profile, key ed25519.PublicKey, message []byte) bool {
+	named, _ := decodeBase64URL(s.KeyID)
+	namesAnotherKey := len(named) == len(key) && !bytes.Equal(named, key)
+	return !namesAnotherKey && s.verifies(p, key, message)
 }

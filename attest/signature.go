@@ -42,7 +42,8 @@ func decodeBase64URL(s string) ([]byte, bool) {
 	return data, err == nil && encoding.EncodeToString(data) == s
 }
 
-// signature is one signer's entry. No signature covers its members, so role, id and time are only claims.
+// signature is one signer's entry. No signature covers the entry's own members, so anyone could have changed
+// its role, signer id and time.
 type signature struct {
 	Alg      string `json:"alg"`
 	KeyID    string `json:"key_id"`
@@ -56,7 +57,7 @@ func (s signature) labelled() bool { return s.Role != "" && s.SignerID != "" && 
 
 func (s signature) verifies(p Profile, key ed25519.PublicKey, message []byte) bool {
 	text := s.Sig
-	if p == ProfileAITBC { // its verifier takes either base64 alphabet
+	if p == ProfileAITBC { // AITBC's verifier takes either base64 alphabet
 		text = strings.NewReplacer("+", "-", "/", "_").Replace(text)
 	}
 	sig, ok := decodeBase64URL(text)
@@ -69,6 +70,7 @@ func labelledSignatures(list []any) ([]signature, error) {
 	if err := strict.Bind("signatures", list, &entries); err != nil {
 		return nil, err
 	}
+
 	for i, s := range entries {
 		if !s.labelled() {
 			return nil, fmt.Errorf("signatures[%d] needs signer_role, signer_id and signed_at", i)
@@ -85,12 +87,17 @@ func (r *Receipt) signatures(p Profile) ([]signature, error) {
 	if p == ProfileAITBC {
 		return r.attestations()
 	}
+
 	single := r.parts.Signature
 	array := r.parts.Signatures
 	nested := r.parts.Metadata.Signatures
+	hasList := array != nil || nested != nil
+	hasBothLists := array != nil && nested != nil
+
 	switch {
-	case single != nil && (array != nil || nested != nil), array != nil && nested != nil:
-		return nil, errors.New("the receipt mixes signature, signatures and metadata.signatures; it may have only one of them")
+	case (single != nil && hasList) || hasBothLists:
+		return nil, errors.New("the receipt mixes signature, signatures and metadata.signatures; " +
+			"it may have only one of them")
 	case single != nil:
 		return []signature{*single}, nil
 	case nested != nil:
@@ -102,16 +109,19 @@ func (r *Receipt) signatures(p Profile) ([]signature, error) {
 	}
 }
 
+// attestations returns the entries under [ProfileAITBC]: the member "signature", and then those of "attestations".
 func (r *Receipt) attestations() ([]signature, error) {
 	if r.parts.Signatures != nil {
 		return nil, fmt.Errorf("the %s profile has no signatures array; use the %s profile", ProfileAITBC, ProfileSpec)
 	}
+
 	var more []signature
 	if r.parts.Attestations != nil {
 		if err := strict.Bind("attestations", r.parts.Attestations, &more); err != nil {
 			return nil, err
 		}
 	}
+
 	if r.parts.Signature != nil {
 		return append([]signature{*r.parts.Signature}, more...), nil
 	}
@@ -123,12 +133,14 @@ func (r *Receipt) attestations() ([]signature, error) {
 
 // Signers returns the key ids that the receipt lists, in order. It verifies nothing.
 func (r *Receipt) Signers() []string {
+	// No profile is given, so the entries are looked for in the places of both.
 	entries, err := r.signatures(ProfileAITBC)
 	if err != nil || len(entries) == 0 {
 		if entries, err = r.signatures(ProfileSpec); err != nil {
 			return nil
 		}
 	}
+
 	var ids []string
 	for _, s := range entries {
 		ids = append(ids, s.KeyID)

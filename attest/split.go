@@ -17,21 +17,24 @@ func SplitReceipts(data []byte) ([]json.RawMessage, error) {
 		return nil, err
 	}
 	if len(s.found) == 0 {
-		return nil, errors.New(`no receipts found; give a receipt, an array of them, or a task's result with "receipts"`)
+		return nil, errors.New(`no receipts found; give a receipt, an array of them, ` +
+			`or a task's result with "receipts"`)
 	}
 	return s.found, nil
 }
 
 type splitter struct{ found []json.RawMessage }
 
-// item takes a receipt or a container. Whatever has a receipt_id is a receipt, so that a forged one cannot
-// pass by carrying a real one inside.
+// item takes a receipt or a container of receipts. Any object with a receipt_id counts as a receipt, so that a forged
+// receipt cannot pass by carrying a real one inside.
 func (s *splitter) item(value json.RawMessage) error {
 	members, err := strict.Members(value)
 	if err != nil {
 		return err
 	}
-	if members["receipt_id"] != nil || (members["receipts"] == nil && members["tasks"] == nil) {
+
+	hasLists := members["receipts"] != nil || members["tasks"] != nil
+	if members["receipt_id"] != nil || !hasLists {
 		return s.receipt(value)
 	}
 	if err := strict.EachIn(members, "receipts", s.receipt); err != nil {

@@ -58,7 +58,9 @@ func (t *Trust) add(k TrustedKey) error {
 	if err := k.Role.validate(); err != nil {
 		return err
 	}
-	k.KeyID, k.PublicKey = cmp.Or(k.KeyID, KeyID(k.PublicKey)), slices.Clone(k.PublicKey)
+
+	k.KeyID = cmp.Or(k.KeyID, KeyID(k.PublicKey))
+	k.PublicKey = slices.Clone(k.PublicKey)
 	for _, listed := range t.byID[k.KeyID] {
 		if !listed.PublicKey.Equal(k.PublicKey) {
 			return fmt.Errorf("key_id %.64q already names another key; give each key its own id", k.KeyID)
@@ -67,6 +69,7 @@ func (t *Trust) add(k TrustedKey) error {
 			return nil
 		}
 	}
+
 	t.keys = append(t.keys, k)
 	t.byID[k.KeyID] = append(t.byID[k.KeyID], k)
 	return nil
@@ -82,6 +85,7 @@ func ParseTrust(data []byte) (*Trust, error) {
 	if err := strict.Bind("", root, &file); err != nil {
 		return nil, fmt.Errorf("trust list: %w", err)
 	}
+
 	keys := make([]TrustedKey, len(file.Keys))
 	for i, e := range file.Keys {
 		key, ok := decodeBase64URL(e.PublicKey)
@@ -112,6 +116,7 @@ func (t *Trust) UnmarshalJSON(data []byte) error {
 	return nil
 }
 
+// listings returns the entries under a key id: one for each role and signer id that the key has.
 func (t *Trust) listings(keyID string) []TrustedKey {
 	if t == nil {
 		return nil

@@ -26,12 +26,14 @@ type Report struct {
 	ReceiptID string `json:"receipt_id"`
 	Valid     bool   `json:"valid"` // there are no Problems
 	// Status is set for minerd's receipts. A valid receipt may well attest a failure.
-	Status    Status         `json:"status,omitempty"`
-	Circuit   string         `json:"circuit_id,omitempty"` // set if a zero-knowledge proof was verified
-	Problems  []Problem      `json:"problems"`
-	Signers   []SignerReport `json:"signers"`
-	Unchecked []string       `json:"unchecked"` // what was neither confirmed nor refuted, and why
-	Unsigned  []string       `json:"unsigned"`  // members, other than signatures, that anyone could have added or changed
+	Status   Status         `json:"status,omitempty"`
+	Circuit  string         `json:"circuit_id,omitempty"` // set if a zero-knowledge proof was verified
+	Problems []Problem      `json:"problems"`
+	Signers  []SignerReport `json:"signers"`
+	// Unchecked lists what was neither confirmed nor refuted, and why.
+	Unchecked []string `json:"unchecked"`
+	// Unsigned lists the members, other than signatures, that anyone could have added or changed.
+	Unsigned []string `json:"unsigned"`
 }
 
 // Problem is one reason why a receipt is not valid.
@@ -45,8 +47,8 @@ type SignerReport struct {
 	KeyID    string   `json:"key_id"`
 	SignerID string   `json:"signer_id,omitempty"`
 	Role     Role     `json:"signer_role,omitempty"`
-	Valid    bool     `json:"valid"`             // it counts towards the quorum
-	Problem  *Problem `json:"problem,omitempty"` // why it does not
+	Valid    bool     `json:"valid"`             // the signature counts towards the quorum
+	Problem  *Problem `json:"problem,omitempty"` // why the signature does not count
 }
 
 // The values of Problem.Code. Scripts depend on them.
@@ -89,11 +91,13 @@ func (r *Receipt) Verify(t *Trust, o Options) Report {
 		report.fail(codeProfile, "%v", err)
 		return report
 	}
+
 	r.checkFields(&report)
 	r.checkExecution(&report)
 	r.checkAge(&report, o)
 	r.checkChain(&report, o.ChainID)
 	r.checkProof(&report, o)
+
 	if message, err := r.message(o.Profile); err != nil {
 		report.fail(codeNumber, "%v", err)
 		report.skip("signatures: the receipt has no canonical form")
@@ -102,15 +106,21 @@ func (r *Receipt) Verify(t *Trust, o Options) Report {
 		r.checkAnchor(&report, o)
 	}
 	if o.Profile == ProfileAITBC {
-		for _, name := range lateMembers {
-			if r.root[name] != nil {
-				report.Unsigned = append(report.Unsigned, name)
-				report.skip(name + ": unsigned, because the issuer adds it after signing")
-			}
-		}
+		r.reportLateMembers(&report)
 	}
+
 	report.Valid = len(report.Problems) == 0
 	return report
+}
+
+// reportLateMembers lists as unsigned each of lateMembers that the receipt has.
+func (r *Receipt) reportLateMembers(report *Report) {
+	for _, name := range lateMembers {
+		if r.root[name] != nil {
+			report.Unsigned = append(report.Unsigned, name)
+			report.skip(name + ": unsigned, because the issuer adds it after signing")
+		}
+	}
 }
 
 func problem(code, format string, args ...any) *Problem {
@@ -121,4 +131,5 @@ func (r *Report) fail(code, format string, args ...any) {
 	r.Problems = append(r.Problems, *problem(code, format, args...))
 }
 
+// skip records something that was neither confirmed nor refuted.
 func (r *Report) skip(what string) { r.Unchecked = append(r.Unchecked, what) }

@@ -30,9 +30,11 @@ type Authorization struct {
 // so it can come before the task is run.
 func Authorize(w Work, d Domain, key [32]byte, at time.Time) (a Authorization, err error) {
 	var scalar secp256k1.ModNScalar
-	if scalar.SetBytes(&key) != 0 || scalar.IsZero() {
+	overflows := scalar.SetBytes(&key) != 0
+	if overflows || scalar.IsZero() {
 		return a, errors.New("the wallet's key is zero or past the order of secp256k1; draw 32 random bytes")
 	}
+
 	wallet := eip712.Key(key)
 	a = Authorization{IssuedAt: at.Unix(), ChainID: d.ChainID, Contract: d.Contract}
 	if err := a.Wallet.UnmarshalText([]byte(wallet.Address())); err != nil {
@@ -48,17 +50,27 @@ func (a Authorization) typedData(w Work) eip712.TypedData {
 	const primary = "TaskAuthorization"
 	return eip712.TypedData{
 		Domain: map[string]any{
-			"name": "AI Proof of Us", "version": "1",
-			"chainId": strconv.FormatInt(a.ChainID, 10), "verifyingContract": a.Contract.String(),
+			"name":              "AI Proof of Us",
+			"version":           "1",
+			"chainId":           strconv.FormatInt(a.ChainID, 10),
+			"verifyingContract": a.Contract.String(),
 		},
 		PrimaryType: primary,
 		Types: map[string][]eip712.Field{primary: {
-			{Name: "wallet", Type: "address"}, {Name: "nonce", Type: "bytes32"}, {Name: "taskHash", Type: "bytes32"},
-			{Name: "provider", Type: "string"}, {Name: "model", Type: "string"}, {Name: "issuedAt", Type: "uint256"},
+			{Name: "wallet", Type: "address"},
+			{Name: "nonce", Type: "bytes32"},
+			{Name: "taskHash", Type: "bytes32"},
+			{Name: "provider", Type: "string"},
+			{Name: "model", Type: "string"},
+			{Name: "issuedAt", Type: "uint256"},
 		}},
 		Message: map[string]any{
-			"wallet": a.Wallet.String(), "nonce": w.Nonce.String(), "taskHash": w.TaskHash.String(),
-			"provider": w.Provider, "model": w.Model, "issuedAt": strconv.FormatInt(a.IssuedAt, 10),
+			"wallet":   a.Wallet.String(),
+			"nonce":    w.Nonce.String(),
+			"taskHash": w.TaskHash.String(),
+			"provider": w.Provider,
+			"model":    w.Model,
+			"issuedAt": strconv.FormatInt(a.IssuedAt, 10),
 		},
 	}
 }

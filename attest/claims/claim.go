@@ -1,7 +1,6 @@
 package claims
 
 import (
-	"cmp"
 	"crypto/ed25519"
 	"errors"
 	"fmt"
@@ -21,12 +20,12 @@ const (
 type Work struct {
 	Nonce           Hash   `json:"nonce"` // used once, across all wallets
 	TaskHash        Hash   `json:"taskHash"`
-	OutputHash      Hash   `json:"outputHash"` // with TaskHash, also used once
+	OutputHash      Hash   `json:"outputHash"` // each pair of TaskHash and OutputHash is used once
 	Client          string `json:"client"`
 	Provider        string `json:"provider"`
 	Model           string `json:"model"`
 	InputTokens     int64  `json:"inputTokens"`     // at most 10,000,000
-	OutputTokens    int64  `json:"outputTokens"`    // the same
+	OutputTokens    int64  `json:"outputTokens"`    // at most 10,000,000
 	DurationSeconds int64  `json:"durationSeconds"` // at most 86,400
 }
 
@@ -39,7 +38,7 @@ type collected struct {
 	Reward     string            `json:"estimatedReward"`
 }
 
-// envelope is what receiptId does not cover.
+// envelope holds the members that receiptId does not cover.
 type envelope struct {
 	ID          Hash   `json:"receiptId"`
 	Signature   string `json:"collectorSignature"`
@@ -74,6 +73,7 @@ func fromTree(root strict.Object) (*Claim, error) {
 	return c, nil
 }
 
+// bind fills the claim's parts from its parsed JSON, and checks their form.
 func (c *Claim) bind() (err error) {
 	if c.root["receipt_id"] != nil {
 		return errors.New("this is a compute receipt; check it with minerd receipt verify")
@@ -83,13 +83,11 @@ func (c *Claim) bind() (err error) {
 			return err
 		}
 	}
-	name, found := strict.Unknown(c.root, c.envelope, c.work, c.authorization, c.collected)
-	if evidence, _ := c.root["providerEvidence"].(strict.Object); !found {
-		name, found = strict.Unknown(evidence, ProviderEvidence{})
+	if name, found := c.unknownMember(); found {
+		return fmt.Errorf("%.64q is not a member of the format, which leaves no room for private text; "+
+			"issue the claim without it", name)
 	}
-	if found {
-		return fmt.Errorf("%.64q is not a member of the format, which leaves no room for private text; issue the claim without it", name)
-	}
+
 	if tier := c.collected.Tier; tier != ClientSigned && tier != ProviderSigned {
 		return fmt.Errorf("trustTier is %.64q; it must be %s or %s", tier, ClientSigned, ProviderSigned)
 	}
@@ -99,19 +97,36 @@ func (c *Claim) bind() (err error) {
 	if c.collector, err = parsePEM(c.collected.Key); err != nil {
 		return fmt.Errorf("collectorPublicKey: %w", err)
 	}
-	const maxExact = 1<<53 - 1 // in JavaScript, and so in RFC 8785
-	return cmp.Or(
-		within("inputTokens", c.work.InputTokens, maxTokens),
-		within("outputTokens", c.work.OutputTokens, maxTokens),
-		within("durationSeconds", c.work.DurationSeconds, maxSeconds),
-		within("authorizationIssuedAt", c.authorization.IssuedAt, maxExact),
-		within("authorizationChainId", c.authorization.ChainID, maxExact),
-	)
+	return c.checkBounds()
 }
 
-func within(name string, n, limit int64) error {
-	if n < 0 || n > limit {
-		return fmt.Errorf("%s is %d; it must be from 0 to %d", name, n, limit)
+// unknownMember finds a member that the format does not define, in the claim or in its provider's evidence.
+func (c *Claim) unknownMember() (name string, found bool) {
+	if name, found := strict.Unknown(c.root, c.envelope, c.work, c.authorization, c.collected); found {
+		return name, true
+	}
+	evidence, _ := c.root["providerEvidence"].(strict.Object)
+	return strict.Unknown(evidence, ProviderEvidence{})
+}
+
+// checkBounds returns an error for the first number that is out of range.
+func (c *Claim) checkBounds() error {
+	const maxExact = 1<<53 - 1 // the largest safe integer in JavaScript, and so in RFC 8785
+	bounds := []struct {
+		name         string
+		value, limit int64
+	}{
+		{"inputTokens", c.work.InputTokens, maxTokens},
+		{"outputTokens", c.work.OutputTokens, maxTokens},
+		{"durationSeconds", c.work.DurationSeconds, maxSeconds},
+		{"authorizationIssuedAt", c.authorization.IssuedAt, maxExact},
+		{"authorizationChainId", c.authorization.ChainID, maxExact},
+	}
+
+	for _, b := range bounds {
+		if b.value < 0 || b.value > b.limit {
+			return fmt.Errorf("%s is %d; it must be from 0 to %d", b.name, b.value, b.limit)
+		}
 	}
 	return nil
 }
@@ -136,15 +151,16 @@ func (c Claim) MarshalJSON() ([]byte, error) {
 // UnmarshalJSON replaces c with the result of [Parse].
 func (c *Claim) UnmarshalJSON(data []byte) error {
 	parsed, err := Parse(data)
-	if err == nil {
-		*c = *parsed
+	if err != nil {
+		return err
 	}
-	return err
+	*c = *parsed
+	return nil
 }
 
 var errZeroClaim = errors.New("the claim is empty; make one with Issue or Parse")
 
-// collectorMessage returns what the collector signs. Without receiptId, it is what that id is the hash of.
+// collectorMessage returns what the collector signs, less any members that are named in without.
 func collectorMessage(root strict.Object, without ...string) ([]byte, error) {
 	body := maps.Clone(root)
 	for _, name := range append(without, "collectorSignature", "batchRoot", "claimTransaction") {

@@ -33,8 +33,10 @@ func (a *Address) UnmarshalText(text []byte) error {
 	if err := unhex(parsed[:], string(text)); err != nil {
 		return err
 	}
+
 	digits := string(text[2:])
-	if digits != strings.ToLower(digits) && digits != strings.ToUpper(digits) && string(text) != parsed.String() {
+	mixedCase := digits != strings.ToLower(digits) && digits != strings.ToUpper(digits)
+	if mixedCase && string(text) != parsed.String() {
 		return fmt.Errorf("%s fails its EIP-55 checksum, so it is probably mistyped; copy it again", text)
 	}
 	*a = parsed

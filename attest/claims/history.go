@@ -17,8 +17,8 @@ type Entry struct {
 
 // Seen is what earlier entries share with a new one.
 type Seen struct {
-	ID, Nonce, Evidence bool // some entry, of any account and age, has the same
-	Recent              int  // the account's entries whose At is after the given time
+	ID, Nonce, Evidence bool // some entry, of any account and age, has the same value
+	Recent              int  // how many of the account's entries were accepted after the given time
 }
 
 // History is a validator's memory. [Validator.Check] only reads it: the caller adds the entry of each valid
@@ -36,8 +36,12 @@ type Memory struct {
 // Add remembers an entry.
 func (m *Memory) Add(e Entry) {
 	if m.ids == nil {
-		*m = Memory{map[Hash]bool{}, map[Hash]bool{}, map[Hash]bool{}, map[Address][]time.Time{}}
+		m.ids = map[Hash]bool{}
+		m.nonces = map[Hash]bool{}
+		m.evidence = map[Hash]bool{}
+		m.times = map[Address][]time.Time{}
 	}
+
 	m.ids[e.ID] = true
 	m.nonces[e.Nonce] = true
 	m.evidence[e.Evidence] = true

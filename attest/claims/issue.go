@@ -23,6 +23,7 @@ func SignUsage(w Work, keyID string, key ed25519.PrivateKey) (*ProviderEvidence,
 	if err := checkKey(key); err != nil {
 		return nil, err
 	}
+
 	root, err := strict.ToObject(w)
 	if err != nil {
 		return nil, err
@@ -34,38 +35,53 @@ func SignUsage(w Work, keyID string, key ed25519.PrivateKey) (*ProviderEvidence,
 	return &ProviderEvidence{KeyID: keyID, Signature: sign(key, message)}, nil
 }
 
+// usageMembers are the members of a claim that its provider signs.
+var usageMembers = []string{
+	"nonce", "provider", "model", "inputTokens", "outputTokens", "durationSeconds", "outputHash",
+}
+
+// providerMessage returns what the provider signs.
 func providerMessage(root strict.Object) ([]byte, error) {
 	usage := strict.Object{}
-	for _, name := range []string{"nonce", "provider", "model", "inputTokens", "outputTokens", "durationSeconds", "outputHash"} {
+	for _, name := range usageMembers {
 		usage[name] = root[name]
 	}
 	return strict.JCS(usage)
 }
 
-// Issue signs a claim as its collector. With evidence, which may be nil, the claim states the tier [ProviderSigned];
-// whether it has that tier is the validator's to say. The same arguments give the same claim.
-func Issue(w Work, a Authorization, evidence *ProviderEvidence, collector ed25519.PrivateKey, at time.Time) (*Claim, error) {
+// Issue signs a claim as its collector. If evidence is not nil, the claim states the trust tier [ProviderSigned],
+// and a validator later decides whether that is true. The same arguments give the same claim.
+func Issue(
+	w Work, a Authorization, evidence *ProviderEvidence, collector ed25519.PrivateKey, at time.Time,
+) (*Claim, error) {
 	if err := checkKey(collector); err != nil {
 		return nil, err
 	}
+
 	tier := ClientSigned
 	if evidence != nil {
 		tier = ProviderSigned
 	}
+	added := collected{
+		Tier:       tier,
+		Evidence:   evidence,
+		Key:        formatPEM(ed25519.PublicKey(collector[ed25519.SeedSize:])),
+		RecordedAt: at.UTC().Format(timeLayout),
+		Reward:     reward(w, tier),
+	}
+
 	root, err := strict.ToObject(struct {
 		Work
 		Authorization
 		collected
-	}{w, a, collected{
-		Tier: tier, Evidence: evidence, Key: formatPEM(ed25519.PublicKey(collector[ed25519.SeedSize:])),
-		RecordedAt: at.UTC().Format(timeLayout), Reward: reward(w, tier),
-	}})
+	}{w, a, added})
 	if err != nil {
 		return nil, err
 	}
 	if err := seal(root, collector); err != nil {
 		return nil, err
 	}
+
 	c, err := fromTree(root)
 	if err != nil {
 		return nil, err
@@ -83,11 +99,16 @@ func seal(root strict.Object, collector ed25519.PrivateKey) error {
 		return err
 	}
 	root["receiptId"] = id.String()
+
 	message, err := collectorMessage(root)
+	if err != nil {
+		return err
+	}
 	root["collectorSignature"] = sign(collector, message)
-	return err
+	return nil
 }
 
+// receiptID returns the hash of everything that the collector signs, other than the id itself.
 func receiptID(root strict.Object) (Hash, error) {
 	body, err := collectorMessage(root, "receiptId")
 	return sha256.Sum256(body), err
@@ -95,7 +116,8 @@ func receiptID(root strict.Object) (Hash, error) {
 
 func checkKey(key ed25519.PrivateKey) error {
 	if len(key) != ed25519.PrivateKeySize {
-		return fmt.Errorf("the signing key has %d bytes; an Ed25519 private key has %d", len(key), ed25519.PrivateKeySize)
+		return fmt.Errorf("the signing key has %d bytes; an Ed25519 private key has %d",
+			len(key), ed25519.PrivateKeySize)
 	}
 	return nil
 }

@@ -2,13 +2,13 @@ package claims
 
 import "math/big"
 
-// Tier says whose word a claim's counts rest on.
+// Tier is AIPOU's trust tier. It says who vouches for a claim's counts.
 type Tier string
 
 // The values of [Tier].
 const (
-	ClientSigned   Tier = "client_signed"   // the collector's
-	ProviderSigned Tier = "provider_signed" // the provider's as well
+	ClientSigned   Tier = "client_signed"   // the collector alone
+	ProviderSigned Tier = "provider_signed" // the collector and the provider
 )
 
 // reward returns whole tokens with four decimals. It computes in float64 and rounds that exact value half up, as
@@ -18,9 +18,11 @@ func reward(w Work, tier Tier) string {
 	if tier == ProviderSigned {
 		multiplier = 1.5
 	}
+
 	tokens := min(float64(w.InputTokens+w.OutputTokens)/1000, 30)
 	duration := min(float64(w.DurationSeconds)/300, 12)
-	return new(big.Rat).SetFloat64(min((tokens+duration)*multiplier, 50)).FloatString(4)
+	total := min((tokens+duration)*multiplier, 50)
+	return new(big.Rat).SetFloat64(total).FloatString(4)
 }
 
 // amount scales a result of reward to the token's 18 decimals.

@@ -14,7 +14,7 @@ func Split(data []byte) (found []json.RawMessage, err error) {
 		found = append(found, claim)
 		return nil
 	}
-	err = strict.Sequence(data, func(value json.RawMessage) error {
+	visit := func(value json.RawMessage) error {
 		members, err := strict.Members(value)
 		if err != nil {
 			return err
@@ -23,12 +23,13 @@ func Split(data []byte) (found []json.RawMessage, err error) {
 			return keep(value)
 		}
 		return strict.EachIn(members, "receipts", keep)
-	})
-	if err == nil && len(found) == 0 {
-		err = errors.New(`no claims found; give a claim, an array of them, or an export with "receipts"`)
 	}
-	if err != nil {
+
+	if err := strict.Sequence(data, visit); err != nil {
 		return nil, err
+	}
+	if len(found) == 0 {
+		return nil, errors.New(`no claims found; give a claim, an array of them, or an export with "receipts"`)
 	}
 	return found, nil
 }

@@ -34,14 +34,16 @@ func Fingerprint(key ed25519.PublicKey) string {
 
 // ParseCollectors reads {"fingerprints":["sha256:…"]}, in any Unicode encoding.
 func ParseCollectors(data []byte) (Collectors, error) {
-	var c Collectors
+	const form = `a collectors file is {"fingerprints":["sha256:…"]}`
 	root, err := parseFile(data)
-	if err == nil {
-		err = strict.Bind("", root, &c)
-	}
 	if err != nil {
-		return Collectors{}, fmt.Errorf(`%w; a collectors file is {"fingerprints":["sha256:…"]}`, err)
+		return Collectors{}, fmt.Errorf("%w; %s", err, form)
 	}
+	var c Collectors
+	if err := strict.Bind("", root, &c); err != nil {
+		return Collectors{}, fmt.Errorf("%w; %s", err, form)
+	}
+
 	for i, written := range c.Fingerprints {
 		c.Fingerprints[i] = strings.ToLower(strings.TrimSpace(written))
 		if !fingerprintPattern.MatchString(c.Fingerprints[i]) {
@@ -58,12 +60,14 @@ func ParseProviders(data []byte) (Providers, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w; %s", err, form)
 	}
+
 	providers := Providers{}
 	for _, name := range slices.Sorted(maps.Keys(root)) {
 		keys, ok := root[name].(strict.Object)
 		if !ok {
 			return nil, fmt.Errorf("provider %.64q has %s for its keys; %s", name, strict.Describe(root[name]), form)
 		}
+
 		providers[name] = map[string]ed25519.PublicKey{}
 		for _, id := range slices.Sorted(maps.Keys(keys)) {
 			written, _ := keys[id].(string)
@@ -115,6 +119,7 @@ func parsePEM(written string) (ed25519.PublicKey, error) {
 	if block == nil || block.Type != "PUBLIC KEY" || len(rest) > 0 {
 		return nil, errors.New(`want one PEM block, -----BEGIN PUBLIC KEY-----, with \n between its lines`)
 	}
+
 	parsed, _ := x509.ParsePKIXPublicKey(block.Bytes)
 	key, ok := parsed.(ed25519.PublicKey)
 	if !ok {

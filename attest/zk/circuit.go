@@ -33,6 +33,7 @@ func (c *receiptCircuit) Define(api frontend.API) error {
 	return nil
 }
 
+// constraints compiles the circuit, once.
 var constraints = sync.OnceValues(func() (*cs.R1CS, error) {
 	system, err := frontend.Compile(fr.Modulus(), r1cs.NewBuilder, new(receiptCircuit))
 	if err != nil {
@@ -41,13 +42,16 @@ var constraints = sync.OnceValues(func() (*cs.R1CS, error) {
 	return system.(*cs.R1CS), nil
 })
 
-// dataOf returns the values that a receipt's hash is made of: the first half of the SHA-256 of four texts.
+// dataOf returns the values that a receipt's hash is made of. Each is the first half of the SHA-256 of a text.
 func dataOf(f attest.Fields) (data [inputs]fr.Element, err error) {
 	if f.ArtifactHash == "" {
-		return data, errors.New("the receipt has no artifact_hash, which is part of the receipt hash; issue it with one")
+		return data, errors.New("the receipt has no artifact_hash, which is part of the receipt hash; " +
+			"issue it with one")
 	}
+
 	millionths := strconv.FormatFloat(math.Trunc(f.Units*1e6), 'f', 0, 64)
-	for i, text := range []string{f.JobID + f.ReceiptID, f.Provider, strings.TrimPrefix(f.ArtifactHash, "sha256:"), millionths} {
+	artifact := strings.TrimPrefix(f.ArtifactHash, "sha256:")
+	for i, text := range []string{f.JobID + f.ReceiptID, f.Provider, artifact, millionths} {
 		sum := sha256.Sum256([]byte(text))
 		data[i].SetBytes(sum[:16])
 	}

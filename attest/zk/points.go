@@ -23,7 +23,8 @@ type point interface {
 	IsInSubGroup() bool
 }
 
-// setPoint fills the coordinates of p, and refuses all but the one spelling of an element of the group.
+// setPoint fills the coordinates of p. It refuses a point that is not a finite element of the group, and
+// a coordinate that is not reduced, so that each point has only one spelling.
 func setPoint(p point, coordinates []*fp.Element, values ...*big.Int) error {
 	for i, n := range values {
 		if n.Cmp(fp.Modulus()) >= 0 {
@@ -31,6 +32,7 @@ func setPoint(p point, coordinates []*fp.Element, values ...*big.Int) error {
 		}
 		coordinates[i].SetBigInt(n)
 	}
+
 	switch {
 	case p.IsInfinity():
 		return errInfinity
@@ -51,7 +53,12 @@ func setG2(p *bn254.G2Affine, xy [2][2]*big.Int) error {
 	x := xy[0]
 	y := xy[1]
 	err := setPoint(p, coordinates, x[0], x[1], y[0], y[1])
-	if errors.Is(err, errCurve) && setPoint(p, coordinates, x[1], x[0], y[1], y[0]) == nil {
+	if !errors.Is(err, errCurve) {
+		return err
+	}
+
+	// The EVM writes each pair the other way round. Such a point is still refused, but with a more helpful error.
+	if setPoint(p, coordinates, x[1], x[0], y[1], y[0]) == nil {
 		return errSwapped
 	}
 	return err

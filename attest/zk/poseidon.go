@@ -15,7 +15,8 @@ const (
 	partialRounds = 60
 )
 
-// arithmetic is the field: on numbers to compute a hash, and on a circuit's wires to prove one.
+// arithmetic holds the field's operations. With them, one function can both compute a hash on numbers and prove
+// a hash on a circuit's wires.
 type arithmetic[T any] struct {
 	constant func(fr.Element) T
 	add, mul func(a, b T) T
@@ -32,7 +33,10 @@ func (f arithmetic[T]) poseidon(in [inputs]T) T {
 	zero := f.constant(fr.Element{})
 	state := [width]T{zero}
 	copy(state[1:], in[:])
+
 	for round, constants := range p.rounds {
+		// A round adds constants, and then takes the fifth power: of every element in a full round, and of
+		// the first alone in a partial one.
 		full := round < fullRounds/2 || round >= fullRounds/2+partialRounds
 		for i, c := range constants {
 			state[i] = f.add(state[i], f.constant(c))
@@ -41,6 +45,8 @@ func (f arithmetic[T]) poseidon(in [inputs]T) T {
 				state[i] = f.mul(f.mul(square, square), state[i])
 			}
 		}
+
+		// The round ends by multiplying the state by the matrix.
 		before := state
 		for i, row := range p.matrix {
 			state[i] = zero
@@ -57,8 +63,8 @@ type poseidonParameters struct {
 	matrix [width][width]fr.Element
 }
 
-// parameters derives the constants as the Poseidon paper does. Libraries keep theirs private, and parse those of
-// every width when the program starts.
+// parameters derives the constants as the Poseidon paper does. Libraries do not export their constants,
+// and they parse the constants of every width when the program starts.
 var parameters = sync.OnceValue(func() *poseidonParameters {
 	p := new(poseidonParameters)
 	g := newGrain()
@@ -71,13 +77,15 @@ var parameters = sync.OnceValue(func() *poseidonParameters {
 			p.rounds[round][i].SetBigInt(n)
 		}
 	}
+
 	var xy [2 * width]fr.Element
 	for i := range xy {
 		xy[i].SetBigInt(g.number())
 	}
 	for i := range width {
 		for j := range width {
-			p.matrix[i][j].Inverse(new(fr.Element).Add(&xy[i], &xy[width+j])) // a Cauchy matrix
+			sum := new(fr.Element).Add(&xy[i], &xy[width+j])
+			p.matrix[i][j].Inverse(sum) // a Cauchy matrix
 		}
 	}
 	return p
@@ -88,14 +96,23 @@ type grain []byte
 
 func newGrain() *grain {
 	const primeField, powerSBox = 1, 0
+	seed := []struct{ value, bits int }{
+		{primeField, 2},
+		{powerSBox, 4},
+		{fr.Bits, 12},
+		{width, 12},
+		{fullRounds, 10},
+		{partialRounds, 10},
+		{1<<30 - 1, 30},
+	}
+
 	g := new(grain)
-	for _, field := range []struct{ value, bits int }{
-		{primeField, 2}, {powerSBox, 4}, {fr.Bits, 12}, {width, 12}, {fullRounds, 10}, {partialRounds, 10}, {1<<30 - 1, 30},
-	} {
+	for _, field := range seed {
 		for i := field.bits - 1; i >= 0; i-- {
 			*g = append(*g, byte(field.value>>i&1))
 		}
 	}
+
 	for range 160 {
 		g.step()
 	}
@@ -114,7 +131,9 @@ func (g *grain) step() byte {
 func (g *grain) number() *big.Int {
 	n := new(big.Int)
 	for i := fr.Bits - 1; i >= 0; {
-		if keep, bit := g.step(), g.step(); keep == 1 {
+		keep := g.step()
+		bit := g.step()
+		if keep == 1 {
 			n.SetBit(n, i, uint(bit))
 			i--
 		}

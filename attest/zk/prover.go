@@ -19,13 +19,14 @@ type Prover struct {
 	key     *groth16.ProvingKey
 }
 
-// Setup makes a new pair of keys, under the id and version that proofs will state. The random values behind the keys
-// could forge proofs; they are never written out, but others have only the caller's word for that.
+// Setup makes a new pair of keys, under the id and version that proofs will state. Whoever knew the random values
+// behind the keys could forge proofs. Setup never writes those values out, but others must trust the caller on that.
 func Setup(circuitID string, version int64) (*Prover, error) {
 	proving, verifying, err := newKeys()
 	if err != nil {
 		return nil, err
 	}
+
 	key, err := formatKey(verifying)
 	if err != nil {
 		return nil, err
@@ -42,9 +43,11 @@ func newKeys() (*groth16.ProvingKey, *groth16.VerifyingKey, error) {
 	if err != nil {
 		return nil, nil, err
 	}
+
 	proving := new(groth16.ProvingKey)
 	verifying := new(groth16.VerifyingKey)
-	return proving, verifying, groth16.Setup(system, proving, verifying)
+	err = groth16.Setup(system, proving, verifying)
+	return proving, verifying, err
 }
 
 // Circuit returns what a [Registry] needs to verify the prover's proofs.
@@ -72,6 +75,7 @@ func (p *Prover) prove(data [inputs]fr.Element) (*attest.ZKProof, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	hash := onNumbers.poseidon(data)
 	assignment := receiptCircuit{Hash: hash}
 	for i, value := range data {
@@ -81,12 +85,19 @@ func (p *Prover) prove(data [inputs]fr.Element) (*attest.ZKProof, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	proof, err := groth16.Prove(system, p.key, witness)
 	if err != nil {
 		return nil, err
 	}
 	return &attest.ZKProof{
-		CircuitID: p.circuit.ID, CircuitVersion: p.circuit.Version, VerificationKeyHash: p.circuit.KeyHash, System: snark.Protocol,
-		A: fromG1(proof.Ar), B: fromG2(proof.Bs), C: fromG1(proof.Krs), PublicSignals: []*big.Int{hash.BigInt(new(big.Int))},
+		CircuitID:           p.circuit.ID,
+		CircuitVersion:      p.circuit.Version,
+		VerificationKeyHash: p.circuit.KeyHash,
+		System:              snark.Protocol,
+		A:                   fromG1(proof.Ar),
+		B:                   fromG2(proof.Bs),
+		C:                   fromG1(proof.Krs),
+		PublicSignals:       []*big.Int{hash.BigInt(new(big.Int))},
 	}, nil
 }

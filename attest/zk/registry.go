@@ -22,7 +22,7 @@ type Circuit struct {
 	Version int64
 	Key     json.RawMessage // a verification_key.json of snarkjs
 	// Unbound says that the public signals cannot be recomputed from a receipt, so a proof may have been made for
-	// another. Otherwise the one signal must be the receipt hash that docs/zk.md defines.
+	// another receipt. If Unbound is false, the one signal must be the receipt hash that docs/zk.md defines.
 	Unbound bool
 }
 
@@ -52,6 +52,7 @@ func (c Circuit) register() (_ registered, err error) {
 	if c.Unbound {
 		e.Binding = bindingNone
 	}
+
 	if e.Key, err = strict.ParseObject(c.Key); err != nil {
 		return registered{}, named("verification key", err)
 	}
@@ -61,24 +62,34 @@ func (c Circuit) register() (_ registered, err error) {
 	return e.register()
 }
 
+// register checks an entry, and parses its key.
 func (e entry) register() (registered, error) {
 	key, err := parseKey(e.Key)
 	if err != nil {
 		return registered{}, named("verification key", err)
 	}
-	switch hash, err := hashKey(e.Key); {
-	case err != nil:
+	hash, err := hashKey(e.Key)
+	if err != nil {
 		return registered{}, named("verification key", err)
+	}
+
+	goodID := e.ID != "" && len(e.ID) <= limits.NameBytes
+	goodVersion := e.Version >= 0 && e.Version < 1<<53
+	publicInputs := len(key.G1.K) - 1
+	switch {
 	case !strings.EqualFold(hash, e.KeyHash):
-		return registered{}, fmt.Errorf("the key's hash is %s, not its verification_key_hash; restore the file, or add the key as a new version", hash)
-	case e.ID == "" || len(e.ID) > limits.NameBytes || e.Version < 0 || e.Version >= 1<<53:
-		return registered{}, fmt.Errorf("a circuit needs an id of 1 to %d bytes, and a version from 0 to 2^53-1", limits.NameBytes)
+		return registered{}, fmt.Errorf("the key's hash is %s, not its verification_key_hash; "+
+			"restore the file, or add the key as a new version", hash)
+	case !goodID || !goodVersion:
+		return registered{}, fmt.Errorf("a circuit needs an id of 1 to %d bytes, and a version from 0 to 2^53-1",
+			limits.NameBytes)
 	case e.Binding != bindingReceipt && e.Binding != bindingNone:
 		return registered{}, fmt.Errorf("binding is %.32q; write %s or %s", e.Binding, bindingReceipt, bindingNone)
-	case e.Binding == bindingReceipt && len(key.G1.K) != 2:
-		return registered{}, fmt.Errorf("the key has %d public inputs, and a receipt gives one; register it as unbound", len(key.G1.K)-1)
+	case e.Binding == bindingReceipt && publicInputs != 1:
+		return registered{}, fmt.Errorf("the key has %d public inputs, and a receipt gives one; register it as unbound",
+			publicInputs)
 	}
-	return registered{e, key}, nil
+	return registered{entry: e, key: key}, nil
 }
 
 func hashKey(key strict.Object) (string, error) {
@@ -101,13 +112,14 @@ func ParseRegistry(data []byte) (*Registry, error) {
 	if err := parseFile(data, registryVersion, &f); err != nil {
 		return nil, fmt.Errorf("not a registry of circuits, as minerd zk setup and zk add write: %w", err)
 	}
+
 	r := new(Registry)
 	for i, e := range f.Circuits {
 		c, err := e.register()
-		if err == nil {
-			err = r.add(c)
-		}
 		if err != nil {
+			return nil, fmt.Errorf("circuits[%d]: %w", i, err)
+		}
+		if err := r.add(c); err != nil {
 			return nil, fmt.Errorf("circuits[%d]: %w", i, err)
 		}
 	}
@@ -124,6 +136,8 @@ func parseFile(data []byte, version int, dst any) error {
 	if err != nil {
 		return err
 	}
+
+	// Another version may have other members, so the version is read first.
 	var head struct {
 		Version int `json:"version"`
 	}
@@ -146,20 +160,25 @@ func (r *Registry) Add(c Circuit) (keyHash string, err error) {
 }
 
 func (r *Registry) add(c registered) error {
-	switch old := r.find(c.ID, c.Version); {
-	case old == nil:
+	old := r.find(c.ID, c.Version)
+	if old == nil {
 		r.circuits = append(r.circuits, c)
-	case !strings.EqualFold(old.KeyHash, c.KeyHash) || old.Binding != c.Binding:
-		return fmt.Errorf("version %d of %q is registered with another key or binding; give this one a new version", c.Version, c.ID)
+		return nil
+	}
+
+	if !strings.EqualFold(old.KeyHash, c.KeyHash) || old.Binding != c.Binding {
+		return fmt.Errorf("version %d of %q is registered with another key or binding; give this one a new version",
+			c.Version, c.ID)
 	}
 	return nil
 }
 
 func (r *Registry) find(id string, version int64) *registered {
-	if i := slices.IndexFunc(r.circuits, func(c registered) bool { return c.ID == id && c.Version == version }); i >= 0 {
-		return &r.circuits[i]
+	i := slices.IndexFunc(r.circuits, func(c registered) bool { return c.ID == id && c.Version == version })
+	if i < 0 {
+		return nil
 	}
-	return nil
+	return &r.circuits[i]
 }
 
 // MarshalJSON writes the registry's file.

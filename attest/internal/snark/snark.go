@@ -32,6 +32,7 @@ func Integers(v any) (numbers []*big.Int) {
 		if !integerPattern.MatchString(text) {
 			return nil
 		}
+
 		base := 10
 		if digits, isHex := strings.CutPrefix(text, "0x"); isHex {
 			text = digits
@@ -45,10 +46,15 @@ func Integers(v any) (numbers []*big.Int) {
 
 // G1 reads [x, y] or [x, y, 1].
 func G1(v any) ([2]*big.Int, error) {
-	if n := Integers(v); len(n) == 2 || len(n) == 3 && is(n[2], 1) {
-		return [2]*big.Int(n), nil
+	n := Integers(v)
+	if len(n) == 3 && is(n[2], 1) {
+		n = n[:2]
 	}
-	return [2]*big.Int{}, errors.New("want [x, y] or [x, y, 1], in unsigned integers")
+
+	if len(n) != 2 {
+		return [2]*big.Int{}, errors.New("want [x, y] or [x, y, 1], in unsigned integers")
+	}
+	return [2]*big.Int(n), nil
 }
 
 // G2 reads [x, y] or [x, y, [1, 0]], where x and y are pairs.
@@ -59,8 +65,11 @@ func G2(v any) ([2][2]*big.Int, error) {
 			rows = rows[:2]
 		}
 	}
+
 	if len(rows) == 2 {
-		if x, y := Integers(rows[0]), Integers(rows[1]); len(x) == 2 && len(y) == 2 {
+		x := Integers(rows[0])
+		y := Integers(rows[1])
+		if len(x) == 2 && len(y) == 2 {
 			return [2][2]*big.Int{[2]*big.Int(x), [2]*big.Int(y)}, nil
 		}
 	}
@@ -78,11 +87,13 @@ func Proof(proof strict.Object) (a [2]*big.Int, b [2][2]*big.Int, c [2]*big.Int,
 			return a, b, c, errors.New("it has both a, b, c and pi_a, pi_b, pi_c; keep one form")
 		}
 	}
-	for _, label := range [][2]string{{"protocol", Protocol}, {"curve", Curve}} {
-		if got := proof[label[0]]; got != nil && got != label[1] {
-			return a, b, c, fmt.Errorf("%s is %.32q, not %s", label[0], fmt.Sprint(got), label[1])
+
+	for _, label := range []struct{ name, want string }{{"protocol", Protocol}, {"curve", Curve}} {
+		if got := proof[label.name]; got != nil && got != label.want {
+			return a, b, c, fmt.Errorf("%s is %.32q, not %s", label.name, fmt.Sprint(got), label.want)
 		}
 	}
+
 	if a, err = G1(proof[prefix+"a"]); err != nil {
 		return a, b, c, fmt.Errorf("%sa: %w", prefix, err)
 	}

@@ -34,8 +34,10 @@ func Unknown(obj Object, structs ...any) (name string, found bool) {
 	return slices.Min(slices.Collect(maps.Keys(rest))), true
 }
 
+// bindValue fills dst from v, by the kind of dst.
 func bindValue(path string, v any, dst reflect.Value) error {
 	wrong := func(want string) error { return fmt.Errorf("%s must be %s, not %s", path, want, Describe(v)) }
+
 	if parser, ok := dst.Addr().Interface().(encoding.TextUnmarshaler); ok {
 		s, ok := v.(string)
 		if !ok {
@@ -46,6 +48,7 @@ func bindValue(path string, v any, dst reflect.Value) error {
 		}
 		return nil
 	}
+
 	switch dst.Kind() {
 	case reflect.Pointer:
 		dst.Set(reflect.New(dst.Type().Elem()))
@@ -103,54 +106,76 @@ func bindElements(path string, list []any, dst reflect.Value) error {
 	return nil
 }
 
-// member is a struct's field. The first one's mixed says that not all of the names are plain.
-type member struct {
-	name            string
-	optional, mixed bool
+// layout is what the json tags of a struct type say.
+type layout struct {
+	members  []member // one for each field, in order
+	allPlain bool     // every member's name is plain
 }
 
-var knownMembers sync.Map // by type
+type member struct {
+	name     string
+	optional bool
+}
 
-func membersOf(t reflect.Type) []member {
-	if known, ok := knownMembers.Load(t); ok {
-		return known.([]member)
+// layouts caches a *layout for each reflect.Type.
+var layouts sync.Map
+
+func layoutOf(t reflect.Type) *layout {
+	if known, ok := layouts.Load(t); ok {
+		return known.(*layout)
 	}
-	members := make([]member, t.NumField())
-	for i := range members {
-		members[i].name, members[i].optional = strings.CutSuffix(t.Field(i).Tag.Get("json"), ",omitempty")
-		members[0].mixed = members[0].mixed || !plain(members[i].name)
+
+	l := &layout{allPlain: true}
+	for field := range t.Fields() {
+		name, optional := strings.CutSuffix(field.Tag.Get("json"), ",omitempty")
+		l.members = append(l.members, member{name: name, optional: optional})
+		if !plain(name) {
+			l.allPlain = false
+		}
 	}
-	knownMembers.Store(t, members)
-	return members
+	layouts.Store(t, l)
+	return l
 }
 
 // plain reports whether a name is ASCII without capitals. No two such names differ only in case.
 func plain(name string) bool {
-	return !strings.ContainsFunc(name, func(r rune) bool { return r >= 'A' && r <= 'Z' || r > 0x7f })
+	return !strings.ContainsFunc(name, func(r rune) bool { return (r >= 'A' && r <= 'Z') || r > 0x7f })
 }
 
 func bindMembers(path string, obj Object, dst reflect.Value) error {
 	if path != "" {
 		path += "."
 	}
-	members := membersOf(dst.Type())
-	for got := range obj {
-		for i := 0; i < len(members) && (members[0].mixed || !plain(got)); i++ {
-			if name := members[i].name; got != name && strings.EqualFold(got, name) {
-				return fmt.Errorf("%s%s differs from %s only in case, and some readers would confuse them; rename it", path, got, name)
-			}
+	l := layoutOf(dst.Type())
+	if err := l.checkCase(path, obj); err != nil {
+		return err
+	}
+
+	for i, m := range l.members {
+		v := obj[m.name]
+		if !m.optional && (v == nil || v == "") {
+			return fmt.Errorf("%s%s is required, but is missing or empty", path, m.name)
+		}
+		if v == nil {
+			continue
+		}
+		if err := bindValue(path+m.name, v, dst.Field(i)); err != nil {
+			return err
 		}
 	}
-	for i, m := range members {
-		name := m.name
-		optional := m.optional
-		switch v := obj[name]; {
-		case v == nil && optional:
-		case v == nil || (v == "" && !optional):
-			return fmt.Errorf("%s%s is required, but is missing or empty", path, name)
-		default:
-			if err := bindValue(path+name, v, dst.Field(i)); err != nil {
-				return err
+	return nil
+}
+
+// checkCase refuses a name in obj that differs from a member's name only in case.
+func (l *layout) checkCase(path string, obj Object) error {
+	for got := range obj {
+		if l.allPlain && plain(got) {
+			continue
+		}
+		for _, m := range l.members {
+			if got != m.name && strings.EqualFold(got, m.name) {
+				return fmt.Errorf("%s%s differs from %s only in case, and some readers would confuse them; rename it",
+					path, got, m.name)
 			}
 		}
 	}

@@ -1,4 +1,10 @@
 // Package strict reads JSON so that no two readers could disagree on it, and writes its canonical forms.
+//
+// The library github.com/gowebpki/jcs also writes RFC 8785, but it cannot replace [JCS]. It reads every number as
+// a float64, so it silently rounds a large integer, and two different receipts would then share a signature. It also
+// takes only text, whereas a receipt is pruned as a tree, and it cannot write the [Python] and [Verbatim] forms, which
+// share one encoder with JCS. This package does use the library to format numbers, and a fuzz test checks that the two
+// write the same bytes.
 package strict
 
 import (
@@ -27,13 +33,24 @@ func Parse(data []byte) (any, error) {
 		return nil, errors.New("the text is not valid UTF-8; save it in that encoding")
 	}
 	if !json.Valid(data) {
-		err := json.Unmarshal(data, new(json.RawMessage))
-		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-			err = fmt.Errorf("line %d: %w", 1+bytes.Count(data[:max(0, syntax.Offset-1)], []byte("\n")), err)
-		}
-		return nil, fmt.Errorf("not one JSON value: %w", err)
+		return nil, fmt.Errorf("not one JSON value: %w", syntaxError(data))
 	}
-	return (&parser{rest: string(data)}).value(1)
+
+	p := parser{rest: string(data)}
+	return p.value(1)
+}
+
+// syntaxError says why, and on which line, text is not valid JSON.
+func syntaxError(data []byte) error {
+	err := json.Unmarshal(data, new(json.RawMessage))
+	syntax, ok := errors.AsType[*json.SyntaxError](err)
+	if !ok {
+		return err
+	}
+
+	before := data[:max(0, syntax.Offset-1)]
+	line := 1 + bytes.Count(before, []byte("\n"))
+	return fmt.Errorf("line %d: %w", line, err)
 }
 
 // parser walks text that json.Valid has accepted, so it does not check the grammar again.
@@ -65,11 +82,18 @@ func (p *parser) value(depth int) (any, error) {
 		}
 		return p.elements(depth)
 	}
+	return p.literal()
+}
+
+// literal reads null, a boolean or a number.
+func (p *parser) literal() (any, error) {
 	end := strings.IndexAny(p.rest, " \t\r\n,]}")
 	if end < 0 {
 		end = len(p.rest)
 	}
-	switch token := p.take(end); token {
+
+	token := p.take(end)
+	switch token {
 	case "null":
 		return nil, nil
 	case "true", "false":
@@ -118,6 +142,7 @@ func (p *parser) elements(depth int) ([]any, error) {
 	return list, nil
 }
 
+// text reads a string.
 func (p *parser) text() (string, error) {
 	end := 1
 	escaped := false
@@ -133,6 +158,7 @@ func (p *parser) text() (string, error) {
 		end += n
 		escaped = true
 	}
+
 	token := p.take(end + 1)
 	if !escaped {
 		return token[1:end], nil
@@ -158,6 +184,7 @@ func escapeLength(s string) (int, error) {
 	return 0, fmt.Errorf("lone surrogate %s is not a character; write the whole pair", s[:6])
 }
 
+// codeUnit reads the escape \uXXXX, if s starts with one.
 func codeUnit(s string) (rune, bool) {
 	if !strings.HasPrefix(s, `\u`) {
 		return 0, false

@@ -15,7 +15,9 @@ func Sequence(data []byte, visit func(json.RawMessage) error) error {
 	if err := limits.Check("receipt file bytes", len(data), limits.FileBytes); err != nil {
 		return err
 	}
-	decoder := json.NewDecoder(bytes.NewReader(bytes.TrimPrefix(data, []byte("\ufeff"))))
+
+	data = bytes.TrimPrefix(data, []byte("\ufeff"))
+	decoder := json.NewDecoder(bytes.NewReader(data))
 	for n := 1; ; n++ {
 		var value json.RawMessage
 		err := decoder.Decode(&value)
@@ -25,6 +27,7 @@ func Sequence(data []byte, visit func(json.RawMessage) error) error {
 		if err != nil {
 			return fmt.Errorf("value %d is not JSON: %w", n, err)
 		}
+
 		if value[0] == '[' {
 			err = each("the array", value, visit)
 		} else {
@@ -75,9 +78,11 @@ func each(name string, array json.RawMessage, visit func(json.RawMessage) error)
 // Members returns every value that an object gives for each name.
 func Members(value json.RawMessage) (map[string][]json.RawMessage, error) {
 	decoder := json.NewDecoder(bytes.NewReader(value))
-	if open, err := decoder.Token(); err != nil || open != json.Delim('{') {
+	open, err := decoder.Token()
+	if err != nil || open != json.Delim('{') {
 		return nil, errNotObject(value)
 	}
+
 	members := map[string][]json.RawMessage{}
 	for decoder.More() {
 		token, err := decoder.Token()

@@ -13,8 +13,8 @@ import (
 
 const proverVersion = 1
 
-// proverFile holds the key's points alone, compressed and in base64. The circuit fixes their number, whereas
-// gnark's own format states lengths, for which its reader allocates on trust.
+// proverFile is the file of a proving key. gnark's own format states lengths, and its reader allocates whatever they
+// say. So this file holds only the key's points, compressed and in base64, and the circuit fixes their number.
 type proverFile struct {
 	Version int    `json:"version"`
 	Circuit entry  `json:"circuit"`
@@ -26,12 +26,16 @@ func (p Prover) MarshalJSON() ([]byte, error) {
 	var points []byte
 	g1, g2 := pointsOf(p.key)
 	for _, point := range g1 {
-		points = append(points, new(point.Bytes())[:]...)
+		compressed := point.Bytes()
+		points = append(points, compressed[:]...)
 	}
 	for _, point := range g2 {
-		points = append(points, new(point.Bytes())[:]...)
+		compressed := point.Bytes()
+		points = append(points, compressed[:]...)
 	}
-	return json.Marshal(proverFile{proverVersion, p.circuit.entry, base64.StdEncoding.EncodeToString(points)})
+
+	encoded := base64.StdEncoding.EncodeToString(points)
+	return json.Marshal(proverFile{Version: proverVersion, Circuit: p.circuit.entry, Points: encoded})
 }
 
 // ParseProver reads what MarshalJSON writes, in any Unicode encoding. It makes one proof to test the key.
@@ -40,11 +44,14 @@ func ParseProver(data []byte) (_ *Prover, err error) {
 	if err := parseFile(data, proverVersion, &f); err != nil {
 		return nil, fmt.Errorf("not a proving key, as minerd zk setup writes: %w", err)
 	}
+
 	p := new(Prover)
 	if p.circuit, err = f.Circuit.register(); err != nil {
 		return nil, named("circuit", err)
 	}
-	if p.key, _, err = newKeys(); err != nil { // for its shape, which gnark gives in no other way
+
+	// gnark gives the shape of a key in no other way, so a new key is made and its points are then overwritten.
+	if p.key, _, err = newKeys(); err != nil {
 		return nil, err
 	}
 	if err := p.load(f.Points); err != nil {
@@ -53,23 +60,31 @@ func ParseProver(data []byte) (_ *Prover, err error) {
 	return p, nil
 }
 
+// load overwrites the points of p.key with those of a file, and tests the result.
 func (p *Prover) load(encoded string) error {
 	data, err := base64.StdEncoding.DecodeString(encoded)
 	if err != nil {
 		return err
 	}
+
 	g1, g2 := pointsOf(p.key)
-	split := len(g1) * bn254.SizeOfG1AffineCompressed
-	if want := split + len(g2)*bn254.SizeOfG2AffineCompressed; len(data) != want {
+	g1Bytes := len(g1) * bn254.SizeOfG1AffineCompressed
+	g2Bytes := len(g2) * bn254.SizeOfG2AffineCompressed
+	if want := g1Bytes + g2Bytes; len(data) != want {
 		return fmt.Errorf("it has %d bytes, not %d", len(data), want)
 	}
-	if err := errors.Join(decompress(g1, data[:split]), decompress(g2, data[split:])); err != nil {
+	g1Err := decompress(g1, data[:g1Bytes])
+	g2Err := decompress(g2, data[g1Bytes:])
+	if err := errors.Join(g1Err, g2Err); err != nil {
 		return err
 	}
-	z, err := p.prove([inputs]fr.Element{fr.NewElement(1), fr.NewElement(2), fr.NewElement(3), fr.NewElement(4)})
-	if err == nil {
-		_, err = p.circuit.verify(z)
+
+	sample := [inputs]fr.Element{fr.NewElement(1), fr.NewElement(2), fr.NewElement(3), fr.NewElement(4)}
+	z, err := p.prove(sample)
+	if err != nil {
+		return err
 	}
+	_, err = p.circuit.verify(z)
 	return err
 }
 
@@ -86,9 +101,11 @@ func decompress[P interface{ SetBytes([]byte) (int, error) }](points []P, data [
 // pointsOf lists every point of a key, in the order of the file.
 func pointsOf(k *groth16.ProvingKey) (g1 []*bn254.G1Affine, g2 []*bn254.G2Affine) {
 	g1 = appendEach([]*bn254.G1Affine{&k.G1.Alpha, &k.G1.Beta, &k.G1.Delta}, k.G1.A, k.G1.B, k.G1.Z, k.G1.K)
-	return g1, appendEach([]*bn254.G2Affine{&k.G2.Beta, &k.G2.Delta}, k.G2.B)
+	g2 = appendEach([]*bn254.G2Affine{&k.G2.Beta, &k.G2.Delta}, k.G2.B)
+	return g1, g2
 }
 
+// appendEach appends a pointer to each element of each list.
 func appendEach[T any](pointers []*T, lists ...[]T) []*T {
 	for _, list := range lists {
 		for i := range list {

@@ -8,6 +8,13 @@ import (
 	"slices"
 )
 
+// The first byte of the hashed data keeps one kind of hash from passing for another.
+const (
+	leafPrefix    = 0
+	nodePrefix    = 1
+	sessionPrefix = 2
+)
+
 // TaskLeaf is one leaf under an attestation's task root: the job itself, or one miner's part in one of its tasks.
 type TaskLeaf struct {
 	TaskID     string `json:"task_id"`
@@ -27,17 +34,23 @@ func subtreeRoot(leaves []TaskLeaf) [32]byte {
 	case 0:
 		return sha256.Sum256(nil)
 	case 1:
-		l := leaves[0]
-		data := []byte{0}
-		for _, field := range []string{l.TaskID, l.Node, l.Model, l.InputHash, l.OutputHash, l.Meta} {
-			data = append(binary.BigEndian.AppendUint32(data, uint32(len(field))), field...)
-		}
-		return sha256.Sum256(data)
+		return leaves[0].hash()
 	}
+
+	// The left subtree takes the largest power of two that is below the number of leaves.
 	split := 1 << (bits.Len(uint(len(leaves)-1)) - 1)
 	left := subtreeRoot(leaves[:split])
 	right := subtreeRoot(leaves[split:])
-	return sha256.Sum256(slices.Concat([]byte{1}, left[:], right[:]))
+	return sha256.Sum256(slices.Concat([]byte{nodePrefix}, left[:], right[:]))
+}
+
+func (l TaskLeaf) hash() [32]byte {
+	data := []byte{leafPrefix}
+	for _, field := range []string{l.TaskID, l.Node, l.Model, l.InputHash, l.OutputHash, l.Meta} {
+		data = binary.BigEndian.AppendUint32(data, uint32(len(field)))
+		data = append(data, field...)
+	}
+	return sha256.Sum256(data)
 }
 
 // SessionRoot rolls a session's root forward: the SHA-256 of the byte 2, the previous root and the
@@ -51,7 +64,9 @@ func SessionRoot(previous, taskRoot string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	return formatHash(sha256.Sum256(slices.Concat([]byte{2}, before[:], root[:]))), nil
+
+	data := slices.Concat([]byte{sessionPrefix}, before[:], root[:])
+	return formatHash(sha256.Sum256(data)), nil
 }
 
 func formatHash(h [32]byte) string { return "0x" + hex.EncodeToString(h[:]) }
