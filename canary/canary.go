@@ -1,10 +1,11 @@
 // Package canary makes tasks whose answers the coordinator knows beforehand, and paces them so
 // that they look like real traffic.
 //
-// Every task's header carries a commitment to a [verify.Secret], which says whether it is a canary.
-// It is opened in the task's case, for auditors. Package verify grades a canary: it is always
-// replayed, and closely if it departs from the known answer. So the right text alone does not
-// pass one; only the model's log-probabilities do.
+// Every task's header carries a commitment to a [verify.Secret], which says whether the task is a canary.
+// The task's case reveals the secret to auditors.
+//
+// Package verify grades a canary. Every answer to one is replayed, and an answer that departs from the known
+// one is replayed more closely. So the right text alone does not pass; only the model's log-probabilities do.
 package canary
 
 import (
@@ -21,7 +22,7 @@ const DefaultRate = 0.05
 var ErrUnfair = errors.New("the reference engine does not give the expected answer")
 
 // Commit returns what a coordinator commits to for a question, and the evidence that goes with it.
-// reference is the reference engine's answer; without one, both it and the tree are nil.
+// reference is the reference engine's answer. If reference is nil, so is the returned tree.
 func Commit(q Question, reference *format.Bundle) (*verify.Canary, *format.Tree, error) {
 	c := &verify.Canary{Expect: q.Expect}
 	if reference == nil {
@@ -30,6 +31,7 @@ func Commit(q Question, reference *format.Bundle) (*verify.Canary, *format.Tree,
 	if !verify.Contains(reference.Output, q.Expect) {
 		return nil, nil, ErrUnfair
 	}
+
 	tree, err := reference.Encode()
 	if err != nil {
 		return nil, nil, err

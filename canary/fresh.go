@@ -7,10 +7,17 @@ import (
 )
 
 var (
-	people   = strings.Fields("teacher farmer nurse pilot student baker neighbour gardener driver painter child sailor engineer cook librarian shopkeeper")
-	things   = strings.Fields("bridge garden river engine letter market forest kitchen library harbour bicycle orchard clock window ladder lantern map boat fence well")
-	traits   = strings.Fields("old small busy quiet broken new crowded distant narrow bright damp heavy empty famous tidy")
-	topics   = strings.Split("the tides,baking bread,bird migration,saving money,the seasons,learning a language,volcanoes,good sleep,rainbows,composting,magnets,making tea,the moon,bees,train timetables,growing tomatoes,thunder,chess openings,glaciers,keeping a diary", ",")
+	people = strings.Fields("teacher farmer nurse pilot student baker neighbour gardener driver painter child " +
+		"sailor engineer cook librarian shopkeeper")
+	things = strings.Fields("bridge garden river engine letter market forest kitchen library harbour bicycle " +
+		"orchard clock window ladder lantern map boat fence well")
+	traits = strings.Fields("old small busy quiet broken new crowded distant narrow bright damp heavy empty " +
+		"famous tidy")
+	topics = []string{
+		"the tides", "baking bread", "bird migration", "saving money", "the seasons", "learning a language",
+		"volcanoes", "good sleep", "rainbows", "composting", "magnets", "making tea", "the moon", "bees",
+		"train timetables", "growing tomatoes", "thunder", "chess openings", "glaciers", "keeping a diary",
+	}
 	requests = []string{
 		"Explain {topic} to a {person}.", "Why does a {person} need to know about {topic}?",
 		"Tell me a story about a {person} and the {trait} {thing}.", "How would you repair the {trait} {thing}?",
@@ -28,7 +35,7 @@ var (
 // longestFresh bounds a fresh prompt, whose padding costs the network real work.
 const longestFresh = 16 << 10
 
-// Fresh makes up a question of about a length in bytes. It has no known answer but the reference engine's.
+// Fresh makes up a question that is about length bytes long. Only the reference engine can give its known answer.
 func Fresh(random *rand.Rand, length int) Question {
 	pick := func(words []string) string { return words[random.IntN(len(words))] }
 	fill := func(patterns []string) string {
@@ -37,6 +44,7 @@ func Fresh(random *rand.Rand, length int) Question {
 			"{number}", fmt.Sprint(2+random.IntN(998)),
 		).Replace(pick(patterns))
 	}
+
 	request := fill(requests)
 	// There is always one aside, whose number makes a repeat rare.
 	var b strings.Builder

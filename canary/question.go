@@ -35,37 +35,43 @@ func Parse(data []byte) ([]Question, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	decoder := json.NewDecoder(bytes.NewReader(data))
 	decoder.DisallowUnknownFields()
 	inArray := bytes.HasPrefix(bytes.TrimSpace(data), []byte("["))
 	if inArray {
 		_, _ = decoder.Token() // the bracket that was just seen
 	}
+
 	var questions []Question
-	failure := func(from int64, err error) error {
-		rest := bytes.TrimLeft(data[from:], " \t\n,")
-		line := 1 + bytes.Count(data[:len(data)-len(rest)], []byte("\n"))
-		return fmt.Errorf(`line %d: %w; a question looks like {"prompt": "What is 2+2?", "expect": "4"}`, line, err)
-	}
 	for decoder.More() {
 		var q Question
 		from := decoder.InputOffset()
 		if err := decoder.Decode(&q); err != nil {
-			return nil, failure(from, err)
+			return nil, errorAt(data, from, err)
 		}
 		if err := (task.Input{Prompt: strings.TrimSpace(q.Prompt)}).Validate(); err != nil {
-			return nil, failure(from, err)
+			return nil, errorAt(data, from, err)
 		}
 		questions = append(questions, q)
 	}
+
 	from := decoder.InputOffset()
 	if inArray {
 		if token, _ := decoder.Token(); token != json.Delim(']') {
-			return nil, failure(from, errors.New("the array is not closed"))
+			return nil, errorAt(data, from, errors.New("the array is not closed"))
 		}
 	}
 	if _, err := decoder.Token(); !errors.Is(err, io.EOF) {
-		return nil, failure(from, errors.New("there is text after the questions"))
+		return nil, errorAt(data, from, errors.New("there is text after the questions"))
 	}
 	return questions, nil
+}
+
+// errorAt adds to err the line of the first value at or after an offset, and an example of a question.
+func errorAt(data []byte, offset int64, err error) error {
+	rest := bytes.TrimLeft(data[offset:], " \t\n,")
+	before := data[:len(data)-len(rest)]
+	line := 1 + bytes.Count(before, []byte("\n"))
+	return fmt.Errorf(`line %d: %w; a question looks like {"prompt": "What is 2+2?", "expect": "4"}`, line, err)
 }

@@ -7,10 +7,10 @@ import (
 )
 
 const (
-	// memory is how many real tasks a Traffic remembers.
-	memory = 256
-	// fewest is how many it must have seen before it can imitate them.
-	fewest = 8
+	// rememberedTasks is how many real tasks a Traffic remembers.
+	rememberedTasks = 256
+	// fewestGaps is how many pauses between real tasks a Traffic must have seen before it can imitate them.
+	fewestGaps = 8
 )
 
 // Traffic remembers recent real tasks, so that canaries can copy their shape and their timing.
@@ -23,8 +23,8 @@ type Traffic[S any] struct {
 	gaps   []time.Duration
 }
 
-// NewTraffic returns a Traffic that makes canaries a share rate, at most a half, of all tasks.
-// random must be unpredictable to miners.
+// NewTraffic returns a Traffic for which rate is the share of all tasks that are canaries.
+// rate must be at most a half, and random must be unpredictable to miners.
 func NewTraffic[S any](rate float64, random *rand.Rand) *Traffic[S] {
 	return &Traffic[S]{odds: rate / (1 - rate), random: random}
 }
@@ -38,10 +38,12 @@ func (t *Traffic[S]) Observe(now time.Time, shape S) (delay time.Duration, due b
 	if !t.last.IsZero() {
 		t.gaps = remember(t.gaps, now.Sub(t.last))
 	}
-	t.last, t.shapes = now, remember(t.shapes, shape)
-	if len(t.gaps) < fewest {
+	t.last = now
+	t.shapes = remember(t.shapes, shape)
+	if len(t.gaps) < fewestGaps {
 		return 0, false
 	}
+
 	// The i-th shortest of n gaps has the hazard 1/(n-i).
 	n := len(t.gaps)
 	survival := 1.0
@@ -51,20 +53,23 @@ func (t *Traffic[S]) Observe(now time.Time, shape S) (delay time.Duration, due b
 		if survival <= draw {
 			// The jitter keeps a canary from repeating an earlier gap to the nanosecond.
 			gap := slices.Sorted(slices.Values(t.gaps))[i]
-			return time.Duration(float64(gap) * (0.98 + 0.04*t.random.Float64())), true
+			jitter := 0.98 + 0.04*t.random.Float64()
+			return time.Duration(float64(gap) * jitter), true
 		}
 	}
 	return 0, false
 }
 
-// Shape returns that of a recent real task, once enough have been seen.
+// Shape returns the shape of a recent real task, once enough tasks have been seen.
 func (t *Traffic[S]) Shape() (shape S, ok bool) {
-	if len(t.gaps) < fewest {
+	if len(t.gaps) < fewestGaps {
 		return shape, false
 	}
 	return t.shapes[t.random.IntN(len(t.shapes))], true
 }
 
+// remember appends v, and drops the oldest values beyond rememberedTasks.
 func remember[T any](recent []T, v T) []T {
-	return append(recent[max(0, len(recent)+1-memory):], v)
+	excess := max(0, len(recent)+1-rememberedTasks)
+	return append(recent[excess:], v)
 }

@@ -1,4 +1,4 @@
-// Package evidence stores what miners claim to have computed, and exchanges it by content address.
+// Package evidence stores miners' answers and the cases of tasks, and exchanges them by content address.
 //
 // Evidence is a [Tree] of DAG-CBOR blocks under CIDv1. A [Bundle] is one miner's answer to one
 // task. A [Store] keeps trees on disk and knows who may read them; an [Exchange] serves and
@@ -57,6 +57,9 @@ func NewBlock(data []byte) Block { return format.NewBlock(data) }
 func ParseCID(s string) (cid.Cid, error) { return format.ParseCID(s) }
 
 // Collect is [format.Collect].
+//
+// Deprecated: [Store.Get], [Exchange.Fetch], [Assemble] and [ReadTree] each return a whole tree, so a program need
+// not walk one. For another source of blocks, use [format.Collect].
 func Collect(root cid.Cid, get func([]cid.Cid) ([]Block, error)) (*Tree, error) {
 	return format.Collect(root, get)
 }
@@ -75,9 +78,15 @@ func NewBundle(run Run, result *inference.Result) (*Bundle, error) {
 }
 
 // TokenOf is [format.TokenOf].
+//
+// Deprecated: Use [format.TokenOf], or [format.Position.Lists] to look for a token in a trace.
+// Only code that builds or compares traces needs a token's ID, and such code needs no store.
 func TokenOf(text string) TokenID { return format.TokenOf(text) }
 
 // AppendCandidate is [format.AppendCandidate].
+//
+// Deprecated: This step of building a trace was exported only for the verdict rules, which now use
+// [format.AppendCandidate]. To build a trace, call [NewBundle].
 func AppendCandidate(top []Candidate, text string, cost task.Cost, depth int) []Candidate {
 	return format.AppendCandidate(top, text, cost, depth)
 }

@@ -31,11 +31,19 @@ type Exchange struct {
 func NewExchange(h host.Host, store *Store, inGroup func(node, group string) bool) *Exchange {
 	allowed := func(p peer.ID, c cid.Cid) bool {
 		readers, err := store.Readers(context.Background(), c)
+		if err != nil {
+			return false
+		}
+
 		node := p.String()
-		return err == nil && slices.ContainsFunc(readers, func(reader string) bool {
-			return reader == Anyone || reader == node || inGroup != nil && inGroup(node, reader)
+		return slices.ContainsFunc(readers, func(reader string) bool {
+			if reader == Anyone || reader == node {
+				return true
+			}
+			return inGroup != nil && inGroup(node, reader)
 		})
 	}
+
 	net := bsnet.NewFromIpfsHost(h)
 	swap := bitswap.New(context.Background(), net, nil, served{store},
 		bitswap.WithPeerBlockRequestFilter(allowed),
@@ -58,7 +66,8 @@ func (s served) Get(ctx context.Context, c cid.Cid) (blocks.Block, error) {
 	b, err := s.store.Block(ctx, c)
 	if errors.Is(err, ErrNotFound) || errors.Is(err, ErrCorrupt) {
 		return nil, ipld.ErrNotFound{Cid: c}
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
 	return blocks.NewBlockWithCid(b.Data, c)

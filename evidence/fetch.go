@@ -11,6 +11,7 @@ import (
 	"github.com/ipfs/go-cid"
 	"github.com/libp2p/go-libp2p/core/network"
 
+	"github.com/minerd/minerd/evidence/format"
 	"github.com/minerd/minerd/internal/base/limits"
 )
 
@@ -29,21 +30,8 @@ func (e *Exchange) Fetch(ctx context.Context, root cid.Cid) (*Tree, error) {
 	defer f.reminders.Wait()
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	return Collect(root, func(level []cid.Cid) (got []Block, _ error) {
-		wanted := cid.NewSet()
-		for _, c := range level {
-			if b, err := e.store.Block(ctx, c); err == nil {
-				got = append(got, b)
-			} else {
-				wanted.Add(c)
-			}
-		}
-		if wanted.Len() == 0 {
-			return got, nil
-		}
-		arrived, err := f.await(ctx, wanted)
-		return append(got, arrived...), err
-	})
+
+	return format.Collect(root, func(level []cid.Cid) ([]Block, error) { return f.getLevel(ctx, level) })
 }
 
 // fetch is one call of Fetch.
@@ -54,12 +42,33 @@ type fetch struct {
 	reminders sync.WaitGroup
 }
 
+// getLevel returns the blocks of one level of the tree: from the store where it can, and otherwise from peers.
+func (f *fetch) getLevel(ctx context.Context, level []cid.Cid) ([]Block, error) {
+	var got []Block
+	wanted := cid.NewSet()
+	for _, c := range level {
+		if b, err := f.store.Block(ctx, c); err == nil {
+			got = append(got, b)
+		} else {
+			wanted.Add(c)
+		}
+	}
+	if wanted.Len() == 0 {
+		return got, nil
+	}
+
+	arrived, err := f.await(ctx, wanted)
+	return append(got, arrived...), err
+}
+
+// await asks the connected peers for blocks, and waits until all have arrived.
 func (f *fetch) await(ctx context.Context, wanted *cid.Set) (got []Block, _ error) {
 	absent := fmt.Errorf("%w: no connected peer both holds %s and lets this node read it", ErrNotFound, f.root)
 	arrivals, err := f.swap.GetBlocks(ctx, wanted.Keys())
 	if err != nil && ctx.Err() == nil {
 		return nil, err
 	}
+
 	giveUp := time.NewTimer(fetchPatience)
 	defer giveUp.Stop()
 	for silence := firstReminder; wanted.Len() > 0; {
@@ -67,10 +76,12 @@ func (f *fetch) await(ctx context.Context, wanted *cid.Set) (got []Block, _ erro
 		case b, ok := <-arrivals:
 			if !ok && ctx.Err() == nil {
 				return nil, absent
-			} else if !ok {
+			}
+			if !ok { // ctx has ended, which the last case reports
 				arrivals = nil
 				continue
 			}
+
 			f.received += len(b.RawData())
 			if err := limits.Check("evidence bytes", f.received, limits.TreeBytes); err != nil {
 				return nil, err
@@ -90,8 +101,9 @@ func (f *fetch) await(ctx context.Context, wanted *cid.Set) (got []Block, _ erro
 	return got, nil
 }
 
-// remind asks every peer again. A peer forgets a request that it refused, and Bitswap would repeat
-// it only after 30 seconds, whereas blocks are stored and access is granted as a task proceeds.
+// remind asks every peer again. Blocks are stored and access is granted as a task proceeds, so a peer may soon be able
+// to serve a request that it has refused. But the peer forgets that request, and Bitswap repeats it only after
+// 30 seconds.
 func (f *fetch) remind(ctx context.Context, wanted []cid.Cid) {
 	for _, p := range f.host.Network().Peers() {
 		f.reminders.Go(func() {

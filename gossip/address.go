@@ -13,26 +13,14 @@ import (
 	manet "github.com/multiformats/go-multiaddr/net"
 )
 
-// transports are what a node's own address can end in. Its ID is added later.
+// transports are the protocols in which a node's own address can end. The node's ID is added later.
 var transports = []int{ma.P_TCP, ma.P_QUIC_V1, ma.P_CIRCUIT}
 
 // parseAddresses reads multiaddresses. HOST:PORT stands for both TCP and QUIC on that port.
 func parseAddresses(addresses []string) ([]ma.Multiaddr, error) {
 	var parsed []ma.Multiaddr
 	for _, address := range addresses {
-		forms := []string{address}
-		if host, port, err := net.SplitHostPort(address); err == nil && !strings.HasPrefix(address, "/") {
-			prefix := "/dns/" + host
-			if ip, err := netip.ParseAddr(host); err == nil && ip.Is6() {
-				prefix = "/ip6/" + host
-			} else if err == nil {
-				prefix = "/ip4/" + host
-			} else if alias, ok := map[string]string{"": "0.0.0.0", "localhost": "127.0.0.1"}[host]; ok {
-				prefix = "/ip4/" + alias
-			}
-			forms = []string{prefix + "/tcp/" + port, prefix + "/udp/" + port + "/quic-v1"}
-		}
-		for _, form := range forms {
+		for _, form := range expandHostPort(address) {
 			a, err := ma.NewMultiaddr(form)
 			if err != nil || !slices.Contains(transports, a[len(a)-1].Code()) {
 				return nil, fmt.Errorf("%q is neither HOST:PORT nor a multiaddress such as /ip4/0.0.0.0/tcp/4780", address)
@@ -43,11 +31,40 @@ func parseAddresses(addresses []string) ([]ma.Multiaddr, error) {
 	return parsed, nil
 }
 
+// expandHostPort turns HOST:PORT into a TCP and a QUIC multiaddress. It returns any other address as it is.
+func expandHostPort(address string) []string {
+	host, port, err := net.SplitHostPort(address)
+	if err != nil || strings.HasPrefix(address, "/") {
+		return []string{address}
+	}
+
+	prefix := hostPrefix(host)
+	return []string{prefix + "/tcp/" + port, prefix + "/udp/" + port + "/quic-v1"}
+}
+
+// hostPrefix returns the part of a multiaddress that names a host.
+func hostPrefix(host string) string {
+	ip, err := netip.ParseAddr(host)
+	switch {
+	case err == nil && ip.Is6():
+		return "/ip6/" + host
+	case err == nil:
+		return "/ip4/" + host
+	case host == "":
+		return "/ip4/0.0.0.0"
+	case host == "localhost":
+		return "/ip4/127.0.0.1"
+	}
+	return "/dns/" + host
+}
+
+// parsePeers reads multiaddresses that end in /p2p/ID, and groups them by peer.
 func parsePeers(addresses []string) ([]peer.AddrInfo, error) {
 	parsed := make([]ma.Multiaddr, len(addresses))
 	for i, address := range addresses {
 		var err error
-		if parsed[i], err = ma.NewMultiaddr(address); err == nil {
+		parsed[i], err = ma.NewMultiaddr(address)
+		if err == nil {
 			_, err = peer.AddrInfoFromP2pAddr(parsed[i])
 		}
 		if err != nil {
@@ -79,21 +96,26 @@ func Dialable(id string, listen []string) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	parsed = slices.DeleteFunc(parsed, func(a ma.Multiaddr) bool {
-		return slices.ContainsFunc(a, func(c ma.Component) bool {
-			port, err := strconv.Atoi(c.Value())
-			return err == nil && port == 0
-		})
-	})
+
+	parsed = slices.DeleteFunc(parsed, hasPortZero)
 	if slices.ContainsFunc(parsed, manet.IsIPUnspecified) {
 		if parsed, err = manet.ResolveUnspecifiedAddresses(parsed, nil); err != nil {
 			return nil, err
 		}
 	}
-	return format(p, parsed), nil
+	return formatAddresses(p, parsed), nil
 }
 
-func format(p peer.ID, addresses []ma.Multiaddr) []string {
+func hasPortZero(address ma.Multiaddr) bool {
+	return slices.ContainsFunc(address, func(c ma.Component) bool {
+		port, err := strconv.Atoi(c.Value())
+		return err == nil && port == 0
+	})
+}
+
+// formatAddresses appends a peer's ID to its addresses, and sorts them.
+// It leaves out link-local IPv6 addresses, and the circuit address that names no relay.
+func formatAddresses(p peer.ID, addresses []ma.Multiaddr) []string {
 	var out []string
 	for _, a := range addresses {
 		if !manet.IsIP6LinkLocal(a) && a.String() != "/p2p-circuit" {

@@ -15,8 +15,8 @@ import (
 	"github.com/minerd/minerd/internal/base/text"
 )
 
-// ErrRefused marks an answer that asking again will not change. A handler wraps it; the caller's
-// error then wraps it too. Any other failure of a call is worth retrying.
+// ErrRefused marks a failure that calling again will not change. If a handler's error wraps ErrRefused,
+// so does the error that the caller gets. Any other failure of a call is worth retrying.
 var ErrRefused = errors.New("refused")
 
 // Refuse wraps a handler's error in ErrRefused.
@@ -28,12 +28,15 @@ type Method[Request, Response any] struct {
 	// Large allows requests of up to 8 MiB in place of 64 KiB. Responses may always be that large.
 	Large bool
 	// Busy marks a method that is called for every task. A peer may call it 2,000 times a second in place of 200.
-	// A stream serves one such call after another, and a request is sent again if that stream turns out to be broken.
+	// Its streams are reused for one call after another. If a reused stream turns out to be broken, the request is
+	// sent again on a new one.
 	Busy bool
 }
 
+// handler answers one encoded request.
 type handler func(ctx context.Context, from string, request []byte) reply
 
+// reply is the wire form of a response or of a handler's error.
 type reply struct {
 	Body    []byte `json:"body,omitempty"`
 	Error   string `json:"error,omitempty"`
@@ -56,27 +59,16 @@ func (m Method[Request, Response]) limit() int {
 	return limits.GossipBytes
 }
 
-// Serve answers the method's calls on a node. fn's context ends when the caller gives up, and
-// the text of its error goes to the caller.
-func (m Method[Request, Response]) Serve(n *Node, fn func(ctx context.Context, from string, request Request) (Response, error)) {
-	h := func(ctx context.Context, from string, data []byte) reply {
-		var request Request
-		if err := codec.Unmarshal(data, &request); err != nil {
-			return reply{Error: malformed, Refused: true}
-		}
-		response, err := fn(ctx, from, request)
-		if err == nil {
-			data, err = encodeResponse(response)
-		}
-		if err != nil {
-			reason := text.Line(strings.TrimPrefix(err.Error(), ErrRefused.Error()+": "), reasonLength)
-			return reply{Error: cmp.Or(reason, "no reason given"), Refused: errors.Is(err, ErrRefused)}
-		}
-		return reply{Body: data}
-	}
+// Serve answers the method's calls on a node. The context that fn gets ends when the caller gives up.
+// If fn returns an error, the error's text goes to the caller.
+func (m Method[Request, Response]) Serve(
+	n *Node, fn func(ctx context.Context, from string, request Request) (Response, error),
+) {
+	h := newHandler(fn)
 	n.mu.Lock()
 	n.methods[m.Name] = h
 	n.mu.Unlock()
+
 	n.gated().SetStreamHandler(m.protocol(), func(s network.Stream) {
 		p := s.Conn().RemotePeer()
 		if !n.enter() {
@@ -84,12 +76,42 @@ func (m Method[Request, Response]) Serve(n *Node, fn func(ctx context.Context, f
 			return
 		}
 		defer n.wg.Done()
-		if err := n.answer(s, n.judged(p, h, m.Busy), m.limit(), m.Busy, func() bool { return n.pace(p, m.Name, m.Busy) }); err != nil {
+
+		charged := n.chargeRefusals(p, h, m.Busy)
+		awaitTurn := func() bool { return n.pace(p, m.Name, m.Busy) }
+		if err := n.serveStream(s, charged, m.limit(), m.Busy, awaitTurn); err != nil {
 			n.log.Debug("a call broke off", "method", m.Name, "peer", p, "error", err)
-			n.blame(p, err)
+			n.chargeBrokenCall(p, err)
 			_ = s.Reset()
 		}
 	})
+}
+
+// newHandler wraps fn in the decoding of its request and the encoding of its response.
+func newHandler[Request, Response any](fn func(context.Context, string, Request) (Response, error)) handler {
+	return func(ctx context.Context, from string, data []byte) reply {
+		var request Request
+		if err := codec.Unmarshal(data, &request); err != nil {
+			return reply{Error: malformed, Refused: true}
+		}
+
+		response, err := fn(ctx, from, request)
+		if err != nil {
+			return errorReply(err)
+		}
+		body, err := encodeResponse(response)
+		if err != nil {
+			return errorReply(err)
+		}
+		return reply{Body: body}
+	}
+}
+
+func errorReply(err error) reply {
+	// The caller's error says "refused" by itself.
+	reason := strings.TrimPrefix(err.Error(), ErrRefused.Error()+": ")
+	reason = text.Line(reason, reasonLength)
+	return reply{Error: cmp.Or(reason, "no reason given"), Refused: errors.Is(err, ErrRefused)}
 }
 
 // encodeResponse refuses a response that no retry could deliver.
@@ -105,7 +127,9 @@ func encodeResponse(response any) ([]byte, error) {
 }
 
 // Call sends a request to a member, or to this node itself, and waits for the response until ctx ends.
-func (m Method[Request, Response]) Call(ctx context.Context, n *Node, to string, request Request) (response Response, err error) {
+func (m Method[Request, Response]) Call(
+	ctx context.Context, n *Node, to string, request Request,
+) (response Response, err error) {
 	data, err := codec.Marshal(request)
 	if err == nil {
 		err = limits.Check(m.Name+" request bytes", len(data), m.limit())
@@ -113,6 +137,7 @@ func (m Method[Request, Response]) Call(ctx context.Context, n *Node, to string,
 	if err != nil {
 		return response, Refuse(err)
 	}
+
 	var r reply
 	if to == n.ID() {
 		n.mu.Lock()
@@ -122,9 +147,13 @@ func (m Method[Request, Response]) Call(ctx context.Context, n *Node, to string,
 			return response, fmt.Errorf("this node does not answer %s", m.Name)
 		}
 		r = h(ctx, to, data)
-	} else if r, err = n.exchange(ctx, to, m.protocol(), data, m.Busy); err != nil {
-		return response, fmt.Errorf("calling %s on %s: %w", m.Name, to, err)
+	} else {
+		r, err = n.callPeer(ctx, to, m.protocol(), data, m.Busy)
+		if err != nil {
+			return response, fmt.Errorf("calling %s on %s: %w", m.Name, to, err)
+		}
 	}
+
 	switch {
 	case r.Refused:
 		return response, fmt.Errorf("%s %w %s: %s", to, ErrRefused, m.Name, text.Line(r.Error, reasonLength))

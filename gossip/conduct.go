@@ -14,29 +14,32 @@ import (
 )
 
 // An offence uses up some of a peer's tolerance, which grows back. A peer that has none left is cut off for banTime.
-// Nothing counts that a third party can make an honest peer do, such as to relay a flood.
+// An act is never an offence if a third party can make an honest peer commit it, as with relaying a flood.
 type offence struct {
 	what string
 	cost int
 }
 
 const (
-	tolerance, tolerancePerSecond = 1000, 100
-	banTime                       = 10 * time.Minute
+	tolerance          = 1000
+	tolerancePerSecond = 100
+	banTime            = 10 * time.Minute
 )
 
 // How many messages of one kind a peer may send in a second.
 const (
 	// A miner owes a heartbeat every five seconds, and one for each change of its state.
 	heartbeatPace = 10
-	// busyPace is for what is sent for each task, and is beyond what one coordinator can use.
+	// busyPace applies to messages that are sent for each task. It is more than one coordinator can use.
 	busyPace = 2000
 )
 
 var (
-	// No honest peer sends what is invalid for everyone. The ninth in a row is the last, before gossipsub stops looking.
+	// No honest peer sends a message that is invalid for everyone. The ninth in a row cuts the peer off.
+	// That comes before gossipsub's own score would make this node stop looking at the peer's messages.
 	invalid = offence{"invalid messages", 120}
-	// An honest peer opens one with each connection. One that is reset for its size has to be opened again.
+	// An honest peer opens one gossip stream with each connection. A stream that is reset for an oversized
+	// message has to be opened again.
 	reopened = offence{"gossip streams", 8}
 	// These happen to honest peers too, but not a hundred times a second.
 	repeated  = offence{"replayed messages", 1}
@@ -48,47 +51,55 @@ var (
 type conduct struct {
 	mu      sync.Mutex
 	budgets map[budget]*rate.Limiter
-	banned  map[peer.ID]time.Time // until
+	banned  map[peer.ID]time.Time // when each ban ends
 	copies  map[budget]bool       // the gossip messages that each peer was not the first to bring
 }
 
+// budget is the key of something that is counted for each peer, such as the calls of one method.
 type budget struct {
 	peer peer.ID
 	of   string
 }
 
-// room makes a table if need be, and empties a full one. Whoever can fill it has new identities to spare anyway.
-func room[K comparable, V any](table *map[K]V) map[K]V {
+// withRoom returns a table that can take another entry. It makes the table if there is none, and empties a full one.
+// Emptying is no loss, because an attacker who can fill the table has new identities to spare anyway.
+func withRoom[K comparable, V any](table *map[K]V) map[K]V {
 	if *table == nil || len(*table) >= 4*limits.Peers {
 		*table = map[K]V{}
 	}
 	return *table
 }
 
+// limiter returns the rate limiter of one of a peer's budgets, and makes it on first use.
 func (c *conduct) limiter(p peer.ID, of string, perSecond rate.Limit, burst int) *rate.Limiter {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	l := c.budgets[budget{p, of}]
+
+	key := budget{p, of}
+	l := c.budgets[key]
 	if l == nil {
 		l = rate.NewLimiter(perSecond, burst)
-		room(&c.budgets)[budget{p, of}] = l
+		withRoom(&c.budgets)[key] = l
 	}
 	return l
 }
 
-// again notes a copy of a message, and reports whether that peer has sent one before.
-func (c *conduct) again(p peer.ID, message string) bool {
+// noteCopy notes that a peer sent a copy of a message, and reports whether the peer has sent that copy before.
+func (c *conduct) noteCopy(p peer.ID, message string) (seen bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	seen := c.copies[budget{p, message}]
-	room(&c.copies)[budget{p, message}] = true
+
+	key := budget{p, message}
+	seen = c.copies[key]
+	withRoom(&c.copies)[key] = true
 	return seen
 }
 
-// forget drops what no longer matters.
+// forget drops the noted copies, the budgets that have grown back in full, and the bans that have ended.
 func (c *conduct) forget(now time.Time) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+
 	c.copies = nil
 	for key, l := range c.budgets {
 		if l.TokensAt(now) >= float64(l.Burst()) {
@@ -102,13 +113,14 @@ func (c *conduct) forget(now time.Time) {
 	}
 }
 
+// ban cuts a peer off, and reports false if the peer was banned already.
 func (c *conduct) ban(p peer.ID) (fresh bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if _, banned := c.banned[p]; banned {
 		return false
 	}
-	room(&c.banned)[p] = time.Now().Add(banTime)
+	withRoom(&c.banned)[p] = time.Now().Add(banTime)
 	return true
 }
 
@@ -130,14 +142,23 @@ func (c *conduct) InterceptUpgraded(conn network.Conn) (bool, control.Disconnect
 func (*conduct) InterceptAddrDial(peer.ID, ma.Multiaddr) bool { return true }
 func (*conduct) InterceptAccept(network.ConnMultiaddrs) bool  { return true }
 
-// trusted reports whether a peer is this node or one that its configuration names. It cannot do without those.
+// trusted reports whether a peer is this node or one that the configuration names.
+// The node cannot work without those peers, so they are never charged or paced.
 func (n *Node) trusted(p peer.ID) bool {
 	return p == n.host.ID() || n.host.ConnManager().IsProtected(p, "kept")
 }
 
 // charge counts an offence against a peer. It does not block.
 func (n *Node) charge(p peer.ID, o offence) {
-	if n.trusted(p) || n.conduct.limiter(p, "", tolerancePerSecond, tolerance).AllowN(time.Now(), o.cost) || !n.conduct.ban(p) {
+	if n.trusted(p) {
+		return
+	}
+	left := n.conduct.limiter(p, "", tolerancePerSecond, tolerance)
+	if left.AllowN(time.Now(), o.cost) {
+		return
+	}
+
+	if fresh := n.conduct.ban(p); !fresh {
 		return
 	}
 	n.log.Warn("cut off a peer", "peer", p, "for", o.what, "during", banTime)

@@ -12,8 +12,10 @@ import (
 )
 
 const (
-	// bucketSize is Kademlia's k. The usual 20 guards stored records, and this DHT stores none. It must exceed 10:
-	// while its table is no larger, the DHT probes every peer again at each change, and in a full bucket each probe is one.
+	// bucketSize is Kademlia's k. The usual 20 guards stored records, and this DHT stores none.
+	//
+	// The size must exceed 10. While the routing table holds 10 peers or fewer, the DHT probes every peer again
+	// at each change of the table. In a full bucket each probe is itself a change, so the probing would never end.
 	bucketSize = 11
 	// refreshTime is how often the routing table is refreshed.
 	refreshTime = 10 * time.Minute
@@ -30,36 +32,43 @@ func (n *Node) newDHT() (err error) {
 	return err
 }
 
-// explore has the node look itself up, which is what lets others find it: when it joins or moves, and then ever more seldom.
-// The DHT's own timer would walk every bucket twice at the start, just when a whole network may be coming back at once.
+// explore has the node look itself up in the DHT, which lets other nodes find it. The node does so when it joins
+// or its addresses change, and then at growing intervals. explore also refreshes the routing table.
+//
+// The DHT's own timer is off. It would walk every bucket twice at the start, just when a whole network may be
+// coming back at once.
 func (n *Node) explore() {
 	var known []ma.Multiaddr
-	var lookup time.Time
+	var nextLookup time.Time
 	pause := time.Second
-	refresh := time.Now().Add(refreshTime/2 + rand.N(refreshTime/2))
+	nextRefresh := time.Now().Add(refreshTime/2 + rand.N(refreshTime/2))
+
 	for wait := firstRedial; n.sleep(wait); {
 		alone := n.dht.RoutingTable().Size() == 0 || len(n.host.Network().Conns()) == 0
-		if addresses := n.host.Addrs(); alone || !slices.EqualFunc(addresses, known, ma.Multiaddr.Equal) {
+		addresses := n.host.Addrs()
+		moved := !slices.EqualFunc(addresses, known, ma.Multiaddr.Equal)
+		if alone || moved {
 			known = addresses
-			lookup = time.Time{}
+			nextLookup = time.Time{}
 			pause = time.Second
 		}
+
 		wait = time.Second
 		switch {
 		case alone: // a lookup would only empty the table
 			wait = firstRedial
-		case time.Now().After(lookup):
+		case time.Now().After(nextLookup):
 			ctx, cancel := context.WithTimeout(n.ctx, dialTimeout)
 			nearest, _ := n.dht.GetClosestPeers(ctx, string(n.host.ID()))
 			cancel()
 			if len(nearest) == bucketSize { // the network is not just beginning
 				pause = max(pause, time.Minute)
 			}
-			lookup = time.Now().Add(pause)
+			nextLookup = time.Now().Add(pause)
 			pause = min(2*pause, refreshTime)
-		case time.Now().After(refresh):
+		case time.Now().After(nextRefresh):
 			n.dht.RefreshRoutingTable()
-			refresh = time.Now().Add(refreshTime)
+			nextRefresh = time.Now().Add(refreshTime)
 		}
 	}
 }

@@ -24,9 +24,10 @@ var ErrStranger = errors.New("the peer is not a member of this network")
 // strangerVisit is how long a stranger may stay connected, to fetch public evidence.
 const strangerVisit = 2 * time.Minute
 
-// agent is a node's ticket: an HMAC of its ID under the join secret. It rides in libp2p's identify
-// exchange. Showing it is harmless, since the transport proves the ID and the ticket fits no other.
-func (n *Node) agent(id string) string {
+// ticket returns a node's proof of membership: an HMAC of its ID under the join secret.
+// A node shows its ticket as the user agent in libp2p's identify exchange. The transport proves the ID,
+// and the ticket fits no other ID, so showing it to strangers is harmless.
+func (n *Node) ticket(id string) string {
 	mac := hmac.New(sha256.New, n.config.Secret)
 	mac.Write([]byte("minerd member " + n.config.Network + " " + id))
 	return "minerd/1 " + base64.RawURLEncoding.EncodeToString(mac.Sum(nil)[:18])
@@ -40,31 +41,34 @@ func (n *Node) member(p peer.ID) bool {
 	if known {
 		return true
 	}
+
 	stored, _ := n.host.Peerstore().Get(p, "AgentVersion")
-	agent, _ := stored.(string)
-	return hmac.Equal([]byte(agent), []byte(n.agent(p.String())))
+	shown, _ := stored.(string)
+	return hmac.Equal([]byte(shown), []byte(n.ticket(p.String())))
 }
 
-// admit is member, after waiting for the identify exchange on a connection.
+// admit reports whether a connection's peer is a member. If need be, it first waits for the identify exchange.
 func (n *Node) admit(conn network.Conn) bool {
 	if n.member(conn.RemotePeer()) {
 		return true
 	}
+
 	if h, ok := n.host.(interface{ IDService() identify.IDService }); ok {
 		select {
-		case <-h.IDService().IdentifyWait(conn): // it has its own time limit
+		case <-h.IDService().IdentifyWait(conn): // the exchange has its own time limit
 		case <-n.ctx.Done():
 		}
 	}
 	return n.member(conn.RemotePeer())
 }
 
+// admitPeer reports whether any connection to a peer is admitted.
 func (n *Node) admitPeer(p peer.ID) bool {
 	<-n.ready
 	return slices.ContainsFunc(n.host.Network().ConnsToPeer(p), n.admit)
 }
 
-// OnMember calls fn, which must not block, for each new connection with a member. One that has
+// OnMember calls fn, which must not block, for each new connection with a member. A member that has
 // restarted may connect again before its old connection is found dead.
 func (n *Node) OnMember(fn func(id string)) {
 	n.mu.Lock()
@@ -72,13 +76,17 @@ func (n *Node) OnMember(fn func(id string)) {
 	n.watchers = append(n.watchers, fn)
 }
 
+// watchPeers keeps n.members up to date as peers are identified and disconnect.
 func (n *Node) watchPeers() error {
 	events, err := n.host.EventBus().Subscribe([]any{
-		new(event.EvtPeerIdentificationCompleted), new(event.EvtPeerIdentificationFailed), new(event.EvtPeerConnectednessChanged),
+		new(event.EvtPeerIdentificationCompleted),
+		new(event.EvtPeerIdentificationFailed),
+		new(event.EvtPeerConnectednessChanged),
 	})
 	if err != nil {
 		return err
 	}
+
 	n.closers = append(n.closers, events)
 	n.spawn(func() {
 		for e := range events.Out() {
@@ -99,12 +107,15 @@ func (n *Node) watchPeers() error {
 	return nil
 }
 
+// greet handles the end of an identify exchange. If the peer is a member and has a new connection,
+// greet tests the peer's older connections and tells the watchers.
 func (n *Node) greet(p peer.ID) {
 	if !n.member(p) {
 		n.log.Debug("a stranger connected", "peer", p)
 		n.host.ConnManager().TagPeer(p, "stranger", -100)
 		return
 	}
+
 	n.mu.Lock()
 	var ids []string
 	var older []network.Conn
@@ -114,13 +125,14 @@ func (n *Node) greet(p peer.ID) {
 			older = append(older, conn)
 		}
 	}
-	if len(older) == len(ids) {
+	if len(older) == len(ids) { // no connection is new
 		n.mu.Unlock()
 		return
 	}
 	n.members[p] = ids
 	watchers := n.watchers
 	n.mu.Unlock()
+
 	for _, conn := range older {
 		n.spawn(func() { n.closeIfStale(conn) })
 	}
@@ -137,7 +149,7 @@ func (n *Node) dismissStrangers() {
 	}
 }
 
-// gated is the host as gossipsub, the DHT and our calls see it: strangers' streams do not exist.
+// gated is the host that gossipsub, the DHT and calls use. It refuses streams to and from strangers.
 type gated struct {
 	host.Host
 	n *Node
@@ -147,17 +159,19 @@ func (n *Node) gated() gated { return gated{n.host, n} }
 
 func (g gated) guard(handler network.StreamHandler) network.StreamHandler {
 	return func(s network.Stream) {
-		if !g.n.conduct.InterceptPeerDial(s.Conn().RemotePeer()) { // it connected just as it was banned
+		p := s.Conn().RemotePeer()
+		if !g.n.conduct.InterceptPeerDial(p) { // the peer connected just as it was banned
 			_ = s.Conn().Close()
 			return
 		}
 		if !g.n.admit(s.Conn()) {
-			g.n.charge(s.Conn().RemotePeer(), uninvited)
+			g.n.charge(p, uninvited)
 			_ = s.Reset()
 			return
 		}
+
 		if slices.Contains(pubsub.GossipSubDefaultProtocols, s.Protocol()) {
-			g.n.charge(s.Conn().RemotePeer(), reopened)
+			g.n.charge(p, reopened)
 		}
 		handler(s)
 	}

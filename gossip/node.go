@@ -1,6 +1,6 @@
 // Package gossip is minerd's libp2p layer: the host, membership, discovery, topics and direct calls.
 //
-// It reaches no host but those that its configuration names and those that they lead to.
+// A node contacts only the hosts that its configuration names, and the peers that it learns of through them.
 package gossip
 
 import (
@@ -27,7 +27,7 @@ import (
 type Config struct {
 	Key     *task.Key
 	Network string
-	// Secret admits its holders. It is nil in an open network.
+	// Secret is the join secret. Every node that holds it is a member. It is nil in an open network.
 	Secret []byte
 	// Listen and Announce are multiaddresses. Announce, if set, replaces the addresses that the node finds for itself.
 	Listen, Announce []string
@@ -68,7 +68,7 @@ type Node struct {
 	topics  map[string]*pubsub.Topic
 
 	mu       sync.Mutex
-	members  map[peer.ID][]string // the IDs of each one's connections that watchers know of
+	members  map[peer.ID][]string // for each member, the IDs of the connections that watchers were told of
 	methods  map[string]handler
 	watchers []func(id string)
 	closed   bool
@@ -78,23 +78,30 @@ type Node struct {
 func New(config Config) (_ *Node, err error) {
 	config.PeersPerAddress = cmp.Or(config.PeersPerAddress, 64)
 	n := &Node{
-		config: config, log: cmp.Or(config.Logger, slog.New(slog.DiscardHandler)), ready: make(chan struct{}),
-		members: map[peer.ID][]string{}, topics: map[string]*pubsub.Topic{}, methods: map[string]handler{},
+		config:  config,
+		log:     cmp.Or(config.Logger, slog.New(slog.DiscardHandler)),
+		ready:   make(chan struct{}),
+		members: map[peer.ID][]string{},
+		topics:  map[string]*pubsub.Topic{},
+		methods: map[string]handler{},
 	}
 	if err := task.CheckID(config.Network); err != nil {
 		return nil, fmt.Errorf("network: %w", err)
 	}
+
 	n.ctx, n.cancel = context.WithCancel(context.Background())
 	defer func() {
 		if err != nil {
 			err = errors.Join(err, n.Close())
 		}
 	}()
+
 	if n.host, err = n.newHost(); err != nil {
 		return nil, err
 	}
 	close(n.ready)
 	n.closers = append(n.closers, n.host)
+
 	for _, step := range []func() error{n.watchPeers, n.newPubSub, n.newDHT, n.listen} {
 		if err := step(); err != nil {
 			return nil, err
@@ -109,6 +116,7 @@ func (n *Node) Close() error {
 	n.closed = true
 	n.mu.Unlock()
 	n.cancel()
+
 	var errs []error
 	for _, c := range slices.Backward(n.closers) {
 		errs = append(errs, c.Close())
@@ -117,7 +125,7 @@ func (n *Node) Close() error {
 	return errors.Join(errs...)
 }
 
-// enter counts a goroutine that Close must wait for, unless the node is closing.
+// enter counts a goroutine that Close must wait for. If the node is closing, it counts nothing and reports false.
 func (n *Node) enter() bool {
 	n.mu.Lock()
 	defer n.mu.Unlock()
@@ -127,6 +135,7 @@ func (n *Node) enter() bool {
 	return !n.closed
 }
 
+// spawn runs fn in a goroutine that Close waits for, unless the node is closing.
 func (n *Node) spawn(fn func()) {
 	if n.enter() {
 		go func() {
@@ -143,7 +152,7 @@ func (n *Node) ID() string { return n.config.Key.ID() }
 func (n *Node) Host() host.Host { return n.host }
 
 // Addresses returns where the node can be dialled, each ending in /p2p/ID.
-func (n *Node) Addresses() []string { return format(n.host.ID(), n.host.Addrs()) }
+func (n *Node) Addresses() []string { return formatAddresses(n.host.ID(), n.host.Addrs()) }
 
 // Peers returns the IDs of the connected members.
 func (n *Node) Peers() []string {
@@ -160,7 +169,13 @@ func (n *Node) Peers() []string {
 // Connected reports whether a node is this one or a connected member.
 func (n *Node) Connected(id string) bool {
 	p, err := peer.Decode(id)
-	return err == nil && (p == n.host.ID() || n.host.Network().Connectedness(p) != network.NotConnected && n.member(p))
+	if err != nil {
+		return false
+	}
+	if p == n.host.ID() {
+		return true
+	}
+	return n.host.Network().Connectedness(p) != network.NotConnected && n.member(p)
 }
 
 // Dropped counts gossip messages lost to full queues.

@@ -154,7 +154,7 @@ func TestPrivateNodeIsReachedThroughARelay(t *testing.T) {
 	// A spare stream would keep later calls on the relay once there is a direct connection.
 	busyEcho.Serve(hidden, func(_ context.Context, _, request string) (string, error) { return request, nil })
 	callBusy(t, caller, hidden, "relayed")
-	if caller.spares.take(line{hidden.host.ID(), busyEcho.protocol()}) != nil {
+	if caller.spares.take(spareKey{hidden.host.ID(), busyEcho.protocol()}) != nil {
 		t.Error("a relayed stream was kept")
 	}
 	for _, conn := range caller.host.Network().ConnsToPeer(hidden.host.ID()) {

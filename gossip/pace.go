@@ -15,18 +15,20 @@ import (
 const (
 	// callPace is how often in a second a peer may call a method that is not [Method.Busy]. Further calls wait.
 	callPace = 200
-	// mostWaiting is twice what a miner's slots can make wait. Further calls are dropped.
+	// mostWaiting is how many calls may wait: twice as many as a miner's slots can cause. Further calls are dropped.
 	mostWaiting = 2 * limits.Slots
 
 	malformed = "malformed request"
 )
 
 var (
-	// A partition stalls every call that is under way, but an honest peer has far fewer than it takes.
+	// A partition stalls every call that is under way. But an honest peer has far fewer calls under way than
+	// it would take to be cut off.
 	stalled  = offence{"calls that never finish", 8}
 	crowding = offence{"too many calls", 8}
 	refused  = offence{"calls that are refused", 8}
-	// A call about a task is often overtaken by events, and any may be given up or find no room.
+	// A call about a task is often overtaken by events, and any call may be given up or find no room.
+	// So this offence costs little.
 	wasted = offence{"calls that come to nothing", 1}
 )
 
@@ -35,10 +37,12 @@ func (n *Node) pace(p peer.ID, method string, busy bool) bool {
 	if n.trusted(p) {
 		return true
 	}
+
 	perSecond := callPace
 	if busy {
 		perSecond = busyPace
 	}
+
 	turn := n.conduct.limiter(p, method, rate.Limit(perSecond), perSecond).Reserve()
 	wait := turn.Delay()
 	if wait > mostWaiting*time.Second/time.Duration(perSecond) {
@@ -49,8 +53,8 @@ func (n *Node) pace(p peer.ID, method string, busy bool) bool {
 	return wait == 0 || n.sleep(wait)
 }
 
-// judged charges a peer for the requests that a handler refuses.
-func (n *Node) judged(p peer.ID, h handler, busy bool) handler {
+// chargeRefusals wraps a handler, so that a peer is charged for each request that the handler refuses.
+func (n *Node) chargeRefusals(p peer.ID, h handler, busy bool) handler {
 	return func(ctx context.Context, from string, request []byte) reply {
 		r := h(ctx, from, request)
 		switch {
@@ -66,13 +70,15 @@ func (n *Node) judged(p peer.ID, h handler, busy bool) handler {
 	}
 }
 
-// blame charges a peer for a call that broke off.
-func (n *Node) blame(p peer.ID, err error) {
-	if failure, ok := errors.AsType[net.Error](err); ok && failure.Timeout() {
+// chargeBrokenCall charges a peer for a call that broke off.
+func (n *Node) chargeBrokenCall(p peer.ID, err error) {
+	failure, isNetError := errors.AsType[net.Error](err)
+	switch {
+	case isNetError && failure.Timeout():
 		n.charge(p, stalled)
-	} else if errors.As(err, new(*limits.Error)) {
+	case errors.As(err, new(*limits.Error)):
 		n.charge(p, invalid)
-	} else {
+	default:
 		n.charge(p, wasted)
 	}
 }

@@ -13,13 +13,14 @@ import (
 // spareTime is how long a stream waits for another call. The other side waits for much longer.
 const spareTime = 2 * time.Second
 
-// spares are streams between calls. Opening and closing one costs more than most calls do.
+// spares holds idle streams for reuse, because opening and closing a stream costs more than most calls do.
 type spares struct {
 	mu   sync.Mutex
-	idle map[line][]*spare
+	idle map[spareKey][]*spare
 }
 
-type line struct {
+// spareKey says which calls a spare stream can carry.
+type spareKey struct {
 	peer   peer.ID
 	method protocol.ID
 }
@@ -29,45 +30,50 @@ type spare struct {
 	expiry *time.Timer
 }
 
-// take returns the stream that was used last, so that the others expire, or nil.
-func (all *spares) take(l line) network.Stream {
+// take returns a spare stream, or nil if there is none. It picks the one used last, so that the others expire.
+func (all *spares) take(key spareKey) network.Stream {
 	all.mu.Lock()
 	defer all.mu.Unlock()
-	if len(all.idle[l]) == 0 {
+
+	idle := all.idle[key]
+	if len(idle) == 0 {
 		return nil
 	}
-	s := all.idle[l][len(all.idle[l])-1]
+	s := idle[len(idle)-1]
 	s.expiry.Stop()
-	all.remove(l, s)
+	all.remove(key, s)
 	return s.Stream
 }
 
-func (all *spares) put(l line, stream network.Stream) {
+// put keeps a stream for spareTime, and closes it then unless it has been taken.
+func (all *spares) put(key spareKey, stream network.Stream) {
 	all.mu.Lock()
 	defer all.mu.Unlock()
 	if all.idle == nil {
-		all.idle = map[line][]*spare{}
+		all.idle = map[spareKey][]*spare{}
 	}
+
 	s := &spare{Stream: stream}
 	s.expiry = time.AfterFunc(spareTime, func() {
 		all.mu.Lock()
-		unused := all.remove(l, s)
+		unused := all.remove(key, s)
 		all.mu.Unlock()
 		if unused {
 			_ = s.Close()
 		}
 	})
-	all.idle[l] = append(all.idle[l], s)
+	all.idle[key] = append(all.idle[key], s)
 }
 
-func (all *spares) remove(l line, s *spare) bool {
-	i := slices.Index(all.idle[l], s)
+// remove reports whether s was still idle. The caller holds mu.
+func (all *spares) remove(key spareKey, s *spare) bool {
+	i := slices.Index(all.idle[key], s)
 	if i < 0 {
 		return false
 	}
-	all.idle[l] = slices.Delete(all.idle[l], i, i+1)
-	if len(all.idle[l]) == 0 {
-		delete(all.idle, l)
+	all.idle[key] = slices.Delete(all.idle[key], i, i+1)
+	if len(all.idle[key]) == 0 {
+		delete(all.idle, key)
 	}
 	return true
 }

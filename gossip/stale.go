@@ -9,15 +9,18 @@ import (
 	"github.com/multiformats/go-multistream"
 )
 
-// staleTime outlasts a bad link's round trip and a few losses. To be wrong costs little: calls are
-// repeated, and there is another connection.
+// staleTime is how long a connection has to answer. It outlasts a bad link's round trip and a few losses.
+// Closing a live connection by mistake costs little, because calls are repeated and the peer has another connection.
 const staleTime = 2 * time.Second
 
-// closeIfStale tries a connection whose peer has made a newer one. If the peer was killed, or has moved, nothing
-// tells this end for 30 seconds, and all that time libp2p would prefer the dead connection for its many streams.
+// closeIfStale tests a connection whose peer has made a newer one, and closes it if it is silent.
+//
+// When a peer is killed or moves, nothing tells this end for 30 seconds. libp2p prefers the connection with
+// the most streams, so it would use the dead one all that time.
 func (n *Node) closeIfStale(conn network.Conn) {
 	ctx, cancel := context.WithTimeout(network.WithAllowLimitedConn(n.ctx, "minerd"), staleTime)
 	defer cancel()
+
 	if s, err := conn.NewStream(ctx); err == nil {
 		context.AfterFunc(ctx, func() { _ = s.Reset() })
 		_ = multistream.SelectProtoOrFail(ping.ID, s) // any answer is a sign of life

@@ -16,85 +16,109 @@ import (
 	"github.com/minerd/minerd/internal/base/limits"
 )
 
-// transferTime is how long a frame may take to arrive once it is due: 10 s, and more at 32 KiB/s.
+// transferTime is how long a frame may take to arrive once it is due: 10 seconds, and one more for each 32 KiB.
 func transferTime(size int) time.Duration {
 	return 10*time.Second + time.Duration(size>>15)*time.Second
 }
 
-// answer serves a stream's call and, with reuse, further ones until one is refused.
-// turn waits for each call's, and reports whether it got one.
-func (n *Node) answer(s network.Stream, h handler, limit int, reuse bool, turn func() bool) error {
+// serveStream answers the call on a stream. With reuse, it goes on to answer further calls until one is refused.
+// awaitTurn waits until the next call may be served, and reports false if the call must be dropped.
+func (n *Node) serveStream(s network.Stream, h handler, limit int, reuse bool, awaitTurn func() bool) error {
 	from := s.Conn().RemotePeer().String()
-	if !turn() {
+	if !awaitTurn() {
 		_ = s.Reset()
 		return nil
 	}
+
 	_ = s.SetReadDeadline(time.Now().Add(transferTime(0)))
 	size, err := readSize(s)
-	for err == nil {
-		var request []byte
-		if request, err = readBody(s, size, limit); err != nil {
-			break
+	if err != nil {
+		return err
+	}
+
+	for {
+		request, err := readBody(s, size, limit)
+		if err != nil {
+			return err
 		}
+
+		// The caller sends nothing more until it has its response. So a read that ends while the handler runs
+		// means that the caller has hung up. Otherwise the same read gives the size of the next request.
 		ctx, cancel := context.WithCancel(n.ctx)
 		_ = s.SetReadDeadline(time.Time{})
-		var ended error
-		read := make(chan struct{})
-		go func() { // the caller sends nothing before it has its response, so until then this ends when it hangs up
-			defer close(read)
+		var nextErr error
+		nextRead := make(chan struct{})
+		go func() {
+			defer close(nextRead)
 			defer cancel()
-			size, ended = readSize(s)
+			size, nextErr = readSize(s)
 		}()
+
 		r := h(ctx, from, request)
-		if err = writeFrame(s, codec.MustMarshal(r)); err != nil {
-			break
-		} else if !reuse || r.Refused {
+		if err := writeFrame(s, codec.MustMarshal(r)); err != nil {
+			return err
+		}
+		if !reuse || r.Refused {
 			return s.Close()
 		}
+
 		s.Scope().ReleaseMemory(len(request))
 		_ = s.SetReadDeadline(time.Now().Add(transferTime(0)))
-		<-read
-		if ended != nil { // between calls, that is no fault
+		<-nextRead
+		if nextErr != nil { // a stream that ends between calls is no offence
 			_ = s.Close()
 			return nil
 		}
-		if !turn() {
+		if !awaitTurn() {
 			_ = s.Reset()
 			return nil
 		}
 	}
-	return err
 }
 
-// exchange makes one call. With reuse, it takes a spare stream if there is one, and leaves its own as a spare.
-func (n *Node) exchange(ctx context.Context, to string, id protocol.ID, request []byte, reuse bool) (r reply, err error) {
+// callPeer makes one call, on a spare stream if there is one. With reuse, it keeps the stream as a spare afterwards.
+func (n *Node) callPeer(ctx context.Context, to string, id protocol.ID, request []byte, reuse bool) (reply, error) {
 	p, err := peer.Decode(to)
 	if err != nil {
-		return r, err
+		return reply{}, err
 	}
-	var data []byte
-	var s network.Stream
-	if len(request) <= limits.GossipBytes { // over TCP, a longer one would hang on a spare that the other side has closed
-		s = n.spares.take(line{p, id})
-	}
-	if s != nil {
-		data, err = roundTrip(ctx, s, request)
-	}
-	if s == nil || err != nil && ctx.Err() == nil {
-		if s, err = n.gated().NewStream(network.WithAllowLimitedConn(ctx, "minerd"), p, id); err != nil {
-			return r, err
-		}
-		data, err = roundTrip(ctx, s, request)
-	}
+	key := spareKey{p, id}
+	s, data, err := n.sendRequest(ctx, key, request)
 	if err != nil {
-		return r, err
+		return reply{}, err
 	}
-	if err = codec.Unmarshal(data, &r); reuse && err == nil && !r.Refused && ctx.Err() == nil && !relayed(s.Conn()) { // a direct connection may come
-		n.spares.put(line{p, id}, s)
+
+	var r reply
+	err = codec.Unmarshal(data, &r)
+
+	// A relayed stream is not kept, because a direct connection may come.
+	stillOpen := err == nil && !r.Refused && ctx.Err() == nil
+	if reuse && stillOpen && !relayed(s.Conn()) {
+		n.spares.put(key, s)
 	} else {
 		_ = s.Close()
 	}
 	return r, err
+}
+
+// sendRequest tries a spare stream and then a new one. It returns the response and the stream that carried it.
+func (n *Node) sendRequest(ctx context.Context, key spareKey, request []byte) (network.Stream, []byte, error) {
+	// Over TCP, a longer request would hang on a spare that the other side has closed.
+	if len(request) <= limits.GossipBytes {
+		if s := n.spares.take(key); s != nil {
+			response, err := roundTrip(ctx, s, request)
+			if err == nil || ctx.Err() != nil {
+				return s, response, err
+			}
+		}
+	}
+
+	s, err := n.gated().NewStream(network.WithAllowLimitedConn(ctx, "minerd"), key.peer, key.method)
+	if err != nil {
+		return nil, nil, err
+	}
+	response, err := roundTrip(ctx, s, request)
+	return s, response, err
 }
 
 func relayed(conn network.Conn) bool {
@@ -102,25 +126,33 @@ func relayed(conn network.Conn) bool {
 	return err == nil
 }
 
-// roundTrip resets the stream if it fails.
+// roundTrip sends a request and reads the response. If that fails or ctx ends, it resets the stream.
 func roundTrip(ctx context.Context, s network.Stream, request []byte) (response []byte, err error) {
-	defer context.AfterFunc(ctx, func() { _ = s.Reset() })()
-	if err = writeFrame(s, request); err == nil {
+	stop := context.AfterFunc(ctx, func() { _ = s.Reset() })
+	defer stop()
+
+	err = writeFrame(s, request)
+	if err == nil {
 		response, err = readFrame(s, limits.StreamBytes)
 	}
 	if err != nil {
 		_ = s.Reset()
 		return nil, errors.Join(ctx.Err(), err)
 	}
+
 	s.Scope().ReleaseMemory(len(response))
 	_ = s.SetReadDeadline(time.Time{})
 	return response, nil
 }
 
-// A frame is a 4-byte big-endian length and that many bytes.
+// writeFrame writes a frame, which is a 4-byte big-endian length and that many bytes.
 func writeFrame(s network.Stream, data []byte) error {
 	_ = s.SetWriteDeadline(time.Now().Add(transferTime(len(data))))
-	_, err := s.Write(append(binary.BigEndian.AppendUint32(make([]byte, 0, 4+len(data)), uint32(len(data))), data...))
+
+	frame := make([]byte, 0, 4+len(data))
+	frame = binary.BigEndian.AppendUint32(frame, uint32(len(data)))
+	frame = append(frame, data...)
+	_, err := s.Write(frame)
 	return err
 }
 
@@ -142,10 +174,11 @@ func readBody(s network.Stream, size, limit int) ([]byte, error) {
 	if err := limits.Check("frame bytes", size, limit); err != nil {
 		return nil, err
 	}
-	// The reservation lasts as long as the call, and caps what one peer can make us hold.
+	// The reservation lasts as long as the call, and caps what one peer can make this node hold.
 	if err := s.Scope().ReserveMemory(size, network.ReservationPriorityHigh); err != nil {
 		return nil, err
 	}
+
 	_ = s.SetReadDeadline(time.Now().Add(transferTime(size)))
 	data := make([]byte, size)
 	_, err := io.ReadFull(s, data)

@@ -8,19 +8,19 @@ import (
 	"github.com/libp2p/go-libp2p/core/protocol"
 )
 
-// tracer sees what gossipsub keeps from validators: the messages that it loses, and the copies.
+// tracer is told of the messages that validators never see: those that gossipsub loses, and the copies.
 type tracer struct {
-	n         *Node
-	interests *interests
+	n             *Node
+	subscriptions *subscriptionLimit
 }
 
 func (t tracer) DuplicateMessage(m *pubsub.Message) {
-	if t.n.conduct.again(m.ReceivedFrom, m.ID) {
+	if t.n.conduct.noteCopy(m.ReceivedFrom, m.ID) {
 		t.n.charge(m.ReceivedFrom, repeated)
 	}
 }
 
-func (t tracer) OnClosedOutboundStream(p peer.ID) { t.interests.forget(p) }
+func (t tracer) OnClosedOutboundStream(p peer.ID) { t.subscriptions.forget(p) }
 
 func (t tracer) DropRPC(*pubsub.RPC, peer.ID)         { t.n.drops.Add(1) }
 func (t tracer) UndeliverableMessage(*pubsub.Message) { t.n.drops.Add(1) }

@@ -13,7 +13,8 @@ import (
 const coolDownC = 5
 
 var (
-	errHung    = errors.New("NVML has stopped answering; look for Xid errors in the kernel log, then reset the GPU or reboot")
+	errHung = errors.New("NVML has stopped answering; " +
+		"look for Xid errors in the kernel log, then reset the GPU or reboot")
 	errNoCards = errors.New("the NVIDIA driver reports no usable GPU; if this is a container, give it access to one")
 )
 
@@ -41,9 +42,7 @@ func (s Status) clone() Status {
 	for i := range s.Devices {
 		d := &s.Devices[i]
 		d.Unsupported = slices.Clone(d.Unsupported)
-		if d.MemoryMB != nil {
-			d.MemoryMB = new(*d.MemoryMB)
-		}
+		d.MemoryMB = cloneValue(d.MemoryMB)
 	}
 	return s
 }
@@ -59,14 +58,10 @@ type card struct {
 	hot, lost bool
 }
 
-// update takes one poll's readings, or the reason why it has none.
+// update takes one poll's readings, or the reason why the poll has none, and returns the new status.
 func (h *health) update(readings []reading, err error) Status {
-	absent := "the driver no longer lists it"
-	if err != nil {
-		absent = err.Error()
-	}
 	seen := map[string]bool{}
-	var nameless []*card
+	var nameless []*card // cards that gave no UUID
 	for _, r := range readings {
 		if r.device.UUID == "" {
 			nameless = append(nameless, &card{device: r.device, lost: r.lost})
@@ -75,18 +70,12 @@ func (h *health) update(readings []reading, err error) Status {
 			c.observe(r, h.maxTemperature)
 		}
 	}
-	for _, c := range h.cards {
-		if seen[c.device.UUID] {
-			continue
-		}
-		c.lost = true
-		c.device.Problem = absent
-		// A slot that cannot give its UUID is most likely the card that has gone missing.
-		if i := slices.IndexFunc(nameless, func(n *card) bool { return n.lost }); i >= 0 {
-			c.device.Problem = nameless[i].device.Problem
-			nameless = slices.Delete(nameless, i, i+1)
-		}
+
+	problem := "the driver no longer lists it"
+	if err != nil {
+		problem = err.Error()
 	}
+	nameless = h.markMissing(seen, nameless, problem)
 
 	var s Status
 	if len(seen) == 0 {
@@ -96,9 +85,29 @@ func (h *health) update(readings []reading, err error) Status {
 		if len(s.Devices) < limits.GPUs {
 			s.Devices = append(s.Devices, c.device)
 		}
-		s.Paused = cmp.Or(s.Paused, c.pause(h.maxTemperature))
+		if s.Paused == "" {
+			s.Paused = c.pause(h.maxTemperature)
+		}
 	}
 	return s
+}
+
+// markMissing marks as lost each known card that a poll did not see. A lost card that cannot give its UUID is most
+// likely one of those, so the two are merged. markMissing returns the nameless cards that are left.
+func (h *health) markMissing(seen map[string]bool, nameless []*card, problem string) []*card {
+	for _, c := range h.cards {
+		if seen[c.device.UUID] {
+			continue
+		}
+		c.lost = true
+		c.device.Problem = problem
+
+		if i := slices.IndexFunc(nameless, func(n *card) bool { return n.lost }); i >= 0 {
+			c.device.Problem = nameless[i].device.Problem
+			nameless = slices.Delete(nameless, i, i+1)
+		}
+	}
+	return nameless
 }
 
 // find returns the card with d's UUID, adding it if there is room.
@@ -108,6 +117,7 @@ func (h *health) find(d Device) *card {
 			return c
 		}
 	}
+
 	if len(h.cards) == limits.GPUs {
 		return nil
 	}
@@ -116,14 +126,19 @@ func (h *health) find(d Device) *card {
 	return c
 }
 
+// observe updates the card from a reading. If the reading lacks the name or the memory size, the earlier one stays.
 func (c *card) observe(r reading, maxTemperature int64) {
 	r.device.Name = cmp.Or(r.device.Name, c.device.Name)
 	r.device.MemoryMB = cmp.Or(r.device.MemoryMB, c.device.MemoryMB)
 	c.device = r.device
 	c.lost = r.lost
+
 	switch t := r.sample.TemperatureC; {
-	case t == nil: // a failed reading is no sign of cooling, but a sensor that is gone must not pause for ever
-		c.hot = c.hot && !slices.Contains(r.device.Unsupported, metricTemperature)
+	case t == nil:
+		// A failed reading is no sign of cooling. But a sensor that is gone must not pause the node for ever.
+		if slices.Contains(r.device.Unsupported, metricTemperature) {
+			c.hot = false
+		}
 	case *t >= maxTemperature:
 		c.hot = true
 	case *t <= maxTemperature-coolDownC:
@@ -136,7 +151,8 @@ func (c *card) pause(maxTemperature int64) string {
 	name := cmp.Or(c.device.UUID, c.device.Name)
 	switch {
 	case c.lost:
-		return fmt.Sprintf("%s is lost (%s); work resumes when it answers, or on a restart without it", name, c.device.Problem)
+		return fmt.Sprintf("%s is lost (%s); work resumes when it answers, or on a restart without it",
+			name, c.device.Problem)
 	case c.hot:
 		return fmt.Sprintf("%s reached the temperature limit of %d °C; work resumes at %d °C. Check its cooling",
 			name, maxTemperature, maxTemperature-coolDownC)

@@ -14,9 +14,9 @@ const (
 	defaultMaxTemperatureC = 90
 	// defaultInterval is about as often as NVML refreshes its utilization figure.
 	defaultInterval = time.Second
-	// retryIntervals slows polling while NVML cannot start, which takes an operator to mend.
+	// retryIntervals is how many intervals pass between polls while NVML cannot start. Only an operator can mend that.
 	retryIntervals = 60
-	// openWait lets Status be true from the start on most machines; a cold driver can take longer.
+	// openWait is how long Open waits for the first poll. That is enough on most machines; a cold driver can take longer.
 	openWait = 3 * time.Second
 	// callWait is the most that a task or Close waits for NVML.
 	callWait = time.Second
@@ -69,6 +69,7 @@ func open(o Options, d driver) *Monitor {
 	if o.Logger == nil {
 		o.Logger = slog.New(slog.DiscardHandler)
 	}
+
 	first := make(chan struct{})
 	m := &Monitor{
 		interval:   o.Interval,
@@ -81,6 +82,7 @@ func open(o Options, d driver) *Monitor {
 		next:       first,
 		recordings: map[*Recording]struct{}{},
 	}
+
 	go m.run(d)
 	select {
 	case <-first:
@@ -146,8 +148,10 @@ func (m *Monitor) poll(d driver) bool {
 	m.polling = began
 	m.next = make(chan struct{})
 	m.mu.Unlock()
+
 	defer close(done)
-	defer time.AfterFunc(hangAfter, func() { m.hung(began) }).Stop()
+	watchdog := time.AfterFunc(hangAfter, func() { m.hung(began) })
+	defer watchdog.Stop()
 
 	var readings []reading
 	err := d.start()
@@ -158,7 +162,8 @@ func (m *Monitor) poll(d driver) bool {
 
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.polling, m.latest = time.Time{}, samplesOf(readings, 0)
+	m.polling = time.Time{}
+	m.latest = samplesOf(readings, 0)
 	m.publish(m.health.update(readings, err))
 	for r := range m.recordings {
 		r.add(began, readings)
@@ -166,6 +171,7 @@ func (m *Monitor) poll(d driver) bool {
 	return started
 }
 
+// hung marks the driver as hung, if the poll that began at the given time is still under way.
 func (m *Monitor) hung(began time.Time) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
@@ -179,6 +185,7 @@ func (m *Monitor) hung(began time.Time) {
 func (m *Monitor) publish(s Status) {
 	old := m.status
 	m.status = s
+
 	switch s.Unavailable {
 	case old.Unavailable:
 	case "":
@@ -186,6 +193,7 @@ func (m *Monitor) publish(s Status) {
 	default:
 		m.log.Info("no GPU telemetry", "reason", s.Unavailable)
 	}
+
 	switch s.Paused {
 	case old.Paused:
 	case "":
@@ -205,6 +213,7 @@ func (m *Monitor) refresh() {
 	if stuck || unavailable {
 		return
 	}
+
 	select {
 	case m.wake <- struct{}{}:
 	default:

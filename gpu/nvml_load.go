@@ -66,6 +66,7 @@ func (d *nvmlDriver) start() error {
 			return errors.New("NVML did not start: " + explain(ret))
 		}
 	}
+
 	shared.users++
 	d.started = true
 	return nil
@@ -84,30 +85,36 @@ func (d *nvmlDriver) stop() {
 	}
 }
 
+// load opens the library at path and looks up its symbols, unless that is done already. The caller holds mu.
 func (l *library) load(path string) error {
 	if l.path == path {
 		return nil
 	}
 	if l.path != "" {
-		return fmt.Errorf("this process already uses NVML from %s and cannot also load %s; name one library throughout", l.path, path)
+		return fmt.Errorf("this process already uses NVML from %s and cannot also load %s; name one library throughout",
+			l.path, path)
 	}
-	// go-nvml's Init calls into the library unchecked and hides the loader's error. So look first, privately,
-	// lest the symbols of an unfit library become visible to the process.
+
+	// go-nvml's Init calls into the library unchecked, and hides the loader's error. So the library is examined first.
+	// RTLD_LOCAL keeps the symbols of an unfit library from becoming visible to the process.
 	probe := dl.New(path, dl.RTLD_LAZY|dl.RTLD_LOCAL)
 	if err := probe.Open(); err != nil {
-		return fmt.Errorf("cannot load NVML (%w); install the NVIDIA driver, or set gpu.library to its %s", err, systemLibrary)
+		return fmt.Errorf("cannot load NVML (%w); install the NVIDIA driver, or set gpu.library to its %s",
+			err, systemLibrary)
 	}
 	for _, symbol := range requiredSymbols {
 		if probe.Lookup(symbol) != nil {
-			return errors.Join(
-				fmt.Errorf("%s lacks %s; update the NVIDIA driver, or set gpu.library to its %s", path, symbol, systemLibrary),
-				probe.Close())
+			err := fmt.Errorf("%s lacks %s; update the NVIDIA driver, or set gpu.library to its %s",
+				path, symbol, systemLibrary)
+			return errors.Join(err, probe.Close())
 		}
 	}
+
 	l.present = map[string]bool{}
 	for _, symbol := range optionalSymbols {
 		l.present[symbol] = probe.Lookup(symbol) == nil
 	}
+
 	// The probe stays open, so that Shutdown does not unmap code to which symbols are bound.
 	l.path = path
 	l.api = nvml.New(nvml.WithLibraryPath(path))

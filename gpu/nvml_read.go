@@ -51,6 +51,7 @@ var metrics = []struct {
 	}},
 }
 
+// store sets *dst to v if the call that gave v succeeded. A value above highest counts as not supported.
 func store(dst **int64, v, highest uint64, ret nvml.Return) nvml.Return {
 	if ret != nvml.SUCCESS {
 		return ret
@@ -74,10 +75,12 @@ func fatal(ret nvml.Return) bool {
 func (*nvmlDriver) read() ([]reading, error) {
 	shared.mu.Lock()
 	defer shared.mu.Unlock()
+
 	count, ret := shared.api.DeviceGetCount()
 	if ret != nvml.SUCCESS {
 		return nil, errors.New("NVML cannot list the GPUs: " + explain(ret))
 	}
+
 	readings := make([]reading, min(max(count, 0), limits.GPUs))
 	for index := range readings {
 		readings[index] = shared.readCard(index)
@@ -101,10 +104,13 @@ func (l *library) handle(index int) (nvml.Device, string, nvml.Return) {
 func (l *library) readCard(index int) reading {
 	d, uuid, ret := l.handle(index)
 	if ret != nvml.SUCCESS {
-		return reading{device: Device{Name: fmt.Sprintf("GPU %d", index), Problem: explain(ret)}, lost: !unsupported(ret)}
+		device := Device{Name: fmt.Sprintf("GPU %d", index), Problem: explain(ret)}
+		return reading{device: device, lost: !unsupported(ret)}
 	}
 	r := reading{device: Device{UUID: uuid}}
-	// survives notes an error and replaces the handle, which is not safe to use after one.
+
+	// survives takes the result of a call, and reports whether the card can still be read.
+	// A handle is not safe to use after an error, so survives notes the error and replaces the handle.
 	survives := func(what string, ret nvml.Return) bool {
 		if ret == nvml.SUCCESS || unsupported(ret) {
 			return true
@@ -117,6 +123,7 @@ func (l *library) readCard(index int) reading {
 		}
 		return !r.lost
 	}
+
 	if l.present[symbolName] {
 		name, ret := d.GetName()
 		if !survives("name", ret) {
@@ -124,6 +131,7 @@ func (l *library) readCard(index int) reading {
 		}
 		r.device.Name = strings.ToValidUTF8(name, "?")
 	}
+
 	answered := false
 	for _, metric := range metrics {
 		ret := nvml.ERROR_FUNCTION_NOT_FOUND
@@ -138,6 +146,7 @@ func (l *library) readCard(index int) reading {
 		}
 		answered = answered || ret == nvml.SUCCESS
 	}
+
 	// One faulty sensor does not make a card unfit, but a card that gives only errors is.
 	r.lost = !answered && r.device.Problem != ""
 	return r

@@ -5,9 +5,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/minerd/minerd/internal/base/limits"
-
 	"github.com/minerd/minerd/gpu/telemetry"
+	"github.com/minerd/minerd/internal/base/limits"
 )
 
 // Usage is what the GPUs did during one task. It is zero if there was no telemetry.
@@ -30,7 +29,7 @@ type Recording struct {
 	// The monitor's mutex guards the rest.
 	totals totals
 	polls  int        // polls that yielded samples
-	stride int        // kept holds every stride-th of them
+	stride int        // kept holds one poll in every stride
 	kept   [][]Sample // one element for each poll
 	last   []Sample
 }
@@ -60,6 +59,7 @@ func (r *Recording) Stop() Usage {
 	return r.usage
 }
 
+// add takes in a poll that began at a given time. The caller holds the monitor's mutex.
 func (r *Recording) add(at time.Time, readings []reading) {
 	if at.Before(r.began) {
 		return
@@ -68,13 +68,16 @@ func (r *Recording) add(at time.Time, readings []reading) {
 	if len(poll) == 0 {
 		return
 	}
+
 	r.totals.add(poll)
 	if r.polls%r.stride == 0 {
 		r.kept = append(r.kept, poll)
 	}
 	r.last = poll
 	r.polls++
-	// Halving an odd count keeps both ends, and leaves several times what thinned picks from it.
+
+	// kept is halved when its length is odd, so its first and last polls both stay.
+	// What remains is still several times as much as thinned will pick.
 	if len(r.kept) > 4*limits.GPUSamples {
 		r.kept = pick(r.kept, len(r.kept)/2+1)
 		r.stride = 2 * r.stride
@@ -94,15 +97,19 @@ func samplesOf(readings []reading, at time.Duration) (poll []Sample) {
 	return poll
 }
 
-// thinned keeps whole polls, so that the cards can be compared at each moment.
+// thinned returns at most limits.GPUSamples samples. It keeps or drops each poll whole,
+// so that the cards can be compared at each moment.
 func (r *Recording) thinned() []Sample {
 	if r.polls == 0 {
 		return nil
 	}
+
 	polls := r.kept
-	if (r.polls-1)%r.stride != 0 {
+	lastIsKept := (r.polls-1)%r.stride == 0
+	if !lastIsKept {
 		polls = append(polls, r.last)
 	}
+
 	widest := 0
 	for _, poll := range polls {
 		widest = max(widest, len(poll))
@@ -122,12 +129,19 @@ func pick(polls [][]Sample, n int) [][]Sample {
 	return picked
 }
 
-// cloneSample keeps recordings that overlap from sharing values.
+// cloneSample copies a sample and the values that it points to, so that overlapping recordings share nothing.
 func cloneSample(s Sample) Sample {
-	for _, p := range []**int64{&s.UtilizationPercent, &s.MemoryMB, &s.PowerMilliwatts, &s.EnergyMillijoules, &s.TemperatureC} {
-		if *p != nil {
-			*p = new(**p)
-		}
-	}
+	s.UtilizationPercent = cloneValue(s.UtilizationPercent)
+	s.MemoryMB = cloneValue(s.MemoryMB)
+	s.PowerMilliwatts = cloneValue(s.PowerMilliwatts)
+	s.EnergyMillijoules = cloneValue(s.EnergyMillijoules)
+	s.TemperatureC = cloneValue(s.TemperatureC)
 	return s
+}
+
+func cloneValue(v *int64) *int64 {
+	if v == nil {
+		return nil
+	}
+	return new(*v)
 }

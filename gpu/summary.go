@@ -1,7 +1,7 @@
 package gpu
 
-// Summary condenses a recording. Its figures cover every poll, including those thinned away, and each
-// covers only the cards that reported it. Nil is unknown.
+// Summary condenses a recording. Its figures cover every poll, even the polls that Usage.Samples leaves out.
+// Each figure covers only the cards that reported it. Nil is unknown.
 type Summary struct {
 	Devices                int    `json:"devices"`
 	Samples                int    `json:"samples"`                            // the length of Usage.Samples
@@ -30,6 +30,7 @@ func (t *totals) add(poll []Sample) {
 	if t.cards == nil {
 		t.cards = map[string]*cardTotals{}
 	}
+
 	var memory *int64
 	for i := range poll {
 		s := &poll[i]
@@ -38,6 +39,7 @@ func (t *totals) add(poll []Sample) {
 			c = new(cardTotals)
 			t.cards[s.UUID] = c
 		}
+
 		t.utilization.add(s.UtilizationPercent)
 		c.power.add(s.PowerMilliwatts)
 		memory = sum(memory, s.MemoryMB)
@@ -57,7 +59,7 @@ func (c *cardTotals) advance(counter *int64) *int64 {
 		c.energy = sum(c.energy, new(*counter-*c.counter))
 	}
 	c.counter = counter
-	return sum(new(int64), c.energy)
+	return sum(new(int64), c.energy) // zero, and not unknown, at the first reading
 }
 
 func (t *totals) summary(samples int) Summary {
@@ -102,6 +104,7 @@ func sum(total, v *int64) *int64 {
 	return new(*total + *v)
 }
 
+// peak returns the greater of two values, either of which may be unknown.
 func peak(highest, v *int64) *int64 {
 	if v == nil || (highest != nil && *highest >= *v) {
 		return highest

@@ -7,8 +7,8 @@ import (
 	"github.com/minerd/minerd/internal/base/limits"
 )
 
-// Ref names a task. A miner's signed messages carry the coordinator's ID so that another
-// coordinator cannot reuse the task ID to collect a second answer.
+// Ref names a task. A miner's signed messages carry the coordinator's ID. Otherwise another
+// coordinator could reuse the task ID to collect a second answer.
 type Ref struct {
 	Coordinator string `json:"coordinator"`
 	Task        string `json:"task"`
@@ -26,7 +26,8 @@ type Commit struct {
 // Kind implements Message.
 func (Commit) Kind() string { return "commit" }
 
-// Commitment is what a miner commits to: its evidence, named by CID, under the salt inside it.
+// Commitment returns the hash to which a miner commits. It covers the CID of the miner's evidence,
+// and the salt that is inside that evidence.
 func Commitment(task, miner, evidence string, salt Hash) Hash {
 	return Sum("commit", task, miner, evidence, salt)
 }
@@ -48,10 +49,12 @@ func (Seal) Kind() string { return "seal" }
 
 // Validate implements Message.
 func (s Seal) Validate() error {
-	return cmp.Or(CheckID(s.Task), checkNodesOf("answers", s.Answers, limits.Replicas, func(a Sealed) string { return a.Miner }))
+	minerOf := func(a Sealed) string { return a.Miner }
+	return cmp.Or(CheckID(s.Task), checkNodesOf("answers", s.Answers, limits.Replicas, minerOf))
 }
 
-// Ack is a coordinator's word that it holds a miner's receipt. A record without that receipt is then a provable fault.
+// Ack is a coordinator's signed statement that it holds a miner's receipt.
+// If the task's record then lacks that receipt, the Ack proves a fault.
 type Ack struct {
 	Task  string `json:"task"`
 	Miner string `json:"miner"`
@@ -75,12 +78,12 @@ type Check struct {
 
 // Comparison measures one answer against another.
 type Comparison struct {
-	// Miner is the other answer's.
+	// Miner is the author of the other answer.
 	Miner string `json:"miner"`
 	// Cosine is the similarity of the two texts' embeddings, or nil if they could not be embedded.
 	Cosine *float64 `json:"cosine,omitempty"`
-	// Distance is the mean log-probability distance in nats, over Positions: those of the shared
-	// prefix and the first at which the texts differ.
+	// Distance is the mean log-probability distance in nats. Positions counts the tokens that were compared:
+	// those of the shared prefix, and the first at which the texts differ.
 	Distance  float64 `json:"distance"`
 	Positions int     `json:"positions"`
 	// Divergence is the byte offset of the first token that differs, or -1 if the texts are the same.
@@ -101,8 +104,13 @@ func (c Check) Validate() error {
 }
 
 func (c Comparison) validate() error {
+	var cosine float64
+	if c.Cosine != nil {
+		cosine = *c.Cosine
+	}
+
 	return cmp.Or(
-		checkRange("cosine", *cmp.Or(c.Cosine, new(0.0)), -1, 1),
+		checkRange("cosine", cosine, -1, 1),
 		checkRange("distance", c.Distance, 0, math.MaxFloat64),
 		checkRange("positions", c.Positions, 0, math.MaxInt32),
 		checkRange("divergence", c.Divergence, -1, limits.OutputBytes),

@@ -81,6 +81,7 @@ func Sign[M Message](key *Key, network string, expires time.Time, body M) (*Veri
 	if err := body.Validate(); err != nil {
 		return nil, invalid("%s: %w", body.Kind(), err)
 	}
+
 	encoded, err := codec.Marshal(body)
 	if err == nil {
 		// The encoder lets through what the decoder refuses, such as text that is not UTF-8.
@@ -90,10 +91,28 @@ func Sign[M Message](key *Key, network string, expires time.Time, body M) (*Veri
 	if err != nil {
 		return nil, invalid("%s: %w", body.Kind(), err)
 	}
-	p := codec.MustMarshal(payload{Version, body.Kind(), network, key.id, expires.UnixMilli(), encoded})
-	raw := codec.MustMarshal(envelope{p, ed25519.Sign(key.private, append([]byte(signaturePrefix), p...))})
-	return &Verified[M]{body, network, key.id, time.UnixMilli(expires.UnixMilli()), sha256.Sum256(p), raw}, nil
+
+	p := codec.MustMarshal(payload{
+		Version: Version,
+		Kind:    body.Kind(),
+		Network: network,
+		From:    key.id,
+		Expires: expires.UnixMilli(),
+		Body:    encoded,
+	})
+	signature := ed25519.Sign(key.private, signedBytes(p))
+	return &Verified[M]{
+		Body:    body,
+		Network: network,
+		From:    key.id,
+		Expires: time.UnixMilli(expires.UnixMilli()),
+		Hash:    sha256.Sum256(p),
+		Raw:     codec.MustMarshal(envelope{Payload: p, Signature: signature}),
+	}, nil
 }
+
+// signedBytes returns what the signature on an encoded payload covers.
+func signedBytes(encoded []byte) []byte { return append([]byte(signaturePrefix), encoded...) }
 
 // Open checks an envelope's signature, network and kind, and validates its message.
 func Open[M Message](raw Signed, network string) (*Verified[M], error) {
@@ -101,20 +120,29 @@ func Open[M Message](raw Signed, network string) (*Verified[M], error) {
 	if err != nil {
 		return nil, err
 	}
-	v := &Verified[M]{Network: p.Network, From: p.From, Expires: time.UnixMilli(p.Expires), Hash: sha256.Sum256(e.Payload), Raw: raw}
+
+	v := &Verified[M]{
+		Network: p.Network,
+		From:    p.From,
+		Expires: time.UnixMilli(p.Expires),
+		Hash:    sha256.Sum256(e.Payload),
+		Raw:     raw,
+	}
 	if p.Kind != v.Body.Kind() {
 		return nil, invalid("a %.32q where a %s belongs", p.Kind, v.Body.Kind())
 	}
 	if p.Network != network {
 		return nil, invalid("signed for network %.64q, not %s", p.Network, network)
 	}
+
 	key, err := PublicKey(p.From)
 	if err != nil {
 		return nil, invalid("%w", err)
 	}
-	if !ed25519.Verify(key, append([]byte(signaturePrefix), e.Payload...), e.Signature) {
+	if !ed25519.Verify(key, signedBytes(e.Payload), e.Signature) {
 		return nil, invalid("the signature on a %s is not %s's", p.Kind, p.From)
 	}
+
 	if err := codec.Unmarshal(p.Body, &v.Body); err != nil {
 		return nil, invalid("%s: %w", p.Kind, err)
 	}
@@ -133,28 +161,24 @@ func OpenFrom[M Message](raw Signed, network, signer string) (*Verified[M], erro
 	return v, err
 }
 
-// Claim is what an envelope says of itself.
+// Claim is what an envelope states about itself, unchecked. It has nothing to do with AIPoU's claims for rewards.
 type Claim struct{ Kind, Network, From string }
 
-// Peek reads an envelope's claim without checking its signature.
+// Peek reads an envelope's kind, network and sender without checking its signature.
 func (s Signed) Peek() (Claim, error) {
 	_, p, err := s.split()
 	return Claim{p.Kind, p.Network, p.From}, err
 }
 
+// split decodes an envelope and its payload, and checks their version and encoding.
 func (s Signed) split() (e envelope, p payload, err error) {
 	if err := codec.Unmarshal(s, &e); err != nil {
 		return e, p, invalid("envelope: %w", err)
 	}
+
 	if err = codec.Unmarshal(e.Payload, &p); err != nil {
-		// A later version may change all else, and must not seem invalid.
-		var head struct {
-			Version int `json:"version"`
-		}
-		p.Version = 0
-		if codec.Unmarshal(e.Payload, &head) == nil {
-			p.Version = head.Version
-		}
+		// A later version may change every other field, and its messages must not seem invalid.
+		p.Version = versionOf(e.Payload)
 	}
 	switch {
 	case p.Version > Version:
@@ -164,9 +188,22 @@ func (s Signed) split() (e envelope, p payload, err error) {
 	case p.Version < 1:
 		return e, p, invalid("no version")
 	}
-	// One encoding for each message, or a relay could make endless copies that gossip takes for new.
+
+	// Gossip tells messages apart by their bytes. If a message had several encodings, a relay could make
+	// endless copies that all seem new.
 	if !bytes.Equal(s, codec.MustMarshal(e)) {
 		return e, p, invalid("the envelope is not in canonical form")
 	}
 	return e, p, nil
+}
+
+// versionOf reads only the version of an encoded payload. It returns 0 if even that cannot be read.
+func versionOf(encoded []byte) int {
+	var head struct {
+		Version int `json:"version"`
+	}
+	if err := codec.Unmarshal(encoded, &head); err != nil {
+		return 0
+	}
+	return head.Version
 }

@@ -43,11 +43,11 @@ func (t Tier) Replicas() int { return max(1, slices.Index(tiers, t)) }
 // Privacy says who may read a task's evidence.
 type Privacy int
 
-// The privacy tiers.
+// The levels of privacy.
 const (
 	// PrivacyHashOnly publishes hashes, and serves evidence to participants and admitted auditors.
 	PrivacyHashOnly Privacy = 0
-	// PrivacyEncrypted also erases the evidence soon after the task, but for a copy that only a dispute opens.
+	// PrivacyEncrypted also erases the evidence soon after the task. An encrypted copy stays, which only a dispute opens.
 	PrivacyEncrypted Privacy = 1
 	// PrivacyPublic serves evidence to anyone.
 	PrivacyPublic Privacy = 2
@@ -82,7 +82,7 @@ type Header struct {
 	Policy Hash `json:"policy"`
 	// Roster is the hash of the miners that could have been assigned.
 	Roster Hash `json:"roster"`
-	// Beacon opens the previous header's NextBeacon.
+	// Beacon is the value to which the previous header's NextBeacon committed.
 	Beacon     Hash `json:"beacon"`
 	NextBeacon Hash `json:"next_beacon"`
 	// Secret commits to the draw that picks replays, and to whether the task is a canary.
@@ -119,5 +119,5 @@ func Seed(beacon Hash, task string, input Hash) int32 {
 	return int32(binary.BigEndian.Uint64(h[:])%math.MaxInt32) + 1
 }
 
-// BeaconCommitment is what the header before must have said of a beacon.
+// BeaconCommitment returns the commitment to a beacon, which the previous header must hold as its NextBeacon.
 func BeaconCommitment(beacon Hash) Hash { return Sum("beacon", beacon) }

@@ -6,14 +6,14 @@ import (
 	"github.com/minerd/minerd/internal/base/limits"
 )
 
-// Heartbeat says what a miner can do. It holds until the next one, or until silence expires it.
+// Heartbeat says what a miner can do. It holds until the miner sends another, or has been silent for too long.
 type Heartbeat struct {
 	// At orders one miner's heartbeats.
 	At   int64  `json:"at"`
 	Name string `json:"name,omitempty"`
 	// Models lists weights digests.
 	Models []string `json:"models"`
-	// Family is the kind of engine that runs them. The first release states none.
+	// Family is the kind of engine that runs the models. A miner of the first release states none.
 	Family string `json:"family,omitempty"`
 	// Slots is how many tasks the miner holds at once, and Free how many more it would take now.
 	Slots int   `json:"slots"`

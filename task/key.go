@@ -10,9 +10,9 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/crypto"
 	"github.com/libp2p/go-libp2p/core/peer"
+	"github.com/mr-tron/base58"
 
 	"github.com/minerd/minerd/internal/base/codec"
-	"github.com/mr-tron/base58"
 )
 
 // Key is a node's identity. One key serves for transport, messages and receipts.
@@ -43,12 +43,13 @@ func (k *Key) Derive(purpose string, parts ...any) Hash {
 	return Hash(mac.Sum(nil))
 }
 
-// idPrefix is the identity multihash of an Ed25519 key in libp2p's protobuf, up to the key.
+// idPrefix is what comes before the key in a decoded node ID: the headers of an identity multihash
+// and of libp2p's protobuf for an Ed25519 key.
 var idPrefix = []byte{0x00, 0x24, 0x08, 0x01, 0x12, 0x20}
 
 // PublicKey extracts the Ed25519 key from a node's ID.
 func PublicKey(id string) (ed25519.PublicKey, error) {
-	// Only this one spelling is an ID, or one node could appear as two.
+	// libp2p has other spellings of an ID. They are refused, because one node could otherwise appear as two.
 	if len(id) <= 64 {
 		data, _ := base58.Decode(id) // nil for other text
 		if key, ok := bytes.CutPrefix(data, idPrefix); ok && len(key) == ed25519.PublicKeySize {

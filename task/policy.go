@@ -15,7 +15,7 @@ type Policy struct {
 	Models   []Model `json:"models"`
 	// Auditors may read the evidence of finished tasks.
 	Auditors []string `json:"auditors"`
-	// FirstBeacon is the commitment that task number 1 opens.
+	// FirstBeacon is the commitment to the beacon of task number 1.
 	FirstBeacon Hash `json:"first_beacon"`
 }
 
@@ -35,7 +35,8 @@ type Model struct {
 	// Equivalents are the digests of other weights that calibration has shown to be this model too.
 	// Tasks, evidence and receipts still name it by Digest.
 	Equivalents []string `json:"equivalents,omitempty"`
-	// Families are the kinds of engine that were calibrated, and so may serve the model. Without any, all may.
+	// Families are the kinds of engine that were calibrated, and so may serve the model.
+	// If the list is empty, every kind may.
 	Families []string `json:"families,omitempty"`
 }
 
@@ -98,6 +99,7 @@ func (m Model) Validate() error {
 	if m.Name == "" {
 		return errors.New("a model needs a name")
 	}
+
 	err := cmp.Or(
 		CheckLabel("model name", m.Name),
 		CheckLabel("model source", m.Source),
@@ -107,10 +109,10 @@ func (m Model) Validate() error {
 		checkEach("equivalent weights", m.Equivalents, limits.Equivalents, checkDigest),
 		checkEach("engine families", m.Families, limits.Equivalents, checkFamily),
 	)
-	if err == nil && m.Profile != nil {
-		err = m.Profile.Validate()
+	if err != nil || m.Profile == nil {
+		return err
 	}
-	return err
+	return m.Profile.Validate()
 }
 
 func checkFamily(family string) error { return CheckLabel("engine family", family) }

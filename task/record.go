@@ -28,7 +28,7 @@ func (v Verdict) validate() error {
 	return nil
 }
 
-// Record is the last word on a task, and one link in a coordinator's receipt feed.
+// Record is a coordinator's signed outcome of a task. Each record is one link in the coordinator's feed.
 type Record struct {
 	// Seq counts the feed from 1, and Previous is the hash of the record before.
 	Seq      int64 `json:"seq"`
@@ -39,9 +39,9 @@ type Record struct {
 	// Case is the CID of everything from which the outcome can be recomputed.
 	Case    string  `json:"case"`
 	Outcome Outcome `json:"outcome"`
-	// Vault is the CID of the case's encrypted copy, for a task that has no other.
+	// Vault is the CID of the encrypted case, for a task whose case is kept in no other form.
 	Vault string `json:"vault,omitempty"`
-	// Entry is the number of the ledger entry that enters this record.
+	// Entry is the number of the ledger entry that holds this record.
 	Entry int64 `json:"entry,omitempty"`
 	// Receipts are JSON. The coordinator has co-signed those that passed.
 	Receipts [][]byte `json:"receipts"`
@@ -72,13 +72,13 @@ type MinerOutcome struct {
 	// Evidence is a CID, or empty if the miner revealed nothing.
 	Evidence string  `json:"evidence"`
 	Figures  Figures `json:"figures"`
-	// Standing is the miner's after this task.
+	// Standing is the miner's standing after this task.
 	Standing Standing `json:"standing"`
 }
 
 // Figures are the measurements behind a verdict. Distances and gaps are in nats; nil is not measured.
 type Figures struct {
-	// PeerDistance and Cosine are to the nearest other replica.
+	// PeerDistance and Cosine compare the answer with the nearest other replica's.
 	PeerDistance *float64 `json:"peer_distance,omitempty"`
 	Cosine       *float64 `json:"cosine,omitempty"`
 	// ReplayDistance and Gap come from the replay that decided.
@@ -95,7 +95,7 @@ type Figures struct {
 type Testimony struct {
 	Verifier string `json:"verifier"`
 	Miner    string `json:"miner"`
-	// Accepted means that the replay is the reference engine's, or that another party's figures bear it out.
+	// Accepted means that the reference engine did the replay, or that another party's figures confirm it.
 	Accepted bool `json:"accepted"`
 }
 

@@ -67,7 +67,7 @@ func (r ReplayRequest) Validate() error {
 	if !utf8.ValidString(r.Text) {
 		return errors.New("the text is not UTF-8")
 	}
-	last := -1
+
 	return cmp.Or(
 		CheckID(r.Task),
 		checkDigest(r.Model),
@@ -76,21 +76,37 @@ func (r ReplayRequest) Validate() error {
 		limits.Check("text bytes", len(r.Text), limits.OutputBytes),
 		checkRange("steps", r.Steps, 1, 2),
 		r.Controls.validate(len(r.Offsets)),
-		checkEach("offsets", r.Offsets, limits.Probes, func(o int) error {
-			if o <= last || o > len(r.Text) || o < len(r.Text) && !utf8.RuneStart(r.Text[o]) {
-				return errors.New("offsets must ascend through the text, between characters")
-			}
-			last = o
-			return nil
-		}),
+		r.checkOffsets(),
 	)
+}
+
+func (r ReplayRequest) checkOffsets() error {
+	last := -1
+	return checkEach("offsets", r.Offsets, limits.Probes, func(offset int) error {
+		if offset <= last || !betweenCharacters(r.Text, offset) {
+			return errors.New("offsets must ascend through the text, between characters")
+		}
+		last = offset
+		return nil
+	})
+}
+
+// betweenCharacters reports whether an offset, which must not be negative, starts a character or ends the text.
+func betweenCharacters(text string, offset int) bool {
+	if offset >= len(text) {
+		return offset == len(text)
+	}
+	return utf8.RuneStart(text[offset])
 }
 
 func (s *ControlStyle) validate(offsets int) error {
 	if s == nil {
 		return nil
 	}
-	return cmp.Or(checkStops("end tokens", s.EndTokens), checkRange("listed end tokens", len(s.Listed), offsets, offsets))
+	return cmp.Or(
+		checkStops("end tokens", s.EndTokens),
+		checkRange("listed end tokens", len(s.Listed), offsets, offsets),
+	)
 }
 
 // Replay is a verifier's answer to a ReplayRequest.
@@ -109,7 +125,7 @@ type Probe struct {
 	Steps []Step `json:"steps,omitempty"`
 	// Ended says that the engine's first choice was the end of the sequence.
 	Ended bool `json:"ended,omitempty"`
-	// Hidden says that it generated a token which left no entry: part of a character, or one without text.
+	// Hidden says that the engine generated a token that left no step: part of a character, or a token without text.
 	Hidden bool `json:"hidden,omitempty"`
 }
 
@@ -128,15 +144,21 @@ func (Replay) Kind() string { return "replay" }
 
 // Validate implements Message.
 func (r Replay) Validate() error {
-	return cmp.Or(r.Ref.Validate(), checkEach("probes", r.Probes, limits.Probes, func(p Probe) error {
-		return cmp.Or(checkRange("tokens", p.Tokens, 0, math.MaxInt32), checkEach("steps", p.Steps, 2, Step.validate))
-	}))
+	return cmp.Or(r.Ref.Validate(), checkEach("probes", r.Probes, limits.Probes, Probe.validate))
+}
+
+func (p Probe) validate() error {
+	return cmp.Or(
+		checkRange("tokens", p.Tokens, 0, math.MaxInt32),
+		checkEach("steps", p.Steps, 2, Step.validate),
+	)
 }
 
 func (s Step) validate() error {
 	if len(s) == 0 {
 		return errors.New("a step lists no token")
 	}
+
 	var last Cost
 	return checkEach("choices", s, ReplayAlternatives, func(c Choice) error {
 		if c.Cost < last {

@@ -25,8 +25,9 @@ func (r Roster) Hash() Hash { return Sum("roster", r) }
 
 // Validate checks that each miner appears once, with a positive weight.
 func (r Roster) Validate() error {
+	checkWeight := func(c Candidate) error { return checkRange("weight", c.Weight, 1, math.MaxInt32) }
 	return cmp.Or(
-		checkEach("roster", r, limits.Peers, func(c Candidate) error { return checkRange("weight", c.Weight, 1, math.MaxInt32) }),
+		checkEach("roster", r, limits.Peers, checkWeight),
 		checkNodesOf("roster", r, limits.Peers, func(c Candidate) string { return c.ID }),
 	)
 }
@@ -40,14 +41,17 @@ func (r Roster) Rank(key Hash) []string {
 	}
 	all := make([]scored, len(r))
 	for i, c := range r {
-		all[i] = scored{id: c.ID, score: -math.Log(Sum("rank", key, c.ID).Unit()) / float64(c.Weight)}
+		draw := Sum("rank", key, c.ID).Unit()
+		all[i] = scored{id: c.ID, score: -math.Log(draw) / float64(c.Weight)}
 		if c.Busy {
 			all[i].busy = 1
 		}
 	}
+
 	slices.SortFunc(all, func(a, b scored) int {
 		return cmp.Or(a.busy-b.busy, cmp.Compare(a.score, b.score), cmp.Compare(a.id, b.id))
 	})
+
 	ids := make([]string, len(all))
 	for i, s := range all {
 		ids[i] = s.id

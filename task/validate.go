@@ -11,6 +11,9 @@ import (
 	"github.com/minerd/minerd/internal/base/limits"
 )
 
+// The Validate methods of this package pass their checks to cmp.Or, which returns the first error among them.
+
+// isHex reports whether s is exactly so many lower-case hex digits.
 func isHex(s string, digits int) bool {
 	return len(s) == digits && strings.Trim(s, "0123456789abcdef") == ""
 }
@@ -34,7 +37,8 @@ func checkDigest(digest string) error {
 }
 
 func checkCID(s string) error {
-	if c, err := cid.Decode(s); len(s) > limits.NameBytes || err != nil || c.String() != s {
+	c, err := cid.Decode(s)
+	if len(s) > limits.NameBytes || err != nil || c.String() != s {
 		return fmt.Errorf("%.80q is not a CID", s)
 	}
 	return nil
@@ -55,6 +59,7 @@ func checkRange[T int | int32 | int64 | float64](what string, v, low, high T) er
 	return fmt.Errorf("%s is %v, but must be from %v to %v", what, v, low, high)
 }
 
+// checkEach checks that there are at most limit items, and then checks each one.
 func checkEach[T any](what string, items []T, limit int, check func(T) error) error {
 	if err := limits.Check(what, len(items), limit); err != nil {
 		return err

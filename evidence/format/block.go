@@ -44,7 +44,8 @@ func NewBlock(data []byte) Block {
 
 // Check returns ErrCorrupt unless the data has the hash in the CID.
 func (b Block) Check() error {
-	if c, err := b.CID.Prefix().Sum(b.Data); err != nil || !c.Equals(b.CID) {
+	c, err := b.CID.Prefix().Sum(b.Data)
+	if err != nil || !c.Equals(b.CID) {
 		return fmt.Errorf("%w: %s", ErrCorrupt, b.CID)
 	}
 	return nil
@@ -54,7 +55,8 @@ func (b Block) Check() error {
 func ParseCID(s string) (cid.Cid, error) {
 	c, err := cid.Decode(s)
 	if err != nil || c.Prefix() != prefix {
-		return cid.Undef, fmt.Errorf("%.80q is not the CID of any evidence; one begins with bafyrei and has 59 characters", s)
+		return cid.Undef, fmt.Errorf("%.80q is not the CID of any evidence; "+
+			"one begins with bafyrei and has 59 characters", s)
 	}
 	return c, nil
 }
@@ -68,34 +70,53 @@ func (b Block) links() ([]cid.Cid, error) {
 	return appendLinks(nil, root)
 }
 
-func appendLinks(found []cid.Cid, value any) (_ []cid.Cid, err error) {
+// appendLinks appends the links in a decoded CBOR value, at any depth.
+func appendLinks(found []cid.Cid, value any) ([]cid.Cid, error) {
+	var children []any
+	var err error
 	switch v := value.(type) {
 	case cbor.Tag:
 		var l link
 		err = l.fromTag(v)
-		found = append(found, l.Cid)
+		return append(found, l.Cid), err
 	case []any:
-		for i := 0; i < len(v) && err == nil; i++ {
-			found, err = appendLinks(found, v[i])
-		}
+		children = v
 	case map[any]any:
-		var nested []string
-		for key, field := range v {
-			name, ok := key.(string)
-			if !ok {
-				return nil, errors.New("a DAG-CBOR map has a key that is not text")
-			}
-			switch field.(type) {
-			case cbor.Tag, []any, map[any]any:
-				nested = append(nested, name)
-			}
-		}
-		slices.Sort(nested)
-		for i := 0; i < len(nested) && err == nil; i++ {
-			found, err = appendLinks(found, v[nested[i]])
+		children, err = nestedFields(v)
+		if err != nil {
+			return nil, err
 		}
 	}
-	return found, err
+
+	for _, child := range children {
+		found, err = appendLinks(found, child)
+		if err != nil {
+			return found, err
+		}
+	}
+	return found, nil
+}
+
+// nestedFields returns the values of a map that are links or may hold links, in the order of their keys.
+func nestedFields(fields map[any]any) ([]any, error) {
+	var names []string
+	for key, field := range fields {
+		name, ok := key.(string)
+		if !ok {
+			return nil, errors.New("a DAG-CBOR map has a key that is not text")
+		}
+		switch field.(type) {
+		case cbor.Tag, []any, map[any]any:
+			names = append(names, name)
+		}
+	}
+	slices.Sort(names)
+
+	values := make([]any, len(names))
+	for i, name := range names {
+		values[i] = fields[name]
+	}
+	return values, nil
 }
 
 // link is a CID as DAG-CBOR writes one.
@@ -118,8 +139,13 @@ func (l *link) fromTag(tag cbor.Tag) (err error) {
 	if tag.Number != linkTag || len(content) == 0 || content[0] != 0 {
 		return errors.New("a CBOR tag that is not a link")
 	}
-	if l.Cid, err = cid.Cast(content[1:]); err == nil && l.Prefix() != prefix {
-		err = errors.New("a link to something other than DAG-CBOR under SHA-256")
+
+	l.Cid, err = cid.Cast(content[1:])
+	if err != nil {
+		return err
 	}
-	return err
+	if l.Prefix() != prefix {
+		return errors.New("a link to something other than DAG-CBOR under SHA-256")
+	}
+	return nil
 }

@@ -48,18 +48,21 @@ type Run struct {
 	Salt task.Hash `json:"salt"`
 }
 
-// NewBundle completes a run with an engine's result. It wraps [inference.ErrUnusable] if that cannot be evidence.
+// NewBundle completes a run with an engine's result.
+// If the result cannot serve as evidence, the error wraps [inference.ErrUnusable].
 func NewBundle(run Run, result *inference.Result) (*Bundle, error) {
 	trace, err := newTrace(result.Tokens)
 	if err != nil {
 		return nil, err
 	}
+
 	run.Engine = result.Engine
 	run.Finish = result.Finish
 	run.HidesControls = result.HidesControls
 	run.PromptTokens = result.PromptTokens
 	run.CachedTokens = result.CachedTokens
 	run.OutputTokens = result.OutputTokens
+
 	b := &Bundle{Run: run, Output: result.Text, Trace: trace}
 	if err := b.validate(); err != nil {
 		return nil, fmt.Errorf("%w: %w", inference.ErrUnusable, err)
@@ -67,6 +70,7 @@ func NewBundle(run Run, result *inference.Result) (*Bundle, error) {
 	return b, nil
 }
 
+// bundleRoot is the root block of a bundle's tree.
 type bundleRoot struct {
 	head
 	Run
@@ -79,8 +83,14 @@ func (b *Bundle) Encode() (*Tree, error) {
 	if err := b.validate(); err != nil {
 		return nil, err
 	}
+
 	var tree builder
-	root := bundleRoot{head{Version, KindBundle}, b.Run, tree.blob([]byte(b.Output)), tree.blob(b.Trace.encode())}
+	root := bundleRoot{
+		head:   head{Version, KindBundle},
+		Run:    b.Run,
+		Output: tree.blob([]byte(b.Output)),
+		Trace:  tree.blob(b.Trace.encode()),
+	}
 	return tree.finish(root)
 }
 
@@ -90,6 +100,7 @@ func (t *Tree) Bundle() (*Bundle, error) {
 	if err := t.decodeRoot(KindBundle, &root); err != nil {
 		return nil, err
 	}
+
 	output, err := t.read("output bytes", root.Output, limits.OutputBytes)
 	if err != nil {
 		return nil, err
@@ -102,6 +113,7 @@ func (t *Tree) Bundle() (*Bundle, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	b := &Bundle{Run: root.Run, Output: string(output), Trace: trace}
 	if err := b.validate(); err != nil {
 		return nil, err
@@ -118,6 +130,7 @@ func (b *Bundle) validate() error {
 	case b.PromptTokens < 0 || b.CachedTokens < 0 || b.OutputTokens < 0 || b.DurationMS < 0:
 		return errors.New("a count is negative")
 	}
+
 	return cmp.Or(
 		task.CheckLabel("engine", b.Engine),
 		limits.Check("output bytes", len(b.Output), limits.OutputBytes),

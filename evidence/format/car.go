@@ -20,6 +20,7 @@ func WriteCAR(w io.Writer, roots []cid.Cid, blocks []Block) error {
 	if err != nil {
 		return err
 	}
+
 	for _, b := range blocks {
 		if err := out.Put(context.Background(), b.CID.KeyString(), b.Data); err != nil {
 			return err
@@ -31,19 +32,25 @@ func WriteCAR(w io.Writer, roots []cid.Cid, blocks []Block) error {
 // ReadCAR reads a CAR file of either version and checks every block against its hash.
 func ReadCAR(r io.Reader) (roots []cid.Cid, blocks []Block, err error) {
 	counted := &counter{Reader: r}
-	in, err := car.NewBlockReader(counted, car.MaxAllowedHeaderSize(limits.BlockBytes), car.MaxAllowedSectionSize(limits.StreamBytes))
+	in, err := car.NewBlockReader(counted,
+		car.MaxAllowedHeaderSize(limits.BlockBytes), car.MaxAllowedSectionSize(limits.StreamBytes))
 	if err != nil {
 		return nil, nil, fmt.Errorf("not a CAR file: %w", err)
 	}
-	for size := 0; ; {
+
+	size := 0
+	for {
 		before := counted.bytes
 		b, err := in.Next()
-		// The library also reports a plain end for a file that stops just after a block's length.
+		// The library also reports io.EOF for a file that is cut just after a block's length.
+		// So the end is clean only if nothing more was read.
 		if errors.Is(err, io.EOF) && counted.bytes == before {
 			return in.Roots, blocks, nil
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, nil, fmt.Errorf("the CAR file is damaged after %d blocks: %w", len(blocks), err)
 		}
+
 		size += len(b.RawData()) + b.Cid().ByteLen()
 		if err := limits.Check("CAR bytes", size, 2*limits.TreeBytes); err != nil {
 			return nil, nil, err
@@ -52,6 +59,7 @@ func ReadCAR(r io.Reader) (roots []cid.Cid, blocks []Block, err error) {
 	}
 }
 
+// counter counts the bytes that are read through it.
 type counter struct {
 	io.Reader
 	bytes int

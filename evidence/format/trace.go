@@ -17,6 +17,15 @@ import (
 // TraceDepth is how many of the likeliest tokens a trace keeps at each position.
 const TraceDepth = 5
 
+// Sizes in an encoded trace, in bytes.
+const (
+	// costAndCountBytes holds a position's cost and its number of candidates.
+	costAndCountBytes = 3
+	// candidateBytes holds a candidate's token and cost.
+	candidateBytes       = 6
+	typicalPositionBytes = 35
+)
+
 // Trace is what the model thought at each token of an answer. It takes 35 bytes for a typical
 // token and never more than 39.
 type Trace []Position
@@ -55,22 +64,31 @@ func TokenOf(text string) TokenID {
 
 func newTrace(tokens []inference.Token) (Trace, error) {
 	trace := make(Trace, len(tokens))
-	room := make([]Candidate, len(tokens)*TraceDepth)
+	candidates := make([]Candidate, len(tokens)*TraceDepth) // one allocation for all positions
+
 	for i, token := range tokens {
-		if math.IsNaN(token.Logprob) || slices.ContainsFunc(token.Top, func(a inference.Alternative) bool { return math.IsNaN(a.Logprob) }) {
+		if hasNaN(token) {
 			return nil, fmt.Errorf("%w: a log-probability at byte %d is NaN", inference.ErrUnusable, token.Offset)
 		}
-		p := Position{Offset: token.Offset, Length: token.Length, Cost: task.CostOf(token.Logprob), Top: room[i*TraceDepth:][:0:TraceDepth]}
+
+		start := i * TraceDepth
+		top := candidates[start : start : start+TraceDepth]
 		for _, a := range token.Top {
-			p.Top = AppendCandidate(p.Top, a.Text, task.CostOf(a.Logprob), TraceDepth)
+			top = AppendCandidate(top, a.Text, task.CostOf(a.Logprob), TraceDepth)
 		}
-		trace[i] = p
+		trace[i] = Position{Offset: token.Offset, Length: token.Length, Cost: task.CostOf(token.Logprob), Top: top}
 	}
 	return trace, nil
 }
 
-// AppendCandidate adds a token to a list of at most depth, unless it has no text or is there already.
-// Engines disagree on which tokens have no text, and two tokens can share one.
+func hasNaN(token inference.Token) bool {
+	isNaN := func(a inference.Alternative) bool { return math.IsNaN(a.Logprob) }
+	return math.IsNaN(token.Logprob) || slices.ContainsFunc(token.Top, isNaN)
+}
+
+// AppendCandidate adds a token to a list that holds at most depth tokens. It skips a token without text, because
+// engines disagree on which tokens have none. It also skips a text that is listed already, which happens when
+// two tokens share one text.
 func AppendCandidate(top []Candidate, text string, cost task.Cost, depth int) []Candidate {
 	if len(top) == depth || text == "" {
 		return top
@@ -85,14 +103,16 @@ func AppendCandidate(top []Candidate, text string, cost task.Cost, depth int) []
 // encode writes, for each position: the bytes skipped since the last and the length (varints),
 // the cost (2 bytes), the number of candidates (1), and each one's token (4) and cost (2).
 func (t Trace) encode() []byte {
-	out := make([]byte, 0, 35*len(t))
+	out := make([]byte, 0, typicalPositionBytes*len(t))
 	end := 0
 	for _, p := range t {
 		out = binary.AppendUvarint(out, uint64(p.Offset-end))
 		out = binary.AppendUvarint(out, uint64(p.Length))
-		out = append(binary.BigEndian.AppendUint16(out, uint16(p.Cost)), byte(len(p.Top)))
+		out = binary.BigEndian.AppendUint16(out, uint16(p.Cost))
+		out = append(out, byte(len(p.Top)))
 		for _, c := range p.Top {
-			out = binary.BigEndian.AppendUint16(binary.BigEndian.AppendUint32(out, uint32(c.Token)), uint16(c.Cost))
+			out = binary.BigEndian.AppendUint32(out, uint32(c.Token))
+			out = binary.BigEndian.AppendUint16(out, uint16(c.Cost))
 		}
 		end = p.Offset + p.Length
 	}
@@ -101,41 +121,73 @@ func (t Trace) encode() []byte {
 
 var errTrace = errors.New("the trace is malformed")
 
+// decodeTrace is the inverse of Trace.encode.
 func decodeTrace(data []byte) (Trace, error) {
-	trace := slices.Grow(Trace(nil), min(len(data)/35, limits.OutputTokens))
-	room := make([]Candidate, len(data)/6) // for all positions' candidates
-	for end := 0; len(data) > 0; {
-		var numbers [2]int
-		for i := range numbers {
-			v, n := binary.Uvarint(data)
-			if n <= 0 || v > limits.OutputBytes {
-				return nil, errTrace
-			}
-			numbers[i] = int(v)
-			data = data[n:]
-		}
-		if len(data) < 3 || len(data) < 3+6*int(data[2]) || len(trace) == limits.OutputTokens || end > limits.OutputBytes {
+	trace := slices.Grow(Trace(nil), min(len(data)/typicalPositionBytes, limits.OutputTokens))
+	candidates := make([]Candidate, len(data)/candidateBytes) // one allocation for all positions
+
+	end := 0
+	for len(data) > 0 {
+		if len(trace) == limits.OutputTokens || end > limits.OutputBytes {
 			return nil, errTrace
 		}
-		p := Position{Offset: end + numbers[0], Length: numbers[1], Cost: task.Cost(binary.BigEndian.Uint16(data)), Top: room[:data[2]:data[2]]}
-		data = data[3:]
-		room = room[len(p.Top):]
-		for i := range p.Top {
-			p.Top[i] = Candidate{TokenID(binary.BigEndian.Uint32(data)), task.Cost(binary.BigEndian.Uint16(data[4:]))}
-			data = data[6:]
+
+		var skipped, length int
+		var ok bool
+		if skipped, data, ok = cutLength(data); !ok {
+			return nil, errTrace
 		}
-		trace = append(trace, p)
-		end = p.Offset + p.Length
+		if length, data, ok = cutLength(data); !ok {
+			return nil, errTrace
+		}
+
+		if len(data) < costAndCountBytes {
+			return nil, errTrace
+		}
+		cost := task.Cost(binary.BigEndian.Uint16(data))
+		count := int(data[2])
+		data = data[costAndCountBytes:]
+
+		if len(data) < count*candidateBytes {
+			return nil, errTrace
+		}
+		top := candidates[:count:count]
+		candidates = candidates[count:]
+		for i := range top {
+			top[i].Token = TokenID(binary.BigEndian.Uint32(data))
+			top[i].Cost = task.Cost(binary.BigEndian.Uint16(data[4:]))
+			data = data[candidateBytes:]
+		}
+
+		offset := end + skipped
+		trace = append(trace, Position{Offset: offset, Length: length, Cost: cost, Top: top})
+		end = offset + length
 	}
 	return trace, nil
 }
 
+// cutLength reads a varint that counts bytes of an output, and returns the data that follows it.
+func cutLength(data []byte) (length int, rest []byte, ok bool) {
+	v, n := binary.Uvarint(data)
+	if n <= 0 || v > limits.OutputBytes {
+		return 0, nil, false
+	}
+	return int(v), data[n:], true
+}
+
 // fits checks that the positions lie in order on whole characters of the output.
 func (t Trace) fits(output string) error {
-	boundary := func(i int) bool { return i == len(output) || i < len(output) && utf8.RuneStart(output[i]) }
+	boundary := func(i int) bool {
+		if i >= len(output) {
+			return i == len(output)
+		}
+		return utf8.RuneStart(output[i])
+	}
+
 	end := 0
 	for _, p := range t {
-		if p.Offset < end || p.Length < 1 || p.Length > limits.TokenBytes || len(p.Top) > TraceDepth || !boundary(p.Offset) || !boundary(p.Offset+p.Length) {
+		inBounds := p.Offset >= end && p.Length >= 1 && p.Length <= limits.TokenBytes && len(p.Top) <= TraceDepth
+		if !inBounds || !boundary(p.Offset) || !boundary(p.Offset+p.Length) {
 			return fmt.Errorf("%w at byte %d", errTrace, p.Offset)
 		}
 		end = p.Offset + p.Length

@@ -1,7 +1,6 @@
 package format
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -22,53 +21,70 @@ func Collect(root cid.Cid, get func([]cid.Cid) ([]Block, error)) (*Tree, error) 
 	if !root.Defined() || root.Prefix() != prefix {
 		return nil, fmt.Errorf("%s is not the CID of any evidence", root)
 	}
-	t := &Tree{byCID: map[cid.Cid][]byte{}}
-	seen := map[cid.Cid]bool{root: true}
-	size := 0
-	for level := []cid.Cid{root}; len(level) > 0; {
+
+	c := collector{tree: &Tree{byCID: map[cid.Cid][]byte{}}, seen: map[cid.Cid]bool{root: true}}
+	for level := []cid.Cid{root}; len(level) > 0; level = c.next {
 		got, err := get(level)
 		if err != nil {
 			return nil, err
 		}
+
 		fetched := index(got)
-		var next []cid.Cid
-		for _, c := range level {
-			data, ok := fetched[c]
+		c.next = nil
+		for _, id := range level {
+			data, ok := fetched[id]
 			if !ok {
-				return nil, fmt.Errorf("%w: %s", ErrNotFound, c)
+				return nil, fmt.Errorf("%w: %s", ErrNotFound, id)
 			}
-			block := Block{CID: c, Data: data}
-			if err := block.Check(); err != nil {
-				return nil, err
-			}
-			links, err := block.links()
-			if err != nil {
-				return nil, err
-			}
-			for _, l := range links {
-				if !seen[l] {
-					seen[l] = true
-					next = append(next, l)
-				}
-			}
-			t.blocks = append(t.blocks, block)
-			t.byCID[c] = data
-			size += len(data)
-			if err := cmp.Or(limits.Check("evidence blocks", len(seen), limits.TreeBlocks), limits.Check("evidence bytes", size, limits.TreeBytes)); err != nil {
+			if err := c.add(Block{CID: id, Data: data}); err != nil {
 				return nil, err
 			}
 		}
-		level = next
 	}
-	return t, nil
+	return c.tree, nil
 }
 
-// Assemble builds the tree under root from blocks at hand. Those that it does not need are dropped.
+// collector is the state of one call of Collect.
+type collector struct {
+	tree *Tree
+	size int              // bytes in the tree so far
+	seen map[cid.Cid]bool // the root, and every block that has been linked to
+	next []cid.Cid        // the level below the one being added
+}
+
+// add checks a block, adds it to the tree, and notes the blocks that it links to.
+func (c *collector) add(block Block) error {
+	if err := block.Check(); err != nil {
+		return err
+	}
+	links, err := block.links()
+	if err != nil {
+		return err
+	}
+
+	for _, l := range links {
+		if !c.seen[l] {
+			c.seen[l] = true
+			c.next = append(c.next, l)
+		}
+	}
+	c.tree.blocks = append(c.tree.blocks, block)
+	c.tree.byCID[block.CID] = block.Data
+	c.size += len(block.Data)
+
+	if err := limits.Check("evidence blocks", len(c.seen), limits.TreeBlocks); err != nil {
+		return err
+	}
+	return limits.Check("evidence bytes", c.size, limits.TreeBytes)
+}
+
+// Assemble builds the tree under root from blocks at hand. Blocks that are not in that tree are dropped.
 func Assemble(root cid.Cid, blocks []Block) (*Tree, error) {
 	return assemble(root, index(blocks))
 }
 
-// assemble hands over only the level that is asked for, or a long chain would take quadratic time.
+// assemble gives Collect only the level that it asks for. If Collect got all the blocks for each level,
+// a deep tree would take quadratic time.
 func assemble(root cid.Cid, byCID map[cid.Cid][]byte) (*Tree, error) {
 	return Collect(root, func(level []cid.Cid) (blocks []Block, _ error) {
 		for _, c := range level {
@@ -110,6 +126,7 @@ func (t *Tree) Kind() string {
 	return h.Kind
 }
 
+// decodeRoot decodes the root block into v, after checking the root's kind and version.
 func (t *Tree) decodeRoot(kind string, v any) error {
 	var h head
 	switch err := codec.Unmarshal(t.blocks[0].Data, &h); {
@@ -137,6 +154,7 @@ func (b *builder) blob(data []byte) blob {
 	if len(data) <= InlineBytes {
 		return blob{Bytes: data}
 	}
+
 	var out blob
 	for chunk := range slices.Chunk(data, limits.BlockBytes) {
 		block := NewBlock(codec.MustMarshal(chunk))
@@ -155,7 +173,7 @@ func (b *builder) finish(root any) (*Tree, error) {
 	return Assemble(block.CID, append(b.blocks, block))
 }
 
-// read joins a blob. The limit matters because a few links can name one large chunk many times.
+// read joins a blob's chunks. A few links can name one large chunk many times, so read stops at a limit.
 func (t *Tree) read(what string, b blob, limit int) ([]byte, error) {
 	data := b.Bytes
 	for _, l := range b.Chunks {

@@ -9,22 +9,26 @@ import (
 	"github.com/libp2p/go-libp2p/core/protocol"
 )
 
-// A stranger has only to ask for blocks, at about 45 bytes each, and every one costs a look-up.
-// The burst holds the requests for the largest tree twice.
-const strangerBytesPerSecond, strangerBurst = 32 << 10, 384 << 10
+// These limit how much a stranger may send. A stranger needs only to ask for blocks. Each request takes about
+// 45 bytes and costs this node a look-up. The burst is enough to ask for the largest tree twice.
+const (
+	strangerBytesPerSecond = 32 << 10
+	strangerBurst          = 384 << 10
+)
 
 var (
 	greedy    = offence{"too many requests without an invite", 120}
 	errGreedy = errors.New(greedy.what)
 )
 
-// open is the host as Bitswap sees it: strangers are served, but may say only so much.
+// open is the host that Bitswap uses. It serves strangers too, but limits how much they send.
 type open struct {
 	host.Host
 	n *Node
 }
 
-// OpenHost returns the host for a protocol in which strangers may make small requests. One that sends more is cut off.
+// OpenHost returns the host for a protocol in which strangers may make small requests.
+// A stranger that sends too much is cut off.
 func (n *Node) OpenHost() host.Host { return open{n.host, n} }
 
 func (o open) SetStreamHandler(id protocol.ID, handler network.StreamHandler) {
@@ -36,6 +40,7 @@ func (o open) SetStreamHandler(id protocol.ID, handler network.StreamHandler) {
 	})
 }
 
+// metered is a stranger's stream. What is read from it counts against the stranger's budget.
 type metered struct {
 	network.Stream
 	n *Node
@@ -43,8 +48,10 @@ type metered struct {
 
 func (m metered) Read(p []byte) (int, error) {
 	size, err := m.Stream.Read(p)
+
 	from := m.Conn().RemotePeer()
-	if !m.n.conduct.limiter(from, "bytes", strangerBytesPerSecond, strangerBurst).AllowN(time.Now(), size) {
+	allowance := m.n.conduct.limiter(from, "bytes", strangerBytesPerSecond, strangerBurst)
+	if !allowance.AllowN(time.Now(), size) {
 		m.n.charge(from, greedy)
 		return 0, errGreedy
 	}

@@ -28,11 +28,11 @@ type Fault string
 
 // The faults, with the exhibits that prove each.
 const (
-	// FaultWrongVerdict takes a record that its own case contradicts.
+	// FaultWrongVerdict is proved by a record that its own case contradicts.
 	FaultWrongVerdict Fault = "wrong_verdict"
-	// FaultEquivocation takes two records that cannot belong to one history.
+	// FaultEquivocation is proved by two records that cannot belong to one history.
 	FaultEquivocation Fault = "equivocation"
-	// FaultDroppedReceipt takes a record and an acknowledgement of a receipt that it lacks.
+	// FaultDroppedReceipt is proved by an acknowledgement of a receipt, and a record that lacks the receipt.
 	FaultDroppedReceipt Fault = "dropped_receipt"
 )
 
