@@ -1,9 +1,0 @@
-package evidence
-
-import (
-	"testing"
-
-	"github.com/minerd/minerd/internal/base/testenv/seeded"
-)
-
-func TestMain(m *testing.M) { seeded.Run(m) }
