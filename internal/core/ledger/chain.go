@@ -6,14 +6,13 @@ import (
 	"fmt"
 	"reflect"
 	"regexp"
-	"slices"
 	"strings"
 )
 
 // Chain says where a ledger settles. It is entered once, and never changes.
 type Chain struct {
 	ID int64 `json:"chain_id"`
-	// One coin is one whole token of Asset, which Vault holds.
+	// Asset is the token that Vault holds. One coin is one whole token.
 	Asset    string `json:"asset"`
 	Decimals int    `json:"decimals"`
 	Vault    string `json:"vault"`
@@ -32,11 +31,11 @@ func (c Chain) Unit() Amount {
 
 // Deposit enters tokens that have reached the vault.
 type Deposit struct {
-	// Number is the vault's count of its deposits. A payment by x402 has none.
+	// Number is the vault's count of its deposits. A payment by x402 has no number.
 	Number int64 `json:"number,omitempty"`
 	// Tx lets an auditor look the transfer up.
 	Tx string `json:"tx"`
-	// To is an account, or Reserve. If that cannot take the amount, it goes back to the address From.
+	// To is an account, or Reserve. If To cannot take the amount, the amount goes back to the address From.
 	To     string `json:"to,omitempty"`
 	From   string `json:"from,omitempty"`
 	Amount Amount `json:"amount"`
@@ -66,145 +65,195 @@ func checkAddresses(addresses ...string) error {
 	return nil
 }
 
+// contracts returns the addresses of the chain's contracts.
+func (c Chain) contracts() []string { return []string{c.Asset, c.Vault, c.Claims, c.Anchors} }
+
+// link ties the ledger to a chain. The coins that were granted before have no tokens behind them.
 func (s *State) link(c Chain) error {
 	if s.Chain != nil {
 		return errors.New("the ledger settles on a chain already")
 	}
-	err := errors.Join(between("the chain's ID", 1, 1<<53-1, c.ID), between("the token's decimals", 0, 36, int64(c.Decimals)),
-		checkAddresses(c.Asset, c.Vault, c.Claims, c.Anchors))
-	if err == nil {
-		s.Chain = &c
-		s.Unbacked = s.Supply
+	err := errors.Join(
+		between("the chain's ID", 1, 1<<53-1, c.ID),
+		between("the token's decimals", 0, 36, int64(c.Decimals)),
+		checkAddresses(c.contracts()...),
+	)
+	if err != nil {
+		return err
 	}
-	return err
+
+	s.Chain = &c
+	s.Unbacked = s.Supply
+	return nil
 }
 
 func (s *State) checkDeposit(d Deposit) error {
 	if s.Chain == nil {
 		return errNoChain
 	}
-	return errors.Join(between("the amount", 1, MaxSupply, d.Amount), between("the fee", 0, d.Amount, d.Fee), between("the length of tx", 0, 66, int64(len(d.Tx))))
+	return errors.Join(
+		between("the amount", 1, MaxSupply, d.Amount),
+		between("the fee", 0, d.Amount, d.Fee),
+		between("the length of tx", 0, 66, int64(len(d.Tx))),
+	)
 }
 
 func (s *State) deposit(d Deposit) error {
-	if err := cmp.Or(s.checkDeposit(d), checkAddresses(d.From)); err != nil {
+	if err := s.checkDeposit(d); err != nil {
 		return err
 	}
+	if err := checkAddresses(d.From); err != nil {
+		return err
+	}
+
 	reason := ReasonPayment
 	if d.Number != 0 {
-		reason = ReasonVault
 		if d.Number != s.Deposits+1 {
 			return fmt.Errorf("deposit %d is entered after deposit %d", d.Number, s.Deposits)
 		}
 		s.Deposits++
+		reason = ReasonVault
 	}
-	switch {
-	case d.To == Reserve:
-		backed := min(s.Unbacked, d.Amount)
-		s.Unbacked -= backed
-		excess := d.Amount - backed
-		s.payOut(Reserve, d.From, excess-excess%s.Chain.Unit(), ReasonReturned)
-	case CheckAccount(d.To) != nil || d.Amount > MaxSupply-s.Supply:
-		s.payOut(Reserve, d.From, d.Amount, ReasonReturned)
-	default:
-		s.Supply += d.Amount
-		s.credit(s.Coordinator, "", Received, d.Fee, ReasonPaymentFee)
-		s.credit(d.To, "", Received, d.Amount-d.Fee, reason)
-		if d.Bond && d.To != Pool && d.To != Rewards && d.Amount > d.Fee {
-			return s.bond(d.To, d.Amount-d.Fee)
-		}
+
+	if d.To == Reserve {
+		s.backCoins(d)
+		return nil
+	}
+	if CheckAccount(d.To) != nil || d.Amount > MaxSupply-s.Supply {
+		// The tokens are in the vault already, so a deposit that cannot be used is returned, not refused.
+		s.postPayout(Reserve, d.From, d.Amount, ReasonReturned)
+		return nil
+	}
+
+	net := d.Amount - d.Fee
+	s.Supply += d.Amount
+	s.addCoins(s.Coordinator, "", Received, d.Fee, ReasonPaymentFee)
+	s.addCoins(d.To, "", Received, net, reason)
+
+	if d.Bond && d.To != Pool && d.To != Rewards && net > 0 {
+		return s.bond(d.To, net)
 	}
 	return nil
 }
 
-// reverse takes back a payment that the chain has undone: from its account, then from the coordinator
-// and the pool. Miners keep what they have earned from it.
+// backCoins puts a deposit's tokens behind the coins that have none, and returns the excess in whole units.
+func (s *State) backCoins(d Deposit) {
+	backed := min(s.Unbacked, d.Amount)
+	s.Unbacked -= backed
+
+	excess := d.Amount - backed
+	dust := excess % s.Chain.Unit()
+	s.postPayout(Reserve, d.From, excess-dust, ReasonReturned)
+}
+
+// reverse takes back a payment that the chain has undone: first from the payment's account, then from the
+// coordinator, then from the pool. Miners keep what they have earned from the payment.
 func (s *State) reverse(d Deposit) error {
-	if err := cmp.Or(s.checkDeposit(d), CheckAccount(d.To)); err != nil {
+	if err := s.checkDeposit(d); err != nil {
 		return err
 	}
+	if err := CheckAccount(d.To); err != nil {
+		return err
+	}
+
 	owed := d.Amount
 	for _, id := range []string{d.To, s.Coordinator, Pool} {
 		taken := min(owed, s.peek(id).Balance)
-		s.debit(id, "", Sent, taken, ReasonReversed)
+		s.takeCoins(id, "", Sent, taken, ReasonReversed)
 		owed -= taken
 		s.Supply -= taken
 	}
+
+	// The coins that could not be taken back have no tokens behind them.
 	s.Unbacked = min(s.Unbacked+owed, saturated)
 	return nil
 }
 
-// checkWallet refuses the contracts too: tokens sent to them are lost.
+// checkWallet returns an error unless an address can be paid. Tokens that are sent to one of the network's
+// contracts are lost, so those addresses are refused.
 func (s *State) checkWallet(address string) error {
 	if s.Chain == nil {
 		return errNoChain
 	}
-	c := s.Chain
-	if slices.ContainsFunc([]string{c.Asset, c.Vault, c.Claims, c.Anchors}, func(a string) bool { return strings.EqualFold(a, address) }) {
-		return fmt.Errorf("%s is one of the network's contracts, not a wallet", address)
+	for _, contract := range s.Chain.contracts() {
+		if strings.EqualFold(contract, address) {
+			return fmt.Errorf("%s is one of the network's contracts, not a wallet", address)
+		}
 	}
 	return checkAddresses(address)
 }
 
 func (s *State) setPayout(id, address string) error {
-	err := s.checkWallet(address)
-	if err == nil {
-		s.account(id).Payout = address
+	if err := s.checkWallet(address); err != nil {
+		return err
 	}
-	return err
+	s.account(id).Payout = address
+	return nil
 }
 
 func (s *State) cashOut(id string, c CashOut) error {
 	a := s.peek(id)
-	to := cmp.Or(c.To, a.Payout)
-	if to == "" && s.Chain != nil {
+	wallet := cmp.Or(c.To, a.Payout)
+	if wallet == "" && s.Chain != nil {
 		return errors.New("the account has no payout address; name a wallet, or set settlement.payout_address")
-	} else if err := s.checkWallet(to); err != nil {
+	}
+	if err := s.checkWallet(wallet); err != nil {
 		return err
 	}
-	if c.All == (c.Amount != 0) {
+
+	hasAmount := c.Amount != 0
+	if c.All == hasAmount {
 		return errors.New("give either an amount or all")
-	} else if c.All {
-		c.Amount = a.Balance
 	}
-	dust := c.Amount % s.Chain.Unit()
-	switch err := s.spendable(id, c.Amount); {
-	case err != nil:
+	amount := c.Amount
+	if c.All {
+		amount = a.Balance
+	}
+	if err := s.spendable(id, amount); err != nil {
 		return err
-	case s.Unbacked > 0:
-		return fmt.Errorf("%s coins have no tokens behind them, and nobody cashes out before the operator runs `minerd settle deposit %[1]s --account %s`", s.Unbacked, Reserve)
-	case dust != 0 && !c.All:
+	}
+
+	if s.Unbacked > 0 {
+		return fmt.Errorf("%s coins have no tokens behind them, and nobody cashes out before the operator runs "+
+			"`minerd settle deposit %[1]s --account %s`", s.Unbacked, Reserve)
+	}
+	dust := amount % s.Chain.Unit()
+	if dust != 0 && !c.All {
 		return fmt.Errorf("the token's smallest unit is %s, and the amount must be a multiple of it", s.Chain.Unit())
 	}
-	a.Balance -= (c.Amount - dust)
-	s.Supply -= (c.Amount - dust)
-	s.payOut(id, to, c.Amount-dust, ReasonCashOut)
-	if keyPattern.MatchString(id) { // a key's account is closed; a node's keeps the dust for next time
-		s.debit(id, "", Sent, dust, ReasonDust)
-		s.credit(Pool, "", Received, dust, ReasonDust)
+
+	// The account has a balance, so peek has returned the stored account.
+	paid := amount - dust
+	a.Balance -= paid
+	s.Supply -= paid
+	s.postPayout(id, wallet, paid, ReasonCashOut)
+
+	// A node keeps its dust for next time. An API key's account is being closed, so its dust goes to the pool.
+	if isAPIKey(id) {
+		s.takeCoins(id, "", Sent, dust, ReasonDust)
+		s.addCoins(Pool, "", Received, dust, ReasonDust)
 	}
 	return nil
 }
 
-func (s *State) payOut(id, wallet string, amount Amount, reason string) {
+// postPayout makes the posting that has the vault pay a wallet. It changes no balance.
+func (s *State) postPayout(id, wallet string, amount Amount, reason string) {
 	if amount > 0 {
 		s.post(id, "", CashedOut, amount, reason)
 		s.postings[len(s.postings)-1].Wallet = wallet
 	}
 }
 
-// forgetIfEmpty drops a key's account that holds nothing, since every payment by x402 opens one.
+// forgetIfEmpty drops an API key's account if the account holds nothing. Every payment by x402 opens an account, so
+// the state would otherwise grow without bound.
 func (s *State) forgetIfEmpty(id string) {
-	if a := s.Accounts[id]; keyPattern.MatchString(id) && reflect.DeepEqual(*a, Account{Actions: a.Actions}) {
+	if !isAPIKey(id) {
+		return
+	}
+
+	a := s.Accounts[id]
+	empty := Account{Actions: a.Actions}
+	if reflect.DeepEqual(*a, empty) {
 		delete(s.Accounts, id)
 	}
-}
-
-// Clients returns the accounts that have coins in an escrow, or may still get some from one.
-func (s *State) Clients() map[string]bool {
-	clients := map[string]bool{}
-	for _, e := range s.Escrows {
-		clients[e.Client] = true
-	}
-	return clients
 }

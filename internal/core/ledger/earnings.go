@@ -1,7 +1,5 @@
 package ledger
 
-import "slices"
-
 // Earning is what became of one task for one account, or one movement that belongs to no task.
 type Earning struct {
 	Task   string `json:"task,omitempty"`
@@ -15,25 +13,43 @@ type Earning struct {
 	Other []Posting `json:"other,omitempty"`
 }
 
-// Earnings sums up postings, which are newest first, by task.
+// Earnings sums up postings by task. The postings must be in order, newest first.
 func Earnings(postings []Posting) []Earning {
-	isPay := func(kind string) bool { return slices.Contains([]string{Held, Paid, Withheld}, kind) }
 	earnings := []Earning{}
-	at := map[string]int{}
+	indexOf := map[string]int{}
 	for _, p := range postings {
-		line := Earning{Task: p.Task, Height: p.Height, State: p.Kind, Amount: p.Amount, Reason: p.Reason, Why: Explain(p.Reason)}
-		i, seen := at[p.Task]
+		i, seen := indexOf[p.Task]
 		switch {
 		case !seen || p.Task == "":
-			at[p.Task] = len(earnings)
-			earnings = append(earnings, line)
+			indexOf[p.Task] = len(earnings)
+			earnings = append(earnings, earningOf(p))
 		case !isPay(p.Kind):
 			earnings[i].Other = append(earnings[i].Other, p)
-		case !isPay(earnings[i].State): // the pay leads, though something else came later
-			e := earnings[i]
-			line.Other = append([]Posting{{Account: p.Account, Height: e.Height, Task: e.Task, Kind: e.State, Amount: e.Amount, Reason: e.Reason}}, e.Other...)
-			earnings[i] = line
+		case !isPay(earnings[i].State):
+			// The pay heads a task's line even if another posting came later. That posting moves to Other.
+			later := earnings[i]
+			earnings[i] = earningOf(p)
+			earnings[i].Other = append([]Posting{later.posting(p.Account)}, later.Other...)
 		}
 	}
 	return earnings
+}
+
+// isPay reports whether a kind of posting tells what became of a miner's pay.
+func isPay(kind string) bool { return kind == Held || kind == Paid || kind == Withheld }
+
+func earningOf(p Posting) Earning {
+	return Earning{
+		Task:   p.Task,
+		Height: p.Height,
+		State:  p.Kind,
+		Amount: p.Amount,
+		Reason: p.Reason,
+		Why:    Explain(p.Reason),
+	}
+}
+
+// posting is the reverse of earningOf.
+func (e Earning) posting(account string) Posting {
+	return Posting{Account: account, Height: e.Height, Task: e.Task, Kind: e.State, Amount: e.Amount, Reason: e.Reason}
 }

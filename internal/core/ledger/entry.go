@@ -21,9 +21,11 @@ type Entry struct {
 // Kind implements task.Message.
 func (Entry) Kind() string { return "ledger_entry" }
 
-// Validate implements task.Message. Whether the action is allowed is for the state to say.
+// Validate implements task.Message. It checks the form alone; [State.Apply] decides whether the action is allowed.
 func (e Entry) Validate() error {
-	if e.Seq < 1 || (e.Request == nil) == (e.Action == nil) || (e.Actor == "") != (e.Action == nil) {
+	isRequest := e.Request != nil && e.Actor == "" && e.Action == nil
+	isAction := e.Request == nil && e.Actor != "" && e.Action != nil
+	if e.Seq < 1 || (!isRequest && !isAction) {
 		return errors.New("an entry has a number, and either a request or an actor and an action")
 	}
 	return nil
@@ -87,26 +89,13 @@ func (a Action) validate() error {
 	return nil
 }
 
-// Listing is a model in the registry. A model that is not listed is free and has the weight 1.
-type Listing struct {
-	Digest string `json:"digest"`
-	// An answer costs Price, and TokenPrice for each token of it.
-	Price      Amount `json:"price"`
-	TokenPrice Amount `json:"token_price"`
-	// Weight is the credits that a token earns. With 0, the model earns none.
-	Weight BasisPoints `json:"weight_bp"`
-}
-
-// Value is the price of one answer of some length.
-func (l Listing) Value(tokens int) Amount { return l.Price + scale(l.TokenPrice, int64(tokens), 1) }
-
 // Payment is an amount for an account.
 type Payment struct {
 	To     string `json:"to"`
 	Amount Amount `json:"amount"`
 }
 
-// Open locks a task's price, and claims it for its first miners.
+// Open locks a task's price, and assigns the task to its first miners.
 type Open struct {
 	Assign
 	Number    int64     `json:"number"`
@@ -125,7 +114,7 @@ type Assign struct {
 	Deadline int64    `json:"deadline"`
 }
 
-// Tick advances the height. It is also the checkpoint: State is the hash of the state before it.
+// Tick advances the height. It is also the checkpoint: State is the hash of the state before the Tick.
 type Tick struct {
 	State task.Hash `json:"state"`
 	At    int64     `json:"at"`
@@ -143,7 +132,7 @@ type Sealed struct {
 	Commitment task.Hash `json:"commitment"`
 }
 
-// Opened reveals one.
+// Opened reveals a rating or a vote.
 type Opened struct {
 	Subject
 	Value byte      `json:"value"`
@@ -153,7 +142,8 @@ type Opened struct {
 // RatingCommitment is BLAKE2b-256 of the rating's one byte and the salt.
 func (o Opened) RatingCommitment() task.Hash { return task.Salted([]byte{o.Value}, o.Salt) }
 
-// VoteCommitment names the voter, so that one who did no replay cannot repeat another's vote.
+// VoteCommitment is the commitment to a vote. It covers the voter's ID, so that a voter which did no replay cannot
+// repeat another's vote.
 func (o Opened) VoteCommitment(voter string) task.Hash {
 	return task.Sum("vote", o.Subject, voter, o.Value, o.Salt)
 }

@@ -7,14 +7,13 @@ import (
 
 	"github.com/minerd/minerd/internal/base/limits"
 	"github.com/minerd/minerd/task"
-	"github.com/minerd/minerd/verify"
 )
 
-// Escrow is a task from its opening until its last answer is settled.
+// Escrow holds a task's price, from the opening of the task until its last answer is resolved: paid or refunded.
 type Escrow struct {
 	Client string    `json:"client"`
 	Input  task.Hash `json:"input"`
-	// The terms are fixed at the opening.
+	// Listing and the other terms are fixed when the task is opened.
 	Listing   Listing     `json:"listing"`
 	MaxTokens int         `json:"max_tokens"`
 	K         int         `json:"k"`
@@ -24,17 +23,18 @@ type Escrow struct {
 	Funds Amount `json:"funds,omitempty"`
 	// Due is the last height at which an open task can be closed, or a closed one disputed.
 	Due int64 `json:"due"`
-	// Claimants are the miners that are on an open task, within their limits.
-	Claimants []string `json:"claimants,omitempty"`
+	// Assignees are an open task's miners, without those whose limits did not allow the task.
+	Assignees []string `json:"claimants,omitempty"`
 
-	// These are set when the task is closed.
+	// The remaining fields are set when the task is closed. RateBy is the last height for committing to a rating.
+	// Parties are the miners and verifiers that had a part in the task, and so cannot sit on its panels.
 	Evidence string   `json:"evidence,omitempty"`
 	RateBy   int64    `json:"rate_by,omitempty"`
 	Parties  []string `json:"parties,omitempty"`
 	Shares   []*Share `json:"shares,omitempty"`
 }
 
-// Share is an answer that is waiting to be settled.
+// Share is an answer that is waiting to be resolved.
 type Share struct {
 	Work
 	// Price is what the answer costs if it passes.
@@ -43,10 +43,11 @@ type Share struct {
 	Frozen    Amount   `json:"frozen,omitempty"`
 	LostScore int64    `json:"lost_score,omitempty"`
 	Dispute   *Dispute `json:"dispute,omitempty"`
-	// Ratings are the client's and the miner's, by who gives them.
+	// Ratings are the client's and the miner's ratings of each other, by rater.
 	Ratings map[string]Ballot `json:"ratings,omitempty"`
 }
 
+// value is the price of the longest answer that the task allows.
 func (e *Escrow) value() Amount { return e.Listing.Value(e.MaxTokens) }
 
 // cost is a price with its insurance.
@@ -55,217 +56,129 @@ func (e *Escrow) cost(price Amount) Amount { return price + e.Insurance.Of(price
 // pay is the miner's part of a price.
 func (e *Escrow) pay(price Amount) Amount { return price - e.Bounty.Of(price) }
 
-// Quote returns the value of a task, and what k replicas of it lock.
+func (e *Escrow) allPassed() bool {
+	return !slices.ContainsFunc(e.Shares, func(share *Share) bool { return share.Verdict != task.Pass })
+}
+
+// isOpen reports whether a task has been opened, and neither closed nor refunded.
+func (s *State) isOpen(id string) bool { return s.Running[id] != 0 }
+
+// share finds one miner's answer to one task.
+func (s *State) share(subject Subject) (*Escrow, *Share, error) {
+	if e := s.Escrows[subject.Task]; e != nil {
+		for _, share := range e.Shares {
+			if share.Miner == subject.Miner {
+				return e, share, nil
+			}
+		}
+	}
+	return nil, nil, errors.New(
+		"that miner has no answer to that task which is waiting to be settled; it may be settled already")
+}
+
+// Quote returns the value of a task, and the amount that k replicas of the task lock.
 func (s *State) Quote(model string, maxTokens, k int) (value, locked Amount) {
 	e := Escrow{Listing: s.Listing(model), MaxTokens: maxTokens, Insurance: s.Params.Insurance}
-	return e.value(), scale(e.cost(e.value()), int64(k), 1)
+	value = e.value()
+	locked = scale(e.cost(value), int64(k), 1)
+	return value, locked
+}
+
+// open locks a task's price in a new escrow, and assigns the task to its first miners.
+func (s *State) open(o Open) error {
+	err := errors.Join(
+		task.CheckID(o.Task),
+		CheckAccount(o.Client),
+		s.checkAssign(o.Assign, o.K),
+		between("k", 1, limits.Replicas, int64(o.K)),
+		between("max_tokens", 1, limits.OutputTokens, int64(o.MaxTokens)),
+	)
+	if err != nil {
+		return err
+	}
+
+	value, locked := s.Quote(o.Model, o.MaxTokens, o.K)
+	lowestTier := s.Params.TierOf(value)
+	switch {
+	case o.Number <= s.Number || s.Escrows[o.Task] != nil:
+		return errors.New("the task has been opened before")
+	case o.Client != Pool && !isAPIKey(o.Client):
+		return errors.New("a task is paid for by an API key or by the pool")
+	case o.Tier.Below(lowestTier) || o.K < o.Tier.Replicas():
+		return fmt.Errorf("a task worth %s needs the tier %s or higher, with its number of replicas", value, lowestTier)
+	}
+	if err := s.Afford(o.Client, locked); err != nil {
+		return err
+	}
+
+	s.takeCoins(o.Client, o.Task, Locked, locked, "")
+	s.Number = o.Number
+	s.Running[o.Task] = s.Seq + 1 // Seq moves on only after the entry has been applied.
+	s.Escrows[o.Task] = &Escrow{
+		Client:    o.Client,
+		Input:     o.Input,
+		Listing:   s.Listing(o.Model),
+		MaxTokens: o.MaxTokens,
+		K:         o.K,
+		Bounty:    s.Params.Bounty,
+		Insurance: s.Params.Insurance,
+		Funds:     locked,
+	}
+
+	// The assignment has been checked above, so it cannot be refused now that the state has changed.
+	return s.assign(o.Assign)
 }
 
 func (s *State) checkAssign(a Assign, k int) error {
-	if len(a.Miners) > k || len(slices.Compact(slices.Sorted(slices.Values(a.Miners)))) != len(a.Miners) {
+	sorted := slices.Sorted(slices.Values(a.Miners))
+	distinct := slices.Compact(sorted)
+	if len(a.Miners) > k || len(distinct) != len(a.Miners) {
 		return fmt.Errorf("a task has at most %d miners, each once", k)
 	}
 	return between("the deadline", s.Height, s.Height+maxBlocks, a.Deadline)
 }
 
-func (s *State) open(o Open) error {
-	if err := errors.Join(
-		task.CheckID(o.Task), CheckAccount(o.Client), s.checkAssign(o.Assign, o.K),
-		between("k", 1, limits.Replicas, int64(o.K)), between("max_tokens", 1, limits.OutputTokens, int64(o.MaxTokens)),
-	); err != nil {
-		return err
-	}
-	value, locked := s.Quote(o.Model, o.MaxTokens, o.K)
-	switch least := s.Params.TierOf(value); {
-	case o.Number <= s.Number || s.Escrows[o.Task] != nil:
-		return errors.New("the task has been opened before")
-	case o.Client != Pool && !keyPattern.MatchString(o.Client):
-		return errors.New("a task is paid for by an API key or by the pool")
-	case o.Tier.Below(least) || o.K < o.Tier.Replicas():
-		return fmt.Errorf("a task worth %s needs the tier %s or higher, with its number of replicas", value, least)
-	}
-	if err := s.Afford(o.Client, locked); err != nil {
-		return err
-	}
-	s.debit(o.Client, o.Task, Locked, locked, "")
-	s.Number = o.Number
-	s.Running[o.Task] = s.Seq + 1
-	s.Escrows[o.Task] = &Escrow{
-		Client: o.Client, Input: o.Input, Listing: s.Listing(o.Model), MaxTokens: o.MaxTokens, K: o.K,
-		Bounty: s.Params.Bounty, Insurance: s.Params.Insurance, Funds: locked,
-	}
-	return s.assign(o.Assign)
-}
-
-// assign passes over a miner that may not take the task. It is then not given the input, and cannot be paid.
+// assign sets an open task's miners and deadline. It skips a miner that may not take the task. Such a miner is not
+// given the input, and cannot be paid.
 func (s *State) assign(a Assign) error {
-	e := s.Escrows[a.Task]
-	if s.Running[a.Task] == 0 {
+	if !s.isOpen(a.Task) {
 		return errors.New("the task is not open")
 	}
+	e := s.Escrows[a.Task]
 	if err := s.checkAssign(a, e.K); err != nil {
 		return err
 	}
-	s.release(e, a.Miners)
+
+	s.unassign(e, a.Miners)
 	for _, id := range a.Miners {
-		if f := s.Fitness(id, e.value()); f.Weight > 0 && !f.Full && !slices.Contains(e.Claimants, id) {
-			miner := s.account(id)
-			miner.Active, miner.Exposure, miner.WorkedAt = miner.Active+1, miner.Exposure+e.value(), s.Height
-			e.Claimants = append(e.Claimants, id)
+		fitness := s.Fitness(id, e.value())
+		mayTake := fitness.Weight > 0 && !fitness.Full
+		if !mayTake || slices.Contains(e.Assignees, id) {
+			continue
 		}
+
+		miner := s.account(id)
+		miner.Active++
+		miner.Exposure += e.value()
+		miner.WorkedAt = s.Height
+		e.Assignees = append(e.Assignees, id)
 	}
+
 	e.Due = a.Deadline + s.Params.GraceBlocks
 	return nil
 }
 
-// release takes every claimant off a task but those to keep.
-func (s *State) release(e *Escrow, keep []string) {
+// unassign takes every miner off a task, except those in keep.
+func (s *State) unassign(e *Escrow, keep []string) {
 	var kept []string
-	for _, id := range e.Claimants {
-		if miner := s.account(id); slices.Contains(keep, id) {
+	for _, id := range e.Assignees {
+		miner := s.account(id)
+		if slices.Contains(keep, id) {
 			kept = append(kept, id)
-		} else {
-			miner.Active, miner.Exposure = miner.Active-1, miner.Exposure-e.value()
+			continue
 		}
+		miner.Active--
+		miner.Exposure -= e.value()
 	}
-	e.Claimants = kept
-}
-
-func (s *State) checkClose(c Close, e *Escrow) error {
-	if c.Record != s.Record+1 {
-		return fmt.Errorf("record %d is entered after record %d", c.Record, s.Record)
-	}
-	if e != nil && (s.Running[c.Task] == 0 || c.Input != e.Input) {
-		return errors.New("the task is closed already, or its record is for another input")
-	}
-	for i, w := range c.Work {
-		if _, err := task.PublicKey(w.Miner); err != nil || w.Tokens < 0 || slices.ContainsFunc(c.Work[:i], func(o Work) bool { return o.Miner == w.Miner }) {
-			return errors.New("the record's miners are malformed")
-		}
-	}
-	return nil
-}
-
-// close holds the price of each answer for the window, and refunds the rest at once.
-func (s *State) close(c Close) error {
-	e := s.Escrows[c.Task]
-	if err := s.checkClose(c, e); err != nil {
-		return err
-	}
-	s.Record = c.Record
-	if e == nil { // refunded already
-		for _, w := range c.Work {
-			s.post(w.Miner, c.Task, Withheld, 0, ReasonLate)
-		}
-		return nil
-	}
-	claimants := e.Claimants
-	needed := Amount(0)
-	s.release(e, nil)
-	delete(s.Running, c.Task)
-	e.Evidence = c.Evidence
-	e.Due = s.Height + s.Params.WindowBlocks
-	e.RateBy = s.Height + s.Params.RatingBlocks
-	for _, w := range c.Work {
-		e.Parties = append(append(e.Parties, w.Miner), w.Verifiers...)
-		switch {
-		case w.Conduct != Answered:
-			s.note(s.account(w.Miner), w.Conduct, false)
-			s.post(w.Miner, c.Task, Withheld, 0, w.Reason)
-		case !slices.Contains(claimants, w.Miner):
-			s.post(w.Miner, c.Task, Withheld, 0, ReasonUnclaimed)
-		default:
-			share := &Share{Work: w, Price: e.Listing.Value(min(w.Tokens, e.MaxTokens))}
-			e.Shares, needed = append(e.Shares, share), needed+e.cost(share.Price)
-			s.hold(c.Task, e, share)
-		}
-	}
-	s.credit(e.Client, c.Task, Refunded, e.Funds-needed, ReasonUnused)
-	e.Funds = needed
-	if len(e.Shares) == 0 {
-		delete(s.Escrows, c.Task)
-	} else if e.value() == 0 && s.Chain == nil && !slices.ContainsFunc(e.Shares, func(share *Share) bool { return share.Verdict != task.Pass }) {
-		s.Free = append(s.Free, c.Task)
-		s.settleEarly()
-	}
-	return nil
-}
-
-// settleEarly keeps a free network's state from growing with its traffic. No money rides on those tasks,
-// as long as no chain mints for them, and no miner has a verdict to appeal.
-func (s *State) settleEarly() {
-	for ; int64(len(s.Free)) > s.Params.FreeWindow; s.Free = s.Free[1:] {
-		if id := s.Free[0]; s.Escrows[id] != nil && s.Running[id] == 0 && !s.Contested[id] {
-			s.Escrows[id].Due = s.Height - 1
-			s.mature(id, task.Hash{}) // the seed is for panels alone
-		}
-	}
-}
-
-func (s *State) hold(id string, e *Escrow, share *Share) {
-	miner := s.account(share.Miner)
-	miner.Pending++
-	miner.WorkedAt = s.Height
-	s.note(miner, Answered, share.Verdict == task.Fail || share.Reason == verify.ReasonUnproven)
-	verdict := share.Verdict
-	reason := share.Reason
-	share.Verdict = task.Inconclusive
-	if verdict == task.Pass {
-		reason = ReasonWindow
-		put(&miner.Models, e.Listing.Digest, s.Height)
-	}
-	s.setVerdict(id, e, share, verdict, reason)
-}
-
-// setVerdict undoes what a share's verdict did to its miner, and applies another. A conviction
-// takes the bond out of use at once; it is paid out only when the share is settled.
-func (s *State) setVerdict(id string, e *Escrow, share *Share, verdict task.Verdict, reason string) {
-	miner := s.account(share.Miner)
-	pay := e.pay(share.Price)
-	switch share.Verdict {
-	case task.Pass:
-		miner.Held -= pay
-		miner.Score = max(0, miner.Score-point)
-	case task.Fail:
-		if other := s.otherConviction(share); other != nil {
-			other.Frozen += share.Frozen
-			other.LostScore = max(other.LostScore, share.LostScore)
-		} else {
-			miner.Bond, miner.Score = miner.Bond+share.Frozen, min(miner.Score+share.LostScore, s.Params.threshold(Tiers))
-			if share.Frozen > 0 {
-				s.post(share.Miner, id, Restored, share.Frozen, reason)
-			}
-		}
-		share.Frozen = 0
-		share.LostScore = 0
-	}
-	share.Verdict = verdict
-	if verdict == task.Pass {
-		miner.Held += pay
-		s.gain(miner)
-		s.post(share.Miner, id, Held, pay, reason)
-		return
-	}
-	s.post(share.Miner, id, Withheld, pay, reason)
-	if verdict == task.Fail {
-		share.Frozen = miner.Bond
-		share.LostScore = miner.Score
-		miner.Bond = 0
-		miner.Score = 0
-		if share.Frozen > 0 {
-			s.post(share.Miner, id, Frozen, share.Frozen, reason)
-		}
-	}
-}
-
-// otherConviction returns another that stands against the same miner, and so keeps its bond frozen.
-func (s *State) otherConviction(but *Share) *Share {
-	for _, id := range sortedKeys(s.Escrows) {
-		for _, share := range s.Escrows[id].Shares {
-			if share != but && share.Miner == but.Miner && share.Verdict == task.Fail {
-				return share
-			}
-		}
-	}
-	return nil
+	e.Assignees = kept
 }

@@ -42,7 +42,8 @@ type book struct {
 	t        failer
 	log      []*task.Verified[Entry]
 	postings []Posting
-	// signed makes the coordinator's entries real. Apply does not look at their signatures, which take most of a test's time.
+	// signed makes the coordinator's entries real. Apply does not look at their signatures, which take
+	// most of a test's time.
 	signed bool
 }
 
@@ -126,7 +127,7 @@ func (b *book) postBond(id, amount string) {
 // veteran gives a miner the highest score and a bond, as months of work would.
 func (b *book) veteran(id, bond string) {
 	b.postBond(id, bond)
-	b.account(id).Score = b.Params.threshold(Tiers)
+	b.account(id).Score = b.Params.threshold(Ranks)
 }
 
 func (b *book) ticks(n int64) {

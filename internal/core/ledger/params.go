@@ -1,23 +1,15 @@
 package ledger
 
 import (
-	"encoding"
 	"errors"
 	"fmt"
-	"reflect"
 	"slices"
-	"strconv"
-	"strings"
 
-	"github.com/minerd/minerd/internal/base/text"
 	"github.com/minerd/minerd/task"
 )
 
-// Version is the version of the ledger's rules. A log's first entry states it.
-const Version = 1
-
-// Tiers is the number of reputation tiers.
-const Tiers = 5
+// Ranks is the number of ranks.
+const Ranks = 5
 
 // Params are a network's figures. Lengths of time are in blocks.
 type Params struct {
@@ -39,9 +31,9 @@ type Params struct {
 	SlashChallenger BasisPoints `json:"slash_challenger_bp" doc:"The share of a slashed bond for whoever exposed the fault."`
 	SlashPool       BasisPoints `json:"slash_pool_bp" doc:"The pool's share. The client gets the rest."`
 
-	RankLimits     [Tiers]Amount    `json:"rank_limits" doc:"The value that a miner may have active, in each reputation tier."`
-	RankBonds      [Tiers]Amount    `json:"rank_bonds" doc:"The bond that each tier needs."`
-	RankTasks      [Tiers - 1]int64 `json:"rank_tasks" doc:"The passes in each tier that unlock the next."`
+	RankLimits     [Ranks]Amount    `json:"rank_limits" doc:"The value that a miner may have active, in each reputation tier."`
+	RankBonds      [Ranks]Amount    `json:"rank_bonds" doc:"The bond that each tier needs."`
+	RankTasks      [Ranks - 1]int64 `json:"rank_tasks" doc:"The passes in each tier that unlock the next."`
 	Decay          BasisPoints      `json:"decay_bp" doc:"The reputation that is lost in an epoch without work."`
 	HistoryTasks   int64            `json:"history_tasks" doc:"Over how many tasks, or audits, a failure rate is taken."`
 	HistoryMinimum int64            `json:"history_minimum" doc:"How many tasks it takes before that rate counts."`
@@ -66,21 +58,52 @@ type Params struct {
 	EpochReward    Amount      `json:"epoch_reward" doc:"Paid from the account rewards each epoch, by effective stake."`
 }
 
-// DefaultParams returns a new network's.
+// DefaultParams returns a new network's parameters.
 func DefaultParams() Params {
-	const day = 720
+	const day = 720 // in blocks of 120 seconds
+
 	return Params{
-		Version: Version, BlockSeconds: 120, EpochBlocks: day, EpochActions: 2000,
-		WindowBlocks: 100, FreeWindow: 2048, GraceBlocks: 10, Bounty: 200, MinBounty: Coin / 1000, Insurance: 50,
-		TierValues:     [3]Amount{Coin / 10, 5 * Coin, 50 * Coin},
-		BondMultiplier: 2, CooldownBlocks: 100, SlashChallenger: 5000, SlashPool: 3000,
-		RankLimits: [Tiers]Amount{Coin / 100, Coin / 10, Coin, 10 * Coin, 100 * Coin},
-		RankBonds:  [Tiers]Amount{0, 0, Coin, 5 * Coin, 20 * Coin},
-		RankTasks:  [Tiers - 1]int64{10, 10, 20, 50},
-		Decay:      100, HistoryTasks: 100, HistoryMinimum: 10, WarnRate: 2000, SuspendRate: 4000, MissedLimit: 3, SuspendBlocks: 30,
-		RatingBlocks: 50, DisputeFee: 1000, Panels: [2]int64{3, 5}, VoteBlocks: 15,
-		HalfLifeBlocks: 14 * day, RevealDelay: 1, RevealBlocks: 100, ClaimBlocks: 7 * day,
-		CreditValue: Coin / 1_000_000, Alpha: whole, CreditCap: 4,
+		Version:      Version,
+		BlockSeconds: 120,
+		EpochBlocks:  day,
+		EpochActions: 2000,
+
+		WindowBlocks: 100,
+		FreeWindow:   2048,
+		GraceBlocks:  10,
+		Bounty:       200,
+		MinBounty:    Coin / 1000,
+		Insurance:    50,
+		TierValues:   [3]Amount{Coin / 10, 5 * Coin, 50 * Coin},
+
+		BondMultiplier:  2,
+		CooldownBlocks:  100,
+		SlashChallenger: 5000,
+		SlashPool:       3000,
+
+		RankLimits:     [Ranks]Amount{Coin / 100, Coin / 10, Coin, 10 * Coin, 100 * Coin},
+		RankBonds:      [Ranks]Amount{0, 0, Coin, 5 * Coin, 20 * Coin},
+		RankTasks:      [Ranks - 1]int64{10, 10, 20, 50},
+		Decay:          100,
+		HistoryTasks:   100,
+		HistoryMinimum: 10,
+		WarnRate:       2000,
+		SuspendRate:    4000,
+		MissedLimit:    3,
+		SuspendBlocks:  30,
+
+		RatingBlocks: 50,
+		DisputeFee:   1000,
+		Panels:       [2]int64{3, 5},
+		VoteBlocks:   15,
+
+		HalfLifeBlocks: 14 * day,
+		RevealDelay:    1,
+		RevealBlocks:   100,
+		ClaimBlocks:    7 * day,
+		CreditValue:    Coin / 1_000_000,
+		Alpha:          whole,
+		CreditCap:      4,
 	}
 }
 
@@ -89,6 +112,7 @@ const (
 	maxPanel  = 15
 )
 
+// between returns an error for the first value that lies outside low to high, both included.
 func between[T ~int64](name string, low, high T, values ...T) error {
 	for _, v := range values {
 		if v < low || v > high {
@@ -101,28 +125,41 @@ func between[T ~int64](name string, low, high T, values ...T) error {
 // Validate checks each figure, and those that depend on each other.
 func (p Params) Validate() error {
 	if p.Version > Version {
-		return fmt.Errorf("ledger rules %d: %w", p.Version, task.ErrVersion)
+		return needsUpgrade(p.Version)
 	}
+
 	var order error
 	if !slices.IsSorted(p.TierValues[:]) || !slices.IsSorted(p.RankLimits[:]) || !slices.IsSorted(p.RankBonds[:]) {
 		order = errors.New("tier_values, rank_limits and rank_bonds must each ascend")
 	}
-	return errors.Join(order,
+
+	lengths := []int64{
+		p.EpochBlocks, p.WindowBlocks, p.SuspendBlocks, p.VoteBlocks, p.HalfLifeBlocks, p.RevealBlocks, p.ClaimBlocks,
+	}
+	shares := []BasisPoints{
+		p.Bounty, p.Insurance, p.SlashChallenger, p.SlashPool, p.Decay, p.WarnRate, p.SuspendRate, p.DisputeFee,
+	}
+	amounts := slices.Concat(p.TierValues[:], p.RankLimits[:], p.RankBonds[:])
+	amounts = append(amounts, p.MinBounty, p.CreditValue, p.EpochReward)
+	counts := append([]int64{p.MissedLimit, p.HistoryMinimum}, p.RankTasks[:]...)
+
+	return errors.Join(
+		order,
 		between("version", 1, Version, int64(p.Version)),
 		between("block_seconds", 1, 86400, p.BlockSeconds),
-		between("a length in blocks", 1, maxBlocks, p.EpochBlocks, p.WindowBlocks, p.SuspendBlocks, p.VoteBlocks, p.HalfLifeBlocks, p.RevealBlocks, p.ClaimBlocks),
+		between("a length in blocks", 1, maxBlocks, lengths...),
 		between("epoch_actions", 10, maxBlocks, p.EpochActions),
 		between("free_window", 1, 1_000_000, p.FreeWindow),
 		between("grace_blocks", 0, maxBlocks, p.GraceBlocks),
 		between("cooldown_blocks, which must cover window_blocks,", p.WindowBlocks, maxBlocks, p.CooldownBlocks),
 		between("rating_blocks, which must fit twice in window_blocks,", 0, p.WindowBlocks/2, p.RatingBlocks),
 		between("reveal_delay_blocks", 0, p.RevealBlocks, p.RevealDelay),
-		between("a share in basis points", 0, whole, p.Bounty, p.Insurance, p.SlashChallenger, p.SlashPool, p.Decay, p.WarnRate, p.SuspendRate, p.DisputeFee),
+		between("a share in basis points", 0, whole, shares...),
 		between("slash_challenger_bp and slash_pool_bp together", 0, whole, p.SlashChallenger+p.SlashPool),
 		between("alpha_bp", 0, 10*whole, p.Alpha),
-		between("an amount", 0, MaxSupply, slices.Concat(p.TierValues[:], p.RankLimits[:], p.RankBonds[:], []Amount{p.MinBounty, p.CreditValue, p.EpochReward})...),
+		between("an amount", 0, MaxSupply, amounts...),
 		between("the first of rank_bonds", 0, 0, p.RankBonds[0]),
-		between("a count of tasks", 1, 100_000, append([]int64{p.MissedLimit, p.HistoryMinimum}, p.RankTasks[:]...)...),
+		between("a count of tasks", 1, 100_000, counts...),
 		between("history_tasks", 1, 1000, p.HistoryTasks),
 		between("bond_multiplier", 1, 1000, p.BondMultiplier),
 		between("credit_cap", 0, 10, p.CreditCap),
@@ -133,71 +170,26 @@ func (p Params) Validate() error {
 
 // TierOf returns the lowest verification tier that a task of a value may have.
 func (p Params) TierOf(value Amount) task.Tier {
+	tiers := []task.Tier{task.TierMicro, task.TierMedium, task.TierHigh, task.TierCritical}
 	tier := 0
 	for tier < len(p.TierValues) && value > 0 && value >= p.TierValues[tier] {
 		tier++
 	}
-	return []task.Tier{task.TierMicro, task.TierMedium, task.TierHigh, task.TierCritical}[tier]
+	return tiers[tier]
 }
 
-// Parameter is one of Params, in words.
-type Parameter struct{ Name, Value, Doc string }
+func (s *State) setParams(p Params) error {
+	if err := p.Validate(); err != nil {
+		return err
+	}
 
-// List returns every parameter, in order.
-func (p Params) List() (all []Parameter) {
-	for field, value := range reflect.ValueOf(p).Fields() {
-		words := strings.ReplaceAll(strings.Trim(fmt.Sprint(value), "[]"), " ", ",")
-		all = append(all, Parameter{field.Tag.Get("json"), words, field.Tag.Get("doc")})
+	// Up to this height, credits have decayed at the old rate. So that decay is applied before the rate changes.
+	if p.HalfLifeBlocks != s.Params.HalfLifeBlocks {
+		for _, a := range s.Accounts {
+			s.addCredits(a, 0)
+		}
 	}
-	return all
-}
 
-// Set changes a parameter by its name. A list is separated by commas.
-func (p *Params) Set(name, value string) error {
-	var names []string
-	for field, target := range reflect.ValueOf(p).Elem().Fields() {
-		names = append(names, field.Tag.Get("json"))
-		if field.Tag.Get("json") == name {
-			if err := parseInto(target, value); err != nil {
-				return fmt.Errorf("%s: %w", name, err)
-			}
-			return nil
-		}
-	}
-	if guess := text.Nearest(name, names); guess != "" {
-		return fmt.Errorf("there is no parameter %q; did you mean %q?", name, guess)
-	}
-	return fmt.Errorf("there is no parameter %q; `minerd ledger params` lists them", name)
-}
-
-func parseInto(target reflect.Value, value string) error {
-	value = strings.TrimSpace(value)
-	if u, ok := target.Addr().Interface().(encoding.TextUnmarshaler); ok {
-		return u.UnmarshalText([]byte(value))
-	}
-	switch target.Kind() {
-	case reflect.Array:
-		items := strings.Split(value, ",")
-		if len(items) != target.Len() {
-			return fmt.Errorf("it takes %d values, separated by commas", target.Len())
-		}
-		for i, item := range items {
-			if err := parseInto(target.Index(i), item); err != nil {
-				return err
-			}
-		}
-	case reflect.Bool:
-		b, err := strconv.ParseBool(value)
-		if err != nil {
-			return fmt.Errorf("%q is not true or false", value)
-		}
-		target.SetBool(b)
-	default:
-		n, err := strconv.ParseInt(value, 10, 64)
-		if err != nil {
-			return fmt.Errorf("%q is not a whole number", value)
-		}
-		target.SetInt(n)
-	}
+	s.Params = p
 	return nil
 }

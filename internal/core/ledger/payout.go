@@ -20,7 +20,8 @@ const (
 	PayoutClaimed      = "claimed"
 )
 
-// Payout is what a posting has a chain pay. Once it is published, anyone can claim it for its wallet.
+// Payout is tokens that a chain owes because of a posting. Once the payout is published, anyone can collect it into
+// the payout's wallet.
 type Payout struct {
 	Seq     int64           `json:"seq"`
 	Route   string          `json:"route" enum:"vault,claims"`
@@ -36,7 +37,7 @@ type Payout struct {
 	Problem string          `json:"problem,omitempty" doc:"Why it was rejected, or waits."`
 }
 
-// Payouts is a page of them, oldest first. An empty one is the last.
+// Payouts is a page of payouts, oldest first. An empty page is the last.
 type Payouts struct {
 	Chain   *Chain   `json:"chain,omitempty"`
 	Payouts []Payout `json:"payouts"`

@@ -90,7 +90,7 @@ func (b *book) invariants() {
 		return counted[id]
 	}
 	for _, e := range b.Escrows {
-		for _, id := range e.Claimants {
+		for _, id := range e.Assignees {
 			of(id).Active, of(id).Exposure = of(id).Active+1, of(id).Exposure+e.value()
 		}
 		for _, share := range e.Shares {

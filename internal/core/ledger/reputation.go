@@ -1,9 +1,6 @@
 package ledger
 
-import (
-	"errors"
-	"fmt"
-)
+import "errors"
 
 // point is the reputation that one pass earns.
 const point = 1_000_000
@@ -16,33 +13,38 @@ const (
 	StatusMaintenance = "maintenance"
 )
 
-// threshold is the score that unlocks a tier. Past the last it is the most that a score can be,
-// so that a long absence always costs a tier.
-func (p Params) threshold(tier int) (score int64) {
-	for _, tasks := range p.RankTasks[:min(tier, Tiers-1)] {
+// threshold returns the score that unlocks a rank. For the rank after the last, it returns the highest possible
+// score. Scores are capped so that a long absence always costs a rank.
+func (p Params) threshold(rank int) (score int64) {
+	for _, tasks := range p.RankTasks[:min(rank, Ranks-1)] {
 		score += tasks * point
 	}
-	if tier >= Tiers {
+	if rank >= Ranks {
 		score += score / 9
 	}
 	return score
 }
 
-// rank returns the highest tier whose work a miner has done and whose bond it holds.
-func (s *State) rank(a *Account) (tier int) {
-	for tier+1 < Tiers && a.Score >= s.Params.threshold(tier+1) && a.Bond >= s.Params.RankBonds[tier+1] {
-		tier++
+// rank returns the highest rank for which a miner has both the score and the bond.
+func (s *State) rank(a *Account) int {
+	for next := 1; next < Ranks; next++ {
+		if a.Score < s.Params.threshold(next) || a.Bond < s.Params.RankBonds[next] {
+			return next - 1
+		}
 	}
-	return tier
+	return Ranks - 1
 }
 
-// limit is the value that a miner's active tasks may have together.
+// limit returns the value that a miner's active tasks may have together.
 func (s *State) limit(a *Account) Amount {
-	tier := s.rank(a)
-	if s.Params.RankBonds[tier] == 0 {
-		return s.Params.RankLimits[tier]
+	rank := s.rank(a)
+	byRank := s.Params.RankLimits[rank]
+	if s.Params.RankBonds[rank] == 0 {
+		return byRank
 	}
-	return min(s.Params.RankLimits[tier], scale(a.Bond, s.Params.BondMultiplier, 1))
+
+	byBond := scale(a.Bond, s.Params.BondMultiplier, 1)
+	return min(byRank, byBond)
 }
 
 func (s *State) status(a *Account) string {
@@ -51,51 +53,66 @@ func (s *State) status(a *Account) string {
 		return StatusSuspended
 	case a.Maintenance:
 		return StatusMaintenance
-	case int64(len(a.Tasks)) >= s.Params.HistoryMinimum && a.Tasks.above(s.Params.WarnRate):
+	case s.failsMoreThan(a, s.Params.WarnRate):
 		return StatusWarned
 	}
 	return StatusActive
 }
 
+// failsMoreThan reports whether a miner has done enough tasks for its failure rate to count, and exceeds a rate.
+func (s *State) failsMoreThan(a *Account, rate BasisPoints) bool {
+	return int64(len(a.Tasks)) >= s.Params.HistoryMinimum && a.Tasks.above(rate)
+}
+
 func (s *State) available(a *Account) bool { return a.SuspendedUntil == 0 && !a.Maintenance }
 
-// Fitness is how a miner stands for a task of some value.
+// Fitness is how well a miner suits a task of some value.
 type Fitness struct {
-	// Weight is its share in the choice of miners. It is 0 if the miner may not take such a task.
+	// Weight is the miner's share in the choice of miners. It is 0 if the miner may not take such a task.
 	Weight int
-	// Full says that it may, but not beside the tasks that it has.
+	// Full says that the miner may take such a task, but not on top of its active tasks.
 	Full bool
 }
 
-// Fitness weighs a miner by its tier, halves that under a warning, and moves it by up to a
-// quarter for its ratings.
+// Fitness weighs a miner by its rank. A warning halves the weight, and ratings move the weight by up to a quarter.
 func (s *State) Fitness(miner string, value Amount) Fitness {
 	a := s.peek(miner)
 	if !s.available(a) || value > s.limit(a) {
 		return Fitness{}
 	}
+
 	weight := int64(100 * (1 + s.rank(a)))
 	if s.status(a) == StatusWarned {
 		weight /= 2
 	}
-	// Every miner starts with a few middling ratings, so that one client's word moves little.
+
+	// Every miner starts with a few middling ratings, so that one client's rating has little effect. The mean lies
+	// at most 2 from the middle, so dividing by 8 bounds the change at a quarter.
+	const startingRatings = 4
 	sum, count := a.rating()
-	weight += weight * (sum - 3*count) / (8 * (count + 4))
-	return Fitness{Weight: int(weight), Full: value > 0 && a.Exposure+value > s.limit(a)}
+	aboveMiddle := sum - middlingRating*count
+	weight += weight * aboveMiddle / (8 * (count + startingRatings))
+
+	full := value > 0 && a.Exposure+value > s.limit(a)
+	return Fitness{Weight: int(weight), Full: full}
 }
 
-// gain adds a pass. Work counts only towards the tier after the one held, so none is skipped for want of a bond.
-func (s *State) gain(a *Account) {
-	a.Score = max(a.Score, min(a.Score+point, s.Params.threshold(s.rank(a)+1)))
+// addPass raises a miner's score for a pass. The score rises only as far as the next rank's threshold, so a miner
+// that lacks a bond cannot save up passes and then skip a rank.
+func (s *State) addPass(a *Account) {
+	ceiling := s.Params.threshold(s.rank(a) + 1)
+	if a.Score < ceiling {
+		a.Score = min(a.Score+point, ceiling)
+	}
 }
 
-// note adds a task's outcome to a miner's history, and suspends it if that is due.
-func (s *State) note(a *Account, conduct Conduct, convicted bool) {
+// noteConduct adds a task's outcome to a miner's history, and suspends the miner if that is due.
+func (s *State) noteConduct(a *Account, conduct Conduct, badAnswer bool) {
 	switch conduct {
 	case Excused:
 		return
 	case Missed:
-		// One crash loses every task that the miner held. It counts once.
+		// One crash loses every task that the miner held, so the misses in one block count once.
 		if a.Missed > 0 && a.MissedAt == s.Height {
 			return
 		}
@@ -105,20 +122,27 @@ func (s *State) note(a *Account, conduct Conduct, convicted bool) {
 	default:
 		a.Missed = 0
 	}
-	p := s.Params
-	a.Tasks = a.Tasks.add(conduct != Answered || convicted, p.HistoryTasks)
-	if a.SuspendedUntil == 0 && (a.Missed >= p.MissedLimit || int64(len(a.Tasks)) >= p.HistoryMinimum && a.Tasks.above(p.SuspendRate)) {
-		a.SuspendedUntil = s.Height + p.SuspendBlocks
+
+	failed := conduct != Answered || badAnswer
+	a.Tasks = a.Tasks.add(failed, s.Params.HistoryTasks)
+
+	unreliable := a.Missed >= s.Params.MissedLimit || s.failsMoreThan(a, s.Params.SuspendRate)
+	if unreliable && a.SuspendedUntil == 0 {
+		a.SuspendedUntil = s.Height + s.Params.SuspendBlocks
 	}
 }
 
-func (s *State) maintain(id string, on bool) error {
+func (s *State) setMaintenance(id string, on bool) error {
 	if s.peek(id).Maintenance == on {
-		return fmt.Errorf("maintenance is %s already", map[bool]string{true: "on", false: "off"}[on])
+		if on {
+			return errors.New("maintenance is on already")
+		}
+		return errors.New("maintenance is off already")
 	}
-	if keyPattern.MatchString(id) {
+	if isAPIKey(id) {
 		return errors.New("only a miner has maintenance")
 	}
+
 	a := s.account(id)
 	a.Maintenance = on
 	if !on {

@@ -6,29 +6,34 @@ import (
 	"github.com/minerd/minerd/task"
 )
 
-// Secrets makes and opens one account's ratings and votes. A salt follows from the node's key and a
-// value is found by trying each, so nothing has to be stored between committing and revealing.
+// Secrets makes and opens one account's ratings and votes. Each salt is derived from the node's key, and a committed
+// value is found again by trying every possible one. So nothing has to be stored between committing and revealing.
 type Secrets struct {
 	Key                  *task.Key
 	Coordinator, Account string
 }
 
 func (s Secrets) opened(purpose string, subject Subject, value byte) Opened {
-	return Opened{subject, value, s.Key.Derive(purpose, s.Coordinator, s.Account, subject)}
+	salt := s.Key.Derive(purpose, s.Coordinator, s.Account, subject)
+	return Opened{Subject: subject, Value: value, Salt: salt}
 }
 
 // Rate commits to a rating.
 func (s Secrets) Rate(subject Subject, rating byte) Action {
-	return Action{CommitRating: &Sealed{subject, s.opened("rating", subject, rating).RatingCommitment()}}
+	commitment := s.opened("rating", subject, rating).RatingCommitment()
+	return Action{CommitRating: &Sealed{Subject: subject, Commitment: commitment}}
 }
 
 // Vote commits to a vote.
 func (s Secrets) Vote(subject Subject, verdict task.Verdict) Action {
-	return Action{CommitVote: &Sealed{subject, s.opened("vote", subject, byte(1+slices.Index(Verdicts, verdict))).VoteCommitment(s.Account)}}
+	value := byte(1 + slices.Index(Verdicts, verdict))
+	commitment := s.opened("vote", subject, value).VoteCommitment(s.Account)
+	return Action{CommitVote: &Sealed{Subject: subject, Commitment: commitment}}
 }
 
 // Reveals opens every rating and vote that is due.
 func (s Secrets) Reveals(c Chores) (actions []Action) {
+	// There are fewer verdicts than ratings, so the loop covers every vote's value too.
 	for value := byte(1); value <= MaxRating; value++ {
 		for _, sealed := range c.Ratings {
 			if o := s.opened("rating", sealed.Subject, value); o.RatingCommitment() == sealed.Commitment {

@@ -19,7 +19,7 @@ type View struct {
 	Held    Amount `json:"held" doc:"Pay for answers that passed and are not settled yet."`
 	Bond    Amount `json:"bond"`
 	Payout  string `json:"payout_address,omitempty"`
-	// WithdrawAt holds if no more work is taken.
+	// WithdrawAt assumes that the miner takes no more work.
 	WithdrawAt int64  `json:"withdraw_at" doc:"The height from which the bond can be withdrawn."`
 	Active     int64  `json:"active_tasks"`
 	Pending    int64  `json:"unsettled_tasks"`
@@ -32,7 +32,7 @@ type View struct {
 	Failures       int64   `json:"failures" doc:"Among recent_tasks."`
 	Recent         int     `json:"recent_tasks"`
 	Rating         float64 `json:"rating,omitempty" doc:"The mean over raters, without those in a ring."`
-	// Rings are the raters with whom the account is in one.
+	// Rings are the raters with whom the account is in a ring.
 	Rings []string `json:"rings,omitempty"`
 
 	Credits  float64 `json:"credits"`
@@ -54,21 +54,31 @@ type Case struct {
 	Evidence string `json:"evidence"`
 }
 
-// contested calls fn for each answer that may have a rating or a dispute, in a fixed order.
-func (s *State) contested(fn func(Subject, *Escrow, *Share)) {
+// eachContested calls fn for each answer that may have a rating or a dispute, in a fixed order.
+func (s *State) eachContested(fn func(Subject, *Escrow, *Share)) {
 	for _, id := range sortedKeys(s.Contested) {
 		for _, share := range s.Escrows[id].Shares {
-			fn(Subject{id, share.Miner}, s.Escrows[id], share)
+			fn(Subject{Task: id, Miner: share.Miner}, s.Escrows[id], share)
 		}
 	}
 }
 
 // cases returns the disputes that match.
 func (s *State) cases(match func(*Escrow, *Share) bool) (all []Case) {
-	s.contested(func(subject Subject, e *Escrow, share *Share) {
-		if d := share.Dispute; d != nil && match(e, share) {
-			all = append(all, Case{subject, d.Phase, d.Until, d.Appeal, share.Verdict, slices.Clone(d.Panel), e.Evidence})
+	s.eachContested(func(subject Subject, e *Escrow, share *Share) {
+		d := share.Dispute
+		if d == nil || !match(e, share) {
+			return
 		}
+		all = append(all, Case{
+			Subject:  subject,
+			Phase:    d.Phase,
+			Until:    d.Until,
+			Appeal:   d.Appeal,
+			Verdict:  share.Verdict,
+			Panel:    slices.Clone(d.Panel),
+			Evidence: e.Evidence,
+		})
 	})
 	return all
 }
@@ -82,12 +92,34 @@ func (s *State) Hearings() []Case {
 func (s *State) View(id string) View {
 	a := s.peek(id)
 	v := View{
-		Account: id, Coordinator: s.Coordinator, Height: s.Height, BlockSeconds: s.Params.BlockSeconds, Nonce: a.Nonce,
-		Balance: a.Balance, Held: a.Held, Bond: a.Bond, Payout: a.Payout, WithdrawAt: s.withdrawAt(a), Active: a.Active, Pending: a.Pending, Limit: s.limit(a),
-		Status: s.status(a), SuspendedUntil: a.SuspendedUntil, Tier: s.rank(a), Score: float64(a.Score) / point,
-		Failures: a.Tasks.failures(), Recent: len(a.Tasks), Credits: float64(s.credits(a)) / creditUnit, Delegate: a.Delegate,
+		Account:      id,
+		Coordinator:  s.Coordinator,
+		Height:       s.Height,
+		BlockSeconds: s.Params.BlockSeconds,
+		Nonce:        a.Nonce,
+
+		Balance:    a.Balance,
+		Held:       a.Held,
+		Bond:       a.Bond,
+		Payout:     a.Payout,
+		WithdrawAt: s.withdrawAt(a),
+		Active:     a.Active,
+		Pending:    a.Pending,
+		Limit:      s.limit(a),
+
+		Status:         s.status(a),
+		SuspendedUntil: a.SuspendedUntil,
+		Tier:           s.rank(a),
+		Score:          float64(a.Score) / point,
+		Failures:       a.Tasks.failures(),
+		Recent:         len(a.Tasks),
+
+		Credits:  float64(s.credits(a)) / creditUnit,
+		Delegate: a.Delegate,
+
 		Disputes: s.cases(func(e *Escrow, share *Share) bool { return e.Client == id || share.Miner == id }),
 	}
+
 	if a.Bond > 0 {
 		v.Stake = s.stakes()[id]
 	}
@@ -104,52 +136,68 @@ func (s *State) View(id string) View {
 
 // Chores are the steps that the ledger is waiting for an account to take.
 type Chores struct {
-	// Claims can be turned into credits. Commits are the open commitments, by hash.
+	// Claims is the work that can be turned into credits. Commits are the open commitments, by hash.
 	Claims  []CreditReceipt     `json:"claims,omitempty"`
 	Commits map[string]Deadline `json:"commits,omitempty"`
-	// Seats are the panels that await its vote. Votes and Ratings are those that it can reveal.
+	// Seats are the panels that await the account's vote. Votes and Ratings are ready to be revealed.
 	Seats   []Case   `json:"seats,omitempty"`
 	Votes   []Sealed `json:"votes,omitempty"`
 	Ratings []Sealed `json:"ratings,omitempty"`
 }
 
-// Chores returns an account's.
+// Chores returns the steps that an account can take now.
 func (s *State) Chores(id string) Chores {
 	a := s.peek(id)
-	c := Chores{Commits: maps.Clone(a.Commits)}
-	for _, job := range sortedKeys(a.Claims)[:min(len(a.Claims), MaxCommits*MaxCreditBatch)] {
-		if claim := a.Claims[job]; claim.From <= s.Height {
-			c.Claims = append(c.Claims, CreditReceipt{Job: job, Model: claim.Model, Tokens: claim.Tokens})
-		}
-	}
+	c := Chores{Claims: s.creditable(a), Commits: maps.Clone(a.Commits)}
+
 	c.Seats = s.cases(func(_ *Escrow, share *Share) bool {
-		_, voted := share.Dispute.Ballots[id]
-		return share.Dispute.Phase == Committing && slices.Contains(share.Dispute.Panel, id) && !voted
+		d := share.Dispute
+		_, voted := d.Ballots[id]
+		return d.Phase == Committing && slices.Contains(d.Panel, id) && !voted
 	})
-	s.contested(func(subject Subject, e *Escrow, share *Share) {
-		if b, given := share.Ratings[id]; given && b.Value == 0 && s.revealable(e, share) && share.Verdict == task.Pass {
-			c.Ratings = append(c.Ratings, Sealed{subject, b.Commitment})
+
+	s.eachContested(func(subject Subject, e *Escrow, share *Share) {
+		rating, waiting := unrevealed(share.Ratings, id)
+		if waiting && s.revealable(e, share) && share.Verdict == task.Pass {
+			c.Ratings = append(c.Ratings, Sealed{Subject: subject, Commitment: rating.Commitment})
 		}
+
 		if d := share.Dispute; d != nil && d.Phase == Revealing {
-			if b, voted := d.Ballots[id]; voted && b.Value == 0 {
-				c.Votes = append(c.Votes, Sealed{subject, b.Commitment})
+			if vote, waiting := unrevealed(d.Ballots, id); waiting {
+				c.Votes = append(c.Votes, Sealed{Subject: subject, Commitment: vote.Commitment})
 			}
 		}
 	})
 	return c
 }
 
+// creditable returns receipts for an account's uncredited work, but no more than its commitments can hold.
+func (s *State) creditable(a *Account) (receipts []CreditReceipt) {
+	jobs := sortedKeys(a.Uncredited)
+	jobs = jobs[:min(len(jobs), MaxCommits*MaxCreditBatch)]
+
+	for _, job := range jobs {
+		work := a.Uncredited[job]
+		stillGrowing := s.Height < work.From
+		if !stillGrowing {
+			receipts = append(receipts, CreditReceipt{Job: job, Model: work.Model, Tokens: work.Tokens})
+		}
+	}
+	return receipts
+}
+
 // Raters returns the API keys that have a rating to reveal.
 func (s *State) Raters() (ids []string) {
-	s.contested(func(_ Subject, e *Escrow, share *Share) {
-		if b, given := share.Ratings[e.Client]; given && b.Value == 0 && !slices.Contains(ids, e.Client) {
+	s.eachContested(func(_ Subject, e *Escrow, share *Share) {
+		_, waiting := unrevealed(share.Ratings, e.Client)
+		if waiting && !slices.Contains(ids, e.Client) {
 			ids = append(ids, e.Client)
 		}
 	})
 	return ids
 }
 
-// Answerers returns the miners whose answers to a task are waiting to be settled with a verdict.
+// Answerers returns the miners whose answers to a task have a given verdict and are not yet resolved.
 func (s *State) Answerers(id string, verdict task.Verdict) (miners []string) {
 	if e := s.Escrows[id]; e != nil {
 		for _, share := range e.Shares {
@@ -164,9 +212,18 @@ func (s *State) Answerers(id string, verdict task.Verdict) (miners []string) {
 // Claimants returns the miners that are on an open task.
 func (s *State) Claimants(id string) []string {
 	if e := s.Escrows[id]; e != nil {
-		return slices.Clone(e.Claimants)
+		return slices.Clone(e.Assignees)
 	}
 	return nil
+}
+
+// Clients returns the accounts that have coins in an escrow, or may still get coins from an escrow.
+func (s *State) Clients() map[string]bool {
+	clients := map[string]bool{}
+	for _, e := range s.Escrows {
+		clients[e.Client] = true
+	}
+	return clients
 }
 
 // Overdue returns the open tasks that the next height would refund.
@@ -181,7 +238,7 @@ type Terms struct {
 	Chain  *Chain    `json:"chain,omitempty" doc:"Where the ledger settles, if anywhere."`
 }
 
-// Terms returns the present ones.
+// Terms returns the present terms.
 func (s *State) Terms() Terms {
 	t := Terms{Params: s.Params, Models: []Listing{}, Chain: s.Chain}
 	for _, digest := range sortedKeys(s.Models) {
@@ -190,7 +247,8 @@ func (s *State) Terms() Terms {
 	return t
 }
 
-// Visible returns the last entry that others may read. An open task's would show whether it is a canary.
+// Visible returns the number of the last entry that other nodes may read. The entry that opens a task names the
+// payer, which shows whether the task is a canary. So the log is hidden from the oldest open task on.
 func (s *State) Visible() int64 {
 	last := s.Seq
 	for _, opened := range s.Running {

@@ -8,14 +8,14 @@ import (
 	"github.com/minerd/minerd/verify"
 )
 
-// Close enters a record. It holds what the ledger needs of it, so that a log can be replayed by itself.
+// Close enters a record. It holds what the ledger needs of the record, so that a log can be replayed by itself.
 type Close struct {
 	Task string `json:"task"`
-	// Record is its place in the feed, and Hash its hash.
+	// Record is the record's place in the feed, and Hash is the record's hash.
 	Record int64     `json:"record"`
 	Hash   task.Hash `json:"hash"`
 	Input  task.Hash `json:"input"`
-	// Evidence is the CID that a panel fetches: the case, or the vault that holds it.
+	// Evidence is the CID that a panel fetches: that of the case, or of the encrypted case.
 	Evidence string `json:"evidence"`
 	Work     []Work `json:"work"`
 }
@@ -41,60 +41,93 @@ type Work struct {
 	Verdict task.Verdict `json:"verdict"`
 	Reason  string       `json:"reason,omitempty"`
 	Tokens  int          `json:"tokens,omitempty"`
-	// Audited says that the answer was replayed, and Verifiers whose replays were accepted.
+	// Audited says that the answer was replayed. Verifiers are the nodes whose replays were accepted.
 	Audited   bool     `json:"audited,omitempty"`
 	Verifiers []string `json:"verifiers,omitempty"`
 	// Final marks a verdict that rests on the miner's own signatures, which no replay can change.
 	Final bool `json:"final,omitempty"`
-	// Pooled marks a conviction over many answers. Doubt about this one does not overturn it.
+	// Pooled marks a conviction over many answers. Doubt about this answer does not overturn the conviction.
 	Pooled bool `json:"pooled,omitempty"`
 }
 
+// finalReasons are the reasons that rest on a miner's own signatures.
 var finalReasons = []string{
 	verify.ReasonTwoAnswers, verify.ReasonBrokenCommitment, verify.ReasonWrongTask, verify.ReasonFalseReceipt,
 	verify.ReasonMalformed, verify.ReasonEmpty, verify.ReasonFalseCheck,
 }
 
-// CloseOf derives a record's entry. The coordinator and its auditors both call it.
+// CloseOf derives the action that enters a record. The coordinator and its auditors both call CloseOf.
 func CloseOf(record *task.Verified[task.Record]) Close {
 	r := record.Body
 	c := Close{Task: r.Header.Task, Record: r.Seq, Hash: record.Hash, Input: r.Header.Input, Evidence: r.Case}
 	if r.Vault != "" {
 		c.Evidence = r.Vault
 	}
-	tokens := map[string]int{}
-	for _, raw := range r.Receipts {
-		if receipt, err := attest.ParseReceipt(raw); err == nil {
-			tokens[receipt.Fields().Provider] = int(max(0, min(receipt.Fields().Units, float64(r.Header.Sampling.MaxTokens))))
-		}
-	}
-	doable := slices.ContainsFunc(r.Outcome.Miners, func(m task.MinerOutcome) bool { return m.Verdict == task.Pass })
+
+	tokens := tokensByMiner(r)
 	for _, m := range r.Outcome.Miners {
-		has := func(reasons ...string) bool {
-			return slices.ContainsFunc(m.Reasons, func(reason string) bool { return slices.Contains(reasons, reason) })
-		}
-		w := Work{Miner: m.ID, Conduct: Excused, Verdict: m.Verdict, Tokens: tokens[m.ID], Audited: slices.Contains(m.Checked, verify.CheckedReplay), Final: has(finalReasons...)}
-		w.Pooled = has(verify.ReasonDrain)
-		switch {
-		case m.Evidence != "" || m.Verdict == task.Fail:
-			w.Conduct = Answered
-		case has(verify.ReasonTimeout, verify.ReasonLost, verify.ReasonWithheld):
-			w.Conduct = Missed
-		case has(verify.ReasonFailure) && doable && !has(verify.ReasonProvoked):
-			w.Conduct = Failed
-		}
-		if len(m.Reasons) > 0 {
-			w.Reason = m.Reasons[0]
-		}
-		if w.Pooled {
-			w.Reason = verify.ReasonDrain
-		}
-		for _, v := range r.Outcome.Verifiers {
-			if v.Miner == m.ID && v.Accepted {
-				w.Verifiers = append(w.Verifiers, v.Verifier)
-			}
-		}
-		c.Work = append(c.Work, w)
+		c.Work = append(c.Work, workOf(m, r.Outcome, tokens[m.ID]))
 	}
 	return c
+}
+
+// tokensByMiner returns the tokens that each miner's receipt states, up to the task's maximum.
+func tokensByMiner(r task.Record) map[string]int {
+	maxTokens := float64(r.Header.Sampling.MaxTokens)
+	tokens := map[string]int{}
+	for _, raw := range r.Receipts {
+		receipt, err := attest.ParseReceipt(raw)
+		if err != nil {
+			continue
+		}
+		fields := receipt.Fields()
+		tokens[fields.Provider] = int(max(0, min(fields.Units, maxTokens)))
+	}
+	return tokens
+}
+
+func workOf(m task.MinerOutcome, outcome task.Outcome, tokens int) Work {
+	w := Work{
+		Miner:   m.ID,
+		Conduct: conductOf(m, outcome),
+		Verdict: m.Verdict,
+		Tokens:  tokens,
+		Audited: slices.Contains(m.Checked, verify.CheckedReplay),
+		Final:   hasReason(m, finalReasons...),
+		Pooled:  hasReason(m, verify.ReasonDrain),
+	}
+
+	switch {
+	case w.Pooled:
+		w.Reason = verify.ReasonDrain
+	case len(m.Reasons) > 0:
+		w.Reason = m.Reasons[0]
+	}
+
+	for _, v := range outcome.Verifiers {
+		if v.Miner == m.ID && v.Accepted {
+			w.Verifiers = append(w.Verifiers, v.Verifier)
+		}
+	}
+	return w
+}
+
+func conductOf(m task.MinerOutcome, outcome task.Outcome) Conduct {
+	// A failure counts against a miner only if some miner's pass shows that the task could be done.
+	doable := slices.ContainsFunc(outcome.Miners, func(o task.MinerOutcome) bool { return o.Verdict == task.Pass })
+
+	switch {
+	case m.Evidence != "" || m.Verdict == task.Fail:
+		return Answered
+	case hasReason(m, verify.ReasonTimeout, verify.ReasonLost, verify.ReasonWithheld):
+		return Missed
+	case hasReason(m, verify.ReasonFailure) && doable && !hasReason(m, verify.ReasonProvoked):
+		return Failed
+	}
+	return Excused
+}
+
+// hasReason reports whether a miner's outcome gives any of some reasons.
+func hasReason(m task.MinerOutcome, reasons ...string) bool {
+	return slices.ContainsFunc(m.Reasons, func(reason string) bool { return slices.Contains(reasons, reason) })
 }
