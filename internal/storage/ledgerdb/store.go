@@ -11,7 +11,7 @@ type Store struct {
 	store.PayoutStore
 }
 
-// StoreOf takes that part from a whole database.
+// StoreOf takes the ledger's part from a whole database.
 func StoreOf(s *store.Store) Store {
 	return Store{
 		SettingStore: s.SettingStore,

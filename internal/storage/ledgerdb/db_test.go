@@ -15,12 +15,12 @@ import (
 	"github.com/minerd/minerd/task"
 )
 
-func newBook(t *testing.T) *DB {
-	b, _ := newBookWithStore(t)
+func newDB(t *testing.T) *DB {
+	b, _ := newDBWithStore(t)
 	return b
 }
 
-func newBookWithStore(t *testing.T) (*DB, *store.Store) {
+func newDBWithStore(t *testing.T) (*DB, *store.Store) {
 	db, err := store.Open(t.Context(), filepath.Join(t.TempDir(), "db"))
 	if err != nil {
 		t.Fatal(err)
@@ -42,7 +42,7 @@ func grant(b *DB) func(*ledger.State) (ledger.Entry, error) {
 
 // Writes fail in each way while others are queued behind them. Every grant that was reported must be on disk.
 func TestEntriesBehindAFailedWriteAreNotAcknowledged(t *testing.T) {
-	b := newBook(t)
+	b := newDB(t)
 	db, self := b.store, b.self
 	var turn, stored, acknowledged atomic.Int64
 	var wg sync.WaitGroup
@@ -81,7 +81,7 @@ func TestEntriesBehindAFailedWriteAreNotAcknowledged(t *testing.T) {
 var errDisk = errors.New("the disk failed")
 
 func TestAStatementShowsNoEntryThatIsThenLost(t *testing.T) {
-	b := newBook(t)
+	b := newDB(t)
 	if _, err := b.Take(t.Context(), Step{Compose: grant(b)}); err != nil {
 		t.Fatal(err)
 	}
@@ -106,7 +106,7 @@ func TestAStatementShowsNoEntryThatIsThenLost(t *testing.T) {
 }
 
 func TestAStateThatCannotBeLoadedAgainIsNotTakenForStored(t *testing.T) {
-	b, db := newBookWithStore(t)
+	b, db := newDBWithStore(t)
 	if _, err := b.Take(t.Context(), Step{Compose: grant(b), Write: func(context.Context, *store.Posted) error {
 		return errors.Join(errDisk, db.Close())
 	}}); !errors.Is(err, errDisk) {
@@ -119,7 +119,7 @@ func TestAStateThatCannotBeLoadedAgainIsNotTakenForStored(t *testing.T) {
 
 // With a full evidence quota, every finished task tries again each second.
 func TestAStepThatKeepsFailingCostsOneReload(t *testing.T) {
-	b := newBook(t)
+	b := newDB(t)
 	states := map[*ledger.State]bool{}
 	for range 5 {
 		if _, err := b.Take(t.Context(), Step{
