@@ -13,7 +13,7 @@ import (
 // recordLife is how long a record may be acted on: as long as its evidence is kept by default.
 const recordLife = 30 * 24 * time.Hour
 
-// ErrNotReady means that the standings have changed so that a replay is now due. Advance will ask for it.
+// ErrNotReady means that the standings have changed so that a replay is now due. Advance will request the replay.
 var ErrNotReady = errors.New("the task needs another replay")
 
 // Place is where in the feed a record goes, and on what terms.
@@ -25,7 +25,7 @@ type Place struct {
 	Cosign    bool
 	// Entry is the ledger entry that will enter the record.
 	Entry int64
-	// Vault, if set, encrypts the case. Close then returns what it made, in place of the case.
+	// Vault, if set, encrypts the case. Close then returns the encrypted case in place of the plain one.
 	Vault func(*format.Tree) (*format.Tree, error)
 }
 
@@ -40,41 +40,65 @@ func (m *Machine) Close(p Place, now time.Time) (*task.Verified[task.Record], *f
 	if len(asks) > 0 {
 		return nil, nil, ErrNotReady
 	}
-	if err := m.apply(verify.Entry{Standings: standings}, now); err != nil {
+
+	if err := m.addEntry(verify.Entry{Standings: standings}, now); err != nil {
 		return nil, nil, err
 	}
 	tree, err := m.Pack()
 	if err != nil {
 		return nil, nil, err
 	}
+
 	record := task.Record{
-		Seq: p.Seq, Previous: p.Previous, ClosedAt: now.UnixMilli(),
-		Header: m.Header().Body, Case: tree.Root().String(), Outcome: outcome, Cosign: p.Cosign, Entry: p.Entry,
+		Seq:      p.Seq,
+		Previous: p.Previous,
+		ClosedAt: now.UnixMilli(),
+		Header:   m.Header().Body,
+		Case:     tree.Root().String(),
+		Outcome:  outcome,
+		Cosign:   p.Cosign,
+		Entry:    p.Entry,
 	}
 	if p.Vault != nil {
-		if tree, err = p.Vault(tree); err != nil {
+		tree, err = p.Vault(tree)
+		if err != nil {
 			return nil, nil, err
 		}
 		record.Vault = tree.Root().String()
 	}
-	for i, r := range m.Replicas() {
-		if r.Receipt != nil {
-			encoded, err := m.publishable(r, outcome.Miners[i].Verdict, now)
-			if err != nil {
-				return nil, nil, err
-			}
-			record.Receipts = append(record.Receipts, encoded)
-		}
+	record.Receipts, err = m.receipts(outcome, now)
+	if err != nil {
+		return nil, nil, err
 	}
+
 	signed, err := task.Sign(m.self.Key, m.self.Network, now.Add(recordLife), record)
 	return signed, tree, err
 }
 
-func (m *Machine) publishable(r *verify.Replica, verdict task.Verdict, now time.Time) ([]byte, error) {
+// receipts returns the replicas' receipts as they go into the record.
+func (m *Machine) receipts(outcome task.Outcome, now time.Time) (all [][]byte, _ error) {
+	for i, r := range m.Replicas() {
+		if r.Receipt == nil {
+			continue
+		}
+		encoded, err := m.encodeReceipt(r, outcome.Miners[i].Verdict, now)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, encoded)
+	}
+	return all, nil
+}
+
+// encodeReceipt adds the coordinator's signature to the receipt of an answer that passed, unless the coordinator is
+// itself the miner. It returns the receipt as JSON.
+func (m *Machine) encodeReceipt(r *verify.Replica, verdict task.Verdict, now time.Time) ([]byte, error) {
 	if verdict != task.Pass || r.ID == m.self.ID() {
 		return r.Receipt.MarshalJSON()
 	}
-	receipt, err := r.Receipt.Sign(attest.ProfileSpec, verify.Signer(m.self.Key, attest.RoleCoordinator), now)
+
+	signer := verify.Signer(m.self.Key, attest.RoleCoordinator)
+	receipt, err := r.Receipt.Sign(attest.ProfileSpec, signer, now)
 	if err != nil {
 		return nil, err
 	}
