@@ -41,23 +41,27 @@ func (s AnswerStore) AddAnswer(ctx context.Context, a Answer, now time.Time) err
 
 // FinishAnswer stores an answer's last state.
 func (s AnswerStore) FinishAnswer(ctx context.Context, a Answer) error {
+	const update = `UPDATE answers SET done = 1, answer = ? WHERE coordinator = ? AND task = ?`
+
 	return s.db.WriteSoon(ctx, func(tx *sqlite.Tx) {
-		tx.Exec(`UPDATE answers SET done = 1, answer = ? WHERE coordinator = ? AND task = ?`, encode(tx, a), a.Coordinator, a.Task)
-		Tally{Answers, a.Verdict()}.add(tx)
+		tx.Exec(update, encode(tx, a), a.Coordinator, a.Task)
+		Tally{Kind: Answers, Value: a.Verdict()}.add(tx)
 	})
 }
 
 // Answer reads the answer to a task.
 func (s AnswerStore) Answer(ctx context.Context, ref task.Ref) (Answer, error) {
-	return first(values[Answer](ctx, s.db, `SELECT answer FROM answers WHERE coordinator = ? AND task = ?`, ref.Coordinator, ref.Task))
+	const query = `SELECT answer FROM answers WHERE coordinator = ? AND task = ?`
+	return first(values[Answer](ctx, s.db, query, ref.Coordinator, ref.Task))
 }
 
-// OpenAnswers lists the answers that have yet to be seen through.
+// OpenAnswers lists the answers that are not finished, oldest first.
 func (s AnswerStore) OpenAnswers(ctx context.Context) ([]Answer, error) {
 	return values[Answer](ctx, s.db, `SELECT answer FROM answers WHERE done = 0 ORDER BY created_at`)
 }
 
 // RecentAnswers lists the latest answers, newest first.
 func (s AnswerStore) RecentAnswers(ctx context.Context, coordinator string, limit int) ([]Answer, error) {
-	return values[Answer](ctx, s.db, `SELECT answer FROM answers WHERE coordinator = ? ORDER BY rowid DESC LIMIT ?`, coordinator, limit)
+	const query = `SELECT answer FROM answers WHERE coordinator = ? ORDER BY rowid DESC LIMIT ?`
+	return values[Answer](ctx, s.db, query, coordinator, limit)
 }

@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"errors"
 	"time"
 
 	"github.com/minerd/minerd/internal/base/limits"
@@ -29,17 +28,23 @@ const AttestationKey Setting[int] = "attestation_key"
 
 // AddJob stores an open job. It reports false, and changes nothing, if the ID is taken.
 func (s JobStore) AddJob(ctx context.Context, j Job) (added bool, err error) {
+	const insert = `INSERT OR IGNORE INTO jobs (id, owner, fingerprint, plan) VALUES (?, ?, ?, ?)`
+
 	err = s.db.Write(ctx, func(tx *sqlite.Tx) {
-		added = tx.Exec(`INSERT OR IGNORE INTO jobs (id, owner, fingerprint, plan) VALUES (?, ?, ?, ?)`, j.ID, j.Owner, j.Fingerprint, j.Plan) > 0
-		tx.Fail(limits.Check("open jobs", int(tx.Int(`SELECT count(*) FROM jobs WHERE closed_at IS NULL`)), limits.OpenJobs))
+		added = tx.Exec(insert, j.ID, j.Owner, j.Fingerprint, j.Plan) > 0
+
+		count := tx.Int(`SELECT count(*) FROM jobs WHERE closed_at IS NULL`)
+		tx.Fail(limits.Check("open jobs", int(count), limits.OpenJobs))
 	})
 	return added && err == nil, err
 }
 
 // Job reads one job.
 func (s JobStore) Job(ctx context.Context, id string) (Job, error) {
-	return first(sqlite.Rows(ctx, s.db, func(j *Job) []any { return []any{&j.ID, &j.Owner, &j.Fingerprint, &j.Plan, &j.Outcome} },
-		`SELECT id, owner, fingerprint, plan, outcome FROM jobs WHERE id = ?`, id))
+	const query = `SELECT id, owner, fingerprint, plan, outcome FROM jobs WHERE id = ?`
+
+	fields := func(j *Job) []any { return []any{&j.ID, &j.Owner, &j.Fingerprint, &j.Plan, &j.Outcome} }
+	return first(sqlite.Rows(ctx, s.db, fields, query, id))
 }
 
 // OpenJobs lists the IDs of the jobs that are not closed, oldest first.
@@ -50,8 +55,10 @@ func (s JobStore) OpenJobs(ctx context.Context) ([]string, error) {
 // CloseJob stores an outcome and, unless next is nil, moves the owner's session on, in one transaction.
 // It changes nothing for a job that is closed already.
 func (s JobStore) CloseJob(ctx context.Context, id string, outcome []byte, next *Session, now time.Time) error {
+	const update = `UPDATE jobs SET closed_at = ?, plan = NULL, outcome = ? WHERE id = ? AND closed_at IS NULL`
+
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
-		closed := tx.Exec(`UPDATE jobs SET closed_at = ?, plan = NULL, outcome = ? WHERE id = ? AND closed_at IS NULL`, now.UnixMilli(), outcome, id)
+		closed := tx.Exec(update, now.UnixMilli(), outcome, id)
 		if closed > 0 && next != nil {
 			tx.Exec(`INSERT OR REPLACE INTO sessions SELECT owner, ?, ? FROM jobs WHERE id = ?`, next.Seq, next.Root, id)
 		}
@@ -60,21 +67,24 @@ func (s JobStore) CloseJob(ctx context.Context, id string, outcome []byte, next 
 
 // Session reads an owner's session.
 func (s JobStore) Session(ctx context.Context, owner string) (Session, error) {
-	session, err := first(sqlite.Rows(ctx, s.db, func(v *Session) []any { return []any{&v.Seq, &v.Root} }, `SELECT seq, root FROM sessions WHERE owner = ?`, owner))
-	if errors.Is(err, ErrNotFound) {
-		err = nil
-	}
-	return session, err
+	const query = `SELECT seq, root FROM sessions WHERE owner = ?`
+
+	fields := func(v *Session) []any { return []any{&v.Seq, &v.Root} }
+	session, err := first(sqlite.Rows(ctx, s.db, fields, query, owner))
+	return session, withoutNotFound(err)
 }
 
-// RotateAttestationKey moves on to the next generation.
+// RotateAttestationKey moves on to the next generation of the key that signs attestations.
 func (s JobStore) RotateAttestationKey(ctx context.Context) error {
 	generation, err := AttestationKey.Get(ctx, SettingStore(s))
-	if err == nil {
-		err = limits.Check("attestation keys", generation+2, limits.AttestationKeys)
-	}
 	if err != nil {
 		return err
 	}
-	return AttestationKey.Set(ctx, SettingStore(s), generation+1)
+
+	next := generation + 1
+	keys := next + 1 // Generations count from 0.
+	if err := limits.Check("attestation keys", keys, limits.AttestationKeys); err != nil {
+		return err
+	}
+	return AttestationKey.Set(ctx, SettingStore(s), next)
 }

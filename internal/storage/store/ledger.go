@@ -13,7 +13,7 @@ import (
 // Own stands for this node where a method takes a coordinator under audit.
 const Own = ""
 
-// Posted is a ledger entry with what it did.
+// Posted is a ledger entry with the postings that it caused.
 type Posted struct {
 	Entry    *task.Verified[ledger.Entry]
 	Postings []ledger.Posting
@@ -23,7 +23,8 @@ type Posted struct {
 	Queued func()
 }
 
-// post runs a write that holds some entries, of which any may be nil.
+// post runs a write that holds some entries, of which any may be nil. It calls each entry's Queued before it waits
+// for the disk, so that the next entry can be queued meanwhile.
 func (s LedgerStore) post(ctx context.Context, fn func(*sqlite.Tx), entries ...*Posted) error {
 	pending := s.db.Queue(ctx, fn)
 	for _, p := range entries {
@@ -34,20 +35,28 @@ func (s LedgerStore) post(ctx context.Context, fn func(*sqlite.Tx), entries ...*
 	return pending.Wait(0)
 }
 
+// write stores the entry with its postings and snapshot. It does nothing if p is nil.
 func (p *Posted) write(tx *sqlite.Tx, coordinator string) {
 	if p == nil {
 		return
 	}
-	if tx.Exec(`INSERT INTO ledger SELECT ?1, ?2, ?3 WHERE ?2 = 1 OR EXISTS (SELECT 1 FROM ledger WHERE coordinator = ?1 AND seq = ?2 - 1)`,
-		coordinator, p.Entry.Body.Seq, []byte(p.Entry.Raw)) == 0 {
+
+	// An entry is stored only after its predecessor. So a failed write also fails the entries queued behind it.
+	const insertEntry = `INSERT INTO ledger SELECT ?1, ?2, ?3
+		WHERE ?2 = 1 OR EXISTS (SELECT 1 FROM ledger WHERE coordinator = ?1 AND seq = ?2 - 1)`
+	inserted := tx.Exec(insertEntry, coordinator, p.Entry.Body.Seq, []byte(p.Entry.Raw))
+	if inserted == 0 {
 		tx.Fail(errors.New("the ledger's entry before this one was not stored"))
 	}
+
+	const insertPosting = `INSERT INTO postings VALUES (NULL, ?, ?, ?, ?)`
 	for n, posting := range p.Postings {
 		if coordinator == Own {
-			owe(tx, p.Entry.Hash, n, posting)
+			addPayout(tx, p.Entry.Hash, n, posting)
 		}
-		tx.Exec(`INSERT INTO postings VALUES (NULL, ?, ?, ?, ?)`, posting.Account, posting.Task, time.Now().UnixMilli(), encode(tx, posting))
+		tx.Exec(insertPosting, posting.Account, posting.Task, time.Now().UnixMilli(), encode(tx, posting))
 	}
+
 	if p.Snapshot != nil {
 		tx.Exec(`INSERT OR REPLACE INTO snapshots VALUES (?, ?)`, coordinator, p.Snapshot)
 	}
@@ -64,13 +73,22 @@ func (s LedgerStore) Post(ctx context.Context, coordinator string, entries ...*P
 
 // Log returns a page of a log after a sequence number.
 func (s LedgerStore) Log(ctx context.Context, coordinator string, after, limit int64) ([]task.Signed, error) {
-	return sqlite.Rows(ctx, s.db, func(e *task.Signed) []any { return []any{(*[]byte)(e)} },
-		`SELECT signed FROM ledger WHERE coordinator = ? AND seq > ? ORDER BY seq LIMIT ?`, coordinator, after, limit)
+	const query = `SELECT signed FROM ledger WHERE coordinator = ? AND seq > ? ORDER BY seq LIMIT ?`
+
+	fields := func(e *task.Signed) []any { return []any{(*[]byte)(e)} }
+	return sqlite.Rows(ctx, s.db, fields, query, coordinator, after, limit)
 }
 
 // LogEntry returns one entry of a log.
 func (s LedgerStore) LogEntry(ctx context.Context, coordinator string, seq int64) (task.Signed, error) {
-	return first(sqlite.Column[[]byte](ctx, s.db, `SELECT signed FROM ledger WHERE coordinator = ? AND seq = ?`, coordinator, seq))
+	const query = `SELECT signed FROM ledger WHERE coordinator = ? AND seq = ?`
+	return first(sqlite.Column[[]byte](ctx, s.db, query, coordinator, seq))
+}
+
+// LastEntry returns the last stored entry of a log.
+func (s LedgerStore) LastEntry(ctx context.Context, coordinator string) (task.Signed, error) {
+	const query = `SELECT signed FROM ledger WHERE coordinator = ? ORDER BY seq DESC LIMIT 1`
+	return first(sqlite.Column[[]byte](ctx, s.db, query, coordinator))
 }
 
 // Logs lists the coordinators whose logs are stored.
@@ -78,31 +96,38 @@ func (s LedgerStore) Logs(ctx context.Context) ([]string, error) {
 	return sqlite.Column[string](ctx, s.db, `SELECT DISTINCT coordinator FROM ledger ORDER BY coordinator`)
 }
 
-// Snapshot returns the last one of a log.
+// Snapshot returns a log's latest snapshot.
 func (s LedgerStore) Snapshot(ctx context.Context, coordinator string) ([]byte, error) {
 	return first(sqlite.Column[[]byte](ctx, s.db, `SELECT state FROM snapshots WHERE coordinator = ?`, coordinator))
 }
 
 // Statement returns an account's latest postings, newest first.
 func (s LedgerStore) Statement(ctx context.Context, account string, limit int) ([]ledger.Posting, error) {
-	return values[ledger.Posting](ctx, s.db, `SELECT posting FROM postings WHERE account = ? ORDER BY id DESC LIMIT ?`, account, limit)
+	const query = `SELECT posting FROM postings WHERE account = ? ORDER BY id DESC LIMIT ?`
+	return values[ledger.Posting](ctx, s.db, query, account, limit)
 }
 
-// Entered returns the findings on the records that an entry should enter, or says that it does.
+// Entered returns the findings on the records that name a ledger entry, or that the entry names.
 func (s LedgerStore) Entered(ctx context.Context, coordinator string, e ledger.Entry) ([]Audit, error) {
+	const clause = `WHERE coordinator = ?1 AND entry = ?2 OR coordinator = ?1 AND seq = ?3`
+
 	var record int64
 	if e.Action != nil && e.Action.Close != nil {
 		record = e.Action.Close.Record
 	}
-	return AuditStore(s).audits(ctx, `WHERE coordinator = ?1 AND entry = ?2 OR coordinator = ?1 AND seq = ?3`, coordinator, e.Seq, record)
+	return AuditStore(s).audits(ctx, clause, coordinator, e.Seq, record)
 }
 
 // Cost returns what a task has taken from its client's balance, less what has come back so far.
 func (s LedgerStore) Cost(ctx context.Context, client, id string) (cost ledger.Amount, _ error) {
-	postings, err := values[ledger.Posting](ctx, s.db, `SELECT posting FROM postings WHERE task = ? AND +account = ?`, id, client)
+	// The + keeps SQLite from using the index by account, so that it uses the index by task.
+	const query = `SELECT posting FROM postings WHERE task = ? AND +account = ?`
+
+	postings, err := values[ledger.Posting](ctx, s.db, query, id, client)
 	for _, p := range postings {
 		switch {
 		case p.Reason == ledger.ReasonDeposit:
+			// A dispute's deposit is no part of the task's cost.
 		case p.Kind == ledger.Locked:
 			cost += p.Amount
 		case p.Kind == ledger.Refunded:

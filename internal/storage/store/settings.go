@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"errors"
 
 	"github.com/minerd/minerd/internal/base/sqlite"
 )
@@ -17,13 +16,13 @@ func (s SettingStore) settings() *sqlite.DB { return s.db }
 // Setting is a named value. It is the zero value until it is set.
 type Setting[T any] string
 
+// PeerHints are the addresses of some members that the node was last connected to.
+const PeerHints Setting[[]string] = "peer_hints"
+
 // Get reads the setting.
 func (name Setting[T]) Get(ctx context.Context, s Settings) (T, error) {
 	v, err := first(values[T](ctx, s.settings(), `SELECT value FROM settings WHERE name = ?`, string(name)))
-	if errors.Is(err, ErrNotFound) {
-		err = nil
-	}
-	return v, err
+	return v, withoutNotFound(err)
 }
 
 // Set writes the setting.

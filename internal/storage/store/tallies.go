@@ -12,13 +12,13 @@ const (
 	Refusals = "refusals"
 	// Answers counts a miner's finished answers, by Answer.Verdict.
 	Answers = "answers"
-	// Findings counts an auditor's looks at records, by their status.
+	// Findings counts an auditor's findings on records, by their status.
 	Findings = "findings"
-	// Faults counts the faults that an auditor has found. It has no value.
+	// Faults counts the faults that an auditor has found. This kind has no Value.
 	Faults = "faults"
 )
 
-// Tally names a count that only grows. It moves in the transaction that stores what it counts.
+// Tally names a count that only grows. The count rises in the same transaction that stores the thing counted.
 type Tally struct{ Kind, Value string }
 
 func (t Tally) add(tx *sqlite.Tx) {
@@ -31,7 +31,9 @@ func (s HistoryStore) Tallies(ctx context.Context) (map[Tally]int64, error) {
 		Tally
 		n int64
 	}
-	rows, err := sqlite.Rows(ctx, s.db, func(r *row) []any { return []any{&r.Kind, &r.Value, &r.n} }, `SELECT kind, value, n FROM tallies`)
+	fields := func(r *row) []any { return []any{&r.Kind, &r.Value, &r.n} }
+	rows, err := sqlite.Rows(ctx, s.db, fields, `SELECT kind, value, n FROM tallies`)
+
 	tallies := make(map[Tally]int64, len(rows))
 	for _, r := range rows {
 		tallies[r.Tally] = r.n

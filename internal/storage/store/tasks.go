@@ -14,7 +14,7 @@ import (
 // Request is a task that has been accepted from a client.
 type Request struct {
 	ID string `json:"id"`
-	// Client goes into the header. It is the owner, but for a canary.
+	// Client goes into the header. It is the task's owner, unless the task is a canary.
 	Client   string        `json:"client"`
 	Model    string        `json:"model"`
 	Input    task.Input    `json:"input"`
@@ -23,7 +23,7 @@ type Request struct {
 	K       int          `json:"k"`
 	MinK    int          `json:"min_k"`
 	Privacy task.Privacy `json:"privacy"`
-	// Tier is the least that the task must have, and Value the most that the client has agreed to for an answer.
+	// Tier is the lowest that the task may have. Value is the most that the client has agreed to pay for an answer.
 	Tier   task.Tier     `json:"tier,omitempty"`
 	Value  ledger.Amount `json:"value,omitempty"`
 	Stream bool          `json:"stream,omitempty"`
@@ -52,40 +52,52 @@ type Head struct {
 const (
 	// TaskNumber is the number of the last task that was opened.
 	TaskNumber Setting[int64] = "task_number"
-	// FeedHead outlives the pruning of its record.
+	// FeedHead is the end of the feed. It stays when its record is pruned.
 	FeedHead Setting[Head] = "feed_head"
 )
 
 // AddTask stores a request. It reports false, and changes nothing, if the ID is taken.
 func (s TaskStore) AddTask(ctx context.Context, owner string, r Request, now time.Time) (added bool, err error) {
+	const insert = `INSERT OR IGNORE INTO tasks (id, owner, salt, created_at, request) VALUES (?, ?, ?, ?, ?)`
+
 	err = s.db.Write(ctx, func(tx *sqlite.Tx) {
-		added = tx.Exec(`INSERT OR IGNORE INTO tasks (id, owner, salt, created_at, request) VALUES (?, ?, ?, ?, ?)`,
-			r.ID, owner, encode(tx, r.Input.Salt), now.UnixMilli(), encode(tx, r)) > 0
+		added = tx.Exec(insert, r.ID, owner, encode(tx, r.Input.Salt), now.UnixMilli(), encode(tx, r)) > 0
 	})
 	return added, err
 }
 
-// TaskID returns the ID that an idempotency key stands for. A key whose task has been pruned gets
-// a new one: two records of one ID would prove the coordinator false. It is ErrNotFound if the key
-// stands for another request.
+// TaskID returns the ID that an idempotency key stands for. It returns ErrNotFound if the key stands for another
+// request.
+//
+// Two records with one ID would prove a fault of the coordinator. So a key whose task has been pruned gets a new ID.
 func (s TaskStore) TaskID(ctx context.Context, key, request task.Hash, now time.Time) (string, error) {
+	const insert = `INSERT OR IGNORE INTO task_keys VALUES (?, ?, ?, ?)`
+	const query = `SELECT task FROM task_keys WHERE hash = ? AND request = ?`
+
 	err := s.db.Write(ctx, func(tx *sqlite.Tx) {
-		tx.Exec(staleKeys+` AND hash = ?`, now.Add(-time.Hour).UnixMilli(), key[:])
-		tx.Exec(`INSERT OR IGNORE INTO task_keys VALUES (?, ?, ?, ?)`, key[:], request[:], task.NewID(), now.UnixMilli())
+		tx.Exec(deleteStaleTaskKeys+` AND hash = ?`, now.Add(-time.Hour).UnixMilli(), key[:])
+		tx.Exec(insert, key[:], request[:], task.NewID(), now.UnixMilli())
 	})
 	if err != nil {
 		return "", err
 	}
-	return first(sqlite.Column[string](ctx, s.db, `SELECT task FROM task_keys WHERE hash = ? AND request = ?`, key[:], request[:]))
+
+	return first(sqlite.Column[string](ctx, s.db, query, key[:], request[:]))
 }
 
-const staleKeys = `DELETE FROM task_keys WHERE created_at < ? AND NOT EXISTS (SELECT 1 FROM tasks WHERE id = task)`
+// deleteStaleTaskKeys deletes the idempotency keys from before a time that have no task.
+const deleteStaleTaskKeys = `DELETE FROM task_keys
+	WHERE created_at < ? AND NOT EXISTS (SELECT 1 FROM tasks WHERE id = task)`
 
 // Task reads one task.
 func (s TaskStore) Task(ctx context.Context, id string) (Task, error) {
-	return first(sqlite.Rows(ctx, s.db, func(t *Task) []any {
+	const query = `SELECT id, owner, salt, request, signed, refusal
+		FROM tasks LEFT JOIN records ON task = id WHERE id = ?`
+
+	fields := func(t *Task) []any {
 		return []any{&t.ID, &t.Owner, cborOf{&t.Salt}, cborOf{&t.Request}, (*[]byte)(&t.Record), &t.Refusal}
-	}, `SELECT id, owner, salt, request, signed, refusal FROM tasks LEFT JOIN records ON task = id WHERE id = ?`, id))
+	}
+	return first(sqlite.Rows(ctx, s.db, fields, query, id))
 }
 
 // OpenTasks lists the IDs of the tasks that are not closed, oldest first.
@@ -98,9 +110,11 @@ func (s TaskStore) Entries(ctx context.Context, id string) ([]verify.Entry, erro
 	return values[verify.Entry](ctx, s.db, `SELECT entry FROM entries WHERE task = ? ORDER BY n`, id)
 }
 
-// Append adds to a transcript, from position from on. Its first entry uses up the task's number.
-// posted, if not nil, is the ledger's entry that goes with it.
-func (s TaskStore) Append(ctx context.Context, id string, number int64, from int, entries []verify.Entry, posted *Posted) error {
+// Append adds to a transcript, starting at position from. The transcript's first entry uses up the task's number.
+// If posted is not nil, that ledger entry is stored in the same transaction.
+func (s TaskStore) Append(
+	ctx context.Context, id string, number int64, from int, entries []verify.Entry, posted *Posted,
+) error {
 	return LedgerStore(s).post(ctx, func(tx *sqlite.Tx) {
 		posted.write(tx, Own)
 		if from == 0 {
@@ -117,12 +131,14 @@ func (s TaskStore) CloseTask(ctx context.Context, record *task.Verified[task.Rec
 	r := record.Body
 	return LedgerStore(s).post(ctx, func(tx *sqlite.Tx) {
 		posted.write(tx, Own)
+
 		tx.Exec(`INSERT INTO records VALUES (?, ?, ?)`, r.Seq, r.Header.Task, []byte(record.Raw))
 		for _, m := range r.Outcome.Miners {
 			tx.Exec(`INSERT INTO record_miners VALUES (?, ?)`, m.ID, r.Seq)
 		}
 		putStandings(tx, Own, r.Outcome)
-		FeedHead.set(tx, Head{r.Seq, record.Hash})
+		FeedHead.set(tx, Head{Seq: r.Seq, Hash: record.Hash})
+
 		tx.Exec(`DELETE FROM entries WHERE task = ?`, r.Header.Task)
 		tx.Exec(`UPDATE tasks SET closed_at = ?, request = NULL WHERE id = ?`, r.ClosedAt, r.Header.Task)
 	}, posted)
@@ -133,7 +149,7 @@ func (s TaskStore) RefuseTask(ctx context.Context, id, why string, now time.Time
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
 		tx.Exec(`DELETE FROM entries WHERE task = ?`, id)
 		tx.Exec(`UPDATE tasks SET closed_at = ?, request = NULL, refusal = ? WHERE id = ?`, now.UnixMilli(), why, id)
-		Tally{Refusals, why}.add(tx)
+		Tally{Kind: Refusals, Value: why}.add(tx)
 	})
 }
 
@@ -143,27 +159,37 @@ func putStandings(tx *sqlite.Tx, coordinator string, o task.Outcome) {
 	}
 }
 
-// Standings returns those of the miners that have one, with a coordinator under audit or with Own.
-func (s TaskStore) Standings(ctx context.Context, coordinator string, miners []string) (map[string]task.Standing, error) {
+// Standings returns the standings of those miners that have one. coordinator is Own, or a coordinator under audit.
+func (s TaskStore) Standings(
+	ctx context.Context, coordinator string, miners []string,
+) (map[string]task.Standing, error) {
+	const query = `SELECT standing FROM standings WHERE coordinator = ? AND miner = ?`
+
 	standings := make(map[string]task.Standing, len(miners))
 	for _, id := range miners {
-		standing, err := first(values[task.Standing](ctx, s.db, `SELECT standing FROM standings WHERE coordinator = ? AND miner = ?`, coordinator, id))
-		if err == nil {
-			standings[id] = standing
-		} else if !errors.Is(err, ErrNotFound) {
+		standing, err := first(values[task.Standing](ctx, s.db, query, coordinator, id))
+		if errors.Is(err, ErrNotFound) {
+			continue
+		}
+		if err != nil {
 			return nil, err
 		}
+		standings[id] = standing
 	}
 	return standings, nil
 }
 
-// Records returns a page of the feed after a sequence number: all of it, or one miner's part.
+// Records returns a page of the feed after a sequence number. If miner is set, it returns only that miner's records.
 func (s TaskStore) Records(ctx context.Context, miner string, after int64, limit int) ([]task.Signed, error) {
 	fields := func(r *task.Signed) []any { return []any{(*[]byte)(r)} }
 	if miner == "" {
-		return sqlite.Rows(ctx, s.db, fields, `SELECT signed FROM records WHERE seq > ? ORDER BY seq LIMIT ?`, after, limit)
+		const query = `SELECT signed FROM records WHERE seq > ? ORDER BY seq LIMIT ?`
+		return sqlite.Rows(ctx, s.db, fields, query, after, limit)
 	}
-	return sqlite.Rows(ctx, s.db, fields, `SELECT signed FROM record_miners JOIN records USING (seq) WHERE miner = ? AND seq > ? ORDER BY seq LIMIT ?`, miner, after, limit)
+
+	const query = `SELECT signed FROM record_miners JOIN records USING (seq)
+		WHERE miner = ? AND seq > ? ORDER BY seq LIMIT ?`
+	return sqlite.Rows(ctx, s.db, fields, query, miner, after, limit)
 }
 
 // Cosigned is one auditor's copies of a task's receipts.
@@ -181,6 +207,8 @@ func (s TaskStore) AddCosigned(ctx context.Context, id string, c Cosigned) error
 
 // Cosigned reads every auditor's copies.
 func (s TaskStore) Cosigned(ctx context.Context, id string) ([]Cosigned, error) {
-	return sqlite.Rows(ctx, s.db, func(c *Cosigned) []any { return []any{&c.Auditor, cborOf{&c.Receipts}} },
-		`SELECT auditor, receipts FROM cosignatures WHERE task = ? ORDER BY auditor`, id)
+	const query = `SELECT auditor, receipts FROM cosignatures WHERE task = ? ORDER BY auditor`
+
+	fields := func(c *Cosigned) []any { return []any{&c.Auditor, cborOf{&c.Receipts}} }
+	return sqlite.Rows(ctx, s.db, fields, query, id)
 }

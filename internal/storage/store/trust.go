@@ -20,11 +20,18 @@ func (s HistoryStore) Trust(ctx context.Context, coordinators, miners []string) 
 	if err != nil {
 		return nil, err
 	}
-	var keys []attest.TrustedKey
-	for _, group := range []struct {
+
+	groups := []struct {
 		role attest.Role
 		ids  []string
-	}{{attest.RoleCoordinator, coordinators}, {attest.RoleMiner, slices.Concat(miners, judged)}, {attest.RoleAuditor, auditors}} {
+	}{
+		{attest.RoleCoordinator, coordinators},
+		{attest.RoleMiner, slices.Concat(miners, judged)},
+		{attest.RoleAuditor, auditors},
+	}
+
+	var keys []attest.TrustedKey
+	for _, group := range groups {
 		for _, id := range group.ids {
 			key, err := task.PublicKey(id)
 			if err != nil {

@@ -6,13 +6,17 @@ import (
 	"github.com/minerd/minerd/internal/base/sqlite"
 )
 
-// LatestRecords returns the records before a sequence number, newest first: all of them, or one miner's.
+// LatestRecords returns the records before a sequence number, newest first. If miner is set, it returns only that
+// miner's records.
 func (s HistoryStore) LatestRecords(ctx context.Context, miner string, before int64, limit int) ([][]byte, error) {
 	if miner == "" {
-		return sqlite.Column[[]byte](ctx, s.db, `SELECT signed FROM records WHERE seq < ? ORDER BY seq DESC LIMIT ?`, before, limit)
+		const query = `SELECT signed FROM records WHERE seq < ? ORDER BY seq DESC LIMIT ?`
+		return sqlite.Column[[]byte](ctx, s.db, query, before, limit)
 	}
-	return sqlite.Column[[]byte](ctx, s.db,
-		`SELECT signed FROM record_miners JOIN records USING (seq) WHERE miner = ? AND seq < ? ORDER BY seq DESC LIMIT ?`, miner, before, limit)
+
+	const query = `SELECT signed FROM record_miners JOIN records USING (seq)
+		WHERE miner = ? AND seq < ? ORDER BY seq DESC LIMIT ?`
+	return sqlite.Column[[]byte](ctx, s.db, query, miner, before, limit)
 }
 
 // ListedAnswer is an answer with its place among the others.
@@ -23,8 +27,10 @@ type ListedAnswer struct {
 
 // LatestAnswers returns a miner's answers before a row, newest first.
 func (s HistoryStore) LatestAnswers(ctx context.Context, before int64, limit int) ([]ListedAnswer, error) {
-	return sqlite.Rows(ctx, s.db, func(a *ListedAnswer) []any { return []any{&a.Row, cborOf{&a.Answer}} },
-		`SELECT rowid, answer FROM answers WHERE rowid < ? ORDER BY rowid DESC LIMIT ?`, before, limit)
+	const query = `SELECT rowid, answer FROM answers WHERE rowid < ? ORDER BY rowid DESC LIMIT ?`
+
+	fields := func(a *ListedAnswer) []any { return []any{&a.Row, cborOf{&a.Answer}} }
+	return sqlite.Rows(ctx, s.db, fields, query, before, limit)
 }
 
 // LatestAudits returns the findings before an ID, newest first.

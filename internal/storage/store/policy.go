@@ -23,23 +23,28 @@ func (m Model) Is(name string) bool {
 }
 
 const (
-	// Policy is the last one that the coordinator signed.
+	// Policy is the last policy that the coordinator signed.
 	Policy Setting[task.Signed] = "policy"
-	// PolicyStamp changes whenever what goes into the policy does, also in another process.
+	// PolicyStamp changes whenever the models or the auditors change, even if another process changes them.
 	PolicyStamp Setting[string] = "policy_stamp"
 )
 
-// PutModel admits a model, or replaces the one of that name.
+// PutModel admits a model, or replaces the model of that name.
 func (s PolicyStore) PutModel(ctx context.Context, m Model) error {
 	if err := m.Validate(); err != nil {
 		return err
 	}
+
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
-		if tx.Int(`SELECT count(*) FROM models WHERE digest = ? AND name != ?`, m.Digest, m.Name) > 0 {
-			tx.Fail(fmt.Errorf("the weights of %s are admitted already under another name; see `minerd model list`", m.Name))
+		otherNames := tx.Int(`SELECT count(*) FROM models WHERE digest = ? AND name != ?`, m.Digest, m.Name)
+		if otherNames > 0 {
+			tx.Fail(fmt.Errorf(
+				"the weights of %s are admitted already under another name; see `minerd model list`", m.Name))
 		}
+
 		tx.Exec(`INSERT OR REPLACE INTO models VALUES (?, ?, ?)`, m.Name, m.Digest, encode(tx, m))
-		tx.Fail(limits.Check("models", int(tx.Int(`SELECT count(*) FROM models`)), limits.Models))
+		count := tx.Int(`SELECT count(*) FROM models`)
+		tx.Fail(limits.Check("models", int(count), limits.Models))
 		PolicyStamp.set(tx, task.NewID())
 	})
 }
@@ -47,7 +52,8 @@ func (s PolicyStore) PutModel(ctx context.Context, m Model) error {
 // RemoveModel takes a model off the network.
 func (s PolicyStore) RemoveModel(ctx context.Context, name string) error {
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
-		if tx.Exec(`DELETE FROM models WHERE name = ?`, name) == 0 {
+		deleted := tx.Exec(`DELETE FROM models WHERE name = ?`, name)
+		if deleted == 0 {
 			tx.Fail(ErrNotFound)
 		}
 		PolicyStamp.set(tx, task.NewID())
@@ -73,11 +79,16 @@ func (s PolicyStore) changeAuditor(ctx context.Context, statement, id string, ad
 	if _, err := task.PublicKey(id); err != nil {
 		return err
 	}
+
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {
-		if tx.Exec(statement, id, admitted) > 0 {
-			tx.Fail(limits.Check("auditors", int(tx.Int(`SELECT count(*) FROM auditors WHERE admitted`)), limits.Auditors))
-			PolicyStamp.set(tx, task.NewID())
+		changed := tx.Exec(statement, id, admitted)
+		if changed == 0 {
+			return
 		}
+
+		count := tx.Int(`SELECT count(*) FROM auditors WHERE admitted`)
+		tx.Fail(limits.Check("auditors", int(count), limits.Auditors))
+		PolicyStamp.set(tx, task.NewID())
 	})
 }
 
