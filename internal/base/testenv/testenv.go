@@ -2,6 +2,8 @@
 package testenv
 
 import (
+	"errors"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -17,6 +19,7 @@ func Root(tb testing.TB) string {
 	if err != nil {
 		tb.Fatal(err)
 	}
+
 	for {
 		if _, err := os.Stat(filepath.Join(dir, "go.mod")); err == nil {
 			return dir
@@ -29,16 +32,30 @@ func Root(tb testing.TB) string {
 }
 
 // Shared returns the path of a file in the folder of outside test data, which lies beside the checkout.
+// That folder is no part of the repository, so without it the test is skipped, even under CI=true.
+// If the folder is there and lacks the file, the test fails.
 func Shared(tb testing.TB, elem ...string) string {
 	tb.Helper()
-	path := filepath.Join(Root(tb), "..", "shared", filepath.Join(elem...))
+	folder := filepath.Join(Root(tb), "..", "shared")
+	if _, err := os.Stat(folder); errors.Is(err, fs.ErrNotExist) {
+		tb.Skip("this test needs the outside test data in ../shared; CONTRIBUTING.md says what goes there")
+	}
+
+	path := filepath.Join(folder, filepath.Join(elem...))
 	if _, err := os.Stat(path); err != nil {
-		Missing(tb, "outside test data is absent: "+err.Error())
+		tb.Fatalf("the outside test data is incomplete: %v", err)
 	}
 	return path
 }
 
-// Missing skips a test for want of something, or fails it under CI=true, where nothing may be missing.
+// Releases returns the folders in $MINERD_TEST_RELEASES. Each holds a release's binary, minerd, and its source/.
+func Releases(tb testing.TB) []string {
+	tb.Helper()
+	return filepath.SplitList(pathFrom(tb, "MINERD_TEST_RELEASES", "scripts/releases.sh"))
+}
+
+// Missing skips a test that lacks something. Under CI=true it fails the test, since .ci/run installs everything.
+// `make test` groups the skipped tests by the text of why, which should say how to get what is missing.
 func Missing(tb testing.TB, why string) {
 	tb.Helper()
 	if os.Getenv("CI") == "true" {
