@@ -8,7 +8,8 @@ endif
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 BUILDFLAGS ?= -trimpath
 
-.PHONY: build dist check-dist demo test test-race lint chaos fuzz bench bench-detect bench-embed bench-engines economics contracts clean
+.PHONY: build dist check-dist demo test compat test-race lint chaos fuzz
+.PHONY: bench bench-detect bench-embed bench-engines economics contracts clean
 
 build:
 	go build -ldflags '$(LDFLAGS)' -o bin/minerd ./cmd/minerd
@@ -22,9 +23,12 @@ dist:
 check-dist:
 	scripts/check-dist.sh
 
-# Tests against a real Ollama run when MINERD_TEST_OLLAMA names its binary; see docs/architecture.md.
+# This is `go test ./...`, followed by a list of the tests that were skipped and what they need.
 test:
-	go test ./...
+	go run ./tools/testreport ./...
+
+compat:
+	folders=$$(scripts/releases.sh) && MINERD_TEST_RELEASES=$$folders go test -count=1 ./test/compat
 
 test-race:
 	go test -race -short ./...

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs real minerd processes under faults; see docs/faults.md. It needs Linux, root, iproute2 and nftables, and
+# Runs real minerd processes under faults; see docs/faults.md. It needs Linux, root or sudo, iproute2, nftables and
 # Node.js 20.19 or later. All happens in namespaces that have no route out and end with it.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
@@ -15,13 +15,20 @@ while (($#)); do
   esac
   shift
 done
-if ! hash ip nft unshare || ! unshare --net --mount --pid --fork true; then
+
+# Only the scenarios run as root. The builds do not, so that Go's cache stays the user's.
+as_root() {
+  if ((EUID == 0)); then "$@"; else sudo "$@"; fi
+}
+
+PATH+=:/usr/sbin # where Debian keeps ip and nft
+if ! hash ip nft unshare || ! as_root unshare --net --mount --pid --fork true; then
   echo "$0 needs ip, nft and unshare, and the right to make namespaces" >&2
   exit 2
 fi
 
 work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
+trap 'as_root rm -rf "$work"' EXIT
 export CGO_CFLAGS=${CGO_CFLAGS:--O2 -g -Wno-deprecated-declarations}
 lazy='-s -w -extldflags=-Wl,-z,lazy'
 go build -ldflags "$lazy" -o "$work/minerd" ./cmd/minerd
@@ -34,7 +41,6 @@ if [[ TestClocksApart =~ $only ]]; then
 fi
 if [[ TestOllamaRestartsAndHangs =~ $only ]]; then
   MINERD_TEST_OLLAMA=${MINERD_TEST_OLLAMA:-$(scripts/ollama.sh)}
-  export MINERD_TEST_OLLAMA
 fi
 if [[ TestHeliaReadsOnlyPublicEvidence =~ $only || ${flags[*]} == *-test.short* ]]; then # the short run only lints it
   cp -R test/chaos/helia test/clients/{tsconfig.json,eslint.config.js} "$work"
@@ -49,6 +55,7 @@ fi
 
 # The namespaces' names and the small disks are mounts, which nobody outside sees.
 echo "seed $seed"
-TMPDIR=$work unshare --net --mount --pid --fork --kill-child --mount-proc \
+as_root env PATH="$PATH" TMPDIR="$work" MINERD_TEST_OLLAMA="${MINERD_TEST_OLLAMA:-}" \
+  unshare --net --mount --pid --fork --kill-child --mount-proc \
   sh -c 'mount -t tmpfs chaos /run && ip link set lo up && exec "$@"' - \
   "$work/chaos" -test.v -test.parallel 5 -test.timeout 30m -test.run "$only" -tools "$work" -seed "$seed" "${flags[@]}"
