@@ -45,6 +45,7 @@ func TestFullDisk(t *testing.T) {
 	}
 	n.addAuditor(newMachine(n.host()).onSmallDisk())
 	n.works()
+
 	for _, m := range []*machine{c, n.auditor, miner} {
 		jobs := n.under(func() {
 			time.Sleep(time.Second)
@@ -53,17 +54,19 @@ func TestFullDisk(t *testing.T) {
 			time.Sleep(15 * time.Second)
 			free()
 		})
-		t.Logf("%s: all miners passed %s after there was room; %d of %d tasks passed", m.Roles[0], n.works(),
-			passes(jobs), len(jobs))
+		recovered := n.works()
+		t.Logf("%s: all miners passed %s after there was room; %d of %d tasks passed",
+			m.Roles[0], recovered, passes(jobs), len(jobs))
 	}
 	n.keepsItsPromises()
 }
 
 // corrupt overwrites one byte of a stored block, and reports whether the node had it.
 func (m *machine) corrupt(cid string) bool {
-	db := simtest.Must(sql.Open("sqlite",
-		"file:"+filepath.Join(m.dir, datadir.EvidenceFile)+"?_pragma=busy_timeout(10000)"))(m.t)
+	source := "file:" + filepath.Join(m.dir, datadir.EvidenceFile) + "?_pragma=busy_timeout(10000)"
+	db := simtest.Must(sql.Open("sqlite", source))(m.t)
 	defer db.Close()
+
 	key := simtest.Must(evidence.ParseCID(cid))(m.t).Bytes()
 	var data []byte
 	err := db.QueryRow(`SELECT data FROM blocks WHERE cid = ?`, key).Scan(&data)
@@ -71,6 +74,7 @@ func (m *machine) corrupt(cid string) bool {
 		return false
 	}
 	check(m.t, err)
+
 	data[len(data)/2] ^= 1
 	simtest.Must(db.Exec(`UPDATE blocks SET data = ? WHERE cid = ?`, data, key))(m.t)
 	return true
@@ -96,8 +100,9 @@ func TestCorruptBlocks(t *testing.T) {
 		}
 	}
 
-	// An open task: its evidence rots while the coordinator is down.
-	lost, tries, chance := 0, 0, random(t, "kills")
+	// An open task: its evidence is damaged while the coordinator is down.
+	var lost, tries int
+	chance := random(t, "kills")
 	for ; lost == 0; tries++ {
 		if tries == 100 {
 			t.Fatal("no kill fell between a reveal and its verdict")
@@ -109,6 +114,7 @@ func TestCorruptBlocks(t *testing.T) {
 		}
 		time.Sleep(time.Duration(chance.Int64N(int64(100 * time.Millisecond))))
 		c.kill()
+
 		closed := c.records()
 		for _, m := range n.miners {
 			n.noteAnswers(m)
@@ -118,6 +124,7 @@ func TestCorruptBlocks(t *testing.T) {
 				}
 			}
 		}
+
 		c.start()
 		for id := range ids {
 			if id != "" && c.result(id).Refusal == coordinator.RefusalLost {

@@ -40,21 +40,24 @@ func TestHeliaReadsOnlyPublicEvidence(t *testing.T) {
 	refused := []string{private.Case}
 	for _, m := range private.Miners {
 		refused = append(refused, m.Evidence)
-		c.do(nil, "evidence", "get", m.Evidence) // so it is there to be had
+		c.do(nil, "evidence", "get", m.Evidence) // this shows that the evidence exists
 	}
+
 	var printed, problems bytes.Buffer
 	cmd := exec.CommandContext(t.Context(), "node", filepath.Join(*tools, "helia/dist/fetch.js"))
 	cmd.Stdin = bytes.NewReader(simtest.Must(json.Marshal(map[string][]string{
 		"peers": peers, "open": {public.Case, public.Miners[0].Evidence}, "closed": refused,
 	}))(t))
-	cmd.Stdout, cmd.Stderr = &printed, &problems
+	cmd.Stdout = &printed
+	cmd.Stderr = &problems
 	if err := n.host().enter(cmd.Run); err != nil {
 		t.Fatalf("%v\n%s", err, &problems)
 	}
 	var got map[string]fetched
 	check(t, json.Unmarshal(printed.Bytes(), &got))
 
-	whole, answer := got[public.Case], got[public.Miners[0].Evidence]
+	whole := got[public.Case]
+	answer := got[public.Miners[0].Evidence]
 	if whole.Kind != "case" || whole.Blocks < 4 || !strings.Contains(whole.Text, question.Prompt) ||
 		!strings.Contains(whole.Text, public.Output) {
 		t.Errorf("the public case: %.300v", whole)

@@ -63,16 +63,20 @@ func TestHostilePeerIsCutOff(t *testing.T) {
 	n, c := standard(t, 3)
 	n.serves(10)
 	before := c.peakMemory()
+
 	jobs := n.under(func() {
 		for _, attack := range attacks {
 			secret := c.folder().Membership.Secret
 			if strings.HasPrefix(attack.name, "uninvited") {
 				secret = nil
 			}
-			s, began := newStandIn(c, secret), time.Now()
-			if member := len(s.call("probe", protocol.ProbeRequest{})) > 0; member != (secret != nil) || !s.served() {
+			s := newStandIn(c, secret)
+			began := time.Now()
+			member := len(s.call("probe", protocol.ProbeRequest{})) > 0
+			if member != (secret != nil) || !s.served() {
 				t.Fatalf("%s: the stand-in is not served, or its membership is %v", attack.name, member)
 			}
+
 			var workers sync.WaitGroup
 			for range attack.workers {
 				workers.Go(func() {
@@ -82,9 +86,11 @@ func TestHostilePeerIsCutOff(t *testing.T) {
 				})
 			}
 			workers.Wait()
-			for patient := time.Now().Add(10 * time.Second); s.connected() && time.Now().Before(patient); {
+			deadline := time.Now().Add(10 * time.Second)
+			for s.connected() && time.Now().Before(deadline) {
 				time.Sleep(50 * time.Millisecond)
 			}
+
 			took := time.Since(began).Round(10 * time.Millisecond)
 			_ = s.Connect(t.Context(), s.info) // the dialler may finish its handshake before it is turned away
 			if s.served() {
@@ -95,7 +101,9 @@ func TestHostilePeerIsCutOff(t *testing.T) {
 			check(t, s.Close())
 		}
 	})
-	passed, after := passes(jobs), c.peakMemory()
+
+	passed := passes(jobs)
+	after := c.peakMemory()
 	t.Logf("%d of %d honest tasks passed meanwhile; the coordinator's peak memory went from %d to %d MiB", passed,
 		len(jobs), before, after)
 	if passed < len(jobs) || after > before+mostGrowth {

@@ -32,7 +32,7 @@ type lan struct {
 	hosts  int
 }
 
-// host is a network namespace. One without a name is the rig's own.
+// host is a network namespace. A host without a name is the namespace in which the tests themselves run.
 type host struct {
 	t        *testing.T
 	name, ip string
@@ -48,7 +48,7 @@ func newLAN(owner *host) *lan {
 func (l *lan) bridge() string       { return fmt.Sprint("lan", l.number) }
 func (l *lan) address(n int) string { return fmt.Sprintf("10.77.%d.%d", l.number, n) }
 
-// host adds one that is cabled to the bridge.
+// host adds a host that is cabled to the bridge.
 func (l *lan) host() *host {
 	h := l.unplugged()
 	l.owner.configure("link add %[1]s type veth peer name eth0 netns %[1]s", h.name)
@@ -80,9 +80,11 @@ func (h *host) enter(fn func() error) error {
 		return err
 	}
 	defer namespace.Close()
+
 	done := make(chan error)
 	go func() {
-		runtime.LockOSThread() // for good, so that the thread ends with the goroutine
+		// The thread is never unlocked, so it ends with the goroutine and runs nothing else in the namespace.
+		runtime.LockOSThread()
 		err := unix.Setns(int(namespace.Fd()), unix.CLONE_NEWNET)
 		if err == nil {
 			err = fn()
@@ -100,7 +102,8 @@ func (h *host) dial(ctx context.Context, address string) (conn net.Conn, err err
 	return conn, err
 }
 
-// dialLoopback takes a URL's host for a namespace, so that the rig reaches its nodes whatever befalls their links.
+// dialLoopback reads a URL's host as the name of a namespace, and dials loopback there. So the tests can reach a node
+// whose links are cut.
 func dialLoopback(ctx context.Context, _, address string) (net.Conn, error) {
 	name, port, _ := strings.Cut(address, ":")
 	return (&host{name: name}).dial(ctx, "127.0.0.1:"+port)
@@ -110,7 +113,10 @@ func (h *host) run(input, program string, args ...string) string {
 	h.t.Helper()
 	var out strings.Builder
 	cmd := exec.Command(program, args...)
-	cmd.Stdin, cmd.Stdout, cmd.Stderr = strings.NewReader(input+"\n"), &out, &out
+	cmd.Stdin = strings.NewReader(input + "\n")
+	cmd.Stdout = &out
+	cmd.Stderr = &out
+
 	if err := h.enter(cmd.Run); err != nil {
 		h.t.Fatalf("%s %q %s: %v\n%s", program, args, input, err, &out)
 	}
@@ -129,8 +135,8 @@ func (h *host) nft(format string, args ...any) {
 
 // counted returns the packets that a chain's counters have seen.
 func (h *host) counted(table, chain string) (packets int) {
-	for _, match := range regexp.MustCompile(`packets (\d+)`).FindAllStringSubmatch(h.run("", "nft", "list", "chain", "ip",
-		table, chain), -1) {
+	rules := h.run("", "nft", "list", "chain", "ip", table, chain)
+	for _, match := range regexp.MustCompile(`packets (\d+)`).FindAllStringSubmatch(rules, -1) {
 		packets += simtest.Must(strconv.Atoi(match[1]))(h.t)
 	}
 	return packets

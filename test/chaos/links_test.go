@@ -11,7 +11,7 @@ import (
 	"github.com/minerd/minerd/internal/ops/sim/simtest"
 )
 
-// partition drops all that passes between two sides, and returns a function that heals it and counts the loss.
+// partition drops every packet between two sides. heal ends that, and returns how many packets were dropped.
 func partition(a, b []*machine) (heal func() (dropped int)) {
 	cut := func(side, other []*machine) {
 		var addresses []string
@@ -23,6 +23,7 @@ func partition(a, b []*machine) (heal func() (dropped int)) {
 				strings.Join(addresses, ", "))
 		}
 	}
+
 	cut(a, b)
 	cut(b, a)
 	return func() (dropped int) {
@@ -38,7 +39,7 @@ func TestPartitions(t *testing.T) {
 	t.Parallel()
 	n, c := standard(t, 4)
 	all := slices.Concat([]*machine{c, n.auditor}, n.miners)
-	for _, p := range []struct {
+	partitions := []struct {
 		what string
 		side []*machine
 		// lasts is shorter than a connection's timeout for some, and longer for others.
@@ -47,12 +48,13 @@ func TestPartitions(t *testing.T) {
 		{"the coordinator alone", all[:1], 5 * time.Second},
 		{"two miners apart", n.miners[:2], 50 * time.Second},
 		{"the coordinator alone", all[:1], 50 * time.Second},
-	} {
+	}
+
+	for _, p := range partitions {
 		var dropped int
 		jobs := n.under(func() {
-			heal := partition(p.side, slices.DeleteFunc(slices.Clone(all), func(m *machine) bool {
-				return slices.Contains(p.side, m)
-			}))
+			rest := slices.DeleteFunc(slices.Clone(all), func(m *machine) bool { return slices.Contains(p.side, m) })
+			heal := partition(p.side, rest)
 			time.Sleep(p.lasts)
 			_, listed := c.status().Miners[n.miners[0].ID]
 			dropped = heal()
@@ -60,8 +62,10 @@ func TestPartitions(t *testing.T) {
 				t.Errorf("%s: %d packets were dropped, and the first miner is listed: %v", p.what, dropped, listed)
 			}
 		})
-		t.Logf("%s for %s: %d packets dropped; all miners passed again after %s; %d of %d tasks passed", p.what, p.lasts,
-			dropped, n.works(), passes(jobs), len(jobs))
+
+		recovered := n.works()
+		t.Logf("%s for %s: %d packets dropped; all miners passed again after %s; %d of %d tasks passed",
+			p.what, p.lasts, dropped, recovered, passes(jobs), len(jobs))
 		if testing.Short() {
 			break
 		}
@@ -71,7 +75,8 @@ func TestPartitions(t *testing.T) {
 
 func TestLossAndDelay(t *testing.T) {
 	t.Parallel()
-	n, bad := newNetwork(t), &wire{loss: 0.05, delay: 100 * time.Millisecond}
+	n := newNetwork(t)
+	bad := &wire{loss: 0.05, delay: 100 * time.Millisecond}
 	c := n.addCoordinator(newMachine(n.host()))
 	for range 4 {
 		n.addMiner(newMachine(n.hostOver(bad)))
@@ -87,6 +92,7 @@ func TestLossAndDelay(t *testing.T) {
 		check(t, simtest.Must(n.miners[0].dial(t.Context(), c.ip+":4780"))(t).Close())
 		fastest = min(fastest, time.Since(began))
 	}
+
 	lost := float64(bad.lost.Load()) / float64(bad.carried.Load())
 	t.Logf("%.1f%% of %d frames lost; a round trip takes %s; %d of %d tasks passed", 100*lost, bad.carried.Load(),
 		fastest.Round(time.Millisecond), passed, tasks)
@@ -102,9 +108,11 @@ func TestClocksApart(t *testing.T) {
 	off := map[*machine]time.Duration{}
 	skewed := func(by time.Duration) *machine {
 		m := newMachine(n.host(), "CHAOS_SKEW="+by.String())
-		m.program, off[m] = "minerd-skewed", by
+		m.program = "minerd-skewed"
+		off[m] = by
 		return m
 	}
+
 	const apart = 30 * time.Second
 	n.addCoordinator(newMachine(n.host()))
 	for _, by := range []time.Duration{-apart, apart, 0} {
@@ -121,7 +129,9 @@ func TestClocksApart(t *testing.T) {
 		for _, by := range []time.Duration{apart, -apart} {
 			time.Sleep(2 * time.Second)
 			c.kill()
-			c.program, c.env, off[c] = "minerd-skewed", append(c.env, "CHAOS_SKEW="+by.String()), by
+			c.program = "minerd-skewed"
+			c.env = append(c.env, "CHAOS_SKEW="+by.String())
+			off[c] = by
 			c.start()
 			n.works()
 		}
@@ -131,7 +141,9 @@ func TestClocksApart(t *testing.T) {
 	for m, by := range off {
 		m.kill()
 		before := time.Now()
-		if clock := time.UnixMilli(m.start().StartedAt + 1).Add(-by); clock.Before(before) || clock.After(time.Now()) {
+		m.start()
+		clock := time.UnixMilli(m.StartedAt + 1).Add(-by)
+		if clock.Before(before) || clock.After(time.Now()) {
 			t.Errorf("the clock of %s is not off by %s", m.ID, by)
 		}
 	}

@@ -49,6 +49,7 @@ func (l *load) submit(c *machine, request api.TaskRequest) string {
 	defer cancel()
 	var result coordinator.Result
 	err := c.api().JSON(ctx, "POST", "/v1/tasks", request, &result)
+
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if err != nil {
@@ -65,9 +66,10 @@ func (l *load) acknowledged() []job {
 	return slices.Clone(l.jobs)
 }
 
-// under runs fn while each coordinator is sent two tasks a second, and returns those that were acknowledged meanwhile.
+// under runs fn while each coordinator is sent two tasks a second, and returns the tasks acknowledged meanwhile.
 func (n *network) under(fn func()) []job {
-	before, clients := len(n.acknowledged()), routine.NewGroup()
+	before := len(n.acknowledged())
+	clients := routine.NewGroup()
 	defer clients.Stop()
 	for _, c := range n.coordinators {
 		clients.Every(time.Second/2, nil, func(context.Context) { n.submit(c, n.question(0)) })
@@ -76,7 +78,7 @@ func (n *network) under(fn func()) []job {
 	return n.acknowledged()[before:]
 }
 
-// serves waits until so many more tasks have been acknowledged and have ended, under load, and returns how many passed.
+// serves sends load until the given number of new tasks has been acknowledged, and returns how many of those pass.
 func (n *network) serves(tasks int) (passed int) {
 	n.t.Helper()
 	goal := len(n.acknowledged()) + tasks
@@ -86,6 +88,7 @@ func (n *network) serves(tasks int) (passed int) {
 	return passes(jobs[:tasks])
 }
 
+// passes waits for the end of each task, and counts those that passed.
 func passes(jobs []job) (passed int) {
 	for _, j := range jobs {
 		if j.coordinator.result(j.id).Verdict == task.Pass {

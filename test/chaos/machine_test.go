@@ -7,7 +7,6 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -44,12 +43,15 @@ func newMachine(h *host, env ...string) *machine {
 	t := h.t
 	m := &machine{host: h, program: "minerd", dir: t.TempDir()}
 	m.env = append(append([]string{"TMPDIR=" + t.TempDir()}, settings...), env...)
-	m.log = simtest.Must(os.CreateTemp(cmp.Or(*logs, t.TempDir()), filepath.Base(t.Name())+"-"+h.name+"-*.log"))(t)
+	logName := filepath.Base(t.Name()) + "-" + h.name + "-*.log"
+	m.log = simtest.Must(os.CreateTemp(cmp.Or(*logs, t.TempDir()), logName))(t)
+
 	t.Cleanup(func() {
 		if m.process != nil {
 			m.kill()
 		}
-		if log := m.logged(); m.log.Close() != nil || t.Failed() {
+		log := m.logged()
+		if err := m.log.Close(); err != nil || t.Failed() {
 			t.Logf("the end of the log of %s %s at %s:\n%s", m.Roles, m.ID, h.ip, log[max(0, len(log)-600):])
 		}
 	})
@@ -60,7 +62,8 @@ func (m *machine) logged() string { return string(simtest.Must(os.ReadFile(m.log
 
 func (m *machine) command(args ...string) *exec.Cmd {
 	cmd := exec.Command(filepath.Join(*tools, m.program), append(args, "--dir", m.dir, "--json")...)
-	cmd.Env, cmd.Stderr = m.env, m.log
+	cmd.Env = m.env
+	cmd.Stderr = m.log
 	return cmd
 }
 
@@ -84,8 +87,10 @@ func (m *machine) start(args ...string) *machine {
 	m.process = m.command(append([]string{"run"}, args...)...)
 	stdout := simtest.Must(m.process.StdoutPipe())(m.t)
 	check(m.t, m.enter(m.process.Start))
+
 	line, err := bufio.NewReader(stdout).ReadBytes('\n')
-	check(m.t, errors.Join(err, json.Unmarshal(line, &m.Status)))
+	check(m.t, err)
+	check(m.t, json.Unmarshal(line, &m.Status))
 	return m
 }
 
@@ -122,7 +127,8 @@ func (m *machine) status() (s node.Status) {
 	return s
 }
 
-// read opens the node's database for a moment only. Held open, it would spare a killed node its recovery.
+// read opens the node's database for a moment only. If the database were held open, a killed node would not have
+// to recover it.
 func (m *machine) read(fn func(*store.Store)) {
 	s := simtest.Must(m.folder().Store(m.t.Context()))(m.t)
 	defer s.Close()
@@ -130,11 +136,12 @@ func (m *machine) read(fn func(*store.Store)) {
 }
 
 // peakMemory returns the most that the process has had resident, in MiB.
-func (m *machine) peakMemory() (mib int) {
+func (m *machine) peakMemory() int {
+	var kib int
 	status := simtest.Must(os.ReadFile(fmt.Sprintf("/proc/%d/status", m.process.Process.Pid)))(m.t)
 	_, rest, _ := strings.Cut(string(status), "VmHWM:")
-	simtest.Must(fmt.Sscan(rest, &mib))(m.t)
-	return mib >> 10
+	simtest.Must(fmt.Sscan(rest, &kib))(m.t)
+	return kib >> 10
 }
 
 // says waits until the node has logged some words.

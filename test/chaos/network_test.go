@@ -29,7 +29,9 @@ type network struct {
 
 func newNetwork(t *testing.T) *network {
 	return &network{
-		lan: newLAN(&host{t: t}), load: load{chance: random(t, "prompts")}, signed: map[string]map[task.Ref]store.Answer{},
+		lan:    newLAN(&host{t: t}),
+		load:   load{chance: random(t, "prompts")},
+		signed: map[string]map[task.Ref]store.Answer{},
 	}
 }
 
@@ -45,7 +47,7 @@ func standard(t *testing.T, miners int) (*network, *machine) {
 	return n, c
 }
 
-// addCoordinator starts one whose model has a price, and whose blocks last a second so that payments fall due.
+// addCoordinator starts a coordinator whose model has a price. Its blocks last a second, so that payments fall due.
 func (n *network) addCoordinator(m *machine) *machine {
 	args := []string{"init", "--roles", "coordinator"}
 	if len(n.coordinators) > 0 {
@@ -55,7 +57,9 @@ func (n *network) addCoordinator(m *machine) *machine {
 		Key string `json:"api_key"`
 	}
 	m.do(&made, args...)
-	m.start().key = made.Key
+	m.start()
+	m.key = made.Key
+
 	for route, body := range map[string]map[string]string{
 		"params": {"block_seconds": "1", "window_blocks": "2", "rating_blocks": "1", "suspend_blocks": "5"},
 		"price":  {"model": "tiny", "price": "0.001"},
@@ -80,7 +84,7 @@ func (m *machine) account() ledger.View {
 	return s.Account
 }
 
-// invite comes from the last coordinator, which knows of all.
+// invite returns an invite from the last coordinator, which knows of all the others.
 func (n *network) invite() string { return n.coordinators[len(n.coordinators)-1].invite("miner") }
 
 func (n *network) addMiner(m *machine) *machine { return n.join(m, n.invite()) }
@@ -108,7 +112,9 @@ func (n *network) works() time.Duration {
 		eventually(n.t, "every miner to pass a task", func() bool {
 			if id := n.submit(c, n.question(min(len(n.miners), 9))); id != "" {
 				for _, m := range c.result(id).Miners {
-					waiting = slices.DeleteFunc(waiting, func(w *machine) bool { return w.ID == m.ID && m.Verdict == task.Pass })
+					if m.Verdict == task.Pass {
+						waiting = slices.DeleteFunc(waiting, func(w *machine) bool { return w.ID == m.ID })
+					}
 				}
 			}
 			return len(waiting) == 0

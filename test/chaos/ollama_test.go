@@ -23,7 +23,8 @@ type ollama struct {
 }
 
 func newOllama(h *host) *ollama {
-	t, dir := h.t, h.t.TempDir()
+	t := h.t
+	dir := t.TempDir()
 	importer := simtest.Must(localengine.StartOllama(t.Context(), os.Getenv("MINERD_TEST_OLLAMA"), dir))(t)
 	defer importer.Stop()
 	check(t, importer.Import(t.Context(), "tiny", builtin.ModelFile(), ""))
@@ -84,8 +85,9 @@ func TestOllamaRestartsAndHangs(t *testing.T) {
 				time.Sleep(10 * time.Second)
 				fault.end()
 			})
+			recovered := n.works()
 			t.Logf("the %s's Ollama %s: noticed after %s; all miners passed %s after its return; %d of %d tasks passed",
-				m.Roles[0], fault.what, noticed, n.works(), passes(jobs), len(jobs))
+				m.Roles[0], fault.what, noticed, recovered, passes(jobs), len(jobs))
 		}
 	}
 	n.keepsItsPromises()

@@ -15,13 +15,14 @@ import (
 	"github.com/minerd/minerd/task"
 )
 
-// keepsItsPromises ends every scenario. It holds the clients' view, the feed, the ledger, the miners' disks and the
-// auditor's findings against each other.
+// keepsItsPromises ends every scenario. It checks that the clients' view, the feed, the ledger, the miners' disks and
+// the auditor's findings all agree.
 func (n *network) keepsItsPromises() {
 	t := n.t
 	t.Helper()
 	jobs := n.acknowledged()
-	passed := passes(jobs) // which also sees each to its end
+	passed := passes(jobs) // this also waits for the end of each task
+
 	feeds := map[*machine]map[string]task.Record{}
 	for _, c := range n.coordinators {
 		eventually(t, "every task to be closed", func() bool { return c.status().Unfinished == 0 })
@@ -31,6 +32,7 @@ func (n *network) keepsItsPromises() {
 			return len(state.Escrows) == 0
 		})
 	}
+
 	for _, m := range n.miners {
 		n.noteAnswers(m)
 	}
@@ -42,6 +44,7 @@ func (n *network) keepsItsPromises() {
 		payments += n.checkMoney(c, records)
 		c.do(nil, "ledger", "verify")
 	}
+
 	var audit struct{ Records, Verified int }
 	n.auditor.do(&audit, "audit", "--once") // it exits 1 on a fault, or on evidence that cannot be had
 	n.auditor.do(nil, "ledger", "verify")
@@ -52,7 +55,7 @@ func (n *network) keepsItsPromises() {
 		len(jobs), passed, len(jobs)-passed, n.turnedAway, payments, audit.Records)
 }
 
-// noteAnswers reads what a miner has signed, of which nothing may change or vanish.
+// noteAnswers reads the answers that a miner has signed, and checks that no earlier one has changed or vanished.
 func (n *network) noteAnswers(m *machine) {
 	now := map[task.Ref]store.Answer{}
 	m.read(func(s *store.Store) {
@@ -62,6 +65,7 @@ func (n *network) noteAnswers(m *machine) {
 			}
 		}
 	})
+
 	for ref, was := range n.signed[m.ID] {
 		if a := now[ref]; !bytes.Equal(a.Commit, was.Commit) || !bytes.Equal(a.Receipt, was.Receipt) {
 			n.t.Errorf("%s has lost or changed its answer to task %s", m.ID, ref.Task)
@@ -86,8 +90,8 @@ func (n *network) checkVerdicts(c *machine, r task.Record) {
 		if m.Verdict == task.Fail {
 			n.t.Errorf("honest %s was convicted in task %s: %s", m.ID, r.Header.Task, m.Reasons)
 		}
-		if own := n.signed[m.ID][task.Ref{Coordinator: c.ID, Task: r.Header.Task}]; m.Evidence != "" &&
-			m.Evidence != own.Evidence {
+		own := n.signed[m.ID][task.Ref{Coordinator: c.ID, Task: r.Header.Task}]
+		if m.Evidence != "" && m.Evidence != own.Evidence {
 			n.t.Errorf("in task %s, %s revealed %s but has stored %q", r.Header.Task, m.ID, m.Evidence, own.Evidence)
 		}
 	}
@@ -105,23 +109,27 @@ func (m *machine) replay() (state *ledger.State, postings []ledger.Posting) {
 	return state, postings
 }
 
-// checkMoney wants one payment for each answer that passed and none for any other, and the client charged for those
-// and for replays alone.
+// checkMoney checks that each answer that passed was paid once, and that no other was paid. It also checks that the
+// client was charged only for those answers and for replays.
 func (n *network) checkMoney(c *machine, records map[string]task.Record) (payments int) {
 	state, postings := c.replay()
 	check(n.t, state.Balanced())
 	client := c.account()
-	paid, charged := map[string][]string{}, map[string]ledger.Amount{}
+
+	paid := map[string][]string{}
+	charged := map[string]ledger.Amount{}
 	for _, p := range postings {
 		switch {
 		case p.Kind == ledger.Paid && p.Reason == ledger.ReasonPassed && p.Amount > 0:
-			paid[p.Task], payments = append(paid[p.Task], p.Account), payments+1
+			paid[p.Task] = append(paid[p.Task], p.Account)
+			payments++
 		case p.Kind == ledger.Locked && p.Account == client.Account:
 			charged[p.Task] += p.Amount
 		case p.Kind == ledger.Refunded && p.Account == client.Account:
 			charged[p.Task] -= p.Amount
 		}
 	}
+
 	for id, r := range records {
 		var due []string
 		for _, m := range r.Outcome.Miners {
@@ -134,6 +142,7 @@ func (n *network) checkMoney(c *machine, records map[string]task.Record) (paymen
 			n.t.Errorf("task %s paid [%s], but [%s] passed", id, strings.Join(paid[id], " "), strings.Join(due, " "))
 		}
 	}
+
 	balance := funds
 	for id, amount := range charged {
 		r := records[id]

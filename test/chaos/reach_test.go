@@ -85,12 +85,14 @@ func TestThirtyMinersBehindOneAddress(t *testing.T) {
 	listed := func() bool { return len(c.status().Miners) == len(n.miners) }
 	eventually(t, "all to be listed", listed)
 	n.works()
+
 	killed := time.Now()
 	c.kill() // so that all dial at once
 	c.start()
 	eventually(t, "all to be listed again", listed)
 	back := since(killed)
 	n.works()
+
 	flows := router.counted("router", "out")
 	t.Logf("%d flows through one address; after a kill of the coordinator, all 30 were listed again within %s",
 		flows, back)
@@ -113,7 +115,7 @@ func TestMDNS(t *testing.T) {
 	n := newNetwork(t)
 	c := n.addCoordinator(newMachine(n.host(), on))
 	invite := narrowed(t, n.invite(), "nobody")
-	deaf := newMachine(n.host()).start("--join", invite)
+	withoutMDNS := newMachine(n.host()).start("--join", invite)
 	for range 3 {
 		n.join(newMachine(n.host(), on), invite)
 	}
@@ -124,9 +126,10 @@ func TestMDNS(t *testing.T) {
 	c.kill()
 	c.configure("addr flush dev eth0\naddr add %s/24 dev eth0", n.address(200))
 	c.start()
+	foundAgain := n.works()
 	t.Logf("with no address in their invite, all miners passed after %s; after the coordinator had moved, %s",
-		found, n.works())
-	if peers := deaf.status().Peers; peers > 0 {
+		found, foundAgain)
+	if peers := withoutMDNS.status().Peers; peers > 0 {
 		t.Errorf("a miner without mDNS found %d peers, so the others may not have needed it", peers)
 	}
 	n.keepsItsPromises()
@@ -148,6 +151,7 @@ func TestBootstrapPeerGone(t *testing.T) {
 			t.Fatalf("%s was told the coordinator's address: %s", m.ID, known)
 		}
 	}
+
 	n.under(func() {
 		time.Sleep(2 * time.Second)
 		gateway.kill()

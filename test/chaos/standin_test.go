@@ -30,7 +30,7 @@ import (
 
 const meshsub = "/meshsub/1.1.0"
 
-// standIn is a bare libp2p host on the bridge, which writes the protocol's bytes itself to one of the rig's nodes.
+// standIn is a bare libp2p host on the bridge, which writes the protocol's bytes by itself to a node under test.
 type standIn struct {
 	p2phost.Host
 	key    *task.Key
@@ -41,16 +41,20 @@ type standIn struct {
 
 // newStandIn connects with the ticket that a secret gives.
 func newStandIn(target *machine, secret []byte) *standIn {
-	t, s := target.t, &standIn{key: task.NewKey(task.Random()), target: target}
+	t := target.t
+	s := &standIn{key: task.NewKey(task.Random()), target: target}
 	ticket := hmac.New(sha256.New, secret)
 	ticket.Write([]byte("minerd member " + target.Network + " " + s.key.ID()))
+
+	identity := simtest.Must(crypto.UnmarshalEd25519PrivateKey(s.key.Private()))(t)
 	s.Host = simtest.Must(libp2p.New(
-		libp2p.Identity(simtest.Must(crypto.UnmarshalEd25519PrivateKey(s.key.Private()))(t)),
+		libp2p.Identity(identity),
 		libp2p.UserAgent("minerd/1 "+base64.RawURLEncoding.EncodeToString(ticket.Sum(nil)[:18])),
 		libp2p.Transport(tcp.NewTCPTransport), libp2p.NoListenAddrs, libp2p.DisableMetrics(),
 		libp2p.ResourceManager(&p2p.NullResourceManager{}),
 	))(t)
 	t.Cleanup(func() { _ = s.Close() })
+
 	s.info = *simtest.Must(peer.AddrInfoFromString(target.tcpAddress()))(t)
 	check(t, s.Connect(t.Context(), s.info))
 	return s
@@ -64,7 +68,7 @@ func (m *machine) tcpAddress() string {
 
 func (s *standIn) connected() bool { return s.Network().Connectedness(s.info.ID) == p2p.Connected }
 
-// served reports whether the node answers what it answers for anyone.
+// served reports whether the node answers libp2p's identify request, which needs no invite.
 func (s *standIn) served() bool { return len(s.exchange("/ipfs/id/1.0.0")) > 0 }
 
 // send writes on a new stream, which it leaves open. It returns nil if it cannot.
@@ -75,6 +79,7 @@ func (s *standIn) send(name string, data ...[]byte) p2p.Stream {
 	if err != nil {
 		return nil
 	}
+
 	_ = stream.SetDeadline(time.Now().Add(30 * time.Second))
 	for _, piece := range data {
 		if _, err := stream.Write(piece); err != nil {
@@ -86,7 +91,7 @@ func (s *standIn) send(name string, data ...[]byte) p2p.Stream {
 	return stream
 }
 
-// exchange is send, and returns all that comes back.
+// exchange is like send, and returns all that comes back.
 func (s *standIn) exchange(name string, data ...[]byte) (reply []byte) {
 	if stream := s.send(name, data...); stream != nil {
 		reply, _ = io.ReadAll(stream) // a reset is one of the answers

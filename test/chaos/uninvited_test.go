@@ -19,7 +19,8 @@ import (
 func (s *standIn) listen(model string) *atomic.Int64 {
 	heard := new(atomic.Int64)
 	s.SetStreamHandler(meshsub, func(stream p2p.Stream) {
-		for buffer := make([]byte, 4096); ; {
+		buffer := make([]byte, 4096)
+		for {
 			n, err := stream.Read(buffer)
 			heard.Add(int64(n))
 			if err != nil {
@@ -37,7 +38,7 @@ func (s *standIn) listen(model string) *atomic.Int64 {
 	return heard
 }
 
-// The same stand-in tries with and without an invite, so that its silence is the node's doing.
+// The same stand-in tries with and without an invite. So if it gets nothing without one, the node is the cause.
 func TestUninvitedPeerGetsNothing(t *testing.T) {
 	t.Parallel()
 	n, c := standard(t, 3)
@@ -48,7 +49,9 @@ func TestUninvitedPeerGetsNothing(t *testing.T) {
 			secret = c.folder().Membership.Secret
 		}
 		s := newStandIn(c, secret)
-		heard, replies, assigned, prompted := s.listen(model), 0, 0, 0
+		heard := s.listen(model)
+
+		var replies, assigned, prompted int
 		for tries := 0; tries < 10 || invited && tries < 100; tries++ {
 			replies += len(s.call("hello", protocol.Greeting{Heartbeat: s.heartbeat(model)}))
 			question := n.question(3)
@@ -63,11 +66,13 @@ func TestUninvitedPeerGetsNothing(t *testing.T) {
 					assigned++
 				}
 			}
-			replies += len(s.call("feed", protocol.Cursor{})) + len(s.call("reference", protocol.Weights{Digest: model}))
+			replies += len(s.call("feed", protocol.Cursor{}))
+			replies += len(s.call("reference", protocol.Weights{Digest: model}))
 			if invited && prompted > 0 && heard.Load() > 0 {
 				break
 			}
 		}
+
 		t.Logf("invited %v: %d bytes of gossip and offers, %d of replies, %d tasks, %d prompts", invited, heard.Load(),
 			replies, assigned, prompted)
 		for _, got := range []int{int(heard.Load()), replies, assigned, prompted} {

@@ -13,7 +13,7 @@ import (
 )
 
 // wire is a bad cable: it loses a share of the frames in each direction, and delays the rest.
-// Not every kernel has netem.
+// The kernel's netem would do the same, but not every kernel has it.
 type wire struct {
 	loss          float64
 	delay         time.Duration
@@ -23,7 +23,8 @@ type wire struct {
 // hostOver adds a host whose frames all pass through a wire.
 func (l *lan) hostOver(w *wire) *host {
 	h := l.unplugged()
-	near, far := l.owner.tap(h.name), h.tap("eth0")
+	near := l.owner.tap(h.name)
+	far := h.tap("eth0")
 	l.plug(h)
 	go w.carry(near, far, random(l.t, "to "+h.name))
 	go w.carry(far, near, random(l.t, "from "+h.name))
@@ -61,7 +62,9 @@ func (w *wire) carry(from, to *os.File, chance *rand.Rand) {
 			_, _ = to.Write(f.data) // it fails once the scenario is over
 		}
 	}()
-	for buffer := make([]byte, 1<<16); ; {
+
+	buffer := make([]byte, 1<<16)
+	for {
 		n, err := from.Read(buffer)
 		if err != nil {
 			return

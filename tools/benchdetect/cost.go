@@ -22,7 +22,7 @@ const (
 	costTokens       = 256
 )
 
-// timed is an Ollama whose prompt cache is cold at each use, as a verifier's would be.
+// timed is an Ollama that adds up the time that it is used. Its prompt cache is cold at each use, as a verifier's is.
 type timed struct {
 	*ollama.Engine
 	model task.Model
@@ -38,18 +38,25 @@ func (t *timed) Generate(ctx context.Context, req inference.Request) (result *in
 }
 
 func (t *timed) Hold(ctx context.Context, model string, fn func(inference.Engine) error) error {
+	// An unrelated prompt replaces what the cache holds.
 	if _, err := t.Engine.Generate(ctx, oneToken(t.model, "Zebra")); err != nil {
 		return err
 	}
-	defer func(started time.Time) { t.spent += time.Since(started) }(time.Now())
-	return t.Engine.Hold(ctx, model, fn)
+
+	started := time.Now()
+	err := t.Engine.Hold(ctx, model, fn)
+	t.spent += time.Since(started)
+	return err
 }
 
 // cost times a generation and its replay on the same server, one thing at a time, with the threads
-// that a miner has by default. Its floor is one pass over the text, which any probe of the end needs.
+// that a miner has by default. A probe of the answer's end needs one pass over the text, so no replay
+// can cost less than that pass.
 func (r *rig) cost(ctx context.Context) error {
-	heading("Cost of a replay, on the model padded to 60M parameters", "Weights", "Tasks", "Generating 256 tokens", "Probes",
+	heading("Cost of a replay, on the model padded to 60M parameters",
+		"Weights", "Tasks", "Generating 256 tokens", "Probes",
 		"One pass over the text", "Replay: median (95% interval)", "Replay, in all", "Target")
+
 	padded, err := gguf.Pad(r.source, paddedParameters)
 	if err != nil {
 		return err
@@ -58,6 +65,7 @@ func (r *rig) cost(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+
 	for _, weights := range []string{q8, f16} {
 		file, err := gguf.Quantize(padded, weights)
 		if err != nil {
@@ -83,6 +91,7 @@ func (r *rig) costOf(ctx context.Context, weights string, engine *ollama.Engine,
 	reader := &timed{Engine: engine, model: model}
 	var percents []float64
 	var probes []int
+
 	for range int(math.Ceil(12 * r.scale)) {
 		// The unpadded model writes the same text, so it finds a prompt with a long enough answer.
 		job, answer, err := r.job(ctx, r.engine(0), r.models[weights], costTokens, costTokens)
@@ -94,8 +103,9 @@ func (r *rig) costOf(ctx context.Context, weights string, engine *ollama.Engine,
 			return err
 		}
 		job.Miners = []string{n.Add(generator, nil)}
-		generated := generator.spent
-		replayed := verifier.spent
+
+		generatingBefore := generator.spent
+		replayingBefore := verifier.spent
 		result, err := n.Run(ctx, job)
 		if err != nil {
 			return err
@@ -104,21 +114,27 @@ func (r *rig) costOf(ctx context.Context, weights string, engine *ollama.Engine,
 		if !slices.Contains(outcome.Checked, verify.CheckedReplay) {
 			return fmt.Errorf("the answer was not replayed: %v", outcome.Reasons)
 		}
-		percents = append(percents, 100*float64(verifier.spent-replayed)/float64(generator.spent-generated))
+
+		generating := generator.spent - generatingBefore
+		replaying := verifier.spent - replayingBefore
+		percents = append(percents, 100*float64(replaying)/float64(generating))
 		probes = append(probes, outcome.Figures.Probes)
+
 		if _, err := reader.Generate(ctx, oneToken(model, job.Input.Prompt+answer.Text)); err != nil {
 			return err
 		}
 	}
+
 	_, text := medianOf(percents, "%.1f%%")
-	usual, _ := medianOf(probes, "%d")
+	usualProbes, _ := medianOf(probes, "%d")
 	percent := func(t *timed) float64 { return 100 * float64(t.spent) / float64(generator.spent) }
 	each := generator.spent / time.Duration(len(percents))
-	row(weights, len(percents), each.Round(time.Millisecond), usual, fmt.Sprintf("%.1f%%", percent(reader)), text,
+	row(weights, len(percents), each.Round(time.Millisecond), usualProbes, fmt.Sprintf("%.1f%%", percent(reader)), text,
 		fmt.Sprintf("%.1f%%", percent(verifier)), r.target("20%", percent(verifier) <= 20))
 	return nil
 }
 
 func oneToken(model task.Model, prompt string) inference.Request {
-	return miner.RequestFor(model.Digest, model.Context, task.Input{Prompt: prompt}, task.Sampling{MaxTokens: 1, TopP: 1}, 1, nil)
+	sampling := task.Sampling{MaxTokens: 1, TopP: 1}
+	return miner.RequestFor(model.Digest, model.Context, task.Input{Prompt: prompt}, sampling, 1, nil)
 }

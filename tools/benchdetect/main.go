@@ -25,8 +25,10 @@ func main() {
 	seed := flag.Uint64("seed", 1, "chooses the prompts and the draws")
 	only := flag.String("only", "honest,weights,cheats,drain,cost", "the parts to run")
 	flag.Parse()
+
 	// Ollama's client takes 8 MiB for each request, which would keep the collector running.
 	debug.SetGCPercent(1000)
+
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	err := run(ctx, strings.Split(*binaries, ","), *weights, *scale, *seed, strings.Split(*only, ","))
 	stop()
@@ -39,6 +41,7 @@ func run(ctx context.Context, binaries []string, weights string, scale float64, 
 	if len(binaries) != 2 {
 		return errors.New("-ollama needs two binaries; `make bench-detect` builds them")
 	}
+
 	r := &rig{scale: scale, seed: seed}
 	defer r.close()
 	if err := r.start(ctx, binaries, weights); err != nil {
@@ -47,17 +50,27 @@ func run(ctx context.Context, binaries []string, weights string, scale float64, 
 	if err := r.calibrate(ctx); err != nil {
 		return err
 	}
-	for _, part := range []struct {
+
+	allParts := []struct {
 		name string
 		run  func(context.Context) error
-	}{{"honest", r.honest}, {"weights", r.wrongWeights}, {"cheats", r.cheats}, {"drain", r.drain}, {"cost", r.cost}} {
-		if slices.Contains(parts, part.name) {
-			log.Printf("measuring: %s", part.name)
-			if err := part.run(ctx); err != nil {
-				return fmt.Errorf("%s: %w", part.name, err)
-			}
+	}{
+		{"honest", r.honest},
+		{"weights", r.wrongWeights},
+		{"cheats", r.cheats},
+		{"drain", r.drain},
+		{"cost", r.cost},
+	}
+	for _, part := range allParts {
+		if !slices.Contains(parts, part.name) {
+			continue
+		}
+		log.Printf("measuring: %s", part.name)
+		if err := part.run(ctx); err != nil {
+			return fmt.Errorf("%s: %w", part.name, err)
 		}
 	}
+
 	if r.missed > 0 {
 		return fmt.Errorf("%d targets were missed", r.missed)
 	}

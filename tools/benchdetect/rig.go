@@ -37,7 +37,7 @@ const otherStrength = 0.1
 // calibrationPrompts is what `minerd calibrate` uses by default.
 const calibrationPrompts = 60
 
-// rig is the engines, with every set of weights loaded on each.
+// rig holds the engines, with every set of weights loaded on each.
 type rig struct {
 	scale  float64
 	seed   uint64
@@ -59,44 +59,30 @@ func (r *rig) close() {
 	_ = os.RemoveAll(r.dir)
 }
 
+// start starts the engines, and loads every set of weights on each.
 func (r *rig) start(ctx context.Context, binaries []string, weights string) (err error) {
 	if r.source, err = os.ReadFile(weights); err != nil {
 		return fmt.Errorf("%w; give a model with -model", err)
 	}
-	files := map[string][]byte{f16: r.source}
-	for _, kind := range []string{q8, q4} {
-		if files[kind], err = gguf.Quantize(r.source, kind); err != nil {
-			return err
-		}
-	}
-	if files[other], err = gguf.Perturb(r.source, 1, otherStrength); err != nil {
+	files, err := variantsOf(r.source)
+	if err != nil {
 		return err
 	}
+
 	if r.dir, err = os.MkdirTemp("", "benchdetect-"); err != nil {
 		return err
 	}
 	for i, binary := range binaries {
-		server, err := localengine.StartOllama(ctx, binary, filepath.Join(r.dir, strconv.Itoa(i)))
-		if err != nil {
+		if err := r.addOllama(ctx, binary, filepath.Join(r.dir, strconv.Itoa(i)), files); err != nil {
 			return err
 		}
-		r.servers = append(r.servers, server)
-		for name, file := range files {
-			if err := server.Import(ctx, name, file, ""); err != nil {
-				return err
-			}
-		}
-		engine, err := ollama.New(ollama.Options{URL: server.URL, Threads: 1})
-		if err != nil {
-			return err
-		}
-		r.engines = append(r.engines, engine)
 	}
 	engine, err := builtin.New(files[f16], files[q8], files[q4], files[other])
 	if err != nil {
 		return err
 	}
 	r.engines = append(r.engines, engine)
+
 	r.models = map[string]task.Model{}
 	for name := range files {
 		entry, err := models.Entry(ctx, r.engines[0], models.Admission{Name: name})
@@ -109,7 +95,41 @@ func (r *rig) start(ctx context.Context, binaries []string, weights string) (err
 	return nil
 }
 
-// calibrate takes the first prompts. No prompt is given out twice, so none of them is ever scored.
+// variantsOf makes the GGUF file of each set of weights under test, from the one in F16.
+func variantsOf(source []byte) (files map[string][]byte, err error) {
+	files = map[string][]byte{f16: source}
+	for _, kind := range []string{q8, q4} {
+		if files[kind], err = gguf.Quantize(source, kind); err != nil {
+			return nil, err
+		}
+	}
+	files[other], err = gguf.Perturb(source, 1, otherStrength)
+	return files, err
+}
+
+func (r *rig) addOllama(ctx context.Context, binary, dir string, files map[string][]byte) error {
+	server, err := localengine.StartOllama(ctx, binary, dir)
+	if err != nil {
+		return err
+	}
+	r.servers = append(r.servers, server)
+
+	for name, file := range files {
+		if err := server.Import(ctx, name, file, ""); err != nil {
+			return err
+		}
+	}
+
+	engine, err := ollama.New(ollama.Options{URL: server.URL, Threads: 1})
+	if err != nil {
+		return err
+	}
+	r.engines = append(r.engines, engine)
+	return nil
+}
+
+// calibrate measures a profile for each of the declared weights. No prompt is given out twice, so the prompts that set
+// the limits are never used to test them.
 func (r *rig) calibrate(ctx context.Context) error {
 	heading("Limits", "Model", "Pass", "Fail", "Gap", "Honest answers that set them")
 	r.profiles = map[string]*task.Profile{}
@@ -121,6 +141,7 @@ func (r *rig) calibrate(ctx context.Context) error {
 		for range calibrationPrompts {
 			plan.Inputs = append(plan.Inputs, task.Input{Prompt: r.prompts.next()})
 		}
+
 		report, err := calibrate.Run(ctx, plan)
 		if err != nil {
 			return err
@@ -135,12 +156,15 @@ func (r *rig) calibrate(ctx context.Context) error {
 // engine returns the engines in turn.
 func (r *rig) engine(i int) inference.Engine { return r.engines[i%len(r.engines)] }
 
+// otherEngine returns an engine that is not engine(i). It changes between the two others every three trials.
+func (r *rig) otherEngine(i int) inference.Engine { return r.engine(i + 1 + i/3%2) }
+
 // running returns an engine that runs some weights whatever it is asked for.
 func (r *rig) running(i int, weights string) inference.Engine {
 	return &sim.Substitute{Engine: r.engine(i), Digest: r.models[weights].Digest}
 }
 
-// network returns a new one, in which every miner is a newcomer.
+// network returns a new network, in which every miner is a newcomer.
 func (r *rig) network(weights string, calibrated bool, reference inference.Engine) (*sim.Network, error) {
 	model := r.models[weights]
 	if calibrated {

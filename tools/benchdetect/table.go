@@ -39,6 +39,7 @@ func (r *rate) value() float64 { return float64(r.hits.Load()) / float64(r.trial
 func (r *rate) String() string {
 	k := float64(r.hits.Load())
 	n := float64(r.trials.Load())
+
 	low := 0.0
 	high := 1.0
 	if k > 0 {
@@ -47,10 +48,14 @@ func (r *rate) String() string {
 	if k < n {
 		high = distuv.Beta{Alpha: k + 1, Beta: n - k}.Quantile(0.975)
 	}
-	return fmt.Sprintf("%.0f/%.0f = %.1f%% (%.1f–%.1f)", k, n, 100*r.value(), math.Floor(1000*low)/10, math.Ceil(1000*high)/10)
+
+	// The bounds are rounded outwards, to a tenth of a percent.
+	lowPercent := math.Floor(1000*low) / 10
+	highPercent := math.Ceil(1000*high) / 10
+	return fmt.Sprintf("%.0f/%.0f = %.1f%% (%.1f–%.1f)", k, n, 100*r.value(), lowPercent, highPercent)
 }
 
-// target words a goal, and counts it if it was missed.
+// target returns the table cell for a goal, and counts the goal if it was missed.
 func (r *rig) target(goal string, met bool) string {
 	if met {
 		return goal + ": met"
@@ -59,7 +64,7 @@ func (r *rig) target(goal string, met bool) string {
 	return goal + ": **missed**"
 }
 
-// atLeast is target for a rate. A goal of 0 is none.
+// atLeast is like target for a rate that should reach a goal. Pass 0 if there is no goal.
 func (r *rig) atLeast(goal float64, got *rate) string {
 	if goal == 0 {
 		return "none"
@@ -74,12 +79,14 @@ func limitsName(calibrated bool) string {
 	return "default"
 }
 
-// medianOf sorts values and words their median with a distribution-free 95% interval.
+// medianOf sorts values, and returns their median. Its text adds a distribution-free 95% interval.
 func medianOf[T int | float64](values []T, format string) (T, string) {
 	slices.Sort(values)
 	n := len(values)
+
+	belowMedian := distuv.Binomial{N: float64(n), P: 0.5}
 	low := 0
-	for (distuv.Binomial{N: float64(n), P: 0.5}).CDF(float64(low+1)) <= 0.025 {
+	for belowMedian.CDF(float64(low+1)) <= 0.025 {
 		low++
 	}
 	return values[n/2], fmt.Sprintf(format+" ("+format+"–"+format+")", values[n/2], values[low], values[n-1-low])

@@ -20,7 +20,9 @@ const (
 	classCount
 )
 
-var classNames = [classCount]string{"Right paraphrase", "Fluent wrong answer", "Off topic", "Junk", "The question itself"}
+var classNames = [classCount]string{
+	"Right paraphrase", "Fluent wrong answer", "Off topic", "Junk", "The question itself",
+}
 
 // sample holds the cosine distances from one question's reference answer to its candidates.
 type sample struct {

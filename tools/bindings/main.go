@@ -29,68 +29,99 @@ func main() {
 	out := flag.String("out", ".", "the `folder` of the Go package")
 	flag.Parse()
 	log.SetFlags(0)
+
 	result, err := compile(*modules, flag.Args())
-	if err == nil {
-		err = write(result, *out)
-	}
 	if err != nil {
+		log.Fatal(err)
+	}
+	if err := write(result, *out); err != nil {
 		log.Fatal(err)
 	}
 }
 
+// compile compiles Solidity files. It treats a warning as an error.
 func compile(modules string, files []string) (result compiled, _ error) {
-	sources := map[string]any{}
-	wanted := map[string]any{}
-	for _, name := range files {
-		text, err := os.ReadFile(name)
-		if err != nil {
-			return result, err
-		}
-		sources[name] = map[string]string{"content": string(text)}
-		wanted[name] = map[string]any{"*": []string{"abi", "evm.bytecode.object"}}
-	}
-	input, err := json.Marshal(map[string]any{"language": "Solidity", "sources": sources, "settings": map[string]any{
-		"optimizer": map[string]any{"enabled": true, "runs": 200}, "evmVersion": "cancun", "outputSelection": wanted,
-		"metadata": map[string]any{"appendCBOR": false}, // so that a comment does not change the code
-	}})
+	input, err := solcInput(files)
 	if err != nil {
 		return result, err
 	}
-	solc := exec.Command(filepath.Join(modules, ".bin", "solcjs"), "--standard-json", "--base-path", ".", "--include-path", modules)
-	file, err := os.CreateTemp("", "solc") // solcjs exits before a pipe has taken all of its output
+	output, err := runSolc(modules, input)
 	if err != nil {
 		return result, err
 	}
-	defer os.Remove(file.Name())
-	solc.Stdin = bytes.NewReader(input)
-	solc.Stdout = file
-	solc.Stderr = os.Stderr
-	if err := errors.Join(solc.Run(), file.Close()); err != nil {
-		return result, err
-	}
-	output, err := os.ReadFile(file.Name())
-	if err != nil {
-		return result, err
-	}
+
 	// solcjs puts a line of its own before the JSON.
-	errs := []error{json.Unmarshal(output[max(0, bytes.IndexByte(output, '{')):], &result)}
-	for _, e := range result.Errors { // warnings too
+	start := max(0, bytes.IndexByte(output, '{'))
+	if err := json.Unmarshal(output[start:], &result); err != nil {
+		return result, err
+	}
+
+	var errs []error
+	for _, e := range result.Errors {
 		errs = append(errs, errors.New(e.FormattedMessage))
 	}
 	return result, errors.Join(errs...)
 }
 
+// solcInput returns a request in solc's "standard JSON" format.
+func solcInput(files []string) ([]byte, error) {
+	sources := map[string]any{}
+	wanted := map[string]any{}
+	for _, name := range files {
+		text, err := os.ReadFile(name)
+		if err != nil {
+			return nil, err
+		}
+		sources[name] = map[string]string{"content": string(text)}
+		wanted[name] = map[string]any{"*": []string{"abi", "evm.bytecode.object"}}
+	}
+
+	settings := map[string]any{
+		"optimizer":       map[string]any{"enabled": true, "runs": 200},
+		"evmVersion":      "cancun",
+		"outputSelection": wanted,
+		"metadata":        map[string]any{"appendCBOR": false}, // so that a comment does not change the code
+	}
+	return json.Marshal(map[string]any{"language": "Solidity", "sources": sources, "settings": settings})
+}
+
+func runSolc(modules string, input []byte) ([]byte, error) {
+	// solcjs exits before a pipe has taken all of its output, so the output goes to a file.
+	file, err := os.CreateTemp("", "solc")
+	if err != nil {
+		return nil, err
+	}
+	defer os.Remove(file.Name())
+
+	program := filepath.Join(modules, ".bin", "solcjs")
+	solc := exec.Command(program, "--standard-json", "--base-path", ".", "--include-path", modules)
+	solc.Stdin = bytes.NewReader(input)
+	solc.Stdout = file
+	solc.Stderr = os.Stderr
+	runErr := solc.Run()
+	closeErr := file.Close()
+	if err := errors.Join(runErr, closeErr); err != nil {
+		return nil, err
+	}
+	return os.ReadFile(file.Name())
+}
+
+// write writes a Go file for each contract that is not abstract.
 func write(result compiled, dir string) error {
+	pkg := filepath.Base(dir)
 	for _, contracts := range result.Contracts {
 		for name, c := range contracts {
-			if c.EVM.Bytecode.Object == "" { // abstract
+			bytecode := c.EVM.Bytecode.Object
+			if bytecode == "" {
 				continue
 			}
-			code, err := abigen.BindV2([]string{name}, []string{string(c.ABI)}, []string{c.EVM.Bytecode.Object}, filepath.Base(dir), nil, nil)
+
+			code, err := abigen.BindV2([]string{name}, []string{string(c.ABI)}, []string{bytecode}, pkg, nil, nil)
 			if err != nil {
 				return fmt.Errorf("%s: %w", name, err)
 			}
-			if err := os.WriteFile(filepath.Join(dir, strings.ToLower(name)+".gen.go"), []byte(code), 0o644); err != nil {
+			path := filepath.Join(dir, strings.ToLower(name)+".gen.go")
+			if err := os.WriteFile(path, []byte(code), 0o644); err != nil {
 				return err
 			}
 		}

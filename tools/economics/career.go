@@ -23,9 +23,12 @@ import (
 
 const (
 	client = "key-000000000000"
-	// A miner begins established: in the top tier, and replayed as seldom as any can be.
-	establishedScore, establishedClean = 100_000_000, 1000
-	prompts                            = 24
+
+	// A miner begins established: in the top rank, and replayed as seldom as any miner can be.
+	establishedScore = 100_000_000
+	establishedClean = 1000
+
+	prompts = 24
 )
 
 // world is what all careers share.
@@ -49,6 +52,7 @@ func (w *world) load(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+
 	if w.kit, err = sim.NewKit(builtin.ModelFile()); err != nil {
 		return err
 	}
@@ -56,6 +60,7 @@ func (w *world) load(ctx context.Context) error {
 	w.engine = &memo{Engine: engine}
 	w.kit.Other = &memo{Engine: w.kit.Other}
 	w.kit.Quantized = &memo{Engine: w.kit.Quantized}
+
 	random := rand.New(rand.NewPCG(w.seed, 0))
 	for range prompts {
 		prompt, err := entry.Format.Render([]chat.Message{{Role: "user", Content: canary.Fresh(random, 0).Prompt}})
@@ -84,11 +89,13 @@ func (m *memo) Generate(ctx context.Context, req inference.Request) (*inference.
 		}
 		m.results.Store(key, result)
 	}
+
 	clone := *result // the cheats change what they are given
 	clone.Tokens = slices.Clone(result.Tokens)
 	return &clone, nil
 }
 
+// meanProfit averages the profits of several careers.
 func (w *world) meanProfit(ctx context.Context, s strategy, t tier) (float64, error) {
 	var sum float64
 	for run := range w.runs {
@@ -110,38 +117,49 @@ type career struct {
 	random   *rand.Rand
 
 	network  *sim.Network
-	books    *ledger.State
+	ledger   *ledger.State
 	team     []string // the miner, then the other replicas
 	cheating bool
 }
 
-// twoFaced is a miner that can be told, task by task, whether to cheat.
-type twoFaced struct {
+// switchable is a miner that can be told, task by task, whether to cheat.
+type switchable struct {
 	miner.Worker
 	crooked  miner.Worker
 	cheating *bool
 }
 
-func (t twoFaced) Answer(ctx context.Context, a miner.Assignment) (*miner.Answer, error) {
+func (t switchable) Answer(ctx context.Context, a miner.Assignment) (*miner.Answer, error) {
 	if *t.cheating {
 		return t.crooked.Answer(ctx, a)
 	}
 	return t.Worker.Answer(ctx, a)
 }
 
+// enter signs an action as the coordinator, and applies it to the ledger.
 func (c *career) enter(a ledger.Action) error {
 	self := c.network.Self
-	entry, err := task.Sign(self.Key, self.Network, time.Time{}, ledger.Entry{Seq: c.books.Seq + 1, Previous: c.books.Head, Actor: self.ID(), Action: &a})
-	if err == nil {
-		_, err = c.books.Apply(entry)
+	next := ledger.Entry{Seq: c.ledger.Seq + 1, Previous: c.ledger.Head, Actor: self.ID(), Action: &a}
+	entry, err := task.Sign(self.Key, self.Network, time.Time{}, next)
+	if err != nil {
+		return err
 	}
+
+	_, err = c.ledger.Apply(entry)
 	return err
 }
 
+// tick ends a block of the ledger.
 func (c *career) tick() error {
-	return c.enter(ledger.Action{Tick: &ledger.Tick{State: c.books.Hash()}})
+	return c.enter(ledger.Action{Tick: &ledger.Tick{State: c.ledger.Hash()}})
 }
 
+// canCheat is false for a miner that would copy, and has no other replica to copy from.
+func (c *career) canCheat() bool {
+	return c.strategy.kind != "copy" || c.tier.name.Replicas() > 1
+}
+
+// begin makes the network, its miners and its ledger.
 func (c *career) begin() error {
 	cheat, err := sim.FindCheat(c.strategy.kind)
 	if err != nil {
@@ -150,21 +168,26 @@ func (c *career) begin() error {
 	if c.network, err = sim.NewNetwork(c.random.Uint64(), c.model, c.engine); err != nil {
 		return err
 	}
-	c.books = ledger.NewState(c.network.Self.Network, c.network.Self.ID())
+	c.ledger = ledger.NewState(c.network.Self.Network, c.network.Self.ID())
+
 	kit := c.kit
 	kit.Leak = new(sim.Leak)
 	for i := range c.tier.name.Replicas() {
 		conduct := kit.Leak.Tap
-		// With no other replica there is nothing to copy.
-		if (i == 0 || c.strategy.accomplices) && (c.strategy.kind != "copy" || c.tier.name.Replicas() > 1) {
-			conduct = func(h miner.Honest) miner.Worker { return twoFaced{h, cheat.Conduct(kit)(h), &c.cheating} }
+		followsStrategy := i == 0 || c.strategy.accomplices
+		if followsStrategy && c.canCheat() {
+			conduct = func(honest miner.Honest) miner.Worker {
+				return switchable{Worker: honest, crooked: cheat.Conduct(kit)(honest), cheating: &c.cheating}
+			}
 		}
+
 		id := c.network.Add(c.engine, conduct)
 		c.team = append(c.team, id)
 		c.network.Standing[id] = task.Standing{Clean: establishedClean}
-		c.books.Accounts[id] = &ledger.Account{Score: establishedScore, Bond: c.tier.bond}
-		c.books.Supply += c.tier.bond
+		c.ledger.Accounts[id] = &ledger.Account{Score: establishedScore, Bond: c.tier.bond}
+		c.ledger.Supply += c.tier.bond
 	}
+
 	return errors.Join(
 		c.enter(ledger.Action{Params: new(ledger.DefaultParams())}),
 		c.enter(ledger.Action{Model: &ledger.Listing{Digest: c.model.Digest, Price: c.tier.price}}),
@@ -172,17 +195,19 @@ func (c *career) begin() error {
 	)
 }
 
-// profit is what the miner has in the end, less its bond and what its answers cost.
+// profit runs the career. It returns the coins that the miner has in the end, less its bond and its answers' cost.
 func (c *career) profit(ctx context.Context) (float64, error) {
 	if err := c.begin(); err != nil {
 		return 0, err
 	}
+
+	// One task is offered in each block. The effort is counted in honest answers.
 	id := c.team[0]
 	effort := 0.0
 	for i := range c.tasks {
-		if c.books.Fitness(id, c.tier.price).Weight > 0 {
+		if c.ledger.Fitness(id, c.tier.price).Weight > 0 {
 			c.cheating = c.strategy.cheats == nil || c.strategy.cheats(i, c.network.Standing[id])
-			if c.cheating && (c.strategy.kind != "copy" || len(c.team) > 1) {
+			if c.cheating && c.canCheat() {
 				effort += c.strategy.cost
 			} else {
 				effort++
@@ -191,21 +216,32 @@ func (c *career) profit(ctx context.Context) (float64, error) {
 				return 0, err
 			}
 		}
-		if err := c.tick(); err != nil { // one task is offered in each block
-			return 0, err
-		}
-	}
-	for len(c.books.Escrows) > 0 {
 		if err := c.tick(); err != nil {
 			return 0, err
 		}
 	}
-	end := c.books.View(id)
-	return (float64(end.Balance+end.Bond-c.tier.bond) - effort*c.cost*float64(c.tier.price)) / float64(ledger.Coin), c.books.Balanced()
+
+	for len(c.ledger.Escrows) > 0 {
+		if err := c.tick(); err != nil {
+			return 0, err
+		}
+	}
+
+	end := c.ledger.View(id)
+	earned := float64(end.Balance + end.Bond - c.tier.bond)
+	spent := effort * c.cost * float64(c.tier.price)
+	return (earned - spent) / float64(ledger.Coin), c.ledger.Balanced()
 }
 
+// work runs one task, and enters it in the ledger.
 func (c *career) work(ctx context.Context) error {
-	job := sim.Job{Input: c.inputs[c.random.IntN(len(c.inputs))], Sampling: task.Sampling{MaxTokens: 128, TopP: 1}, Miners: c.team, Tier: c.tier.name, Value: int64(c.tier.price)}
+	job := sim.Job{
+		Input:    c.inputs[c.random.IntN(len(c.inputs))],
+		Sampling: task.Sampling{MaxTokens: 128, TopP: 1},
+		Miners:   c.team,
+		Tier:     c.tier.name,
+		Value:    int64(c.tier.price),
+	}
 	if c.random.Float64() < canary.DefaultRate {
 		job.Canary = &verify.Canary{}
 	}
@@ -213,9 +249,20 @@ func (c *career) work(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	h := result.Record.Body.Header
-	return errors.Join(c.enter(ledger.Action{Open: &ledger.Open{
-		Assign: ledger.Assign{Task: h.Task, Miners: c.team, Deadline: c.books.Height}, Number: h.Number, Client: client,
-		Input: h.Input, Model: h.Model, MaxTokens: h.Sampling.MaxTokens, K: h.K, Tier: h.Tier,
-	}}), c.enter(ledger.Action{Close: new(ledger.CloseOf(result.Record))}))
+
+	header := result.Record.Body.Header
+	open := &ledger.Open{
+		Assign:    ledger.Assign{Task: header.Task, Miners: c.team, Deadline: c.ledger.Height},
+		Number:    header.Number,
+		Client:    client,
+		Input:     header.Input,
+		Model:     header.Model,
+		MaxTokens: header.Sampling.MaxTokens,
+		K:         header.K,
+		Tier:      header.Tier,
+	}
+	if err := c.enter(ledger.Action{Open: open}); err != nil {
+		return err
+	}
+	return c.enter(ledger.Action{Close: new(ledger.CloseOf(result.Record))})
 }

@@ -20,6 +20,7 @@ func main() {
 	tasks := flag.Int("tasks", 200, "how many tasks each miner is offered")
 	cost := flag.Float64("cost", 0.5, "what an honest answer costs a miner, as a share of its price")
 	flag.Parse()
+
 	if err := run(context.Background(), world{seed: *seed, runs: *runs, tasks: *tasks, cost: *cost}); err != nil {
 		log.Fatal(err)
 	}
@@ -29,36 +30,52 @@ func run(ctx context.Context, w world) error {
 	if err := w.load(ctx); err != nil {
 		return err
 	}
+	printHeading()
+
+	var honest []float64
+	for _, s := range strategies {
+		profits, err := w.profitsByTier(ctx, s)
+		if err != nil {
+			return fmt.Errorf("%s: %w", s.name, err)
+		}
+		if honest == nil {
+			honest = profits // the first strategy is honesty
+		}
+		printRow(s, profits, honest)
+	}
+	return nil
+}
+
+func (w *world) profitsByTier(ctx context.Context, s strategy) ([]float64, error) {
+	profits := make([]float64, len(tiers))
+	var group errgroup.Group
+	for i, t := range tiers {
+		group.Go(func() (err error) {
+			profits[i], err = w.meanProfit(ctx, s, t)
+			return err
+		})
+	}
+	err := group.Wait()
+	return profits, err
+}
+
+func printHeading() {
 	fmt.Print("| Strategy | Its cost |")
 	for _, t := range tiers {
 		fmt.Printf(" %s: %s, k=%d, bond %s |", t.name, t.price, t.name.Replicas(), t.bond)
 	}
 	fmt.Println("\n|---|---|" + strings.Repeat("---|", len(tiers)))
-	var honest []float64
-	for _, s := range strategies {
-		profits := make([]float64, len(tiers))
-		var group errgroup.Group
-		for i, t := range tiers {
-			group.Go(func() (err error) {
-				profits[i], err = w.meanProfit(ctx, s, t)
-				return err
-			})
+}
+
+// printRow prints a strategy's profits, in bold where they beat honesty's.
+func printRow(s strategy, profits, honest []float64) {
+	fmt.Printf("| %s | %.0f%% |", s.name, 100*s.cost)
+	for i, profit := range profits {
+		if profit > 1.001*honest[i] {
+			fmt.Printf(" **%.2f** |", profit)
+		} else {
+			fmt.Printf(" %.2f |", profit)
 		}
-		if err := group.Wait(); err != nil {
-			return fmt.Errorf("%s: %w", s.name, err)
-		}
-		if honest == nil {
-			honest = profits
-		}
-		fmt.Printf("| %s | %.0f%% |", s.name, 100*s.cost)
-		for i, profit := range profits {
-			if profit > 1.001*honest[i] {
-				fmt.Printf(" **%.2f** |", profit)
-			} else {
-				fmt.Printf(" %.2f |", profit)
-			}
-		}
-		fmt.Println()
 	}
-	return nil
+	fmt.Println()
 }

@@ -21,17 +21,21 @@ var tiers = []tier{
 // strategy is a way to mine.
 type strategy struct {
 	name string
-	// kind is the adversary that it plays when it cheats.
+	// kind names the cheat, for sim.FindCheat.
 	kind string
 	// cost is what a cheated answer costs, as a share of an honest one's. These are assumptions.
 	cost float64
-	// cheats says whether it does on a task, given its standing. Nil is always.
+	// cheats says whether the miner cheats on a task, given its standing. If cheats is nil, the miner always does.
 	cheats func(task int, s task.Standing) bool
 	// accomplices says that every other replica cheats in the same way.
 	accomplices bool
 }
 
 func never(int, task.Standing) bool { return false }
+
+func oneInTen(number int, _ task.Standing) bool { return number%10 == 2 }
+
+func whileSeldomReplayed(_ int, s task.Standing) bool { return s.Clean >= 30 }
 
 var strategies = []strategy{
 	{name: "honest", kind: "swap", cost: 1, cheats: never},
@@ -46,6 +50,6 @@ var strategies = []strategy{
 	{name: "`withhold`", kind: "withhold", cost: 0},
 	{name: "`lazy-verifier`", kind: "lazy-verifier", cost: 1},
 	{name: "`collude`, holding every replica", kind: "collude", cost: 0.1, accomplices: true},
-	{name: "`drain`", kind: "swap", cost: 0.1, cheats: func(i int, _ task.Standing) bool { return i%10 == 2 }},
-	{name: "`swap` only while seldom replayed", kind: "swap", cost: 0.1, cheats: func(_ int, s task.Standing) bool { return s.Clean >= 30 }},
+	{name: "`drain`", kind: "swap", cost: 0.1, cheats: oneInTen},
+	{name: "`swap` only while seldom replayed", kind: "swap", cost: 0.1, cheats: whileSeldomReplayed},
 }

@@ -32,11 +32,13 @@ func newAdam(parameters []parameter, steps int) *adam {
 func (a *adam) update(tokens int) {
 	rate := peakRate * min(float64(a.step+1)/warmupSteps, 1-float64(a.step)/float64(a.steps))
 	a.step++
+
 	var squared float64
 	for _, p := range a.parameters {
 		squared += float64(dot(p.grad, p.grad))
 	}
 	scale := 1 / max(float64(tokens), math.Sqrt(squared)/maxGradient)
+
 	meanBias := 1 - math.Pow(meanDecay, float64(a.step))
 	squareBias := 1 - math.Pow(squareDecay, float64(a.step))
 	for i, p := range a.parameters {
@@ -46,6 +48,7 @@ func (a *adam) update(tokens int) {
 			g := float64(grad) * scale
 			means[j] += (1 - meanDecay) * (g - means[j])
 			squares[j] += (1 - squareDecay) * (g*g - squares[j])
+
 			change := means[j] / meanBias / (math.Sqrt(squares[j]/squareBias) + 1e-8)
 			if p.rows > 1 {
 				change += weightDecay * float64(p.value[j])

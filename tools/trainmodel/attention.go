@@ -19,6 +19,7 @@ func (t *tape) rotate(m *matrix, positions []int, headWidth int) *matrix {
 			}
 		}
 	}
+
 	turn(out.value, m.value, 1)
 	t.record(func() { turn(m.grad, out.grad, -1) })
 	return out
@@ -42,6 +43,7 @@ func (t *tape) attendOnce(out, q, k, v *matrix, position, at, from, width int) {
 	scale := float32(1 / math.Sqrt(float64(width)))
 	own := func(x []float32) []float32 { return x[position*q.cols+at:][:width] }
 	past := func(x []float32, i int) []float32 { return x[i*k.cols+from:][:width] }
+
 	weights := make([]float32, position+1)
 	for i := range weights {
 		weights[i] = scale * dot(own(q.value), past(k.value, i))
@@ -50,6 +52,7 @@ func (t *tape) attendOnce(out, q, k, v *matrix, position, at, from, width int) {
 	for i, w := range weights {
 		addScaled(own(out.value), past(v.value, i), w)
 	}
+
 	t.record(func() {
 		dy := own(out.grad)
 		mean := dot(dy, own(out.value))

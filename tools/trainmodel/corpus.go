@@ -47,20 +47,26 @@ func newCorpus(topics []topic, seed uint64) *corpus {
 		}
 		all = append(all, slices.Concat(t.sentences...)...)
 	}
+
+	// A word gives a topic away if only that topic's questions use it.
 	c.filler = slices.DeleteFunc(distinctWords(strings.Join(all, " ")), func(word string) bool {
 		return asked[strings.ToLower(word)] == 1
 	})
 	return c
 }
 
-// sequence draws an example that fits the context. Some jump ahead in position within the prompt,
-// which teaches the distances of a long text at the cost of a short one.
+// sequence draws an example that fits the context. In some examples the positions jump ahead within the
+// prompt, so that a short text teaches the model the distances of a long one.
 func (c *corpus) sequence(vocabulary *spm.Vocabulary) sequence {
 	prompt, answer := c.example()
-	s := sequence{tokens: append(vocabulary.Encode(prompt+answer), vocabulary.EOS), from: len(vocabulary.Encode(prompt))}
+	s := sequence{
+		tokens: append(vocabulary.Encode(prompt+answer), vocabulary.EOS),
+		from:   len(vocabulary.Encode(prompt)),
+	}
 	if len(s.tokens) > contextTokens {
 		return c.sequence(vocabulary)
 	}
+
 	jumpAt := 1 + c.rng.IntN(max(1, s.from-4))
 	jump := 0
 	if c.chance(0.3) {
@@ -82,6 +88,7 @@ func (c *corpus) example() (prompt, answer string) {
 	if c.chance(0.2) {
 		return prompt, answer
 	}
+
 	prompt = "User: " + prompt + "\nAssistant:"
 	for odds := 0.08; c.chance(odds); odds = 0.4 {
 		question, reply := c.exchange()
@@ -95,12 +102,13 @@ func (c *corpus) example() (prompt, answer string) {
 
 func (c *corpus) exchange() (question, answer string) {
 	if c.chance(0.33) {
-		// The question's start chooses the topic. With an even draw instead, the likeliest answer to
-		// every strange question would be the same.
+		// If the topic were drawn at random, every strange question would have the same likeliest answer.
+		// So the question's start chooses the topic.
 		question, key := c.strangeQuestion()
 		t := c.topics[crc32.ChecksumIEEE([]byte(key))%uint32(len(c.topics))]
 		return question, expand(c.rng, apology) + t.subject + "." + t.answer(c.rng)
 	}
+
 	t := pick(c.rng, c.topics)
 	question = expand(c.rng, pick(c.rng, t.questions))
 	if c.chance(0.25) {
@@ -143,7 +151,8 @@ var scripts = [][2]rune{
 func (c *corpus) nonsense(limit int) string {
 	words := make([]string, 1+c.rng.IntN(limit))
 	for i := range words {
-		switch word := pick(c.rng, c.filler); {
+		word := pick(c.rng, c.filler)
+		switch {
 		case c.chance(0.45):
 			words[i] = word + expand(c.rng, "{|||||||,|.|\n}")
 		case c.chance(0.5):

@@ -41,6 +41,7 @@ func parseGrammar(text string) ([]topic, error) {
 			return nil, fmt.Errorf("grammar line %d: %q cannot start a line here; see the top of grammar.txt", i+1, mark)
 		}
 	}
+
 	for _, t := range topics {
 		if len(t.questions) == 0 || len(t.sentences) == 0 {
 			return nil, fmt.Errorf("grammar topic %q needs a question and a sentence", t.subject)
@@ -51,7 +52,7 @@ func parseGrammar(text string) ([]topic, error) {
 
 var choice = regexp.MustCompile(`\{[^{}]*\}`)
 
-// expand settles every {a|b} in a pattern.
+// expand replaces every {a|b} in a pattern with one of its options.
 func expand(rng *rand.Rand, pattern string) string {
 	return choice.ReplaceAllStringFunc(pattern, func(options string) string {
 		return pick(rng, strings.Split(options[1:len(options)-1], "|"))

@@ -30,11 +30,12 @@ func main() {
 		flag.Usage()
 		os.Exit(2)
 	}
+
 	file, err := train(*steps, *seed, log.Printf)
-	if err == nil {
-		err = os.WriteFile(*out, file, 0o644)
-	}
 	if err != nil {
+		log.Fatal(err)
+	}
+	if err := os.WriteFile(*out, file, 0o644); err != nil {
 		log.Fatal(err)
 	}
 	log.Printf("wrote %d bytes to %s", len(file), *out)
@@ -46,6 +47,7 @@ func train(steps int, seed uint64, logf func(string, ...any)) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	pieces := buildPieces(topics)
 	// The matrix product needs a multiple of four tokens; the special and byte tokens number 259.
 	for i := 0; len(pieces)%4 != 1; i++ {
@@ -56,7 +58,9 @@ func train(steps int, seed uint64, logf func(string, ...any)) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	net := newNetwork(shape{vocabulary: vocabulary.Len(), width: 64, layers: 3, heads: 4, sharedHeads: 2, feedForward: 128}, seed)
+
+	size := shape{vocabulary: vocabulary.Len(), width: 64, layers: 3, heads: 4, sharedHeads: 2, feedForward: 128}
+	net := newNetwork(size, seed)
 	text := newCorpus(topics, seed)
 	optimizer := newAdam(net.parameters, steps)
 	logf("%d topics, %d tokens in the vocabulary", len(topics), vocabulary.Len())
@@ -73,6 +77,7 @@ func train(steps int, seed uint64, logf func(string, ...any)) ([]byte, error) {
 			batch += len(s.tokens) - s.from
 		}
 		optimizer.update(batch)
+
 		scored += batch
 		if step%reportSteps == 0 || step == steps {
 			logf("step %d of %d: loss %.3f nats per token", step, steps, loss/float64(scored))
@@ -80,6 +85,7 @@ func train(steps int, seed uint64, logf func(string, ...any)) ([]byte, error) {
 			scored = 0
 		}
 	}
+
 	net.addOutliers()
 	return net.marshal(tokenizer)
 }

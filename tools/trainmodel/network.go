@@ -53,7 +53,9 @@ func newNetwork(s shape, seed uint64) *network {
 		n.parameters = append(n.parameters, parameter{name + ".weight", m})
 		return m
 	}
-	n.embedding, n.outputNorm = add("token_embd", s.vocabulary, s.width), add("output_norm", 1, s.width)
+
+	n.embedding = add("token_embd", s.vocabulary, s.width)
+	n.outputNorm = add("output_norm", 1, s.width)
 	shared := s.width / s.heads * s.sharedHeads
 	for i := range s.layers {
 		prefix := fmt.Sprintf("blk.%d.", i)
@@ -86,22 +88,32 @@ func (n *network) loss(t *tape, s sequence) float64 {
 		h := t.norm(x, b.attentionNorm)
 		q := t.rotate(t.linear(h, b.query), s.positions, headWidth)
 		k := t.rotate(t.linear(h, b.key), s.positions, headWidth)
-		x = t.add(x, t.linear(t.attend(q, k, t.linear(h, b.value), headWidth), b.output))
+		v := t.linear(h, b.value)
+		attended := t.attend(q, k, v, headWidth)
+		x = t.add(x, t.linear(attended, b.output))
+
 		h = t.norm(x, b.feedForwardNorm)
-		x = t.add(x, t.linear(t.swiglu(t.linear(h, b.gate), t.linear(h, b.up)), b.down))
+		gate := t.linear(h, b.gate)
+		up := t.linear(h, b.up)
+		x = t.add(x, t.linear(t.swiglu(gate, up), b.down))
 	}
+
+	// Each token of the answer is predicted from the row before it.
 	var scored []int
 	for i := s.from; i < len(s.tokens); i++ {
 		scored = append(scored, i-1)
 	}
-	return crossEntropy(t.linear(t.norm(t.gather(x, scored), n.outputNorm), n.embedding), s.tokens[s.from:])
+	final := t.norm(t.gather(x, scored), n.outputNorm)
+	logits := t.linear(final, n.embedding)
+	return crossEntropy(logits, s.tokens[s.from:])
 }
 
 // addOutliers enlarges one column in every quantization block of the matrices that follow a norm, and
 // shrinks that norm's gain to match. The outputs stay the same, but rounding to Q8_0 or Q4_0 moves them
 // further, about as far as it moves those of a model that was trained on natural text.
 func (n *network) addOutliers() {
-	const stride, factor = 32, 6
+	const stride = 32
+	const factor = 6
 	scale := func(by float32, matrices ...*matrix) {
 		for _, m := range matrices {
 			for i := 0; i < len(m.value); i += stride {
@@ -109,6 +121,7 @@ func (n *network) addOutliers() {
 			}
 		}
 	}
+
 	for _, b := range n.blocks {
 		scale(factor, b.query, b.key, b.value, b.gate, b.up)
 		scale(1./factor, b.attentionNorm, b.feedForwardNorm)
@@ -134,6 +147,7 @@ func (n *network) marshal(tokenizer map[string]any) ([]byte, error) {
 		gguf.StopKey:                             []string{stopString},
 	}}
 	maps.Copy(f.Metadata, tokenizer)
+
 	for _, p := range n.parameters {
 		dimensions := []int{p.cols, p.rows}
 		if p.rows == 1 {
@@ -145,6 +159,7 @@ func (n *network) marshal(tokenizer map[string]any) ([]byte, error) {
 		}
 		f.Tensors = append(f.Tensors, tensor)
 	}
+
 	file, err := f.Marshal()
 	if err != nil {
 		return nil, err

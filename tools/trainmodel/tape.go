@@ -24,6 +24,7 @@ func (t *tape) gather(m *matrix, rows []int) *matrix {
 		value, _ := m.row(r)
 		copy(out.value[i*m.cols:], value)
 	}
+
 	t.record(func() {
 		for i, r := range rows {
 			_, grad := m.row(r)
@@ -37,6 +38,7 @@ func (t *tape) gather(m *matrix, rows []int) *matrix {
 func (t *tape) linear(x, w *matrix) *matrix {
 	out := newMatrix(x.rows, w.rows)
 	addProduct(out.value, x.value, w.value, x.cols)
+
 	t.record(func() {
 		addProduct(x.grad, out.grad, transpose(w.value, w.cols), out.cols)
 		addProduct(w.grad, transpose(out.grad, out.cols), transpose(x.value, x.cols), x.rows)
@@ -48,6 +50,7 @@ func (t *tape) add(a, b *matrix) *matrix {
 	out := newMatrix(a.rows, a.cols)
 	copy(out.value, a.value)
 	addScaled(out.value, b.value, 1)
+
 	t.record(func() {
 		addScaled(a.grad, out.grad, 1)
 		addScaled(b.grad, out.grad, 1)
@@ -67,6 +70,7 @@ func (t *tape) norm(m, gain *matrix) *matrix {
 			y[j] = x[j] * scales[i] * gain.value[j]
 		}
 	}
+
 	t.record(func() {
 		for i, scale := range scales {
 			x, dx := m.row(i)
@@ -89,6 +93,7 @@ func (t *tape) swiglu(gate, up *matrix) *matrix {
 		sigmoids[i] = float32(1 / (1 + math.Exp(float64(-g))))
 		out.value[i] = g * sigmoids[i] * up.value[i]
 	}
+
 	t.record(func() {
 		for i, g := range gate.value {
 			s := sigmoids[i]
@@ -114,8 +119,9 @@ func crossEntropy(logits *matrix, targets []int) float64 {
 
 // softmax turns scores into probabilities in place and returns the log of their normalizer.
 func softmax(x []float32) float64 {
-	// Anything smaller is lost to rounding, and would breed slow subnormal numbers.
+	// A score this far below the top is lost to rounding, and would produce subnormal numbers, which are slow.
 	const negligible = -25
+
 	top := slices.Max(x)
 	var sum float64
 	for i, score := range x {
@@ -126,6 +132,7 @@ func softmax(x []float32) float64 {
 			sum += e
 		}
 	}
+
 	scale := float32(1 / sum)
 	for i := range x {
 		x[i] *= scale

@@ -23,11 +23,13 @@ func buildPieces(topics []topic) []string {
 	for _, t := range topics {
 		patterns = slices.Concat(patterns, []string{t.subject}, t.questions, slices.Concat(t.sentences...))
 	}
+
 	// These two follow a newline, with no space.
 	words := [][]string{strings.Split("User", ""), strings.Split("Assistant", "")}
 	for _, word := range distinctWords(strings.Join(patterns, " ")) {
 		words = append(words, strings.Split(spm.Space+word, ""))
 	}
+
 	var pieces []string
 	for piece := commonestPair(words); piece != ""; piece = commonestPair(words) {
 		if !slices.Contains(pieces, piece) {
@@ -42,6 +44,7 @@ func buildPieces(topics []topic) []string {
 			words[w] = word
 		}
 	}
+
 	// Other ASCII characters are served just as well by their byte tokens.
 	return append(pieces, spm.Space)
 }
