@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math/big"
-	"slices"
 	"time"
 
 	"github.com/ethereum/go-ethereum/common"
@@ -18,19 +17,24 @@ import (
 	"github.com/minerd/minerd/task"
 )
 
-// anchor sees one batch onto the chain at a time, so that an outage ends in a few large ones.
+// anchor brings one batch of receipts onto the chain at a time, so that an outage ends in a few large batches.
 func (s *Service) anchor(ctx context.Context, l *link) error {
 	batch, err := s.Store.LastAnchorBatch(ctx)
-	if errors.Is(err, store.ErrNotFound) || err == nil && batch.Tx != "" {
+	switch {
+	case errors.Is(err, store.ErrNotFound):
 		return s.gatherReceipts(ctx)
-	} else if err != nil {
+	case err != nil:
 		return err
+	case batch.Tx != "": // the last batch is anchored
+		return s.gatherReceipts(ctx)
 	}
-	call := evm.To(common.HexToAddress(l.Anchors), evm.Anchors().PackAnchor(common.HexToHash(batch.Root), big.NewInt(batch.Size)))
-	tx, err := l.Ensure(ctx, "anchor "+batch.Root, call)
+
+	data := evm.Anchors().PackAnchor(common.HexToHash(batch.Root), big.NewInt(batch.Size))
+	tx, err := l.Ensure(ctx, "anchor "+batch.Root, evm.To(common.HexToAddress(l.Anchors), data))
 	if err != nil || tx.State != evm.Done {
-		return errors.Join(err, held(tx))
+		return errors.Join(err, problemOf(tx))
 	}
+
 	batch.Tx = tx.Hash.Hex()
 	batch.Block = int64(tx.Block)
 	batch.At = tx.Time
@@ -43,48 +47,82 @@ func (s *Service) gatherReceipts(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	var receipts []*attest.Receipt
-	var places []store.Anchor
-	var refusal error
-	through := from
-	for size := 1; len(receipts)+size*limits.Replicas <= limits.AnchorBatch; size = limits.FeedPage {
-		page, err := s.Store.Records(ctx, "", through, size)
+
+	// The first page is a single record, which is enough to tell whether a batch is due. A page is read only if the
+	// batch has room for all the receipts that the page could hold.
+	batch := receiptBatch{through: from}
+	for size := 1; len(batch.receipts)+size*limits.Replicas <= limits.AnchorBatch; size = limits.FeedPage {
+		page, err := s.Store.Records(ctx, "", batch.through, size)
 		if err != nil {
 			return err
-		} else if len(page) == 0 {
+		}
+		if len(page) == 0 {
 			break
 		}
+
 		for _, raw := range page {
 			record, passed, err := s.passed(raw)
-			if err != nil || through == from && !s.due(time.UnixMilli(record.ClosedAt)) {
+			if err != nil {
 				return err
 			}
-			for _, r := range passed {
-				if err := s.CheckProof(r); err != nil {
-					refusal = err
-					continue
-				}
-				receipts = append(receipts, r)
-				places = append(places, store.Anchor{Seq: record.Seq, Miner: r.Fields().Provider})
+			isOldest := batch.through == from
+			if isOldest && !s.due(time.UnixMilli(record.ClosedAt)) {
+				return nil
 			}
-			through = record.Seq
+			batch.add(record.Seq, passed, s.CheckProof)
 		}
 	}
-	if refusal != nil {
-		s.Log.Warn("some receipts are not anchored", "error", refusal)
+
+	if batch.refusal != nil {
+		s.Log.Warn("some receipts are not anchored", "error", batch.refusal)
 	}
-	if len(receipts) > 0 {
-		anchors, err := attest.NewAnchors(receipts)
-		if err != nil {
-			return err
-		}
-		for i := range places {
-			places[i].Anchor = anchors[i]
-		}
-	} else if through == from {
+	if len(batch.receipts) == 0 && batch.through == from {
 		return nil
 	}
-	return s.Store.AddAnchors(ctx, places, through)
+	if err := batch.buildTree(); err != nil {
+		return err
+	}
+	return s.Store.AddAnchors(ctx, batch.places, batch.through)
+}
+
+// receiptBatch is the receipts that will share an anchor.
+type receiptBatch struct {
+	receipts []*attest.Receipt
+	// places has the record and the miner of each receipt.
+	places []store.Anchor
+	// through is the last record that the batch covers.
+	through int64
+	// refusal is why the last refused receipt was left out.
+	refusal error
+}
+
+// add takes a record's receipts, except those that checkProof refuses.
+func (b *receiptBatch) add(seq int64, receipts []*attest.Receipt, checkProof func(*attest.Receipt) error) {
+	for _, r := range receipts {
+		if err := checkProof(r); err != nil {
+			b.refusal = err
+			continue
+		}
+		b.receipts = append(b.receipts, r)
+		b.places = append(b.places, store.Anchor{Seq: seq, Miner: r.Fields().Provider})
+	}
+	b.through = seq
+}
+
+// buildTree puts the receipts under one Merkle root, and gives each place its anchor.
+func (b *receiptBatch) buildTree() error {
+	if len(b.receipts) == 0 {
+		return nil
+	}
+	anchors, err := attest.NewAnchors(b.receipts)
+	if err != nil {
+		return err
+	}
+
+	for i := range b.places {
+		b.places[i].Anchor = anchors[i]
+	}
+	return nil
 }
 
 // due reports whether something has waited for the window, or the clock has been set back past it.
@@ -96,6 +134,7 @@ func (s *Service) passed(raw task.Signed) (task.Record, []*attest.Receipt, error
 	if err != nil {
 		return task.Record{}, nil, err
 	}
+
 	var receipts []*attest.Receipt
 	for _, data := range record.Body.Receipts {
 		r, err := attest.ParseReceipt(data)
@@ -112,12 +151,16 @@ func (s *Service) passed(raw task.Signed) (task.Record, []*attest.Receipt, error
 // receiptOf returns a miner's passing receipt in a record, or store.ErrNotFound.
 func (s *Service) receiptOf(raw task.Signed, miner string) (task.Record, *attest.Receipt, error) {
 	record, passed, err := s.passed(raw)
-	if i := slices.IndexFunc(passed, func(r *attest.Receipt) bool { return r.Fields().Provider == miner }); i >= 0 {
-		return record, passed[i], nil
-	} else if err == nil {
-		err = store.ErrNotFound
+	if err != nil {
+		return record, nil, err
 	}
-	return record, nil, err
+
+	for _, receipt := range passed {
+		if receipt.Fields().Provider == miner {
+			return record, receipt, nil
+		}
+	}
+	return record, nil, store.ErrNotFound
 }
 
 // anchored gives a miner its receipts with their anchors.
@@ -126,6 +169,7 @@ func (s *Service) anchored(ctx context.Context, miner string, c protocol.Cursor)
 	if err != nil {
 		return nil, err
 	}
+
 	page := map[int64][]byte{}
 	for _, a := range anchors {
 		records, err := s.Store.Records(ctx, "", a.Seq-1, 1)
@@ -133,15 +177,17 @@ func (s *Service) anchored(ctx context.Context, miner string, c protocol.Cursor)
 			return nil, err
 		}
 		record, receipt, err := s.receiptOf(records[0], miner)
-		if record.Seq != a.Seq { // pruned just now
+		if record.Seq != a.Seq { // the anchor's record has just been pruned
 			continue
-		} else if err == nil {
-			receipt, err = receipt.WithAnchor(a.Anchor)
-		}
-		if err == nil {
-			page[a.Seq], err = receipt.MarshalJSON()
 		}
 		if err != nil {
+			return nil, err
+		}
+
+		if receipt, err = receipt.WithAnchor(a.Anchor); err != nil {
+			return nil, err
+		}
+		if page[a.Seq], err = receipt.MarshalJSON(); err != nil {
 			return nil, err
 		}
 	}
@@ -149,7 +195,7 @@ func (s *Service) anchored(ctx context.Context, miner string, c protocol.Cursor)
 }
 
 // ConfirmAnchor returns an error unless an anchor's transaction published its root, in the block and at the time
-// that it states. contract, unless it is zero, is the one that must have done so.
+// that the anchor states. If contract is not zero, the root must have been published in that contract.
 func ConfirmAnchor(ctx context.Context, c *evm.Client, contract common.Address, a attest.Anchor) error {
 	if a.TxHash == "" {
 		return errors.New("it names no transaction")
@@ -157,18 +203,28 @@ func ConfirmAnchor(ctx context.Context, c *evm.Client, contract common.Address, 
 	receipt, block, err := c.Receipt(ctx, common.HexToHash(a.TxHash))
 	if err != nil {
 		return err
-	} else if receipt == nil {
+	}
+	if receipt == nil {
 		return fmt.Errorf("the chain at %s has no such transaction", c.Host)
 	}
+
 	for _, log := range receipt.Logs {
-		e, err := evm.Anchors().UnpackAnchoredEvent(log)
-		switch {
-		case err != nil || e.Root != common.HexToHash(a.Root) || contract != common.Address{} && log.Address != contract:
-		case e.TreeSize.Cmp(big.NewInt(a.TreeSize)) != 0 || a.AnchoredAt != int64(block.Time) || a.BlockHeight != 0 && a.BlockHeight != int64(block.Height()):
-			return fmt.Errorf("the chain has its root over %s receipts, in block %d at time %d", e.TreeSize, block.Height(), block.Time)
-		default:
-			return nil
+		event, err := evm.Anchors().UnpackAnchoredEvent(log)
+		if err != nil || event.Root != common.HexToHash(a.Root) {
+			continue
 		}
+		if contract != (common.Address{}) && log.Address != contract {
+			continue
+		}
+
+		sameSize := event.TreeSize.Cmp(big.NewInt(a.TreeSize)) == 0
+		sameTime := a.AnchoredAt == int64(block.Time)
+		sameBlock := a.BlockHeight == 0 || a.BlockHeight == int64(block.Height())
+		if !sameSize || !sameTime || !sameBlock {
+			return fmt.Errorf("the chain has its root over %s receipts, in block %d at time %d",
+				event.TreeSize, block.Height(), block.Time)
+		}
+		return nil
 	}
 	return errors.New("its transaction did not publish its root, or did so in another contract")
 }

@@ -73,7 +73,8 @@ func TestSelectorsAreThoseOfTheStandards(t *testing.T) {
 		}
 	}
 	for contract, signatures := range map[*abi.ABI]string{
-		new(evm.Claims().GetABI()):   "MerkleRootPublished(bytes32) MerkleRootRevoked(bytes32) RewardClaimed(bytes32,address,uint256,bytes32) ValidatorUpdated(address,address)",
+		new(evm.Claims().GetABI()): "MerkleRootPublished(bytes32) MerkleRootRevoked(bytes32) " +
+			"RewardClaimed(bytes32,address,uint256,bytes32) ValidatorUpdated(address,address)",
 		new(evm.Identity().GetABI()): "Registered(uint256,string,address)",
 	} {
 		for signature := range strings.FieldsSeq(signatures) {

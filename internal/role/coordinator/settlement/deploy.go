@@ -22,16 +22,18 @@ type Plan struct {
 	// Owner can revoke roots and replace the validator. By default it is the wallet.
 	Owner                  common.Address
 	TokenName, TokenSymbol string
-	// Register makes the coordinator an ERC-8004 agent, in Identity and Validation or else in registries of its own.
+	// Register makes the coordinator an ERC-8004 agent in the registries Identity and Validation. A registry that
+	// is not given is deployed.
 	Register             bool
 	Identity, Validation common.Address
 	PublicURL            string
 }
 
-// deployer makes a plan's calls, and keeps its first error.
+// deployer makes a plan's calls. It keeps its first error, and sends nothing after that.
 type deployer struct {
 	ctx context.Context
 	evm.Script
+	// until is the state that each call must reach before the next is made.
 	until string
 	err   error
 }
@@ -47,7 +49,8 @@ func (r *deployer) create(name string, contract *bind.MetaData, arguments []byte
 	return r.run("deploy "+name, evm.Create(contract, arguments)).Contract
 }
 
-// Deploy deploys what a coordinator lacks of a plan, and stores the result. Interrupted, it can be run again.
+// Deploy deploys the parts of a plan that a coordinator lacks, and stores the result. After an interruption, it can
+// be run again.
 func Deploy(ctx context.Context, db Store, script evm.Script, p Plan) (d Deployment, _ error) {
 	before, err := Deployed(ctx, db)
 	if err != nil && !errors.Is(err, ErrNotDeployed) {
@@ -56,6 +59,7 @@ func Deploy(ctx context.Context, db Store, script evm.Script, p Plan) (d Deploym
 	if script, err = script.Begin(ctx, "deploy"); err != nil {
 		return d, err
 	}
+
 	// The first pass goes on as soon as each call is mined. The second waits until all are final.
 	for _, until := range []string{evm.Mined, evm.Done} {
 		r := &deployer{ctx: ctx, Script: script, until: until}
@@ -70,19 +74,22 @@ func Deploy(ctx context.Context, db Store, script evm.Script, p Plan) (d Deploym
 			return d, r.err
 		}
 	}
+
 	if err := deployment.Set(ctx, db, &d); err != nil {
 		return d, err
 	}
 	return d, script.End(ctx)
 }
 
+// contracts deploys the contracts that every coordinator on a chain needs.
 func (r *deployer) contracts(p Plan) (d Deployment) {
 	wallet := r.Wallet.Address
-	asset := p.Asset
 	owner := cmp.Or(p.Owner, wallet)
+	asset := p.Asset
 	if asset == (common.Address{}) {
 		asset = r.create("a test asset", &bindings.TestDollarMetaData, nil)
 	}
+
 	d.Version = deploymentVersion
 	d.ID = r.ChainID
 	d.Validator = wallet.Hex()
@@ -90,11 +97,14 @@ func (r *deployer) contracts(p Plan) (d Deployment) {
 	if r.err == nil {
 		r.err = r.readAsset(&d, asset)
 	}
-	vault := r.run("deploy the vault", evm.Create(&bindings.VaultMetaData, evm.Vault().PackConstructor(asset, owner, wallet)))
+
+	vaultArguments := evm.Vault().PackConstructor(asset, owner, wallet)
+	vault := r.run("deploy the vault", evm.Create(&bindings.VaultMetaData, vaultArguments))
 	anchors := r.create("the anchors", &bindings.AnchorsMetaData, evm.Anchors().PackConstructor(vault.Contract))
 	token := r.create("the token", &bindings.WorkTokenMetaData, evm.Token().PackConstructor(p.TokenName, p.TokenSymbol))
 	claims := r.create("the claims", &bindings.ClaimsMetaData, evm.Claims().PackConstructor(token, owner, wallet))
 	r.run("let the claims mint", evm.To(token, evm.Token().PackSetEmissionController(claims)))
+
 	d.Block = vault.Block
 	d.Anchors = anchors.Hex()
 	d.Vault = vault.Contract.Hex()
@@ -107,23 +117,37 @@ func (r *deployer) contracts(p Plan) (d Deployment) {
 func (r *deployer) readAsset(d *Deployment, address common.Address) error {
 	asset := evm.Asset()
 	decimals, err := evm.Read(r.ctx, r.Client, address, asset.PackDecimals(), asset.UnpackDecimals)
-	if err != nil || decimals > 36 {
-		return fmt.Errorf("the asset %s is not an ERC-20 token with at most 36 decimals: %w", address, cmp.Or(err, errors.New("it has more")))
+	if err == nil && decimals > 36 {
+		err = errors.New("it has more")
+	}
+	if err != nil {
+		return fmt.Errorf("the asset %s is not an ERC-20 token with at most 36 decimals: %w", address, err)
 	}
 	d.Decimals = int(decimals)
-	_, err1 := evm.Read(r.ctx, r.Client, address, asset.PackAuthorizationState(address, common.Hash{}), asset.UnpackAuthorizationState)
-	name, err2 := evm.Read(r.ctx, r.Client, address, asset.PackName(), asset.UnpackName)
-	separator, err3 := evm.Read(r.ctx, r.Client, address, asset.PackDOMAINSEPARATOR(), asset.UnpackDOMAINSEPARATOR)
-	stated, err4 := evm.Read(r.ctx, r.Client, address, asset.PackVersion(), asset.UnpackVersion)
-	for _, err := range []error{err1, err2, err3, err4} {
+
+	return r.readDomain(d, address)
+}
+
+// readDomain finds the asset's EIP-712 domain. It leaves the domain empty if the asset has no EIP-3009.
+func (r *deployer) readDomain(d *Deployment, address common.Address) error {
+	asset := evm.Asset()
+	stateQuery := asset.PackAuthorizationState(address, common.Hash{})
+	_, eip3009Err := evm.Read(r.ctx, r.Client, address, stateQuery, asset.UnpackAuthorizationState)
+	name, nameErr := evm.Read(r.ctx, r.Client, address, asset.PackName(), asset.UnpackName)
+	separator, domainErr := evm.Read(r.ctx, r.Client, address, asset.PackDOMAINSEPARATOR(), asset.UnpackDOMAINSEPARATOR)
+	stated, versionErr := evm.Read(r.ctx, r.Client, address, asset.PackVersion(), asset.UnpackVersion)
+
+	// A token may lack any of these functions, so a revert is no failure.
+	for _, err := range []error{eip3009Err, nameErr, domainErr, versionErr} {
 		if err != nil && !errors.Is(err, evm.ErrReverted) {
 			return err
 		}
 	}
-	hash := func(s string) []byte { return crypto.Keccak256([]byte(s)) }
+
+	// A token need not state its version, so the usual versions are tried too.
+	hasEIP3009 := eip3009Err == nil
 	for _, version := range []string{stated, "1", "2"} {
-		if err1 == nil && separator == crypto.Keccak256Hash(hash("EIP712Domain(string name,string version,uint256 chainId,address verifyingContract)"),
-			hash(name), hash(version), common.BigToHash(big.NewInt(d.ID)).Bytes(), common.BytesToHash(address[:]).Bytes()) {
+		if hasEIP3009 && separator == domainSeparator(name, version, d.ID, address) {
 			d.AssetName = name
 			d.AssetVersion = version
 		}
@@ -131,38 +155,65 @@ func (r *deployer) readAsset(d *Deployment, address common.Address) error {
 	return nil
 }
 
+// domainSeparator returns the hash of a token's EIP-712 domain.
+func domainSeparator(name, version string, chainID int64, token common.Address) common.Hash {
+	hash := func(s string) []byte { return crypto.Keccak256([]byte(s)) }
+	return crypto.Keccak256Hash(
+		hash("EIP712Domain(string name,string version,uint256 chainId,address verifyingContract)"),
+		hash(name),
+		hash(version),
+		common.BigToHash(big.NewInt(chainID)).Bytes(),
+		common.BytesToHash(token[:]).Bytes(),
+	)
+}
+
+// register makes the coordinator an ERC-8004 agent, after deploying the registries that the plan does not name.
 func (r *deployer) register(d *Deployment, p Plan) {
 	if p.Identity == (common.Address{}) {
 		p.Identity = r.create("an identity registry", &bindings.IdentityRegistryMetaData, nil)
 	}
 	if p.Validation == (common.Address{}) {
-		p.Validation = r.create("a validation registry", &bindings.ValidationRegistryMetaData, evm.Validation().PackConstructor(p.Identity))
+		arguments := evm.Validation().PackConstructor(p.Identity)
+		p.Validation = r.create("a validation registry", &bindings.ValidationRegistryMetaData, arguments)
 	}
 	for _, registry := range []common.Address{p.Identity, p.Validation} {
-		if code, err := r.CodeAt(r.ctx, registry, nil); r.err == nil && (err != nil || len(code) == 0) {
-			r.err = cmp.Or(err, fmt.Errorf("there is no registry at %s on this chain", registry))
+		if err := r.checkRegistry(registry); r.err == nil {
+			r.err = err
 		}
 	}
+
 	uri := p.PublicURL + RegistrationPath
 	if p.PublicURL == "" {
 		uri, _ = dataURI(registrationOf(*d, "", false))
 	}
 	tx := r.run("register the agent", evm.To(p.Identity, evm.Identity().PackRegister(uri)))
-	if r.err != nil {
-		return
+	if r.err == nil {
+		r.err = r.readAgent(d, p, tx.Hash)
 	}
-	receipt, err := r.TransactionReceipt(r.ctx, tx.Hash)
-	r.err = err
+}
+
+func (r *deployer) checkRegistry(registry common.Address) error {
+	code, err := r.CodeAt(r.ctx, registry, nil)
+	if err == nil && len(code) == 0 {
+		return fmt.Errorf("there is no registry at %s on this chain", registry)
+	}
+	return err
+}
+
+// readAgent finds the agent's ID in the events of the transaction that registered the agent.
+func (r *deployer) readAgent(d *Deployment, p Plan, tx common.Hash) error {
+	receipt, err := r.TransactionReceipt(r.ctx, tx)
 	if err != nil {
-		return
+		return err
 	}
+
 	for _, log := range receipt.Logs {
 		if event, err := evm.Identity().UnpackRegisteredEvent(log); err == nil {
 			d.Identity = p.Identity.Hex()
 			d.Validation = p.Validation.Hex()
 			d.Agent = event.AgentId.String()
-			return
+			return nil
 		}
 	}
-	r.err = fmt.Errorf("%s gave the agent no ID, so it is not an ERC-8004 identity registry", p.Identity)
+	return fmt.Errorf("%s gave the agent no ID, so it is not an ERC-8004 identity registry", p.Identity)
 }

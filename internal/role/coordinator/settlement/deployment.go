@@ -29,14 +29,14 @@ var ErrNotDeployed = errors.New("there are no contracts yet; deploy them with `m
 type Deployment struct {
 	Version int `json:"version"`
 	ledger.Chain
-	// Block is that of the first contract.
+	// Block is the block in which the vault was deployed.
 	Block     uint64 `json:"block"`
 	Validator string `json:"validator" doc:"The coordinator's wallet."`
 	Token     string `json:"token" doc:"What claims mint."`
 	// AssetName and AssetVersion are empty if the asset has no EIP-3009, and so cannot serve x402.
 	AssetName    string `json:"asset_name,omitempty"`
 	AssetVersion string `json:"asset_version,omitempty"`
-	// These are set once the coordinator is an ERC-8004 agent.
+	// Identity, Validation and Agent are set once the coordinator is an ERC-8004 agent.
 	Identity   string `json:"identity_registry,omitempty"`
 	Validation string `json:"validation_registry,omitempty"`
 	Agent      string `json:"agent_id,omitempty"`
@@ -44,7 +44,8 @@ type Deployment struct {
 
 // Deployed returns a coordinator's deployment, or ErrNotDeployed.
 func Deployed(ctx context.Context, db Store) (Deployment, error) {
-	switch d, err := deployment.Get(ctx, db); {
+	d, err := deployment.Get(ctx, db)
+	switch {
 	case err != nil:
 		return Deployment{}, err
 	case d == nil:
@@ -56,7 +57,8 @@ func Deployed(ctx context.Context, db Store) (Deployment, error) {
 	}
 }
 
-// WalletOf returns the wallet in a file, or without one that which derives from a node's key, and so needs no backup of its own.
+// WalletOf returns the wallet in a file. If no file is named, it derives a wallet from the node's key. That wallet
+// needs no backup of its own.
 func WalletOf(key *task.Key, file string) (evm.Wallet, error) {
 	if file != "" {
 		return evm.ReadWallet(file)
@@ -81,13 +83,16 @@ func signingKey(self protocol.Self, purpose string) ed25519.PrivateKey {
 }
 
 func collectorKey(self protocol.Self) ed25519.PrivateKey { return signingKey(self, "claims collector") }
-func providerKey(self protocol.Self) ed25519.PrivateKey  { return signingKey(self, "claims provider") }
+
+func providerKey(self protocol.Self) ed25519.PrivateKey { return signingKey(self, "claims provider") }
 
 func termsOf(self protocol.Self, d Deployment) ChainTerms {
-	public := func(key ed25519.PrivateKey) ed25519.PublicKey { return ed25519.PublicKey(key[ed25519.SeedSize:]) }
+	collector := ed25519.PublicKey(collectorKey(self)[ed25519.SeedSize:])
+	provider := ed25519.PublicKey(providerKey(self)[ed25519.SeedSize:])
 	return ChainTerms{
-		Deployment: d, Collectors: claims.Collectors{Fingerprints: []string{claims.Fingerprint(public(collectorKey(self)))}},
-		Providers: claims.Providers{self.ID(): {providerKeyID: public(providerKey(self))}},
+		Deployment: d,
+		Collectors: claims.Collectors{Fingerprints: []string{claims.Fingerprint(collector)}},
+		Providers:  claims.Providers{self.ID(): {providerKeyID: provider}},
 	}
 }
 
@@ -97,11 +102,11 @@ func (s *Service) Public(ctx context.Context) (ChainTerms, error) {
 	if errors.Is(err, ErrNotDeployed) {
 		err = store.ErrNotFound
 	}
-	d.Validator = s.Wallet.Address.Hex() // the owner may have replaced the first
+	d.Validator = s.Wallet.Address.Hex() // the owner may have replaced the wallet that deployed
 	return termsOf(s.Self, d), err
 }
 
-// contractOf returns the one that pays by a route.
+// contractOf returns the contract that pays by a route.
 func contractOf(c ledger.Chain, route string) common.Address {
 	if route == ledger.RouteVault {
 		return common.HexToAddress(c.Vault)
@@ -121,8 +126,10 @@ func atomsOf(c ledger.Chain, a ledger.Amount) *big.Int {
 
 // coinsOf is the inverse of atomsOf. It reports false for what the ledger cannot hold exactly.
 func coinsOf(c ledger.Chain, atoms *big.Int) (ledger.Amount, bool) {
-	n, rest := new(big.Int).QuoRem(new(big.Int).Mul(atoms, big.NewInt(int64(ledger.Coin))), oneToken(c), new(big.Int))
-	return ledger.Amount(n.Int64()), rest.Sign() == 0 && n.Cmp(big.NewInt(int64(ledger.MaxSupply))) <= 0
+	scaled := new(big.Int).Mul(atoms, big.NewInt(int64(ledger.Coin)))
+	coins, remainder := new(big.Int).QuoRem(scaled, oneToken(c), new(big.Int))
+	fits := coins.Cmp(big.NewInt(int64(ledger.MaxSupply))) <= 0
+	return ledger.Amount(coins.Int64()), fits && remainder.Sign() == 0
 }
 
 // roundUp returns the least amount that the asset can express and that covers a.
@@ -130,6 +137,8 @@ func roundUp(c ledger.Chain, a ledger.Amount) ledger.Amount {
 	return (a + c.Unit() - 1) / c.Unit() * c.Unit()
 }
 
+// balanceOf returns how much of the asset an address holds, in the asset's smallest unit.
 func balanceOf(ctx context.Context, client *evm.Client, c ledger.Chain, holder common.Address) (*big.Int, error) {
-	return evm.Read(ctx, client, common.HexToAddress(c.Asset), evm.Asset().PackBalanceOf(holder), evm.Asset().UnpackBalanceOf)
+	asset := evm.Asset()
+	return evm.Read(ctx, client, common.HexToAddress(c.Asset), asset.PackBalanceOf(holder), asset.UnpackBalanceOf)
 }

@@ -23,13 +23,17 @@ const (
 	relayPage = 8 * limits.PayoutBatch
 )
 
-// payOut gathers the payouts that are ready under roots, and publishes those.
+// payOut gathers the ready payouts under Merkle roots, and publishes the roots.
 func (s *Service) payOut(ctx context.Context, l *link) error {
-	if halt, err := store.Halt.Get(ctx, s.Store); err != nil {
+	halt, err := store.Halt.Get(ctx, s.Store)
+	if err != nil {
 		return err
-	} else if halt != "" {
-		return fmt.Errorf("payouts are halted: %s. Send the vault what it lacks of the ledger and the payouts, by a plain transfer, then run `minerd settle resume`", halt)
 	}
+	if halt != "" {
+		return fmt.Errorf("payouts are halted: %s. Send the vault what it lacks of the ledger and the payouts, "+
+			"by a plain transfer, then run `minerd settle resume`", halt)
+	}
+
 	open, err := s.Store.OpenRoots(ctx)
 	if err != nil {
 		return err
@@ -37,28 +41,40 @@ func (s *Service) payOut(ctx context.Context, l *link) error {
 	var errs []error
 	for _, route := range []string{ledger.RouteVault, ledger.RouteClaims} {
 		roots := slices.DeleteFunc(slices.Clone(open), func(r store.Root) bool { return r.Route != route })
-		errs = append(errs, s.publish(ctx, l, route, roots), s.gatherPayouts(ctx, l, route, len(roots)))
+		errs = append(errs, s.publish(ctx, l, route, roots))
+		errs = append(errs, s.gatherPayouts(ctx, l, route, len(roots)))
 	}
+
 	if s.Relay {
 		errs = append(errs, s.relay(ctx, l))
 	}
 	return errors.Join(errs...)
 }
 
-// gatherPayouts makes one root. While another is on its way, it makes only a full one.
-func (s *Service) gatherPayouts(ctx context.Context, l *link, route string, open int) error {
+// gatherPayouts makes at most one root. While other roots of the route are open, it waits for a full batch.
+func (s *Service) gatherPayouts(ctx context.Context, l *link, route string, openRoots int) error {
 	since, err := s.Store.ReadySince(ctx, route)
-	if errors.Is(err, store.ErrNotFound) || err == nil && (!s.due(since) || open >= maxOpenRoots) {
+	if errors.Is(err, store.ErrNotFound) {
 		return nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
-	payouts, err := s.Store.Payouts(ctx, store.PayoutFilter{Route: route, State: ledger.PayoutReady, Limit: limits.PayoutBatch})
-	if err != nil || open > 0 && len(payouts) < limits.PayoutBatch {
+	if !s.due(since) || openRoots >= maxOpenRoots {
+		return nil
+	}
+
+	filter := store.PayoutFilter{Route: route, State: ledger.PayoutReady, Limit: limits.PayoutBatch}
+	payouts, err := s.Store.Payouts(ctx, filter)
+	if err != nil {
 		return err
 	}
-	for i, p := range payouts {
-		if route == ledger.RouteVault {
+	if openRoots > 0 && len(payouts) < limits.PayoutBatch {
+		return nil
+	}
+
+	if route == ledger.RouteVault {
+		for i, p := range payouts {
 			payouts[i].Amount = atomsOf(l.Chain, p.Coins).String()
 		}
 	}
@@ -69,14 +85,17 @@ func (s *Service) gatherPayouts(ctx context.Context, l *link, route string, open
 	return s.Store.AddRoot(ctx, store.Root{Route: route, Root: root}, payouts)
 }
 
-// prove gives payouts their proofs and root, which it returns.
+// prove builds a Merkle tree over payouts, gives each payout its proof and the root, and returns the root.
 func prove(payouts []ledger.Payout) (_ string, err error) {
 	leaves := make([]claims.Hash, len(payouts))
 	for i, p := range payouts {
-		if leaves[i], err = claims.Leaf(claims.Address(common.HexToAddress(p.Wallet)), amountOf(p), claims.Hash(common.HexToHash(p.ID))); err != nil {
+		wallet := claims.Address(common.HexToAddress(p.Wallet))
+		id := claims.Hash(common.HexToHash(p.ID))
+		if leaves[i], err = claims.Leaf(wallet, amountOf(p), id); err != nil {
 			return "", err
 		}
 	}
+
 	root, proofs, err := claims.NewTree(leaves)
 	for i, proof := range proofs {
 		payouts[i].Root = root.String()
@@ -88,13 +107,16 @@ func prove(payouts []ledger.Payout) (_ string, err error) {
 	return root.String(), err
 }
 
+// amountOf returns a payout's amount, or 0 if the amount is no uint256.
 func amountOf(p ledger.Payout) *big.Int {
-	if n, ok := new(big.Int).SetString(p.Amount, 10); ok && n.Sign() >= 0 && n.BitLen() <= 256 {
-		return n
+	n, ok := new(big.Int).SetString(p.Amount, 10)
+	if !ok || n.Sign() < 0 || n.BitLen() > 256 {
+		return new(big.Int)
 	}
-	return new(big.Int)
+	return n
 }
 
+// publish queues a transaction for each of a route's roots, and records the roots whose transactions are final.
 func (s *Service) publish(ctx context.Context, l *link, route string, roots []store.Root) error {
 	if len(roots) == 0 {
 		return nil
@@ -102,39 +124,52 @@ func (s *Service) publish(ctx context.Context, l *link, route string, roots []st
 	if err := l.checkRoles(ctx, route); err != nil {
 		return err
 	}
+
 	for _, r := range roots {
 		call := evm.To(contractOf(l.Chain, route), evm.Vault().PackPublishRoot(common.HexToHash(r.Root)))
 		tx, err := l.Ensure(ctx, fmt.Sprintf("root %d %s", r.Seq, r.Root), call)
 		if err == nil && tx.State == evm.Done {
 			err = s.Store.PublishRoot(ctx, r, "")
 		}
-		if err = errors.Join(err, held(tx)); err != nil {
-			return err
+		if err != nil || tx.Problem != "" {
+			return errors.Join(err, problemOf(tx))
 		}
 	}
 	return nil
 }
 
-// checkRoles returns an error unless the wallet may publish a route's roots, and they would pay.
+// checkRoles returns an error unless the wallet may publish a route's roots, and the route's contract can pay.
 func (l *link) checkRoles(ctx context.Context, route string) error {
 	contract := contractOf(l.Chain, route)
 	validator, err := evm.Read(ctx, l.Client, contract, evm.Vault().PackValidator(), evm.Vault().UnpackValidator)
-	if err == nil && validator != l.Wallet.Address {
-		return fmt.Errorf("the validator of %s is %s, not the wallet %s; its owner changes that with setValidator", contract, validator, l.Wallet.Address)
-	} else if err != nil || route == ledger.RouteVault {
+	if err != nil {
 		return err
 	}
-	controller, err := evm.Read(ctx, l.Client, common.HexToAddress(l.Token), evm.Token().PackEmissionController(), evm.Token().UnpackEmissionController)
-	if err == nil && controller != contract {
+	if validator != l.Wallet.Address {
+		return fmt.Errorf("the validator of %s is %s, not the wallet %s; its owner changes that with setValidator",
+			contract, validator, l.Wallet.Address)
+	}
+	if route == ledger.RouteVault {
+		return nil
+	}
+
+	token := common.HexToAddress(l.Token)
+	query := evm.Token().PackEmissionController()
+	controller, err := evm.Read(ctx, l.Client, token, query, evm.Token().UnpackEmissionController)
+	if err != nil {
+		return err
+	}
+	if controller != contract {
 		return fmt.Errorf("the token %s does not let the claims contract mint", l.Token)
 	}
-	return err
+	return nil
 }
 
-// relay sends a page of the published claims, each round the next, so that those which always fail hide no others.
-// The chain's events then take them off the list.
+// relay collects one page of the published payouts for their wallets. Each round takes the next page, so that payouts
+// which always fail hide no others. A payout leaves the list when the chain's events show it as paid.
 func (s *Service) relay(ctx context.Context, l *link) error {
-	payouts, err := s.Store.Payouts(ctx, store.PayoutFilter{State: ledger.PayoutPublished, After: s.relayed, Limit: relayPage})
+	filter := store.PayoutFilter{State: ledger.PayoutPublished, After: s.relayed, Limit: relayPage}
+	payouts, err := s.Store.Payouts(ctx, filter)
 	if err != nil {
 		return err
 	}
@@ -142,9 +177,13 @@ func (s *Service) relay(ctx context.Context, l *link) error {
 	if len(payouts) == relayPage {
 		s.relayed = payouts[relayPage-1].Seq
 	}
+
 	for _, batch := range Batches(l.Chain, payouts) {
-		// One that fails, as for a wallet that the token has blocked, holds up no other.
-		if _, err := l.Ensure(ctx, fmt.Sprintf("claims %s+%d of %s", batch.Payouts[0].ID, len(batch.Payouts), batch.Payouts[0].Root), batch.Call); err != nil {
+		first := batch.Payouts[0]
+		id := fmt.Sprintf("claims %s+%d of %s", first.ID, len(batch.Payouts), first.Root)
+
+		// A batch can fail, as when the token has blocked its wallet. Its state is ignored, so it holds up no other.
+		if _, err := l.Ensure(ctx, id, batch.Call); err != nil {
 			return err
 		}
 	}

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"math/big"
 	"slices"
 	"strings"
 	"sync"
@@ -21,56 +20,62 @@ import (
 	"github.com/minerd/minerd/internal/storage/store"
 )
 
-// problems are those of each duty's last round, for a command to show.
+// problems holds the problem of each duty's last round, so that a command can show it.
 const problems store.Setting[map[string]string] = "settlement_problems"
 
-// remindTime is how often a lasting problem is logged. A new one waits for a minute at most.
+// remindTime is how often a lasting problem is logged. A new problem is logged within a minute.
 const remindTime = 15 * time.Minute
 
-type troubles struct {
-	mu    sync.Mutex
+// problemLog remembers which problems have been stored and logged.
+type problemLog struct {
+	mu sync.Mutex
+	// known is the stored problem of each duty that has one.
 	known map[string]string
-	// told is the last problem in the log.
-	told   string
-	logged time.Time
+	// lastLogged is the last problem in the log, and loggedAt is its time.
+	lastLogged string
+	loggedAt   time.Time
 }
 
 // report logs and stores how a duty's round went, if that is news.
 func (s *Service) report(ctx context.Context, duty string, err error) {
-	t := &s.troubles
-	problem := ""
-	t.mu.Lock()
-	defer t.mu.Unlock()
+	p := &s.problemLog
+	p.mu.Lock()
+	defer p.mu.Unlock()
 	if ctx.Err() != nil {
 		return
 	}
+
+	problem := ""
 	if err != nil {
 		problem, _, _ = strings.Cut(err.Error(), "\n")
-		if since := time.Since(t.logged); since > remindTime || since > time.Minute && problem != t.told {
-			t.logged = time.Now()
-			t.told = problem
+		since := time.Since(p.loggedAt)
+		isNew := problem != p.lastLogged
+		if since > remindTime || (isNew && since > time.Minute) {
+			p.loggedAt = time.Now()
+			p.lastLogged = problem
 			s.Log.Warn("settlement is held up, and will be tried again", "error", problem)
 		}
 	}
-	if t.known != nil && t.known[duty] == problem {
+
+	if p.known != nil && p.known[duty] == problem {
 		return
 	}
 	known := map[string]string{}
-	maps.Copy(known, t.known)
+	maps.Copy(known, p.known)
 	known[duty] = problem
 	if problem == "" {
 		delete(known, duty)
 	}
-	if problems.Set(ctx, s.Store, known) == nil {
-		t.known = known
+	if err := problems.Set(ctx, s.Store, known); err == nil {
+		p.known = known
 	}
 }
 
 // Troubled reports whether a duty's last round failed.
 func (s *Service) Troubled() bool {
-	s.troubles.mu.Lock()
-	defer s.troubles.mu.Unlock()
-	return len(s.troubles.known) > 0
+	s.problemLog.mu.Lock()
+	defer s.problemLog.mu.Unlock()
+	return len(s.problemLog.known) > 0
 }
 
 // Status is a coordinator's settlement, as its database and the chain have it now.
@@ -84,7 +89,7 @@ type Status struct {
 	ReadTo   uint64        `json:"read_to"`
 	Supply   ledger.Amount `json:"supply"`
 	Unbacked ledger.Amount `json:"unbacked"`
-	// Owed is the coins that have left the ledger and, as of ReadTo, not the vault.
+	// Owed is the coins that have left the ledger but, as of ReadTo, are still in the vault.
 	Owed       ledger.Amount       `json:"owed"`
 	LastAnchor *store.AnchorBatch  `json:"last_anchor,omitempty"`
 	Payouts    []store.PayoutCount `json:"payouts"`
@@ -93,57 +98,79 @@ type Status struct {
 	Problems   []string            `json:"problems"`
 }
 
-// Inspect reads a coordinator's status, whether or not it runs. sender is on its journal, and is not made to send.
+// Inspect reads a coordinator's status, whether or not the coordinator runs. The sender must be open on the
+// coordinator's journal. Inspect sends no transaction.
 func Inspect(ctx context.Context, db Store, self protocol.Self, d Deployment, sender *evm.Sender) (Status, error) {
 	d.Validator = sender.Wallet.Address.Hex()
 	s := Status{ChainTerms: termsOf(self, d), Problems: []string{}}
+
 	state, err := ledgerdb.Load(ctx, db.LedgerStore, store.Own, self.Network, self.ID())
 	if err != nil {
 		return s, err
 	}
 	s.Supply = state.Supply
 	s.Unbacked = state.Unbacked
-	if batch, err := db.LastAnchorBatch(ctx); err == nil {
-		s.LastAnchor = &batch
-	}
-	read, err1 := readTo.Get(ctx, db)
-	counts, err2 := db.PayoutCounts(ctx)
-	payments, err3 := db.OpenPayments(ctx)
-	pending, err4 := sender.Pending(ctx)
-	last, err5 := problems.Get(ctx, db)
-	if err := errors.Join(err1, err2, err3, err4, err5); err != nil {
+
+	if err := s.readDatabase(ctx, db, sender); err != nil {
 		return s, err
-	}
-	s.ReadTo = read.Height
-	s.Payouts = append([]store.PayoutCount{}, counts...)
-	s.Payments = len(payments)
-	s.Pending = pending
-	for _, problem := range last {
-		s.Problems = append(s.Problems, problem)
 	}
 	if err := s.readChain(ctx, sender); err != nil {
 		s.Problems = append(s.Problems, err.Error())
 	}
+
 	if state.Chain == nil {
-		s.Problems = append(s.Problems, "the coordinator has not taken the contracts up yet; it must run with settlement.rpc set")
+		s.addProblem("the coordinator has not taken the contracts up yet; it must run with settlement.rpc set")
 	}
-	for _, c := range counts {
+	for _, c := range s.Payouts {
 		if c.State != ledger.PayoutClaimed {
 			s.Owed += c.Coins
 		}
 		if c.State == ledger.PayoutRevoked {
-			s.Problems = append(s.Problems, fmt.Sprintf("the owner has revoked %d payouts from the %s; `minerd settle resume` publishes them again", c.Count, c.Route))
+			s.addProblem("the owner has revoked %d payouts from the %s; `minerd settle resume` publishes them again",
+				c.Count, c.Route)
 		}
 	}
 	if s.Unbacked > 0 {
-		s.Problems = append(s.Problems, "nobody can cash out while coins have no tokens behind them; run `minerd settle deposit "+s.Unbacked.String()+" --account reserve`")
+		s.addProblem("nobody can cash out while coins have no tokens behind them; "+
+			"run `minerd settle deposit %s --account reserve`", s.Unbacked.String())
 	}
+
 	slices.Sort(s.Problems)
 	s.Problems = slices.Compact(s.Problems)
 	return s, nil
 }
 
-func (s *Status) readChain(ctx context.Context, sender *evm.Sender) (err error) {
+func (s *Status) addProblem(format string, args ...any) {
+	s.Problems = append(s.Problems, fmt.Sprintf(format, args...))
+}
+
+// readDatabase fills in what the node's database and the sender's journal hold.
+func (s *Status) readDatabase(ctx context.Context, db Store, sender *evm.Sender) error {
+	if batch, err := db.LastAnchorBatch(ctx); err == nil {
+		s.LastAnchor = &batch
+	}
+
+	read, cursorErr := readTo.Get(ctx, db)
+	counts, countsErr := db.PayoutCounts(ctx)
+	payments, paymentsErr := db.OpenPayments(ctx)
+	pending, pendingErr := sender.Pending(ctx)
+	stored, problemsErr := problems.Get(ctx, db)
+	if err := errors.Join(cursorErr, countsErr, paymentsErr, pendingErr, problemsErr); err != nil {
+		return err
+	}
+
+	s.ReadTo = read.Height
+	s.Payouts = append([]store.PayoutCount{}, counts...)
+	s.Payments = len(payments)
+	s.Pending = pending
+	for _, problem := range stored {
+		s.Problems = append(s.Problems, problem)
+	}
+	return nil
+}
+
+// readChain fills in the head and the balances, and checks the wallet's roles in the contracts.
+func (s *Status) readChain(ctx context.Context, sender *evm.Sender) error {
 	if err := sender.Expect(ctx, s.ID); err != nil {
 		return err
 	}
@@ -151,21 +178,26 @@ func (s *Status) readChain(ctx context.Context, sender *evm.Sender) (err error) 
 	if err != nil {
 		return err
 	}
-	var gas, vault *big.Int
-	if gas, err = sender.BalanceAt(ctx, sender.Wallet.Address, nil); err == nil {
-		vault, err = balanceOf(ctx, sender.Client, s.Chain, common.HexToAddress(s.Vault))
-	}
+	gas, err := sender.BalanceAt(ctx, sender.Wallet.Address, nil)
 	if err != nil {
 		return err
 	}
+	vault, err := balanceOf(ctx, sender.Client, s.Chain, common.HexToAddress(s.Vault))
+	if err != nil {
+		return err
+	}
+
 	s.Head = head.Height()
 	s.Gas = gas.String()
 	s.VaultBalance = vault.String()
+
 	l := link{s.Deployment, sender}
-	return cmp.Or(l.checkRoles(ctx, ledger.RouteVault), l.checkRoles(ctx, ledger.RouteClaims))
+	vaultErr := l.checkRoles(ctx, ledger.RouteVault)
+	claimsErr := l.checkRoles(ctx, ledger.RouteClaims)
+	return cmp.Or(vaultErr, claimsErr)
 }
 
-// Resume lets payouts be published again after a halt, and has those of revoked roots published anew.
+// Resume ends a halt of the payouts. It also queues the payouts of revoked roots to be published again.
 func Resume(ctx context.Context, db Store) error {
 	if err := db.ReopenPayouts(ctx, ledger.PayoutRevoked, ledger.PayoutReady); err != nil {
 		return err

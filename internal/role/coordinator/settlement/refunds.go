@@ -14,31 +14,46 @@ import (
 // changeTime is how long after its last payment a payer's key keeps its coins. No job lives longer.
 const changeTime = limits.JobLife + time.Hour
 
-// PayerTerms are those of a key that a payment opens.
+// PayerTerms returns the terms of an API key that a payment opens.
 func PayerTerms(payer string) store.Terms {
-	return store.Terms{Name: "x402", Scopes: []string{"infer", "validate", "account"}, PerMinute: 600, MinK: 1, MaxK: limits.Replicas, Payer: payer}
+	return store.Terms{
+		Name:      "x402",
+		Scopes:    []string{"infer", "validate", "account"},
+		PerMinute: 600,
+		MinK:      1,
+		MaxK:      limits.Replicas,
+		Payer:     payer,
+	}
 }
 
-// keyOf returns the key that a payment would open. Its secret is derived, so that a repeated request can be told it again.
+// keyOf returns the API key that a payment would open. The secret is derived from the payment's ID, so a repeated
+// request can be given the same secret again.
 func (s *Service) keyOf(p store.Payment) (key *store.Key, secret string) {
-	key = &store.Key{ID: "key-" + s.Self.Derive("payer's key", p.ID).String()[:12], Terms: PayerTerms(p.Deposit.From), CreatedAt: time.Now().UnixMilli()}
+	key = &store.Key{
+		ID:        "key-" + s.Self.Derive("payer's key", p.ID).String()[:12],
+		Terms:     PayerTerms(p.Deposit.From),
+		CreatedAt: time.Now().UnixMilli(),
+	}
 	return key, "mk_" + s.Self.Derive("payer's secret", p.ID).String()
 }
 
-// returnChange cashes out to their payers what payments were not spent on.
+// returnChange cashes out the unspent part of each due payment to its payer.
 func (s *Service) returnChange(ctx context.Context, now time.Time) error {
 	due, err := s.Store.DuePayers(ctx, now)
 	if err != nil || len(due) == 0 {
 		return err
 	}
-	// Read before the balances, since an escrow can add to one as it ends.
-	clients, err := ledgerdb.Stored(ctx, s.Ledger, (*ledger.State).Clients)
+
+	// An escrow can add to a balance as it ends, so the keys that have an escrow are read before the balances.
+	hasEscrow, err := ledgerdb.Stored(ctx, s.Ledger, (*ledger.State).Clients)
 	if err != nil {
 		return err
 	}
+
 	var errs []error
 	for _, key := range due {
-		if _, err = s.empty(ctx, key); err == nil && !clients[key.ID] {
+		_, err := s.cashOutAll(ctx, key)
+		if err == nil && !hasEscrow[key.ID] {
 			err = s.Store.Returned(ctx, key.ID, now)
 		}
 		errs = append(errs, err)
@@ -46,8 +61,10 @@ func (s *Service) returnChange(ctx context.Context, now time.Time) error {
 	return errors.Join(errs...)
 }
 
-func (s *Service) empty(ctx context.Context, key store.Key) (ledger.Amount, error) {
-	balance, err := ledgerdb.Stored(ctx, s.Ledger, func(s *ledger.State) ledger.Amount { return s.View(key.ID).Balance })
+// cashOutAll cashes out a key's balance to its payer, and returns that balance.
+func (s *Service) cashOutAll(ctx context.Context, key store.Key) (ledger.Amount, error) {
+	readBalance := func(state *ledger.State) ledger.Amount { return state.View(key.ID).Balance }
+	balance, err := ledgerdb.Stored(ctx, s.Ledger, readBalance)
 	if err != nil || balance == 0 {
 		return 0, err
 	}
@@ -64,18 +81,21 @@ type Refund struct {
 var ErrNoPayer = errors.New("the key was not opened by a payment, so its balance has the refund already")
 
 // Refund sends a key's coins back to its payer now. It may be repeated.
-func (s *Service) Refund(ctx context.Context, id string) (r Refund, _ error) {
+func (s *Service) Refund(ctx context.Context, id string) (Refund, error) {
 	key, err := s.Store.Key(ctx, id)
 	if err != nil {
-		return r, err
-	} else if r.Wallet = key.Payer; key.Payer == "" {
-		return r, ErrNoPayer
+		return Refund{}, err
 	}
-	if r.Amount, err = s.empty(ctx, key); err != nil {
+	if key.Payer == "" {
+		return Refund{}, ErrNoPayer
+	}
+
+	r := Refund{Wallet: key.Payer}
+	if r.Amount, err = s.cashOutAll(ctx, key); err != nil {
 		return r, err
 	}
 	if l := s.link.Load(); l != nil {
-		r.Amount -= r.Amount % l.Unit()
+		r.Amount -= r.Amount % l.Unit() // the asset cannot pay a fraction of its smallest unit
 	}
 	return r, s.Store.ReturnFrom(ctx, id, time.Now())
 }

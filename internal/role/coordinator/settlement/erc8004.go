@@ -50,12 +50,19 @@ type AgentEntry struct {
 
 func registrationOf(d Deployment, url string, x402 bool) Registration {
 	r := Registration{
-		Type: "https://eips.ethereum.org/EIPS/eip-8004#registration-v1", Name: "minerd prover", X402: x402, Active: true, Trust: []string{"crypto-economic"},
-		Description: "Validates answers by running their input again on miners that check each other.", Registrations: []AgentEntry{},
-		Services: []AgentService{{"validator", fmt.Sprintf("eip155:%d:%s", d.ID, d.Validator)}},
+		Type:          "https://eips.ethereum.org/EIPS/eip-8004#registration-v1",
+		Name:          "minerd prover",
+		Description:   "Validates answers by running their input again on miners that check each other.",
+		Services:      []AgentService{{"validator", fmt.Sprintf("eip155:%d:%s", d.ID, d.Validator)}},
+		X402:          x402,
+		Active:        true,
+		Registrations: []AgentEntry{},
+		Trust:         []string{"crypto-economic"},
 	}
+
 	if url != "" {
-		r.Services = append(r.Services, AgentService{"web", url + "/v1/prover/validate"}, AgentService{"MCP", url + "/mcp"})
+		r.Services = append(r.Services, AgentService{"web", url + "/v1/prover/validate"})
+		r.Services = append(r.Services, AgentService{"MCP", url + "/mcp"})
 	}
 	if d.Agent != "" {
 		r.Registrations = []AgentEntry{{json.Number(d.Agent), fmt.Sprintf("eip155:%d:%s", d.ID, d.Identity)}}
@@ -63,7 +70,7 @@ func registrationOf(d Deployment, url string, x402 bool) Registration {
 	return r
 }
 
-// Registration returns the coordinator's, or store.ErrNotFound if it is no agent.
+// Registration returns the coordinator's registration, or store.ErrNotFound if it is no ERC-8004 agent.
 func (s *Service) Registration(ctx context.Context) (Registration, error) {
 	terms, err := s.Public(ctx)
 	if err == nil && terms.Agent == "" {
@@ -72,28 +79,35 @@ func (s *Service) Registration(ctx context.Context) (Registration, error) {
 	return registrationOf(terms.Deployment, s.PublicURL, s.X402 != nil), err
 }
 
-// dataURI returns an address that holds a document, and the document's hash.
+// dataURI returns a URI that contains a document, and the document's hash.
 func dataURI(document any) (string, common.Hash) {
-	data, _ := json.Marshal(document) // text and whole numbers
+	data, _ := json.Marshal(document) // text and whole numbers always encode
 	return "data:application/json;base64," + base64.StdEncoding.EncodeToString(data), crypto.Keccak256Hash(data)
 }
 
-// CheckRequest implements prover.Registry.
+// CheckRequest implements validation.Registry.
 func (s *Service) CheckRequest(ctx context.Context, request string, agent int64) error {
 	l, err := s.linked()
 	if err != nil {
 		return err
-	} else if l.Validation == "" {
+	}
+	if l.Validation == "" {
 		return fmt.Errorf("%w: this coordinator is not an ERC-8004 agent", coordinator.ErrInvalid)
 	}
-	v := evm.Validation()
-	status, err := evm.Read(ctx, l.Client, common.HexToAddress(l.Validation), v.PackGetValidationStatus(common.HexToHash(request)), v.UnpackGetValidationStatus)
-	switch {
-	case err != nil && !errors.Is(err, evm.ErrReverted):
+
+	registry := common.HexToAddress(l.Validation)
+	query := evm.Validation().PackGetValidationStatus(common.HexToHash(request))
+	status, err := evm.Read(ctx, l.Client, registry, query, evm.Validation().UnpackGetValidationStatus)
+	if err != nil && !errors.Is(err, evm.ErrReverted) {
 		return s.unavailable(err)
-	case err != nil || status.ValidatorAddress != l.Wallet.Address || status.AgentId.Cmp(big.NewInt(agent)) != 0:
-		return fmt.Errorf("%w: the agent's owner must first call validationRequest(%s, %d, URI, %s) on %s", coordinator.ErrInvalid, l.Wallet.Address, agent, request, l.Validation)
-	case status.Tag != "":
+	}
+
+	requested := err == nil && status.ValidatorAddress == l.Wallet.Address && status.AgentId.Cmp(big.NewInt(agent)) == 0
+	if !requested {
+		return fmt.Errorf("%w: the agent's owner must first call validationRequest(%s, %d, URI, %s) on %s",
+			coordinator.ErrInvalid, l.Wallet.Address, agent, request, l.Validation)
+	}
+	if status.Tag != "" {
 		return fmt.Errorf("%w: the request %s has been answered", coordinator.ErrInvalid, request)
 	}
 	return nil
@@ -111,13 +125,24 @@ type answer struct {
 	Evidence    string `json:"evidence"`
 }
 
-// answerOf scores a pass by its judge, or else as 100, and a failure as 0, whatever a judge said.
+// answerOf turns an attestation into an answer. A failure scores 0, whatever a judge said. A pass gets the judge's
+// score, or 100 if no judge scored it.
 func answerOf(a *attest.Attestation) answer {
-	v := answer{1, a.Issuer, a.JobID, 0, a.Decision.Verdict, a.TaskRoot, a.SessionRoot, a.Evidence.IPFS}
-	if a.Decision.Valid && a.PoUW != nil && a.PoUW.Score != nil {
-		v.Score = uint8(math.Round(100 * *a.PoUW.Score))
-	} else if a.Decision.Valid {
+	v := answer{
+		Version:     1,
+		Issuer:      a.Issuer,
+		Job:         a.JobID,
+		Verdict:     a.Decision.Verdict,
+		TaskRoot:    a.TaskRoot,
+		SessionRoot: a.SessionRoot,
+		Evidence:    a.Evidence.IPFS,
+	}
+
+	if a.Decision.Valid {
 		v.Score = 100
+		if a.PoUW != nil && a.PoUW.Score != nil {
+			v.Score = uint8(math.Round(100 * *a.PoUW.Score))
+		}
 	}
 	return v
 }
@@ -143,7 +168,7 @@ type RegistryAnswer struct {
 	URI     string  `json:"offchain_ref" doc:"The response's document: the score, the roots and the evidence's address."`
 }
 
-// respond answers the requests whose jobs have come to a decision, and frees those whose jobs never will.
+// respond answers each open request whose job has come to a decision, and frees each whose job never will.
 func (s *Service) respond(ctx context.Context, l *link) error {
 	open, err := s.Store.OpenValidations(ctx)
 	errs := []error{err}
@@ -155,26 +180,33 @@ func (s *Service) respond(ctx context.Context, l *link) error {
 
 func (s *Service) respondTo(ctx context.Context, l *link, v store.Validation) error {
 	job, err := s.Store.Job(ctx, v.Job)
-	if errors.Is(err, store.ErrNotFound) { // it is stored just after, unless the node stopped in between
+	if errors.Is(err, store.ErrNotFound) {
+		// A job is stored just after its request is reserved. If it is still missing after a minute, the node
+		// stopped between the two writes.
 		if time.Since(time.UnixMilli(v.CreatedAt)) < time.Minute {
 			return nil
 		}
 		return s.Store.CloseValidation(ctx, v.Request, "")
-	} else if err != nil || job.Outcome == nil {
+	}
+	if err != nil || job.Outcome == nil {
 		return err
 	}
+
 	outcome, err := validation.ParseOutcome(job.Outcome)
 	if err != nil {
 		return err
-	} else if outcome.Attestation == nil || outcome.Attestation.Payload.Decision.Verdict == string(task.Inconclusive) {
-		return s.Store.CloseValidation(ctx, v.Request, "") // a score of 0 would wrong the agent
 	}
+	if outcome.Attestation == nil || outcome.Attestation.Payload.Decision.Verdict == string(task.Inconclusive) {
+		// A score of 0 would wrong the agent, so the request is freed without an answer.
+		return s.Store.CloseValidation(ctx, v.Request, "")
+	}
+
 	a := answerOf(outcome.Attestation.Payload)
 	uri, hash := dataURI(a)
-	tx, err := l.Ensure(ctx, "validation "+v.Job, evm.To(common.HexToAddress(l.Validation),
-		evm.Validation().PackValidationResponse(common.HexToHash(v.Request), a.Score, uri, hash, a.Verdict)))
+	response := evm.Validation().PackValidationResponse(common.HexToHash(v.Request), a.Score, uri, hash, a.Verdict)
+	tx, err := l.Ensure(ctx, "validation "+v.Job, evm.To(common.HexToAddress(l.Validation), response))
 	if err != nil || tx.State != evm.Done {
-		return errors.Join(err, held(tx))
+		return errors.Join(err, problemOf(tx))
 	}
 	return s.Store.CloseValidation(ctx, v.Request, tx.Hash.Hex())
 }
