@@ -22,7 +22,13 @@ func disagreement(p ValidationPolicy, poi *attest.PoIFindings) string {
 
 // wantsJudge reports whether the rubric is to be scored.
 func wantsJudge(p ValidationPolicy, poi *attest.PoIFindings) bool {
-	return p.PoUW != nil && (p.Eval == EvalAlways || p.Eval == EvalAuto && disagreement(p, poi) != "")
+	if p.PoUW == nil {
+		return false
+	}
+	if p.Eval == EvalAuto {
+		return disagreement(p, poi) != ""
+	}
+	return p.Eval == EvalAlways
 }
 
 // decide turns findings into a decision. Any stage can fail a candidate, and no stage overrules another:
@@ -30,12 +36,14 @@ func wantsJudge(p ValidationPolicy, poi *attest.PoIFindings) bool {
 func decide(p ValidationPolicy, f attest.Findings) attest.Decision {
 	verdict := task.Pass
 	reasons := []string{}
+	// The worst verdict of any reason wins: fail, then inconclusive, then pass.
 	note := func(reason string, v task.Verdict) {
 		reasons = append(reasons, reason)
 		if v != task.Pass && verdict != task.Fail {
 			verdict = v
 		}
 	}
+
 	switch {
 	case len(f.Rules.Violations) > 0:
 		note("rules_fail", task.Fail)
@@ -50,7 +58,8 @@ func decide(p ValidationPolicy, f attest.Findings) attest.Decision {
 }
 
 func decidePoI(p ValidationPolicy, poi *attest.PoIFindings, note func(string, task.Verdict)) {
-	switch split := disagreement(p, poi); {
+	split := disagreement(p, poi)
+	switch {
 	case poi.Answers <= p.K/2:
 		note("poi_too_few_answers", task.Inconclusive)
 	case poi.CandidateDistance == nil:
@@ -78,7 +87,9 @@ func decidePoUW(p ValidationPolicy, f attest.Findings, note func(string, task.Ve
 		}
 		return
 	}
-	switch threshold := strconv.FormatFloat(*p.PoUW.ScoreThreshold, 'f', -1, 64); {
+
+	threshold := strconv.FormatFloat(*p.PoUW.ScoreThreshold, 'f', -1, 64)
+	switch {
 	case f.PoUW.Score == nil:
 		note("pouw_unusable", task.Inconclusive)
 	case *f.PoUW.Score < *p.PoUW.ScoreThreshold:

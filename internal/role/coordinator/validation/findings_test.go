@@ -63,11 +63,14 @@ func TestPoIFigures(t *testing.T) {
 	}{
 		{1, "0", "60", `"answers":1,"candidate_distance":0.5,"anomalies":[]`},
 		{
-			2, "0,90", "0", `"answers":2,"dispersion":1,"iqr":0,"centroid_distance":0.292893,"agreement":0.5,"candidate_distance":0,"anomalies":["b"]`,
+			2, "0,90", "0",
+			`"answers":2,"dispersion":1,"iqr":0,"centroid_distance":0.292893,"agreement":0.5,` +
+				`"candidate_distance":0,"anomalies":["b"]`,
 		},
 		{
 			5, "180,0,0,0,0", "90",
-			`"answers":5,"dispersion":0,"iqr":2,"centroid_distance":0.4,"agreement":0.8,"candidate_distance":1,"anomalies":["a"]`,
+			`"answers":5,"dispersion":0,"iqr":2,"centroid_distance":0.4,"agreement":0.8,` +
+				`"candidate_distance":1,"anomalies":["a"]`,
 		},
 		{4, "0,0, ", "0", `"answers":2,"anomalies":[]`},
 		{1, "0", "no direction", `"answers":1,"anomalies":[]`},

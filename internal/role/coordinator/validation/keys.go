@@ -43,6 +43,7 @@ type TypedSignature struct {
 	Signature string `json:"signature"`
 }
 
+// key derives the JWS key of a generation. Each rotation starts a new generation.
 func (k Keyring) key(generation int) (jose.JSONWebKey, error) {
 	seed := k.Node.Derive("attestation key", generation)
 	key := jose.JSONWebKey{Key: ed25519.NewKeyFromSeed(seed[:]), Algorithm: string(jose.EdDSA), Use: "sig"}
@@ -51,7 +52,7 @@ func (k Keyring) key(generation int) (jose.JSONWebKey, error) {
 	return key, err
 }
 
-// Contracts pin an address, so this key is not rotated.
+// ethereum returns the key for EIP-712 signatures. Contracts pin its address, so it is not rotated.
 func (k Keyring) ethereum() eip712.Key { return eip712.Key(k.Node.Derive("attestation eip712 key")) }
 
 // Public returns every key that has ever signed.
@@ -60,6 +61,7 @@ func (k Keyring) Public(ctx context.Context) (*KeySet, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	set := &KeySet{Issuer: k.Node.ID(), Address: k.ethereum().Address()}
 	for ; generation >= 0; generation-- {
 		key, err := k.key(generation)
@@ -75,7 +77,7 @@ func (k Keyring) Public(ctx context.Context) (*KeySet, error) {
 	return set, nil
 }
 
-// signJWS signs with the present key, which another process may have rotated.
+// signJWS signs with the present key. Another process may have rotated the key, so the generation is read each time.
 func (k Keyring) signJWS(ctx context.Context, kind string, claims any) (string, error) {
 	generation, err := store.AttestationKey.Get(ctx, k.Store)
 	if err != nil {
@@ -85,10 +87,12 @@ func (k Keyring) signJWS(ctx context.Context, kind string, claims any) (string, 
 	if err != nil {
 		return "", err
 	}
-	signer, err := jose.NewSigner(jose.SigningKey{Algorithm: jose.EdDSA, Key: key}, new(jose.SignerOptions).WithType(jose.ContentType(kind)))
+	options := new(jose.SignerOptions).WithType(jose.ContentType(kind))
+	signer, err := jose.NewSigner(jose.SigningKey{Algorithm: jose.EdDSA, Key: key}, options)
 	if err != nil {
 		return "", err
 	}
+
 	payload, err := json.Marshal(claims)
 	if err != nil {
 		return "", err
@@ -100,11 +104,14 @@ func (k Keyring) signJWS(ctx context.Context, kind string, claims any) (string, 
 	return jws.CompactSerialize()
 }
 
-func (k Keyring) sign(ctx context.Context, a *attest.Attestation, format string) (signed *SignedAttestation, err error) {
-	signed = &SignedAttestation{Format: format, Payload: a}
-	if signed.Signature, err = k.signJWS(ctx, attest.AttestationType, a); err != nil || format == FormatJWS {
+// sign signs an attestation as a JWS and, if the format asks for it, by EIP-712 too.
+func (k Keyring) sign(ctx context.Context, a *attest.Attestation, format string) (*SignedAttestation, error) {
+	jws, err := k.signJWS(ctx, attest.AttestationType, a)
+	signed := &SignedAttestation{Format: format, Payload: a, Signature: jws}
+	if err != nil || format == FormatJWS {
 		return signed, err
 	}
+
 	typed, err := a.TypedData()
 	if err != nil {
 		return nil, err

@@ -15,9 +15,13 @@ import (
 	"github.com/minerd/minerd/task"
 )
 
-var tinyDigest = sync.OnceValue(func() string { return fmt.Sprintf("sha256:%x", sha256.Sum256(builtin.ModelFile())) })
+// tinyDigest returns the digest of the built-in model.
+var tinyDigest = sync.OnceValue(func() string {
+	return fmt.Sprintf("sha256:%x", sha256.Sum256(builtin.ModelFile()))
+})
 
-// CanJudge reports whether a model may score rubrics. The built-in one recites a grammar, and may not under any name.
+// CanJudge reports whether a model may score rubrics. The built-in model only recites a grammar, so it may not,
+// under any name.
 func CanJudge(m task.Model) bool {
 	return m.Digest != tinyDigest() && !strings.EqualFold(m.Name, builtin.ModelName)
 }
@@ -37,7 +41,8 @@ type UnservedError struct {
 
 func (e *UnservedError) Error() string {
 	list := func(names []string) string { return cmp.Or(strings.Join(names, ", "), "none") }
-	return fmt.Sprintf("%s. Served as model: %s; as verifier_model: %s; as embedding_model: %s", e.what, list(e.Models), list(e.Judges), list(e.Embedders))
+	return fmt.Sprintf("%s. Served as model: %s; as verifier_model: %s; as embedding_model: %s",
+		e.what, list(e.Models), list(e.Judges), list(e.Embedders))
 }
 
 func (e *UnservedError) Unwrap() error { return coordinator.ErrInvalid }
@@ -55,6 +60,7 @@ func (s *Service) catalog(ctx context.Context) (c catalog, err error) {
 	}
 	c.miners = map[string]int{}
 	c.embedder = s.Embedder().Name()
+
 	rank := map[string]int{}
 	for _, m := range c.models {
 		roster, _ := s.Coordinator.Roster(m.Digest, 0)
@@ -65,11 +71,12 @@ func (s *Service) catalog(ctx context.Context) (c catalog, err error) {
 		}
 	}
 	slices.SortStableFunc(c.models, func(a, b store.Model) int { return rank[b.Digest] - rank[a.Digest] })
+
 	c.judges = slices.DeleteFunc(slices.Clone(c.models), func(m store.Model) bool { return !CanJudge(m.Model) })
 	return c, nil
 }
 
-// pick finds a model by name, or without one takes the first.
+// pick finds a model by name. If the name is empty, it takes the first model.
 func pick(models []store.Model, name string) (store.Model, bool) {
 	if i := slices.IndexFunc(models, func(m store.Model) bool { return name == "" || m.Is(name) }); i >= 0 {
 		return models[i], true
@@ -77,6 +84,7 @@ func pick(models []store.Model, name string) (store.Model, bool) {
 	return store.Model{}, false
 }
 
+// unserved returns an UnservedError that lists the catalog.
 func (c catalog) unserved(format string, args ...any) error {
 	names := func(models []store.Model) []string {
 		all := []string{}
@@ -85,18 +93,26 @@ func (c catalog) unserved(format string, args ...any) error {
 		}
 		return all
 	}
-	return &UnservedError{fmt.Sprintf(format, args...), Offer{names(c.models), names(c.judges), []string{c.embedder}}}
+
+	offer := Offer{Models: names(c.models), Judges: names(c.judges), Embedders: []string{c.embedder}}
+	return &UnservedError{what: fmt.Sprintf(format, args...), Offer: offer}
 }
 
 // meansEmbedder reports whether a client's name for an embedding model means the one in use.
 func meansEmbedder(asked, actual string) bool {
-	plain := func(name string) string {
-		name = strings.TrimSuffix(strings.TrimPrefix(strings.ToLower(name), "sentence-transformers/"), ":latest")
-		if slices.Contains([]string{"all-minilm-l6-v2", "all-minilm:l6-v2", "all-minilm:l6", "all-minilm:22m", "all-minilm:v2"}, name) {
-			return "all-minilm"
-		}
-		return strings.TrimSuffix(name, "/1")
-	}
 	withoutDigest, _, _ := strings.Cut(actual, "@")
-	return asked == "" || asked == actual || plain(asked) == plain(withoutDigest)
+	return asked == "" || asked == actual || plainEmbedderName(asked) == plainEmbedderName(withoutDigest)
+}
+
+// plainEmbedderName reduces the spellings of an embedding model's name to one.
+func plainEmbedderName(name string) string {
+	name = strings.ToLower(name)
+	name = strings.TrimPrefix(name, "sentence-transformers/")
+	name = strings.TrimSuffix(name, ":latest")
+
+	switch name {
+	case "all-minilm-l6-v2", "all-minilm:l6-v2", "all-minilm:l6", "all-minilm:22m", "all-minilm:v2":
+		return "all-minilm"
+	}
+	return strings.TrimSuffix(name, "/1")
 }

@@ -14,13 +14,13 @@ import (
 	"github.com/minerd/minerd/task"
 )
 
-// The defaults of a policy, but for those in distance.go. The score is not calibrated.
+// The defaults of a policy. The default distances are in distance.go. The score is not calibrated.
 const (
 	defaultScore = 0.75
 	defaultTTL   = 600 // seconds
 )
 
-// formatVersion is that of a stored plan, a stored outcome and a job's evidence.
+// formatVersion is the version of a stored plan, a stored outcome and a job's evidence.
 const formatVersion = 1
 
 // The stages that run a task.
@@ -41,9 +41,10 @@ type plan struct {
 	// Nonce is the source of the tasks' IDs and of the fence in the judge's prompt.
 	Nonce     task.Hash `json:"nonce"`
 	CreatedAt int64     `json:"created_at"`
-	// Priced says that the job's key may start only work that has a price, and Paid what it was admitted with.
-	Priced bool               `json:"priced,omitempty"`
-	Paid   *attest.Settlement `json:"paid,omitempty"`
+	// Priced is set if the job's key may start only work that has a price.
+	Priced bool `json:"priced,omitempty"`
+	// Paid is the payment that came with the job, if any.
+	Paid *attest.Settlement `json:"paid,omitempty"`
 }
 
 func (p *plan) deadline() time.Time {
@@ -52,9 +53,16 @@ func (p *plan) deadline() time.Time {
 
 func (p *plan) taskID(stage string) string { return task.Sum("job task", p.Nonce, stage).String()[:32] }
 
-// order returns a stage's task. Its ID is always the same, so submitting it again starts nothing.
+// order returns a stage's task. The task's ID is always the same, so submitting the order again starts nothing.
 func (p *plan) order(stage, owner, candidate string) coordinator.Order {
-	o := coordinator.Order{ID: p.taskID(stage), Owner: owner, Priced: p.Priced, StartBy: p.deadline(), Sampling: task.Sampling{TopP: 1}}
+	o := coordinator.Order{
+		ID:       p.taskID(stage),
+		Owner:    owner,
+		Priced:   p.Priced,
+		StartBy:  p.deadline(),
+		Sampling: task.Sampling{TopP: 1},
+	}
+
 	if stage == stagePoI {
 		o.Model = p.Model
 		o.K = p.Policy.K
@@ -62,24 +70,34 @@ func (p *plan) order(stage, owner, candidate string) coordinator.Order {
 		p.Input.Apply(&o)
 		return o
 	}
+
 	r := rubric(p.Policy.PoUW.Rubric)
 	o.Model = p.Judge
 	o.K = p.Policy.PoUW.K
 	o.Schema = r.schema()
 	o.Sampling.MaxTokens = r.answerTokens()
-	JobInput{Prompt: r.prompt(p.Input.text(), candidate, p.Nonce)}.Apply(&o)
+	input := JobInput{Prompt: r.prompt(p.Input.text(), candidate, p.Nonce)}
+	input.Apply(&o)
 	return o
 }
 
 // newPlan checks a request against the key's terms and the network as it is now.
 func (s *Service) newPlan(ctx context.Context, key store.Key, r ValidationRequest) (p *plan, err error) {
-	p = &plan{Version: formatVersion, Policy: r.Policy, Metadata: r.Metadata, Nonce: task.Random(), CreatedAt: time.Now().UnixMilli(), Priced: key.Payer != ""}
+	p = &plan{
+		Version:   formatVersion,
+		Policy:    r.Policy,
+		Metadata:  r.Metadata,
+		Nonce:     task.Random(),
+		CreatedAt: time.Now().UnixMilli(),
+		Priced:    key.Payer != "",
+	}
 	if p.Work, err = r.work(); err != nil {
 		return nil, err
 	}
 	if err := p.complete(); err != nil {
 		return nil, err
 	}
+
 	models, err := s.catalog(ctx)
 	if err != nil {
 		return nil, err
@@ -87,13 +105,19 @@ func (s *Service) newPlan(ctx context.Context, key store.Key, r ValidationReques
 	if err := p.choose(models, key, s.Coordinator.DefaultK()); err != nil {
 		return nil, err
 	}
-	if err := s.checkAnchor(ctx, p, r.Policy, key); err != nil {
+	if err := s.chooseRegistryRequest(ctx, p, r.Policy, key); err != nil {
 		return nil, err
 	}
+	return p, s.checkTasks(ctx, p, key)
+}
+
+// checkTasks returns an error unless the coordinator would take every task of a plan, and the key can afford them all.
+func (s *Service) checkTasks(ctx context.Context, p *plan, key store.Key) error {
 	stages := []string{stagePoI}
 	if p.Judge != "" {
 		stages = append(stages, stagePoUW)
 	}
+
 	var requests []store.Request
 	for _, stage := range stages {
 		order := p.order(stage, key.ID, string(p.Candidate))
@@ -101,24 +125,28 @@ func (s *Service) newPlan(ctx context.Context, key store.Key, r ValidationReques
 		order.MaxK = key.MaxK
 		request, err := s.Coordinator.Prepare(ctx, order)
 		if err != nil {
-			return nil, fmt.Errorf("%s: %w", stage, err)
+			return fmt.Errorf("%s: %w", stage, err)
 		}
 		requests = append(requests, request)
 	}
-	return p, s.Coordinator.Afford(requests...)
+	return s.Coordinator.Afford(requests...)
 }
 
-// complete checks, and fills in, all that does not depend on the network.
+// complete checks and fills in everything that does not depend on the network.
 func (p *plan) complete() error {
 	policy := &p.Policy
 	meta := &p.Metadata
 	meta.TTL = cmp.Or(meta.TTL, defaultTTL)
-	if err := cmp.Or(
-		task.CheckLabel("metadata.buyer", meta.Buyer), task.CheckLabel("metadata.trace_id", meta.TraceID),
+
+	for _, err := range []error{
+		task.CheckLabel("metadata.buyer", meta.Buyer),
+		task.CheckLabel("metadata.trace_id", meta.TraceID),
 		limits.Check("metadata.ttl_sec", meta.TTL, int(limits.JobLife/time.Second)),
 		limits.Check("candidate bytes", len(p.Candidate), limits.CandidateBytes),
-	); err != nil {
-		return invalid("%v", err)
+	} {
+		if err != nil {
+			return invalid("%v", err)
+		}
 	}
 	if _, err := attest.HashJSON(p.Candidate); err != nil {
 		return invalid("candidate: %v", err)
@@ -129,8 +157,12 @@ func (p *plan) complete() error {
 	if _, err := hashOf(policy); err != nil {
 		return invalid("policy: %v", err)
 	}
+
 	policy.PoI.Distance = "cosine"
-	return cmp.Or(policy.Finalize.complete(), policy.completePoUW())
+	if err := policy.Finalize.complete(); err != nil {
+		return err
+	}
+	return policy.completePoUW()
 }
 
 func (f *Finalize) complete() error {
@@ -138,6 +170,7 @@ func (f *Finalize) complete() error {
 	if f.Attestation != FormatJWS {
 		f.Attestation = FormatEIP712
 	}
+
 	switch {
 	case !f.Anchor && (f.Agent != nil || f.Request != ""):
 		return invalid("policy.finalize: agent_id and request_hash belong to anchor_8004; set that to true")
@@ -149,6 +182,7 @@ func (f *Finalize) complete() error {
 	return nil
 }
 
+// completePoUW fills in eval and the pouw block. A client that gives the block asks for a judge by default.
 func (p *ValidationPolicy) completePoUW() (err error) {
 	pouw := PoUWPolicy{}
 	implied := EvalAuto
@@ -159,6 +193,7 @@ func (p *ValidationPolicy) completePoUW() (err error) {
 	if p.Eval != "" && pouw.Eval != "" && p.Eval != pouw.Eval {
 		return invalid("policy.eval and policy.pouw.eval differ; give one of them")
 	}
+
 	p.Eval = cmp.Or(p.Eval, pouw.Eval, implied)
 	p.PoUW = &pouw
 	pouw.Eval = ""
@@ -167,38 +202,54 @@ func (p *ValidationPolicy) completePoUW() (err error) {
 	return err
 }
 
-// choose settles the models and how many miners run each. A job that can have no judge loses its pouw block.
+// choose fixes the models, and how many miners run each. A job that can have no judge loses its pouw block.
 func (p *plan) choose(c catalog, key store.Key, defaultK int) error {
 	policy := &p.Policy
 	pouw := p.Policy.PoUW
 	model, served := pick(c.models, policy.Model)
+	_, judgeServed := pick(c.models, pouw.VerifierModel)
 	judge, canJudge := pick(c.judges, pouw.VerifierModel)
-	switch _, known := pick(c.models, pouw.VerifierModel); {
+	needsJudge := pouw.VerifierModel != "" || policy.Eval == EvalAlways
+
+	switch {
 	case !served:
 		return c.unserved("policy.model: this network does not serve %.140q", policy.Model)
 	case !meansEmbedder(policy.PoI.EmbeddingModel, c.embedder):
 		return c.unserved("policy.poi.embedding_model: this network does not serve %.140q", policy.PoI.EmbeddingModel)
-	case !known:
+	case !judgeServed:
 		return c.unserved("policy.pouw.verifier_model: this network does not serve %.140q", pouw.VerifierModel)
-	case !canJudge && (pouw.VerifierModel != "" || policy.Eval == EvalAlways):
-		return c.unserved("policy.pouw.verifier_model: the built-in model is no judge; name another, or leave out pouw and eval")
+	case needsJudge && !canJudge:
+		return c.unserved("policy.pouw.verifier_model: the built-in model is no judge; " +
+			"name another, or leave out pouw and eval")
 	}
-	replicas := func(wish int, m store.Model) int {
-		return max(key.MinK, 1, min(wish, c.miners[m.Digest], cmp.Or(key.MaxK, limits.Replicas)))
-	}
+
 	p.Model = model.Digest
 	policy.Model = model.Name
+	policy.K = cmp.Or(policy.K, c.replicas(defaultK, model, key))
 	policy.PoI.useEmbedder(c.embedder)
-	policy.K = cmp.Or(policy.K, replicas(defaultK, model))
-	policy.PoI.MaxTokens = cmp.Or(policy.PoI.MaxTokens, min(cmp.Or(policy.Rules.MaxTokens, coordinator.DefaultMaxTokens), model.Context, limits.OutputTokens))
+	if policy.PoI.MaxTokens == 0 {
+		wanted := cmp.Or(policy.Rules.MaxTokens, coordinator.DefaultMaxTokens)
+		policy.PoI.MaxTokens = min(wanted, model.Context, limits.OutputTokens)
+	}
+
 	// Under auto, a default judge whose miners are away is no reason to refuse the job.
-	unstaffed := policy.Eval == EvalAuto && pouw.VerifierModel == "" && c.miners[judge.Digest] < max(key.MinK, 1)
-	if policy.Eval == EvalNever || !canJudge || unstaffed {
+	judgeAway := policy.Eval == EvalAuto && pouw.VerifierModel == "" && c.miners[judge.Digest] < max(key.MinK, 1)
+	if policy.Eval == EvalNever || !canJudge || judgeAway {
 		policy.PoUW = nil
 		return nil
 	}
-	p.Judge, pouw.VerifierModel, pouw.K = judge.Digest, judge.Name, cmp.Or(pouw.K, replicas(policy.K, judge))
+
+	p.Judge = judge.Digest
+	pouw.VerifierModel = judge.Name
+	pouw.K = cmp.Or(pouw.K, c.replicas(policy.K, judge, key))
 	return nil
+}
+
+// replicas returns the k nearest to wanted that a model's miners and a key's terms allow. The key's minimum wins.
+func (c catalog) replicas(wanted int, m store.Model, key store.Key) int {
+	most := cmp.Or(key.MaxK, limits.Replicas)
+	k := min(wanted, c.miners[m.Digest], most)
+	return max(k, key.MinK, 1)
 }
 
 func hashOf(v any) (string, error) {
@@ -209,7 +260,7 @@ func hashOf(v any) (string, error) {
 	return attest.HashJSON(data)
 }
 
-// decodeStored reads JSON that this package wrote, unless a later release did.
+// decodeStored reads JSON that this package wrote. It refuses any other version of the format.
 func decodeStored(data []byte, v any) error {
 	var head struct{ Version int }
 	if err := json.Unmarshal(data, &head); err != nil {

@@ -38,34 +38,50 @@ func planFor(request string) (*plan, error) {
 const sampleWork = `"input":{"prompt":"p"},"candidate":"c"`
 
 func TestDefaults(t *testing.T) {
-	for policy, want := range map[string]string{
-		`{}`: "big k=2 auto 1024 big k=2 [factuality consistency relevance format_adherence]",
-		`{"model":"renamed","rules":{"max_tokens":9},"pouw":{"pack":"math","rubric":["reasoning","brevity"]}}`:                "renamed k=3 always 9 big k=2 [correctness reasoning completeness brevity]",
-		`{"k":1,"pouw":{"eval":"auto","rubric":["tone"]},"poi":{"embedding_model":"sentence-transformers/all-MiniLM-L6-v2"}}`: "big k=1 auto 1024 big k=1 [tone]",
-		`{"eval":"never","pouw":{},"poi":{"embedding_model":"all-minilm:latest"}}`:                                            "big k=2 never 1024",
+	for _, c := range []struct{ policy, want string }{
+		{
+			`{}`,
+			"big k=2 auto 1024 big k=2 [factuality consistency relevance format_adherence]",
+		},
+		{
+			`{"model":"renamed","rules":{"max_tokens":9},"pouw":{"pack":"math","rubric":["reasoning","brevity"]}}`,
+			"renamed k=3 always 9 big k=2 [correctness reasoning completeness brevity]",
+		},
+		{
+			`{"k":1,"pouw":{"eval":"auto","rubric":["tone"]},` +
+				`"poi":{"embedding_model":"sentence-transformers/all-MiniLM-L6-v2"}}`,
+			"big k=1 auto 1024 big k=1 [tone]",
+		},
+		{
+			`{"eval":"never","pouw":{},"poi":{"embedding_model":"all-minilm:latest"}}`,
+			"big k=2 never 1024",
+		},
 	} {
-		p, err := planFor(`{"job":{` + sampleWork + `},"policy":` + policy + `}`)
+		p, err := planFor(`{"job":{` + sampleWork + `},"policy":` + c.policy + `}`)
 		if err != nil {
-			t.Fatalf("%s: %v", policy, err)
+			t.Fatalf("%s: %v", c.policy, err)
 		}
 		got := fmt.Sprintf("%s k=%d %s %d", p.Policy.Model, p.Policy.K, p.Policy.Eval, p.Policy.PoI.MaxTokens)
 		if pouw := p.Policy.PoUW; pouw != nil {
 			got += fmt.Sprintf(" %s k=%d %v", pouw.VerifierModel, pouw.K, pouw.Rubric)
 		}
-		if got != want {
-			t.Errorf("%s: %s", policy, got)
+		if got != c.want {
+			t.Errorf("%s: %s", c.policy, got)
 		}
 	}
 }
 
 var badRequests = map[string]string{
-	`{"candidate":"c"}`:                                                       "input needs",
-	`{"input":{"prompt":"p"},"candidate":null}`:                               "candidate is missing",
-	`{"job":{` + sampleWork + `},"candidate":"c"}`:                            "not in both",
-	`{"input":{"prompt":"p"},"candidate":{"a":1,"a":2}}`:                      "duplicate key",
-	`{` + sampleWork + `,"metadata":{"ttl_sec":86401}}`:                       "ttl_sec",
-	`{` + sampleWork + `,"metadata":{"buyer":"a\nb"}}`:                        "metadata.buyer",
-	`{` + sampleWork + `,"policy":{"model":"gpt"}}`:                           "Served as model: big, renamed; as verifier_model: big; as embedding_model: all-minilm@",
+	`{"candidate":"c"}`:                                  "input needs",
+	`{"input":{"prompt":"p"},"candidate":null}`:          "candidate is missing",
+	`{"job":{` + sampleWork + `},"candidate":"c"}`:       "not in both",
+	`{"input":{"prompt":"p"},"candidate":{"a":1,"a":2}}`: "duplicate key",
+	`{` + sampleWork + `,"metadata":{"ttl_sec":86401}}`:  "ttl_sec",
+	`{` + sampleWork + `,"metadata":{"buyer":"a\nb"}}`:   "metadata.buyer",
+
+	`{` + sampleWork + `,"policy":{"model":"gpt"}}`: "Served as model: big, renamed; " +
+		"as verifier_model: big; as embedding_model: all-minilm@",
+
 	`{` + sampleWork + `,"policy":{"poi":{"embedding_model":"other"}}}`:       "policy.poi.embedding_model",
 	`{` + sampleWork + `,"policy":{"pouw":{"verifier_model":"gpt"}}}`:         `does not serve "gpt"`,
 	`{` + sampleWork + `,"policy":{"pouw":{"verifier_model":"renamed"}}}`:     "is no judge",

@@ -10,14 +10,14 @@ import (
 	"github.com/minerd/minerd/internal/role/coordinator/validation/rules"
 )
 
-// When a judge is asked.
+// The values of a policy's eval, which says when a judge is asked.
 const (
 	EvalAuto   = "auto"
 	EvalAlways = "always"
 	EvalNever  = "never"
 )
 
-// The forms of an attestation. One in EIP-712 has a JWS too.
+// The forms of an attestation. An attestation in EIP-712 has a JWS too.
 const (
 	FormatJWS    = "JWS"
 	FormatEIP712 = "EIP-712"
@@ -83,7 +83,7 @@ type Finalize struct {
 	Request     string `json:"request_hash,omitempty" pattern:"^0x[0-9a-fA-F]{64}$" doc:"By default this request's own hash."`
 }
 
-// JobMetadata is the client's labels, which the attestation repeats, and its patience.
+// JobMetadata is the client's labels, which the attestation repeats, and the job's time to live.
 type JobMetadata struct {
 	Buyer   string `json:"buyer,omitempty"`
 	TraceID string `json:"trace_id,omitempty"`
@@ -92,12 +92,14 @@ type JobMetadata struct {
 
 // Apply puts the input into an order. It reports false unless exactly one of its forms is given.
 func (in JobInput) Apply(o *coordinator.Order) bool {
+	hasPrompt := in.Prompt != ""
+	hasMessages := len(in.Messages) > 0
 	switch {
-	case (in.Prompt == "") == (len(in.Messages) == 0) || in.Raw && in.Prompt == "":
+	case hasPrompt == hasMessages, in.Raw && !hasPrompt:
 		return false
 	case in.Raw:
 		o.Prompt = in.Prompt
-	case in.Prompt != "":
+	case hasPrompt:
 		o.Messages = []chat.Message{{Role: "user", Content: in.Prompt}}
 	default:
 		o.Messages = in.Messages
@@ -116,6 +118,7 @@ func (in JobInput) text() string {
 	return in.Prompt + strings.TrimSuffix(b.String(), "\n")
 }
 
+// work returns the request's input and candidate, from whichever of the two places has them.
 func (r ValidationRequest) work() (Work, error) {
 	w := r.Work
 	if r.Job != nil {
@@ -124,6 +127,7 @@ func (r ValidationRequest) work() (Work, error) {
 		}
 		w = *r.Job
 	}
+
 	if !w.Input.Apply(new(coordinator.Order)) {
 		return w, invalid("input needs either a prompt, which may be raw, or messages")
 	}

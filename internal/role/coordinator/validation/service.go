@@ -1,8 +1,8 @@
 // Package validation runs validation jobs: rules, then Proof of Inference, then Proof of Useful Work, and
 // a signed attestation of the result.
 //
-// A job is stored once as a plan and once as an outcome. Its tasks have IDs that follow from the plan,
-// so after a restart or a failed write it simply runs again and finds them under way or done.
+// A job is stored once as a plan and once as an outcome. The IDs of its tasks follow from the plan. So after a
+// restart or a failed write, the job simply runs again, and finds its tasks under way or done.
 package validation
 
 import (
@@ -36,25 +36,26 @@ type Config struct {
 	Coordinator *coordinator.Coordinator
 	Store       Store
 	Evidence    *evidence.Store
-	// Embedder returns the one in use, which can change while the node runs.
+	// Embedder returns the embedder in use, which can change while the node runs.
 	Embedder func() inference.Embedder
 	// Registry is nil without a chain.
 	Registry Registry
 	Log      *slog.Logger
 }
 
-// Service is the running job service.
+// Service runs validation jobs.
 type Service struct {
 	Config
 	Keys     Keyring
 	group    *routine.Group
 	checking *semaphore.Weighted
-	sealing  sync.Mutex // the sessions
+	// sessionMu is held from the reading of a session's root until its next root is stored.
+	sessionMu sync.Mutex
 
 	mu   sync.Mutex
 	jobs map[string]*job // every job that is not closed
-	// usual is a moving average of how long jobs with a task have taken.
-	usual time.Duration
+	// usualTime is a moving average of how long jobs with a task have taken.
+	usualTime time.Duration
 }
 
 // job is an open job.
@@ -70,21 +71,36 @@ type job struct {
 // Start resumes the open jobs.
 func Start(ctx context.Context, c Config) (*Service, error) {
 	s := &Service{
-		Config: c, Keys: Keyring{c.Self.Key, c.Store},
-		group: routine.NewGroup(), checking: semaphore.NewWeighted(checkers), jobs: map[string]*job{},
+		Config:   c,
+		Keys:     Keyring{Node: c.Self.Key, Store: c.Store},
+		group:    routine.NewGroup(),
+		checking: semaphore.NewWeighted(checkers),
+		jobs:     map[string]*job{},
 	}
-	open, err := s.Store.OpenJobs(ctx)
-	for i := 0; i < len(open) && err == nil; i++ {
-		var row store.Job
-		if row, err = s.Store.Job(ctx, open[i]); err == nil {
-			_, err = s.adopt(row)
-		}
-	}
-	if err != nil {
+
+	if err := s.resume(ctx); err != nil {
 		s.Close()
 		return nil, fmt.Errorf("cannot resume the validation jobs: %w", err)
 	}
 	return s, nil
+}
+
+func (s *Service) resume(ctx context.Context) error {
+	open, err := s.Store.OpenJobs(ctx)
+	if err != nil {
+		return err
+	}
+
+	for _, id := range open {
+		row, err := s.Store.Job(ctx, id)
+		if err != nil {
+			return err
+		}
+		if _, err := s.ensureRunning(row); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // Close stops at once. Open jobs are on disk and resume at the next start.
@@ -92,11 +108,15 @@ func (s *Service) Close() { s.group.Stop() }
 
 // Submit stores a job and starts it. A request that repeats an idempotency key gets the earlier job.
 // paid is nil unless the request came with a payment.
-func (s *Service) Submit(ctx context.Context, key store.Key, r ValidationRequest, idempotencyKey string, paid *attest.Settlement) (*JobStatus, error) {
+func (s *Service) Submit(
+	ctx context.Context, key store.Key, r ValidationRequest, idempotencyKey string, paid *attest.Settlement,
+) (*JobStatus, error) {
 	fingerprint, err := hashOf(r)
 	if err != nil {
 		return nil, invalid("%v", err)
 	}
+
+	// The job's ID follows from the idempotency key, so a repeated request finds the earlier row.
 	id := "job_" + s.Self.Derive("job", key.ID, cmp.Or(idempotencyKey, task.NewID())).String()[:32]
 	row, err := s.Store.Job(ctx, id)
 	if errors.Is(err, store.ErrNotFound) {
@@ -108,11 +128,15 @@ func (s *Service) Submit(ctx context.Context, key store.Key, r ValidationRequest
 	if row.Fingerprint != fingerprint {
 		return nil, invalid("this idempotency key was used for a different request; use a new one")
 	}
+
 	o, err := s.outcome(ctx, row)
 	return o.Status, err
 }
 
-func (s *Service) add(ctx context.Context, key store.Key, r ValidationRequest, paid *attest.Settlement, row store.Job) (store.Job, error) {
+// add plans a new job and stores it. It returns the row that the database then holds.
+func (s *Service) add(
+	ctx context.Context, key store.Key, r ValidationRequest, paid *attest.Settlement, row store.Job,
+) (store.Job, error) {
 	p, err := s.newPlan(ctx, key, r)
 	if err != nil {
 		return row, err
@@ -124,28 +148,33 @@ func (s *Service) add(ctx context.Context, key store.Key, r ValidationRequest, p
 	if err := s.reserve(ctx, p, row.ID); err != nil {
 		return row, err
 	}
-	// The row is read back whatever the write reported: it may be there all the same, or be a twin's.
-	_, failure := s.Store.AddJob(ctx, row)
+
+	// A write that reports an error may have succeeded, and a concurrent request with the same idempotency key may
+	// have written first. So the row is read back, whatever the write reported.
+	_, writeErr := s.Store.AddJob(ctx, row)
 	if row, err = s.Store.Job(context.WithoutCancel(ctx), row.ID); err != nil {
-		return row, fmt.Errorf("%w: the job cannot be stored: %w", coordinator.ErrUnavailable, cmp.Or(failure, err))
+		return row, fmt.Errorf("%w: the job cannot be stored: %w", coordinator.ErrUnavailable, cmp.Or(writeErr, err))
 	}
 	return row, nil
 }
 
-// adopt returns the running job of an open row, and starts it if need be.
-func (s *Service) adopt(row store.Job) (*job, error) {
+// ensureRunning returns the running job of an open row. It starts the job if need be.
+func (s *Service) ensureRunning(row store.Job) (*job, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if j := s.jobs[row.ID]; j != nil {
 		return j, nil
 	}
+
 	j := &job{id: row.ID, owner: row.Owner, plan: new(plan), closed: make(chan struct{})}
 	if err := decodeStored(row.Plan, j.plan); err != nil {
 		return nil, err
 	}
+
 	s.jobs[j.id] = j
 	s.group.Go(func(ctx context.Context) {
 		s.run(ctx, j)
+
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		delete(s.jobs, j.id)

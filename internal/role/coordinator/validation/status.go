@@ -52,7 +52,7 @@ type PoUWProgress struct {
 	Score   *float64 `json:"avg_score,omitempty"`
 }
 
-// Outcome is a job's status with, once it is closed, its attestation or else a refund token.
+// Outcome is a job's status. A closed job also has either an attestation or a refund token.
 type Outcome struct {
 	Version     int                `json:"version"`
 	Status      *JobStatus         `json:"status"`
@@ -60,7 +60,8 @@ type Outcome struct {
 	RefundToken string             `json:"refund_token,omitempty"`
 }
 
-// Outcome returns a job as it is once it has closed or patience has run out. Another owner's is store.ErrNotFound.
+// Outcome waits until a job has closed or patience has run out, and returns the job as it is then. For another
+// owner's job, it returns store.ErrNotFound.
 func (s *Service) Outcome(ctx context.Context, owner, id string, patience time.Duration) (Outcome, error) {
 	s.mu.Lock()
 	j := s.jobs[id]
@@ -72,6 +73,7 @@ func (s *Service) Outcome(ctx context.Context, owner, id string, patience time.D
 		case <-ctx.Done():
 		}
 	}
+
 	row, err := s.Store.Job(ctx, id)
 	if err != nil {
 		return Outcome{}, err
@@ -82,24 +84,28 @@ func (s *Service) Outcome(ctx context.Context, owner, id string, patience time.D
 	return s.outcome(ctx, row)
 }
 
-// ParseOutcome reads a closed job's.
+// ParseOutcome reads the stored outcome of a closed job.
 func ParseOutcome(stored []byte) (o Outcome, err error) {
 	err = decodeStored(stored, &o)
 	return o, err
 }
 
-func (s *Service) outcome(ctx context.Context, row store.Job) (o Outcome, err error) {
+// outcome returns a closed job's stored outcome, or an open job's status. It starts an open job if need be.
+func (s *Service) outcome(ctx context.Context, row store.Job) (Outcome, error) {
 	if row.Outcome != nil {
 		return ParseOutcome(row.Outcome)
 	}
-	j, err := s.adopt(row)
+
+	j, err := s.ensureRunning(row)
 	if err != nil {
-		return o, err
+		return Outcome{}, err
 	}
-	if o.Status, err = s.status(ctx, j); err == nil {
-		o.Status.ETA = s.eta(j)
+	status, err := s.status(ctx, j)
+	if err != nil {
+		return Outcome{}, err
 	}
-	return o, err
+	status.ETA = s.eta(j)
+	return Outcome{Status: status}, nil
 }
 
 // status asks the coordinator how an open job's tasks stand.
@@ -109,9 +115,11 @@ func (s *Service) status(ctx context.Context, j *job) (*JobStatus, error) {
 		result, err := s.Coordinator.Result(ctx, j.owner, j.taskID(stage))
 		if errors.Is(err, store.ErrNotFound) {
 			continue
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, err
 		}
+
 		status.TaskIDs = append(status.TaskIDs, result.TaskID)
 		status.Progress.Assigned += result.Assigned
 		status.Progress.Completed += result.Committed
@@ -122,6 +130,7 @@ func (s *Service) status(ctx context.Context, j *job) (*JobStatus, error) {
 	if status.Progress.Assigned > 0 {
 		status.Status = StatusRunning
 	}
+
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	if poi := j.findings.PoI; poi != nil {
@@ -133,21 +142,23 @@ func (s *Service) status(ctx context.Context, j *job) (*JobStatus, error) {
 	return status, nil
 }
 
+// eta estimates the seconds that an open job has left.
 func (s *Service) eta(j *job) int {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	left := time.Until(j.deadline())
-	if s.usual > 0 {
-		left = min(left, s.usual-time.Since(time.UnixMilli(j.CreatedAt)))
+	if s.usualTime > 0 {
+		left = min(left, s.usualTime-time.Since(time.UnixMilli(j.CreatedAt)))
 	}
 	return max(1, int(math.Ceil(left.Seconds())))
 }
 
-func (s *Service) learn(took time.Duration) {
+// recordDuration adds a finished job's time to the moving average.
+func (s *Service) recordDuration(took time.Duration) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.usual == 0 {
-		s.usual = took
+	if s.usualTime == 0 {
+		s.usualTime = took
 	}
-	s.usual += (took - s.usual) / 4
+	s.usualTime += (took - s.usualTime) / 4
 }

@@ -14,8 +14,8 @@ import (
 
 // Candidate is the answer under validation: any JSON value.
 type Candidate struct {
-	// Text is what patterns, embeddings and judges read: the value if it is a string, else its member
-	// "text" if that is one, else its canonical JSON.
+	// Text is what patterns, embedders and judges read. It is the value itself if that is a string. Otherwise it is
+	// the value's member "text" if that is a string, and otherwise the value's canonical JSON.
 	Text  string
 	value any
 }
@@ -25,12 +25,14 @@ func ParseCandidate(data []byte) (c Candidate, err error) {
 	if c.value, err = decode(data); err != nil {
 		return c, err
 	}
+
 	for _, path := range []string{"", "text"} {
 		if text, ok := c.at(path).(string); ok {
 			c.Text = text
 			return c, nil
 		}
 	}
+
 	canonical, err := jcs.Transform(data)
 	c.Text = string(canonical)
 	return c, err
@@ -44,6 +46,7 @@ func (c Candidate) at(path string) any {
 	if path == "" {
 		return value
 	}
+
 	steps := strings.Split(path, ".")
 	if pointer, ok := strings.CutPrefix(path, "/"); ok {
 		steps = strings.Split(pointer, "/")
@@ -51,6 +54,7 @@ func (c Candidate) at(path string) any {
 			steps[i] = pointerEscapes.Replace(steps[i])
 		}
 	}
+
 	for _, step := range steps {
 		members, _ := value.(map[string]any)
 		list, _ := value.([]any)
@@ -85,7 +89,8 @@ func eachString(value any, visit func(string)) {
 	}
 }
 
-// estimateTokens is one for every four bytes, and at least one for each word. A coordinator has no tokenizer.
+// estimateTokens stands in for a tokenizer, which a coordinator lacks. It counts one token for every four bytes, and
+// at least one for each word.
 func estimateTokens(text string) int {
 	words := 0
 	for range strings.FieldsSeq(text) {
@@ -102,19 +107,24 @@ func fold(s string) string {
 		}
 		return r
 	}, s)
-	return strings.Join(strings.Fields(cases.Fold().String(norm.NFKC.String(s))), " ")
+
+	s = norm.NFKC.String(s)
+	s = cases.Fold().String(s)
+	return strings.Join(strings.Fields(s), " ")
 }
 
 // hasWord reports whether text holds word, and not merely as part of a longer one.
 func hasWord(text, word string) bool {
 	first, _ := utf8.DecodeRuneInString(word)
 	last, _ := utf8.DecodeLastRuneInString(word)
+
 	for from := 0; ; from++ {
 		i := strings.Index(text[from:], word)
 		if i < 0 {
 			return false
 		}
 		from += i
+
 		before, _ := utf8.DecodeLastRuneInString(text[:from])
 		after, _ := utf8.DecodeRuneInString(text[from+len(word):])
 		if !joined(before, first) && !joined(last, after) {
@@ -123,11 +133,16 @@ func hasWord(text, word string) bool {
 	}
 }
 
-// joined reports whether two characters belong to one word. In a script without spaces that cannot be told.
+// joined reports whether two neighbouring characters belong to one word. In a script without spaces that cannot be
+// told, so joined reports false.
 func joined(a, b rune) bool {
 	inWord := func(r rune) bool {
-		return unicode.In(r, unicode.L, unicode.N) &&
-			!unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Hangul, unicode.Thai, unicode.Lao, unicode.Khmer, unicode.Myanmar)
+		return unicode.In(r, unicode.L, unicode.N) && !unicode.In(r, unspacedScripts...)
 	}
 	return inWord(a) && inWord(b)
+}
+
+var unspacedScripts = []*unicode.RangeTable{
+	unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Hangul,
+	unicode.Thai, unicode.Lao, unicode.Khmer, unicode.Myanmar,
 }

@@ -43,7 +43,7 @@ type backtrackingPattern struct {
 
 // MatchString gives the whole check up if it runs out of time. "No match" would let a value pass under "not".
 func (p backtrackingPattern) MatchString(s string) bool {
-	p.budget.spend(0)
+	p.budget.checkTime()
 	matched, err := p.Regexp.MatchString(s)
 	if err != nil {
 		panic(overdraft{})

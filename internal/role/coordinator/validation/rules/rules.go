@@ -2,7 +2,6 @@
 package rules
 
 import (
-	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -46,7 +45,7 @@ type Checker struct {
 	regex  pattern
 }
 
-// Compile checks the rules themselves. An error begins with the name of the one at fault.
+// Compile checks the rules themselves. An error begins with the name of the rule at fault.
 func (r Rules) Compile() (*Checker, error) {
 	return r.compile(budget{})
 }
@@ -61,72 +60,102 @@ func (r Rules) compile(b budget) (*Checker, error) {
 	if err := r.validate(); err != nil {
 		return nil, err
 	}
+
 	c := &Checker{rules: r, budget: b}
-	return c, c.budget.guard(func() (err error) {
-		if c.regex, err = c.budget.compile(r.Regex); err != nil {
-			return fmt.Errorf("regex: %w", err)
-		}
-		if len(r.Schema) > 0 && string(r.Schema) != "null" {
-			if c.schema, err = c.budget.compileSchema(r.Schema); err != nil {
-				return fmt.Errorf("schema: %w", err)
-			}
-		}
+	return c, c.budget.guard(c.compile)
+}
+
+// compile compiles the regular expression and the schema. It must run under the budget's guard.
+func (c *Checker) compile() (err error) {
+	if c.regex, err = c.budget.compile(c.rules.Regex); err != nil {
+		return fmt.Errorf("regex: %w", err)
+	}
+
+	schema := c.rules.Schema
+	if len(schema) == 0 || string(schema) == "null" {
 		return nil
-	})
+	}
+	if c.schema, err = c.budget.compileSchema(schema); err != nil {
+		return fmt.Errorf("schema: %w", err)
+	}
+	return nil
 }
 
 func (r Rules) validate() error {
 	for path, bounds := range r.Ranges {
-		if bounds.Min == nil && bounds.Max == nil || bounds.Min != nil && bounds.Max != nil && *bounds.Min > *bounds.Max {
+		unbounded := bounds.Min == nil && bounds.Max == nil
+		reversed := bounds.Min != nil && bounds.Max != nil && *bounds.Min > *bounds.Max
+		if unbounded || reversed {
 			return fmt.Errorf("ranges: %.80q needs a min, a max, or both in that order", path)
 		}
 	}
-	if slices.ContainsFunc(slices.Concat(r.Keywords.Required, r.Keywords.Forbidden), func(word string) bool { return fold(word) == "" }) {
-		return errors.New("keywords: one of them is blank")
+
+	for _, word := range slices.Concat(r.Keywords.Required, r.Keywords.Forbidden) {
+		if fold(word) == "" {
+			return errors.New("keywords: one of them is blank")
+		}
 	}
+
 	encoded, err := json.Marshal(r)
-	return cmp.Or(err, limits.Check("bytes of rules", len(encoded), limits.RulesBytes))
+	if err != nil {
+		return err
+	}
+	return limits.Check("bytes of rules", len(encoded), limits.RulesBytes)
 }
 
-// Check applies every rule. If that is too costly, the candidate has neither passed nor any violation.
+// Check applies every rule. If the budget runs out, the candidate does not pass, and the findings list only the
+// violations that were found until then, which may be none.
 func (c *Checker) Check(candidate Candidate) *attest.RuleFindings {
 	found := &attest.RuleFindings{Tokens: estimateTokens(candidate.Text), Violations: []string{}}
-	violate := func(violated bool, format string, args ...any) {
-		c.budget.spend(0)
-		if violated && len(found.Violations) < limits.Violations {
-			found.Violations = append(found.Violations, fmt.Sprintf(format, args...))
-		}
-	}
 	err := c.budget.guard(func() error {
-		r := c.rules
-		violate(strings.TrimSpace(candidate.Text) == "", "text: it is blank")
-		violate(r.MaxTokens > 0 && found.Tokens > r.MaxTokens, "max_tokens: about %d", found.Tokens)
-		for _, path := range r.Required {
-			violate(candidate.at(path) == nil, "required: %.200s", path)
-		}
-		for _, path := range slices.Sorted(maps.Keys(r.Ranges)) {
-			n, ok := candidate.number(path)
-			low := r.Ranges[path].Min
-			high := r.Ranges[path].Max
-			violate(!ok || low != nil && n < *low || high != nil && n > *high, "ranges: %.200s", path)
-		}
-		text := fold(candidate.Text)
-		everything := new(strings.Builder)
-		eachString(candidate.value, func(s string) { everything.WriteString(fold(s) + "\n") })
-		for _, word := range r.Keywords.Required {
-			violate(!hasWord(text, fold(word)), "keywords.required: %.200s", word)
-		}
-		for _, word := range r.Keywords.Forbidden {
-			violate(hasWord(everything.String(), fold(word)), "keywords.forbidden: %.200s", word)
-		}
-		violate(!c.regex.MatchString(candidate.Text), "regex: no match")
-		if c.schema != nil {
-			for _, violation := range schemaViolations(c.schema, candidate.value) {
-				violate(true, "%s", violation)
-			}
-		}
+		c.apply(candidate, found)
 		return nil
 	})
 	found.Passed = err == nil && len(found.Violations) == 0
 	return found
+}
+
+// apply adds a candidate's violations to the findings. It must run under the budget's guard.
+func (c *Checker) apply(candidate Candidate, found *attest.RuleFindings) {
+	r := c.rules
+	violateIf := func(violated bool, format string, args ...any) {
+		c.budget.checkTime()
+		if violated && len(found.Violations) < limits.Violations {
+			found.Violations = append(found.Violations, fmt.Sprintf(format, args...))
+		}
+	}
+
+	violateIf(strings.TrimSpace(candidate.Text) == "", "text: it is blank")
+	violateIf(r.MaxTokens > 0 && found.Tokens > r.MaxTokens, "max_tokens: about %d", found.Tokens)
+
+	for _, path := range r.Required {
+		violateIf(candidate.at(path) == nil, "required: %.200s", path)
+	}
+	for _, path := range slices.Sorted(maps.Keys(r.Ranges)) {
+		n, isNumber := candidate.number(path)
+		violateIf(!isNumber || r.Ranges[path].excludes(n), "ranges: %.200s", path)
+	}
+
+	text := fold(candidate.Text)
+	var allStrings strings.Builder
+	eachString(candidate.value, func(s string) { allStrings.WriteString(fold(s) + "\n") })
+	for _, word := range r.Keywords.Required {
+		violateIf(!hasWord(text, fold(word)), "keywords.required: %.200s", word)
+	}
+	for _, word := range r.Keywords.Forbidden {
+		violateIf(hasWord(allStrings.String(), fold(word)), "keywords.forbidden: %.200s", word)
+	}
+
+	violateIf(!c.regex.MatchString(candidate.Text), "regex: no match")
+	if c.schema != nil {
+		for _, violation := range schemaViolations(c.schema, candidate.value) {
+			violateIf(true, "%s", violation)
+		}
+	}
+}
+
+func (r Range) excludes(n float64) bool {
+	below := r.Min != nil && n < *r.Min
+	above := r.Max != nil && n > *r.Max
+	return below || above
 }

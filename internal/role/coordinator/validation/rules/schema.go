@@ -29,7 +29,7 @@ func decode(data []byte) (any, error) {
 	return jsonschema.UnmarshalJSON(bytes.NewReader(canonical))
 }
 
-// noLoader takes the place of the library's, which reads local files.
+// noLoader takes the place of the library's loader, which reads local files.
 type noLoader struct{}
 
 func (noLoader) Load(string) (any, error) {
@@ -41,30 +41,36 @@ func (b *budget) compileSchema(source []byte) (*jsonschema.Schema, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	c := jsonschema.NewCompiler()
 	c.UseLoader(noLoader{})
 	c.AssertFormat()
 	c.AssertVocabs()
 	c.RegisterVocabulary(&jsonschema.Vocabulary{URL: "minerd:///meter", Compile: b.meter})
 	c.UseRegexpEngine(b.compileSchemaPattern)
+
 	if err := c.AddResource(schemaURL, document); err != nil {
 		return nil, err
 	}
 	schema, err := c.Compile(schemaURL)
 	if err != nil {
-		return nil, errors.New(text.Line(strings.ReplaceAll(err.Error(), schemaURL, ""), 400))
+		message := strings.ReplaceAll(err.Error(), schemaURL, "")
+		return nil, errors.New(text.Line(message, 400))
 	}
 	return schema, nil
 }
 
-// meter charges for each visit to a subschema. It rides on "format", the one hook that runs before a subschema's children.
+// meter charges for each visit to a subschema. The check of "format" is the only hook that runs before a subschema's
+// children, so meter wraps that check.
 func (b *budget) meter(ctx *jsonschema.CompilerContext, _ map[string]any) (jsonschema.SchemaExt, error) {
-	b.spend(0)
+	b.checkTime()
+
 	self := ctx.Enqueue(nil)
 	format := jsonschema.Format{Validate: func(any) error { return nil }}
 	if self.Format != nil {
 		format = *self.Format
 	}
+
 	self.Format = &jsonschema.Format{Name: format.Name, Validate: func(v any) error {
 		b.spend(1)
 		return format.Validate(v)
@@ -72,20 +78,28 @@ func (b *budget) meter(ctx *jsonschema.CompilerContext, _ map[string]any) (jsons
 	return nil, nil
 }
 
-// schemaViolations names the keywords that a value breaks by their place in the schema, which holds none of the value.
+// schemaViolations lists the keywords that a value breaks. Each is named by its place in the schema, so the list
+// holds nothing of the value.
 func schemaViolations(schema *jsonschema.Schema, value any) []string {
 	var failure *jsonschema.ValidationError
 	if !errors.As(schema.Validate(value), &failure) {
 		return nil
 	}
+
+	// The errors form a tree, whose leaves are the broken keywords.
 	found := map[string]bool{}
-	for open := []*jsonschema.ValidationError{failure}; len(open) > 0; {
-		e := open[len(open)-1]
-		open = append(open[:len(open)-1], e.Causes...)
-		if len(e.Causes) == 0 {
-			_, place, _ := strings.Cut(e.SchemaURL, "#")
-			found[fmt.Sprintf("schema: %.200s", strings.Join(append([]string{"#" + place}, e.ErrorKind.KeywordPath()...), "/"))] = true
+	stack := []*jsonschema.ValidationError{failure}
+	for len(stack) > 0 {
+		e := stack[len(stack)-1]
+		stack = stack[:len(stack)-1]
+		if len(e.Causes) > 0 {
+			stack = append(stack, e.Causes...)
+			continue
 		}
+
+		_, place, _ := strings.Cut(e.SchemaURL, "#")
+		path := append([]string{"#" + place}, e.ErrorKind.KeywordPath()...)
+		found[fmt.Sprintf("schema: %.200s", strings.Join(path, "/"))] = true
 	}
 	return slices.Sorted(maps.Keys(found))
 }
