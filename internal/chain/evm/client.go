@@ -1,4 +1,6 @@
 // Package evm reads an EVM chain over JSON-RPC, and gets transactions into it whatever happens on the way.
+//
+// In this package, a node is a node of the chain, and not a minerd.
 package evm
 
 import (
@@ -32,9 +34,10 @@ type Client struct {
 	Host string
 }
 
-// CheckURL returns an error, which does not quote it, unless address can be a node's.
+// CheckURL returns an error unless address can be a node's. The error does not quote the address.
 func CheckURL(address string) error {
-	if u, err := url.Parse(address); err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https" {
+	u, err := url.Parse(address)
+	if err != nil || u.Host == "" || (u.Scheme != "http" && u.Scheme != "https") {
 		return errors.New("it must be a URL that begins with http:// or https://")
 	}
 	return nil
@@ -45,6 +48,7 @@ func Dial(address string) (*Client, error) {
 	if err := CheckURL(address); err != nil {
 		return nil, err
 	}
+
 	u, _ := url.Parse(address)
 	host := u.Scheme + "://" + u.Host
 	web := &http.Client{Timeout: callTime, Transport: secretURL{u}}
@@ -55,19 +59,22 @@ func Dial(address string) (*Client, error) {
 	return &Client{ethclient.NewClient(c), host}, nil
 }
 
-// secretURL puts the whole URL into a request only after the layers that quote it in their errors.
+// secretURL is a transport that adds the URL's path and password to a request. The layers above it quote the URL in
+// their errors, so they are given only the host.
 type secretURL struct{ *url.URL }
 
 func (u secretURL) RoundTrip(r *http.Request) (*http.Response, error) {
 	if r.Response != nil {
 		return nil, errors.New("the node redirects; give the URL that it leads to")
 	}
+
 	r = r.Clone(r.Context())
 	r.URL = u.URL
 	if u.User != nil {
 		password, _ := u.User.Password()
 		r.SetBasicAuth(u.User.Username(), password)
 	}
+
 	response, err := http.DefaultTransport.RoundTrip(r)
 	if err != nil && r.Context().Err() == nil {
 		err = fmt.Errorf("%w; is a node of the chain running there?", err)
@@ -84,7 +91,8 @@ func (c *Client) Expect(ctx context.Context, chainID int64) error {
 	return err
 }
 
-// Block is the little of a header that is needed. Its hash is the node's word, since chains differ in how they compute it.
+// Block is the part of a block's header that is needed. Chains differ in how they compute a block's hash, so the hash
+// is taken from the node.
 type Block struct {
 	Number  hexutil.Uint64 `json:"number"`
 	Hash    common.Hash    `json:"hash"`
@@ -112,7 +120,8 @@ func (c *Client) block(ctx context.Context, name string) (Block, error) {
 	var b *Block
 	if err := c.Client.Client().CallContext(ctx, &b, "eth_getBlockByNumber", name, false); err != nil {
 		return Block{}, err
-	} else if b == nil {
+	}
+	if b == nil {
 		return Block{}, fmt.Errorf("%s does not have block %s; it may be catching up", c.Host, name)
 	}
 	return *b, nil
@@ -121,11 +130,16 @@ func (c *Client) block(ctx context.Context, name string) (Block, error) {
 // Receipt returns a transaction's receipt and block, or nil if it is in no block of the chain as it is now.
 func (c *Client) Receipt(ctx context.Context, hash common.Hash) (*types.Receipt, Block, error) {
 	r, err := c.TransactionReceipt(ctx, hash)
-	if errors.Is(err, ethereum.NotFound) || err == nil && r.BlockNumber == nil {
+	switch {
+	case errors.Is(err, ethereum.NotFound):
 		return nil, Block{}, nil
-	} else if err != nil {
+	case err != nil:
 		return nil, Block{}, err
+	case r.BlockNumber == nil:
+		return nil, Block{}, nil
 	}
+
+	// A receipt counts only if its block is still the chain's block at that height.
 	b, err := c.BlockAt(ctx, r.BlockNumber.Uint64())
 	if err != nil || b.Hash != r.BlockHash {
 		return nil, Block{}, err
@@ -133,13 +147,24 @@ func (c *Client) Receipt(ctx context.Context, hash common.Hash) (*types.Receipt,
 	return r, b, nil
 }
 
-// Logs returns the logs from block from on that match, and the last block that it looked at, which is at most to.
-func (c *Client) Logs(ctx context.Context, from, to uint64, addresses []common.Address, topics ...[]common.Hash) ([]types.Log, uint64, error) {
+// Logs returns the matching logs in a range of blocks. It may stop before the end of the range, so it also returns
+// the last block that it looked at.
+func (c *Client) Logs(
+	ctx context.Context, from, to uint64, addresses []common.Address, topics ...[]common.Hash,
+) ([]types.Log, uint64, error) {
 	for span := uint64(LogSpan); ; span /= 10 {
 		last := min(to, from+span-1)
-		logs, err := c.FilterLogs(ctx, ethereum.FilterQuery{FromBlock: number(from), ToBlock: number(last), Addresses: addresses, Topics: topics})
-		// A node that answers with an error may take a shorter range.
-		if span == 1 || !errors.As(err, new(rpc.Error)) && !errors.As(err, new(rpc.HTTPError)) {
+		query := ethereum.FilterQuery{
+			FromBlock: number(from),
+			ToBlock:   number(last),
+			Addresses: addresses,
+			Topics:    topics,
+		}
+		logs, err := c.FilterLogs(ctx, query)
+
+		// A node that answers with an error may accept a shorter range.
+		refused := errors.As(err, new(rpc.Error)) || errors.As(err, new(rpc.HTTPError))
+		if !refused || span == 1 {
 			return logs, last, err
 		}
 	}
@@ -148,17 +173,24 @@ func (c *Client) Logs(ctx context.Context, from, to uint64, addresses []common.A
 func number(n uint64) *big.Int { return new(big.Int).SetUint64(n) }
 
 // Read calls a contract's view function in the latest block.
-func Read[T any](ctx context.Context, c *Client, contract common.Address, data []byte, unpack func([]byte) (T, error)) (T, error) {
+func Read[T any](
+	ctx context.Context, c *Client, contract common.Address, data []byte, unpack func([]byte) (T, error),
+) (T, error) {
 	return ReadAt(ctx, c, nil, contract, data, unpack)
 }
 
-// ReadAt is Read in a block, which must be recent for the node to have its state.
-func ReadAt[T any](ctx context.Context, c *Client, block *big.Int, contract common.Address, data []byte, unpack func([]byte) (T, error)) (v T, _ error) {
+// ReadAt is like Read, in a given block. The block must be recent, or the node may no longer have its state.
+func ReadAt[T any](
+	ctx context.Context, c *Client, block *big.Int, contract common.Address,
+	data []byte, unpack func([]byte) (T, error),
+) (T, error) {
+	var zero T
 	out, err := c.CallContract(ctx, ethereum.CallMsg{To: &contract, Data: data}, block)
 	if err != nil {
-		return v, explain(err)
-	} else if len(out) == 0 {
-		return v, fmt.Errorf("%w: there is no such contract at %s on this chain", ErrReverted, contract)
+		return zero, explain(err)
+	}
+	if len(out) == 0 {
+		return zero, fmt.Errorf("%w: there is no such contract at %s on this chain", ErrReverted, contract)
 	}
 	return unpack(out)
 }

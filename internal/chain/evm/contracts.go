@@ -14,7 +14,8 @@ import (
 	"github.com/minerd/minerd/internal/chain/evm/bindings"
 )
 
-// The contracts' encoders, parsed on first use. Vault's claims are also those of Claims, and Asset serves any token with EIP-3009.
+// The contracts' encoders, parsed on first use. The contracts Vault and Claims pay out through the same functions, so
+// Vault's encoder serves both for those. Asset serves any token with EIP-3009.
 var (
 	Anchors    = sync.OnceValue(bindings.NewAnchors)
 	Asset      = sync.OnceValue(bindings.NewTestDollar)
@@ -45,24 +46,43 @@ var ErrReverted = errors.New("the contract refuses")
 // failure matches how nodes say that a call's code has failed. Old contracts do so without a revert.
 var failure = regexp.MustCompile(`(?i)revert|opcode|invalid ?jump|out ?of ?gas`)
 
-// explain turns a node's report of a revert into an ErrReverted with the error's name.
+// explain turns a node's report of a revert into an ErrReverted with the name of the contract's error. It returns any
+// other error unchanged.
 func explain(err error) error {
 	var refusal rpc.Error
-	if !errors.As(err, &refusal) || refusal.ErrorCode() != 3 && !failure.MatchString(err.Error()) {
+	if !errors.As(err, &refusal) {
 		return err
 	}
-	var data []byte
-	var detailed rpc.DataError
-	if errors.As(err, &detailed) {
-		text, _ := detailed.ErrorData().(string)
-		data = common.FromHex(text)
+	if refusal.ErrorCode() != revertCode && !failure.MatchString(err.Error()) {
+		return err
 	}
-	if len(data) >= 4 {
-		for _, contract := range []abi.ABI{Vault().GetABI(), Asset().GetABI(), Anchors().GetABI(), Token().GetABI(), Validation().GetABI()} {
-			if known, err := contract.ErrorByID([4]byte(data)); err == nil {
-				return fmt.Errorf("%w: %s", ErrReverted, known.Name)
-			}
-		}
+
+	if name, ok := errorName(err); ok {
+		return fmt.Errorf("%w: %s", ErrReverted, name)
 	}
 	return fmt.Errorf("%w: %.200s", ErrReverted, err.Error())
 }
+
+// errorName looks a revert's data up among the errors that the contracts declare.
+func errorName(revert error) (string, bool) {
+	var detailed rpc.DataError
+	if !errors.As(revert, &detailed) {
+		return "", false
+	}
+	text, _ := detailed.ErrorData().(string)
+	data := common.FromHex(text)
+	if len(data) < 4 {
+		return "", false
+	}
+
+	abis := []abi.ABI{Vault().GetABI(), Asset().GetABI(), Anchors().GetABI(), Token().GetABI(), Validation().GetABI()}
+	for _, contract := range abis {
+		if known, err := contract.ErrorByID([4]byte(data)); err == nil {
+			return known.Name, true
+		}
+	}
+	return "", false
+}
+
+// revertCode is the JSON-RPC error code for a call that has reverted.
+const revertCode = 3

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/core/types"
 
 	"github.com/minerd/minerd/internal/base/codec"
 	"github.com/minerd/minerd/internal/base/sqlite"
@@ -29,7 +30,7 @@ const (
 type Tx struct {
 	ID    string `json:"id"`
 	State string `json:"state"`
-	// Problem is why it failed, or what holds it up.
+	// Problem is why the call failed, or what holds it up.
 	Problem string `json:"problem,omitempty"`
 	// The rest describe the transaction that was mined.
 	Hash     common.Hash    `json:"hash,omitzero"`
@@ -50,17 +51,24 @@ type entry struct {
 	Nonce    uint64         `json:"nonce"`
 	// Signed holds every transaction with that nonce, the dearest last. At most one can be mined.
 	Signed [][]byte `json:"signed,omitempty"`
-	// Since is when it was last signed or failed, and Height the chain's height then.
+	// Since is when the call was last signed or failed. Height is the chain's height at the last signing.
 	Since  int64  `json:"since"`
 	Height uint64 `json:"height"`
-	// Displaced is when its nonce was first seen used by a transaction that is not in Signed.
+	// Displaced is when the call's nonce was first seen used by a transaction that is not in Signed.
 	Displaced int64 `json:"displaced,omitempty"`
 }
 
+// view returns the call as callers see it. Tx.Contract is not encoded, so the entry stores it apart.
 func (e entry) view() Tx {
 	e.Tx.Contract = e.Contract
 	return e.Tx
 }
+
+// age returns the time since the call was last signed or failed.
+func (e entry) age() time.Duration { return time.Since(time.UnixMilli(e.Since)) }
+
+// latest returns the call's dearest transaction.
+func (e entry) latest() *types.Transaction { return decode(e.Signed[len(e.Signed)-1]) }
 
 // journal holds the calls of one wallet on one chain.
 type journal struct {
@@ -68,21 +76,28 @@ type journal struct {
 	wallet string
 }
 
-func (j journal) entries(ctx context.Context, clause string, args ...any) ([]entry, error) {
-	rows, err := sqlite.Column[[]byte](ctx, j.db, `SELECT call FROM calls WHERE wallet = ? AND `+clause+` ORDER BY rowid`, append([]any{j.wallet}, args...)...)
+// entries returns the wallet's calls that meet an SQL condition, oldest first.
+func (j journal) entries(ctx context.Context, condition string, args ...any) ([]entry, error) {
+	query := `SELECT call FROM calls WHERE wallet = ? AND ` + condition + ` ORDER BY rowid`
+	rows, err := sqlite.Column[[]byte](ctx, j.db, query, append([]any{j.wallet}, args...)...)
 	entries := make([]entry, len(rows))
-	for i := 0; i < len(rows) && err == nil; i++ {
-		if err = codec.UnmarshalOwn(rows[i], &entries[i]); err != nil {
-			err = fmt.Errorf("the journal of transactions is damaged: %w", err)
+	if err != nil {
+		return entries, err
+	}
+
+	for i, row := range rows {
+		if err := codec.UnmarshalOwn(row, &entries[i]); err != nil {
+			return entries, fmt.Errorf("the journal of transactions is damaged: %w", err)
 		}
 	}
-	return entries, err
+	return entries, nil
 }
 
 func (j journal) put(ctx context.Context, e entry) error {
 	return j.db.Write(ctx, func(tx *sqlite.Tx) {
-		tx.Exec(`INSERT INTO calls VALUES (?, ?, ?3, ?4, ?5) ON CONFLICT DO UPDATE SET open = ?3, updated_at = ?4, call = ?5`,
-			j.wallet, e.Tx.ID, e.Tx.Open(), time.Now().UnixMilli(), codec.MustMarshal(e))
+		const upsert = `INSERT INTO calls VALUES (?, ?, ?3, ?4, ?5) ` +
+			`ON CONFLICT DO UPDATE SET open = ?3, updated_at = ?4, call = ?5`
+		tx.Exec(upsert, j.wallet, e.Tx.ID, e.Tx.Open(), time.Now().UnixMilli(), codec.MustMarshal(e))
 	})
 }
 
@@ -99,6 +114,7 @@ func (j journal) drop(ctx context.Context, match func(entry) bool) error {
 	if err != nil {
 		return err
 	}
+
 	return j.db.Write(ctx, func(tx *sqlite.Tx) {
 		for _, e := range all {
 			if match(e) {

@@ -10,6 +10,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/core/types"
 	"github.com/ethereum/go-ethereum/rpc"
 
@@ -35,8 +36,8 @@ func NewTerms(confirmations int, maxFeeGwei float64, poll time.Duration) Terms {
 // patience is how long a transaction waits before it is made dearer, or a failed call is tried again.
 func (t Terms) patience() time.Duration { return 12 * t.Poll }
 
-// Sender makes each call once. It keeps one nonce for a call until the chain has settled that nonce,
-// so after a crash, an outage or a reorganisation it only ever repeats or replaces a transaction.
+// Sender makes each call once. A call keeps its nonce until a final block has used that nonce. So after a crash, an
+// outage or a reorganisation, the sender only ever repeats or replaces a transaction.
 type Sender struct {
 	Terms
 	journal
@@ -51,13 +52,16 @@ func OpenSender(ctx context.Context, path string, c *Client, w Wallet, t Terms) 
 	if err != nil {
 		return nil, err
 	}
-	return &Sender{Terms: t, journal: journal{db, fmt.Sprint(t.ChainID, " ", w.Address)}, Client: c, Wallet: w}, nil
+
+	j := journal{db: db, wallet: fmt.Sprint(t.ChainID, " ", w.Address)}
+	return &Sender{Terms: t, journal: j, Client: c, Wallet: w}, nil
 }
 
 // Close closes the journal.
 func (s *Sender) Close() error { return s.db.Close() }
 
-// Ensure queues a call unless its ID is known, and returns its state. One that failed a while ago is queued again.
+// Ensure queues a call unless its ID is known, and returns the call's state. A call that failed a while ago is queued
+// again.
 func (s *Sender) Ensure(ctx context.Context, id string, call Call) (Tx, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -65,12 +69,15 @@ func (s *Sender) Ensure(ctx context.Context, id string, call Call) (Tx, error) {
 	if err != nil {
 		return Tx{}, err
 	}
-	if len(known) > 0 && (known[0].Tx.State != Failed || time.Since(time.UnixMilli(known[0].Since)) < s.patience()) {
-		return known[0].view(), nil
-	}
+
 	e := entry{Tx: Tx{ID: id, State: Queued}, Call: call}
 	if len(known) > 0 {
-		e.Tx.Problem = known[0].Tx.Problem
+		old := known[0]
+		retry := old.Tx.State == Failed && old.age() >= s.patience()
+		if !retry {
+			return old.view(), nil
+		}
+		e.Tx.Problem = old.Tx.Problem
 	}
 	return e.view(), s.put(ctx, e)
 }
@@ -83,8 +90,10 @@ func (s *Sender) Step(ctx context.Context, head Block) error {
 	if err != nil || len(open) == 0 {
 		return err
 	}
-	// The nonce is read first: whatever used it up by then has a receipt by the time that those are read.
-	settled, err := s.NonceAt(ctx, s.Wallet.Address, number(head.Confirmed(s.Confirmations)))
+
+	// Final blocks have used every nonce below finalNonce. It is read before any receipt, so that whatever has used a
+	// nonce by now has a receipt when the receipts are read.
+	finalNonce, err := s.NonceAt(ctx, s.Wallet.Address, number(head.Confirmed(s.Confirmations)))
 	if err != nil {
 		return err
 	}
@@ -92,63 +101,88 @@ func (s *Sender) Step(ctx context.Context, head Block) error {
 	if err != nil {
 		return err
 	}
-	held := map[uint64]bool{}
-	overdue := uint64(0)
+
+	nonces := nonceSet{next: next, held: map[uint64]bool{}}
+	var highestOverdue uint64
 	for _, e := range open {
-		if e.Signed != nil {
-			held[e.Nonce] = true
-		}
-		if e.Tx.State == Sent && time.Since(time.UnixMilli(e.Since)) >= s.patience() {
-			overdue = max(overdue, e.Nonce)
+		nonces.hold(e)
+		if e.Tx.State == Sent && e.age() >= s.patience() {
+			highestOverdue = max(highestOverdue, e.Nonce)
 		}
 	}
-	free := func() uint64 {
-		for held[next] {
-			next++
-		}
-		return next
-	}
-	var refusals []error
+
+	var errs []error
 	for _, e := range open {
-		err := s.advance(ctx, &e, head, settled, free())
-		if e.Signed != nil {
-			held[e.Nonce] = true
-		}
-		// What the node has against one call holds up no other.
-		refusals = append(refusals, err)
+		err := s.advance(ctx, &e, head, finalNonce, nonces.free())
+		nonces.hold(e)
+		errs = append(errs, err)
+
+		// The node's refusal of one call holds up no other. Any other error ends the step.
 		if err != nil && !errors.As(err, new(rpc.Error)) {
-			return errors.Join(refusals...)
+			return errors.Join(errs...)
 		}
 	}
-	if free() < overdue {
-		refusals = append(refusals, s.fill(ctx, head, free()))
+
+	if gap := nonces.free(); gap < highestOverdue {
+		errs = append(errs, s.fill(ctx, head, gap))
 	}
-	return errors.Join(refusals...)
+	return errors.Join(errs...)
 }
 
-// advance moves one call on. If that has no nonce yet, it may take the free one.
-func (s *Sender) advance(ctx context.Context, e *entry, head Block, settled, free uint64) (err error) {
+// nonceSet finds the nonces that neither the node nor an open call has taken.
+type nonceSet struct {
+	next uint64
+	held map[uint64]bool
+}
+
+// hold marks a call's nonce as taken, if the call has one.
+func (n *nonceSet) hold(e entry) {
+	if e.Signed != nil {
+		n.held[e.Nonce] = true
+	}
+}
+
+// free returns the lowest nonce that is not taken.
+func (n *nonceSet) free() uint64 {
+	for n.held[n.next] {
+		n.next++
+	}
+	return n.next
+}
+
+// advance moves one call on. A call that has no nonce yet may take freeNonce.
+func (s *Sender) advance(ctx context.Context, e *entry, head Block, finalNonce, freeNonce uint64) (err error) {
 	before := *e
 	if e.Signed != nil {
-		err = s.follow(ctx, e, head, settled)
+		err = s.follow(ctx, e, head, finalNonce)
 	} else {
-		err = s.begin(ctx, e, head, free)
+		err = s.begin(ctx, e, head, freeNonce)
 	}
-	if err == nil && !reflect.DeepEqual(before, *e) {
-		err = s.put(ctx, *e)
+	if err != nil {
+		return err
 	}
-	if err == nil && e.Tx.State == Sent {
-		err = s.broadcast(ctx, *e)
+
+	// A transaction is stored before it is sent, so that a crash cannot lose track of it.
+	if !reflect.DeepEqual(before, *e) {
+		if err := s.put(ctx, *e); err != nil {
+			return err
+		}
 	}
-	return err
+	if e.Tx.State != Sent {
+		return nil
+	}
+	return s.broadcast(ctx, *e)
 }
 
-// fill spends a nonce on nothing. Another program with the wallet has lost its transaction, and no later one is mined without it.
+// fill spends a nonce on nothing. When another program with the same wallet loses a transaction, its nonce stays
+// unused, and no later transaction is mined until the gap is filled.
 func (s *Sender) fill(ctx context.Context, head Block, nonce uint64) error {
-	e := entry{Tx: Tx{ID: fmt.Sprintf("fill nonce %d at block %d", nonce, head.Height())}, Call: To(s.Wallet.Address, nil)}
+	id := fmt.Sprintf("fill nonce %d at block %d", nonce, head.Height())
+	e := entry{Tx: Tx{ID: id}, Call: To(s.Wallet.Address, nil)}
 	if err := s.begin(ctx, &e, head, nonce); err != nil || e.Signed == nil {
 		return err
 	}
+
 	if err := s.put(ctx, e); err != nil {
 		return err
 	}
@@ -157,22 +191,27 @@ func (s *Sender) fill(ctx context.Context, head Block, nonce uint64) error {
 
 // begin signs a call's first transaction, unless it would fail or cost too much.
 func (s *Sender) begin(ctx context.Context, e *entry, head Block, nonce uint64) error {
-	gas, err := s.Try(ctx, s.Wallet.Address, e.Call)
+	estimate, err := s.Try(ctx, s.Wallet.Address, e.Call)
 	if errors.Is(err, ErrReverted) {
 		e.fail(err.Error())
 		return nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
+	gas := withMargin(estimate)
+
 	price, err := s.price(ctx, head)
 	if err != nil {
 		return err
 	}
-	if e.Tx.Problem, err = s.obstacle(ctx, head, price, gas+gas/4); err != nil || e.Tx.Problem != "" {
+	e.Tx.Problem, err = s.obstacle(ctx, head, price, gas)
+	if err != nil || e.Tx.Problem != "" {
 		return err
 	}
+
 	e.Nonce = nonce
-	return s.sign(e, head, price, gas+gas/4)
+	return s.sign(e, head, price, gas)
 }
 
 func (e *entry) fail(problem string) {
@@ -182,38 +221,53 @@ func (e *entry) fail(problem string) {
 }
 
 // follow finds out what has become of a call's transactions.
-func (s *Sender) follow(ctx context.Context, e *entry, head Block, settled uint64) error {
+func (s *Sender) follow(ctx context.Context, e *entry, head Block, finalNonce uint64) error {
 	for _, raw := range slices.Backward(e.Signed) {
 		hash := decode(raw).Hash()
-		r, block, err := s.Receipt(ctx, hash)
+		receipt, block, err := s.Receipt(ctx, hash)
 		if err != nil {
 			return err
-		} else if r == nil {
-			continue
 		}
-		e.Tx = Tx{ID: e.Tx.ID, State: Mined, Hash: hash, Block: block.Height(), Time: int64(block.Time), Gas: r.GasUsed}
-		e.Contract = r.ContractAddress
-		switch final := block.Height() <= head.Confirmed(s.Confirmations); {
-		case r.Status == types.ReceiptStatusSuccessful && final:
-			e.Tx.State = Done
-		case final:
-			e.fail("it reverted in transaction " + hash.Hex())
+		if receipt != nil {
+			final := block.Height() <= head.Confirmed(s.Confirmations)
+			e.setMined(hash, receipt, block, final)
+			return nil
 		}
-		return nil
 	}
-	if e.Tx.State == Mined { // a reorganisation has taken it out again
+
+	if e.Tx.State == Mined { // a reorganisation has taken the transaction out again
 		e.Tx = Tx{ID: e.Tx.ID, State: Sent}
 	}
-	switch now := time.Now(); {
-	case settled <= e.Nonce:
+	if finalNonce <= e.Nonce {
 		e.Displaced = 0
-		return s.hurry(ctx, e, head)
-	case e.Displaced == 0:
+		return s.raiseFee(ctx, e, head)
+	}
+
+	// The nonce is used, yet none of the call's transactions has a receipt. The node's receipts may only be lagging,
+	// so the call waits a while before it is queued for a new nonce.
+	now := time.Now()
+	if e.Displaced == 0 {
 		e.Displaced = now.UnixMilli()
-	case now.Sub(time.UnixMilli(e.Displaced)) > s.patience(): // and not just a node whose receipts lag
-		*e = entry{Tx: Tx{ID: e.Tx.ID, State: Queued, Problem: "another program that uses this wallet took its nonce"}, Call: e.Call}
+	} else if now.Sub(time.UnixMilli(e.Displaced)) > s.patience() {
+		queued := Tx{ID: e.Tx.ID, State: Queued, Problem: "another program that uses this wallet took its nonce"}
+		*e = entry{Tx: queued, Call: e.Call}
 	}
 	return nil
+}
+
+// setMined records the transaction that was mined. The call is done, or has failed, only once the block is final.
+func (e *entry) setMined(hash common.Hash, r *types.Receipt, block Block, final bool) {
+	e.Tx = Tx{ID: e.Tx.ID, State: Mined, Hash: hash, Block: block.Height(), Time: int64(block.Time), Gas: r.GasUsed}
+	e.Contract = r.ContractAddress
+	if !final {
+		return
+	}
+
+	if r.Status == types.ReceiptStatusSuccessful {
+		e.Tx.State = Done
+	} else {
+		e.fail("it reverted in transaction " + hash.Hex())
+	}
 }
 
 // decode reads a transaction that sign has encoded.

@@ -28,16 +28,20 @@ func NewWallet(secret []byte) (Wallet, error) {
 	return Wallet{key, crypto.PubkeyToAddress(key.PublicKey)}, nil
 }
 
-// ReadWallet reads a private key in hex from a file. No error quotes it.
+// ReadWallet reads a private key in hex from a file. No error quotes the key.
 func ReadWallet(path string) (Wallet, error) {
 	data, err := text.ReadFile(path)
 	if err != nil {
 		return Wallet{}, err
 	}
-	secret, err := hex.DecodeString(strings.TrimPrefix(strings.ToLower(strings.Join(strings.Fields(string(data)), "")), "0x"))
+
+	digits := strings.Join(strings.Fields(string(data)), "")
+	digits = strings.TrimPrefix(strings.ToLower(digits), "0x")
+	secret, err := hex.DecodeString(digits)
 	if err != nil {
-		secret = nil
+		secret = nil // the decoder's error would quote a part of the key, so NewWallet gives the error
 	}
+
 	w, err := NewWallet(secret)
 	if err != nil {
 		return w, fmt.Errorf("%s: %w", path, err)
@@ -48,17 +52,20 @@ func ReadWallet(path string) (Wallet, error) {
 // Secret returns the private key in hex.
 func (w Wallet) Secret() string { return "0x" + hex.EncodeToString(crypto.FromECDSA(w.key)) }
 
-// ParseAddress reads an address that a person gave. One in mixed case must have the checksum of EIP-55.
+// ParseAddress reads an address that a person gave. An address in mixed case must have the checksum of EIP-55.
 func ParseAddress(s string) (common.Address, error) {
 	s = strings.TrimSpace(s)
 	a := common.HexToAddress(s)
 	digits, prefixed := strings.CutPrefix(s, "0x")
+	mixedCase := digits != strings.ToLower(digits) && digits != strings.ToUpper(digits)
+
 	switch {
 	case len(digits) == 64:
-		return a, errors.New("that is the length of a private key, which must stay secret; an address is 0x and 40 hex digits")
+		return a, errors.New("that is the length of a private key, which must stay secret; " +
+			"an address is 0x and 40 hex digits")
 	case !prefixed || !common.IsHexAddress(s) || a == common.Address{}:
 		return a, fmt.Errorf("%.44q is not an address: 0x and 40 hex digits, not all zero", s)
-	case digits != strings.ToLower(digits) && digits != strings.ToUpper(digits) && s != a.Hex():
+	case mixedCase && s != a.Hex():
 		return a, fmt.Errorf("the checksum of %s is wrong, so it has a typing error; copy it again", s)
 	}
 	return a, nil

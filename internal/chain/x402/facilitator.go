@@ -14,6 +14,7 @@ import (
 	"github.com/minerd/minerd/internal/base/text"
 )
 
+// request is the body of a call to a facilitator.
 type request struct {
 	Version      int             `json:"x402Version"`
 	Payment      json.RawMessage `json:"paymentPayload"`
@@ -39,12 +40,13 @@ func ParseRequest(data []byte) (*Payment, error) {
 // proof that one has arrived.
 type Facilitator struct{ URL, Key string }
 
-// Verify returns an ErrRefused if the facilitator would not settle a request.
+// Verify returns an ErrRefused if the facilitator would not send a request's payment.
 func (f Facilitator) Verify(ctx context.Context, request []byte) error {
 	return f.post(ctx, "/verify", request)
 }
 
-// Settle returns an ErrRefused if the facilitator says that it has not.
+// Settle asks the facilitator to send a request's payment. It returns an ErrRefused if the facilitator says that it
+// has not done so.
 func (f Facilitator) Settle(ctx context.Context, request []byte) error {
 	return f.post(ctx, "/settle", request)
 }
@@ -52,7 +54,9 @@ func (f Facilitator) Settle(ctx context.Context, request []byte) error {
 func (f Facilitator) post(ctx context.Context, path string, body []byte) error {
 	ctx, cancel := context.WithTimeout(ctx, Timeout*time.Second)
 	defer cancel()
-	r, err := http.NewRequestWithContext(ctx, http.MethodPost, strings.TrimRight(f.URL, "/")+path, bytes.NewReader(body))
+
+	url := strings.TrimRight(f.URL, "/") + path
+	r, err := http.NewRequestWithContext(ctx, http.MethodPost, url, bytes.NewReader(body))
 	if err != nil {
 		return err
 	}
@@ -60,17 +64,21 @@ func (f Facilitator) post(ctx context.Context, path string, body []byte) error {
 	if f.Key != "" {
 		r.Header.Set("Authorization", "Bearer "+f.Key)
 	}
+
 	response, err := http.DefaultClient.Do(r)
 	if err != nil {
 		return fmt.Errorf("the facilitator does not answer: %w", err)
 	}
 	defer response.Body.Close()
+
+	// The two routes name their members differently, and this type reads either answer.
 	var answer struct {
 		IsValid, Success           bool
 		InvalidReason, ErrorReason string
 	}
 	err = json.NewDecoder(io.LimitReader(response.Body, limits.PaymentBytes)).Decode(&answer)
-	switch reason := answer.InvalidReason + answer.ErrorReason; {
+	reason := answer.InvalidReason + answer.ErrorReason
+	switch {
 	case err == nil && (answer.IsValid || answer.Success):
 		return nil
 	case err == nil && reason != "" && response.StatusCode < http.StatusInternalServerError:

@@ -29,8 +29,8 @@ func Refuse(reason, format string, args ...any) error {
 }
 
 const (
-	// settleTime is the least life, in seconds, that a payment must have left to reach a block.
-	settleTime = 6
+	// minLife is the least life, in seconds, that a payment must have left to reach a block.
+	minLife = 6
 	// skew is how far, in seconds, a payer's clock may be ahead.
 	skew = 30
 )
@@ -76,20 +76,36 @@ func decode(data []byte) (*Payment, error) {
 	if err := json.Unmarshal(data, &wire); err != nil {
 		return nil, fmt.Errorf("%w: %.200s", ErrMalformed, err.Error())
 	}
-	a := wire.Payload.Authorization
+
 	if wire.Version != 1 && wire.Version != 2 {
 		return nil, fmt.Errorf("%w: x402Version must be 1 or 2", ErrMalformed)
-	} else if a == nil {
-		return nil, fmt.Errorf("%w: payload.authorization is missing; only transfers by EIP-3009 are taken", ErrMalformed)
 	}
+	a := wire.Payload.Authorization
+	if a == nil {
+		return nil, fmt.Errorf("%w: payload.authorization is missing; only transfers by EIP-3009 are taken",
+			ErrMalformed)
+	}
+
 	p := &Payment{
-		Version: wire.Version, From: a.From, To: a.To, Nonce: a.Nonce, Signature: wire.Payload.Signature, raw: data,
-		Value: uint256(a.Value), ValidAfter: uint256(a.ValidAfter), ValidBefore: uint256(a.ValidBefore), scheme: wire.Scheme, network: wire.Network,
+		Version:     wire.Version,
+		From:        a.From,
+		To:          a.To,
+		Value:       uint256(a.Value),
+		ValidAfter:  uint256(a.ValidAfter),
+		ValidBefore: uint256(a.ValidBefore),
+		Nonce:       a.Nonce,
+		Signature:   wire.Payload.Signature,
+		scheme:      wire.Scheme,
+		network:     wire.Network,
+		raw:         data,
 	}
 	if p.Value == nil || p.ValidAfter == nil || p.ValidBefore == nil {
 		return nil, fmt.Errorf("%w: value, validAfter and validBefore must be decimal numbers in quotes", ErrMalformed)
 	}
-	if r := wire.Accepted; p.Version == 2 {
+
+	// Version 2 repeats the requirements that the client accepted.
+	if p.Version == 2 {
+		r := wire.Accepted
 		p.scheme = r.Scheme
 		p.network = r.Network
 		p.asset = r.Asset
@@ -98,11 +114,13 @@ func decode(data []byte) (*Payment, error) {
 	return p, nil
 }
 
+// uint256 reads a decimal number. It returns nil if the text is no uint256.
 func uint256(text string) *big.Int {
-	if n, ok := new(big.Int).SetString(text, 10); ok && n.Sign() >= 0 && n.BitLen() <= 256 {
-		return n
+	n, ok := new(big.Int).SetString(text, 10)
+	if !ok || n.Sign() < 0 || n.BitLen() > 256 {
+		return nil
 	}
-	return nil
+	return n
 }
 
 // CheckSigned returns an ErrRefused unless its payer has signed the payment for the offer's token and payee.
@@ -115,26 +133,33 @@ func (p *Payment) CheckSigned(o Offer) error {
 	case p.asset != "" && !strings.EqualFold(p.asset, o.Asset):
 		return Refuse("invalid_payment_requirements", "the asset must be %s", o.Asset)
 	case p.job != "" && p.job != o.Job:
-		return Refuse("invalid_payment_requirements", "it was made for another request; send the same one again with it")
+		return Refuse("invalid_payment_requirements",
+			"it was made for another request; send the same one again with it")
 	case p.To != common.HexToAddress(o.PayTo):
 		return Refuse("invalid_exact_evm_payload_recipient_mismatch", "it must go to %s", o.PayTo)
 	}
-	if signer, err := p.TypedData(o).Signer(hexutil.Encode(p.Signature)); err != nil || signer != p.From.Hex() {
-		return Refuse("invalid_exact_evm_payload_signature", "the key of %s did not sign it for this token and chain; contracts cannot pay", p.From)
+
+	signer, err := p.TypedData(o).Signer(hexutil.Encode(p.Signature))
+	if err != nil || signer != p.From.Hex() {
+		return Refuse("invalid_exact_evm_payload_signature",
+			"the key of %s did not sign it for this token and chain; contracts cannot pay", p.From)
 	}
 	return nil
 }
 
-// CheckTerms returns an ErrRefused unless the payment covers the offer, and is good now and for no longer than offered.
+// CheckTerms returns an ErrRefused unless the payment covers the offer's price, is valid now, and expires no later
+// than the offer allows.
 func (p *Payment) CheckTerms(o Offer, now time.Time) error {
-	in := func(seconds int64) *big.Int { return big.NewInt(now.Unix() + seconds) }
+	fromNow := func(seconds int64) *big.Int { return big.NewInt(now.Unix() + seconds) }
 	switch {
 	case p.Value.Cmp(uint256(o.Amount)) < 0:
 		return Refuse("invalid_exact_evm_payload_authorization_value_mismatch", "the price is %s", o.Amount)
-	case p.ValidAfter.Cmp(in(0)) > 0:
-		return Refuse("invalid_exact_evm_payload_authorization_valid_after", "it is not valid yet; is the payer's clock right?")
-	case p.ValidBefore.Cmp(in(settleTime)) < 0 || p.ValidBefore.Cmp(in(Timeout+skew)) > 0:
-		return Refuse("invalid_exact_evm_payload_authorization_valid_before", "it must expire %d to %d seconds from now; is the payer's clock right?", settleTime, Timeout)
+	case p.ValidAfter.Cmp(fromNow(0)) > 0:
+		return Refuse("invalid_exact_evm_payload_authorization_valid_after",
+			"it is not valid yet; is the payer's clock right?")
+	case p.ValidBefore.Cmp(fromNow(minLife)) < 0 || p.ValidBefore.Cmp(fromNow(Timeout+skew)) > 0:
+		return Refuse("invalid_exact_evm_payload_authorization_valid_before",
+			"it must expire %d to %d seconds from now; is the payer's clock right?", minLife, Timeout)
 	}
 	return nil
 }
@@ -143,15 +168,28 @@ func (p *Payment) CheckTerms(o Offer, now time.Time) error {
 func (p *Payment) TypedData(o Offer) eip712.TypedData {
 	const kind = "TransferWithAuthorization"
 	return eip712.TypedData{
-		Domain: map[string]any{"name": o.Name, "version": o.Version, "chainId": fmt.Sprint(o.ChainID), "verifyingContract": o.Asset},
+		Domain: map[string]any{
+			"name":              o.Name,
+			"version":           o.Version,
+			"chainId":           fmt.Sprint(o.ChainID),
+			"verifyingContract": o.Asset,
+		},
 		Types: map[string][]eip712.Field{kind: {
-			{Name: "from", Type: "address"}, {Name: "to", Type: "address"}, {Name: "value", Type: "uint256"},
-			{Name: "validAfter", Type: "uint256"}, {Name: "validBefore", Type: "uint256"}, {Name: "nonce", Type: "bytes32"},
+			{Name: "from", Type: "address"},
+			{Name: "to", Type: "address"},
+			{Name: "value", Type: "uint256"},
+			{Name: "validAfter", Type: "uint256"},
+			{Name: "validBefore", Type: "uint256"},
+			{Name: "nonce", Type: "bytes32"},
 		}},
 		PrimaryType: kind,
 		Message: map[string]any{
-			"from": p.From.Hex(), "to": p.To.Hex(), "value": p.Value.String(),
-			"validAfter": p.ValidAfter.String(), "validBefore": p.ValidBefore.String(), "nonce": p.Nonce.Hex(),
+			"from":        p.From.Hex(),
+			"to":          p.To.Hex(),
+			"value":       p.Value.String(),
+			"validAfter":  p.ValidAfter.String(),
+			"validBefore": p.ValidBefore.String(),
+			"nonce":       p.Nonce.Hex(),
 		},
 	}
 }

@@ -75,7 +75,7 @@ type Extra struct {
 	Job     string `json:"job,omitempty"`
 }
 
-// Response reports a settlement.
+// Response tells a client what became of its payment.
 type Response struct {
 	Success     bool   `json:"success"`
 	Reason      string `json:"errorReason,omitempty"`
@@ -87,7 +87,14 @@ type Response struct {
 
 // namesV1 are the names by which version 1 knows chains.
 var namesV1 = map[int64]string{
-	1: "ethereum", 137: "polygon", 8453: "base", 43113: "avalanche-fuji", 43114: "avalanche", 80002: "polygon-amoy", 84532: "base-sepolia", 11155111: "sepolia",
+	1:        "ethereum",
+	137:      "polygon",
+	8453:     "base",
+	43113:    "avalanche-fuji",
+	43114:    "avalanche",
+	80002:    "polygon-amoy",
+	84532:    "base-sepolia",
+	11155111: "sepolia",
 }
 
 // Network names the chain for a version.
@@ -99,10 +106,21 @@ func (o Offer) Network(version int) string {
 	return id
 }
 
-const description, mimeType = "Inference that miners have checked", "application/json"
+const (
+	description = "Inference that miners have checked"
+	mimeType    = "application/json"
+)
 
 func (o Offer) requirements(version int) Requirements {
-	r := Requirements{Scheme: scheme, Network: o.Network(version), Asset: o.Asset, PayTo: o.PayTo, Timeout: Timeout, Extra: Extra{o.Name, o.Version, o.Job}}
+	r := Requirements{
+		Scheme:  scheme,
+		Network: o.Network(version),
+		Asset:   o.Asset,
+		PayTo:   o.PayTo,
+		Timeout: Timeout,
+		Extra:   Extra{Name: o.Name, Version: o.Version, Job: o.Job},
+	}
+
 	if version == 1 {
 		r.MaxAmount = o.Amount
 		r.Resource = o.Resource
@@ -125,6 +143,6 @@ func (o Offer) Challenge(version int, why string) Challenge {
 
 // Header encodes one of this package's messages for an HTTP header.
 func Header(v any) string {
-	data, _ := json.Marshal(v) // they hold only text and numbers
+	data, _ := json.Marshal(v) // the messages hold only text and numbers, so they always encode
 	return base64.StdEncoding.EncodeToString(data)
 }

@@ -25,13 +25,13 @@ import (
 	"github.com/minerd/minerd/internal/chain/evm"
 )
 
-// ID is the chain's.
+// ID is the chain's ID.
 const ID = 31337
 
 // Anvil is a chain that mines each transaction at once, unless it is told otherwise.
 type Anvil struct {
 	*evm.Client
-	// URL reaches it through a proxy, which fails while Down is set. Client does not.
+	// URL reaches the chain through a proxy, which fails while Down is set. Client reaches the chain directly.
 	URL  string
 	Down atomic.Bool
 	// While Lagging is set, the proxy finds no logs, like a node of a pool that is behind the others.
@@ -46,26 +46,43 @@ func Start(tb testing.TB) *Anvil {
 	if binary == "" {
 		testenv.Missing(tb, "this test needs a local chain: export MINERD_TEST_ANVIL=$(contracts/install.sh anvil)")
 	}
+
+	a := &Anvil{tb: tb}
 	port := testenv.Port(tb)
 	cmd := exec.Command(binary, "--host", "127.0.0.1", "--port", port, "--silent", "--accounts", "1")
 	cmd.Env = append(os.Environ(), "HOME="+tb.TempDir())
-	a := &Anvil{tb: tb}
-	direct := &url.URL{Scheme: "http", Host: "127.0.0.1:" + port}
 	a.check(cmd.Start())
-	tb.Cleanup(func() { _, _ = cmd.Process.Kill(), cmd.Wait() })
-	var err error
-	a.Client, err = evm.Dial(direct.String())
+	tb.Cleanup(func() {
+		_ = cmd.Process.Kill()
+		_ = cmd.Wait()
+	})
+
+	direct := &url.URL{Scheme: "http", Host: "127.0.0.1:" + port}
+	client, err := evm.Dial(direct.String())
 	a.check(err)
+	a.Client = client
+
 	ctx, cancel := context.WithTimeout(tb.Context(), time.Minute)
 	defer cancel()
 	routine.While(ctx, func() bool { return a.Expect(ctx, ID) != nil })
 	a.check(ctx.Err())
-	proxy := httputil.NewSingleHostReverseProxy(direct)
+
+	server := httptest.NewServer(a.proxyTo(direct))
+	tb.Cleanup(server.Close)
+	a.URL = server.URL
+	return a
+}
+
+// proxyTo returns the proxy that acts out Down and Lagging.
+func (a *Anvil) proxyTo(target *url.URL) http.HandlerFunc {
+	proxy := httputil.NewSingleHostReverseProxy(target)
 	proxy.ErrorHandler = func(w http.ResponseWriter, _ *http.Request, _ error) { w.WriteHeader(http.StatusBadGateway) }
-	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+
+	return func(w http.ResponseWriter, r *http.Request) {
 		body, _ := io.ReadAll(r.Body)
 		r.URL.Path = "/"
 		r.Body = io.NopCloser(bytes.NewReader(body))
+
 		switch {
 		case a.Down.Load():
 			http.Error(w, "down", http.StatusServiceUnavailable)
@@ -74,10 +91,7 @@ func Start(tb testing.TB) *Anvil {
 		default:
 			proxy.ServeHTTP(w, r)
 		}
-	}))
-	tb.Cleanup(server.Close)
-	a.URL = server.URL
-	return a
+	}
 }
 
 func (a *Anvil) check(err error) {
@@ -110,12 +124,12 @@ func (a *Anvil) Wallet(name string) evm.Wallet {
 	return w
 }
 
-// Terms suit a test.
+// Terms returns a sender's terms that suit a test.
 func Terms(confirmations int) evm.Terms {
 	return evm.Terms{ChainID: ID, Confirmations: confirmations, MaxFee: big.NewInt(500e9), Poll: 10 * time.Millisecond}
 }
 
-// Script returns one for the wallet with a name.
+// Script returns a script for the wallet with a name.
 func (a *Anvil) Script(name string) evm.Script { return a.ScriptOf(a.Wallet(name)) }
 
 // ScriptOf funds a wallet, and returns a script with a journal of its own.
