@@ -3,20 +3,12 @@ package datadir
 
 import (
 	"context"
-	"crypto/ed25519"
-	"crypto/x509"
-	"encoding/json"
-	"encoding/pem"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
-	"regexp"
-	"runtime"
 
-	"github.com/minerd/minerd/internal/base/text"
 	"github.com/minerd/minerd/internal/core/protocol"
 	"github.com/minerd/minerd/internal/storage/store"
 	"github.com/minerd/minerd/task"
@@ -35,7 +27,8 @@ const (
 
 var (
 	// ErrNew means that the folder holds no node yet.
-	ErrNew = errors.New("holds no node; start a network with `minerd init`, or join one with `minerd run --join INVITE`")
+	ErrNew = errors.New("holds no node; start a network with `minerd init`, " +
+		"or join one with `minerd run --join INVITE`")
 	// ErrBusy means that a node is running in the folder.
 	ErrBusy = errors.New("is in use by a running minerd; stop that one, or give this one its own folder with --dir")
 	// ErrExposed means that the key file's mode is too wide.
@@ -70,10 +63,11 @@ func Exists(dir, name string) bool {
 
 // Open reads a node's key and membership.
 func Open(dir string) (*Folder, error) {
-	f := &Folder{Dir: dir}
-	if !Exists(dir, MembershipFile) && !Exists(dir, StoreFile) {
+	if !holdsNode(dir) {
 		return nil, fmt.Errorf("%s %w", dir, ErrNew)
 	}
+
+	f := &Folder{Dir: dir}
 	var err error
 	if f.Key, err = ReadKey(f.Path(KeyFile)); err != nil {
 		return nil, err
@@ -91,22 +85,24 @@ func Create(dir string, m Membership) (*Folder, error) {
 		return nil, err
 	}
 	f := &Folder{Dir: dir, Membership: m}
+
 	// Without the lock, two commands at once would each write a key, and one would lose its own.
 	unlock, err := f.Lock()
 	if err == nil {
 		defer func() { _ = unlock() }()
 	}
-	if Exists(dir, MembershipFile) || Exists(dir, StoreFile) {
-		return nil, fmt.Errorf("%s holds a node already; start it with `minerd run`, or name another folder with --dir", dir)
-	} else if err != nil {
+
+	// A running node holds the lock, so this check comes before the lock's error.
+	if holdsNode(dir) {
+		return nil, fmt.Errorf("%s holds a node already; start it with `minerd run`, "+
+			"or name another folder with --dir", dir)
+	}
+	if err != nil {
 		return nil, err
 	}
+
 	if !Exists(dir, KeyFile) {
-		der, err := x509.MarshalPKCS8PrivateKey(task.NewKey(task.Random()).Private())
-		if err != nil {
-			return nil, err
-		}
-		if err := WriteFile(f.Path(KeyFile), pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: der})); err != nil {
+		if err := writeNewKey(f.Path(KeyFile)); err != nil {
 			return nil, err
 		}
 	}
@@ -116,66 +112,4 @@ func Create(dir string, m Membership) (*Folder, error) {
 	return f, f.saveMembership()
 }
 
-// indentation is what a key may gain in a password manager or a mail.
-var indentation = regexp.MustCompile(`(?m)^[\t\p{Zs}]+|[\t\p{Zs}]+$`)
-
-// ReadKey reads a key file that only its owner can read.
-func ReadKey(path string) (*task.Key, error) {
-	info, err := os.Stat(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("the node's key %s is missing; restore it from a backup with `minerd restore --keys-only FILE`. A new key would be a new node, so for that use a new folder", path)
-	} else if err != nil {
-		return nil, err
-	}
-	if runtime.GOOS != "windows" && info.Mode().Perm()&0o077 != 0 {
-		return nil, fmt.Errorf("%w; run `chmod 600 %s`", ErrExposed, path)
-	}
-	data, err := text.ReadFile(path)
-	if err != nil {
-		return nil, err
-	}
-	if block, _ := pem.Decode(indentation.ReplaceAll(data, nil)); block != nil {
-		parsed, _ := x509.ParsePKCS8PrivateKey(block.Bytes)
-		if key, ok := parsed.(ed25519.PrivateKey); ok {
-			return task.NewKey(task.Hash(key.Seed())), nil
-		}
-	}
-	return nil, fmt.Errorf("%s is not an Ed25519 key in PKCS #8 PEM; restore it from a backup", path)
-}
-
-// WriteFile replaces a file with one that only its owner can read. A crash leaves the old or the new, never a mixture.
-func WriteFile(path string, data []byte) error {
-	return Write(path, func(w io.Writer) error {
-		_, err := w.Write(data)
-		return err
-	})
-}
-
-// Write is WriteFile for content that fill streams.
-func Write(path string, fill func(io.Writer) error) error {
-	f, err := os.CreateTemp(filepath.Dir(path), "."+filepath.Base(path)+".*")
-	if err != nil {
-		return err
-	}
-	if err = errors.Join(fill(f), f.Sync(), f.Close()); err == nil {
-		err = os.Rename(f.Name(), path)
-	}
-	if err != nil {
-		_ = os.Remove(f.Name())
-		return err
-	}
-	if dir, err := os.Open(filepath.Dir(path)); err == nil {
-		_ = dir.Sync() // not every system can
-		_ = dir.Close()
-	}
-	return nil
-}
-
-// WriteJSON is WriteFile for a value.
-func WriteJSON(path string, v any) error {
-	data, err := json.MarshalIndent(v, "", "  ")
-	if err != nil {
-		return err
-	}
-	return WriteFile(path, append(data, '\n'))
-}
+func holdsNode(dir string) bool { return Exists(dir, MembershipFile) || Exists(dir, StoreFile) }

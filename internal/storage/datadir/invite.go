@@ -34,24 +34,26 @@ func ParseInvite(invite []byte) (m Membership, err error) {
 	if invite, err = text.Decode(invite); err != nil {
 		return m, fmt.Errorf("the invite: %w", err)
 	}
-	word := strings.Map(func(r rune) rune {
-		if unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) || strings.ContainsRune("\"'`“”‘’<>\\", r) {
-			return -1
-		}
-		return r
-	}, string(invite))
+	word := strings.Map(dropWrapping, string(invite))
 	if !strings.Contains(word, invitePrefix) {
-		return m, fmt.Errorf("this is not an invite that this minerd can read: one begins with %s, and `minerd invite` prints it", invitePrefix)
+		return m, fmt.Errorf("this is not an invite that this minerd can read: "+
+			"one begins with %s, and `minerd invite` prints it", invitePrefix)
 	}
+
+	// The text may hold the same invite more than once, but not two different invites.
 	var found []byte
 	for _, encoded := range strings.Split(word, invitePrefix)[1:] {
-		if body := inviteBody(encoded); body != nil && found != nil && !bytes.Equal(body, found) {
-			return m, errors.New("there are several invites here; give one at a time")
-		} else if body != nil {
-			found = body
+		body := inviteBody(encoded)
+		if body == nil {
+			continue
 		}
+		if found != nil && !bytes.Equal(body, found) {
+			return m, errors.New("there are several invites here; give one at a time")
+		}
+		found = body
 	}
-	if codec.Unmarshal(found, &m) != nil {
+
+	if err := codec.Unmarshal(found, &m); err != nil {
 		return Membership{}, errors.New("the invite is cut short or mistyped; copy all of it again")
 	}
 	if err := m.validate(); err != nil {
@@ -60,13 +62,27 @@ func ParseInvite(invite []byte) (m Membership, err error) {
 	return m, nil
 }
 
-// inviteBody returns the CBOR that encoded begins with, if its checksum follows it. The CBOR says
-// where it ends, which the text cannot once the spaces are gone.
+// dropWrapping makes strings.Map remove what a mail or a terminal may add: spaces, invisible characters and quoting.
+func dropWrapping(r rune) rune {
+	if unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) || strings.ContainsRune("\"'`“”‘’<>\\", r) {
+		return -1
+	}
+	return r
+}
+
+// inviteBody returns the CBOR that encoded begins with, or nil unless the right checksum follows it. Once the spaces
+// are gone, the text no longer shows where an invite ends, but the CBOR does.
 func inviteBody(encoded string) []byte {
-	data, _ := base64.RawURLEncoding.DecodeString(base64Run.FindString(encoded)) // all but a stray last character
+	// The only possible error is a stray last character, and everything before that is still decoded.
+	data, _ := base64.RawURLEncoding.DecodeString(base64Run.FindString(encoded))
 	rest, err := codec.UnmarshalFirst(data, new(any))
+	if err != nil {
+		return nil
+	}
+
 	body := data[:len(data)-len(rest)]
-	if sum := sha256.Sum256(body); err != nil || !bytes.HasPrefix(rest, sum[:checksumBytes]) {
+	sum := sha256.Sum256(body)
+	if !bytes.HasPrefix(rest, sum[:checksumBytes]) {
 		return nil
 	}
 	return body

@@ -70,10 +70,11 @@ func TestDamagedInviteIsNeverMisread(t *testing.T) {
 }
 
 func TestInviteFormatIsUnchanged(t *testing.T) {
-	const want = "minerd1_pmZzZWNyZXRYIAcHBwcHBwcHBwcHBwcHBwcHBwcHBwcHBwcHBwcHBwcHZ25ldHdvcmt4IDBmMGYwZjBmMGYwZjBmMGYwZjBmMGYwZjBmMGYwZjBm" +
-		"Z3RpY2tldHOheDQxMkQzS29vV1BqY2VRclN3ZFdYUHlMTGVBQlJYbXVxdDY5Umczc0JZYlUxTmZ0OUh5UTZYQQFndmVyc2lvbgFpYm9vdHN0cmFwgXhNL2lw" +
-		"NC8xOTIuMC4yLjEvdGNwLzEvcDJwLzEyRDNLb29XUGpjZVFyU3dkV1hQeUxMZUFCUlhtdXF0NjlSZzNzQlliVTFOZnQ5SHlRNlhsY29vcmRpbmF0b3JzgXg0" +
-		"MTJEM0tvb1dQamNlUXJTd2RXWFB5TExlQUJSWG11cXQ2OVJnM3NCWWJVMU5mdDlIeVE2WEr3lkI"
+	const want = "minerd1_pmZzZWNyZXRYIAcHBwcHBwcHBwcHBwcHBwcHBwcHBwcHBwcHBwcHBwcHZ25ldHdvcmt4IDBmMGYwZjBmMGYwZjBmMGYw" +
+		"ZjBmMGYwZjBmMGYwZjBmZ3RpY2tldHOheDQxMkQzS29vV1BqY2VRclN3ZFdYUHlMTGVBQlJYbXVxdDY5Umczc0JZYlUxTmZ0OUh5" +
+		"UTZYQQFndmVyc2lvbgFpYm9vdHN0cmFwgXhNL2lwNC8xOTIuMC4yLjEvdGNwLzEvcDJwLzEyRDNLb29XUGpjZVFyU3dkV1hQeUxM" +
+		"ZUFCUlhtdXF0NjlSZzNzQlliVTFOZnQ5SHlRNlhsY29vcmRpbmF0b3JzgXg0MTJEM0tvb1dQamNlUXJTd2RXWFB5TExlQUJSWG11" +
+		"cXQ2OVJnM3NCWWJVMU5mdDlIeVE2WEr3lkI"
 	if got := sampleMembership().Invite(); got != want {
 		t.Errorf("got %s", got)
 	}

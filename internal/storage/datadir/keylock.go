@@ -10,20 +10,28 @@ import (
 )
 
 // ErrTwin means that another process runs with the node's key.
-var ErrTwin = errors.New("two nodes with one key would contradict each other and be convicted; stop the other, or make this one a new node in an empty folder")
+var ErrTwin = errors.New("two nodes with one key would contradict each other and be convicted; " +
 
-// LockKey claims the key among the processes that share a temporary folder, whichever data folders they use.
+	"stop the other, or make this one a new node in an empty folder")
+
+// LockKey reserves the node's key for this process. The lock holds among all processes that share a temporary folder,
+// whichever data folders they use.
 func (f *Folder) LockKey() (unlock func() error, _ error) {
-	// Only a holder of the key can work out the name, so nobody can take it first.
+	// Only a holder of the key can work out the lock's name, so nobody else can take the lock first.
 	name := f.Key.Derive("key lock")
 	lock := flock.New(filepath.Join(os.TempDir(), fmt.Sprintf("minerd-%x.lock", name[:12])))
-	if held, err := lock.TryLock(); err != nil {
-		return lock.Close, nil // a node needs no temporary folder: its peers also tell it of a twin
-	} else if !held {
+
+	locked, err := lock.TryLock()
+	if err != nil {
+		// A node's peers also tell it of a duplicate, so it can run without a usable temporary folder.
+		return lock.Close, nil
+	}
+	if !locked {
 		return nil, fmt.Errorf("another minerd on this machine is running with the key in %s: %w", f.Dir, ErrTwin)
 	}
+
 	return func() error {
-		_ = os.Remove(lock.Path()) // not every system can while it is open
+		_ = os.Remove(lock.Path()) // not every system can remove an open file
 		return lock.Close()
 	}, nil
 }

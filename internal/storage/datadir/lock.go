@@ -15,17 +15,21 @@ import (
 // lockPatience outlasts a command that holds the lock only to see whether a node is running.
 const lockPatience = 250 * time.Millisecond
 
-// Lock claims the folder for one running node, until unlock is called or the process ends.
+// Lock reserves the folder for one running node, until unlock is called or the process ends.
 func (f *Folder) Lock() (unlock func() error, err error) {
 	ctx, cancel := context.WithTimeout(context.Background(), lockPatience)
 	defer cancel()
+
 	lock := flock.New(f.Path(lockFile))
-	if _, err := lock.TryLockContext(ctx, lockPatience/25); errors.Is(err, context.DeadlineExceeded) {
+	_, err = lock.TryLockContext(ctx, lockPatience/25)
+	if errors.Is(err, context.DeadlineExceeded) {
 		return nil, fmt.Errorf("%s %w", f.Dir, ErrBusy)
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
-	// A killed node's port may be another program's by now.
+
+	// A node that was killed leaves its control file behind, and another program may have that port by now.
 	if err := f.SetControl(nil); err != nil {
 		return nil, errors.Join(err, lock.Close())
 	}
@@ -55,15 +59,19 @@ func (f *Folder) Control() (*Control, error) {
 	// A node that was killed leaves the file behind, but not the lock. Commands share the lock, so
 	// that they do not take each other for a node.
 	lock := flock.New(f.Path(lockFile))
-	if free, err := lock.TryRLock(); err != nil {
+	free, err := lock.TryRLock()
+	if err != nil {
 		return nil, err
-	} else if free {
+	}
+	if free {
 		return nil, lock.Close()
 	}
+
 	data, err := os.ReadFile(f.Path(controlFile))
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
 	c := new(Control)

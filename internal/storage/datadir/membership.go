@@ -32,7 +32,8 @@ type Membership struct {
 // NewNetwork returns the membership of a network's first node.
 func NewNetwork(open bool) Membership {
 	m := Membership{Version: membershipVersion, Network: task.NewID(), Coordinators: []string{}, Bootstrap: []string{}}
-	if secret := task.Random(); !open {
+	if !open {
+		secret := task.Random()
 		m.Secret = secret[:]
 	}
 	return m
@@ -42,31 +43,35 @@ func (m Membership) validate() error {
 	if m.Version > membershipVersion {
 		return fmt.Errorf("it has version %d; upgrade minerd", m.Version)
 	}
+
 	errs := []error{task.CheckID(m.Network), gossip.CheckPeers(m.Bootstrap)}
 	for _, id := range m.Coordinators {
 		_, err := task.PublicKey(id)
 		errs = append(errs, err)
 	}
-	if m.Version < 1 || m.Secret != nil && len(m.Secret) < 16 {
+	shortSecret := m.Secret != nil && len(m.Secret) < 16
+	if m.Version < 1 || shortSecret {
 		errs = append(errs, errors.New("its version or its secret is damaged"))
 	}
 	return errors.Join(errs...)
 }
 
-// ReadMembership reads a data folder's, whatever the state of its key.
+// ReadMembership reads a data folder's membership. It works even if the folder's key is missing or damaged.
 func ReadMembership(dir string) (m Membership, _ error) {
 	path := filepath.Join(dir, MembershipFile)
 	data, err := text.ReadFile(path)
 	if err != nil {
 		return m, fmt.Errorf("%w; restore it from a backup", err)
 	}
-	if err := errors.Join(json.Unmarshal(data, &m), m.validate()); err != nil {
+
+	decodeErr := json.Unmarshal(data, &m)
+	if err := errors.Join(decodeErr, m.validate()); err != nil {
 		return m, fmt.Errorf("%s: %w", path, err)
 	}
 	return m, nil
 }
 
-// Role returns the one that an invite is for.
+// Role returns the role that an invite is for.
 func (m Membership) Role() string {
 	if len(m.Tickets) > 0 {
 		return "auditor"
@@ -80,17 +85,25 @@ func (f *Folder) saveMembership() error { return WriteJSON(f.Path(MembershipFile
 func (f *Folder) Join(invite Membership) error {
 	m := &f.Membership
 	if invite.Network != m.Network {
-		return fmt.Errorf("the invite is to network %s, but %s belongs to %s; give each network its own folder with --dir", invite.Network, f.Dir, m.Network)
+		return fmt.Errorf(
+			"the invite is to network %s, but %s belongs to %s; give each network its own folder with --dir",
+			invite.Network, f.Dir, m.Network)
 	}
 	if !bytes.Equal(invite.Secret, m.Secret) {
 		return errors.New("the invite names this network but has another secret; ask for a new invite")
 	}
-	m.Coordinators = Union(m.Coordinators, invite.Coordinators)
-	// A node's new addresses replace its old ones.
-	m.Bootstrap = Union(invite.Bootstrap, slices.DeleteFunc(m.Bootstrap, func(old string) bool {
+
+	// A node's new addresses replace its old ones. Every address ends with its node's ID.
+	replaced := func(old string) bool {
 		id := old[strings.LastIndex(old, "/"):]
-		return slices.ContainsFunc(invite.Bootstrap, func(address string) bool { return strings.HasSuffix(address, id) })
-	}))
+		return slices.ContainsFunc(invite.Bootstrap, func(address string) bool {
+			return strings.HasSuffix(address, id)
+		})
+	}
+	kept := slices.DeleteFunc(m.Bootstrap, replaced)
+	m.Bootstrap = Union(invite.Bootstrap, kept)
+	m.Coordinators = Union(m.Coordinators, invite.Coordinators)
+
 	if m.Tickets == nil {
 		m.Tickets = map[string][]byte{}
 	}
@@ -98,7 +111,8 @@ func (f *Folder) Join(invite Membership) error {
 	return f.saveMembership()
 }
 
-// Coordinators returns those that the node trusts: itself first if it is one, those of its invites, and more.
+// Coordinators returns the coordinators that the node trusts. The node comes first if itself is set. The coordinators
+// of its invites follow, and then those in more.
 func (f *Folder) Coordinators(itself bool, more []string) []string {
 	var self []string
 	if itself {

@@ -23,9 +23,9 @@ type Manifest struct {
 	Network string   `json:"network"`
 	Roles   []string `json:"roles"`
 	TakenAt int64    `json:"taken_at"`
-	// Running says that the node was, and so went on signing after the backup.
+	// Running is set if the node was running, and so went on signing after the backup.
 	Running bool `json:"running"`
-	// KeysOnly says that the databases were left out.
+	// KeysOnly is set if the databases were left out.
 	KeysOnly bool `json:"keys_only"`
 }
 
@@ -35,8 +35,10 @@ func (f *Folder) Restored() (*Manifest, error) {
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
 	}
+
 	m := new(Manifest)
-	if err = errors.Join(err, json.Unmarshal(data, m)); err != nil {
+	decodeErr := json.Unmarshal(data, m)
+	if err := errors.Join(err, decodeErr); err != nil {
 		return nil, fmt.Errorf("%s: %w; restore the backup again", f.Path(RestoredFile), err)
 	}
 	return m, nil
