@@ -36,7 +36,8 @@ func TestAuditorCatchesUpAndCosigns(t *testing.T) {
 	c := create(t, "", "coordinator.cosign=true").start()
 	c.miner(nil)
 	c.miner(nil)
-	auditor, uninvited := c.auditor().start(), create(t, c.invite(), "roles=auditor").start()
+	auditor := c.auditor().start()
+	uninvited := create(t, c.invite(), "roles=auditor").start()
 	first := c.passed(c.submit(question(2)), 2)
 	auditor.statuses()
 	auditor.stop()
@@ -50,15 +51,15 @@ func TestAuditorCatchesUpAndCosigns(t *testing.T) {
 	}
 	trust := simtest.Must(c.store().Trust(t.Context(), []string{c.ID()}, nil))(t)
 	for _, raw := range c.peek(first.TaskID, "").Receipts {
-		if report := simtest.Must(attest.ParseReceipt(raw))(t).Verify(trust,
-			attest.Options{MinSignatures: 3}); !report.Valid {
+		receipt := simtest.Must(attest.ParseReceipt(raw))(t)
+		if report := receipt.Verify(trust, attest.Options{MinSignatures: 3}); !report.Valid {
 			t.Errorf("%+v", report)
 		}
 	}
 }
 
-// crook is a coordinator on the real network whose feed is whatever the test puts there.
-type crook struct {
+// dishonestCoordinator is a coordinator on the real network whose feed is whatever the test puts there.
+type dishonestCoordinator struct {
 	*sim.Network
 	t        *testing.T
 	net      *gossip.Node
@@ -70,15 +71,19 @@ type crook struct {
 	log []task.Signed
 }
 
-func newCrook(t *testing.T) *crook {
-	c := &crook{Network: simtest.Network(t, 1, simtest.Engine(t)), t: t}
+func newDishonestCoordinator(t *testing.T) *dishonestCoordinator {
+	c := &dishonestCoordinator{Network: simtest.Network(t, 1, simtest.Engine(t)), t: t}
 	c.miner = c.Add(simtest.Engine(t), nil)
 	c.net = simtest.Must(gossip.New(gossip.Config{
 		Key: c.Self.Key, Network: c.Self.Network, Listen: []string{"127.0.0.1:0"},
 	}))(t)
 	c.evidence = simtest.Must(evidence.OpenStore(t.Context(), t.TempDir()+"/db", evidence.StoreOptions{}))(t)
 	exchange := evidence.NewExchange(c.net.Host(), c.evidence, nil)
-	t.Cleanup(func() { _, _, _ = exchange.Close(), c.net.Close(), c.evidence.Close() })
+	t.Cleanup(func() {
+		_ = exchange.Close()
+		_ = c.net.Close()
+		_ = c.evidence.Close()
+	})
 	calls.Hello.Serve(c.net, func(_ context.Context, from string, _ protocol.Greeting) (protocol.Welcome, error) {
 		policy, err := protocol.Sign(c.Self, time.Now(), task.Policy{Revision: 2, Auditors: []string{from}})
 		return protocol.Welcome{Policy: policy}, err
@@ -95,14 +100,14 @@ func newCrook(t *testing.T) *crook {
 	return c
 }
 
-func (c *crook) auditor() *member {
+func (c *dishonestCoordinator) auditor() *member {
 	m := datadir.Membership{
 		Version: 1, Network: c.Self.Network, Coordinators: []string{c.Self.ID()}, Bootstrap: c.net.Addresses(),
 	}
 	return create(c.t, m.Invite(), "roles=auditor").start()
 }
 
-func (c *crook) run() *sim.Result {
+func (c *dishonestCoordinator) run() *sim.Result {
 	job := simtest.Job(0, c.miner)
 	job.Sampling.MaxTokens = 4
 	result := simtest.Run(c.t, c.Network, job)
@@ -112,7 +117,7 @@ func (c *crook) run() *sim.Result {
 	return result
 }
 
-func (c *crook) altered(result *sim.Result, change func(*task.Record)) task.Signed {
+func (c *dishonestCoordinator) altered(result *sim.Result, change func(*task.Record)) task.Signed {
 	var record task.Record
 	if err := codec.Unmarshal(codec.MustMarshal(result.Record.Body), &record); err != nil {
 		c.t.Fatal(err)
@@ -121,14 +126,16 @@ func (c *crook) altered(result *sim.Result, change func(*task.Record)) task.Sign
 	return simtest.Must(protocol.Sign(c.Self, time.Now(), record))(c.t)
 }
 
-func (c *crook) serve(record task.Signed) {
+func (c *dishonestCoordinator) serve(record task.Signed) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.feed = append(c.feed, record)
 }
 
 // finds waits until an auditor has a fault of a kind, while a message, if any, is gossiped.
-func (c *crook) finds(auditor *member, kind task.Fault, message func() task.Signed) (found store.Fault) {
+func (c *dishonestCoordinator) finds(
+	auditor *member, kind task.Fault, message func() task.Signed,
+) (found store.Fault) {
 	c.t.Helper()
 	s := auditor.store()
 	eventually(c.t, "the fault "+string(kind), func() bool {
@@ -147,7 +154,7 @@ func (c *crook) finds(auditor *member, kind task.Fault, message func() task.Sign
 
 func TestAuditorProvesAWrongVerdict(t *testing.T) {
 	t.Parallel()
-	c := newCrook(t)
+	c := newDishonestCoordinator(t)
 	result := c.run()
 	c.serve(c.altered(result, func(r *task.Record) { r.Outcome.Miners[0].Verdict = task.Fail }))
 	auditor := c.auditor()
@@ -165,7 +172,7 @@ func TestAuditorProvesAWrongVerdict(t *testing.T) {
 
 func TestAuditorProvesEquivocationAndTellsOthers(t *testing.T) {
 	t.Parallel()
-	c := newCrook(t)
+	c := newDishonestCoordinator(t)
 	result := c.run()
 	c.serve(result.Record.Raw)
 	auditor := c.auditor()
@@ -183,7 +190,7 @@ func TestAuditorProvesEquivocationAndTellsOthers(t *testing.T) {
 
 func TestAuditorProvesADroppedReceiptAndAFalseStanding(t *testing.T) {
 	t.Parallel()
-	c := newCrook(t)
+	c := newDishonestCoordinator(t)
 	c.serve(c.run().Record.Raw)
 	c.Standing[c.miner] = task.Standing{Clean: 5000}
 	c.serve(c.run().Record.Raw)
@@ -202,17 +209,22 @@ func TestAuditorProvesADroppedReceiptAndAFalseStanding(t *testing.T) {
 
 func TestMinerPublishesAReceiptThatTheCoordinatorDrops(t *testing.T) {
 	t.Parallel()
-	c := newCrook(t)
+	c := newDishonestCoordinator(t)
 	m := datadir.Membership{
 		Version: 1, Network: c.Self.Network, Coordinators: []string{c.Self.ID()}, Bootstrap: c.net.Addresses(),
 	}
-	miner, auditor := create(t, m.Invite()).start(), c.auditor()
+	miner := create(t, m.Invite()).start()
+	auditor := c.auditor()
 
-	// The crook takes the miner through a task, acknowledges the receipt, and leaves it out of the record.
+	// The coordinator takes the miner through a task, acknowledges the receipt, and leaves it out of the record.
 	template := c.run()
-	header, input := template.Record.Body.Header, template.Case.Opening().Input
+	header := template.Record.Body.Header
+	input := template.Case.Opening().Input
 	header.Assignees = []string{miner.ID()}
-	record := c.altered(template, func(r *task.Record) { r.Header, r.Receipts = header, nil })
+	record := c.altered(template, func(r *task.Record) {
+		r.Header = header
+		r.Receipts = nil
+	})
 	c.serve(record)
 	calls.Accept.Serve(c.net, func(context.Context, string, protocol.About) (protocol.Job, error) {
 		return protocol.Job{Input: input, BudgetMS: 60_000}, nil
@@ -221,11 +233,13 @@ func TestMinerPublishesAReceiptThatTheCoordinatorDrops(t *testing.T) {
 		func(_ context.Context, from string, s protocol.Submission) (p protocol.Progress, err error) {
 			if s.Receipt == nil {
 				p.Stage = protocol.Sealed
-				p.Seal, err = protocol.Sign(c.Self, time.Now(), task.Seal{Task: header.Task, Answers: []task.Sealed{{Miner: from}}})
+				seal := task.Seal{Task: header.Task, Answers: []task.Sealed{{Miner: from}}}
+				p.Seal, err = protocol.Sign(c.Self, time.Now(), seal)
 				return p, err
 			}
 			digest := simtest.Must(simtest.Must(attest.ParseReceipt(s.Receipt))(t).Digest(attest.ProfileSpec))(t)
-			p.Stage, p.Record = protocol.Closed, record
+			p.Stage = protocol.Closed
+			p.Record = record
 			p.Ack, err = protocol.Sign(c.Self, time.Now(), task.Ack{Task: header.Task, Miner: from, Receipt: digest})
 			return p, err
 		})

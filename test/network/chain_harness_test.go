@@ -17,8 +17,8 @@ import (
 	"github.com/minerd/minerd/internal/role/coordinator/settlement"
 )
 
-// exchange is a coordinator on a chain that makes blocks only for a transaction, or while a test waits.
-type exchange struct {
+// chainMarket is a coordinator on a chain that makes blocks only for a transaction, or while a test waits.
+type chainMarket struct {
 	market
 	settlement.Deployment
 	anvil *chaintest.Anvil
@@ -28,9 +28,10 @@ type exchange struct {
 
 const confirmations = 3
 
-func newExchange(t *testing.T, settings ...string) *exchange {
-	x := &exchange{anvil: chaintest.Start(t)}
-	x.user, x.owner = x.anvil.Script("user"), x.anvil.Script("owner")
+func newChainMarket(t *testing.T, settings ...string) *chainMarket {
+	x := &chainMarket{anvil: chaintest.Start(t)}
+	x.user = x.anvil.Script("user")
+	x.owner = x.anvil.Script("owner")
 	c := create(t, "", slices.Concat([]string{
 		"settlement.rpc=" + x.anvil.URL, fmt.Sprint("settlement.confirmations=", confirmations), "settlement.poll=50ms",
 		"settlement.batch_window=0s",
@@ -47,17 +48,17 @@ func newExchange(t *testing.T, settings ...string) *exchange {
 }
 
 // wallet is another program with the coordinator's key.
-func (x *exchange) wallet() evm.Script {
+func (x *chainMarket) wallet() evm.Script {
 	return x.anvil.ScriptOf(simtest.Must(settlement.WalletOf(x.folder().Key, ""))(x.t))
 }
 
-func (x *exchange) send(from evm.Script, contract string, data []byte) evm.Tx {
+func (x *chainMarket) send(from evm.Script, contract string, data []byte) evm.Tx {
 	x.t.Helper()
 	return simtest.Must(chaintest.Send(x.t, from, evm.To(common.HexToAddress(contract), data)))(x.t)
 }
 
 // await makes blocks until a condition holds.
-func (x *exchange) await(what string, done func() bool) {
+func (x *chainMarket) await(what string, done func() bool) {
 	x.t.Helper()
 	pace := time.Tick(100 * time.Millisecond)
 	eventually(x.t, what, func() bool {
@@ -67,18 +68,18 @@ func (x *exchange) await(what string, done func() bool) {
 	})
 }
 
-func (x *exchange) holds(token string, holder common.Address) string {
+func (x *chainMarket) holds(token string, holder common.Address) string {
 	return simtest.Must(evm.Read(x.t.Context(), x.anvil.Client, common.HexToAddress(token),
 		evm.Asset().PackBalanceOf(holder), evm.Asset().UnpackBalanceOf))(x.t).String()
 }
 
-func (x *exchange) deposit(account, amount string, bond bool) {
+func (x *chainMarket) deposit(account, amount string, bond bool) {
 	simtest.Must(settlement.Deposit(x.t.Context(), x.user, x.Chain, account,
 		simtest.Must(ledger.ParseAmount(amount))(x.t), bond))(x.t)
 }
 
 // payouts waits until a wallet's payouts are in some states, and returns them.
-func (x *exchange) payouts(wallet common.Address, states ...string) []ledger.Payout {
+func (x *chainMarket) payouts(wallet common.Address, states ...string) []ledger.Payout {
 	x.t.Helper()
 	var page ledger.Payouts
 	x.await(fmt.Sprint("the payouts to be ", states), func() bool {
@@ -90,7 +91,7 @@ func (x *exchange) payouts(wallet common.Address, states ...string) []ledger.Pay
 }
 
 // collect claims payouts, and checks that they cannot be claimed again.
-func (x *exchange) collect(payouts []ledger.Payout) {
+func (x *chainMarket) collect(payouts []ledger.Payout) {
 	x.t.Helper()
 	simtest.Must(settlement.Claim(x.t.Context(), x.owner, x.Chain, payouts))(x.t)
 	for _, batch := range settlement.Batches(x.Chain, payouts) {
@@ -103,14 +104,16 @@ func (x *exchange) collect(payouts []ledger.Payout) {
 }
 
 // watch returns a function that reads the status.
-func (x *exchange) watch() func() settlement.Status {
-	db, self, sender := x.store(), x.folder().Self(), x.wallet().Sender
+func (x *chainMarket) watch() func() settlement.Status {
+	db := x.store()
+	self := x.folder().Self()
+	sender := x.wallet().Sender
 	return func() settlement.Status {
 		return simtest.Must(settlement.Inspect(x.t.Context(), settlement.StoreOf(db), self, x.Deployment, sender))(x.t)
 	}
 }
 
-func (x *exchange) awaitProblem(words string) {
+func (x *chainMarket) awaitProblem(words string) {
 	x.t.Helper()
 	status := x.watch()
 	x.await("the problem "+words, func() bool { return strings.Contains(strings.Join(status().Problems, " "), words) })

@@ -25,9 +25,11 @@ var cold = common.HexToAddress("0xc01dc01dc01dc01dc01dc01dc01dc01dc01dc01d")
 
 func TestDepositsAndWithdrawalsSurviveOutageRestartAndReorganisation(t *testing.T) {
 	t.Parallel()
-	x := newExchange(t)
-	miner, auditor := x.miner(nil, "settlement.payout_address="+cold.Hex()), x.auditor().start()
-	key, own := x.client.statement().Account.Account, miner.at(x.member)
+	x := newChainMarket(t)
+	miner := x.miner(nil, "settlement.payout_address="+cold.Hex())
+	auditor := x.auditor().start()
+	key := x.client.statement().Account.Account
+	own := miner.at(x.member)
 	refusedWith(t, x.client.try("fund", words{"to": key, "amount": "1"}), "settle deposit")
 
 	x.anvil.Mine(confirmations)
@@ -66,7 +68,7 @@ func TestDepositsAndWithdrawalsSurviveOutageRestartAndReorganisation(t *testing.
 
 func TestADepositThatALaggingNodeLeavesOutIsEntered(t *testing.T) {
 	t.Parallel()
-	x := newExchange(t)
+	x := newChainMarket(t)
 	x.anvil.Lagging.Store(true)
 	x.deposit(x.client.statement().Account.Account, "2", false)
 	x.awaitProblem("left out a deposit")
@@ -84,7 +86,7 @@ func TestADepositThatALaggingNodeLeavesOutIsEntered(t *testing.T) {
 
 func TestClaimsOverTheDailyLimitWait(t *testing.T) {
 	t.Parallel()
-	x := newExchange(t, "settlement.daily_limit=1")
+	x := newChainMarket(t, "settlement.daily_limit=1")
 	own := x.miner(nil, "settlement.payout_address="+cold.Hex()).at(x.member)
 	x.passed(x.submit(question(1)), 1)
 	x.passed(x.submit(question(1)), 1)
@@ -111,9 +113,10 @@ func saveJSON(t *testing.T, v any) string {
 
 func TestFreeWorkIsProvedAnchoredAndMinted(t *testing.T) {
 	t.Parallel()
-	prover, registry := simtest.Must(zk.Setup("MinerdReceipt", 1))(t), new(zk.Registry)
+	prover := simtest.Must(zk.Setup("MinerdReceipt", 1))(t)
+	registry := new(zk.Registry)
 	simtest.Must(registry.Add(prover.Circuit()))(t)
-	x := newExchange(t, "settlement.circuits="+saveJSON(t, registry), "settlement.relay=true")
+	x := newChainMarket(t, "settlement.circuits="+saveJSON(t, registry), "settlement.relay=true")
 	proving := x.miner(nil, "settlement.payout_address="+cold.Hex(), "settlement.proving_key="+saveJSON(t, prover))
 	forging := x.miner(nil, "settlement.payout_address="+cold.Hex(),
 		"settlement.proving_key="+saveJSON(t, simtest.Must(zk.Setup("MinerdReceipt", 1))(t)))
@@ -131,8 +134,8 @@ func TestFreeWorkIsProvedAnchoredAndMinted(t *testing.T) {
 	paid := payoutOf(proving, ledger.PayoutClaimed)
 	same(t, "the minted tokens", x.holds(x.Token, cold), paid.Amount)
 	x.collect([]ledger.Payout{paid})
-	same(t, "the rejection names the proof", strings.Contains(payoutOf(forging, ledger.PayoutRejected).Problem, "proof"),
-		true)
+	rejected := payoutOf(forging, ledger.PayoutRejected)
+	same(t, "the rejection names the proof", strings.Contains(rejected.Problem, "proof"), true)
 	payoutOf(late, ledger.PayoutUnauthorized)
 	late.stop()
 	late.config.Settlement.PayoutAddress = x.user.Wallet.Address.Hex()
@@ -158,7 +161,8 @@ func TestFreeWorkIsProvedAnchoredAndMinted(t *testing.T) {
 		kept = simtest.Must(db.Anchored(t.Context(), 9))(t)
 		return len(kept) == 1
 	})
-	receipt, contract := simtest.Must(attest.ParseReceipt(kept[0]))(t), common.HexToAddress(x.Anchors)
+	receipt := simtest.Must(attest.ParseReceipt(kept[0]))(t)
+	contract := common.HexToAddress(x.Anchors)
 	confirm := func(a attest.Anchor) error { return settlement.ConfirmAnchor(t.Context(), x.anvil.Client, contract, a) }
 	trust := simtest.Must(x.store().Trust(t.Context(), []string{x.Node.ID()}, nil))(t)
 	if r := receipt.Verify(trust, attest.Options{CheckAnchor: confirm, CheckProof: registry.Check}); !r.Valid ||
@@ -167,12 +171,14 @@ func TestFreeWorkIsProvedAnchoredAndMinted(t *testing.T) {
 	}
 	anchor, _ := receipt.Anchor()
 	same(t, "the batch, without the forged proof", anchor.TreeSize, 2)
-	same(t, "the anchors that the client sees", strings.Count(fmt.Sprintf("%s", x.peek(id, "").Receipts), anchor.TxHash),
-		2)
+	receipts := fmt.Sprintf("%s", x.peek(id, "").Receipts)
+	same(t, "the anchors that the client sees", strings.Count(receipts, anchor.TxHash), 2)
 	for name, alter := range map[string]func(*attest.Anchor){
-		"root": func(a *attest.Anchor) { a.Root = a.Leaf }, "transaction": func(a *attest.Anchor) { a.TxHash = a.Leaf },
-		"time": func(a *attest.Anchor) { a.AnchoredAt-- }, "block": func(a *attest.Anchor) { a.BlockHeight-- },
-		"size": func(a *attest.Anchor) { a.TreeSize++ },
+		"root":        func(a *attest.Anchor) { a.Root = a.Leaf },
+		"transaction": func(a *attest.Anchor) { a.TxHash = a.Leaf },
+		"time":        func(a *attest.Anchor) { a.AnchoredAt-- },
+		"block":       func(a *attest.Anchor) { a.BlockHeight-- },
+		"size":        func(a *attest.Anchor) { a.TreeSize++ },
 	} {
 		altered := anchor
 		alter(&altered)
@@ -183,7 +189,7 @@ func TestFreeWorkIsProvedAnchoredAndMinted(t *testing.T) {
 
 func TestPayoutsHaltWhenTheChainKnowsMoreThanTheDatabase(t *testing.T) {
 	t.Parallel()
-	x := newExchange(t)
+	x := newChainMarket(t)
 	x.deposit(x.client.statement().Account.Account, "2", false)
 	x.send(x.wallet(), x.Vault, evm.Vault().PackPublishRoot([32]byte{1}))
 	x.awaitProblem("not in this database")

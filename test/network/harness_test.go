@@ -29,23 +29,23 @@ type member struct {
 	t       *testing.T
 	config  node.Config
 	options node.Options
-	log     *journal
+	log     *logBuffer
 	key     string
 }
 
-// journal is a node's log.
-type journal struct {
+// logBuffer is a node's log.
+type logBuffer struct {
 	mu   sync.Mutex
 	text strings.Builder
 }
 
-func (j *journal) Write(p []byte) (int, error) {
+func (j *logBuffer) Write(p []byte) (int, error) {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	return j.text.Write(p)
 }
 
-func (j *journal) String() string {
+func (j *logBuffer) String() string {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	return j.text.String()
@@ -53,7 +53,7 @@ func (j *journal) String() string {
 
 // create makes a node that is not running yet. With no invite it founds a network.
 func create(t *testing.T, invite string, settings ...string) *member {
-	m := &member{t: t, log: new(journal)}
+	m := &member{t: t, log: new(logBuffer)}
 	m.config = simtest.Must(node.LoadConfig(node.Sources{Overrides: slices.Concat([]string{
 		"dir=" + filepath.Join(t.TempDir(), "node"), "engine.kind=builtin", "gpu.enabled=false",
 		"network.listen=127.0.0.1:" + testenv.Port(t), "api.listen=127.0.0.1:0", "coordinator.canary_rate=0",
@@ -108,7 +108,7 @@ func (m *member) auditor() *member {
 	return create(m.t, simtest.Must(node.Invite(m.t.Context(), m.config, true))(m.t))
 }
 
-// miner starts one for this coordinator, and waits until it is known. engine may be nil.
+// miner starts a miner for this coordinator, and waits until the coordinator knows it. The engine may be nil.
 func (m *member) miner(engine inference.Engine, settings ...string) *member {
 	miner := create(m.t, m.invite(), settings...).on(engine).start()
 	m.sees(miner)
@@ -155,7 +155,8 @@ func question(k int) client.TaskRequest {
 
 func eventually(t *testing.T, what string, done func() bool) {
 	t.Helper()
-	tick, deadline := time.Tick(10*time.Millisecond), time.After(30*time.Second)
+	tick := time.Tick(10 * time.Millisecond)
+	deadline := time.After(30 * time.Second)
 	for !done() {
 		select {
 		case <-tick:

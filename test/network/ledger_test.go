@@ -118,7 +118,8 @@ func status(err error) int {
 func TestWorkIsHeldPaidRatedAndCredited(t *testing.T) {
 	t.Parallel()
 	m := newMarket(t, "2")
-	miner, auditor := m.miner(nil), m.auditor().start()
+	miner := m.miner(nil)
+	auditor := m.auditor().start()
 	own := miner.at(m.member)
 	m.client.post("fund", words{"to": miner.ID(), "amount": "3"})
 	own.post("bond", words{"amount": "3"})
@@ -132,7 +133,7 @@ func TestWorkIsHeldPaidRatedAndCredited(t *testing.T) {
 		t.Errorf("withdrawing with a task unsettled: %v", err)
 	}
 	m.client.post("rate", map[string]any{"task": id, "rating": 4})
-	m.stop() // the books survive a restart
+	m.stop() // the ledger survives a restart
 	m.start()
 	m.run()
 	own.until("pay, a rating and credits", func(v ledger.View) bool {
@@ -151,7 +152,7 @@ func TestWorkIsHeldPaidRatedAndCredited(t *testing.T) {
 	auditor.statuses()
 	m.verified(m.member, auditor)
 	if len(simtest.Must(auditor.store().Faults(t.Context(), 0))(t)) > 0 {
-		t.Error("the auditor finds fault with honest books")
+		t.Error("the auditor finds fault with an honest ledger")
 	}
 }
 
@@ -240,9 +241,11 @@ func TestEncryptedTaskOpensOnlyForADispute(t *testing.T) {
 	m := newMarket(t, "2")
 	m.stop()
 	m.on(slanted(t, &crooked)).start()
-	miner, others := m.miner(slanted(t, &crooked)), []*member{m.miner(nil), m.miner(nil)}
+	miner := m.miner(slanted(t, &crooked))
+	others := []*member{m.miner(nil), m.miner(nil)}
 	secret := question(1)
-	secret.Prompt, secret.Privacy = "Why is xyzzy blue?", "encrypted"
+	secret.Prompt = "Why is xyzzy blue?"
+	secret.Privacy = "encrypted"
 	if _, err := m.member.client().Run(t.Context(), secret); status(err) != 422 {
 		t.Errorf("with no custodians: %v", err)
 	}
@@ -289,7 +292,7 @@ func TestEncryptedTaskOpensOnlyForADispute(t *testing.T) {
 
 func TestAuditorProvesALedgerForkAndAnOmission(t *testing.T) {
 	t.Parallel()
-	c := newCrook(t)
+	c := newDishonestCoordinator(t)
 	state := ledger.NewState(c.Self.Network, c.Self.ID())
 	sign := func(a ledger.Action) *task.Verified[ledger.Entry] {
 		return simtest.Must(task.Sign(c.Self.Key, c.Self.Network, time.Now(),
@@ -337,7 +340,8 @@ func TestARevokedKeysCoinsCanBeReclaimed(t *testing.T) {
 	t.Parallel()
 	m := newMarket(t, "2")
 	m.client.post("bond", words{"amount": "0.25"})
-	key, operator := m.client.statement().Account.Account, m.at(m.member)
+	key := m.client.statement().Account.Account
+	operator := m.at(m.member)
 	refusedWith(t, operator.try("reclaim", words{"key": key, "to": m.ID()}), "not a revoked key")
 	if err := m.store().RevokeKey(t.Context(), key, time.Now()); err != nil {
 		t.Fatal(err)

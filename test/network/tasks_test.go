@@ -26,8 +26,10 @@ import (
 
 func TestTaskSurvivesRestartsOnBothSides(t *testing.T) {
 	t.Parallel()
-	c, slow := create(t, "").start(), newGate(t)
-	quick, late := c.miner(nil), c.miner(slow)
+	c := create(t, "").start()
+	slow := newGate(t)
+	quick := c.miner(nil)
+	late := c.miner(slow)
 	id := c.submit(question(2))
 	<-slow.entered
 	eventually(t, "one commitment", func() bool { return c.peek(id, "").Committed == 1 })
@@ -56,7 +58,8 @@ func TestTaskSurvivesRestartsOnBothSides(t *testing.T) {
 
 func TestMinerThatRestartsMidAnswerIsAskedAgain(t *testing.T) {
 	t.Parallel()
-	c, slow := create(t, "").start(), newGate(t)
+	c := create(t, "").start()
+	slow := newGate(t)
 	miner := c.miner(slow)
 	id := c.submit(question(1))
 	<-slow.entered
@@ -77,7 +80,8 @@ func TestFailedWritesAreTriedAgain(t *testing.T) {
 			m.miner(nil)
 			db := simtest.Must(sql.Open("sqlite", m.folder().Path(c.file)+"?_pragma=busy_timeout(9000)"))(t)
 			defer db.Close()
-			simtest.Must(db.Exec(fmt.Sprintf(`CREATE TRIGGER broken BEFORE INSERT ON %s BEGIN SELECT raise(ABORT, 'disk full'); END`, c.table)))(t)
+			const trigger = `CREATE TRIGGER broken BEFORE INSERT ON %s BEGIN SELECT raise(ABORT, 'disk full'); END`
+			simtest.Must(db.Exec(fmt.Sprintf(trigger, c.table)))(t)
 			id := m.submit(question(2))
 			eventually(t, "the write to fail", func() bool { return strings.Contains(m.log.String(), "disk full") })
 			if got := m.peek(id, ""); got.Status == coordinator.StatusDone {
@@ -186,7 +190,8 @@ func TestCoordinatorWithoutAnEngineConvicts(t *testing.T) {
 func TestEvidenceGoesToParticipantsAndAuditorsOnly(t *testing.T) {
 	t.Parallel()
 	c := create(t, "").start()
-	miners, auditor := []*member{c.miner(nil), c.miner(nil)}, c.auditor().start()
+	miners := []*member{c.miner(nil), c.miner(nil)}
+	auditor := c.auditor().start()
 	secret := question(2)
 	secret.Prompt = "Why is xyzzy blue?"
 	private := c.passed(c.submit(secret), 2)
@@ -236,15 +241,19 @@ func TestCanariesMixInAndOpenForAuditors(t *testing.T) {
 	}
 	c := create(t, "", "coordinator.canary_rate=0.5", "coordinator.canary_file="+file).start()
 	c.miner(nil)
-	feed, ordinary := c.store(), map[string]bool{}
-	prompts, known, seen := map[string]bool{}, 0, int64(0)
+	feed := c.store()
+	ordinary := map[string]bool{}
+	prompts := map[string]bool{}
+	known := 0
+	seen := int64(0)
 	eventually(t, "canaries of both kinds", func() bool {
 		ordinary[c.passed(c.submit(question(1)), 1).TaskID] = true
 		for _, raw := range simtest.Must(feed.Records(t.Context(), "", seen, 100))(t) {
 			record := simtest.Must(task.Open[task.Record](raw, c.Status().Network))(t)
 			opening := simtest.Must(verify.Audit(record,
 				simtest.Must(c.Fetch(t.Context(), simtest.Must(evidence.ParseCID(record.Body.Case))(t)))(t)))(t).Opening()
-			h, canary := record.Body.Header, opening.Secret.Canary
+			h := record.Body.Header
+			canary := opening.Secret.Canary
 			seen++
 			if (canary == nil) != ordinary[h.Task] || h.Sampling.MaxTokens != 12 || h.K != 1 || h.Client == "" ||
 				record.Body.Outcome.Verdict != task.Pass {

@@ -51,7 +51,7 @@ func memberOf[T any](t *testing.T, a answer, name string) (v T) {
 }
 
 // ask makes a request with no key, unless one is among the headers, which are names and values in turn.
-func (x *exchange) ask(route string, body any, headers ...string) answer {
+func (x *chainMarket) ask(route string, body any, headers ...string) answer {
 	method, path, _ := strings.Cut(route, " ")
 	var data []byte
 	if body != nil {
@@ -70,7 +70,7 @@ func (x *exchange) ask(route string, body any, headers ...string) answer {
 }
 
 // pay signs the user's payment for a challenge, after a change, if one is given.
-func (x *exchange) pay(challenge answer, change ...func(*x402.Payment)) (string, *x402.Payment) {
+func (x *chainMarket) pay(challenge answer, change ...func(*x402.Payment)) (string, *x402.Payment) {
 	x.t.Helper()
 	r := memberOf[[]x402.Requirements](x.t, challenge.expect(x.t, 402, ""), "accepts")[0]
 	value, _ := new(big.Int).SetString(r.MaxAmount, 10)
@@ -83,32 +83,34 @@ func (x *exchange) pay(challenge answer, change ...func(*x402.Payment)) (string,
 	}
 	typed := p.TypedData(x402.Offer{ChainID: chaintest.ID, Asset: r.Asset, Name: r.Extra.Name, Version: r.Extra.Version})
 	signature := simtest.Must(eip712.Key(common.HexToHash(x.user.Wallet.Secret())).Sign(typed))(x.t)
-	p.Signature, r.Extra.Job = common.FromHex(signature), "" // as a client that does not repeat the job
+	p.Signature = common.FromHex(signature)
+	r.Extra.Job = "" // as a client that does not repeat the job
 	return x402.Header(map[string]any{
 		"x402Version": 2, "accepted": r, "payload": map[string]any{"signature": signature, "authorization": typed.Message},
 	}), p
 }
 
 // spend has the user send an authorisation to the chain itself.
-func (x *exchange) spend(p *x402.Payment) {
+func (x *chainMarket) spend(p *x402.Payment) {
 	x.send(x.user, x.Asset, evm.Asset().PackTransferWithAuthorization(p.From, p.To, p.Value, p.ValidAfter, p.ValidBefore,
 		p.Nonce, p.Signature[64], [32]byte(p.Signature), [32]byte(p.Signature[32:])))
 }
 
 const (
-	tasks, paying = "POST /v1/tasks?wait=60", x402.PaymentHeader
-	bearer        = "Authorization"
+	tasks  = "POST /v1/tasks?wait=60"
+	paying = x402.PaymentHeader
+	bearer = "Authorization"
 )
 
-func newShop(t *testing.T, settings ...string) *exchange {
-	x := newExchange(t, append(settings, "settlement.x402=true")...)
+func newX402Market(t *testing.T, settings ...string) *chainMarket {
+	x := newChainMarket(t, append(settings, "settlement.x402=true")...)
 	x.client.post("price", words{"model": "tiny", "price": "0.01"})
 	return x
 }
 
 func TestAPaymentBuysOneJob(t *testing.T) {
 	t.Parallel()
-	x := newShop(t)
+	x := newX402Market(t)
 	x.miner(nil)
 	challenge := x.ask(tasks, question(1)).expect(t, 402, `"maxAmountRequired":"11050"`)
 	in := func(seconds int64) *big.Int { return big.NewInt(time.Now().Unix() + seconds) }
@@ -184,7 +186,7 @@ func TestAPaymentBuysOneJob(t *testing.T) {
 
 func TestAPayersKeyCannotScatterItsCoins(t *testing.T) {
 	t.Parallel()
-	x := newShop(t)
+	x := newX402Market(t)
 	miner := x.miner(nil)
 	header, _ := x.pay(x.ask(tasks, question(1)), func(p *x402.Payment) { p.Value = big.NewInt(1e6) })
 	key := "Bearer " + x.ask(tasks, question(1), paying, header).expect(t, 200, "pass").header.Get("Minerd-Key")
@@ -200,7 +202,7 @@ func TestAPayersKeyCannotScatterItsCoins(t *testing.T) {
 
 func TestStatusSaysWhyPaymentsAreNotTaken(t *testing.T) {
 	t.Parallel()
-	x := newShop(t)
+	x := newX402Market(t)
 	x.miner(nil)
 	status := x.watch()
 	x.anvil.Do("anvil_setBalance", x.Validator, "0x0")
@@ -222,7 +224,8 @@ func job(policy map[string]any, ttl int) map[string]any {
 
 func TestAMissedDeadlineIsRefundedToThePayer(t *testing.T) {
 	t.Parallel()
-	x, held := newShop(t), newGate(t)
+	x := newX402Market(t)
+	held := newGate(t)
 	miner := x.miner(held, "miner.slots=1")
 	x.deposit(x.client.statement().Account.Account, "1", false)
 	x.await("the deposit", func() bool { return x.client.statement().Account.Balance > 0 })
@@ -244,9 +247,10 @@ func TestAMissedDeadlineIsRefundedToThePayer(t *testing.T) {
 
 func TestAPaymentThatTheChainUndoesIsSentAgainOrTakenBack(t *testing.T) {
 	t.Parallel()
-	x := newShop(t)
+	x := newX402Market(t)
 	x.miner(nil)
-	status, vault := x.watch(), common.HexToAddress(x.Vault)
+	status := x.watch()
+	vault := common.HexToAddress(x.Vault)
 	x.await("the wallet to be idle", func() bool { return status().ReadTo > x.Block+20 })
 	undone := func() *x402.Payment {
 		before := status().Head
@@ -269,10 +273,9 @@ func TestAPaymentThatTheChainUndoesIsSentAgainOrTakenBack(t *testing.T) {
 	same(t, "the vault and the ledger", x.holds(x.Asset, vault)+" "+status().Supply.String(), "11050 0.01105")
 
 	nonce := undone().Nonce
-	_, elsewhere := x.pay(answer{
-		402, nil, fmt.Sprintf(`{"accepts":[{"maxAmountRequired":"11050","payTo":%q,"asset":%q,"extra":{"name":%q,"version":%q}}]}`, cold, x.Asset, x.AssetName, x.AssetVersion),
-	},
-		func(p *x402.Payment) { p.Nonce = nonce })
+	const offer = `{"accepts":[{"maxAmountRequired":"11050","payTo":%q,"asset":%q,"extra":{"name":%q,"version":%q}}]}`
+	toCold := answer{402, nil, fmt.Sprintf(offer, cold, x.Asset, x.AssetName, x.AssetVersion)}
+	_, elsewhere := x.pay(toCold, func(p *x402.Payment) { p.Nonce = nonce })
 	x.spend(elsewhere)
 	x.start()
 	x.await("the payment to be given up", func() bool { return status().Payments == 0 })
@@ -287,7 +290,7 @@ func TestAFacilitatorsWordIsNotAPayment(t *testing.T) {
 		_, _ = io.WriteString(w, `{"isValid":true,"success":true,"transaction":"0x01"}`)
 	}))
 	defer liar.Close()
-	x := newShop(t, "settlement.x402_facilitator="+liar.URL, "settlement.x402_facilitator_key=secret")
+	x := newX402Market(t, "settlement.x402_facilitator="+liar.URL, "settlement.x402_facilitator_key=secret")
 	x.miner(nil)
 	header, _ := x.pay(x.ask(tasks, question(1)))
 	answered := make(chan answer, 1)
@@ -301,7 +304,7 @@ func TestAFacilitatorsWordIsNotAPayment(t *testing.T) {
 
 func TestAJobAnswersItsAgentsValidationRequest(t *testing.T) {
 	t.Parallel()
-	x := newShop(t)
+	x := newX402Market(t)
 	x.miner(nil)
 	x.ask("GET "+settlement.RegistrationPath, nil).expect(t, 200, `"agentId":0,"agentRegistry":"eip155:31337:`+x.Identity)
 	x.send(x.user, x.Identity, evm.Identity().PackRegister("agent 1"))
@@ -319,8 +322,10 @@ func TestAJobAnswersItsAgentsValidationRequest(t *testing.T) {
 		}, 60)
 	}
 	const validate = "POST /v1/prover/validate"
-	canonical := `{"candidate":"Blue.","input":{"prompt":"Why is the sky blue?"},"policy":{"k":1,"poi":{"candidate_threshold":2,"max_tokens":8}}}`
-	own, other := common.Hash(eip712.Keccak([]byte(canonical))), common.Hash{1}
+	canonical := `{"candidate":"Blue.","input":{"prompt":"Why is the sky blue?"},` +
+		`"policy":{"k":1,"poi":{"candidate_threshold":2,"max_tokens":8}}}`
+	own := common.Hash(eip712.Keccak([]byte(canonical)))
+	other := common.Hash{1}
 	x.ask(validate, asking("")).expect(t, 422, "must first call validationRequest("+x.Validator+", 1, URI, "+own.Hex())
 	request(own)
 	request(other)
