@@ -26,10 +26,11 @@ type Options struct {
 	Invite string
 	// Engine, if set, replaces the configured one.
 	Engine inference.Engine
-	// OnFinding, if set, hears of each as it is made.
+	// OnFinding, if set, is called with each finding as it is made.
 	OnFinding func(Finding)
 }
 
+// exam is the state of one call of Examine.
 type exam struct {
 	Options
 	report Report
@@ -37,8 +38,8 @@ type exam struct {
 	folder     *datadir.Folder     // nil without a usable node
 	membership *datadir.Membership // nil without a network to look at
 	running    bool
-	scout      *netinfo.Visitor // likewise
-	scoutErr   error
+	visitor    *netinfo.Visitor // nil without a network to look at, or if visitErr is set
+	visitErr   error
 	// held lists the engine's models that the settings allow. It is nil if the engine has not answered.
 	held []inference.Model
 }
@@ -55,38 +56,45 @@ func Examine(ctx context.Context, p Options) Report {
 		}
 		return e.report
 	}
-	opened := e.open()
+
+	openErr := e.open()
 	e.checkConfig()
 	if e.membership != nil {
 		self := ""
 		if e.folder != nil && e.folder.Membership.Network == e.membership.Network {
 			self = e.folder.Key.ID()
 		}
-		e.scout, e.scoutErr = netinfo.Visit(ctx, e.Config, *e.membership, self)
-		if e.scoutErr == nil {
-			defer e.scout.Close()
+		e.visitor, e.visitErr = netinfo.Visit(ctx, e.Config, *e.membership, self)
+		if e.visitErr == nil {
+			defer e.visitor.Close()
 		}
 	}
-	e.checkKey(ctx, opened)
+
+	e.checkKey(ctx, openErr)
 	e.checkDisk(ctx)
 	e.checkPeers()
 	e.checkClock()
 	e.checkPorts(ctx)
 	e.checkEngine(ctx)
-	trials := e.checkLogprobs(ctx, e.checkModels())
+
+	trials := e.checkModels()
+	trials = e.checkLogprobs(ctx, trials)
 	e.checkReferences(ctx, trials)
 	e.checkScorer(ctx, trials)
 	e.checkGPUs(ctx)
 	return e.report
 }
 
+// note adds a finding, whose detail is cut to one line.
 func (e *exam) note(code, subject, format string, args ...any) {
 	e.add(newFinding(code, subject, text.Line(fmt.Sprintf(format, args...), 1000)))
 }
 
 func (e *exam) add(f Finding) {
 	e.report.Findings = append(e.report.Findings, f)
-	e.report.OK = e.report.OK && f.Status != Failed
+	if f.Status == Failed {
+		e.report.OK = false
+	}
 	if e.OnFinding != nil {
 		e.OnFinding(f)
 	}
@@ -102,19 +110,22 @@ func (e *exam) open() (err error) {
 	if m, err := datadir.ReadMembership(e.Config.Dir); err == nil {
 		e.membership = &m
 	}
-	if e.folder, err = datadir.Open(e.Config.Dir); err == nil {
-		control, _ := e.folder.Control() // a folder that cannot be locked shows under disk
-		e.running = control != nil
+
+	e.folder, err = datadir.Open(e.Config.Dir)
+	if err != nil {
+		return err
 	}
-	return err
+	control, _ := e.folder.Control() // the disk check reports a folder that cannot be locked
+	e.running = control != nil
+	return nil
 }
 
-// setting reads one from the node's database. It is zero if there is none.
+// setting reads a stored setting from the node's database. It returns the zero value if there is no database.
 func setting[T any](ctx context.Context, e *exam, name store.Setting[T]) (v T) {
-	if e.scout == nil || e.scout.Store == nil {
+	if e.visitor == nil || e.visitor.Store == nil {
 		return v
 	}
-	v, err := name.Get(ctx, e.scout.Store)
+	v, err := name.Get(ctx, e.visitor.Store)
 	if err != nil {
 		e.note("disk_database", "", "%s", err)
 	}
@@ -123,26 +134,21 @@ func setting[T any](ctx context.Context, e *exam, name store.Setting[T]) (v T) {
 
 func (e *exam) checkConfig() {
 	c := &e.Config
-	role := node.RoleMiner
 	if len(c.Roles) == 0 && e.membership != nil && e.Invite == "" {
 		e.note("config_no_role", "", "the config names no role")
 	}
+
+	role := node.RoleMiner
 	if e.Invite != "" {
-		invited, err := datadir.ParseInvite([]byte(e.Invite))
-		if err != nil {
-			e.membership = nil
-			e.note("config_invite", "", "%s", err)
-		} else {
-			if e.membership != nil && e.membership.Network != invited.Network {
-				e.note("config_network", c.Dir, "the invite is to network %s, but this folder belongs to %s", invited.Network, e.membership.Network)
-			}
-			e.membership = &invited
-			role = invited.Role()
+		e.useInvite()
+		if e.membership != nil {
+			role = e.membership.Role()
 		}
 	}
 	if len(c.Roles) == 0 {
 		c.Roles = []string{role}
 	}
+
 	if err := c.Validate(); err != nil { // some settings depend on the role
 		e.note("config_invalid", "", "%s", err)
 	}
@@ -156,28 +162,50 @@ func (e *exam) checkConfig() {
 			e.note("config_canaries", c.Coordinator.CanaryFile, "%s", err)
 		}
 	}
+
 	if !e.found("config") {
 		e.note("config_ok", "", "%s in %s", strings.Join(c.Roles, " and "), c.Dir)
 	}
 }
 
-func (e *exam) checkKey(ctx context.Context, opened error) {
-	path := (&datadir.Folder{Dir: e.Config.Dir}).Path(datadir.KeyFile)
+// useInvite puts the invite's membership in place of the folder's. A bad invite leaves no membership.
+func (e *exam) useInvite() {
+	invited, err := datadir.ParseInvite([]byte(e.Invite))
+	if err != nil {
+		e.membership = nil
+		e.note("config_invite", "", "%s", err)
+		return
+	}
+
+	if e.membership != nil && e.membership.Network != invited.Network {
+		e.note("config_network", e.Config.Dir, "the invite is to network %s, but this folder belongs to %s",
+			invited.Network, e.membership.Network)
+	}
+	e.membership = &invited
+}
+
+// checkKey checks the node's key. openErr is the error from opening the data folder.
+func (e *exam) checkKey(ctx context.Context, openErr error) {
+	folder := datadir.Folder{Dir: e.Config.Dir}
+	path := folder.Path(datadir.KeyFile)
 	switch {
-	case errors.Is(opened, datadir.ErrNew):
+	case errors.Is(openErr, datadir.ErrNew):
 		e.note("key_unchecked", "", "there is no node here yet")
 		return
-	case errors.Is(opened, datadir.ErrExposed):
+	case errors.Is(openErr, datadir.ErrExposed):
 		e.note("key_exposed", path, "other users can read it")
-	case opened != nil:
-		e.note("key_unusable", "", "%s", opened)
-	case !e.running: // a running node looks out for itself
-		e.checkTwins(ctx)
+	case openErr != nil:
+		e.note("key_unusable", "", "%s", openErr)
+	case !e.running: // a running node looks for its own duplicates
+		e.checkDuplicates(ctx)
 	}
-	if home := setting(ctx, e, store.Home); home.Node != "" && home.Node != e.folder.Key.ID() {
+
+	home := setting(ctx, e, store.Home)
+	if home.Node != "" && home.Node != e.folder.Key.ID() {
 		e.note("key_foreign", path, "it is the key of %s, but the database belongs to %s", e.folder.Key.ID(), home.Node)
 	}
 	e.checkModes()
+
 	if !e.found("key") {
 		e.note("key_ok", "", "node %s", e.folder.Key.ID())
 	}

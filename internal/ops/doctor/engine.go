@@ -20,14 +20,15 @@ import (
 )
 
 const (
+	// listTime bounds a step that runs no model.
 	listTime = 15 * time.Second
 	// modelTime allows for loading a large model from a slow disk.
 	modelTime = 10 * time.Minute
-	// trialContext is for a model that no network has given one.
+	// trialContext is the context size for a model that no network has given one.
 	trialContext = 2048
 )
 
-// trial is a model to run. One that is only the engine's own has no catalog.
+// trial is a model to run. Its catalog is nil if the model is the engine's own and not the network's.
 type trial struct {
 	task.Model
 	catalog *netinfo.Catalog
@@ -37,12 +38,14 @@ type trial struct {
 
 func (e *exam) checkEngine(ctx context.Context) {
 	c := e.Config
-	if !c.Has(node.RoleMiner) && !c.Has(node.RoleCoordinator) || c.Engine.Kind == node.EngineNone {
+	usesEngine := c.Has(node.RoleMiner) || c.Has(node.RoleCoordinator)
+	if !usesEngine || c.Engine.Kind == node.EngineNone {
 		e.note("engine_unchecked", "", "this node uses no engine")
 		return
 	}
 	ctx, cancel := context.WithTimeout(ctx, listTime)
 	defer cancel()
+
 	var models []inference.Model
 	var err error
 	if e.Engine == nil {
@@ -57,7 +60,9 @@ func (e *exam) checkEngine(ctx context.Context) {
 	case err != nil:
 		e.note("engine_absent", "", "%s", err)
 	default:
-		e.held = append([]inference.Model{}, slices.DeleteFunc(models, func(m inference.Model) bool { return !c.Engine.Allows(m) })...)
+		allowed := slices.DeleteFunc(models, func(m inference.Model) bool { return !c.Engine.Allows(m) })
+		e.held = append([]inference.Model{}, allowed...) // never nil, since the engine has answered
+
 		name := "the built-in engine"
 		if server, ok := e.Engine.(inference.Server); ok {
 			name = server.Product() + " at " + server.URL()
@@ -66,21 +71,34 @@ func (e *exam) checkEngine(ctx context.Context) {
 	}
 }
 
-// checkModels returns those of the network that the engine holds, or else one of its own.
-func (e *exam) checkModels() (trials []trial) {
-	var wanted []trial
-	heard := false
-	for i := 0; e.scout != nil && e.held != nil && i < len(e.scout.Catalogs); i++ {
-		catalog := &e.scout.Catalogs[i]
-		heard = heard || catalog.Err == nil
+// wantedModels returns the models of every catalog, and whether any catalog could be read.
+// It returns nothing unless both the network and the engine are there to compare.
+func (e *exam) wantedModels() (wanted []trial, heard bool) {
+	if e.visitor == nil || e.held == nil {
+		return nil, false
+	}
+
+	for i := range e.visitor.Catalogs {
+		catalog := &e.visitor.Catalogs[i]
+		if catalog.Err == nil {
+			heard = true
+		}
 		for _, m := range catalog.Models {
 			wanted = append(wanted, trial{Model: m, catalog: catalog})
 		}
 	}
+	return wanted, heard
+}
+
+// checkModels returns the network's models that the engine holds. If there are none, it returns one of the
+// engine's own, so that the later checks have something to run.
+func (e *exam) checkModels() (trials []trial) {
+	wanted, heard := e.wantedModels()
 	held := equivalent.HeldOf(e.held)
 	for _, w := range wanted {
 		local, serves := held.Pick(w.Model)
-		i := slices.IndexFunc(e.held, func(m inference.Model) bool { return strings.EqualFold(m.Name, cmp.Or(w.Source, w.Name)) })
+		pulledAs := cmp.Or(w.Source, w.Name)
+		i := slices.IndexFunc(e.held, func(m inference.Model) bool { return strings.EqualFold(m.Name, pulledAs) })
 		switch {
 		case serves:
 			w.engine = equivalent.Engine(e.Engine, w.Digest, local)
@@ -95,6 +113,7 @@ func (e *exam) checkModels() (trials []trial) {
 			e.note("models_missing", w.Name, "its weights are not here, or engine.models leaves them out")
 		}
 	}
+
 	switch {
 	case !heard:
 		e.note("models_unchecked", "", "there is no engine, or no list of the network's models")
@@ -103,6 +122,7 @@ func (e *exam) checkModels() (trials []trial) {
 	case len(trials) == 0 && e.Config.Has(node.RoleMiner):
 		e.note("models_none", "", "this miner would serve none of the network's models")
 	}
+
 	if len(trials) == 0 && len(e.held) > 0 {
 		m := e.held[0]
 		own := task.Model{Name: m.Name, Digest: m.Digest, Context: min(cmp.Or(m.Context, trialContext), trialContext)}
@@ -116,10 +136,13 @@ func (e *exam) checkLogprobs(ctx context.Context, trials []trial) (passed []tria
 	if len(trials) == 0 {
 		e.note("logprobs_unchecked", "", "there is no model to run")
 	}
+
+	input := task.Input{Prompt: "Once upon a time, there was a"}
+	sampling := task.Sampling{MaxTokens: 8, TopP: 1}
+	enoughAlternatives := func(token inference.Token) bool { return len(token.Top) >= evidence.TraceDepth }
 	for _, t := range trials {
 		limited, cancel := context.WithTimeout(ctx, modelTime)
-		request := miner.RequestFor(t.Digest, t.Context, task.Input{Prompt: "Once upon a time, there was a"}, task.Sampling{MaxTokens: 8, TopP: 1}, 1, nil)
-		result, err := t.engine.Generate(limited, request)
+		result, err := t.engine.Generate(limited, miner.RequestFor(t.Digest, t.Context, input, sampling, 1, nil))
 		cancel()
 		switch {
 		case errors.Is(err, inference.ErrUnusable):
@@ -128,8 +151,9 @@ func (e *exam) checkLogprobs(ctx context.Context, trials []trial) (passed []tria
 			e.note("logprobs_no_answer", t.Name, "%s", err)
 		case result.Text == "":
 			e.note("logprobs_unchecked", t.Name, "the model wrote nothing")
-		case !slices.ContainsFunc(result.Tokens, func(token inference.Token) bool { return len(token.Top) >= evidence.TraceDepth }):
-			e.note("logprobs_missing", t.Name, "%s lists fewer than %d alternatives for each token", result.Engine, evidence.TraceDepth)
+		case !slices.ContainsFunc(result.Tokens, enoughAlternatives):
+			e.note("logprobs_missing", t.Name, "%s lists fewer than %d alternatives for each token",
+				result.Engine, evidence.TraceDepth)
 		default:
 			passed = append(passed, t)
 			e.note("logprobs_ok", t.Name, "%s gives them", result.Engine)
@@ -149,30 +173,36 @@ func (e *exam) checkReferences(ctx context.Context, trials []trial) {
 	}
 }
 
+// checkReference replays the coordinator's reference traces of a model on the local engine.
 func (e *exam) checkReference(ctx context.Context, t trial) {
-	traces, err := e.scout.Traces(ctx, *t.catalog, t.Model)
+	traces, err := e.visitor.Traces(ctx, *t.catalog, t.Model)
 	if err != nil {
 		e.note("reference_unchecked", t.Name, "%s", err)
 		return
 	}
 	ctx, cancel := context.WithTimeout(ctx, modelTime)
 	defer cancel()
+
 	distances, err := reftrace.Distances(ctx, t.engine, t.Model, traces)
 	switch {
 	case errors.Is(err, reftrace.ErrMalformed), errors.Is(err, context.DeadlineExceeded):
 		e.note("reference_unchecked", t.Name, "%s", err)
-		return
 	case err != nil:
 		e.note("reference_no_answer", t.Name, "the engine could not replay an answer: %s", err)
-		return
 	case len(distances) == 0:
 		e.note("reference_unchecked", t.Name, "no position of the traces could be compared")
-		return
+	default:
+		e.noteDistances(t, distances)
 	}
+}
+
+// noteDistances says how answers would fare at these distances from the reference, which are in ascending order.
+func (e *exam) noteDistances(t trial, distances []float64) {
 	limits := verify.DefaultProfile()
 	if t.Profile != nil {
 		limits = *t.Profile
 	}
+
 	code := "reference_ok"
 	outlook := "would pass"
 	median := distances[len(distances)/2]
@@ -188,5 +218,8 @@ func (e *exam) checkReference(ctx context.Context, t trial) {
 		code = "reference_noisy"
 		outlook = "would at times earn nothing"
 	}
-	e.note(code, t.Name, "answers %s: %.4f nats from the reference in the median and %.4f at worst, where %g passes and %g fails", outlook, median, worst, limits.Pass, limits.Fail)
+
+	const detail = "answers %s: %.4f nats from the reference in the median and %.4f at worst, " +
+		"where %g passes and %g fails"
+	e.note(code, t.Name, detail, outlook, median, worst, limits.Pass, limits.Fail)
 }

@@ -1,6 +1,7 @@
 package doctor
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io/fs"
@@ -18,10 +19,10 @@ import (
 	"github.com/minerd/minerd/node"
 )
 
-// leastFree holds two of the largest cases, with the database's log.
+// leastFree is the least free space that passes. It holds two of the largest cases, and the database's log.
 const leastFree = 256 << 20
 
-// checkModes looks at the folder, and at its secrets besides the node's key.
+// checkModes checks the permissions of the data folder, and of its secrets other than the node's key.
 func (e *exam) checkModes() {
 	if runtime.GOOS == "windows" {
 		return
@@ -30,24 +31,32 @@ func (e *exam) checkModes() {
 	if info, err := os.Stat(dir); err == nil && info.Mode().Perm()&0o022 != 0 {
 		e.note("key_folder_open", dir, "other users can replace its files")
 	}
+
 	entries, _ := os.ReadDir(dir) // an unreadable folder has been reported
 	for _, entry := range entries {
 		name := entry.Name()
-		secret := name != datadir.KeyFile && filepath.Ext(name) == ".key" || name == datadir.MembershipFile
-		if info, err := os.Stat(filepath.Join(dir, name)); secret && err == nil && info.Mode().Perm()&0o077 != 0 {
-			e.note("key_exposed", filepath.Join(dir, name), "other users can read it")
+		otherKey := name != datadir.KeyFile && filepath.Ext(name) == ".key"
+		if !otherKey && name != datadir.MembershipFile {
+			continue
+		}
+
+		path := filepath.Join(dir, name)
+		if info, err := os.Stat(path); err == nil && info.Mode().Perm()&0o077 != 0 {
+			e.note("key_exposed", path, "other users can read it")
 		}
 	}
 }
 
-// checkDatabase reads as much of one as there is time for.
+// checkDatabase looks for damage in as much of a database as there is time to read, and reports it under code.
 func (e *exam) checkDatabase(ctx context.Context, name, code string) {
 	if e.folder == nil || !datadir.Exists(e.Config.Dir, name) {
 		return
 	}
 	ctx, cancel := context.WithTimeout(ctx, listTime)
 	defer cancel()
-	if err := sqlite.Check(ctx, e.folder.Path(name)); ctx.Err() != nil {
+
+	err := sqlite.Check(ctx, e.folder.Path(name))
+	if ctx.Err() != nil {
 		e.note("disk_unread", name, "no damage in what %s allowed to read", listTime)
 	} else if err != nil {
 		e.note(code, "", "%s", err)
@@ -55,19 +64,35 @@ func (e *exam) checkDatabase(ctx context.Context, name, code string) {
 }
 
 func (e *exam) checkDisk(ctx context.Context) {
-	if e.scoutErr != nil {
-		e.note("disk_database", "", "%s", e.scoutErr)
+	if e.visitErr != nil {
+		e.note("disk_database", "", "%s", e.visitErr)
 	} else {
 		e.checkDatabase(ctx, datadir.StoreFile, "disk_database")
 	}
 	e.checkDatabase(ctx, datadir.EvidenceFile, "disk_evidence")
+
 	if doubt := setting(ctx, e, store.BooksInDoubt); doubt.Lost != "" && e.Config.Has(node.RoleCoordinator) {
 		e.note("disk_old_books", "", "%s", doubt.Lost)
 	}
-	dir := e.Config.Dir
-	for _, err := os.Stat(dir); errors.Is(err, fs.ErrNotExist) && filepath.Dir(dir) != dir; _, err = os.Stat(dir) {
-		dir = filepath.Dir(dir)
+
+	e.checkSpace()
+}
+
+// nearestExisting returns dir or, if dir does not exist yet, its nearest parent that does.
+func nearestExisting(dir string) string {
+	for {
+		_, err := os.Stat(dir)
+		parent := filepath.Dir(dir)
+		if !errors.Is(err, fs.ErrNotExist) || parent == dir {
+			return dir
+		}
+		dir = parent
 	}
+}
+
+// checkSpace checks that the data folder can be written, and that its disk has room for the node to grow.
+func (e *exam) checkSpace() {
+	dir := nearestExisting(e.Config.Dir)
 	probe, err := os.CreateTemp(dir, ".doctor.*")
 	if err == nil {
 		err = errors.Join(probe.Close(), os.Remove(probe.Name()))
@@ -76,18 +101,22 @@ func (e *exam) checkDisk(ctx context.Context) {
 		e.note("disk_unwritable", dir, "%s", err)
 		return
 	}
+
 	free, err := freeBytes(dir)
 	if err != nil {
 		e.note("disk_unchecked", dir, "%s", err)
 		return
 	}
+
+	// The node may take the evidence quota and a quarter more, of which its databases have some already.
 	wanted := int64(e.Config.Evidence.Quota) / 4 * 5
 	for _, name := range []string{datadir.StoreFile, datadir.EvidenceFile} {
 		if info, err := os.Stat(filepath.Join(e.Config.Dir, name)); err == nil {
 			wanted -= info.Size()
 		}
 	}
-	e.note(diskCode(free, wanted), "", "%s free, and the node may take %s more", humanize.IBytes(uint64(free)), humanize.IBytes(uint64(max(wanted, 0))))
+	e.note(diskCode(free, wanted), "", "%s free, and the node may take %s more",
+		humanize.IBytes(uint64(free)), humanize.IBytes(uint64(max(wanted, 0))))
 }
 
 func diskCode(free, wanted int64) string {
@@ -107,9 +136,18 @@ func (e *exam) checkGPUs(ctx context.Context) {
 		e.note("gpu_unchecked", "", "cards are watched only for a miner with gpu.enabled")
 		return
 	}
+
 	monitor := gpu.Open(gpu.Options{Library: c.Library, MaxTemperatureC: c.MaxTemperature})
 	defer monitor.Close()
 	status := monitor.Status()
+
+	e.noteCards(status)
+	if e.held != nil && len(status.Devices) > 0 {
+		e.checkOnCPU(ctx)
+	}
+}
+
+func (e *exam) noteCards(status gpu.Status) {
 	if status.Paused != "" {
 		e.note("gpu_paused", "", "the miner would take no tasks: %s", status.Paused)
 	}
@@ -117,24 +155,30 @@ func (e *exam) checkGPUs(ctx context.Context) {
 		switch {
 		case d.Problem != "":
 			e.note("gpu_problem", d.UUID, "%s: %s", d.Name, d.Problem)
-		case status.Paused != "":
+		case status.Paused != "": // no card is called ok while the miner would pause
 		case d.MemoryMB != nil:
 			e.note("gpu_ok", d.UUID, "%s with %d MiB", d.Name, *d.MemoryMB)
 		default:
 			e.note("gpu_ok", d.UUID, "%s", d.Name)
 		}
 	}
-	if !e.found("gpu") && status.Unavailable != "" {
-		e.note("gpu_unchecked", "", "%s", status.Unavailable)
-	} else if !e.found("gpu") {
-		e.note("gpu_unchecked", "", "NVML lists no card")
+
+	if !e.found("gpu") {
+		e.note("gpu_unchecked", "", "%s", cmp.Or(status.Unavailable, "NVML lists no card"))
 	}
-	if server, ok := e.Engine.(inference.CPUReporter); ok && e.held != nil && len(status.Devices) > 0 {
-		ctx, cancel := context.WithTimeout(ctx, listTime)
-		defer cancel()
-		names, _ := server.OnCPU(ctx) // it has just answered
-		for _, name := range names {
-			e.note("engine_on_cpu", name, "the engine runs it partly or wholly on the CPU")
-		}
+}
+
+// checkOnCPU reports the models that the engine runs on the CPU, if the engine can tell.
+func (e *exam) checkOnCPU(ctx context.Context) {
+	server, ok := e.Engine.(inference.CPUReporter)
+	if !ok {
+		return
+	}
+	ctx, cancel := context.WithTimeout(ctx, listTime)
+	defer cancel()
+
+	names, _ := server.OnCPU(ctx) // the engine has just answered
+	for _, name := range names {
+		e.note("engine_on_cpu", name, "the engine runs it partly or wholly on the CPU")
 	}
 }

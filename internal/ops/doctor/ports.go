@@ -16,7 +16,7 @@ type endpoint struct {
 	port uint16
 }
 
-// endpoints picks those out of HOST:PORT addresses and multiaddresses.
+// endpoints returns the TCP endpoints with a fixed port among some HOST:PORT addresses and multiaddresses.
 func endpoints(addresses ...string) (all []endpoint) {
 	for _, address := range addresses {
 		host, port, _ := net.SplitHostPort(address)
@@ -40,63 +40,88 @@ func (a endpoint) listen(ctx context.Context) (net.Listener, error) {
 	} else if ip != nil {
 		network = "tcp6"
 	}
-	return new(net.ListenConfig).Listen(ctx, network, net.JoinHostPort(a.host, strconv.Itoa(int(a.port))))
+
+	address := net.JoinHostPort(a.host, strconv.Itoa(int(a.port)))
+	return new(net.ListenConfig).Listen(ctx, network, address)
 }
 
 // checkPorts has peers dial the node's port. If the node is not running, the doctor listens in its place.
 func (e *exam) checkPorts(ctx context.Context) {
 	c := e.Config
 	own := endpoints(c.ListenAddresses()...)
-	announced := endpoints(c.Network.Announce...)
+
+	// With the default api.listen, a node that is no coordinator takes any free port.
 	needed := slices.Clone(own)
-	if c.Has(node.RoleCoordinator) || c.API.Listen != node.DefaultConfig().API.Listen { // at the default, others take any free port
+	if c.Has(node.RoleCoordinator) || c.API.Listen != node.DefaultConfig().API.Listen {
 		needed = append(needed, endpoints(c.API.Listen)...)
 	}
-	for i := 0; i < len(needed) && !e.running; i++ {
-		listener, err := needed[i].listen(ctx)
-		if err != nil {
-			e.note("nat_port_taken", "", "%s", err)
-			return
+
+	if !e.running {
+		for _, address := range needed {
+			listener, err := address.listen(ctx)
+			if err != nil {
+				e.note("nat_port_taken", "", "%s", err)
+				return
+			}
+			defer listener.Close() // it must stay open while the peers dial
 		}
-		defer listener.Close()
 	}
-	peers := e.witnesses()
+	e.checkReachable(ctx, own)
+}
+
+// checkReachable asks peers to dial the first announced port, or else the first of the node's own.
+func (e *exam) checkReachable(ctx context.Context, own []endpoint) {
+	peers := e.peersToAsk()
 	if len(peers) == 0 {
 		e.note("nat_unchecked", "", "no peer has said how this machine looks from outside")
 		return
 	}
-	where := placeOf(peers[0].IP)
+	where := describeNAT(peers[0].IP)
 	if len(own) == 0 {
 		e.note("nat_outbound", "", "%s; the node has no fixed port, and needs only to dial out", where)
 		return
 	}
-	port := append(announced, own...)[0].port
+
+	c := e.Config
+	announced := endpoints(c.Network.Announce...)
+	port := own[0].port
+	if len(announced) > 0 {
+		port = announced[0].port
+	}
+
 	answered := false
 	for _, p := range peers {
-		open, err := e.scout.DialBack(ctx, p, port)
-		answered = answered || err == nil && p.IP != ""
+		open, err := e.visitor.DialBack(ctx, p, port)
 		if open {
 			e.note("nat_port_open", "", "%s; %s reached TCP port %d", where, p.ID, port)
 			return
 		}
+		if err == nil && p.IP != "" {
+			answered = true
+		}
 	}
+
+	// Peers dial only the address that they see. If other nodes are given another address, a failure proves nothing.
+	otherAddress := len(announced) > 0 || !own[0].everywhere() ||
+		c.Network.PortMapping || c.Network.Reachability == "private"
 	code := "nat_unconfirmed"
-	// Peers dial only the address that they see, and that is not always the one that others are given.
-	elsewhere := len(announced) > 0 || !own[0].everywhere() || c.Network.PortMapping || c.Network.Reachability == "private"
 	if !answered {
 		code = "nat_unchecked"
-	} else if c.Has(node.RoleCoordinator) && !elsewhere {
+	} else if c.Has(node.RoleCoordinator) && !otherAddress {
 		code = "nat_port_closed"
 	}
 	e.note(code, "", "%s; no peer reached TCP port %d", where, port)
 }
 
-func placeOf(seen string) string {
+// describeNAT says whether this machine is behind NAT, given the IP address at which a peer saw it.
+func describeNAT(seen string) string {
 	ip := net.ParseIP(seen)
 	if ip == nil {
 		return "connected through a relay"
 	}
-	addresses, _ := net.InterfaceAddrs() // without them it seems to be behind NAT, which is the usual case
+
+	// If the addresses cannot be listed, the machine seems to be behind NAT, which is the usual case.
+	addresses, _ := net.InterfaceAddrs()
 	for _, address := range addresses {
 		if own, ok := address.(*net.IPNet); ok && own.IP.Equal(ip) {
 			return "seen at " + seen + ", without NAT"

@@ -53,8 +53,8 @@ func (e *exam) checkScorer(ctx context.Context, trials []trial) {
 	}
 }
 
-// checkScorerLibrary does what can be done without a model. The engine may need no library, so only one
-// that is there, or is named in the settings, can be at fault.
+// checkScorerLibrary checks what it can without a model. The engine may need no library,
+// so a missing library is a problem only if the settings name it.
 func (e *exam) checkScorerLibrary(ctx context.Context, s *node.Scorer) {
 	_, err := s.Probe(ctx)
 	unwanted := errors.Is(err, scorer.ErrMissing) && e.Config.Scorer.Library == ""
