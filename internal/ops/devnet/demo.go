@@ -16,7 +16,10 @@ import (
 	"github.com/minerd/minerd/internal/storage/store"
 )
 
-var prompts = []string{"Why is the sky blue?", "How do I make good tea?", "Tell me a story about a fox.", "What does a miner do?", "How do plants grow?"}
+var prompts = []string{
+	"Why is the sky blue?", "How do I make good tea?", "Tell me a story about a fox.",
+	"What does a miner do?", "How do plants grow?",
+}
 
 // Demo is a devnet for one run, in a temporary folder, on the built-in engine.
 type Demo struct {
@@ -28,11 +31,32 @@ type Demo struct {
 	trust *attest.Trust
 }
 
-// StartDemo starts a demo. 0 miners or tasks means as many as show the cheat best.
+// StartDemo starts a demo. If miners or tasks is 0, the demo uses the number that shows the cheat best.
 func StartDemo(ctx context.Context, miners, tasks int, cheat sim.Cheat) (*Demo, error) {
 	d := &Demo{Cheat: cheat, Tasks: tasks}
-	// No canaries, so that the account has every task in it.
+	o, err := d.plan(miners)
+	if err != nil {
+		return nil, err
+	}
+
+	if o.Dir, err = os.MkdirTemp("", "minerd-demo-"); err != nil {
+		return nil, err
+	}
+	if d.Devnet, err = Start(ctx, o); err != nil {
+		return nil, errors.Join(err, os.RemoveAll(o.Dir))
+	}
+	if err := d.prepare(ctx); err != nil {
+		return nil, errors.Join(err, d.Close())
+	}
+	return d, nil
+}
+
+// plan returns the options of a devnet that shows the demo's cheat. It also sets the demo's k and number of tasks.
+func (d *Demo) plan(miners int) (Options, error) {
+	cheat := d.Cheat
+	// Canaries are off, so that the demo's own tasks are the only ones.
 	o := Options{API: "127.0.0.1:0", Miners: miners, Overrides: []string{"coordinator.canary_rate=0"}}
+
 	usualMiners := 3
 	usualTasks := 3
 	switch cheat.Kind {
@@ -45,45 +69,49 @@ func StartDemo(ctx context.Context, miners, tasks int, cheat sim.Cheat) (*Demo, 
 		usualMiners = 4
 		usualTasks = 16
 	}
+
 	if miners == 0 {
 		o.Miners = usualMiners
 	}
-	if tasks == 0 {
+	if d.Tasks == 0 {
 		d.Tasks = usualTasks
 	}
-	if cheat.Kind != "" {
-		if d.k == 0 {
-			d.k = min(o.Miners, limits.Replicas) // so that the cheat is on every task
-		}
-		kit, err := sim.NewKit(builtin.ModelFile())
-		if err != nil {
-			return nil, err
-		}
-		o.Conduct = func(i int) sim.Conduct {
-			if i >= o.Miners-cheat.Miners {
-				return cheat.Conduct(kit)
-			}
-			return kit.Leak.Tap
-		}
+	if cheat.Kind == "" {
+		return o, nil
 	}
-	var err error
-	if o.Dir, err = os.MkdirTemp("", "minerd-demo-"); err != nil {
-		return nil, err
+
+	if d.k == 0 {
+		d.k = min(o.Miners, limits.Replicas) // so that the cheat is on every task
 	}
-	if d.Devnet, err = Start(ctx, o); err != nil {
-		return nil, errors.Join(err, os.RemoveAll(o.Dir))
-	}
-	data, err := os.ReadFile(d.TrustFile)
-	if err == nil {
-		d.trust, err = attest.ParseTrust(data)
-	}
-	if err == nil { // a real network would soon suspend the cheat, and leave nothing to show
-		_, err = d.Client().Do(ctx, http.MethodPost, "/v1/ledger/params", map[string]string{"suspend_bp": "10000", "missed_limit": "100000"})
-	}
+	kit, err := sim.NewKit(builtin.ModelFile())
 	if err != nil {
-		return nil, errors.Join(err, d.Close())
+		return Options{}, err
 	}
-	return d, nil
+	firstCheat := o.Miners - cheat.Miners
+	o.Conduct = func(i int) sim.Conduct {
+		if i >= firstCheat {
+			return cheat.Conduct(kit)
+		}
+		return kit.Leak.Tap
+	}
+	return o, nil
+}
+
+// prepare loads the running devnet's trust file, and relaxes its ledger's rules.
+func (d *Demo) prepare(ctx context.Context) error {
+	data, err := os.ReadFile(d.TrustFile)
+	if err != nil {
+		return err
+	}
+	d.trust, err = attest.ParseTrust(data)
+	if err != nil {
+		return err
+	}
+
+	// A real network would soon suspend the cheat, and leave nothing to show.
+	params := map[string]string{"suspend_bp": "10000", "missed_limit": "100000"}
+	_, err = d.Client().Do(ctx, http.MethodPost, "/v1/ledger/params", params)
+	return err
 }
 
 // Close stops the network and removes its folder.
@@ -107,6 +135,7 @@ func (d *Demo) Ask(ctx context.Context, i int) (prompt string, result *client.Re
 	if result, err = d.Client().Run(ctx, client.TaskRequest{Prompt: prompt, K: d.k, MaxTokens: 160}); err != nil {
 		return prompt, nil, err
 	}
+
 	for _, raw := range result.Receipts {
 		receipt, err := attest.ParseReceipt(raw)
 		if err != nil {
@@ -124,6 +153,7 @@ func (d *Demo) Audited(ctx context.Context) (verified int, err error) {
 	if err := d.Auditor.CatchUp(ctx); err != nil {
 		return 0, err
 	}
+
 	f, err := datadir.Open(d.AuditorDir)
 	if err != nil {
 		return 0, err
@@ -133,6 +163,7 @@ func (d *Demo) Audited(ctx context.Context) (verified int, err error) {
 		return 0, err
 	}
 	defer s.Close()
+
 	audits, err := s.Audits(ctx, 0, d.Tasks)
 	for _, audit := range audits {
 		if audit.Status == store.AuditVerified {

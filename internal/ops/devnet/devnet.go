@@ -1,7 +1,7 @@
 // Package devnet runs a whole network in one process, on loopback.
 //
 // The coordinator's data is in the devnet's folder itself, so that every command can be pointed
-// at it. The others are in auditor/ and miners/N/.
+// at that folder. The other nodes' data is in auditor/ and miners/N/.
 package devnet
 
 import (
@@ -33,7 +33,7 @@ type Options struct {
 	Dir string
 	// API is where the coordinator listens.
 	API string
-	// Miners is their number. 0 is as many as last time, or 3.
+	// Miners is the number of miners. If it is 0, a devnet that resumes has as many as before, and a new one has 3.
 	Miners int
 	// Engines are servers' URLs, given to the miners in turn. Without any, all run the built-in engine.
 	Engines []string
@@ -101,8 +101,41 @@ func (d *Devnet) Close() error {
 	return errors.Join(errs...)
 }
 
-func (d *Devnet) start(ctx context.Context) (err error) {
-	o := &d.options
+func (d *Devnet) start(ctx context.Context) error {
+	if err := d.options.fillIn(); err != nil {
+		return err
+	}
+	o := d.options
+
+	coordinator, model, err := d.startCoordinator(ctx)
+	if err != nil {
+		return err
+	}
+
+	d.AuditorDir = filepath.Join(o.Dir, "auditor")
+	d.Auditor, err = d.join(ctx, coordinator, d.AuditorDir, "auditor", node.RoleAuditor, 0)
+	if err != nil {
+		return err
+	}
+
+	for i := range o.Miners {
+		dir := filepath.Join(o.Dir, "miners", strconv.Itoa(i+1))
+		n, err := d.join(ctx, coordinator, dir, fmt.Sprintf("miner-%d", i+1), node.RoleMiner, i)
+		if err != nil {
+			return err
+		}
+		engine := n.Status().Engine
+		d.Miners = append(d.Miners, Miner{ID: n.ID(), Engine: engine.Name, Embedder: engine.Embedder})
+	}
+
+	if err := d.await(ctx, model); err != nil {
+		return err
+	}
+	return d.writeTrust(ctx)
+}
+
+// fillIn gives the options their defaults, and makes Dir absolute.
+func (o *Options) fillIn() (err error) {
 	o.Log = cmp.Or(o.Log, slog.New(slog.DiscardHandler))
 	if o.Dir, err = filepath.Abs(o.Dir); err != nil {
 		return err
@@ -111,42 +144,11 @@ func (d *Devnet) start(ctx context.Context) (err error) {
 		earlier, _ := os.ReadDir(filepath.Join(o.Dir, "miners")) // none on a first start
 		o.Miners = cmp.Or(len(earlier), 3)
 	}
-	coordinator, err := d.config(o.Dir, "coordinator", node.RoleCoordinator, 0)
-	if err != nil {
-		return err
-	}
-	model, err := d.found(ctx, coordinator)
-	if err != nil {
-		return err
-	}
-	d.embeddingURL = d.findEmbedder(ctx, coordinator.Engine)
-	coordinator.Engine.EmbeddingURL = cmp.Or(coordinator.Engine.EmbeddingURL, d.embeddingURL)
-	if o.NoReference {
-		coordinator.Engine.Kind = node.EngineNone
-	}
-	if d.Coordinator, err = d.run(ctx, coordinator, "", nil); err != nil {
-		return err
-	}
-	d.API = d.Coordinator.Status().API
-	d.AuditorDir = filepath.Join(o.Dir, "auditor")
-	if d.Auditor, err = d.join(ctx, coordinator, d.AuditorDir, "auditor", node.RoleAuditor, 0); err != nil {
-		return err
-	}
-	for i := range o.Miners {
-		n, err := d.join(ctx, coordinator, filepath.Join(o.Dir, "miners", strconv.Itoa(i+1)), fmt.Sprintf("miner-%d", i+1), node.RoleMiner, i)
-		if err != nil {
-			return err
-		}
-		engine := n.Status().Engine
-		d.Miners = append(d.Miners, Miner{ID: n.ID(), Engine: engine.Name, Embedder: engine.Embedder})
-	}
-	if err := d.await(ctx, model); err != nil {
-		return err
-	}
-	return d.writeTrust(ctx)
+	return nil
 }
 
-// config reads a node's own config file, if it has one by now, under the devnet's settings.
+// config returns a node's config: the node's own file, if it has one by now, with the devnet's settings on top.
+// turn picks the node's engine.
 func (d *Devnet) config(dir, name, role string, turn int) (node.Config, error) {
 	o := d.options
 	settings := []string{"engine.kind=builtin", "miner.slots=8"}
@@ -156,20 +158,24 @@ func (d *Devnet) config(dir, name, role string, turn int) (node.Config, error) {
 	if d.embeddingURL != "" {
 		settings = append(settings, "engine.embedding_url="+d.embeddingURL)
 	}
+
 	api := "127.0.0.1:0"
 	if role == node.RoleCoordinator {
 		api = o.API
-		// This is the one variable that a devnet takes. The others would be meant for a single node.
+		// This is the only environment variable that a devnet takes. The others would be meant for a single node.
 		if library := os.Getenv("MINERD_SCORER_LIBRARY"); library != "" {
 			settings = append(settings, "scorer.library="+library)
 		}
 	}
-	return node.LoadConfig(node.Sources{Overrides: slices.Concat(settings, o.Overrides, []string{
-		"dir=" + dir, "name=" + name, "roles=" + role, "network.listen=127.0.0.1:0", "api.listen=" + api,
-	})})
+
+	fixed := []string{"dir=" + dir, "name=" + name, "roles=" + role, "network.listen=127.0.0.1:0", "api.listen=" + api}
+	return node.LoadConfig(node.Sources{Overrides: slices.Concat(settings, o.Overrides, fixed)})
 }
 
-func (d *Devnet) join(ctx context.Context, coordinator node.Config, dir, name, role string, turn int) (*node.Node, error) {
+// join starts a miner or an auditor, with an invite from the coordinator.
+func (d *Devnet) join(
+	ctx context.Context, coordinator node.Config, dir, name, role string, turn int,
+) (*node.Node, error) {
 	invite, err := node.Invite(ctx, coordinator, role == node.RoleAuditor)
 	if err != nil {
 		return nil, err
@@ -178,6 +184,7 @@ func (d *Devnet) join(ctx context.Context, coordinator node.Config, dir, name, r
 	if err != nil {
 		return nil, err
 	}
+
 	var conduct sim.Conduct
 	if role == node.RoleMiner && d.options.Conduct != nil {
 		conduct = d.options.Conduct(turn)
@@ -185,12 +192,14 @@ func (d *Devnet) join(ctx context.Context, coordinator node.Config, dir, name, r
 	return d.run(ctx, c, invite, conduct)
 }
 
+// run starts a node that Close will stop. If invite is not empty, the node first joins with it.
 func (d *Devnet) run(ctx context.Context, c node.Config, invite string, conduct sim.Conduct) (_ *node.Node, err error) {
 	if invite != "" {
 		if c, err = node.Join(c, invite); err != nil {
 			return nil, err
 		}
 	}
+
 	options := node.Options{Logger: d.options.Log.With("node", c.Name), Conduct: conduct}
 	if c.Engine.Kind == node.EngineBuiltin {
 		options.Engine = d.options.Engine
@@ -202,6 +211,7 @@ func (d *Devnet) run(ctx context.Context, c node.Config, invite string, conduct 
 	return n, err
 }
 
+// await waits until every miner offers the model, and the auditor has caught up.
 func (d *Devnet) await(ctx context.Context, model task.Model) error {
 	ctx, cancel := context.WithTimeout(ctx, readyTime)
 	defer cancel()
@@ -212,7 +222,7 @@ func (d *Devnet) await(ctx context.Context, model task.Model) error {
 			}
 		}
 	}
-	return d.Auditor.CatchUp(ctx) // which also admits it
+	return d.Auditor.CatchUp(ctx) // catching up also gets the auditor admitted
 }
 
 func (d *Devnet) offers(miner string, model task.Model) bool {
@@ -231,6 +241,7 @@ func (d *Devnet) writeTrust(ctx context.Context) error {
 		return err
 	}
 	defer s.Close()
+
 	var miners []string
 	for _, m := range d.Miners {
 		miners = append(miners, m.ID)
@@ -239,6 +250,7 @@ func (d *Devnet) writeTrust(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+
 	d.TrustFile = f.Path("trust.json")
 	return datadir.WriteJSON(d.TrustFile, trust)
 }

@@ -47,7 +47,8 @@ func (d *Devnet) checkEngines(ctx context.Context, c node.EngineConfig, model ta
 		if held.LacksFamily(model) {
 			return fmt.Errorf("%w: %s was calibrated without %s, which is at %s; calibrate again with it",
 				models.ErrUnfit, model.Name, held.Family, url)
-		} else if !held.Serves(model) {
+		}
+		if !held.Serves(model) {
 			return fmt.Errorf("%w: %s is %s, but the engine at %s has %q; pull the same weights on both, or see "+
 				"`minerd calibrate --equivalent`", inference.ErrNoModel, model.Name, model.Digest, url, held.Digests)
 		}
