@@ -29,6 +29,7 @@ func Restore(ctx context.Context, r io.Reader, dir string, keysOnly bool) (*Summ
 		return nil, err
 	}
 	defer func() { _ = unlock() }()
+
 	scratch, remove, err := newScratch(dir, restoreScratch)
 	if err != nil {
 		return nil, err
@@ -38,6 +39,7 @@ func Restore(ctx context.Context, r io.Reader, dir string, keysOnly bool) (*Summ
 	if err != nil {
 		return nil, err
 	}
+
 	u.KeysOnly = u.KeysOnly || keysOnly
 	if u.KeysOnly {
 		u.names = slices.DeleteFunc(u.names, func(name string) bool { return u.databases[name] })
@@ -45,23 +47,36 @@ func Restore(ctx context.Context, r io.Reader, dir string, keysOnly bool) (*Summ
 	if err := u.fits(target); err != nil {
 		return nil, err
 	}
-	// A key that goes back beside its own database has missed nothing. Otherwise the mark comes
-	// first, so that not even a folder which a crash left half restored runs unguarded.
+
+	// A key that goes back beside its own database has missed nothing. Any other folder is marked as restored.
+	// The mark is written first, so that it guards even a folder that a crash leaves half restored.
 	if !datadir.Exists(dir, datadir.StoreFile) {
 		if err := datadir.WriteJSON(target.Path(datadir.RestoredFile), u.Manifest); err != nil {
 			return nil, err
 		}
 	}
+	return u.moveInto(target)
+}
+
+// moveInto moves the files that target lacks out of the scratch folder.
+func (u *unpacked) moveInto(target *datadir.Folder) (*Summary, error) {
 	s := &Summary{Manifest: u.Manifest, Files: []string{}, Skipped: []string{}}
-	for _, name := range slices.Backward(u.names) { // node.db last, so that a second try can finish the work
-		if datadir.Exists(dir, name) {
+
+	// A folder that has node.db refuses a restore. So node.db goes last, which lets a second try finish the work.
+	for _, name := range slices.Backward(u.names) {
+		from := u.folder.Path(name)
+		to := target.Path(name)
+		if datadir.Exists(target.Dir, name) {
 			s.Skipped = append(s.Skipped, name)
-			if !u.databases[name] && !same(u.folder.Path(name), target.Path(name)) {
+			if !u.databases[name] && !same(from, to) {
 				s.Different = append(s.Different, name)
 			}
 			continue
 		}
-		if err := errors.Join(os.MkdirAll(filepath.Dir(target.Path(name)), 0o700), os.Rename(u.folder.Path(name), target.Path(name))); err != nil {
+
+		mkdirErr := os.MkdirAll(filepath.Dir(to), 0o700)
+		renameErr := os.Rename(from, to)
+		if err := errors.Join(mkdirErr, renameErr); err != nil {
 			return nil, err
 		}
 		s.Files = append(s.Files, name)
@@ -69,45 +84,58 @@ func Restore(ctx context.Context, r io.Reader, dir string, keysOnly bool) (*Summ
 	return s, nil
 }
 
-// same reports whether two files can be read, and hold the same.
+// same reports whether two files can be read, and hold the same bytes.
 func same(a, b string) bool {
-	sum := func(path string) []byte {
-		file, err := os.Open(path)
-		if err != nil {
-			return nil
-		}
-		defer file.Close()
-		hash := sha256.New()
-		if _, err := io.Copy(hash, file); err != nil {
-			return nil
-		}
-		return hash.Sum(nil)
-	}
-	first := sum(a)
-	return first != nil && bytes.Equal(first, sum(b))
+	first := hashFile(a)
+	return first != nil && bytes.Equal(first, hashFile(b))
 }
 
-// fits refuses to mix two nodes, or two ages of one.
+// hashFile returns a file's SHA-256, or nil if the file cannot be read.
+func hashFile(path string) []byte {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil
+	}
+	defer file.Close()
+
+	hash := sha256.New()
+	if _, err := io.Copy(hash, file); err != nil {
+		return nil
+	}
+	return hash.Sum(nil)
+}
+
+func moveAside(path string) error {
+	return fmt.Errorf("%w: move %s aside first, since it cannot be used", ErrOccupied, path)
+}
+
+// fits returns an error if a restore would mix the files of two nodes, or an older and a newer state of one node.
 func (u *unpacked) fits(target *datadir.Folder) error {
 	dir := target.Dir
 	if datadir.Exists(dir, datadir.KeyFile) {
 		key, err := datadir.ReadKey(target.Path(datadir.KeyFile))
 		if err != nil {
-			return fmt.Errorf("%w: move %s aside first, since it cannot be used", ErrOccupied, target.Path(datadir.KeyFile))
-		} else if key.ID() != u.Node {
-			return fmt.Errorf("%w, and %s holds node %s where the backup is of %s; name an empty folder with --dir", ErrOccupied, dir, key.ID(), u.Node)
+			return moveAside(target.Path(datadir.KeyFile))
+		}
+		if key.ID() != u.Node {
+			return fmt.Errorf("%w, and %s holds node %s where the backup is of %s; name an empty folder with --dir",
+				ErrOccupied, dir, key.ID(), u.Node)
 		}
 	}
+
 	if datadir.Exists(dir, datadir.MembershipFile) {
 		m, err := datadir.ReadMembership(dir)
 		if err != nil {
-			return fmt.Errorf("%w: move %s aside first, since it cannot be used", ErrOccupied, target.Path(datadir.MembershipFile))
-		} else if m.Network != u.Network || !bytes.Equal(m.Secret, u.folder.Membership.Secret) {
+			return moveAside(target.Path(datadir.MembershipFile))
+		}
+		if m.Network != u.Network || !bytes.Equal(m.Secret, u.folder.Membership.Secret) {
 			return fmt.Errorf("%w, and %s belongs to another network; name an empty folder with --dir", ErrOccupied, dir)
 		}
 	}
+
 	if !u.KeysOnly && datadir.Exists(dir, datadir.StoreFile) {
-		return fmt.Errorf("%w, and %s has a database, which is likely the newer; get back only keys and settings with --keys-only, or name an empty folder with --dir", ErrOccupied, dir)
+		return fmt.Errorf("%w, and %s has a database, which is likely the newer; "+
+			"get back only keys and settings with --keys-only, or name an empty folder with --dir", ErrOccupied, dir)
 	}
 	for _, name := range u.names {
 		// SQLite would apply another database's log to this one.

@@ -1,7 +1,6 @@
 package backup
 
 import (
-	"errors"
 	"os"
 	"path/filepath"
 	"strings"
@@ -20,29 +19,45 @@ const (
 	lockTime = time.Minute
 )
 
-// newScratch makes a folder in parent. It removes those that killed processes have left there, each
-// of which may hold keys and a whole database.
+// newScratch makes a locked scratch folder in parent, after removing the abandoned ones.
 func newScratch(parent, prefix string) (dir string, remove func(), _ error) {
-	entries, _ := os.ReadDir(parent) // a folder may take files and not list them
-	for _, entry := range entries {
-		if name := entry.Name(); entry.IsDir() && strings.HasPrefix(name, prefix) && datadir.Transient(name) && abandoned(filepath.Join(parent, name)) {
-			_ = os.RemoveAll(filepath.Join(parent, name)) // it may be another user's
-		}
-	}
+	removeAbandoned(parent, prefix)
+
 	dir, err := os.MkdirTemp(parent, prefix+"*")
 	if err != nil {
 		return "", nil, err
 	}
 	lock := flock.New(filepath.Join(dir, scratchLock))
-	_, _ = lock.TryLock() // where files cannot be locked, none seems abandoned
-	return dir, func() { _ = errors.Join(lock.Close(), os.RemoveAll(dir)) }, nil
+	_, _ = lock.TryLock() // where files cannot be locked, no folder seems abandoned
+
+	remove = func() {
+		_ = lock.Close()
+		_ = os.RemoveAll(dir)
+	}
+	return dir, remove, nil
 }
 
+// removeAbandoned removes the scratch folders that killed processes have left in parent.
+// Each may hold keys and a whole database.
+func removeAbandoned(parent, prefix string) {
+	entries, _ := os.ReadDir(parent) // a folder may be writable and not readable
+	for _, entry := range entries {
+		name := entry.Name()
+		path := filepath.Join(parent, name)
+		isScratch := entry.IsDir() && strings.HasPrefix(name, prefix) && datadir.Transient(name)
+		if isScratch && abandoned(path) {
+			_ = os.RemoveAll(path) // it may be another user's
+		}
+	}
+}
+
+// abandoned reports whether a scratch folder is older than lockTime and no process holds its lock.
 func abandoned(dir string) bool {
 	path := filepath.Join(dir, scratchLock)
 	if info, err := os.Stat(path); err != nil || time.Since(info.ModTime()) < lockTime {
 		return false
 	}
+
 	lock := flock.New(path)
 	defer lock.Close()
 	free, _ := lock.TryLock()

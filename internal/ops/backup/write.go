@@ -5,7 +5,6 @@ package backup
 
 import (
 	"archive/tar"
-	"cmp"
 	"compress/gzip"
 	"context"
 	"encoding/json"
@@ -32,9 +31,10 @@ const (
 type Summary struct {
 	datadir.Manifest
 	Files []string `json:"files"`
-	// Skipped lists what is no file, such as a link to a folder; or in a restore, the files that were there already.
+	// Skipped lists what was left out. In a backup, that is whatever is no file, such as a link to a folder.
+	// In a restore, it is the files that were there already.
 	Skipped []string `json:"skipped"`
-	// Different lists those that a restore has skipped though they are not the backup's.
+	// Different lists the files that a restore has skipped although they differ from the backup's.
 	Different []string `json:"different,omitempty"`
 }
 
@@ -48,26 +48,16 @@ type Options struct {
 
 // Write backs up every file in a folder, whatever its name. The process must have none of its databases open.
 func Write(ctx context.Context, w io.Writer, f *datadir.Folder, o Options) (*Summary, error) {
-	control, err := f.Control()
+	manifest, err := newManifest(f, o)
 	if err != nil {
 		return nil, err
 	}
-	s := &Summary{Files: []string{}, Skipped: []string{}, Manifest: datadir.Manifest{
-		Version: datadir.ManifestVersion, Node: f.Key.ID(), Network: f.Membership.Network, Roles: o.Roles,
-		TakenAt: time.Now().UnixMilli(), Running: control != nil, KeysOnly: o.KeysOnly,
-	}}
-	// A folder that has not run since it was restored is no newer than the backup that it came from.
-	if earlier, err := f.Restored(); err != nil {
-		return nil, err
-	} else if earlier != nil {
-		s.TakenAt = earlier.TakenAt
-		s.Running = s.Running || earlier.Running
-		s.KeysOnly = s.KeysOnly || earlier.KeysOnly
-	}
+	s := &Summary{Manifest: manifest, Files: []string{}, Skipped: []string{}}
 	names, err := s.list(f.Dir)
 	if err != nil {
 		return nil, err
 	}
+
 	scratch, remove, err := newScratch(o.Scratch, backupScratch)
 	if err != nil {
 		return nil, err
@@ -76,26 +66,30 @@ func Write(ctx context.Context, w io.Writer, f *datadir.Folder, o Options) (*Sum
 
 	zipper, _ := gzip.NewWriterLevel(w, gzip.BestSpeed) // the level is valid
 	archive := tar.NewWriter(zipper)
-	manifest, _ := json.Marshal(s.Manifest) // it holds only plain values
-	if err := archive.WriteHeader(&tar.Header{Name: manifestName, Mode: 0o600, Size: int64(len(manifest)), ModTime: time.Now()}); err != nil {
+	if err := addManifest(archive, manifest); err != nil {
 		return nil, err
 	}
-	if _, err := archive.Write(manifest); err != nil {
-		return nil, err
-	}
+
 	for _, name := range names {
 		from := f.Path(name)
 		database, err := isDatabase(from)
-		if database && s.KeysOnly {
+		if database && s.KeysOnly { // a damaged database is left out too, without an error
 			continue
-		} else if database && err == nil {
-			from = filepath.Join(scratch, "copy")
-			err = errors.Join(os.RemoveAll(from), sqlite.Snapshot(ctx, f.Path(name), from))
 		}
-		if err := cmp.Or(err, ctx.Err()); err != nil {
+		if err != nil {
 			return nil, err
 		}
-		if err := add(archive, dataPrefix+name, from); err != nil {
+
+		if database {
+			from = filepath.Join(scratch, "copy")
+			if err := snapshot(ctx, f.Path(name), from); err != nil {
+				return nil, err
+			}
+		}
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		if err := addFile(archive, dataPrefix+name, from); err != nil {
 			return nil, err
 		}
 		s.Files = append(s.Files, name)
@@ -103,17 +97,64 @@ func Write(ctx context.Context, w io.Writer, f *datadir.Folder, o Options) (*Sum
 	return s, errors.Join(archive.Close(), zipper.Close())
 }
 
-// isDatabase knows the node's own by their names, so that one which has lost its header does not pass for a plain file.
-func isDatabase(file string) (bool, error) {
-	database, err := sqlite.IsDatabase(file)
-	if name := filepath.Base(file); database || name != datadir.StoreFile && name != datadir.EvidenceFile {
-		return database, err
+func newManifest(f *datadir.Folder, o Options) (datadir.Manifest, error) {
+	control, err := f.Control()
+	if err != nil {
+		return datadir.Manifest{}, err
 	}
-	return true, cmp.Or(err, fmt.Errorf("%s is damaged: it is not a database", file))
+	m := datadir.Manifest{
+		Version: datadir.ManifestVersion, Node: f.Key.ID(), Network: f.Membership.Network, Roles: o.Roles,
+		TakenAt: time.Now().UnixMilli(), Running: control != nil, KeysOnly: o.KeysOnly,
+	}
+
+	// A folder that has not run since it was restored is no newer than the backup that it came from.
+	earlier, err := f.Restored()
+	if err != nil {
+		return datadir.Manifest{}, err
+	}
+	if earlier != nil {
+		m.TakenAt = earlier.TakenAt
+		m.Running = m.Running || earlier.Running
+		m.KeysOnly = m.KeysOnly || earlier.KeysOnly
+	}
+	return m, nil
 }
 
-// list puts node.db first. A node stores evidence before the rows that name it, so a later copy of
-// the evidence has all that those rows need.
+func addManifest(archive *tar.Writer, m datadir.Manifest) error {
+	data, _ := json.Marshal(m) // a manifest holds only plain values
+	header := &tar.Header{Name: manifestName, Mode: 0o600, Size: int64(len(data)), ModTime: time.Now()}
+	if err := archive.WriteHeader(header); err != nil {
+		return err
+	}
+	_, err := archive.Write(data)
+	return err
+}
+
+// snapshot copies a database to a path, in place of any earlier copy there.
+func snapshot(ctx context.Context, database, to string) error {
+	removeErr := os.RemoveAll(to)
+	copyErr := sqlite.Snapshot(ctx, database, to)
+	return errors.Join(removeErr, copyErr)
+}
+
+// isDatabase reports whether a file is a SQLite database. It knows the node's own databases by their names too.
+// So if one of them has lost its header, it is reported as damaged and does not pass for a plain file.
+func isDatabase(file string) (bool, error) {
+	database, err := sqlite.IsDatabase(file)
+	name := filepath.Base(file)
+	own := name == datadir.StoreFile || name == datadir.EvidenceFile
+	if database || !own {
+		return database, err
+	}
+
+	if err != nil {
+		return true, err
+	}
+	return true, fmt.Errorf("%s is damaged: it is not a database", file)
+}
+
+// list returns the files to back up, with node.db first. A node stores evidence before the rows that name it.
+// So if the evidence is copied after node.db, the copy has everything that those rows need.
 func (s *Summary) list(dir string) (names []string, _ error) {
 	err := fs.WalkDir(os.DirFS(dir), ".", func(name string, entry fs.DirEntry, err error) error {
 		switch {
@@ -122,12 +163,15 @@ func (s *Summary) list(dir string) (names []string, _ error) {
 		case err != nil || entry.IsDir() || datadir.Transient(name) || name == datadir.RestoredFile:
 			return err
 		}
+
 		// A link to a file is followed: a key may be kept elsewhere.
-		if info, err := os.Stat(filepath.Join(dir, name)); err != nil || !info.Mode().IsRegular() {
+		info, err := os.Stat(filepath.Join(dir, name))
+		switch {
+		case err != nil || !info.Mode().IsRegular():
 			s.Skipped = append(s.Skipped, name)
-		} else if path.Base(name) == datadir.StoreFile {
+		case path.Base(name) == datadir.StoreFile:
 			names = slices.Insert(names, 0, name)
-		} else {
+		default:
 			names = append(names, name)
 		}
 		return nil
@@ -135,7 +179,7 @@ func (s *Summary) list(dir string) (names []string, _ error) {
 	return names, err
 }
 
-func add(archive *tar.Writer, name, from string) error {
+func addFile(archive *tar.Writer, name, from string) error {
 	file, err := os.Open(from)
 	if err != nil {
 		return err
@@ -145,7 +189,9 @@ func add(archive *tar.Writer, name, from string) error {
 	if err != nil {
 		return err
 	}
-	if err := archive.WriteHeader(&tar.Header{Name: name, Mode: 0o600, Size: info.Size(), ModTime: info.ModTime()}); err != nil {
+
+	header := &tar.Header{Name: name, Mode: 0o600, Size: info.Size(), ModTime: info.ModTime()}
+	if err := archive.WriteHeader(header); err != nil {
 		return err
 	}
 	_, err = io.CopyN(archive, file, info.Size()) // a log may grow meanwhile
