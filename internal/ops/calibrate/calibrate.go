@@ -24,8 +24,10 @@ const (
 	MinPrompts = 20
 	// maxPrompts bounds how many are made up.
 	maxPrompts = 100_000
-	// passMargin is the room above the noisiest honest answer, and failMargin the room above that.
-	passMargin, failMargin = 1.5, 2
+	// passMargin is the pass limit over the distance of the noisiest honest answer.
+	passMargin = 1.5
+	// failMargin is the fail limit over the pass limit.
+	failMargin = 2
 	// leastPass is ten steps of the trace's resolution.
 	leastPass = 0.005
 )
@@ -34,7 +36,7 @@ const (
 type Engine struct {
 	Name string
 	inference.Engine
-	// Digest is the weights to ask it for. On an honest engine they are the model's, or equivalent to them.
+	// Digest names the weights to ask the engine for. An honest engine's are the model's, or equivalent to them.
 	Digest string
 	Family string
 }
@@ -87,7 +89,8 @@ const FileVersion = 1
 
 func (p Plan) validate() error {
 	if len(p.Honest) < 2 {
-		return errors.New("calibration needs two or more honest engines on different hardware or builds: one engine always agrees with itself")
+		return errors.New("calibration needs two or more honest engines on different hardware or builds: " +
+			"one engine always agrees with itself")
 	}
 	if len(p.Inputs) < MinPrompts {
 		return fmt.Errorf("calibration needs at least %d prompts, not %d", MinPrompts, len(p.Inputs))
@@ -100,6 +103,7 @@ func Run(ctx context.Context, p Plan) (*Report, error) {
 	if err := p.validate(); err != nil {
 		return nil, err
 	}
+
 	var samples []Sample
 	for i, input := range p.Inputs {
 		measured, err := p.measure(ctx, i, input)
@@ -111,6 +115,7 @@ func Run(ctx context.Context, p Plan) (*Report, error) {
 			p.Progress(i + 1)
 		}
 	}
+
 	if err := p.checkAgreement(samples); err != nil {
 		return nil, err
 	}
@@ -118,6 +123,11 @@ func Run(ctx context.Context, p Plan) (*Report, error) {
 	if err != nil {
 		return nil, err
 	}
+	return newReport(p.file(profile), p.Embedder.Name(), samples), nil
+}
+
+// file returns the calibration file, with the weights and the families of the honest engines.
+func (p Plan) file(profile task.Profile) File {
 	file := File{Version: FileVersion, Model: p.Model.Name, Digest: p.Model.Digest, Profile: profile}
 	for _, e := range p.Honest {
 		file.Engines = append(file.Engines, e.Name)
@@ -128,10 +138,10 @@ func Run(ctx context.Context, p Plan) (*Report, error) {
 			file.Families = append(file.Families, e.Family)
 		}
 	}
-	return newReport(file, p.Embedder.Name(), samples), nil
+	return file
 }
 
-// measure gives each answer a different honest partner from one input to the next, so that all pairs come up.
+// measure has every engine answer one input, and measures each answer against an honest partner's.
 func (p Plan) measure(ctx context.Context, index int, input task.Input) ([]Sample, error) {
 	engines := slices.Concat(p.Honest, p.Cheats)
 	bundles := make([]*evidence.Bundle, len(engines))
@@ -142,12 +152,21 @@ func (p Plan) measure(ctx context.Context, index int, input task.Input) ([]Sampl
 	if err != nil {
 		return nil, err
 	}
+
 	samples := make([]Sample, len(engines))
 	err = each(engines, func(i int, e Engine) (err error) {
-		partner := (i + 1 + index/2%(len(p.Honest)-1)) % len(p.Honest)
+		partner := p.partner(i, index)
 		verifier := p.Honest[partner]
-		s := Sample{Engine: e.Name, Verifier: verifier.Name, Cheat: i >= len(p.Honest), HeldOut: index%2 == 1, SameText: bundles[i].Output == bundles[partner].Output}
-		if cosine := miner.CrossCheck(ctx, p.Embedder, bundles[i], bundles[partner:partner+1]).Comparisons[0].Cosine; cosine != nil {
+		s := Sample{
+			Engine:   e.Name,
+			Verifier: verifier.Name,
+			Cheat:    i >= len(p.Honest),
+			HeldOut:  index%2 == 1,
+			SameText: bundles[i].Output == bundles[partner].Output,
+		}
+
+		check := miner.CrossCheck(ctx, p.Embedder, bundles[i], bundles[partner:partner+1])
+		if cosine := check.Comparisons[0].Cosine; cosine != nil {
 			s.Cosine = *cosine
 		}
 		s.Noise, err = verify.Survey(input, p.Model, bundles[i], func(r task.ReplayRequest) ([]task.Probe, error) {
@@ -156,10 +175,20 @@ func (p Plan) measure(ctx context.Context, index int, input task.Input) ([]Sampl
 		samples[i] = s
 		return err
 	})
+
 	// An empty answer measures nothing.
 	return slices.DeleteFunc(samples, func(s Sample) bool { return s.Positions == 0 }), err
 }
 
+// partner returns the index of the honest engine that checks an engine's answer to an input. An honest engine is never
+// its own partner. The partner changes with every second input, so that all pairs come up in both halves of the inputs.
+func (p Plan) partner(engine, input int) int {
+	honest := len(p.Honest)
+	shift := 1 + (input/2)%(honest-1)
+	return (engine + shift) % honest
+}
+
+// each calls fn for all the engines at once.
 func each(engines []Engine, fn func(int, Engine) error) error {
 	errs := make([]error, len(engines))
 	var wg sync.WaitGroup
@@ -180,11 +209,15 @@ func (p Plan) generate(ctx context.Context, e Engine, input task.Input) (*eviden
 	if err != nil {
 		return nil, err
 	}
-	return evidence.NewBundle(evidence.Run{Ref: task.Ref{Task: task.NewID()}, Model: p.Model.Digest, Context: p.Model.Context, Sampling: sampling}, result)
+
+	run := evidence.Run{
+		Ref: task.Ref{Task: task.NewID()}, Model: p.Model.Digest, Context: p.Model.Context, Sampling: sampling,
+	}
+	return evidence.NewBundle(run, result)
 }
 
-// fit sets the limits from honest answers alone. Cheats only show how well they work: lowering a
-// limit to catch one would spend the honest miners' safety.
+// fit sets the limits from honest answers alone. Lowering a limit to catch a cheat would put honest miners at risk,
+// so cheats serve only to show how well the limits work.
 func fit(samples []Sample) (task.Profile, error) {
 	var p task.Profile
 	var distance, gap float64
@@ -196,11 +229,14 @@ func fit(samples []Sample) (task.Profile, error) {
 		}
 	}
 	if p.Samples < MinPrompts/2 {
-		return p, fmt.Errorf("only %d answers could be measured; use prompts that the model answers at some length", p.Samples)
+		return p, fmt.Errorf("only %d answers could be measured; use prompts that the model answers at some length",
+			p.Samples)
 	}
-	up := func(v float64) float64 { return math.Ceil(v*1e4) / 1e4 }
-	p.Pass = up(max(leastPass, passMargin*distance))
-	p.Fail, p.Gap = up(failMargin*p.Pass), up(max(2*gap, 4*p.Pass))
+
+	roundUp := func(v float64) float64 { return math.Ceil(v*1e4) / 1e4 }
+	p.Pass = roundUp(max(leastPass, passMargin*distance))
+	p.Fail = roundUp(failMargin * p.Pass)
+	p.Gap = roundUp(max(2*gap, 4*p.Pass))
 	if err := p.Validate(); err != nil {
 		return p, fmt.Errorf("the engines disagree too much to be running one model: %w", err)
 	}

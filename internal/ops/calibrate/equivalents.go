@@ -8,7 +8,7 @@ import (
 	"github.com/minerd/minerd/verify"
 )
 
-// agreeingShare is how many of their answers other weights must have within the default pass limit.
+// agreeingShare is the share of answers in which other weights must be within the default pass limit.
 // Without such a bar, weights that do not agree would only widen the limits until every cheat passed.
 const agreeingShare = 0.9
 
@@ -62,7 +62,9 @@ func (p Plan) checkAgreement(samples []Sample) error {
 		}
 		var compared, agreeing int
 		for _, s := range samples {
-			if (s.Engine == e.Name && original[s.Verifier]) || (s.Verifier == e.Name && original[s.Engine]) {
+			answered := s.Engine == e.Name && original[s.Verifier]
+			replayed := s.Verifier == e.Name && original[s.Engine]
+			if answered || replayed {
 				compared++
 				if s.Distance <= limit {
 					agreeing++

@@ -43,6 +43,7 @@ type Curve struct {
 	Points [][2]float64 `json:"-"`
 }
 
+// signals are the ways of telling a cheat from an honest engine. A higher suspicion is more like a cheat.
 var signals = []struct {
 	name      string
 	suspicion func(Sample) float64
@@ -59,38 +60,54 @@ var signals = []struct {
 
 func newReport(file File, embedder string, samples []Sample) *Report {
 	r := &Report{File: file, Embedder: embedder, Samples: samples, Warnings: []string{}}
+
 	var order []string
 	var honest []Sample
 	byEngine := map[string][]Sample{}
 	for _, s := range samples {
-		if s.HeldOut {
-			if byEngine[s.Engine] == nil {
-				order = append(order, s.Engine)
-			}
-			byEngine[s.Engine] = append(byEngine[s.Engine], s)
-			if !s.Cheat {
-				honest = append(honest, s)
-			}
+		if !s.HeldOut {
+			continue
+		}
+		if byEngine[s.Engine] == nil {
+			order = append(order, s.Engine)
+		}
+		byEngine[s.Engine] = append(byEngine[s.Engine], s)
+		if !s.Cheat {
+			honest = append(honest, s)
 		}
 	}
+
 	for _, name := range order {
-		g := r.group(byEngine[name], honest)
-		r.Groups = append(r.Groups, g)
-		if !g.Cheat && g.OverPass > 0 {
-			r.Warnings = append(r.Warnings, fmt.Sprintf("%d of %s's held-out answers are over the pass limit; calibrate again with more prompts", g.OverPass, name))
-		} else if g.Cheat && 10*g.OverFail < 9*g.Answers {
-			r.Warnings = append(r.Warnings, fmt.Sprintf("%s lies too near honest noise to be convicted reliably from one answer", name))
-		}
+		r.Groups = append(r.Groups, r.group(byEngine[name], honest))
 	}
-	if !slices.ContainsFunc(honest, func(s Sample) bool { return s.Distance > 0 }) {
-		r.Warnings = append(r.Warnings, "the engines agree exactly, so these limits would convict honest miners on any other hardware")
-	}
-	if file.Profile.Pass > verify.DefaultProfile().Pass {
-		r.Warnings = append(r.Warnings, "these engines are noisier than the default limits allow: without this profile, honest miners are at risk")
-	}
+	r.addWarnings(honest)
 	return r
 }
 
+// addWarnings says where the profile should not be relied on. honest are the honest held-out samples.
+func (r *Report) addWarnings(honest []Sample) {
+	warnf := func(format string, args ...any) { r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...)) }
+
+	for _, g := range r.Groups {
+		switch {
+		case !g.Cheat && g.OverPass > 0:
+			warnf("%d of %s's held-out answers are over the pass limit; calibrate again with more prompts",
+				g.OverPass, g.Engine)
+		case g.Cheat && 10*g.OverFail < 9*g.Answers: // fewer than nine in ten would be convicted
+			warnf("%s lies too near honest noise to be convicted reliably from one answer", g.Engine)
+		}
+	}
+
+	if !slices.ContainsFunc(honest, func(s Sample) bool { return s.Distance > 0 }) {
+		warnf("the engines agree exactly, so these limits would convict honest miners on any other hardware")
+	}
+	if r.Profile.Pass > verify.DefaultProfile().Pass {
+		warnf("these engines are noisier than the default limits allow: " +
+			"without this profile, honest miners are at risk")
+	}
+}
+
+// group sums up one engine's held-out samples.
 func (r *Report) group(samples, honest []Sample) Group {
 	g := Group{Engine: samples[0].Engine, Cheat: samples[0].Cheat, Answers: len(samples)}
 	slices.SortFunc(samples, func(a, b Sample) int { return cmp.Compare(a.Distance, b.Distance) })
@@ -106,15 +123,20 @@ func (r *Report) group(samples, honest []Sample) Group {
 			g.OverFail++
 		}
 	}
-	for i := 0; g.Cheat && len(honest) > 0 && i < len(signals); i++ {
-		g.Curves = append(g.Curves, roc(signals[i].name, signals[i].suspicion, honest, samples))
+
+	if g.Cheat && len(honest) > 0 {
+		for _, signal := range signals {
+			g.Curves = append(g.Curves, roc(signal.name, signal.suspicion, honest, samples))
+		}
 	}
 	return g
 }
 
+// roc traces a signal's curve by lowering the threshold past each sample in turn.
 func roc(signal string, suspicion func(Sample) float64, honest, cheats []Sample) Curve {
 	all := slices.Concat(honest, cheats)
 	slices.SortFunc(all, func(a, b Sample) int { return cmp.Compare(suspicion(b), suspicion(a)) })
+
 	c := Curve{Signal: signal, Points: [][2]float64{{0, 0}}}
 	var alarms, catches float64
 	for i, s := range all {
@@ -123,10 +145,12 @@ func roc(signal string, suspicion func(Sample) float64, honest, cheats []Sample)
 		} else {
 			alarms++
 		}
-		if i == len(all)-1 || suspicion(all[i+1]) != suspicion(s) { // no threshold parts equal scores
+
+		// No threshold parts equal scores, so only the last of them makes a point.
+		if i == len(all)-1 || suspicion(all[i+1]) != suspicion(s) {
 			last := c.Points[len(c.Points)-1]
 			at := [2]float64{alarms / float64(len(honest)), catches / float64(len(cheats))}
-			c.Area += (at[0] - last[0]) * (at[1] + last[1]) / 2
+			c.Area += (at[0] - last[0]) * (at[1] + last[1]) / 2 // a trapezoid
 			c.Points = append(c.Points, at)
 		}
 	}

@@ -39,9 +39,12 @@ type Setup struct {
 
 // ParsePrompts reads one prompt from each line, or questions in the format of a canary file.
 func ParsePrompts(data []byte) (questions []canary.Question, _ error) {
-	if start := bytes.TrimLeft(data, " \t\n["); bytes.HasPrefix(start, []byte("{")) || bytes.Contains(data, []byte("\n{\"prompt\"")) {
+	start := bytes.TrimLeft(data, " \t\n[")
+	isJSON := bytes.HasPrefix(start, []byte("{")) || bytes.Contains(data, []byte("\n{\"prompt\""))
+	if isJSON {
 		return canary.Parse(data)
 	}
+
 	for line := range strings.Lines(string(data)) {
 		line = strings.TrimSpace(line)
 		if line != "" {
@@ -71,7 +74,8 @@ func (s Setup) Plan(ctx context.Context) (Plan, error) {
 	for _, q := range s.Questions {
 		input := task.Input{Prompt: q.Prompt}
 		if !s.Raw && !q.Raw {
-			if input.Prompt, err = format.Render([]chat.Message{{Role: "user", Content: q.Prompt}}); err != nil {
+			input.Prompt, err = format.Render([]chat.Message{{Role: "user", Content: q.Prompt}})
+			if err != nil {
 				return p, err
 			}
 			input.Stop = format.Stop
@@ -99,7 +103,8 @@ func (s Setup) openAll(ctx context.Context, p *Plan) (format chat.Format, err er
 		}
 
 		sameWeights := e.Digest == p.Model.Digest
-		if sameWeights != (i < len(s.Honest)) {
+		givenAsHonest := i < len(s.Honest)
+		if sameWeights != givenAsHonest {
 			return format, fmt.Errorf("%s has %s and %s has %s; honest engines share their weights, and cheats "+
 				"have others. Give other weights of the same model with --equivalent",
 				withoutPassword(all[0]), p.Model.Digest, e.Name, e.Digest)
@@ -143,18 +148,28 @@ func withoutPassword(spec string) string { return password.ReplaceAllString(spec
 // connect returns an engine and the name of its model.
 func (s Setup) connect(ctx context.Context, spec string) (inference.Engine, string, error) {
 	if spec != "builtin" && !strings.HasSuffix(strings.ToLower(spec), ".gguf") {
-		// An API key may end in "=".
-		login := spec[:strings.LastIndex(spec, "@")+1]
-		host, name, _ := strings.Cut(spec[len(login):], "=")
-		url := login + host
-		name = cmp.Or(name, s.Model)
-		if name == "" {
-			return nil, "", fmt.Errorf("name the model with --model, or write %s=NAME", withoutPassword(url))
-		}
-		engine, err := engines.Open(engines.Options{URL: url, Files: s.Files})
-		return engine, name, err
+		return s.connectServer(spec)
 	}
+	return openFile(ctx, spec)
+}
 
+// connectServer opens the engine at URL or URL=NAME.
+func (s Setup) connectServer(spec string) (inference.Engine, string, error) {
+	// An API key may end in "=", so the name is looked for only after the login.
+	login := spec[:strings.LastIndex(spec, "@")+1]
+	host, name, _ := strings.Cut(spec[len(login):], "=")
+	url := login + host
+
+	name = cmp.Or(name, s.Model)
+	if name == "" {
+		return nil, "", fmt.Errorf("name the model with --model, or write %s=NAME", withoutPassword(url))
+	}
+	engine, err := engines.Open(engines.Options{URL: url, Files: s.Files})
+	return engine, name, err
+}
+
+// openFile opens the built-in engine on a GGUF file, or on its own model if spec is "builtin".
+func openFile(ctx context.Context, spec string) (inference.Engine, string, error) {
 	file := builtin.ModelFile()
 	if spec != "builtin" {
 		var err error
@@ -162,6 +177,7 @@ func (s Setup) connect(ctx context.Context, spec string) (inference.Engine, stri
 			return nil, "", err
 		}
 	}
+
 	engine, err := builtin.New(file)
 	if err != nil {
 		return nil, "", err
