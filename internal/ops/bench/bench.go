@@ -12,9 +12,10 @@ import (
 
 // Options say what to measure.
 type Options struct {
-	// Program is this one, and Dir where the nodes keep their data. That must be a real disk for the writes to count.
+	// Program is the path of this program. Dir is where the nodes keep their data.
+	// For the cost of writes to count, Dir must be on a real disk.
 	Program, Dir string
-	// Parts are some of [Parts]. Without any, the quick ones run.
+	// Parts names some of [Parts]. If it is empty, the quick parts run.
 	Parts []string
 	// Size scales the number of tasks and nodes. The targets are for 1.
 	Size float64
@@ -25,7 +26,7 @@ type Options struct {
 	Progress func(part string)
 }
 
-// Figure is one measurement, beside what it is held against in the same run.
+// Figure is one measurement, with a baseline from the same run.
 type Figure struct {
 	Name  string  `json:"name"`
 	Value float64 `json:"value"`
@@ -57,17 +58,26 @@ type runner struct {
 }
 
 func (r *runner) add(f Figure) {
-	f.Met = (f.AtMost == 0 || f.Value <= f.AtMost) && (f.AtLeast == 0 || f.Value >= f.AtLeast)
+	lowEnough := f.AtMost == 0 || f.Value <= f.AtMost
+	highEnough := f.AtLeast == 0 || f.Value >= f.AtLeast
+	f.Met = lowEnough && highEnough
 	f.Value = round(f.Value)
 	r.figures = append(r.figures, f)
 }
 
 // ratio adds the figure that is one reading over another.
 func (r *runner) ratio(name string, atMost float64, measured, baseline Reading) {
-	r.add(Figure{Name: name, Value: measured.Value / max(baseline.Value, 0.001), AtMost: atMost, Measured: measured, Baseline: baseline})
+	value := measured.Value / max(baseline.Value, 0.001)
+	r.add(Figure{Name: name, Value: value, AtMost: atMost, Measured: measured, Baseline: baseline})
 }
 
-// sized scales a count.
+// difference adds the figure that is one reading less another.
+func (r *runner) difference(name string, atMost float64, measured, baseline Reading) {
+	value := measured.Value - baseline.Value
+	r.add(Figure{Name: name, Value: value, AtMost: atMost, Measured: measured, Baseline: baseline})
+}
+
+// sized scales a count by Options.Size, but not below least.
 func (r *runner) sized(n, least int) int { return max(least, int(float64(n)*r.Size)) }
 
 var parts = []struct {
@@ -75,8 +85,12 @@ var parts = []struct {
 	long bool
 	run  func(*runner, context.Context) error
 }{
-	{"latency", false, (*runner).latency}, {"throughput", false, (*runner).throughput}, {"idle", false, (*runner).idle},
-	{"large", false, (*runner).large}, {"scale", true, (*runner).scale}, {"endurance", true, (*runner).endurance},
+	{"latency", false, (*runner).latency},
+	{"throughput", false, (*runner).throughput},
+	{"idle", false, (*runner).idle},
+	{"large", false, (*runner).large},
+	{"scale", true, (*runner).scale},
+	{"endurance", true, (*runner).endurance},
 }
 
 // Parts lists the parts' names.
@@ -94,7 +108,7 @@ func (o Options) Validate() error {
 			return fmt.Errorf("there is no part %.40q; there are %s", name, strings.Join(Parts(), ", "))
 		}
 	}
-	if !(o.Size > 0 && o.Size <= 5) {
+	if !(o.Size > 0 && o.Size <= 5) { // this form also refuses NaN
 		return fmt.Errorf("the size must be more than 0 and at most 5, not %v", o.Size)
 	}
 	return nil
@@ -104,9 +118,12 @@ func (o Options) Validate() error {
 func Run(ctx context.Context, o Options) ([]Figure, error) {
 	r := &runner{Options: o, figures: []Figure{}}
 	for _, p := range parts {
-		if !slices.Contains(o.Parts, p.name) && (len(o.Parts) > 0 || p.long) {
+		named := slices.Contains(o.Parts, p.name)
+		byDefault := len(o.Parts) == 0 && !p.long
+		if !named && !byDefault {
 			continue
 		}
+
 		o.Progress(p.name)
 		r.part = p.name
 		r.networks = nil

@@ -30,7 +30,8 @@ const (
 
 func digestOf(model string) string { return fmt.Sprintf("sha256:%x", sha256.Sum256([]byte(model))) }
 
-// engine computes next to nothing, but is a function of the text so far, so its answers stand up to a replay.
+// engine is a stand-in that lists the named models and computes next to nothing. Each token is a function of the text
+// so far, so its answers stand up to a replay.
 type engine []string
 
 func (e engine) Models(context.Context) (models []inference.Model, _ error) {
@@ -53,16 +54,27 @@ func (engine) Generate(ctx context.Context, req inference.Request) (*inference.R
 	began := time.Now()
 	state := crc32.ChecksumIEEE([]byte(req.Prompt))
 	result := &inference.Result{
-		Finish: inference.FinishLength, PromptTokens: len(req.Prompt)/tokenBytes + 1, OutputTokens: req.MaxTokens, Engine: "stand-in/1",
-		Tokens: make([]inference.Token, req.MaxTokens),
+		Finish:       inference.FinishLength,
+		PromptTokens: len(req.Prompt)/tokenBytes + 1,
+		OutputTokens: req.MaxTokens,
+		Engine:       "stand-in/1",
+		Tokens:       make([]inference.Token, req.MaxTokens),
 	}
+	alternatives := make([]inference.Alternative, req.MaxTokens*req.Alternatives) // one allocation for all tokens
+	tops := slices.Collect(slices.Chunk(alternatives, req.Alternatives))
+
 	var text strings.Builder
-	for i, top := range slices.Collect(slices.Chunk(make([]inference.Alternative, req.MaxTokens*req.Alternatives), req.Alternatives)) {
-		if req.Model == waitingDigest && !routine.Sleep(ctx, time.Until(began.Add(time.Duration(i+1)*time.Second/answerTokens))) {
-			return nil, ctx.Err()
+	for i, top := range tops {
+		if req.Model == waitingDigest {
+			due := began.Add(time.Duration(i+1) * time.Second / answerTokens)
+			if !routine.Sleep(ctx, time.Until(due)) {
+				return nil, ctx.Err()
+			}
 		}
+
 		for rank := range top {
-			top[rank] = inference.Alternative{Text: vocabulary[(int(state>>8)+rank)%len(vocabulary)], Logprob: -0.5 - float64(state%256)/512 - 1.5*float64(rank)}
+			top[rank].Text = vocabulary[(int(state>>8)+rank)%len(vocabulary)]
+			top[rank].Logprob = -0.5 - float64(state%256)/512 - 1.5*float64(rank)
 		}
 		result.Tokens[i] = inference.Token{Offset: text.Len(), Length: tokenBytes, Logprob: top[0].Logprob, Top: top}
 		text.WriteString(top[0].Text)
@@ -71,6 +83,7 @@ func (engine) Generate(ctx context.Context, req inference.Request) (*inference.R
 			req.OnText(top[0].Text)
 		}
 	}
+
 	result.Text = text.String()
 	return result, nil
 }

@@ -16,15 +16,20 @@ const (
 	farGeneration   = 5 * time.Second
 )
 
-// costs are a coordinator's, as measured: ms of CPU for a task, and for each miner ms of CPU a second and MB.
-type costs struct{ task, idleMiner, minerMB float64 }
+// costs are what a coordinator was measured to spend.
+type costs struct {
+	task      float64 // ms of CPU for a task
+	idleMiner float64 // ms of CPU a second, for each miner
+	minerMB   float64 // MB for each miner
+}
 
-// draw returns the ms that ranking all the miners takes here. A coordinator does that for one task at a time.
-func draw() float64 {
+// rankingTime returns the ms that ranking all the miners takes here. A coordinator does that for one task at a time.
+func rankingTime() float64 {
 	roster := make(task.Roster, farMiners)
 	for i := range roster {
 		roster[i] = task.Candidate{ID: fmt.Sprintf("%052d", i), Weight: 100}
 	}
+
 	took := make([]time.Duration, 9)
 	for i := range took {
 		began := time.Now()
@@ -34,53 +39,76 @@ func draw() float64 {
 	return ms(median(took))
 }
 
-// simulate offers tasks without end for a minute, in steps of a millisecond, and returns how many a second were
+// simulate offers tasks without end for a minute, in steps of a millisecond. It returns how many tasks a second were
 // started, and the shares of the time in which the dispatchers, the cores and the miners were at work.
-func simulate(c costs, drawMS float64) (rate, dispatchers, cores, miners float64) {
+func simulate(c costs, rankMS float64) (rate, dispatchers, cores, miners float64) {
 	const steps = 60_000
+	const replicas = 3
 	generation := int(farGeneration / time.Millisecond)
+	background := min(farCores, c.idleMiner*farMiners/1000) // the cores that each coordinator spends on idle miners
 	random := rand.New(rand.NewPCG(1, 1))
-	freed := make([]int, steps+2*generation)
+
 	idle := farMiners
-	drawn := make([]float64, farCoordinators)
-	spare := make([]float64, farCoordinators) // ms of a draw done, and of CPU in hand
-	background := min(farCores, c.idleMiner*farMiners/1000)
+	freed := make([]int, steps+2*generation)   // how many miners finish at each step
+	ranked := make([]float64, farCoordinators) // ms of the current ranking that each dispatcher has done
+	spare := make([]float64, farCoordinators)  // ms of CPU that each coordinator has in hand
+
+	var started, dispatcherMS, coreMS, minerMS float64
 	for now := range steps {
 		idle += freed[now]
 		for i := range farCoordinators {
+			// The dispatcher ranks on one core, as far as the spare CPU allows.
 			spare[i] = min(spare[i]+farCores-background, farCores)
-			worked := max(0, min(1, spare[i], drawMS-drawn[i]))
-			drawn[i] += worked
+			worked := max(0, min(1, spare[i], rankMS-ranked[i]))
+			ranked[i] += worked
 			spare[i] -= worked
-			dispatchers += worked
-			cores = cores + worked + background
-			if drawn[i] >= drawMS && idle >= 3 && spare[i] > 0 {
-				drawn[i] = 0
+			dispatcherMS += worked
+			coreMS = coreMS + worked + background
+
+			// A task starts once its ranking is done, if there are miners and CPU for it.
+			if ranked[i] >= rankMS && idle >= replicas && spare[i] > 0 {
+				ranked[i] = 0
 				spare[i] -= c.task
-				idle -= 3
-				rate++
-				cores += c.task
-				freed[now+generation/2+random.IntN(generation)] += 3
+				coreMS += c.task
+				started++
+
+				idle -= replicas
+				finish := now + generation/2 + random.IntN(generation)
+				freed[finish] += replicas
 			}
 		}
-		miners += float64(farMiners - idle)
+		minerMS += float64(farMiners - idle)
 	}
-	return rate / (steps / 1000), dispatchers / steps / farCoordinators, cores / steps / farCoordinators / farCores, miners / steps / farMiners
+
+	rate = started / (steps / 1000)
+	dispatchers = dispatcherMS / steps / farCoordinators
+	cores = coreMS / steps / farCoordinators / farCores
+	miners = minerMS / steps / farMiners
+	return rate, dispatchers, cores, miners
 }
 
 // project adds what the measured costs come to in the simulated network.
 func (r *runner) project(c costs) {
-	drawMS := draw()
-	rate, dispatchers, cores, miners := simulate(c, drawMS)
+	rankMS := rankingTime()
+	rate, dispatchers, cores, miners := simulate(c, rankMS)
 	capacity := farMiners / 3 / farGeneration.Seconds()
-	for _, figure := range []Figure{
-		{Name: "simulated_tasks_per_s", Measured: reading(rate, "from %d coordinators of %d cores", farCoordinators, farCores), Baseline: reading(capacity, "that %d miners could do, at %v each", farMiners, farGeneration)},
-		{Name: "simulated_dispatcher_busy", Measured: reading(dispatchers, "of the time"), Baseline: reading(drawMS, "ms to rank %d miners", farMiners)},
-		{Name: "simulated_cores_busy", Measured: reading(cores, "of the time"), Baseline: reading(c.idleMiner*farMiners/1000, "cores for heartbeats, greetings and statements")},
-		{Name: "simulated_miners_busy", Measured: reading(miners, "of the time"), Baseline: reading(1, "if nothing else gave out")},
-		{Name: "simulated_coordinator_mb", Measured: reading(c.minerMB*farMiners, "MB for its miners"), Baseline: reading(c.minerMB, "MB for each")},
-	} {
-		figure.Value = figure.Measured.Value
-		r.add(figure)
+
+	add := func(name string, measured, baseline Reading) {
+		r.add(Figure{Name: name, Value: measured.Value, Measured: measured, Baseline: baseline})
 	}
+	add("simulated_tasks_per_s",
+		reading(rate, "from %d coordinators of %d cores", farCoordinators, farCores),
+		reading(capacity, "that %d miners could do, at %v each", farMiners, farGeneration))
+	add("simulated_dispatcher_busy",
+		reading(dispatchers, "of the time"),
+		reading(rankMS, "ms to rank %d miners", farMiners))
+	add("simulated_cores_busy",
+		reading(cores, "of the time"),
+		reading(c.idleMiner*farMiners/1000, "cores for heartbeats, greetings and statements"))
+	add("simulated_miners_busy",
+		reading(miners, "of the time"),
+		reading(1, "if nothing else gave out"))
+	add("simulated_coordinator_mb",
+		reading(c.minerMB*farMiners, "MB for its miners"),
+		reading(c.minerMB, "MB for each"))
 }
