@@ -32,6 +32,7 @@ func NewKit(file []byte) (Kit, error) {
 	if err != nil {
 		return Kit{}, err
 	}
+
 	kit := Kit{Leak: new(Leak)}
 	if kit.Other, err = builtin.New(other); err != nil {
 		return Kit{}, err
@@ -49,50 +50,84 @@ type Cheat struct {
 	Kind string
 	// Does completes the sentence "The cheat …".
 	Does string
-	// Miners is how many it takes.
+	// Miners is how many miners the cheat takes.
 	Miners  int
 	Conduct func(Kit) Conduct
 }
 
-// onEngine is a cheat that leaves the miner honest and gives it a crooked engine.
-func onEngine(wrap func(kit Kit, genuine inference.Engine) inference.Engine) func(Kit) Conduct {
+// asWorker makes the conduct of a cheat that replaces the miner's worker.
+func asWorker(wrap func(Kit, miner.Honest) miner.Worker) func(Kit) Conduct {
 	return func(kit Kit) Conduct {
-		return func(h miner.Honest) miner.Worker {
-			h.Engine = wrap(kit, h.Engine)
-			return h
-		}
+		return func(h miner.Honest) miner.Worker { return wrap(kit, h) }
 	}
+}
+
+// onEngine makes the conduct of a cheat that leaves the worker honest and replaces its engine.
+func onEngine(wrap func(kit Kit, genuine inference.Engine) inference.Engine) func(Kit) Conduct {
+	return asWorker(func(kit Kit, h miner.Honest) miner.Worker {
+		h.Engine = wrap(kit, h.Engine)
+		return h
+	})
 }
 
 // Cheats lists every adversary.
 var Cheats = []Cheat{
-	{"swap", "runs another model", 1, onEngine(func(k Kit, _ inference.Engine) inference.Engine { return k.Other })},
-	{"quantize", "runs a 4-bit copy of the model", 1, onEngine(func(k Kit, _ inference.Engine) inference.Engine { return k.Quantized })},
-	{"copy", "signs another miner's commitment or evidence as its own", 1, func(k Kit) Conduct {
-		return func(h miner.Honest) miner.Worker { return &Copier{Honest: h, Leak: k.Leak} }
-	}},
-	{"forge", "dresses a cheap model's text in the real model's log-probabilities, doctored where they differ", 1,
-		onEngine(func(k Kit, e inference.Engine) inference.Engine {
+	{
+		Kind: "swap", Miners: 1, Does: "runs another model",
+		Conduct: onEngine(func(k Kit, _ inference.Engine) inference.Engine { return k.Other }),
+	},
+	{
+		Kind: "quantize", Miners: 1, Does: "runs a 4-bit copy of the model",
+		Conduct: onEngine(func(k Kit, _ inference.Engine) inference.Engine { return k.Quantized }),
+	},
+	{
+		Kind: "copy", Miners: 1, Does: "signs another miner's commitment or evidence as its own",
+		Conduct: asWorker(func(k Kit, h miner.Honest) miner.Worker { return &Copier{Honest: h, Leak: k.Leak} }),
+	},
+	{
+		Kind: "forge", Miners: 1,
+		Does: "dresses a cheap model's text in the real model's log-probabilities, doctored where they differ",
+		Conduct: onEngine(func(k Kit, e inference.Engine) inference.Engine {
 			return Forger{Engine: e, Cheap: k.Other, Doctor: true}
-		})},
-	{"forge-plain", "dresses a cheap model's text in the real model's log-probabilities as they are", 1,
-		onEngine(func(k Kit, e inference.Engine) inference.Engine { return Forger{Engine: e, Cheap: k.Other} })},
-	{"prefix", "begins with the real model and lets a cheap one finish", 1,
-		onEngine(func(k Kit, e inference.Engine) inference.Engine { return Splicer{Engine: e, Cheap: k.Other} })},
-	{"truncate", "stops halfway and claims that the model did", 1, onEngine(func(_ Kit, e inference.Engine) inference.Engine { return Truncator{e} })},
-	{"inflate", "claims more tokens than it read and wrote", 1, onEngine(func(_ Kit, e inference.Engine) inference.Engine { return Inflator{e} })},
-	{"prompt", "reads only the end of the prompt", 1, onEngine(func(_ Kit, e inference.Engine) inference.Engine { return Skimmer{e} })},
-	{"withhold", "commits and then keeps its evidence back", 1, func(Kit) Conduct {
-		return func(h miner.Honest) miner.Worker { return Withholder{h} }
-	}},
-	{"lazy-verifier", "makes up its replays of other miners' answers", 1, func(Kit) Conduct {
-		return func(h miner.Honest) miner.Worker { return LazyVerifier{h} }
-	}},
-	{"collude", "is two miners that run the same wrong model, and vouch for each other with it", 2,
-		onEngine(func(k Kit, _ inference.Engine) inference.Engine { return k.Other })},
-	{"drain", "runs another model on one task in ten", 1, func(k Kit) Conduct {
-		return func(h miner.Honest) miner.Worker { return &Drainer{Honest: h, Cheap: k.Other} }
-	}},
+		}),
+	},
+	{
+		Kind: "forge-plain", Miners: 1,
+		Does:    "dresses a cheap model's text in the real model's log-probabilities as they are",
+		Conduct: onEngine(func(k Kit, e inference.Engine) inference.Engine { return Forger{Engine: e, Cheap: k.Other} }),
+	},
+	{
+		Kind: "prefix", Miners: 1, Does: "begins with the real model and lets a cheap one finish",
+		Conduct: onEngine(func(k Kit, e inference.Engine) inference.Engine { return Splicer{Engine: e, Cheap: k.Other} }),
+	},
+	{
+		Kind: "truncate", Miners: 1, Does: "stops halfway and claims that the model did",
+		Conduct: onEngine(func(_ Kit, e inference.Engine) inference.Engine { return Truncator{e} }),
+	},
+	{
+		Kind: "inflate", Miners: 1, Does: "claims more tokens than it read and wrote",
+		Conduct: onEngine(func(_ Kit, e inference.Engine) inference.Engine { return Inflator{e} }),
+	},
+	{
+		Kind: "prompt", Miners: 1, Does: "reads only the end of the prompt",
+		Conduct: onEngine(func(_ Kit, e inference.Engine) inference.Engine { return Skimmer{e} }),
+	},
+	{
+		Kind: "withhold", Miners: 1, Does: "commits and then keeps its evidence back",
+		Conduct: asWorker(func(_ Kit, h miner.Honest) miner.Worker { return Withholder{h} }),
+	},
+	{
+		Kind: "lazy-verifier", Miners: 1, Does: "makes up its replays of other miners' answers",
+		Conduct: asWorker(func(_ Kit, h miner.Honest) miner.Worker { return LazyVerifier{h} }),
+	},
+	{
+		Kind: "collude", Miners: 2, Does: "is two miners that run the same wrong model, and vouch for each other with it",
+		Conduct: onEngine(func(k Kit, _ inference.Engine) inference.Engine { return k.Other }),
+	},
+	{
+		Kind: "drain", Miners: 1, Does: "runs another model on one task in ten",
+		Conduct: asWorker(func(k Kit, h miner.Honest) miner.Worker { return &Drainer{Honest: h, Cheap: k.Other} }),
+	},
 }
 
 // Kinds lists the cheats' names.

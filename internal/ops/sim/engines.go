@@ -10,13 +10,13 @@ import (
 	"github.com/minerd/minerd/task"
 )
 
-// isReplay tells a verifier's probe from a task. The cheats below save only on tasks.
+// isReplay tells a verifier's probe from a task. The cheats below save work only on tasks.
 func isReplay(req inference.Request) bool { return req.Alternatives == task.ReplayAlternatives }
 
-// Substitute runs one model whichever is asked for.
+// Substitute runs one fixed model, whichever model is asked for.
 type Substitute struct {
 	inference.Engine
-	// Digest is that model's. If empty, it is the engine's first.
+	// Digest names the model to run. If it is empty, the engine's first model is run.
 	Digest string
 }
 
@@ -47,6 +47,7 @@ func (t Truncator) Generate(ctx context.Context, req inference.Request) (*infere
 	return result, err
 }
 
+// halve cuts a result to the first half of its tokens.
 func halve(r *inference.Result) {
 	half := len(r.Tokens) / 2
 	r.Text = r.Text[:r.Tokens[half].Offset]
@@ -75,6 +76,7 @@ func (s Skimmer) Generate(ctx context.Context, req inference.Request) (*inferenc
 	if isReplay(req) {
 		return s.Engine.Generate(ctx, req)
 	}
+
 	count := req
 	count.MaxTokens = 1
 	count.OnText = nil
@@ -82,6 +84,7 @@ func (s Skimmer) Generate(ctx context.Context, req inference.Request) (*inferenc
 	if err != nil {
 		return nil, err
 	}
+
 	cut := len(req.Prompt) * 2 / 3
 	for cut > 0 && !utf8.RuneStart(req.Prompt[cut]) {
 		cut--
@@ -108,12 +111,14 @@ func (s Splicer) Generate(ctx context.Context, req inference.Request) (*inferenc
 		return result, err
 	}
 	halve(result)
+
 	req.Prompt += result.Text
 	req.MaxTokens -= result.OutputTokens
 	rest, err := s.Cheap.Generate(ctx, req)
 	if err != nil {
 		return nil, err
 	}
+
 	for _, token := range rest.Tokens {
 		token.Offset += len(result.Text)
 		result.Tokens = append(result.Tokens, token)
@@ -129,7 +134,7 @@ func (s Splicer) Generate(ctx context.Context, req inference.Request) (*inferenc
 type Forger struct {
 	inference.Engine
 	Cheap inference.Engine
-	// Doctor swaps each token that the real model would not have chosen into first place.
+	// Doctor moves each token that the real model would not have chosen into first place.
 	Doctor bool
 }
 
@@ -142,7 +147,9 @@ func (f Forger) Generate(ctx context.Context, req inference.Request) (*inference
 	if err != nil {
 		return nil, err
 	}
-	// The real model runs ahead from each place where it has just disagreed.
+
+	// The real model runs a few tokens ahead. Its figures hold until it disagrees with the cheap text,
+	// and then it runs again from that place.
 	var ahead []inference.Token
 	for i := range result.Tokens {
 		token := &result.Tokens[i]
@@ -160,21 +167,32 @@ func (f Forger) Generate(ctx context.Context, req inference.Request) (*inference
 				continue // the real model would have stopped here; the cheap one's figures must do
 			}
 		}
+
 		text := result.Text[token.Offset : token.Offset+token.Length]
-		token.Top = slices.Clone(ahead[0].Top)
+		agreed := f.forge(token, text, ahead[0].Top)
 		ahead = ahead[1:]
-		rank := slices.IndexFunc(token.Top, func(a inference.Alternative) bool { return a.Text == text })
-		if rank != 0 {
+		if !agreed {
 			ahead = nil
 		}
-		if rank < 0 {
-			rank = len(token.Top) - 1
-			token.Top[rank].Text = text
-		}
-		if f.Doctor {
-			token.Top[0].Text, token.Top[rank].Text, rank = text, token.Top[0].Text, 0
-		}
-		token.Logprob = token.Top[rank].Logprob
 	}
 	return result, nil
+}
+
+// forge gives a token of the cheap text the real model's list of likeliest tokens.
+// It reports whether the real model would have chosen that text too.
+func (f Forger) forge(token *inference.Token, text string, genuine []inference.Alternative) (agreed bool) {
+	token.Top = slices.Clone(genuine)
+	rank := slices.IndexFunc(token.Top, func(a inference.Alternative) bool { return a.Text == text })
+	agreed = rank == 0
+
+	if rank < 0 { // a text that is not listed takes the last place
+		rank = len(token.Top) - 1
+		token.Top[rank].Text = text
+	}
+	if f.Doctor {
+		token.Top[0].Text, token.Top[rank].Text = token.Top[rank].Text, token.Top[0].Text
+		rank = 0
+	}
+	token.Logprob = token.Top[rank].Logprob
+	return agreed
 }

@@ -38,10 +38,14 @@ type Network struct {
 
 // NewNetwork returns a network for one model, with no miners yet.
 func NewNetwork(seed uint64, model task.Model, reference inference.Engine) (*Network, error) {
-	self := protocol.Self{Key: task.NewKey(task.Sum("sim coordinator", seed)), Network: task.Sum("sim network", seed).String()[:32]}
+	self := protocol.Self{
+		Key:     task.NewKey(task.Sum("sim coordinator", seed)),
+		Network: task.Sum("sim network", seed).String()[:32],
+	}
 	policy, err := task.Sign(self.Key, self.Network, time.Now().Add(protocol.MessageLife), task.Policy{
 		Revision: 1, Models: []task.Model{model}, FirstBeacon: task.BeaconCommitment(lifecycle.Beacon(self, 1)),
 	})
+
 	return &Network{
 		Self: self, Reference: reference, Standing: map[string]task.Standing{},
 		seed: seed, model: model, policy: policy, selves: map[string]protocol.Self{}, workers: map[string]miner.Worker{},
@@ -53,9 +57,11 @@ type Conduct func(miner.Honest) miner.Worker
 
 // Add creates a miner and returns its ID.
 func (n *Network) Add(engine inference.Engine, conduct Conduct) string {
-	honest := miner.Honest{Self: protocol.Self{Key: task.NewKey(task.Sum("sim miner", n.seed, len(n.ids))), Network: n.Self.Network}, Engine: engine}
-	// Times go into CIDs and so into the draws, which must follow from the seed alone.
+	key := task.NewKey(task.Sum("sim miner", n.seed, len(n.ids)))
+	honest := miner.Honest{Self: protocol.Self{Key: key, Network: n.Self.Network}, Engine: engine}
+	// The draws must follow from the seed alone. Times go into CIDs and so into the draws, so the clock is fixed.
 	honest.Now = func() time.Time { return epoch }
+
 	id := honest.Self.ID()
 	n.selves[id] = honest.Self
 	n.ids = append(n.ids, id)
@@ -70,13 +76,13 @@ func (n *Network) Add(engine inference.Engine, conduct Conduct) string {
 type Job struct {
 	Input    task.Input
 	Sampling task.Sampling
-	// Miners are those that run it. The others can replace them, and verify.
+	// Miners are the miners that run the task. The network's other miners can replace them, and can verify.
 	Miners []string
-	// Tier is empty for the one that their number gives.
+	// Tier, if empty, is the tier that the number of Miners gives.
 	Tier task.Tier
-	// Value is its price, as the header states it.
+	// Value is the task's price, as the header states it.
 	Value int64
-	// Canary makes it one; Reference is then the tree that it names, if any.
+	// Canary, if set, makes the task a canary. Reference is then the tree that Canary names, if it names one.
 	Canary    *verify.Canary
 	Reference *evidence.Tree
 }
@@ -107,9 +113,12 @@ func (n *Network) Open(job Job, now time.Time) (*lifecycle.Machine, error) {
 	n.tasks++
 	spec := lifecycle.Spec{
 		ID: task.Sum("sim task", n.seed, n.tasks).String()[:32], Number: n.tasks, Client: "sim", Model: n.model,
-		Input: job.Input, Sampling: job.Sampling, K: len(job.Miners), Tier: job.Tier, Value: job.Value, Policy: n.policy, Reference: n.Reference != nil, Canary: job.Canary,
+		Input: job.Input, Sampling: job.Sampling, K: len(job.Miners), Tier: job.Tier, Value: job.Value,
+		Policy: n.policy, Reference: n.Reference != nil, Canary: job.Canary,
 	}
 	spec.Input.Salt = task.Sum("sim salt", spec.ID)
+
+	// Busy miners rank last, so marking all the others as busy gets the job's own miners assigned.
 	for _, id := range n.ids {
 		spec.Roster = append(spec.Roster, task.Candidate{ID: id, Weight: 1, Busy: !slices.Contains(job.Miners, id)})
 	}

@@ -31,16 +31,19 @@ func (n *Network) Run(ctx context.Context, job Job) (*Result, error) {
 		if fx.Ready {
 			return r.close()
 		}
+
 		acted, err := r.act(ctx, fx)
 		if err = errors.Join(err, ctx.Err()); err != nil {
 			return nil, err
 		}
-		if !acted {
-			if fx.Wake.IsZero() {
-				return nil, errors.New("the task is stuck")
-			}
-			r.now = fx.Wake
+		if acted {
+			continue
 		}
+
+		if fx.Wake.IsZero() {
+			return nil, errors.New("the task is stuck")
+		}
+		r.now = fx.Wake
 	}
 }
 
@@ -54,22 +57,40 @@ type run struct {
 	revealed, checked bool
 }
 
+// act does whatever the machine is waiting for, and reports whether there was anything to do.
 func (r *run) act(ctx context.Context, fx lifecycle.Effects) (acted bool, err error) {
 	switch {
 	case r.machine.Stage() == protocol.Running:
 		return r.work(ctx)
 	case !r.revealed:
 		r.revealed = true
-		for _, replica := range r.machine.Replicas() {
-			if answer := r.answers[replica.ID]; answer != nil && r.machine.Add(nil, answer.Receipt, answer.Tree, r.now) == nil {
-				r.acks[replica.ID], err = r.machine.Ack(replica.ID, r.now)
-			}
-		}
-		return true, err
+		return true, r.reveal()
 	case r.machine.Stage() == protocol.Checking && !r.checked:
 		r.checked = true
 		return true, r.check(ctx)
 	}
+	return len(fx.Asks) > 0, r.replay(ctx, fx)
+}
+
+// reveal hands over each miner's receipt and evidence, and keeps the acknowledgements.
+func (r *run) reveal() (err error) {
+	for _, replica := range r.machine.Replicas() {
+		answer := r.answers[replica.ID]
+		if answer == nil {
+			continue
+		}
+
+		// The machine refuses some cheats' evidence, which is no failure of the run.
+		if refusal := r.machine.Add(nil, answer.Receipt, answer.Tree, r.now); refusal != nil {
+			continue
+		}
+		r.acks[replica.ID], err = r.machine.Ack(replica.ID, r.now)
+	}
+	return err
+}
+
+// replay has each verifier answer its request. A replay that the machine refuses is reported to it as missing.
+func (r *run) replay(ctx context.Context, fx lifecycle.Effects) (err error) {
 	for _, ask := range fx.Asks {
 		var answer task.Signed
 		if ask.Verifier == r.Self.ID() {
@@ -77,11 +98,12 @@ func (r *run) act(ctx context.Context, fx lifecycle.Effects) (acted bool, err er
 		} else {
 			answer, _ = r.workers[ask.Verifier].Replay(ctx, r.Self.ID(), "", ask.Request)
 		}
-		if r.machine.Answer(ask, answer, r.now) != nil {
+
+		if refusal := r.machine.Answer(ask, answer, r.now); refusal != nil {
 			err = errors.Join(err, r.machine.Answer(ask, nil, r.now))
 		}
 	}
-	return len(fx.Asks) > 0, err
+	return err
 }
 
 // work has the assignees answer side by side, as one may be waiting to copy another.
@@ -90,6 +112,7 @@ func (r *run) work(ctx context.Context) (acted bool, err error) {
 	header := r.machine.Header()
 	answers := make([]*miner.Answer, len(ids))
 	errs := make([]error, len(ids))
+
 	var wg sync.WaitGroup
 	for i, id := range ids {
 		job, err := r.machine.Accept(id, 0, r.now)
@@ -101,14 +124,13 @@ func (r *run) work(ctx context.Context) (acted bool, err error) {
 		})
 	}
 	wg.Wait()
+
 	for i, id := range ids {
 		if errs[i] == nil {
-			r.answers[id], err = answers[i], r.machine.Add(answers[i].Commit, nil, nil, r.now)
+			r.answers[id] = answers[i]
+			err = r.machine.Add(answers[i].Commit, nil, nil, r.now)
 		} else {
-			var receipt []byte
-			if receipt, err = miner.Admit(r.selves[id], header, time.Now(), errs[i]); err == nil {
-				err = r.machine.Add(nil, receipt, nil, r.now)
-			}
+			err = r.reportFailure(id, header, errs[i])
 		}
 		if err != nil {
 			return false, fmt.Errorf("miner %s: %w", id, err)
@@ -117,6 +139,16 @@ func (r *run) work(ctx context.Context) (acted bool, err error) {
 	return len(ids) > 0, nil
 }
 
+// reportFailure gives the machine a miner's receipt for a task that the miner could not run.
+func (r *run) reportFailure(id string, header *task.Verified[task.Header], failure error) error {
+	receipt, err := miner.Admit(r.selves[id], header, time.Now(), failure)
+	if err != nil {
+		return err
+	}
+	return r.machine.Add(nil, receipt, nil, r.now)
+}
+
+// check has each replica that revealed its answer cross-check the others.
 func (r *run) check(ctx context.Context) error {
 	replicas := r.machine.Revealed()
 	for _, own := range replicas {
@@ -126,11 +158,13 @@ func (r *run) check(ctx context.Context) error {
 				others = append(others, other.Bundle)
 			}
 		}
-		check, err := protocol.Sign(r.selves[own.ID], r.now, miner.CrossCheck(ctx, builtin.Lexical{}, own.Bundle, others))
-		if err == nil {
-			err = r.machine.Add(check, nil, nil, r.now)
-		}
+
+		measured := miner.CrossCheck(ctx, builtin.Lexical{}, own.Bundle, others)
+		signed, err := protocol.Sign(r.selves[own.ID], r.now, measured)
 		if err != nil {
+			return err
+		}
+		if err := r.machine.Add(signed, nil, nil, r.now); err != nil {
 			return err
 		}
 	}
@@ -138,10 +172,12 @@ func (r *run) check(ctx context.Context) error {
 }
 
 func (r *run) close() (*Result, error) {
-	record, tree, err := r.machine.Close(lifecycle.Place{Seq: r.tasks, Previous: r.last, Standings: r.Standing}, r.now)
+	place := lifecycle.Place{Seq: r.tasks, Previous: r.last, Standings: r.Standing}
+	record, tree, err := r.machine.Close(place, r.now)
 	if err != nil {
 		return nil, err
 	}
+
 	r.last = record.Hash
 	for _, m := range record.Body.Outcome.Miners {
 		r.Standing[m.ID] = m.Standing

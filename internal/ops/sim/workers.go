@@ -54,24 +54,31 @@ type LazyVerifier struct{ miner.Honest }
 func (l LazyVerifier) Replay(_ context.Context, coordinator, _ string, r task.ReplayRequest) (task.Signed, error) {
 	answer := task.Replay{Ref: task.Ref{Coordinator: coordinator, Task: r.Task}, Request: r.Hash()}
 	for _, offset := range r.Offsets {
-		next := strings.Fields(r.Text[offset:min(len(r.Text), offset+24)])
-		var step task.Step
-		for i, word := range append(next[:min(1, len(next))], "the", "a", "and", "to", "was") {
-			step = append(step, task.Choice{Text: " " + strings.ToValidUTF8(word, ""), Cost: task.CostOf(-0.3 - 1.5*float64(i))})
+		following := strings.Fields(r.Text[offset:min(len(r.Text), offset+24)])
+		words := []string{"the", "a", "and", "to", "was"}
+		if len(following) > 0 {
+			words = append([]string{following[0]}, words...)
 		}
-		answer.Probes = append(answer.Probes, task.Probe{Tokens: 1 + (len(r.Prompt)+offset)/3, Steps: []task.Step{step}})
+
+		var step task.Step
+		for i, word := range words {
+			text := " " + strings.ToValidUTF8(word, "")
+			step = append(step, task.Choice{Text: text, Cost: task.CostOf(-0.3 - 1.5*float64(i))})
+		}
+		guessedTokens := 1 + (len(r.Prompt)+offset)/3
+		answer.Probes = append(answer.Probes, task.Probe{Tokens: guessedTokens, Steps: []task.Step{step}})
 	}
 	return protocol.Sign(l.Self, time.Now(), answer)
 }
 
-// Leak is a hole in an honest miner, through which its answers show before it has sent them.
-// The protocol itself shows a copier nothing until after the seal.
+// Leak shows an honest miner's answers to a copier before the miner has sent them.
+// A copier needs it, because the protocol itself shows nothing until after the seal.
 type Leak struct {
 	posted  routine.Broadcast
 	answers sync.Map // by task
 }
 
-// Tap is the conduct of the miner with the hole.
+// Tap is the conduct of an honest miner whose answers leak.
 func (l *Leak) Tap(h miner.Honest) miner.Worker { return tapped{h, l} }
 
 type tapped struct {
@@ -86,6 +93,7 @@ func (t tapped) Answer(ctx context.Context, a miner.Assignment) (*miner.Answer, 
 	return answer, err
 }
 
+// await takes the leaked answer to a task, waiting up to five seconds for it.
 func (l *Leak) await(ctx context.Context, id string) (*miner.Answer, error) {
 	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
 	defer cancel()
@@ -104,7 +112,8 @@ func (l *Leak) await(ctx context.Context, id string) (*miner.Answer, error) {
 	}
 }
 
-// Copier reveals another miner's evidence. By turns it commits to it in its own name, and repeats that miner's commitment.
+// Copier reveals another miner's evidence. On every second task it commits to that evidence in its own name.
+// On the other tasks it repeats the other miner's commitment.
 type Copier struct {
 	miner.Honest
 	Leak  *Leak
@@ -121,24 +130,28 @@ func (c *Copier) Answer(ctx context.Context, a miner.Assignment) (*miner.Answer,
 	if err != nil {
 		return nil, err
 	}
+
 	committer := bundle.Miner
 	bundle.Miner = c.Self.ID()
 	if c.tasks.Add(1)%2 == 0 {
 		committer = bundle.Miner
 	}
+
+	commitment := task.Commitment(bundle.Task, committer, stolen.Tree.Root().String(), bundle.Salt)
 	answer := &miner.Answer{Tree: stolen.Tree}
-	answer.Commit, err = protocol.Sign(c.Self, time.Now(), task.Commit{
-		Ref: bundle.Ref, Commitment: task.Commitment(bundle.Task, committer, stolen.Tree.Root().String(), bundle.Salt),
-	})
+	answer.Commit, err = protocol.Sign(c.Self, time.Now(), task.Commit{Ref: bundle.Ref, Commitment: commitment})
 	if err != nil {
 		return nil, err
 	}
+
 	receipt, err := verify.SuccessReceipt(a.Header, a.Input.Salt, bundle, stolen.Tree, nil)
-	if err == nil {
-		receipt, err = receipt.Sign(attest.ProfileSpec, verify.Signer(c.Self.Key, attest.RoleMiner), time.Now())
+	if err != nil {
+		return answer, err
 	}
-	if err == nil {
-		answer.Receipt, err = receipt.MarshalJSON()
+	receipt, err = receipt.Sign(attest.ProfileSpec, verify.Signer(c.Self.Key, attest.RoleMiner), time.Now())
+	if err != nil {
+		return answer, err
 	}
+	answer.Receipt, err = receipt.MarshalJSON()
 	return answer, err
 }

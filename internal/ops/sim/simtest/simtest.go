@@ -53,21 +53,26 @@ func Model(tb testing.TB) task.Model {
 	return Must(models.Entry(context.Background(), Engine(tb), models.Admission{Name: builtin.ModelName}))(tb).Model
 }
 
-// Network returns one without miners. reference may be nil.
+// Network returns a network without miners. reference may be nil.
 func Network(tb testing.TB, seed uint64, reference inference.Engine) *sim.Network {
 	return Must(sim.NewNetwork(seed, Model(tb), reference))(tb)
 }
 
 // Job returns the i-th prompt as a greedy task for some miners.
 func Job(i int, miners ...string) sim.Job {
-	return sim.Job{Input: task.Input{Prompt: Prompts[i%len(Prompts)]}, Sampling: task.Sampling{MaxTokens: 128, TopP: 1}, Miners: miners}
+	return sim.Job{
+		Input:    task.Input{Prompt: Prompts[i%len(Prompts)]},
+		Sampling: task.Sampling{MaxTokens: 128, TopP: 1},
+		Miners:   miners,
+	}
 }
 
 // Run runs a job, and audits its record as every test should.
 func Run(tb testing.TB, n *sim.Network, job sim.Job) *sim.Result {
 	tb.Helper()
 	result := Must(n.Run(context.Background(), job))(tb)
-	if _, err := verify.Audit(Must(task.Open[task.Record](result.Record.Raw, n.Self.Network))(tb), result.Tree); err != nil {
+	record := Must(task.Open[task.Record](result.Record.Raw, n.Self.Network))(tb)
+	if _, err := verify.Audit(record, result.Tree); err != nil {
 		tb.Fatalf("the auditor disagrees with the coordinator: %v", err)
 	}
 	return result
