@@ -17,52 +17,63 @@ import (
 	"github.com/minerd/minerd/task"
 )
 
-// readyCanaries is how many are prepared ahead, since making one takes a generation and its moment cannot wait.
+// readyCanaries is how many canaries are prepared ahead. Preparing one takes a generation, and a canary that is
+// due cannot wait for that.
 const readyCanaries = 3
 
-// shape is a real request without its input.
+// shape is what a canary copies from a real request: everything but the input.
 type shape struct {
 	request     store.Request
-	raw         bool
+	raw         bool // the prompt went through no chat template
 	promptBytes int
 }
 
+// prepared is a canary that is ready to be queued.
 type prepared struct {
 	request   store.Request
-	reference *evidence.Tree
+	reference *evidence.Tree // the reference engine's answer, or nil
 }
 
-// canaries slips canaries into the queue, by the same door as real tasks.
+// canaries makes up canaries, and adds them to the queue in the same way as real tasks.
 type canaries struct {
 	c     *Coordinator
-	need  routine.Signal
+	need  routine.Signal // asks supply for one more canary
 	ready chan prepared
 
-	// These belong to the goroutine that prepares.
+	// Only the goroutine that runs supply uses these.
 	random    *rand.Rand
 	questions []canary.Question
 
 	mu      sync.Mutex
 	traffic *canary.Traffic[shape]
-	timer   *time.Timer
+	timer   *time.Timer // releases the next canary
 }
 
 func newCanaries(c *Coordinator) *canaries {
-	secret := func() *rand.Rand { return rand.New(rand.NewChaCha8(task.Random())) }
 	k := &canaries{
-		c: c, ready: make(chan prepared, readyCanaries), random: secret(),
-		questions: slices.Clone(c.config.Questions), traffic: canary.NewTraffic[shape](c.config.CanaryRate, secret()),
+		c:         c,
+		ready:     make(chan prepared, readyCanaries),
+		random:    secretRandom(),
+		questions: slices.Clone(c.config.Questions),
+		traffic:   canary.NewTraffic[shape](c.config.CanaryRate, secretRandom()),
 	}
-	k.random.Shuffle(len(k.questions), func(i, j int) { k.questions[i], k.questions[j] = k.questions[j], k.questions[i] })
+	k.random.Shuffle(len(k.questions), func(i, j int) {
+		k.questions[i], k.questions[j] = k.questions[j], k.questions[i]
+	})
 	return k
 }
 
+// secretRandom returns a generator that no miner can predict.
+func secretRandom() *rand.Rand { return rand.New(rand.NewChaCha8(task.Random())) }
+
+// observe notes a real request, and decides anew when the next canary is due.
 func (k *canaries) observe(r store.Request, raw bool) {
 	if k.c.config.CanaryRate == 0 {
 		return
 	}
 	s := shape{request: r, raw: raw, promptBytes: len(r.Input.Prompt)}
 	s.request.Input = task.Input{}
+
 	k.mu.Lock()
 	defer k.mu.Unlock()
 	if k.timer != nil {
@@ -71,27 +82,33 @@ func (k *canaries) observe(r store.Request, raw bool) {
 	if delay, due := k.traffic.Observe(time.Now(), s); due {
 		k.timer = time.AfterFunc(delay, func() { k.c.group.Go(k.release) })
 	}
+
 	if len(k.ready) < readyCanaries {
 		k.need.Raise()
 	}
 }
 
+// release queues a canary, if one is ready.
 func (k *canaries) release(ctx context.Context) {
 	select {
 	case p := <-k.ready:
-		p.request.StartBy = time.Now().Add(queueTime).UnixMilli()
-		var err error
-		if p.reference != nil {
-			err = k.c.config.Evidence.Put(ctx, p.reference, time.Now())
-		}
-		if err == nil {
-			_, err = k.c.add(ctx, "", p.request)
-		}
-		if err != nil && ctx.Err() == nil {
+		if err := k.submit(ctx, p); err != nil && ctx.Err() == nil {
 			k.c.config.Log.Warn("cannot queue a canary", "error", err)
 		}
 	default:
 	}
+}
+
+// submit stores a canary's reference answer, and then the canary as a task without an owner.
+func (k *canaries) submit(ctx context.Context, p prepared) error {
+	p.request.StartBy = time.Now().Add(queueTime).UnixMilli()
+	if p.reference != nil {
+		if err := k.c.config.Evidence.Put(ctx, p.reference, time.Now()); err != nil {
+			return err
+		}
+	}
+	_, err := k.c.add(ctx, "", p.request)
+	return err
 }
 
 // supply prepares one canary for each real task until enough are ready.
@@ -103,70 +120,97 @@ func (k *canaries) supply(ctx context.Context) {
 		if !ok || len(k.ready) == readyCanaries {
 			continue
 		}
-		if p, err := k.prepare(ctx, s); err == nil {
+
+		p, err := k.prepare(ctx, s)
+		switch {
+		case err == nil:
 			k.ready <- p
-		} else if errors.Is(err, canary.ErrUnfair) {
+		case errors.Is(err, canary.ErrUnfair):
 			k.c.config.Log.Warn("skipped a question from the canary file", "error", err)
-		} else if ctx.Err() == nil {
+		case ctx.Err() == nil:
 			k.c.config.Log.Debug("cannot prepare a canary", "error", err)
 		}
 	}
 }
 
-func (k *canaries) prepare(ctx context.Context, s shape) (p prepared, err error) {
-	c := k.c
-	r := s.request
-	model, err := c.Model(ctx, r.Model)
+// prepare makes a canary that looks like a real request of the given shape.
+func (k *canaries) prepare(ctx context.Context, s shape) (prepared, error) {
+	request := s.request
+	model, err := k.c.Model(ctx, request.Model)
 	if err != nil {
-		return p, err
+		return prepared{}, err
 	}
-	q, err := k.question(ctx, model, s)
+	question, err := k.question(ctx, model, s)
 	if err != nil {
-		return p, err
+		return prepared{}, err
 	}
-	r.ID = task.NewID()
-	r.Input = task.Input{Prompt: q.Prompt, Salt: task.Random()}
-	if !q.Raw {
-		r.Input.Stop = model.Format.Stop
-		if r.Input.Prompt, err = model.Format.Render([]chat.Message{{Role: "user", Content: q.Prompt}}); err != nil {
-			return p, err
-		}
-	}
-	var reference *evidence.Bundle
-	if engine := c.referenceEngine(model.Digest); engine != nil {
-		// The task's seed is not known yet. Greedy text shares the longest prefix with any answer.
-		greedy := task.Sampling{MaxTokens: r.Sampling.MaxTokens, TopP: 1}
-		ctx, cancel := context.WithTimeout(ctx, c.config.Timing.Budget(len(r.Input.Prompt), greedy.MaxTokens))
-		defer cancel()
-		result, err := engine.Generate(ctx, mining.RequestFor(model.Digest, model.Context, r.Input, greedy, 1, nil))
+
+	request.ID = task.NewID()
+	request.Input = task.Input{Prompt: question.Prompt, Salt: task.Random()}
+	if !question.Raw {
+		request.Input.Stop = model.Format.Stop
+		request.Input.Prompt, err = model.Format.Render([]chat.Message{{Role: "user", Content: question.Prompt}})
 		if err != nil {
-			return p, err
-		}
-		reference, err = evidence.NewBundle(evidence.Run{
-			Network: c.config.Self.Network, Ref: task.Ref{Coordinator: c.config.Self.ID(), Task: r.ID}, Miner: c.config.Self.ID(),
-			Input: r.Input.Commitment(), Model: model.Digest, Context: model.Context, Sampling: greedy, Seed: 1,
-			StartedAt: time.Now().UnixMilli(), Salt: task.Random(),
-		}, result)
-		if err != nil {
-			return p, err
+			return prepared{}, err
 		}
 	}
-	r.Canary, p.reference, err = canary.Commit(q, reference)
-	p.request = r
+
+	reference, err := k.referenceAnswer(ctx, model, request)
+	if err != nil {
+		return prepared{}, err
+	}
+	p := prepared{request: request}
+	p.request.Canary, p.reference, err = canary.Commit(question, reference)
 	return p, err
 }
 
-// question takes half of the questions from the operator's file while it lasts, and makes up the rest.
+// referenceAnswer runs a canary on the reference engine. It returns nil if that engine cannot run the model.
+func (k *canaries) referenceAnswer(ctx context.Context, model store.Model, r store.Request) (*evidence.Bundle, error) {
+	engine := k.c.referenceEngine(model.Digest)
+	if engine == nil {
+		return nil, nil
+	}
+
+	// The task's seed is not known yet. Greedy text shares the longest prefix with any answer.
+	greedy := task.Sampling{MaxTokens: r.Sampling.MaxTokens, TopP: 1}
+	ctx, cancel := context.WithTimeout(ctx, k.c.config.Timing.Budget(len(r.Input.Prompt), greedy.MaxTokens))
+	defer cancel()
+	result, err := engine.Generate(ctx, mining.RequestFor(model.Digest, model.Context, r.Input, greedy, 1, nil))
+	if err != nil {
+		return nil, err
+	}
+
+	self := k.c.config.Self
+	return evidence.NewBundle(evidence.Run{
+		Network:   self.Network,
+		Ref:       task.Ref{Coordinator: self.ID(), Task: r.ID},
+		Miner:     self.ID(),
+		Input:     r.Input.Commitment(),
+		Model:     model.Digest,
+		Context:   model.Context,
+		Sampling:  greedy,
+		Seed:      1,
+		StartedAt: time.Now().UnixMilli(),
+		Salt:      task.Random(),
+	}, result)
+}
+
+// question returns a question that has never been asked. Half of the questions come from the operator's file
+// while it lasts, and the rest are made up.
 func (k *canaries) question(ctx context.Context, model store.Model, s shape) (canary.Question, error) {
-	for known := k.random.IntN(2) == 0; ; {
-		i := slices.IndexFunc(k.questions, func(q canary.Question) bool { return q.Model == "" || model.Is(q.Model) })
+	fromFile := k.random.IntN(2) == 0
+	suitsModel := func(q canary.Question) bool { return q.Model == "" || model.Is(q.Model) }
+
+	for {
 		q := canary.Fresh(k.random, s.promptBytes)
 		q.Raw = s.raw
-		if known && i >= 0 {
+		if i := slices.IndexFunc(k.questions, suitsModel); fromFile && i >= 0 {
 			q = k.questions[i]
 			k.questions = slices.Delete(k.questions, i, i+1)
 		}
-		if fresh, err := k.c.config.Store.SpendCanary(ctx, q.Hash()); fresh || err != nil {
+
+		unused, err := k.c.config.Store.SpendCanary(ctx, q.Hash())
+		if unused || err != nil {
 			return q, err
 		}
 	}

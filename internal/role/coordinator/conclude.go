@@ -20,22 +20,26 @@ import (
 // deliveryTime is how long the answers to an encrypted task stay readable, for its client to collect.
 const deliveryTime = time.Hour
 
-// conclude puts a task on the feed and into the ledger. The ledger's lock makes that one task at a
-// time, as each record moves the standings for the next.
+// conclude puts a task on the feed and into the ledger. Each record moves the standings for the next, so tasks
+// must be concluded one at a time. The ledger's lock sees to that.
 func (c *Coordinator) conclude(ctx context.Context, r *run) error {
 	m := r.machine
 	var record *task.Verified[task.Record]
-	var tree *evidence.Tree
+	var caseTree *evidence.Tree
+	closeTask := func(s *ledger.State) (ledger.Action, error) {
+		var err error
+		record, caseTree, err = c.signRecord(ctx, m, s)
+		if err != nil {
+			return ledger.Action{}, err
+		}
+		return ledger.Action{Close: new(ledger.CloseOf(record))}, nil
+	}
+
 	_, err := c.config.Ledger.Take(ctx, ledgerdb.Step{
-		Compose: c.config.Ledger.Own(func(s *ledger.State) (_ ledger.Action, err error) {
-			if record, tree, err = c.record(ctx, m, s); err != nil {
-				return ledger.Action{}, err
-			}
-			return ledger.Action{Close: new(ledger.CloseOf(record))}, nil
-		}),
-		Applied: func() { c.tip.add(record) },
+		Compose: c.config.Ledger.Own(closeTask),
+		Applied: func() { c.feed.add(record) },
 		Before: func(ctx context.Context) error {
-			return c.config.Evidence.Put(ctx, tree, time.Now(), c.readers(m, record.Body)...)
+			return c.config.Evidence.Put(ctx, caseTree, time.Now(), c.readers(m, record.Body)...)
 		},
 		Write: func(ctx context.Context, posted *store.Posted) error {
 			return c.config.Store.CloseTask(ctx, record, posted)
@@ -44,31 +48,47 @@ func (c *Coordinator) conclude(ctx context.Context, r *run) error {
 	if err != nil {
 		return err
 	}
+
+	// The record is on disk, so others may now hear of it.
 	r.record = record.Raw
-	tokens := 0
-	if lead := m.Replica(record.Body.Outcome.Lead); lead != nil && record.Body.Outcome.Verdict == task.Pass {
-		tokens = lead.Bundle.OutputTokens
-	}
-	c.stats.Observe(time.Now(), record.Body.Outcome, time.Since(r.arrived), tokens)
+	c.measure(r, record.Body.Outcome)
 	c.publish(ctx, gossip.TopicFeed, record.Raw)
-	for _, miner := range record.Body.Outcome.Miners {
-		if miner.Verdict == task.Fail {
-			c.config.Log.Warn("a miner was convicted", "miner", miner.ID, "task", record.Body.Header.Task, "reasons", miner.Reasons)
-		}
-	}
-	c.review(ctx, record.Body)
+	c.logConvictions(record.Body)
+	c.disputeIfCritical(ctx, record.Body)
 	return nil
 }
 
-// record signs a task's record, and returns it with its case.
-func (c *Coordinator) record(ctx context.Context, m *lifecycle.Machine, s *ledger.State) (*task.Verified[task.Record], *evidence.Tree, error) {
-	head, err := c.tip.at(ctx, c.config.Store, s)
+// measure adds a concluded task to the statistics.
+func (c *Coordinator) measure(r *run, outcome task.Outcome) {
+	tokens := 0
+	if lead := r.machine.Replica(outcome.Lead); lead != nil && outcome.Verdict == task.Pass {
+		tokens = lead.Bundle.OutputTokens
+	}
+	c.stats.Observe(time.Now(), outcome, time.Since(r.arrived), tokens)
+}
+
+func (c *Coordinator) logConvictions(record task.Record) {
+	for _, miner := range record.Outcome.Miners {
+		if miner.Verdict == task.Fail {
+			c.config.Log.Warn("a miner was convicted",
+				"miner", miner.ID, "task", record.Header.Task, "reasons", miner.Reasons)
+		}
+	}
+}
+
+// signRecord judges a task, and returns its signed record and its case.
+func (c *Coordinator) signRecord(
+	ctx context.Context, m *lifecycle.Machine, s *ledger.State,
+) (*task.Verified[task.Record], *evidence.Tree, error) {
+	head, err := c.feed.headFor(ctx, c.config.Store, s)
 	if err != nil {
 		return nil, nil, err
 	}
+
 	header := m.Header().Body
 	place := lifecycle.Place{Seq: head.Seq + 1, Previous: head.Hash, Cosign: c.config.Cosign, Entry: s.Seq + 1}
-	if place.Standings, err = c.tip.standingsOf(ctx, c.config.Store, header.Assignees); err != nil {
+	place.Standings, err = c.feed.standingsOf(ctx, c.config.Store, header.Assignees)
+	if err != nil {
 		return nil, nil, err
 	}
 	if header.Privacy == task.PrivacyEncrypted {
@@ -82,7 +102,9 @@ func (c *Coordinator) readers(m *lifecycle.Machine, r task.Record) []string {
 	readers := []string{protocol.Auditors(c.config.Self.ID())}
 	switch {
 	case r.Header.Privacy == task.PrivacyEncrypted:
-	case m.Opening().Secret.Canary != nil: // its client and privacy are borrowed from a real task
+		// Only auditors may fetch an encrypted case.
+	case m.Opening().Secret.Canary != nil:
+		// A canary borrows its client and its privacy from a real task, so neither of them adds a reader.
 	case r.Header.Privacy == task.PrivacyPublic:
 		readers = append(readers, evidence.Anyone)
 	case !Withheld(r):
@@ -91,12 +113,13 @@ func (c *Coordinator) readers(m *lifecycle.Machine, r task.Record) []string {
 	return readers
 }
 
-// encrypt seals a case for the auditors of the task's policy, and has its plain parts erased.
+// encrypt encrypts a case for the auditors in the task's policy. The case's plain parts expire after deliveryTime.
 func (c *Coordinator) encrypt(ctx context.Context, m *lifecycle.Machine, tree *evidence.Tree) (*evidence.Tree, error) {
 	policy, err := task.Open[task.Policy](m.Opening().Policy, c.config.Self.Network)
 	if err != nil {
 		return nil, err
 	}
+
 	var parts []cid.Cid
 	for _, block := range tree.Blocks() {
 		parts = append(parts, block.CID)
@@ -104,5 +127,7 @@ func (c *Coordinator) encrypt(ctx context.Context, m *lifecycle.Machine, tree *e
 	if err := c.config.Evidence.Expire(ctx, parts, time.Now().Add(deliveryTime)); err != nil {
 		return nil, err
 	}
-	return casecrypt.Seal(task.Ref{Coordinator: c.config.Self.ID(), Task: m.Header().Body.Task}, tree, policy.Body.Auditors)
+
+	ref := task.Ref{Coordinator: c.config.Self.ID(), Task: m.Header().Body.Task}
+	return casecrypt.Seal(ref, tree, policy.Body.Auditors)
 }

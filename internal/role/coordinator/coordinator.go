@@ -1,5 +1,14 @@
 // Package coordinator is the role that takes tasks from clients, runs each through package
-// lifecycle, and keeps the receipt feed.
+// lifecycle, and keeps the feed of records.
+//
+// A task passes through these files in order:
+//
+//   - submit.go checks a client's order and stores it.
+//   - dispatch.go waits for free miners, and gives the task a lifecycle.Machine.
+//   - serve.go passes the miners' calls to the machine.
+//   - run.go stores and sends what the machine asks for, and replay.go calls the verifiers.
+//   - conclude.go signs the record and enters it in the ledger.
+//   - result.go shows the outcome to the client.
 package coordinator
 
 import (
@@ -29,7 +38,7 @@ type Config struct {
 	Timing lifecycle.Timing
 	// DefaultK is the number of replicas when a client names none.
 	DefaultK int
-	// Engine is the reference engine, and Held what it holds. Held must be quick.
+	// Engine is the reference engine. Held returns the weights that it holds, and must be quick.
 	Engine inference.Engine
 	Held   func() equivalent.Held
 	// Cosign asks auditors to sign the receipts that they have verified.
@@ -49,35 +58,45 @@ type Coordinator struct {
 	config     Config
 	started    time.Time
 	group      *routine.Group
-	dispatch   routine.Signal
+	dispatch   routine.Signal // wakes dispatchQueue
 	miners     miners
 	canaries   *canaries
 	requesters requesters
-	tip        tip
+	feed       feedTip
 	// recorded is notified after each record.
 	recorded routine.Broadcast
 	stats    *stats.Tasks
 
-	publishing sync.Mutex // the policy
-	policy     atomic.Pointer[policy]
+	// signingPolicy is held while the policy is rebuilt.
+	signingPolicy sync.Mutex
+	policy        atomic.Pointer[policy]
 	// diskTrouble is the time at which the disk was last full, in Unix milliseconds.
 	diskTrouble atomic.Int64
 	troubleLog  rate.Sometimes
 
 	mu    sync.Mutex
 	runs  map[string]*run // every task that is not closed
-	queue []*run          // those of them that have no machine
+	queue []*run          // the tasks in runs that have no machine yet, oldest first
 }
 
 // Start resumes the open tasks and begins to serve miners.
 func Start(ctx context.Context, config Config) (*Coordinator, error) {
-	c := &Coordinator{config: config, started: time.Now(), group: routine.NewGroup(), runs: map[string]*run{}, stats: stats.NewTasks()}
+	c := &Coordinator{
+		config:  config,
+		started: time.Now(),
+		group:   routine.NewGroup(),
+		runs:    map[string]*run{},
+		stats:   stats.NewTasks(),
+	}
 	c.miners = miners{known: map[string]*miner{}, net: config.Net}
 	c.canaries = newCanaries(c)
 	c.troubleLog.Interval = troubleTime
+
 	if _, err := c.currentPolicy(ctx); err != nil {
 		return nil, err
 	}
+
+	// Resuming is ordinary dispatching: the dispatcher loads a task in whatever state the disk has it.
 	open, err := c.config.Store.OpenTasks(ctx)
 	if err != nil {
 		return nil, err
@@ -85,21 +104,26 @@ func Start(ctx context.Context, config Config) (*Coordinator, error) {
 	for _, id := range open {
 		c.enqueue(&run{id: id})
 	}
+
 	if _, err := c.config.Net.Subscribe(gossip.TopicHeartbeats, c.validateHeartbeat); err != nil {
 		return nil, err
 	}
 	c.serve()
 	c.serveLedger()
-	c.group.Every(100*time.Millisecond, nil, c.keepTime)
+
+	c.group.Every(100*time.Millisecond, nil, c.tickIfDue)
 	c.group.Go(c.canaries.supply)
 	c.group.Every(time.Second, &c.dispatch, c.dispatchQueue)
-	c.group.Every(2*time.Second, nil, func(ctx context.Context) {
-		c.miners.expire(time.Now())
-		if _, err := c.currentPolicy(ctx); err != nil && ctx.Err() == nil {
-			c.config.Log.Error("cannot update the policy", "error", err)
-		}
-	})
+	c.group.Every(2*time.Second, nil, c.refresh)
 	return c, nil
+}
+
+// refresh forgets the miners that have gone silent, and takes up any change of the policy.
+func (c *Coordinator) refresh(ctx context.Context) {
+	c.miners.expire(time.Now())
+	if _, err := c.currentPolicy(ctx); err != nil && ctx.Err() == nil {
+		c.config.Log.Error("cannot update the policy", "error", err)
+	}
 }
 
 // Close stops at once. Open tasks are on disk and resume at the next start.
@@ -111,7 +135,7 @@ func (c *Coordinator) DefaultK() int { return c.config.DefaultK }
 // NextRecord returns a channel that is closed when the next task has been recorded.
 func (c *Coordinator) NextRecord() <-chan struct{} { return c.recorded.Next() }
 
-// Stats has measured the tasks that were concluded since the start.
+// Stats returns the measurements of the tasks that were concluded since the coordinator started.
 func (c *Coordinator) Stats() *stats.Tasks { return c.stats }
 
 // Unfinished counts the tasks that are waiting or running.
@@ -131,16 +155,19 @@ func (c *Coordinator) Waiting() int {
 // DiskTrouble returns when a write last failed for want of room.
 func (c *Coordinator) DiskTrouble() time.Time { return time.UnixMilli(c.diskTrouble.Load()) }
 
+// enqueue hands a task to the dispatcher.
 func (c *Coordinator) enqueue(r *run) {
 	if r.arrived.IsZero() {
 		r.arrived = time.Now()
 	}
+
 	c.mu.Lock()
 	c.runs[r.id] = r
 	c.queue = append(c.queue, r)
 	c.mu.Unlock()
 }
 
+// find returns an open task, or nil.
 func (c *Coordinator) find(id string) *run {
 	c.mu.Lock()
 	defer c.mu.Unlock()

@@ -25,7 +25,8 @@ func (e *UnknownModel) Error() string {
 	case e.Name == "":
 		return "name one of the network's models: " + strings.Join(e.Served, ", ")
 	}
-	return fmt.Sprintf("this network does not serve the model %.140q; it serves %s", e.Name, strings.Join(e.Served, ", "))
+	served := strings.Join(e.Served, ", ")
+	return fmt.Sprintf("this network does not serve the model %.140q; it serves %s", e.Name, served)
 }
 
 func (e *UnknownModel) Unwrap() error { return ErrInvalid }

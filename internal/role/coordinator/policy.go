@@ -16,61 +16,84 @@ import (
 // policyLife is how long a policy holds. It is signed anew when half of that has passed.
 const policyLife = 30 * 24 * time.Hour
 
+// policy is the signed policy, with what it was made from.
 type policy struct {
 	signed *task.Verified[task.Policy]
+	// models are the admitted models with their chat formats, which the signed policy leaves out.
 	models []store.Model
-	stamp  string
+	// stamp is the value that store.PolicyStamp had when the models and auditors were read.
+	stamp string
 }
 
-func ageing(p *task.Verified[task.Policy]) bool { return time.Until(p.Expires) < policyLife/2 }
+func dueForRenewal(p *task.Verified[task.Policy]) bool { return time.Until(p.Expires) < policyLife/2 }
 
-// currentPolicy signs a new policy if the models or auditors have changed. Other processes
-// change them, through the database.
+// currentPolicy returns the policy, and first signs a new one if the models or auditors have changed. Other
+// processes change those through the database, so every call looks there.
 func (c *Coordinator) currentPolicy(ctx context.Context) (*policy, error) {
 	stamp, err := store.PolicyStamp.Get(ctx, c.config.Store)
 	if err != nil {
 		return nil, err
 	}
-	if p := c.policy.Load(); p != nil && p.stamp == stamp && !ageing(p.signed) {
+	if p := c.policy.Load(); p != nil && p.stamp == stamp && !dueForRenewal(p.signed) {
 		return p, nil
 	}
-	c.publishing.Lock()
-	defer c.publishing.Unlock()
-	p := &policy{stamp: stamp}
-	body := task.Policy{FirstBeacon: task.BeaconCommitment(lifecycle.Beacon(c.config.Self, 1))}
-	if p.models, err = c.config.Store.Models(ctx); err != nil {
-		return nil, err
-	}
-	for _, m := range p.models {
-		body.Models = append(body.Models, m.Model)
-	}
-	if body.Auditors, err = c.config.Store.Auditors(ctx); err != nil {
-		return nil, err
-	}
-	last, err := store.Policy.Get(ctx, c.config.Store)
+
+	c.signingPolicy.Lock()
+	defer c.signingPolicy.Unlock()
+
+	models, err := c.config.Store.Models(ctx)
 	if err != nil {
 		return nil, err
 	}
-	if p.signed, err = task.Open[task.Policy](last, c.config.Self.Network); err == nil {
-		body.Revision = p.signed.Body.Revision
+	auditors, err := c.config.Store.Auditors(ctx)
+	if err != nil {
+		return nil, err
 	}
-	if err != nil || ageing(p.signed) || !bytes.Equal(codec.MustMarshal(body), codec.MustMarshal(p.signed.Body)) {
-		body.Revision++
-		if p.signed, err = task.Sign(c.config.Self.Key, c.config.Self.Network, time.Now().Add(policyLife), body); err != nil {
-			return nil, err
-		}
-		if err := store.Policy.Set(ctx, c.config.Store, p.signed.Raw); err != nil {
-			return nil, err
-		}
+	body := task.Policy{Auditors: auditors, FirstBeacon: task.BeaconCommitment(lifecycle.Beacon(c.config.Self, 1))}
+	for _, m := range models {
+		body.Models = append(body.Models, m.Model)
 	}
+
+	signed, err := c.signPolicy(ctx, body)
+	if err != nil {
+		return nil, err
+	}
+	p := &policy{signed: signed, models: models, stamp: stamp}
 	c.policy.Store(p)
 	return p, nil
+}
+
+// signPolicy returns the stored policy if that says the same as body and is not due for renewal. Otherwise it
+// signs body as the next revision, and stores it.
+func (c *Coordinator) signPolicy(ctx context.Context, body task.Policy) (*task.Verified[task.Policy], error) {
+	self := c.config.Self
+	stored, err := store.Policy.Get(ctx, c.config.Store)
+	if err != nil {
+		return nil, err
+	}
+	if last, err := task.Open[task.Policy](stored, self.Network); err == nil {
+		body.Revision = last.Body.Revision
+		if !dueForRenewal(last) && bytes.Equal(codec.MustMarshal(body), codec.MustMarshal(last.Body)) {
+			return last, nil
+		}
+	}
+
+	body.Revision++
+	signed, err := task.Sign(self.Key, self.Network, time.Now().Add(policyLife), body)
+	if err != nil {
+		return nil, err
+	}
+	if err := store.Policy.Set(ctx, c.config.Store, signed.Raw); err != nil {
+		return nil, err
+	}
+	return signed, nil
 }
 
 // Policy returns the policy in force.
 func (c *Coordinator) Policy() task.Policy { return c.policy.Load().signed.Body }
 
-// entry returns the policy's entry for a digest. A model that has been removed since its task began has a bare one.
+// entry returns the policy's entry for a digest. If the model has been removed since its task began, the entry
+// holds only the digest.
 func (c *Coordinator) entry(digest string) task.Model {
 	if model, ok := c.Policy().Model(digest); ok {
 		return model
@@ -78,11 +101,11 @@ func (c *Coordinator) entry(digest string) task.Model {
 	return task.Model{Digest: digest}
 }
 
-// model finds a model by name or digest. No name will do when there is only one model.
+// model finds a model by name or digest. If there is only one model, the name may be empty.
 func (p *policy) model(name string) (store.Model, error) {
 	var names []string
 	for _, m := range p.models {
-		if m.Is(name) || name == "" && len(p.models) == 1 {
+		if m.Is(name) || (name == "" && len(p.models) == 1) {
 			return m, nil
 		}
 		names = append(names, m.Name)

@@ -3,7 +3,6 @@ package coordinator
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"slices"
 
 	"github.com/minerd/minerd/attest"
@@ -59,7 +58,8 @@ type MinerResult struct {
 	FailureReceipt json.RawMessage    `json:"failure_receipt,omitempty"`
 }
 
-var refusals = map[string]string{
+// refusalProblems says in words what each refusal means.
+var refusalProblems = map[string]string{
 	RefusalNoMiners:  "too few miners were free before the task's time ran out",
 	RefusalCancelled: "the task was cancelled before it began",
 	RefusalNoModel:   "the model was taken off the network before the task began",
@@ -72,15 +72,18 @@ var refusals = map[string]string{
 // miner's text as it arrives, unchecked.
 func (c *Coordinator) Wait(ctx context.Context, id string, onText func(string)) {
 	r := c.find(id)
+	if r == nil {
+		return
+	}
+
 	sent := 0
-	for r != nil {
+	for {
+		// Each channel is taken before the state is read, so that no change in between is missed.
 		changed := r.changed.Next()
 		var streamed <-chan struct{}
 		if onText != nil {
 			streamed = r.streamed.Next()
-			r.mu.Lock()
-			text := string(r.text[sent:])
-			r.mu.Unlock()
+			text := r.textFrom(sent)
 			sent += len(text)
 			if text != "" {
 				onText(text)
@@ -89,6 +92,7 @@ func (c *Coordinator) Wait(ctx context.Context, id string, onText func(string)) 
 		if c.find(id) == nil {
 			return
 		}
+
 		select {
 		case <-changed:
 		case <-streamed:
@@ -98,7 +102,7 @@ func (c *Coordinator) Wait(ctx context.Context, id string, onText func(string)) 
 	}
 }
 
-// Result returns a task's present state. It is store.ErrNotFound for another owner's.
+// Result returns a task's present state. If the task has another owner, the error is store.ErrNotFound.
 func (c *Coordinator) Result(ctx context.Context, owner, id string) (*Result, error) {
 	row, err := c.config.Store.Task(ctx, id)
 	if err != nil {
@@ -107,19 +111,21 @@ func (c *Coordinator) Result(ctx context.Context, owner, id string) (*Result, er
 	if row.Owner != owner {
 		return nil, store.ErrNotFound
 	}
+
 	result := &Result{TaskID: id, Status: StatusDone, Miners: []MinerResult{}, Receipts: []json.RawMessage{}}
 	switch {
-	case row.Request != nil:
+	case row.Request != nil: // the task is open
 		result.Status = StatusQueued
 		result.Model = row.Request.Model
-		c.progress(result)
+		c.addProgress(result)
 		return result, nil
-	case row.Record == nil:
+	case row.Record == nil: // the task was refused
 		result.Verdict = task.Inconclusive
 		result.Refusal = row.Refusal
-		result.Problem = refusals[row.Refusal]
+		result.Problem = refusalProblems[row.Refusal]
 		return result, nil
 	}
+
 	record, err := task.Open[task.Record](row.Record, c.config.Self.Network)
 	if err != nil {
 		return nil, err
@@ -134,6 +140,7 @@ func (c *Coordinator) Result(ctx context.Context, owner, id string) (*Result, er
 	result.Salt = row.Salt.String()
 	result.Seq = r.Seq
 	result.Tier = r.Header.Tier
+
 	if result.Cost, err = c.config.Store.Cost(ctx, owner, id); err != nil {
 		return nil, err
 	}
@@ -143,45 +150,43 @@ func (c *Coordinator) Result(ctx context.Context, owner, id string) (*Result, er
 	return result, c.addOutput(ctx, result, r)
 }
 
-func (c *Coordinator) progress(result *Result) {
+// addProgress says how far an open task has come, if it is running.
+func (c *Coordinator) addProgress(result *Result) {
 	r := c.find(result.TaskID)
 	if r == nil {
 		return
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.machine != nil {
-		result.Status = StatusRunning
-		for _, replica := range r.machine.Replicas() {
-			if replica.Active() {
-				result.Assigned++
-			}
-		}
-		result.Committed = result.Assigned - len(r.holding)
+	if r.machine == nil {
+		return
 	}
+
+	result.Status = StatusRunning
+	for _, replica := range r.machine.Replicas() {
+		if replica.Active() {
+			result.Assigned++
+		}
+	}
+	result.Committed = result.Assigned - len(r.holding)
 }
 
+// addMiners adds each miner's verdict and receipt to a result.
 func (c *Coordinator) addMiners(ctx context.Context, result *Result, r task.Record) error {
 	receipts, err := c.Receipts(ctx, r)
 	if err != nil {
 		return err
 	}
+
 	result.Assigned = r.Header.K
 	for _, outcome := range r.Outcome.Miners {
 		miner := MinerResult{MinerOutcome: outcome}
 		if outcome.Evidence != "" {
 			result.Committed++
 		}
-		if i := slices.IndexFunc(receipts, func(r *attest.Receipt) bool { return r.Fields().Provider == outcome.ID }); i >= 0 {
-			encoded, err := receipts[i].MarshalJSON()
-			if err != nil {
+		if i := indexOfReceipt(receipts, outcome.ID); i >= 0 {
+			if err := addReceipt(result, &miner, receipts[i]); err != nil {
 				return err
-			}
-			if outcome.Verdict == task.Pass {
-				result.Receipts = append(result.Receipts, encoded)
-			} else if exec, err := receipts[i].Execution(); err == nil && exec.FailureInfo != nil {
-				miner.Failure = exec.FailureInfo.Type
-				miner.FailureReceipt = encoded
 			}
 		}
 		result.Miners = append(result.Miners, miner)
@@ -189,38 +194,22 @@ func (c *Coordinator) addMiners(ctx context.Context, result *Result, r task.Reco
 	return nil
 }
 
-// Receipts returns a record's receipts with their anchors and the auditors' signatures added.
-func (c *Coordinator) Receipts(ctx context.Context, r task.Record) ([]*attest.Receipt, error) {
-	receipts := make([]*attest.Receipt, len(r.Receipts))
-	for i, raw := range r.Receipts {
-		var err error
-		if receipts[i], err = attest.ParseReceipt(raw); err != nil {
-			return nil, err
-		}
+// addReceipt puts a receipt that passed among the result's receipts, and a failure receipt beside its miner's verdict.
+func addReceipt(result *Result, miner *MinerResult, receipt *attest.Receipt) error {
+	encoded, err := receipt.MarshalJSON()
+	if err != nil {
+		return err
 	}
-	anchors, err := c.config.Store.Anchors(ctx, r.Seq)
-	for _, a := range anchors {
-		if i := slices.IndexFunc(receipts, func(r *attest.Receipt) bool { return r.Fields().Provider == a.Miner }); i >= 0 && err == nil {
-			receipts[i], err = receipts[i].WithAnchor(a.Anchor)
-		}
+	if miner.Verdict == task.Pass {
+		result.Receipts = append(result.Receipts, encoded)
+		return nil
 	}
-	if err != nil || !r.Cosign {
-		return receipts, err
+
+	if execution, err := receipt.Execution(); err == nil && execution.FailureInfo != nil {
+		miner.Failure = execution.FailureInfo.Type
+		miner.FailureReceipt = encoded
 	}
-	cosigned, err := c.config.Store.Cosigned(ctx, r.Header.Task)
-	for _, by := range cosigned {
-		key, _ := task.PublicKey(by.Auditor) // it was the transport's
-		for _, raw := range by.Receipts {
-			other, err := attest.ParseReceipt(raw)
-			for i := 0; err == nil && i < len(receipts); i++ {
-				outcome, _ := r.Outcome.Miner(receipts[i].Fields().Provider)
-				if merged, err := receipts[i].WithSignatureOf(attest.ProfileSpec, other, key); err == nil && outcome.Verdict == task.Pass {
-					receipts[i] = merged
-				}
-			}
-		}
-	}
-	return receipts, err
+	return nil
 }
 
 // Bundle reads a miner's answer from the evidence store.
@@ -232,33 +221,46 @@ func (c *Coordinator) Bundle(ctx context.Context, cid string) (*evidence.Bundle,
 	return tree.Bundle()
 }
 
-// Withheld reports whether a task's answers are kept from its client, which has not paid for them.
+// Withheld reports whether a task's answers are kept from its client. A client does not pay for a priced task that
+// did not pass, and so does not get its answers.
 func Withheld(r task.Record) bool { return r.Header.Value > 0 && r.Outcome.Verdict != task.Pass }
 
+// addOutput adds the lead miner's answer to a result, or else says why there is none.
 func (c *Coordinator) addOutput(ctx context.Context, result *Result, r task.Record) error {
 	lead, ok := r.Outcome.Miner(r.Outcome.Lead)
 	if !ok {
-		if slices.ContainsFunc(result.Miners, func(m MinerResult) bool { return m.Failure == attest.FailureInputInvalid }) {
-			result.Problem = "the miners' engines refused the input; most often the prompt is longer than the model's context"
-		} else if len(result.Miners) > 0 && len(result.Miners[0].Reasons) > 0 {
-			result.Problem = "no miner gave a usable answer: " + verify.Explain(result.Miners[0].Reasons[0])
-		}
+		result.Problem = whyNoAnswer(result.Miners)
 		return nil
 	}
 	if Withheld(r) {
 		result.Problem = "the answer could not be confirmed, so it is withheld and its price will be refunded"
 		return nil
 	}
+
 	bundle, err := c.Bundle(ctx, lead.Evidence)
-	if errors.Is(err, evidence.ErrNotFound) || errors.Is(err, evidence.ErrCorrupt) {
+	if evidenceLost(err) {
 		result.Problem = "the output is no longer stored here; miners or auditors may still hold the evidence"
 		return nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
+
 	result.Output = bundle.Output
 	result.Finish = bundle.Finish
 	result.PromptTokens = bundle.PromptTokens
 	result.OutputTokens = bundle.OutputTokens
 	return nil
+}
+
+// whyNoAnswer explains why a task has no lead. It returns "" if the miners' verdicts do not say.
+func whyNoAnswer(miners []MinerResult) string {
+	refusedInput := func(m MinerResult) bool { return m.Failure == attest.FailureInputInvalid }
+	switch {
+	case slices.ContainsFunc(miners, refusedInput):
+		return "the miners' engines refused the input; most often the prompt is longer than the model's context"
+	case len(miners) > 0 && len(miners[0].Reasons) > 0:
+		return "no miner gave a usable answer: " + verify.Explain(miners[0].Reasons[0])
+	}
+	return ""
 }

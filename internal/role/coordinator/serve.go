@@ -17,32 +17,24 @@ import (
 	"github.com/minerd/minerd/task"
 )
 
-// feedPage is how many records one call returns.
-const feedPage = 64
-
 var errClosed = gossip.Refuse(errors.New("no such task is open"))
 
+// serve begins to answer other nodes' calls about tasks.
 func (c *Coordinator) serve() {
 	calls.Hello.Serve(c.config.Net, c.serveHello)
 	calls.Accept.Serve(c.config.Net, c.serveAccept)
-	calls.Decline.Serve(c.config.Net, func(_ context.Context, from string, about protocol.About) (protocol.None, error) {
-		return protocol.None{}, c.event(c.find(about.Task), from, func(m *lifecycle.Machine) error {
-			m.Decline(from, time.Now())
-			return nil
-		})
-	})
+	calls.Decline.Serve(c.config.Net, c.serveDecline)
 	calls.Submit.Serve(c.config.Net, c.serveSubmit)
-	calls.Await.Serve(c.config.Net, func(ctx context.Context, from string, about protocol.About) (protocol.Progress, error) {
-		return c.await(ctx, c.find(about.Task), from, about)
-	})
+	calls.Await.Serve(c.config.Net, c.serveAwait)
 	calls.Stream.Serve(c.config.Net, c.serveStream)
 	calls.Feed.Serve(c.config.Net, c.serveFeed)
 	calls.Cosign.Serve(c.config.Net, c.serveCosign)
 	c.serveReferences()
 }
 
-// event applies an assignee's call to a task, which is nil unless it is open.
-func (c *Coordinator) event(r *run, from string, fn func(*lifecycle.Machine) error) error {
+// stepForAssignee is like step, but refuses a caller that is not assigned to the task. r is nil if the task is
+// not open.
+func (c *Coordinator) stepForAssignee(r *run, from string, event func(*lifecycle.Machine) error) error {
 	if r == nil {
 		return errClosed
 	}
@@ -50,10 +42,20 @@ func (c *Coordinator) event(r *run, from string, fn func(*lifecycle.Machine) err
 		if m.Replica(from) == nil {
 			return fmt.Errorf("%s is not assigned to this task", from)
 		}
-		return fn(m)
+		return event(m)
 	})
 }
 
+// openFreshFrom opens a message that must be signed by a given node, and must not have expired.
+func openFreshFrom[M task.Message](raw task.Signed, network, from string) (*task.Verified[M], error) {
+	message, err := task.OpenFrom[M](raw, network, from)
+	if err != nil {
+		return nil, err
+	}
+	return message, message.Fresh(time.Now())
+}
+
+// serveHello admits an auditor that shows a ticket, takes a miner's heartbeat, and returns the policy.
 func (c *Coordinator) serveHello(ctx context.Context, from string, g protocol.Greeting) (protocol.Welcome, error) {
 	if g.Ticket != nil && !c.IsAuditor(from) {
 		if !hmac.Equal(g.Ticket, AuditorTicket(c.config.Self)) {
@@ -63,17 +65,16 @@ func (c *Coordinator) serveHello(ctx context.Context, from string, g protocol.Gr
 			return protocol.Welcome{}, err
 		}
 	}
+
 	if g.Heartbeat != nil {
-		beat, err := task.OpenFrom[task.Heartbeat](g.Heartbeat, c.config.Self.Network, from)
-		if err == nil {
-			err = beat.Fresh(time.Now())
-		}
+		beat, err := openFreshFrom[task.Heartbeat](g.Heartbeat, c.config.Self.Network, from)
 		if err != nil {
 			return protocol.Welcome{}, gossip.Refuse(err)
 		}
 		c.hear(beat)
 		c.remind(from, g.Working)
 	}
+
 	p, err := c.currentPolicy(ctx)
 	if err != nil {
 		return protocol.Welcome{}, err
@@ -82,17 +83,18 @@ func (c *Coordinator) serveHello(ctx context.Context, from string, g protocol.Gr
 	return protocol.Welcome{Policy: p.signed.Raw, Now: time.Now().UnixMilli(), Tasks: tasks}, err
 }
 
-// remind offers a miner again the tasks that it has lost in a restart.
+// remind offers a miner again the tasks that it has lost in a restart. working lists the tasks that it still has.
 func (c *Coordinator) remind(miner string, working []string) {
 	c.mu.Lock()
-	var runs []*run
+	var others []*run
 	for id, r := range c.runs {
 		if !slices.Contains(working, id) {
-			runs = append(runs, r)
+			others = append(others, r)
 		}
 	}
 	c.mu.Unlock()
-	for _, r := range runs {
+
+	for _, r := range others {
 		r.mu.Lock()
 		if slices.Contains(r.holding, miner) {
 			r.machine.Forgot(miner, time.Now())
@@ -102,28 +104,44 @@ func (c *Coordinator) remind(miner string, working []string) {
 	}
 }
 
-func (c *Coordinator) serveAccept(_ context.Context, from string, about protocol.About) (job protocol.Job, err error) {
+// serveAccept gives an assignee the task's input. If the ledger has not let the miner take the task, the call
+// counts as declining it.
+func (c *Coordinator) serveAccept(_ context.Context, from string, about protocol.About) (protocol.Job, error) {
 	r := c.find(about.Task)
 	if r == nil {
-		return job, errClosed
+		return protocol.Job{}, errClosed
 	}
-	var claimed bool
-	err = c.step(r, func(m *lifecycle.Machine) (err error) {
-		claimed = c.claimed(r.id, from)
-		if !claimed {
+
+	var job protocol.Job
+	var assigned bool
+	err := c.step(r, func(m *lifecycle.Machine) error {
+		assigned = c.assignedInLedger(r.id, from)
+		if !assigned {
 			m.Decline(from, time.Now())
 			return nil
 		}
+
+		var err error
 		job, err = m.Accept(from, c.miners.backlog(from, r.budget), time.Now())
 		job.Stream = r.stream && m.Lead() == from
 		return err
 	})
-	if err == nil && !claimed {
-		return protocol.Job{}, gossip.Refuse(errors.New("this miner is off the task, or the task is over its claim limit"))
+	if err == nil && !assigned {
+		err = errors.New("this miner is off the task, or the task is over its claim limit")
+		return protocol.Job{}, gossip.Refuse(err)
 	}
 	return job, err
 }
 
+func (c *Coordinator) serveDecline(_ context.Context, from string, about protocol.About) (protocol.None, error) {
+	err := c.stepForAssignee(c.find(about.Task), from, func(m *lifecycle.Machine) error {
+		m.Decline(from, time.Now())
+		return nil
+	})
+	return protocol.None{}, err
+}
+
+// serveSubmit takes an assignee's commitment, receipt or cross-check, and then waits for the task's next stage.
 func (c *Coordinator) serveSubmit(ctx context.Context, from string, s protocol.Submission) (protocol.Progress, error) {
 	if err := limits.Check("bundle blocks", len(s.Evidence), limits.BundleBlocks); err != nil {
 		return protocol.Progress{}, gossip.Refuse(err)
@@ -132,104 +150,94 @@ func (c *Coordinator) serveSubmit(ctx context.Context, from string, s protocol.S
 	if err != nil {
 		return protocol.Progress{}, gossip.Refuse(err)
 	}
+
 	var ack task.Signed
-	var taker *lifecycle.Machine
+	var tookReceipt *lifecycle.Machine
 	r := c.find(s.Task)
-	err = c.event(r, from, func(m *lifecycle.Machine) (err error) {
-		if err = m.Add(s.Message, s.Receipt, tree, time.Now()); err == nil && s.Receipt != nil {
-			taker = m
-			ack, err = m.Ack(from, time.Now())
+	err = c.stepForAssignee(r, from, func(m *lifecycle.Machine) error {
+		err := m.Add(s.Message, s.Receipt, tree, time.Now())
+		if err != nil || s.Receipt == nil {
+			return err
 		}
+		tookReceipt = m
+		ack, err = m.Ack(from, time.Now())
 		return err
 	})
-	if err == nil && taker != nil {
-		err = r.stored(ctx, taker) // before the acknowledgement leaves
+	// To acknowledge a receipt and then lose it is a fault, so the receipt must be on disk before the reply leaves.
+	if err == nil && tookReceipt != nil {
+		err = r.waitUntilStored(ctx, tookReceipt)
 	}
+	// If the task is closed, await still has its record for the caller.
 	if err != nil && !errors.Is(err, errClosed) {
 		return protocol.Progress{}, err
 	}
+
 	progress, err := c.await(ctx, r, from, s.About)
 	progress.Ack = ack
 	return progress, err
 }
 
-// await returns once a task is past a stage, or the caller has waited long enough.
+func (c *Coordinator) serveAwait(ctx context.Context, from string, about protocol.About) (protocol.Progress, error) {
+	return c.await(ctx, c.find(about.Task), from, about)
+}
+
+// await returns once a task is past the stage that the caller has seen, or after protocol.PollTime. r is nil if
+// the task is not open.
 func (c *Coordinator) await(ctx context.Context, r *run, from string, about protocol.About) (protocol.Progress, error) {
-	patience := time.After(protocol.PollTime)
-	for r != nil {
+	if r == nil {
+		return c.closedProgress(ctx, about.Task)
+	}
+
+	timeout := time.After(protocol.PollTime)
+	for {
 		changed := r.changed.Next()
-		r.mu.Lock()
-		var progress protocol.Progress
-		running := r.machine != nil
-		if running {
-			progress = r.machine.Progress(from)
-		} else if r.record != nil {
-			r.mu.Unlock()
-			return protocol.Progress{Stage: protocol.Closed, Record: r.record}, nil
+		progress, running, record := r.progress(from)
+		if !running && record != nil {
+			return protocol.Progress{Stage: protocol.Closed, Record: record}, nil
 		}
-		if about.Stage >= protocol.Checking { // it has had them
+
+		// A caller that has seen this stage has had the other replicas' answers already.
+		if about.Stage >= protocol.Checking {
 			progress.Peers = nil
 		}
-		r.mu.Unlock()
 		if progress.Stage > about.Stage {
 			return progress, nil
 		}
-		if !running { // closed just now, or about to be loaded again with less than the caller has sent
-			if c.find(about.Task) != nil {
-				return progress, errNotRunning
+
+		if !running {
+			if c.find(about.Task) == nil {
+				return c.closedProgress(ctx, about.Task)
 			}
-			break
+			// The task is about to be loaded again, perhaps without what the caller has sent. The error makes the
+			// caller repeat its call.
+			return progress, errNotRunning
 		}
+
 		select {
 		case <-changed:
-		case <-patience:
+		case <-timeout:
 			return progress, nil
 		case <-ctx.Done():
 			return progress, ctx.Err()
 		}
 	}
-	row, err := c.config.Store.Task(ctx, about.Task)
-	if errors.Is(err, store.ErrNotFound) || err == nil && row.Record == nil {
+}
+
+// progress returns what an assignee may see of a running task, and the task's record if it has one.
+func (r *run) progress(assignee string) (progress protocol.Progress, running bool, record task.Signed) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.machine == nil {
+		return protocol.Progress{}, false, r.record
+	}
+	return r.machine.Progress(assignee), true, r.record
+}
+
+// closedProgress reads a closed task's record from the disk. The error is errClosed if there is no record.
+func (c *Coordinator) closedProgress(ctx context.Context, id string) (protocol.Progress, error) {
+	row, err := c.config.Store.Task(ctx, id)
+	if errors.Is(err, store.ErrNotFound) || (err == nil && row.Record == nil) {
 		err = errClosed
 	}
 	return protocol.Progress{Stage: protocol.Closed, Record: row.Record}, err
-}
-
-func (c *Coordinator) serveFeed(ctx context.Context, _ string, cursor protocol.Cursor) (page protocol.Records, err error) {
-	head, err := store.FeedHead.Get(ctx, c.config.Store)
-	if err != nil {
-		return page, err
-	}
-	page.Head = head.Seq
-	page.Records, err = c.config.Store.Records(ctx, "", cursor.After, feedPage)
-	return page, err
-}
-
-func (c *Coordinator) serveCosign(ctx context.Context, from string, s protocol.Cosignatures) (protocol.None, error) {
-	if !c.IsAuditor(from) || len(s.Receipts) > limits.Replicas {
-		return protocol.None{}, gossip.Refuse(errors.New("only an admitted auditor co-signs, once for each replica"))
-	}
-	// The signatures are checked whenever they are merged into a result.
-	return protocol.None{}, c.config.Store.AddCosigned(ctx, s.Task, store.Cosigned{Auditor: from, Receipts: s.Receipts})
-}
-
-func (c *Coordinator) serveStream(_ context.Context, from string, piece protocol.Piece) (protocol.None, error) {
-	r := c.find(piece.Task)
-	if r == nil {
-		return protocol.None{}, errClosed
-	}
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if r.streamer == "" && r.stream && r.machine != nil && r.machine.Lead() == from {
-		r.streamer = from
-	}
-	if r.streamer == from && piece.Offset >= 0 && piece.Offset <= len(r.text) && string(r.text[piece.Offset:]) == piece.Text {
-		return protocol.None{}, nil // it was sent again
-	}
-	if r.streamer != from || piece.Offset != len(r.text) || len(r.text)+len(piece.Text) > limits.OutputBytes {
-		return protocol.None{}, gossip.Refuse(errors.New("the piece does not continue the stream"))
-	}
-	r.text = append(r.text, piece.Text...)
-	r.streamed.Notify()
-	return protocol.None{}, nil
 }

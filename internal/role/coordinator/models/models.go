@@ -1,4 +1,5 @@
-// Package models holds the operations with which an operator changes a coordinator, running or not.
+// Package models admits models to a coordinator's policy, and stores their calibration. It works through the
+// database, so the coordinator may be running or stopped.
 package models
 
 import (
@@ -38,6 +39,7 @@ func Describe(ctx context.Context, engine inference.Engine, name string) (infere
 	if d, ok := engine.(inference.Describer); ok {
 		return d.Describe(ctx, name)
 	}
+
 	models, err := engine.Models(ctx)
 	if err != nil {
 		return inference.Model{}, err
@@ -67,15 +69,22 @@ func EntryOf(m inference.Model, a Admission) (entry store.Model, err error) {
 		m.Template = *a.Template
 		m.Renderer = ""
 	}
+
+	// If the engine does not say what context the model was trained on, the operator's word is taken.
 	trained := cmp.Or(m.Context, a.Context, defaultContext)
-	entry = store.Model{Model: task.Model{
-		Name: cmp.Or(a.As, m.Name), Digest: m.Digest, Context: cmp.Or(a.Context, min(trained, defaultContext)), EndTokens: m.EndTokens,
-	}}
+	entry.Model = task.Model{
+		Name:      cmp.Or(a.As, m.Name),
+		Digest:    m.Digest,
+		Context:   cmp.Or(a.Context, min(trained, defaultContext)),
+		EndTokens: m.EndTokens,
+	}
 	if entry.Name != m.Name {
 		entry.Source = m.Name
 	}
+
 	if entry.Context > trained {
-		return entry, fmt.Errorf("%w: %s was trained on a context of %d tokens, and engines will not go past it", ErrUnfit, m.Name, trained)
+		return entry, fmt.Errorf("%w: %s was trained on a context of %d tokens, and engines will not go past it",
+			ErrUnfit, m.Name, trained)
 	}
 	if entry.Format, err = chat.FormatOf(m); err != nil {
 		return entry, fmt.Errorf("%w: %s: %w", ErrUnfit, m.Name, err)
@@ -92,11 +101,14 @@ func AddModel(ctx context.Context, s store.PolicyStore, engine inference.Engine,
 	if err != nil {
 		return entry, err
 	}
-	if old, err := FindModel(ctx, s, entry.Digest); err == nil {
+
+	old, err := FindModel(ctx, s, entry.Digest)
+	switch {
+	case err == nil:
 		entry.Profile = old.Profile
 		entry.Equivalents = old.Equivalents
 		entry.Families = old.Families
-	} else if !errors.Is(err, store.ErrNotFound) {
+	case !errors.Is(err, store.ErrNotFound):
 		return entry, err
 	}
 	return entry, s.PutModel(ctx, entry)
@@ -113,7 +125,8 @@ func FindModel(ctx context.Context, s store.PolicyStore, name string) (store.Mod
 			return m, nil
 		}
 	}
-	return store.Model{}, fmt.Errorf("the model %q was %w on this network; see `minerd model list`", name, store.ErrNotFound)
+	err = fmt.Errorf("the model %q was %w on this network; see `minerd model list`", name, store.ErrNotFound)
+	return store.Model{}, err
 }
 
 // Calibration is what calibrating a model adds to its entry. The zero value is an uncalibrated model's.
@@ -129,6 +142,7 @@ func SetCalibration(ctx context.Context, s store.PolicyStore, name string, c Cal
 	if err != nil {
 		return m, err
 	}
+
 	m.Profile = c.Profile
 	m.Equivalents = c.Equivalents
 	m.Families = c.Families

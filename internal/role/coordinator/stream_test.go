@@ -16,8 +16,8 @@ func TestAPieceMayBeSentAgain(t *testing.T) {
 	}{
 		{0, "ab", true}, {2, "cd", true}, {2, "cd", true}, {2, "xy", false}, {-1, "", false}, {5, "", false}, {4, "e", true},
 	} {
-		if _, err := c.serveStream(t.Context(), "lead",
-			protocol.Piece{Task: "task", Offset: step.offset, Text: step.text}); (err == nil) != step.taken {
+		piece := protocol.Piece{Task: "task", Offset: step.offset, Text: step.text}
+		if _, err := c.serveStream(t.Context(), "lead", piece); (err == nil) != step.taken {
 			t.Errorf("%+v: %v", step, err)
 		}
 	}

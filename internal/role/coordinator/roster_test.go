@@ -18,6 +18,7 @@ func TestHeadcountFindsTheFewFreeMinersAmongMany(t *testing.T) {
 	db := must.Get(store.Open(t.Context(), filepath.Join(t.TempDir(), "db")))
 	t.Cleanup(func() { _ = db.Close() })
 	c := &Coordinator{}
+	c.policy.Store(&policy{signed: &task.Verified[task.Policy]{}})
 	c.config.Ledger = must.Get(ledgerdb.Open(t.Context(), ledgerdb.StoreOf(db),
 		protocol.Self{Key: task.NewKey(task.Hash{}), Network: task.NewID()}))
 	const all, k = 20 * limits.Shortlist, 3
@@ -25,7 +26,8 @@ func TestHeadcountFindsTheFewFreeMinersAmongMany(t *testing.T) {
 		c.miners.known = map[string]*miner{}
 		for i := range all {
 			m := &miner{heard: time.Now(), connected: true, checked: time.Now().Add(time.Hour)}
-			m.Models, m.Slots = []string{"model"}, 1
+			m.Models = []string{"model"}
+			m.Slots = 1
 			if i >= idle {
 				m.Working = 1
 			}
