@@ -1,21 +1,25 @@
 // Package miner is the role that runs tasks, cross-checks other miners and replays their answers.
+//
+// A task passes through these files in order:
+//
+//   - offers.go takes or declines the task.
+//   - job.go fetches the input, has the Worker of worker.go answer it, and stores the answer.
+//   - deliver.go commits to the answer, reveals it, and waits for the verdict.
+//   - crosscheck.go compares the answer with the other replicas' meanwhile.
 package miner
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"log/slog"
 	"slices"
 	"sync"
 	"time"
 
-	"github.com/minerd/minerd/attest"
 	"github.com/minerd/minerd/evidence"
 	"github.com/minerd/minerd/gossip"
 	"github.com/minerd/minerd/gpu"
 	"github.com/minerd/minerd/inference"
-	"github.com/minerd/minerd/internal/base/limits"
 	"github.com/minerd/minerd/internal/base/routine"
 	"github.com/minerd/minerd/internal/core/equivalent"
 	"github.com/minerd/minerd/internal/core/protocol"
@@ -46,22 +50,23 @@ type Config struct {
 type Miner struct {
 	Config
 	group *routine.Group
-	beat  routine.Signal
+	beat  routine.Signal // asks for a heartbeat now
 
 	mu       sync.Mutex
 	jobs     map[task.Ref]*job
 	busy     int // slots in use
-	replays  int
+	replays  int // replays under way
 	draining bool
 	// diskFailed is when an answer last could not be stored.
 	diskFailed time.Time
-	lastBeat   int64
+	lastBeat   int64 // the time in the last heartbeat, in Unix milliseconds
 	policies   map[string]task.Policy
-	amnesia    amnesia
+	restore    restoreGuard
 }
 
+// job is a task that the miner has taken and not finished.
 type job struct {
-	// stop ends the work before the commitment. It is nil from then on.
+	// stop ends the computing of the answer. It is nil once the job has given up its slot.
 	stop context.CancelFunc
 }
 
@@ -72,18 +77,21 @@ func Start(ctx context.Context, c Config) (*Miner, error) {
 	if err != nil {
 		return nil, err
 	}
-	if m.amnesia, err = amnesiaSetting.Get(ctx, c.Store); err != nil {
+	if m.restore, err = restoreSetting.Get(ctx, c.Store); err != nil {
 		return nil, err
 	}
+
+	// A delivery removes its job when it ends, so the map is filled before any delivery starts.
 	for _, answer := range unfinished {
 		m.jobs[answer.Ref] = &job{}
 	}
 	for _, answer := range unfinished {
 		m.group.Go(func(ctx context.Context) {
 			defer m.forget(answer.Ref)
-			m.seeThrough(ctx, answer, nil, nil)
+			m.deliver(ctx, answer, nil, nil)
 		})
 	}
+
 	calls.Offer.Serve(c.Net, m.serveOffer)
 	calls.Withdraw.Serve(c.Net, m.serveWithdraw)
 	calls.Replay.Serve(c.Net, m.serveReplay)
@@ -123,7 +131,8 @@ func (m *Miner) Policy(coordinator string) (task.Policy, bool) {
 func (m *Miner) Weights(coordinator, digest string) (local string, ok bool) {
 	policy, _ := m.Policy(coordinator)
 	model, admitted := policy.Model(digest)
-	if !admitted { // It may be newer than the policy that was last heard.
+	if !admitted {
+		// The model may be newer than the policy that was last heard.
 		model = task.Model{Digest: digest}
 	}
 	return m.Held().Pick(model)
@@ -136,14 +145,15 @@ func (m *Miner) Paused() string {
 	m.mu.Lock()
 	draining := m.draining
 	diskFailed := m.diskFailed
-	amnesia := m.amnesia
+	restore := m.restore
 	m.mu.Unlock()
+
 	switch {
 	case draining:
 		return shuttingDown
 	case time.Since(diskFailed) < time.Minute:
 		return "cannot write to its disk"
-	case amnesia.Suspected && len(amnesia.Last) == 0:
+	case restore.Suspected && len(restore.Last) == 0:
 		return "restored or moved, and waiting to hear from a coordinator"
 	case m.GPU != nil:
 		return m.GPU.Status().Paused
@@ -157,123 +167,10 @@ func (m *Miner) forget(ref task.Ref) {
 	delete(m.jobs, ref)
 }
 
-func (m *Miner) trust(from string) error {
+// checkCoordinator returns an error unless a node is one of the miner's coordinators.
+func (m *Miner) checkCoordinator(from string) error {
 	if !slices.Contains(m.Coordinators, from) {
 		return fmt.Errorf("%s is not a coordinator that this miner serves", from)
 	}
 	return nil
-}
-
-// validateHeader is the gossip validator for task topics. Headers of coordinators that only other
-// miners serve are relayed all the same.
-func (m *Miner) validateHeader(raw task.Signed) (func(), error) {
-	header, err := protocol.OpenFresh[task.Header](raw, m.Self.Network, time.Now())
-	if err != nil {
-		return nil, err
-	}
-	return func() {
-		if m.trust(header.From) == nil && slices.Contains(header.Body.Assignees, m.Self.ID()) {
-			m.take(header, false)
-		}
-	}, nil
-}
-
-func (m *Miner) serveOffer(_ context.Context, from string, offer protocol.Signed) (protocol.None, error) {
-	header, err := protocol.OpenFresh[task.Header](offer.Message, m.Self.Network, time.Now())
-	if err = errors.Join(err, m.trust(from)); err != nil {
-		return protocol.None{}, gossip.Refuse(err)
-	}
-	if header.From != from || !slices.Contains(header.Body.Assignees, m.Self.ID()) {
-		return protocol.None{}, gossip.Refuse(errors.New("the header does not assign this miner"))
-	}
-	m.take(header, true)
-	return protocol.None{}, nil
-}
-
-// take starts on a task, unless it is under way. Being asked directly about one that is means
-// that the coordinator has restarted, and needs to hear the acceptance again.
-func (m *Miner) take(header *task.Verified[task.Header], direct bool) {
-	ref := task.Ref{Coordinator: header.From, Task: header.Body.Task}
-	weights, held := m.Weights(header.From, header.Body.Model)
-	able := held && m.Paused() == ""
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	switch j := m.jobs[ref]; {
-	case j != nil && j.stop != nil && direct:
-		tell(m, calls.Accept, ref)
-	case j != nil:
-	case !able || m.busy >= m.Slots || len(m.jobs) >= limits.OpenTasks || m.amnesia.mayHaveAnswered(header):
-		tell(m, calls.Decline, ref)
-	default:
-		work, stop := context.WithCancel(m.group.Context())
-		m.jobs[ref] = &job{stop: stop}
-		m.busy++
-		m.group.Go(func(ctx context.Context) {
-			defer m.forget(ref)
-			answer, tree := m.work(work, header, weights)
-			m.release(ref)
-			if answer != nil {
-				m.seeThrough(ctx, *answer, header, tree)
-			}
-		})
-	}
-}
-
-func (m *Miner) release(ref task.Ref) {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	m.jobs[ref].stop()
-	m.jobs[ref].stop = nil
-	m.busy--
-}
-
-// tell makes a call whose loss does no harm: the coordinator asks again.
-func tell[Response any](m *Miner, method gossip.Method[protocol.About, Response], ref task.Ref) {
-	m.group.Go(func(ctx context.Context) {
-		ctx, cancel := context.WithTimeout(ctx, protocol.PollTime)
-		defer cancel()
-		_, _ = method.Call(ctx, m.Net, ref.Coordinator, protocol.About{Task: ref.Task})
-	})
-}
-
-func (m *Miner) serveWithdraw(_ context.Context, from string, about protocol.About) (protocol.None, error) {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	if j := m.jobs[task.Ref{Coordinator: from, Task: about.Task}]; j != nil && j.stop != nil {
-		j.stop()
-	}
-	return protocol.None{}, nil
-}
-
-func (m *Miner) serveReplay(ctx context.Context, from string, request task.ReplayRequest) (protocol.Signed, error) {
-	if err := m.trust(from); err != nil {
-		return protocol.Signed{}, gossip.Refuse(err)
-	}
-	weights, held := m.Weights(from, request.Model)
-	able := held && m.Paused() == ""
-	m.mu.Lock()
-	// Replays wait their turn at the engine, so this bounds memory and not load.
-	able = able && m.replays < 2*limits.Slots
-	if able {
-		m.replays++
-	}
-	m.mu.Unlock()
-	if !able {
-		return protocol.Signed{}, gossip.Refuse(errors.New("this miner cannot replay now"))
-	}
-	defer func() {
-		m.mu.Lock()
-		m.replays--
-		m.mu.Unlock()
-	}()
-	signed, err := m.Worker.Replay(ctx, from, weights, request)
-	if err != nil {
-		failure := failureOf(err)
-		err = fmt.Errorf("the replay failed: %s", failure)
-		if failure != attest.FailureServiceCrash { // an engine that is down may be back soon
-			err = gossip.Refuse(err)
-		}
-		return protocol.Signed{}, err
-	}
-	return protocol.Signed{Message: signed}, nil
 }

@@ -15,34 +15,48 @@ import (
 // stream returns a function that forwards text to the coordinator without holding up the engine.
 // Whatever is unsent when ctx ends reaches the client with the evidence.
 func (m *Miner) stream(ctx context.Context, header *task.Verified[task.Header]) func(string) {
-	var (
-		mu     sync.Mutex
-		unsent []byte
-		more   routine.Signal
-	)
+	var buffer streamBuffer
 	m.group.Go(func(context.Context) {
-		for offset := 0; more.Wait(ctx); {
-			mu.Lock()
-			n := min(len(unsent), limits.GossipBytes/2)
-			for n < len(unsent) && !utf8.RuneStart(unsent[n]) {
-				n++
-			}
-			piece := protocol.Piece{Task: header.Body.Task, Offset: offset, Text: string(unsent[:n])}
-			unsent = unsent[n:]
-			if len(unsent) > 0 {
-				more.Raise()
-			}
-			mu.Unlock()
+		offset := 0
+		for buffer.more.Wait(ctx) {
+			piece := protocol.Piece{Task: header.Body.Task, Offset: offset, Text: buffer.next()}
 			if _, err := calls.Stream.Call(ctx, m.Net, header.From, piece); err != nil {
 				return
 			}
-			offset += n
+			offset += len(piece.Text)
 		}
 	})
-	return func(text string) {
-		mu.Lock()
-		unsent = append(unsent, text...)
-		mu.Unlock()
-		more.Raise()
+	return buffer.add
+}
+
+// streamBuffer holds the text that the engine has written and the miner has not yet sent.
+type streamBuffer struct {
+	mu     sync.Mutex
+	unsent []byte
+	more   routine.Signal // raised when there is text to send
+}
+
+func (b *streamBuffer) add(text string) {
+	b.mu.Lock()
+	b.unsent = append(b.unsent, text...)
+	b.mu.Unlock()
+	b.more.Raise()
+}
+
+// next takes out as much text as one call should carry. The text ends on a whole character.
+func (b *streamBuffer) next() string {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+
+	n := min(len(b.unsent), limits.GossipBytes/2)
+	for n < len(b.unsent) && !utf8.RuneStart(b.unsent[n]) {
+		n++
 	}
+	text := string(b.unsent[:n])
+	b.unsent = b.unsent[n:]
+
+	if len(b.unsent) > 0 {
+		b.more.Raise()
+	}
+	return text
 }

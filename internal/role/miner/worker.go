@@ -19,7 +19,8 @@ import (
 	"github.com/minerd/minerd/verify"
 )
 
-// askedAlternatives is twice what a trace keeps, since some of them will not be whole characters.
+// askedAlternatives is how many of the likeliest tokens the engine must report. Some will not be whole characters,
+// so it is twice what a trace keeps.
 const askedAlternatives = 2 * evidence.TraceDepth
 
 // Assignment is a task with its input checked.
@@ -31,18 +32,30 @@ type Assignment struct {
 	OnText  func(string)
 }
 
-// Request spells an assignment out for an engine.
+// Request turns an assignment into a request for an engine.
 func (a Assignment) Request() inference.Request {
 	h := a.Header.Body
 	return RequestFor(cmp.Or(a.Weights, h.Model), h.Context, a.Input, h.Sampling, h.Seed, a.OnText)
 }
 
-// RequestFor is the one way from a task's parameters to an engine's.
-func RequestFor(model string, context int, in task.Input, s task.Sampling, seed int32, onText func(string)) inference.Request {
+// RequestFor turns a task's parameters into an engine's. Every caller goes through it, so that all ask alike.
+func RequestFor(
+	model string, context int, in task.Input, s task.Sampling, seed int32, onText func(string),
+) inference.Request {
 	return inference.Request{
-		Model: model, Context: context, Prompt: in.Prompt, Stop: in.Stop, Schema: in.Schema,
-		MaxTokens: s.MaxTokens, Temperature: s.Temperature, TopK: s.TopK, TopP: s.TopP, MinP: s.MinP,
-		Seed: seed, Alternatives: askedAlternatives, OnText: onText,
+		Model:        model,
+		Context:      context,
+		Prompt:       in.Prompt,
+		Stop:         in.Stop,
+		Schema:       in.Schema,
+		MaxTokens:    s.MaxTokens,
+		Temperature:  s.Temperature,
+		TopK:         s.TopK,
+		TopP:         s.TopP,
+		MinP:         s.MinP,
+		Seed:         seed,
+		Alternatives: askedAlternatives,
+		OnText:       onText,
 	}
 }
 
@@ -78,31 +91,42 @@ func (w Honest) Replay(ctx context.Context, coordinator, weights string, r task.
 
 // Answer implements Worker.
 func (w Honest) Answer(ctx context.Context, a Assignment) (*Answer, error) {
-	stop := func() gpu.Usage { return gpu.Usage{} }
+	stopRecording := func() gpu.Usage { return gpu.Usage{} }
 	if w.GPU != nil {
-		stop = w.GPU.Record().Stop
+		stopRecording = w.GPU.Record().Stop
 	}
 	now := w.Now
 	if now == nil {
 		now = time.Now
 	}
+
 	started := now()
 	result, err := w.Engine.Generate(ctx, a.Request())
 	took := now().Sub(started)
-	usage := stop()
+	usage := stopRecording()
 	if err != nil {
 		return nil, err
 	}
+
 	h := a.Header.Body
 	bundle, err := evidence.NewBundle(evidence.Run{
-		Network: w.Self.Network, Ref: task.Ref{Coordinator: a.Header.From, Task: h.Task}, Miner: w.Self.ID(),
-		Input: h.Input, Model: h.Model, Context: h.Context, Sampling: h.Sampling, Seed: h.Seed,
-		StartedAt: started.UnixMilli(), DurationMS: took.Milliseconds(), GPU: usage.Samples,
-		Salt: w.Self.Derive("evidence salt", a.Header.From, h.Task),
+		Network:    w.Self.Network,
+		Ref:        task.Ref{Coordinator: a.Header.From, Task: h.Task},
+		Miner:      w.Self.ID(),
+		Input:      h.Input,
+		Model:      h.Model,
+		Context:    h.Context,
+		Sampling:   h.Sampling,
+		Seed:       h.Seed,
+		StartedAt:  started.UnixMilli(),
+		DurationMS: took.Milliseconds(),
+		GPU:        usage.Samples,
+		Salt:       w.Self.Derive("evidence salt", a.Header.From, h.Task),
 	}, result)
 	if err != nil {
 		return nil, err
 	}
+
 	var summary *attest.GPUUsage
 	if len(usage.Samples) > 0 {
 		summary = new(attest.GPUUsage(usage.Summary))
@@ -120,12 +144,13 @@ func (w Honest) sign(a Assignment, bundle *evidence.Bundle, usage *attest.GPUUsa
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", inference.ErrUnusable, err)
 	}
-	commit, err := protocol.Sign(w.Self, time.Now(), task.Commit{
-		Ref: bundle.Ref, Commitment: task.Commitment(bundle.Task, bundle.Miner, tree.Root().String(), bundle.Salt),
-	})
+
+	commitment := task.Commitment(bundle.Task, bundle.Miner, tree.Root().String(), bundle.Salt)
+	commit, err := protocol.Sign(w.Self, time.Now(), task.Commit{Ref: bundle.Ref, Commitment: commitment})
 	if err != nil {
 		return nil, err
 	}
+
 	receipt, err := verify.SuccessReceipt(a.Header, a.Input.Salt, bundle, tree, usage)
 	if err != nil {
 		return nil, err
@@ -134,18 +159,22 @@ func (w Honest) sign(a Assignment, bundle *evidence.Bundle, usage *attest.GPUUsa
 	return &Answer{Commit: commit, Receipt: encoded, Tree: tree}, err
 }
 
-// proveAndSign leaves out a proof that would make the receipt too long, since that receipt could never be revealed.
+// proveAndSign signs a receipt, with a proof if the worker makes them. A receipt that is too long could never be
+// revealed, so a proof that would make it so is left out.
 func (w Honest) proveAndSign(receipt *attest.Receipt) ([]byte, error) {
-	if w.Prove != nil {
-		proved, err := w.Prove(receipt, time.Now())
-		if err != nil {
-			return nil, fmt.Errorf("proving the receipt: %w", err)
-		}
-		if encoded, err := signReceipt(w.Self, proved); err != nil || len(encoded) <= limits.MinerReceiptBytes {
-			return encoded, err
-		}
+	if w.Prove == nil {
+		return signReceipt(w.Self, receipt)
 	}
-	return signReceipt(w.Self, receipt)
+
+	proved, err := w.Prove(receipt, time.Now())
+	if err != nil {
+		return nil, fmt.Errorf("proving the receipt: %w", err)
+	}
+	encoded, err := signReceipt(w.Self, proved)
+	if err == nil && len(encoded) > limits.MinerReceiptBytes {
+		return signReceipt(w.Self, receipt)
+	}
+	return encoded, err
 }
 
 func signReceipt(self protocol.Self, receipt *attest.Receipt) ([]byte, error) {
@@ -156,15 +185,17 @@ func signReceipt(self protocol.Self, receipt *attest.Receipt) ([]byte, error) {
 	return signed.MarshalJSON()
 }
 
-// Admit signs a failure receipt. The cause stays out of it, since an engine's message may quote the prompt.
+// Admit signs a failure receipt. An engine's message may quote the prompt, so only the cause's type goes in.
 func Admit(self protocol.Self, header *task.Verified[task.Header], started time.Time, cause error) ([]byte, error) {
-	receipt, err := verify.FailureReceipt(header, self.ID(), started, time.Since(started), attest.Failure{Type: failureOf(cause)})
+	failure := attest.Failure{Type: failureOf(cause)}
+	receipt, err := verify.FailureReceipt(header, self.ID(), started, time.Since(started), failure)
 	if err != nil {
 		return nil, err
 	}
 	return signReceipt(self, receipt)
 }
 
+// failureOf sorts an error into one of the types that a failure receipt can name.
 func failureOf(err error) attest.FailureType {
 	switch {
 	case errors.Is(err, inference.ErrInput):
@@ -177,29 +208,4 @@ func failureOf(err error) attest.FailureType {
 		return attest.FailureNetwork
 	}
 	return attest.FailureServiceCrash
-}
-
-// CrossCheck measures a miner's own answer against the others'. A failed embedding leaves the cosine out.
-func CrossCheck(ctx context.Context, embedder inference.Embedder, own *evidence.Bundle, others []*evidence.Bundle) task.Check {
-	check := task.Check{Ref: own.Ref, Embedder: embedder.Name()}
-	vectors := map[string][]float32{}
-	embed := func(text string) []float32 {
-		if _, done := vectors[text]; !done {
-			vectors[text] = nil
-			if v, err := embedder.Embed(ctx, []string{text}); err == nil && len(v) == 1 {
-				vectors[text] = v[0]
-			}
-		}
-		return vectors[text]
-	}
-	for _, other := range others {
-		c := verify.Compare(own, other)
-		if own.Output == other.Output && own.Output != "" {
-			c.Cosine = new(1.0)
-		} else if cosine, err := inference.Cosine(embed(own.Output), embed(other.Output)); err == nil {
-			c.Cosine = new(float64(int(cosine*1e4)) / 1e4)
-		}
-		check.Comparisons = append(check.Comparisons, c)
-	}
-	return check
 }
