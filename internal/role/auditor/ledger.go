@@ -4,12 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
-	"github.com/minerd/minerd/gossip"
-	"github.com/minerd/minerd/internal/core/casecrypt"
 	"github.com/minerd/minerd/internal/core/ledger"
-	"github.com/minerd/minerd/internal/core/protocol"
 	"github.com/minerd/minerd/internal/core/protocol/calls"
 	"github.com/minerd/minerd/internal/storage/ledgerdb"
 	"github.com/minerd/minerd/internal/storage/store"
@@ -21,33 +17,34 @@ import (
 const heldCheckpoints = 64
 
 // followLedger replays a coordinator's log. It stops for good at an entry that the rules refuse.
-func (a *Auditor) followLedger(ctx context.Context, f *feed) (err error) {
+func (a *Auditor) followLedger(ctx context.Context, f *feed) error {
 	if !f.admitted || f.broken {
 		return nil
 	}
 	if f.ledger == nil {
-		if f.ledger, err = ledgerdb.Load(ctx, a.Store.LedgerStore, f.coordinator, a.Self.Network, f.coordinator); err != nil {
-			f.ledger = nil
+		state, err := ledgerdb.Load(ctx, a.Store.LedgerStore, f.coordinator, a.Self.Network, f.coordinator)
+		if err != nil {
 			return err
 		}
+		f.ledger = state
 	}
+
 	for !f.broken {
 		page, err := a.page(ctx, calls.Log, f, f.ledger.Seq)
 		if err != nil || len(page.Records) == 0 {
 			return err
 		}
 		if err := a.replayPage(ctx, f, page.Records); err != nil {
-			f.ledger = nil // it may be ahead of the disk
+			f.ledger = nil // the state may be ahead of the disk, so it must be loaded again
 			return err
 		}
 	}
 	return nil
 }
 
+// replayPage applies a page of ledger entries and stores them, up to the first that the rules refuse.
 func (a *Auditor) replayPage(ctx context.Context, f *feed, page []task.Signed) error {
 	var accepted []*store.Posted
-	var refused *task.Verified[ledger.Entry]
-	var refusal error
 	for _, raw := range page {
 		entry, err := task.OpenFrom[ledger.Entry](raw, a.Self.Network, f.coordinator)
 		if err != nil {
@@ -56,33 +53,49 @@ func (a *Auditor) replayPage(ctx context.Context, f *feed, page []task.Signed) e
 		if entry.Body.Seq != f.ledger.Seq+1 {
 			return errors.New("it sent ledger entries out of order")
 		}
-		posted, err := ledgerdb.Apply(f.ledger, entry)
-		if errors.Is(err, task.ErrVersion) {
-			return err
-		} else if err != nil {
-			refused = entry
-			refusal = err
-			break
+
+		posted, refusal := ledgerdb.Apply(f.ledger, entry)
+		if errors.Is(refusal, task.ErrVersion) {
+			return refusal // an entry from a later release is no fault
 		}
+		if refusal != nil {
+			if err := a.Store.Post(ctx, f.coordinator, accepted...); err != nil {
+				return err
+			}
+			return a.markBroken(ctx, f, entry, refusal)
+		}
+
 		if err := a.compare(ctx, f, entry); err != nil {
 			return err
 		}
 		posted.Postings = nil // statements are the coordinator's to keep
 		accepted = append(accepted, posted)
 	}
-	if err := a.Store.Post(ctx, f.coordinator, accepted...); err != nil || refused == nil {
-		return err
-	}
-	f.broken = true
-	return errors.Join(a.compare(ctx, f, refused), a.findFork(ctx, f, refused), a.note(ctx, store.Fault{
-		Ref:   task.Ref{Coordinator: f.coordinator, Task: refused.Hash.String()[:32]},
-		Fault: ledger.FaultInvalid, Detail: fmt.Sprintf("entry %d: %v", refused.Body.Seq, refusal),
-	}))
+	return a.Store.Post(ctx, f.coordinator, accepted...)
 }
 
-// compare holds an entry against the feed's records and the checkpoints that were gossiped.
+// markBroken stores the fault of a ledger entry that the rules refuse. That fault has no short proof, so the entry
+// is also checked for faults that have one.
+func (a *Auditor) markBroken(ctx context.Context, f *feed, entry *task.Verified[ledger.Entry], refusal error) error {
+	f.broken = true
+	compareErr := a.compare(ctx, f, entry)
+	forkErr := a.findFork(ctx, f, entry)
+	storeErr := a.storeFault(ctx, store.Fault{
+		// The entry's hash stands in for a task's ID.
+		Ref:    task.Ref{Coordinator: f.coordinator, Task: entry.Hash.String()[:32]},
+		Fault:  ledger.FaultInvalid,
+		Detail: fmt.Sprintf("entry %d: %v", entry.Body.Seq, refusal),
+	})
+	return errors.Join(compareErr, forkErr, storeErr)
+}
+
+// compare checks a ledger entry against the feed's records and against the checkpoints that were gossiped.
 func (a *Auditor) compare(ctx context.Context, f *feed, entry *task.Verified[ledger.Entry]) error {
 	audits, err := a.Store.Entered(ctx, f.coordinator, entry.Body)
+	if err != nil {
+		return err
+	}
+
 	var proofs []verify.Proof
 	for _, audit := range audits {
 		proofs = append(proofs, verify.Proof{Fault: ledger.FaultOmission, Record: audit.Record, Against: entry.Raw})
@@ -92,19 +105,21 @@ func (a *Auditor) compare(ctx context.Context, f *feed, entry *task.Verified[led
 			proofs = append(proofs, verify.Proof{Fault: ledger.FaultFork, Record: checkpoint.Raw, Against: entry.Raw})
 		}
 	}
-	for i := 0; err == nil && i < len(proofs); i++ {
-		_, err = a.prove(ctx, proofs[i], nil, true)
-	}
-	return err
+	return a.proveAll(ctx, proofs...)
 }
 
-// findFork holds an entry against the stored ones around it.
+// findFork checks a ledger entry against two stored ones: the one before it, and the one with its own number.
 func (a *Auditor) findFork(ctx context.Context, f *feed, entry *task.Verified[ledger.Entry]) error {
-	around, err := a.Store.Log(ctx, f.coordinator, entry.Body.Seq-2, 2)
-	for i := 0; err == nil && i < len(around); i++ {
-		_, err = a.prove(ctx, verify.Proof{Fault: ledger.FaultFork, Record: around[i], Against: entry.Raw}, nil, true)
+	stored, err := a.Store.Log(ctx, f.coordinator, entry.Body.Seq-2, 2)
+	if err != nil {
+		return err
 	}
-	return err
+
+	var proofs []verify.Proof
+	for _, other := range stored {
+		proofs = append(proofs, verify.Proof{Fault: ledger.FaultFork, Record: other, Against: entry.Raw})
+	}
+	return a.proveAll(ctx, proofs...)
 }
 
 // onCheckpoint catches a coordinator that shows this auditor one log and the network another.
@@ -115,30 +130,9 @@ func (a *Auditor) onCheckpoint(ctx context.Context, checkpoint *task.Verified[le
 	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	f.checkpoints = append(f.checkpoints[max(0, len(f.checkpoints)+1-heldCheckpoints):], checkpoint)
+
+	surplus := max(0, len(f.checkpoints)+1-heldCheckpoints)
+	f.checkpoints = append(f.checkpoints[surplus:], checkpoint)
 	f.wake.Raise()
 	return a.findFork(ctx, f, checkpoint)
-}
-
-// serveUnlock reads this custodian's share of a vault's key for a miner that, by the custodian's
-// own replay of the ledger, sits on a panel over that task.
-func (a *Auditor) serveUnlock(ctx context.Context, from string, share protocol.Share) (protocol.Share, error) {
-	f := a.feeds[share.Coordinator]
-	if f == nil {
-		return share, gossip.Refuse(errors.New("this node does not audit that coordinator"))
-	}
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	if err := a.followLedger(ctx, f); err != nil {
-		return share, err
-	}
-	if f.ledger == nil || !slices.ContainsFunc(f.ledger.Hearings(), func(c ledger.Case) bool { return c.Task == share.Task && slices.Contains(c.Panel, from) }) {
-		return share, errors.New("the ledger shows no dispute over that task with the caller on its panel")
-	}
-	var err error
-	if share.Data, err = casecrypt.Unlock(a.Self.Key, share.Ref, share.Data); err != nil {
-		return share, gossip.Refuse(errors.New("that is not this custodian's share of that task"))
-	}
-	a.Log.Info("gave a share of a vault's key to a panel", "task", share.Task, "miner", from)
-	return share, nil
 }
