@@ -14,48 +14,66 @@ import (
 	"github.com/minerd/minerd/internal/core/protocol/calls"
 )
 
-// maxPages bounds one round, so that the other chores get their turn. The next takes up the rest.
+// maxPages bounds the pages in one round, so that the other chores get their turn. The next round does the rest.
 const maxPages = 64
 
-// Payouts implements books.AccountClient.
-func (a *Client) Payouts(ctx context.Context, after int64) (ledger.Payouts, error) {
-	return ask(ctx, a, calls.Payouts, protocol.Cursor{After: after})
+// Payouts implements ledgerdb.AccountClient.
+func (c *Client) Payouts(ctx context.Context, after int64) (ledger.Payouts, error) {
+	return ask(ctx, c, calls.Payouts, protocol.Cursor{After: after})
 }
 
-// collect does, once in a block, what a chain needs of a miner.
-func (a *Client) collect(ctx context.Context, account protocol.Account) error {
+// doChainChores does, once in a block, what settlement needs of a miner: it registers the payout address, signs for
+// claims, and fetches anchored receipts.
+func (c *Client) doChainChores(ctx context.Context, account protocol.Account) error {
 	chain := account.Terms.Chain
 	view := account.View
-	if chain == nil || view.Height == a.collected {
+	if chain == nil || view.Height == c.chainHeight {
 		return nil
 	}
-	a.collected = view.Height
-	var refusal error
-	if a.Payout != "" && !strings.EqualFold(a.Payout, view.Payout) {
-		refusal = a.Act(ctx, ledger.Action{Payout: &a.Payout})
+	c.chainHeight = view.Height
+
+	// If the new address is not registered, claims would go to the old one, so none is signed.
+	err := c.registerPayout(ctx, *chain, view.Payout)
+	if err == nil {
+		err = c.authorize(ctx, *chain)
 	}
-	if (a.Payout == "" && view.Payout == "" || errors.Is(refusal, ledger.ErrRefused)) && !a.warned {
-		a.warned = true
-		a.Log.Warn("this network pays on a chain; set settlement.payout_address to your wallet's address", "coordinator", a.Coordinator, "chain_id", chain.ID, "refusal", refusal)
-	}
-	if refusal != nil { // claims would go to the address that is being replaced
-		return errors.Join(refusal, a.keepAnchors(ctx))
-	}
-	return errors.Join(a.authorize(ctx, *chain), a.keepAnchors(ctx))
+	anchorsErr := c.keepAnchors(ctx)
+	return errors.Join(err, anchorsErr)
 }
 
-// authorize signs for the miner's claims, with a key that holds nothing and signs nothing else.
-func (a *Client) authorize(ctx context.Context, chain ledger.Chain) error {
+// registerPayout enters the configured payout address in the ledger, unless that address is registered already.
+// It warns the operator once if there is no address, or if the ledger refuses it.
+func (c *Client) registerPayout(ctx context.Context, chain ledger.Chain, registered string) error {
+	var err error
+	if c.Payout != "" && !strings.EqualFold(c.Payout, registered) {
+		err = c.Act(ctx, ledger.Action{Payout: &c.Payout})
+	}
+
+	noAddress := c.Payout == "" && registered == ""
+	if (noAddress || errors.Is(err, ledger.ErrRefused)) && !c.warnedPayout {
+		c.warnedPayout = true
+		c.Log.Warn("this network pays on a chain; set settlement.payout_address to your wallet's address",
+			"coordinator", c.Coordinator, "chain_id", chain.ID, "refusal", err)
+	}
+	return err
+}
+
+// authorize signs for the miner's claims, with a key that holds nothing and signs nothing else. Each call hands
+// over the signatures for the last page, and returns the next page.
+func (c *Client) authorize(ctx context.Context, chain ledger.Chain) error {
 	domain := claims.Domain{ChainID: chain.ID, Contract: claims.Address(common.HexToAddress(chain.Claims))}
 	signed := map[string]claims.Authorization{}
 	for range maxPages {
-		page, err := ask(ctx, a, calls.Authorize, signed)
+		page, err := ask(ctx, c, calls.Authorize, signed)
 		if err != nil || len(page) == 0 {
 			return err
 		}
+
 		clear(signed)
-		for _, c := range page {
-			if signed[c.Task], err = claims.Authorize(c.Work, domain, a.Self.Derive("farming wallet"), time.UnixMilli(c.At)); err != nil {
+		key := c.Self.Derive("farming wallet")
+		for _, claimable := range page {
+			signed[claimable.Task], err = claims.Authorize(claimable.Work, domain, key, time.UnixMilli(claimable.At))
+			if err != nil {
 				return err
 			}
 		}
@@ -64,17 +82,18 @@ func (a *Client) authorize(ctx context.Context, chain ledger.Chain) error {
 }
 
 // keepAnchors fetches the miner's anchored receipts, so that it can show them without the coordinator.
-func (a *Client) keepAnchors(ctx context.Context) error {
+func (c *Client) keepAnchors(ctx context.Context) error {
 	for range maxPages {
-		last, err := a.Store.LastAnchored(ctx, a.Coordinator)
+		last, err := c.Store.LastAnchored(ctx, c.Coordinator)
 		if err != nil {
 			return err
 		}
-		page, err := ask(ctx, a, calls.Anchored, protocol.Cursor{After: last})
+		page, err := ask(ctx, c, calls.Anchored, protocol.Cursor{After: last})
 		if err != nil || len(page) == 0 {
 			return err
 		}
-		if err := a.Store.KeepAnchored(ctx, a.Coordinator, page); err != nil {
+
+		if err := c.Store.KeepAnchored(ctx, c.Coordinator, page); err != nil {
 			return err
 		}
 	}

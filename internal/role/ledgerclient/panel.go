@@ -20,72 +20,94 @@ import (
 // reviewTime bounds the work on one seat.
 const reviewTime = 15 * time.Minute
 
-// sit replays the answer in the first dispute that it can, and commits to a vote. A miner that
-// cannot replay does not vote. One seat at a time leaves room for the reveals, which have deadlines too.
-func (a *Client) sit(ctx context.Context, seats []ledger.Case) error {
+// voteOnPanel commits to a vote in the first dispute whose answer the miner can replay. A miner that cannot replay
+// does not vote. Reveals have deadlines too, so one round takes only one seat.
+func (c *Client) voteOnPanel(ctx context.Context, seats []ledger.Case) error {
 	var errs []error
 	for _, seat := range seats {
-		verdict, err := a.review(ctx, seat)
+		verdict, err := c.review(ctx, seat)
 		if err == nil {
-			a.Log.Info("voting on a panel", "task", seat.Task, "miner", seat.Miner)
-			return a.Act(ctx, a.Secrets().Vote(seat.Subject, verdict))
+			c.Log.Info("voting on a panel", "task", seat.Task, "miner", seat.Miner)
+			return c.Act(ctx, c.Secrets().Vote(seat.Subject, verdict))
 		}
 		errs = append(errs, fmt.Errorf("the dispute over task %s: %w", seat.Task, err))
 	}
 	return errors.Join(errs...)
 }
 
-func (a *Client) review(ctx context.Context, seat ledger.Case) (task.Verdict, error) {
+// review replays a disputed answer on the miner's own engine, and returns the miner's verdict on it.
+func (c *Client) review(ctx context.Context, seat ledger.Case) (task.Verdict, error) {
 	ctx, cancel := context.WithTimeout(ctx, reviewTime)
 	defer cancel()
-	root, err := evidence.ParseCID(seat.Evidence)
+
+	disputed, err := c.fetchCase(ctx, seat.Evidence)
 	if err != nil {
 		return "", err
 	}
-	tree, err := a.Exchange.Fetch(ctx, root)
-	if err == nil && tree.Kind() == casecrypt.Kind {
-		tree, err = a.openVault(ctx, tree)
-	}
-	if err != nil {
-		return "", err
-	}
-	c, err := verify.LoadCase(tree)
-	if err != nil {
-		return "", err
-	}
-	if header := c.Header(); header.Network != a.Self.Network || header.From != a.Coordinator || header.Body.Task != seat.Task {
+	header := disputed.Header()
+	if header.Network != c.Self.Network || header.From != c.Coordinator || header.Body.Task != seat.Task {
 		return "", errors.New("the evidence is of another task")
 	}
 
-	model := c.Header().Body.Model
-	local, ok := a.Weights(model)
+	local, ok := c.Weights(header.Body.Model)
 	if !ok {
 		return "", errors.New("this miner no longer serves the model")
 	}
-	engine := equivalent.Engine(a.Engine, model, local)
-	return c.Review(seat.Miner, func(r task.ReplayRequest) ([]task.Probe, error) { return replay.Run(ctx, engine, r) })
+	engine := equivalent.Engine(c.Engine, header.Body.Model, local)
+	runReplay := func(r task.ReplayRequest) ([]task.Probe, error) { return replay.Run(ctx, engine, r) }
+	return disputed.Review(seat.Miner, runReplay)
 }
 
-// openVault asks each custodian for its share. What it decrypts stays in memory.
-func (a *Client) openVault(ctx context.Context, tree *evidence.Tree) (*evidence.Tree, error) {
-	v, err := casecrypt.Load(tree)
+// fetchCase fetches a case, and decrypts it if need be.
+func (c *Client) fetchCase(ctx context.Context, cid string) (*verify.Case, error) {
+	root, err := evidence.ParseCID(cid)
 	if err != nil {
 		return nil, err
 	}
+	tree, err := c.Exchange.Fetch(ctx, root)
+	if err != nil {
+		return nil, err
+	}
+
+	if tree.Kind() == casecrypt.Kind {
+		if tree, err = c.decrypt(ctx, tree); err != nil {
+			return nil, err
+		}
+	}
+	return verify.LoadCase(tree)
+}
+
+// decrypt asks each custodian for its share, and opens an encrypted case. The plain case stays in memory.
+func (c *Client) decrypt(ctx context.Context, tree *evidence.Tree) (*evidence.Tree, error) {
+	encrypted, err := casecrypt.Load(tree)
+	if err != nil {
+		return nil, err
+	}
+
 	unlocked := map[string][]byte{}
 	var errs []error
-	for _, locked := range v.Shares {
-		limited, cancel := context.WithTimeout(ctx, protocol.PollTime)
-		var share protocol.Share
-		if err = a.Net.Connect(locked.Custodian); err == nil {
-			share, err = calls.Unlock.Call(limited, a.Net, locked.Custodian, protocol.Share{Ref: v.Ref, Data: locked.Sealed})
-		}
-		cancel()
-		unlocked[locked.Custodian] = share.Data
+	for _, locked := range encrypted.Shares {
+		share, err := c.askCustodian(ctx, encrypted.Ref, locked)
+		unlocked[locked.Custodian] = share
 		errs = append(errs, err)
 	}
-	if tree, err = v.Open(unlocked); err != nil {
+
+	// A majority of the shares is enough, so the custodians' errors matter only if the case stays shut.
+	plain, err := encrypted.Open(unlocked)
+	if err != nil {
 		return nil, errors.Join(append(errs, err)...)
 	}
-	return tree, nil
+	return plain, nil
+}
+
+// askCustodian has a custodian unlock its share.
+func (c *Client) askCustodian(ctx context.Context, ref task.Ref, locked casecrypt.Locked) ([]byte, error) {
+	ctx, cancel := context.WithTimeout(ctx, protocol.PollTime)
+	defer cancel()
+
+	if err := c.Net.Connect(locked.Custodian); err != nil {
+		return nil, err
+	}
+	share, err := calls.Unlock.Call(ctx, c.Net, locked.Custodian, protocol.Share{Ref: ref, Data: locked.Sealed})
+	return share.Data, err
 }

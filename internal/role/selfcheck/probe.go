@@ -20,22 +20,31 @@ const dialBackTime = 4 * time.Second
 
 // ServeProbe tells members the time, and how they look from here.
 func ServeProbe(n *gossip.Node) {
-	calls.Probe.Serve(n, func(ctx context.Context, from string, knock protocol.ProbeRequest) (protocol.ProbeReply, error) {
-		var s protocol.ProbeReply
+	serve := func(ctx context.Context, from string, request protocol.ProbeRequest) (protocol.ProbeReply, error) {
+		var reply protocol.ProbeReply
 		if ip, ok := addressOf(n, from); ok {
-			s.IP = ip.String()
+			reply.IP = ip.String()
 			// Only the address that the call came from is dialled, so nobody can aim this at a third party.
-			if knock.Port != 0 {
-				dialer := net.Dialer{Timeout: dialBackTime}
-				if conn, err := dialer.DialContext(ctx, "tcp", netip.AddrPortFrom(ip, knock.Port).String()); err == nil {
-					s.Reached = true
-					_ = conn.Close()
-				}
+			if request.Port != 0 {
+				reply.Reached = dialBack(ctx, netip.AddrPortFrom(ip, request.Port))
 			}
 		}
-		s.Now = time.Now().UnixMilli()
-		return s, nil
-	})
+
+		reply.Now = time.Now().UnixMilli()
+		return reply, nil
+	}
+	calls.Probe.Serve(n, serve)
+}
+
+// dialBack reports whether a TCP port answers.
+func dialBack(ctx context.Context, address netip.AddrPort) bool {
+	dialer := net.Dialer{Timeout: dialBackTime}
+	conn, err := dialer.DialContext(ctx, "tcp", address.String())
+	if err != nil {
+		return false
+	}
+	_ = conn.Close()
+	return true
 }
 
 // addressOf returns the IP address of a peer's direct connection. A relayed one would show the relay's.

@@ -17,49 +17,80 @@ import (
 
 // ServeRecall gives each coordinator the latest of its own messages that this node holds.
 func ServeRecall(n *gossip.Node, s Store) {
-	calls.Recall.Serve(n, func(ctx context.Context, from string, _ protocol.None) (m protocol.Recalled, _ error) {
-		answers, err := s.RecentAnswers(ctx, from, 1)
-		if len(answers) > 0 {
-			m.Header = answers[0].Header
-		}
+	calls.Recall.Serve(n, func(ctx context.Context, from string, _ protocol.None) (protocol.Recalled, error) {
+		answers, answersErr := s.RecentAnswers(ctx, from, 1)
 		audit, auditErr := s.LastAudit(ctx, from)
 		entry, entryErr := s.LastEntry(ctx, from)
-		m.Record = audit.Record
-		m.Entry = entry
-		for _, err := range []error{err, auditErr, entryErr} {
+		for _, err := range []error{answersErr, auditErr, entryErr} {
 			if err != nil && !errors.Is(err, store.ErrNotFound) {
 				return protocol.Recalled{}, errors.New("cannot read the database")
 			}
 		}
-		return m, nil
+
+		recalled := protocol.Recalled{Record: audit.Record, Entry: entry}
+		if len(answers) > 0 {
+			recalled.Header = answers[0].Header
+		}
+		return recalled, nil
 	})
 }
 
-// Lost names something in a member's memory that a coordinator has signed and that its database lacks,
-// or returns "". What was signed before since does not count.
+// Lost looks through what a member has recalled for a message that this coordinator signed and that its database
+// lacks. It describes the first such message, or returns "". A message signed before since does not count.
 //
 // A coordinator stores first and sends second, so only an old copy of its database can lack anything.
 func Lost(ctx context.Context, self protocol.Self, s Store, m protocol.Recalled, since time.Time) (string, error) {
-	if header, err := task.OpenFrom[task.Header](m.Header, self.Network, self.ID()); err == nil && header.Body.IssuedAt >= since.UnixMilli() {
-		if last, err := store.TaskNumber.Get(ctx, s); err != nil {
-			return "", err
-		} else if header.Body.Number > last {
-			return fmt.Sprintf("task number %d, where this folder ends at %d", header.Body.Number, last), nil
-		}
+	if lost, err := lostHeader(ctx, self, s, m.Header, since); lost != "" || err != nil {
+		return lost, err
 	}
-	if record, err := task.OpenFrom[task.Record](m.Record, self.Network, self.ID()); err == nil && record.Body.ClosedAt >= since.UnixMilli() {
-		if head, err := store.FeedHead.Get(ctx, s); err != nil {
-			return "", err
-		} else if record.Body.Seq > head.Seq {
-			return fmt.Sprintf("record %d, where this folder ends at %d", record.Body.Seq, head.Seq), nil
-		}
+	if lost, err := lostRecord(ctx, self, s, m.Record, since); lost != "" || err != nil {
+		return lost, err
 	}
-	if entry, err := task.OpenFrom[ledger.Entry](m.Entry, self.Network, self.ID()); err == nil && !entry.Expires.Add(-protocol.MessageLife).Before(since) {
-		if own, err := s.LogEntry(ctx, store.Own, entry.Body.Seq); err != nil && !errors.Is(err, store.ErrNotFound) {
-			return "", err
-		} else if !bytes.Equal(own, entry.Raw) {
-			return fmt.Sprintf("a ledger entry %d that this folder lacks", entry.Body.Seq), nil
-		}
+	return lostEntry(ctx, self, s, m.Entry, since)
+}
+
+func lostHeader(ctx context.Context, self protocol.Self, s Store, raw task.Signed, since time.Time) (string, error) {
+	header, notOurs := task.OpenFrom[task.Header](raw, self.Network, self.ID())
+	if notOurs != nil || header.Body.IssuedAt < since.UnixMilli() {
+		return "", nil
 	}
-	return "", nil
+
+	last, err := store.TaskNumber.Get(ctx, s)
+	if err != nil || header.Body.Number <= last {
+		return "", err
+	}
+	return fmt.Sprintf("task number %d, where this folder ends at %d", header.Body.Number, last), nil
+}
+
+func lostRecord(ctx context.Context, self protocol.Self, s Store, raw task.Signed, since time.Time) (string, error) {
+	record, notOurs := task.OpenFrom[task.Record](raw, self.Network, self.ID())
+	if notOurs != nil || record.Body.ClosedAt < since.UnixMilli() {
+		return "", nil
+	}
+
+	head, err := store.FeedHead.Get(ctx, s)
+	if err != nil || record.Body.Seq <= head.Seq {
+		return "", err
+	}
+	return fmt.Sprintf("record %d, where this folder ends at %d", record.Body.Seq, head.Seq), nil
+}
+
+func lostEntry(ctx context.Context, self protocol.Self, s Store, raw task.Signed, since time.Time) (string, error) {
+	entry, notOurs := task.OpenFrom[ledger.Entry](raw, self.Network, self.ID())
+	if notOurs != nil {
+		return "", nil
+	}
+	signedAt := entry.Expires.Add(-protocol.MessageLife)
+	if signedAt.Before(since) {
+		return "", nil
+	}
+
+	own, err := s.LogEntry(ctx, store.Own, entry.Body.Seq)
+	if err != nil && !errors.Is(err, store.ErrNotFound) {
+		return "", err
+	}
+	if bytes.Equal(own, entry.Raw) {
+		return "", nil
+	}
+	return fmt.Sprintf("a ledger entry %d that this folder lacks", entry.Body.Seq), nil
 }

@@ -1,7 +1,7 @@
 // Package selfcheck lets a node ask others about itself: what their clocks say, whether they can reach it,
 // whether its key is in use elsewhere, and what they have seen it sign.
 //
-// An answer that would stop a node is never taken on trust. It has to bear that node's own key.
+// An answer that would stop a node is never taken on trust. It must have been made with that node's own key.
 package selfcheck
 
 import (
@@ -23,7 +23,7 @@ func NewVisitor(m datadir.Membership) (*gossip.Node, error) {
 	return gossip.New(gossip.Config{Key: task.NewKey(task.Random()), Network: m.Network, Secret: m.Secret})
 }
 
-// Peers groups addresses by their node, in the order of the IDs. It leaves out those that name none.
+// Peers groups addresses by their node, in the order of the IDs. It leaves out an address that names no node.
 func Peers(addresses []string) (peers []peer.AddrInfo) {
 	for _, address := range addresses {
 		info, err := peer.AddrInfoFromString(address)
@@ -40,7 +40,7 @@ func Peers(addresses []string) (peers []peer.AddrInfo) {
 	return peers
 }
 
-// Reach dials peers side by side, and calls fn with each one's index and outcome. It returns when all have.
+// Reach dials peers side by side, and calls fn with each one's index and outcome. It returns after the last call.
 func Reach(ctx context.Context, n *gossip.Node, peers []peer.AddrInfo, fn func(i int, err error)) {
 	var wg sync.WaitGroup
 	for i, p := range peers {

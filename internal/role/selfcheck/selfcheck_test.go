@@ -32,38 +32,39 @@ func member(t *testing.T, m datadir.Membership, key *task.Key, meet *gossip.Node
 	return n
 }
 
-func TestExactlyOneTwinYields(t *testing.T) {
+func TestExactlyOneDuplicateYields(t *testing.T) {
 	m, key, now := datadir.NewNetwork(false), task.NewKey(task.Random()), time.Now()
 	hubKey := task.NewKey(task.Random())
 	hub := member(t, m, hubKey, nil)
 	NewProcess(hubKey, now).Serve(hub)
 	first, a := NewProcess(key, now), member(t, m, key, hub)
 	first.Serve(a)
-	if twin, err := first.Duplicate(t.Context(), a, hub.ID()); twin != nil || err != nil {
-		t.Fatalf("alone: %+v, %v", twin, err)
+	if duplicate, err := first.Duplicate(t.Context(), a, hub.ID()); duplicate != nil || err != nil {
+		t.Fatalf("alone: %+v, %v", duplicate, err)
 	}
 	second, b := NewProcess(key, now), member(t, m, key, hub) // in the same millisecond
 	second.Serve(b)
 	var ofFirst, ofSecond *Duplicate
 	for deadline := time.Now().Add(time.Minute); (ofFirst == nil || ofSecond == nil) && time.Now().Before(deadline); {
-		ofFirst, ofSecond = simtest.Must(first.Duplicate(t.Context(), a, hub.ID()))(t),
-			simtest.Must(second.Duplicate(t.Context(), b, hub.ID()))(t)
+		ofFirst = simtest.Must(first.Duplicate(t.Context(), a, hub.ID()))(t)
+		ofSecond = simtest.Must(second.Duplicate(t.Context(), b, hub.ID()))(t)
 	}
 	if ofFirst == nil || ofSecond == nil || ofFirst.Elder == ofSecond.Elder {
 		t.Errorf("%+v and %+v", ofFirst, ofSecond)
 	}
 }
 
-func TestAWitnessCannotInventATwin(t *testing.T) {
+func TestAMemberCannotInventADuplicate(t *testing.T) {
 	m, key := datadir.NewNetwork(false), task.NewKey(task.Random())
 	liar, earlier := member(t, m, task.NewKey(task.Random()), nil), NewProcess(key, time.Now().Add(-time.Hour))
 	calls.Instances.Serve(liar, func(_ context.Context, _ string, c protocol.Challenge) ([]protocol.Instance, error) {
 		stranger := NewProcess(task.NewKey(task.Random()), time.Time{})
-		return []protocol.Instance{earlier.seal(earlier.self, task.Random()), stranger.seal(stranger.self, c.Nonce), {}}, nil
+		stale := earlier.withMAC(earlier.self, task.Random())
+		return []protocol.Instance{stale, stranger.withMAC(stranger.self, c.Nonce), {}}, nil
 	})
-	if twin, err := NewProcess(key, time.Now()).Duplicate(t.Context(), member(t, m, key, liar), liar.ID()); twin != nil ||
-		err != nil {
-		t.Errorf("%+v, %v", twin, err)
+	duplicate, err := NewProcess(key, time.Now()).Duplicate(t.Context(), member(t, m, key, liar), liar.ID())
+	if duplicate != nil || err != nil {
+		t.Errorf("%+v, %v", duplicate, err)
 	}
 }
 
