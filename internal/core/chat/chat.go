@@ -38,7 +38,13 @@ type Format struct {
 
 // FormatOf extracts a model's format and checks that it works.
 func FormatOf(m inference.Model) (Format, error) {
-	f := Format{Template: m.Template, Renderer: m.Renderer, System: m.System, Stop: m.Stop, Controls: slices.Concat(m.ControlTokens, m.EndTokens)}
+	f := Format{
+		Template: m.Template,
+		Renderer: m.Renderer,
+		System:   m.System,
+		Stop:     m.Stop,
+		Controls: slices.Concat(m.ControlTokens, m.EndTokens),
+	}
 	if err := limits.Check("template bytes", len(f.Template), limits.TemplateBytes); err != nil {
 		return Format{}, err
 	}
@@ -54,6 +60,7 @@ func FormatOf(m inference.Model) (Format, error) {
 	if err != nil {
 		return Format{}, fmt.Errorf("%w; give one in Jinja or Ollama's Go syntax with --template FILE", err)
 	}
+
 	f.Controls = append(f.Controls, f.markers()...)
 	slices.Sort(f.Controls)
 	f.Controls = slices.Compact(f.Controls)
@@ -62,23 +69,11 @@ func FormatOf(m inference.Model) (Format, error) {
 
 // Render writes a conversation up to where the assistant speaks next, with thinking turned off.
 func (f Format) Render(messages []Message) (string, error) {
-	if len(messages) == 0 {
-		return "", errors.New("a conversation needs at least one message")
+	turns, err := f.turns(messages)
+	if err != nil {
+		return "", err
 	}
-	var turns []api.Message
-	if f.System != "" && messages[0].Role != "system" {
-		turns = append(turns, api.Message{Role: "system", Content: f.System})
-	}
-	defuse := defuser(f.Controls)
-	for _, m := range messages {
-		if m.Role != "system" && m.Role != "user" && m.Role != "assistant" {
-			return "", fmt.Errorf("the role %.20q is not system, user or assistant", m.Role)
-		}
-		if !utf8.ValidString(m.Content) {
-			return "", errors.New("a message is not UTF-8 text")
-		}
-		turns = append(turns, api.Message{Role: m.Role, Content: defuse(m.Content)})
-	}
+
 	switch {
 	case f.Renderer != "":
 		prompt, err := renderers.RenderWithRenderer(f.Renderer, turns, nil, &api.ThinkValue{Value: false})
@@ -86,16 +81,51 @@ func (f Format) Render(messages []Message) (string, error) {
 	case f.Jinja != nil:
 		return renderJinja(f.Template, *f.Jinja, turns)
 	case f.Template == "":
-		texts := make([]string, len(turns))
-		for i, t := range turns {
-			texts[i] = t.Content
-		}
-		return strings.Join(texts, "\n\n"), nil
+		return renderPlain(turns), nil
 	}
-	parsed, err := template.Parse(f.Template)
+	return renderGoTemplate(f.Template, turns)
+}
+
+// turns checks the messages, escapes their control tokens, and adds the model's system message if they have none.
+func (f Format) turns(messages []Message) ([]api.Message, error) {
+	if len(messages) == 0 {
+		return nil, errors.New("a conversation needs at least one message")
+	}
+
+	var turns []api.Message
+	if f.System != "" && messages[0].Role != "system" {
+		turns = append(turns, api.Message{Role: "system", Content: f.System})
+	}
+
+	escape := controlEscaper(f.Controls)
+	for _, m := range messages {
+		if m.Role != "system" && m.Role != "user" && m.Role != "assistant" {
+			return nil, fmt.Errorf("the role %.20q is not system, user or assistant", m.Role)
+		}
+		if !utf8.ValidString(m.Content) {
+			return nil, errors.New("a message is not UTF-8 text")
+		}
+		turns = append(turns, api.Message{Role: m.Role, Content: escape(m.Content)})
+	}
+	return turns, nil
+}
+
+// renderPlain joins the turns, for a model that only continues text.
+func renderPlain(turns []api.Message) string {
+	texts := make([]string, len(turns))
+	for i, t := range turns {
+		texts[i] = t.Content
+	}
+	return strings.Join(texts, "\n\n")
+}
+
+// renderGoTemplate runs a template in Ollama's Go syntax.
+func renderGoTemplate(source string, turns []api.Message) (string, error) {
+	parsed, err := template.Parse(source)
 	if err != nil {
 		return "", fmt.Errorf("the chat template: %w", err)
 	}
+
 	var b strings.Builder
 	if err := parsed.Execute(&b, template.Values{Messages: turns, IsThinkSet: true}); err != nil {
 		return "", fmt.Errorf("the chat template: %w", err)

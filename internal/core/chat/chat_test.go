@@ -9,7 +9,8 @@ import (
 
 var (
 	llama = inference.Model{
-		Template: "{{ range .Messages }}<|start_header_id|>{{ .Role }}<|end_header_id|>\n\n{{ .Content }}<|eot_id|>{{ end }}" +
+		Template: "{{ range .Messages }}<|start_header_id|>{{ .Role }}<|end_header_id|>\n\n" +
+			"{{ .Content }}<|eot_id|>{{ end }}" +
 			"<|start_header_id|>assistant<|end_header_id|>\n\n",
 		ControlTokens: []string{"<|begin_of_text|>"}, EndTokens: []string{"<|end_of_text|>"},
 	}
@@ -20,8 +21,9 @@ var (
 	}
 	// This one is of the older sort, which writes one exchange at a time.
 	gemma = inference.Model{
-		Template: "<start_of_turn>user\n{{ with .System }}{{ . }} {{ end }}{{ .Prompt }}<end_of_turn>\n<start_of_turn>model\n{{ .Response }}<end_of_turn>\n",
-		Stop:     []string{"<end_of_turn>"},
+		Template: "<start_of_turn>user\n{{ with .System }}{{ . }} {{ end }}{{ .Prompt }}<end_of_turn>\n" +
+			"<start_of_turn>model\n{{ .Response }}<end_of_turn>\n",
+		Stop: []string{"<end_of_turn>"},
 	}
 )
 
@@ -42,7 +44,8 @@ func TestFormats(t *testing.T) {
 	talk := []Message{{"system", "S"}, {"user", "你好"}, {"assistant", "A"}, {"user", "{{ . }}"}}
 	for want, m := range map[string]inference.Model{
 		"<|start_header_id|>system<|end_header_id|>\n\nS<|eot_id|><|start_header_id|>user<|end_header_id|>\n\n你好<|eot_id|>" +
-			"<|start_header_id|>assistant<|end_header_id|>\n\nA<|eot_id|><|start_header_id|>user<|end_header_id|>\n\n{{ . }}<|eot_id|>" +
+			"<|start_header_id|>assistant<|end_header_id|>\n\nA<|eot_id|>" +
+			"<|start_header_id|>user<|end_header_id|>\n\n{{ . }}<|eot_id|>" +
 			"<|start_header_id|>assistant<|end_header_id|>\n\n": llama,
 		"<|im_start|>system\nS<|im_end|>\n<|im_start|>user\n你好<|im_end|>\n<|im_start|>assistant\nA<|im_end|>\n" +
 			"<|im_start|>user\n{{ . }}<|im_end|>\n<|im_start|>assistant\n<think></think>": qwen,
@@ -95,7 +98,7 @@ func TestControlTokensInMessagesStayText(t *testing.T) {
 }
 
 func TestOverlappingControlTokens(t *testing.T) {
-	if got := defuser([]string{"<<a>>", "<a>", "｜｜", "x",
+	if got := controlEscaper([]string{"<<a>>", "<a>", "｜｜", "x",
 		""})("<<a>> ｜｜｜ x"); got != "<\u200b<\u200ba>> ｜\u200b｜\u200b｜ x" {
 		t.Errorf("got %q", got)
 	}

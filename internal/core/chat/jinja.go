@@ -17,7 +17,8 @@ type JinjaTokens struct {
 	EOS string `json:"eos,omitempty"`
 }
 
-// isJinja looks for a statement, which every chat template needs in order to go through the messages.
+// isJinja reports whether a template is in Jinja. Every chat template needs a statement in order to go through the
+// messages, so isJinja looks for one.
 func isJinja(template string) bool {
 	return strings.Contains(template, "{%") && strings.Contains(template, "%}") && !strings.Contains(template, "{{ .")
 }

@@ -1,4 +1,5 @@
-// Package equivalent lets an engine serve a model from other weights than the model is named by.
+// Package equivalent lets an engine serve a model from equivalent weights, whose digest is not the one that names
+// the model.
 package equivalent
 
 import (
@@ -53,6 +54,7 @@ func Engine(engine inference.Engine, model, local string) inference.Engine {
 	return substitute{Engine: engine, model: model, local: local}
 }
 
+// substitute is an engine that replaces the digest model with the digest local in every request.
 type substitute struct {
 	inference.Engine
 	model, local string

@@ -10,7 +10,8 @@ import (
 type Claimable struct {
 	Task string      `json:"task"`
 	Work claims.Work `json:"work"`
-	// At is the time of the record, in Unix milliseconds. With it, the same work always gives the same claim.
+	// At is the time of the record, in Unix milliseconds. It is fixed, so the same work always gives the
+	// same claim.
 	At int64 `json:"at"`
 }
 
@@ -27,12 +28,13 @@ type Account struct {
 	Postings []ledger.Posting `json:"postings,omitempty"`
 }
 
-// Ruling says why a request was not entered. It is empty if it was, now or before.
+// Ruling says why a request was not entered in the ledger. It is empty if the request was entered, now or before.
 type Ruling struct {
 	Refusal string `json:"refusal,omitempty"`
 }
 
-// Share is part of the key to a task's vault: sealed in a request, and open in the response.
+// Share is a custodian's part of the key to an encrypted case. Data is encrypted in a request, and plain in the
+// response.
 type Share struct {
 	task.Ref
 	Data []byte `json:"data"`

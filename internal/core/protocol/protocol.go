@@ -31,7 +31,8 @@ type Signed struct {
 // Greeting introduces a miner or an auditor.
 type Greeting struct {
 	Heartbeat task.Signed `json:"heartbeat,omitempty"`
-	// Working lists the caller's unfinished tasks from this coordinator. It is offered any others again.
+	// Working lists the caller's unfinished tasks from this coordinator. The coordinator offers the
+	// caller's other tasks again.
 	Working []string `json:"working,omitempty"`
 	// Ticket comes from an auditor's invite, and asks for admission as one.
 	Ticket []byte `json:"ticket,omitempty"`
@@ -41,7 +42,7 @@ type Greeting struct {
 type Welcome struct {
 	Policy task.Signed `json:"policy"`
 	Now    int64       `json:"now"`
-	// Tasks is the number of the last task that it has opened.
+	// Tasks is the number of the last task that the coordinator has opened.
 	Tasks int64 `json:"tasks,omitempty"`
 }
 
@@ -63,9 +64,9 @@ type Stage int
 // The stages, in order.
 const (
 	Running  Stage = iota // miners work and commit
-	Sealed                // they reveal, and verifiers replay
+	Sealed                // miners reveal, and verifiers replay
 	Checking              // replicas may read each other's evidence
-	Closed
+	Closed                // the task has its record
 )
 
 // About names a task. For Await, Stage is the one that the caller has seen.
@@ -77,7 +78,7 @@ type About struct {
 // Job is what an assignee needs beyond the header.
 type Job struct {
 	Input task.Input `json:"input"`
-	// BudgetMS is the time left to commit. It is relative so that clocks need not agree.
+	// BudgetMS is the time left to commit. It is a duration, so that clocks need not agree.
 	BudgetMS int64 `json:"budget_ms"`
 	// Stream asks for the text as it is generated.
 	Stream bool `json:"stream,omitempty"`
@@ -136,7 +137,7 @@ type Progress struct {
 type Peer struct {
 	Miner    string `json:"miner"`
 	Evidence string `json:"evidence"`
-	// Blocks are those of that tree, the root first, unless they have to be fetched.
+	// Blocks are the evidence's blocks, the root first. If there are none, the evidence must be fetched.
 	Blocks [][]byte `json:"blocks,omitempty"`
 }
 
@@ -145,7 +146,7 @@ type Cursor struct {
 	After int64 `json:"after"`
 }
 
-// Records is a page of the feed. Head is the coordinator's latest sequence number.
+// Records is a page of the feed or of the ledger's log. Head is the coordinator's latest sequence number.
 type Records struct {
 	Records []task.Signed `json:"records"`
 	Head    int64         `json:"head"`
@@ -160,5 +161,5 @@ type Cosignatures struct {
 // Auditors is the group of readers that a coordinator has admitted as auditors.
 func Auditors(coordinator string) string { return "auditors:" + coordinator }
 
-// Client is the reader that stands for one of a coordinator's API keys. It reads over HTTP alone.
+// Client is the reader that stands for one of a coordinator's API keys. That reader uses only HTTP.
 func Client(key string) string { return "key:" + key }

@@ -4,7 +4,7 @@ import (
 	"github.com/minerd/minerd/task"
 )
 
-// ProbeRequest may name a TCP port of the caller's, to be dialled back.
+// ProbeRequest may name one of the caller's TCP ports, which the peer then dials.
 type ProbeRequest struct {
 	Port uint16 `json:"port,omitempty"`
 }
@@ -29,7 +29,7 @@ type Instance struct {
 	MAC       task.Hash `json:"mac"`
 }
 
-// Recalled holds a coordinator's own messages. Any may be absent.
+// Recalled holds the latest messages that a node has from a coordinator. Any of them may be absent.
 type Recalled struct {
 	Header task.Signed `json:"header,omitempty"`
 	Record task.Signed `json:"record,omitempty"`

@@ -19,8 +19,8 @@ type restater struct {
 	vocabulary *inference.Vocabulary
 }
 
-// newRestater returns nil if nothing is to be restated: the request states no style, as from the first
-// release, or the engine cannot say which of its tokens are control tokens.
+// newRestater returns nil if nothing is to be restated. That is so if the request states no style, as the first
+// release's requests do not, or if the engine cannot say which of its tokens are control tokens.
 func newRestater(ctx context.Context, engine inference.Engine, r task.ReplayRequest) *restater {
 	source, ok := engine.(inference.VocabularySource)
 	if r.Controls == nil || !ok {
@@ -39,7 +39,7 @@ func newRestater(ctx context.Context, engine inference.Engine, r task.ReplayRequ
 	return s
 }
 
-// restate returns the result of the probe with an index as the answer's engine would have reported it.
+// restate returns a probe's result as the answer's engine would have reported it. probe is the probe's index.
 func (s *restater) restate(result *inference.Result, probe int) *inference.Result {
 	if s == nil {
 		return result
@@ -78,9 +78,14 @@ func (s *restater) listedAt(probe int) []string {
 	return names
 }
 
-// restateList takes the name from each control token that the answer would not name. If this engine gave
-// no names, its likeliest nameless tokens are taken for the end tokens that the answer lists.
-func (s *restater) restateList(top []inference.Alternative, listed []string, own string, nameless bool) []inference.Alternative {
+// restateList restates the likeliest tokens at one position. own is the token that this engine chose there, and
+// listed are the end tokens that the answer lists there.
+//
+// Each control token that the answer would not name loses its name. If nameless is set, this engine gives control
+// tokens no names, and its likeliest nameless tokens are taken to be the listed end tokens.
+func (s *restater) restateList(
+	top []inference.Alternative, listed []string, own string, nameless bool,
+) []inference.Alternative {
 	top = slices.Clone(top)
 	unmatched := slices.DeleteFunc(slices.Clone(listed), func(name string) bool {
 		return slices.ContainsFunc(top, func(a inference.Alternative) bool { return a.Text == name })
@@ -89,7 +94,8 @@ func (s *restater) restateList(top []inference.Alternative, listed []string, own
 	for i, a := range top {
 		unlistedEnd := slices.Contains(s.style.EndTokens, a.Text) && !slices.Contains(listed, a.Text)
 		switch {
-		case a.Text == own: // The engine went on after it, so it is text to this engine.
+		case a.Text == own:
+			// This engine went on after the token, so it treats the token as text.
 		case a.Text == "" && nameless && len(unmatched) > 0:
 			top[i].Text = unmatched[0]
 			unmatched = unmatched[1:]
@@ -106,6 +112,7 @@ func (s *restater) hidesControl(text string) bool {
 	return s.style.Hidden && !exempt && s.special(text)
 }
 
+// special reports whether a text is one of the model's special tokens.
 func (s *restater) special(text string) bool {
 	id, ok := s.vocabulary.ID(text)
 	piece, _ := s.vocabulary.Piece(id)

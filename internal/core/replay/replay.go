@@ -1,4 +1,5 @@
-// Package replay answers a blind replay request on any engine.
+// Package replay does a verifier's work on any engine: it reports what the model would write after some prefixes of
+// an answer.
 package replay
 
 import (
@@ -38,6 +39,8 @@ func Run(ctx context.Context, engine inference.Engine, r task.ReplayRequest) ([]
 		}
 		return nil
 	}
+
+	// Holding the engine keeps other callers from evicting its prompt cache between the probes.
 	if holder, ok := engine.(inference.Holder); ok {
 		return probes, holder.Hold(ctx, r.Model, run)
 	}
@@ -53,6 +56,7 @@ type prober struct {
 	restater *restater
 }
 
+// probe reports what the model writes after the prefix with an index.
 func (p prober) probe(ctx context.Context, index int) (task.Probe, error) {
 	result, err := p.generate(ctx, index, p.request.Steps)
 	if err != nil {
@@ -73,11 +77,17 @@ func (p prober) probe(ctx context.Context, index int) (task.Probe, error) {
 	return probe, nil
 }
 
+// generate continues a prefix greedily.
 func (p prober) generate(ctx context.Context, index, tokens int) (*inference.Result, error) {
 	r := p.request
 	result, err := p.engine.Generate(ctx, inference.Request{
-		Model: r.Model, Context: r.Context, Prompt: p.whole[:len(r.Prompt)+r.Offsets[index]],
-		MaxTokens: tokens, TopP: 1, Seed: 1, Alternatives: task.ReplayAlternatives,
+		Model:        r.Model,
+		Context:      r.Context,
+		Prompt:       p.whole[:len(r.Prompt)+r.Offsets[index]],
+		MaxTokens:    tokens,
+		TopP:         1,
+		Seed:         1,
+		Alternatives: task.ReplayAlternatives,
 	})
 	if err != nil {
 		return nil, err
@@ -85,17 +95,21 @@ func (p prober) generate(ctx context.Context, index, tokens int) (*inference.Res
 	return p.restater.restate(result, index), nil
 }
 
+// probeOf turns an engine's result into a probe of up to a number of steps.
 func probeOf(result *inference.Result, steps int) task.Probe {
 	probe := task.Probe{
 		Tokens: result.PromptTokens,
 		// A second token means that the first was not the end, though it left no text.
 		Ended: result.Text == "" && result.Finish == inference.FinishStop && result.OutputTokens <= 1,
 	}
-	listed := len(result.Tokens)
+
+	// The end of the sequence counts as an output token but has no entry. Any further token without one was hidden.
+	accountedFor := len(result.Tokens)
 	if result.Finish == inference.FinishStop {
-		listed++
+		accountedFor++
 	}
-	probe.Hidden = result.OutputTokens > listed
+	probe.Hidden = result.OutputTokens > accountedFor
+
 	end := 0
 	for _, token := range result.Tokens[:min(steps, len(result.Tokens))] {
 		step := stepOf(token.Top)
@@ -104,13 +118,16 @@ func probeOf(result *inference.Result, steps int) task.Probe {
 		}
 		probe.Steps = append(probe.Steps, step)
 		end += token.Length
-		if step[0].Text != result.Text[token.Offset:end] { // a tie: the next step follows another token
+
+		// In a tie the engine may go on with another token than the first listed. The next step would then mislead.
+		if step[0].Text != result.Text[token.Offset:end] {
 			break
 		}
 	}
 	return probe
 }
 
+// stepOf lists the likeliest tokens at one position, best first. It returns nil if a log-probability is NaN.
 func stepOf(top []inference.Alternative) task.Step {
 	step := make(task.Step, 0, len(top))
 	for _, a := range top[:min(len(top), task.ReplayAlternatives)] {
@@ -121,15 +138,19 @@ func stepOf(top []inference.Alternative) task.Step {
 			step = append(step, task.Choice{Text: strings.ToValidUTF8(a.Text, ""), Cost: task.CostOf(a.Logprob)})
 		}
 	}
+
 	slices.SortStableFunc(step, func(a, b task.Choice) int { return int(a.Cost) - int(b.Cost) })
 	return step
 }
 
 // Answer runs a replay for a coordinator and signs the result.
-func Answer(ctx context.Context, engine inference.Engine, self protocol.Self, coordinator string, r task.ReplayRequest) (task.Signed, error) {
+func Answer(
+	ctx context.Context, engine inference.Engine, self protocol.Self, coordinator string, r task.ReplayRequest,
+) (task.Signed, error) {
 	probes, err := Run(ctx, engine, r)
 	if err != nil {
 		return nil, err
 	}
-	return protocol.Sign(self, time.Now(), task.Replay{Ref: task.Ref{Coordinator: coordinator, Task: r.Task}, Request: r.Hash(), Probes: probes})
+	ref := task.Ref{Coordinator: coordinator, Task: r.Task}
+	return protocol.Sign(self, time.Now(), task.Replay{Ref: ref, Request: r.Hash(), Probes: probes})
 }

@@ -40,6 +40,8 @@ func (s Span) Start(now time.Time) time.Time {
 	return time.UnixMilli((s.number(now) - Steps + 1) * s.Step().Milliseconds())
 }
 
+// number counts the span's steps from the Unix epoch up to t. It is at least Steps, so that no step of a window has
+// a negative number.
 func (s Span) number(t time.Time) int64 { return max(Steps, t.UnixMilli()/s.Step().Milliseconds()) }
 
 // Key names a series. A histogram has one for each bucket.
@@ -48,36 +50,41 @@ type Key struct {
 	Bucket      int
 }
 
-// step is the total of one part of a span. Its number tells it from the parts that had its place before.
+// step is the total of one part of a span. A ring reuses its places, so number says which part a place holds now.
 type step struct {
 	number, count int64
 	sum           float64
 }
 
+// rings holds one series: for each span, a ring of its latest steps.
+type rings [len(spanSteps)][Steps]step
+
 // History holds series over every span. The zero value is empty, and it is safe for concurrent use.
 type History struct {
 	mu     sync.Mutex
-	series map[Key]*[len(spanSteps)][Steps]step
+	series map[Key]*rings
 }
 
-// Add adds a value to a series.
+// Add adds a value to a series. Once there are maxSeries, a value for a new series is dropped.
 func (h *History) Add(now time.Time, key Key, value float64) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	rings := h.series[key]
-	if rings == nil {
+
+	series := h.series[key]
+	if series == nil {
 		if len(h.series) == maxSeries {
 			return
 		}
 		if h.series == nil {
-			h.series = map[Key]*[len(spanSteps)][Steps]step{}
+			h.series = map[Key]*rings{}
 		}
-		rings = new([len(spanSteps)][Steps]step)
-		h.series[key] = rings
+		series = new(rings)
+		h.series[key] = series
 	}
-	for span := range rings {
+
+	for span := range series {
 		number := Span(span).number(now)
-		s := &rings[span][number%Steps]
+		s := &series[span][number%Steps]
 		if s.number != number {
 			*s = step{number: number}
 		}
@@ -86,21 +93,26 @@ func (h *History) Add(now time.Time, key Key, value float64) {
 	}
 }
 
-// Window is a History's last span at one moment.
+// Window is the span of time that ends at Now.
 type Window struct {
 	Span Span
 	Now  time.Time
 }
 
+// steps returns the steps of a series within a window, oldest first.
 func (h *History) steps(w Window, key Key) (steps [Steps]step) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	if rings := h.series[key]; rings != nil {
-		for i := range steps {
-			number := w.Span.number(w.Now) - Steps + 1 + int64(i)
-			if s := rings[w.Span][number%Steps]; s.number == number {
-				steps[i] = s
-			}
+	series := h.series[key]
+	if series == nil {
+		return steps
+	}
+
+	first := w.Span.number(w.Now) - Steps + 1
+	for i := range steps {
+		number := first + int64(i)
+		if s := series[w.Span][number%Steps]; s.number == number {
+			steps[i] = s
 		}
 	}
 	return steps

@@ -28,22 +28,37 @@ type Tasks struct {
 	distance       *prometheus.HistogramVec
 }
 
-// NewTasks returns a meter at zero.
+// NewTasks returns a Tasks with every count at zero.
 func NewTasks() *Tasks {
 	const prefix = "minerd_coordinator_"
-	verdict := []string{"verdict"}
+	byVerdict := []string{"verdict"}
 	t := &Tasks{
-		tasks:   prometheus.NewCounterVec(prometheus.CounterOpts{Name: prefix + "tasks_total", Help: "Tasks that were judged, canaries included."}, verdict),
-		answers: prometheus.NewCounterVec(prometheus.CounterOpts{Name: prefix + "answers_total", Help: "Verdicts on single miners."}, verdict),
-		tokens:  prometheus.NewCounter(prometheus.CounterOpts{Name: prefix + "output_tokens_total", Help: "Tokens in the lead answers of tasks that passed."}),
+		tasks: prometheus.NewCounterVec(prometheus.CounterOpts{
+			Name: prefix + "tasks_total",
+			Help: "Tasks that were judged, canaries included.",
+		}, byVerdict),
+		answers: prometheus.NewCounterVec(prometheus.CounterOpts{
+			Name: prefix + "answers_total",
+			Help: "Verdicts on single miners.",
+		}, byVerdict),
+		tokens: prometheus.NewCounter(prometheus.CounterOpts{
+			Name: prefix + "output_tokens_total",
+			Help: "Tokens in the lead answers of tasks that passed.",
+		}),
 		latency: prometheus.NewHistogram(prometheus.HistogramOpts{
-			Name: prefix + "task_duration_seconds", Help: "Time from a task's arrival to its verdict.", Buckets: latencyBounds,
+			Name:    prefix + "task_duration_seconds",
+			Help:    "Time from a task's arrival to its verdict.",
+			Buckets: latencyBounds,
 		}),
 		distance: prometheus.NewHistogramVec(prometheus.HistogramOpts{
-			Name: prefix + "distance_nats", Help: "Log-probability distance of each answer to its replay, or else to the nearest replica.", Buckets: distanceBounds,
-		}, verdict),
+			Name:    prefix + "distance_nats",
+			Help:    "Log-probability distance of each answer to its replay, or else to the nearest replica.",
+			Buckets: distanceBounds,
+		}, byVerdict),
 	}
-	for _, v := range Verdicts { // a series that first appears at 1 shows no increase
+
+	// Prometheus sees no increase in a series that first appears at 1, so every series starts at 0.
+	for _, v := range Verdicts {
 		t.tasks.WithLabelValues(v)
 		t.answers.WithLabelValues(v)
 		t.distance.WithLabelValues(v)
@@ -51,34 +66,42 @@ func NewTasks() *Tasks {
 	return t
 }
 
-// Collectors returns the meter's metrics.
+// Collectors returns the metrics, for registering with Prometheus.
 func (t *Tasks) Collectors() []prometheus.Collector {
 	return []prometheus.Collector{t.tasks, t.answers, t.tokens, t.latency, t.distance}
 }
 
-// Observe counts one task. It is on every task's path.
+// Observe counts one task. Every task passes through it, so it must be quick.
 func (t *Tasks) Observe(now time.Time, outcome task.Outcome, took time.Duration, tokens int) {
 	verdict := string(outcome.Verdict)
 	seconds := took.Seconds()
 	t.tasks.WithLabelValues(verdict).Inc()
 	t.tokens.Add(float64(tokens))
 	t.latency.Observe(seconds)
+
 	t.history.Add(now, Key{Name: "tasks", Label: verdict}, 1)
 	t.history.Add(now, Key{Name: "tokens"}, float64(tokens))
 	t.history.Add(now, Key{Name: "seconds"}, seconds)
-	t.history.Add(now, Key{"latency", verdict, sort.SearchFloat64s(latencyBounds, seconds)}, 1)
+	t.history.Add(now, Key{Name: "latency", Label: verdict, Bucket: sort.SearchFloat64s(latencyBounds, seconds)}, 1)
+
 	for _, m := range outcome.Miners {
-		verdict := string(m.Verdict)
-		t.answers.WithLabelValues(verdict).Inc()
-		t.history.Add(now, Key{Name: "answers", Label: verdict}, 1)
-		if d := Distance(m.Figures); d != nil {
-			t.distance.WithLabelValues(verdict).Observe(*d)
-			t.history.Add(now, Key{"distance", verdict, sort.SearchFloat64s(distanceBounds, *d)}, 1)
-		}
+		t.observeAnswer(now, m)
 	}
 }
 
-// Distance returns the one that says most about an answer, or nil if none was measured.
+func (t *Tasks) observeAnswer(now time.Time, m task.MinerOutcome) {
+	verdict := string(m.Verdict)
+	t.answers.WithLabelValues(verdict).Inc()
+	t.history.Add(now, Key{Name: "answers", Label: verdict}, 1)
+
+	if d := Distance(m.Figures); d != nil {
+		t.distance.WithLabelValues(verdict).Observe(*d)
+		t.history.Add(now, Key{Name: "distance", Label: verdict, Bucket: sort.SearchFloat64s(distanceBounds, *d)}, 1)
+	}
+}
+
+// Distance returns an answer's distance to its replay or, without a replay, to the nearest replica. It returns nil
+// if neither was measured.
 func Distance(f task.Figures) *float64 { return cmp.Or(f.ReplayDistance, f.PeerDistance) }
 
 // Histogram has, for each verdict, a count for each bound and one more for what lies beyond them.
@@ -87,7 +110,7 @@ type Histogram struct {
 	Counts map[string][]float64 `json:"counts"`
 }
 
-// Report is what a meter saw in one window.
+// Report is what a Tasks measured in one window.
 type Report struct {
 	// Tasks has a count for each verdict and step, and Answers one for each verdict.
 	Tasks   map[string][]float64 `json:"tasks"`
@@ -102,9 +125,12 @@ type Report struct {
 // Report sums up a window.
 func (t *Tasks) Report(w Window) Report {
 	r := Report{
-		Tasks: map[string][]float64{}, Answers: map[string]float64{},
-		Tokens: t.history.Total(w, Key{Name: "tokens"}), Seconds: t.history.Total(w, Key{Name: "seconds"}),
-		Latency: t.histogram(w, "latency", latencyBounds), Distance: t.histogram(w, "distance", distanceBounds),
+		Tasks:    map[string][]float64{},
+		Answers:  map[string]float64{},
+		Tokens:   t.history.Total(w, Key{Name: "tokens"}),
+		Seconds:  t.history.Total(w, Key{Name: "seconds"}),
+		Latency:  t.histogram(w, "latency", latencyBounds),
+		Distance: t.histogram(w, "distance", distanceBounds),
 	}
 	for _, v := range Verdicts {
 		r.Tasks[v] = t.history.Sums(w, Key{Name: "tasks", Label: v})
@@ -117,7 +143,8 @@ func (t *Tasks) histogram(w Window, name string, bounds []float64) Histogram {
 	h := Histogram{Bounds: bounds, Counts: map[string][]float64{}}
 	for _, v := range Verdicts {
 		for bucket := range len(bounds) + 1 {
-			h.Counts[v] = append(h.Counts[v], t.history.Total(w, Key{name, v, bucket}))
+			count := t.history.Total(w, Key{Name: name, Label: v, Bucket: bucket})
+			h.Counts[v] = append(h.Counts[v], count)
 		}
 	}
 	return h

@@ -40,7 +40,7 @@ var (
 	Offer = gossip.Method[protocol.Signed, protocol.None]{Name: "offer"}
 	// Withdraw tells an assignee that it is off a task, and can stop working.
 	Withdraw = gossip.Method[protocol.About, protocol.None]{Name: "withdraw"}
-	// Replay asks for a blind replay, and returns a signed task.Replay.
+	// Replay asks a verifier for a replay, and returns a signed task.Replay.
 	Replay = gossip.Method[task.ReplayRequest, protocol.Signed]{Name: "replay", Large: true}
 )
 
@@ -52,11 +52,11 @@ var (
 	Request = gossip.Method[protocol.Signed, protocol.Ruling]{Name: "request"}
 	// Log returns ledger entries in order, to admitted auditors.
 	Log = gossip.Method[protocol.Cursor, protocol.Records]{Name: "log"}
-	// Unlock has a custodian read its share of a vault's key, for a member of a panel.
+	// Unlock has a custodian decrypt its share of an encrypted case's key, for a member of a panel.
 	Unlock = gossip.Method[protocol.Share, protocol.Share]{Name: "unlock"}
-	// Payouts returns a page of the caller's.
+	// Payouts returns a page of the caller's payouts.
 	Payouts = gossip.Method[protocol.Cursor, ledger.Payouts]{Name: "payouts"}
-	// Authorize takes a miner's signatures for its claims, by task, and returns the next that need one.
+	// Authorize takes a miner's signatures for its claims, by task, and returns the next claims to sign.
 	Authorize = gossip.Method[map[string]claims.Authorization, []protocol.Claimable]{Name: "authorize"}
 	// Anchored returns a page of the caller's anchored receipts, by their records' numbers.
 	Anchored = gossip.Method[protocol.Cursor, map[int64][]byte]{Name: "anchored"}
@@ -68,6 +68,6 @@ var (
 	Probe = gossip.Method[protocol.ProbeRequest, protocol.ProbeReply]{Name: "probe"}
 	// Instances challenges a node on each connection to it, and returns the answers.
 	Instances = gossip.Method[protocol.Challenge, []protocol.Instance]{Name: "instances"}
-	// Recall returns the latest that the caller, a coordinator, is known to have signed.
+	// Recall returns the latest messages that the caller, a coordinator, is known to have signed.
 	Recall = gossip.Method[protocol.None, protocol.Recalled]{Name: "recall"}
 )

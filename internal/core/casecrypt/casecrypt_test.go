@@ -31,7 +31,7 @@ func TestAMajorityOpensAndNoFewer(t *testing.T) {
 		tree, keys := seal(t, custodians)
 		v, unlocked := simtest.Must(casecrypt.Load(tree))(t), map[string][]byte{}
 		if bytes.Contains(tree.Blocks()[0].Data, secret) {
-			t.Fatal("the vault holds the plain text")
+			t.Fatal("the encrypted case holds the plain text")
 		}
 		for i, locked := range slices.Backward(v.Shares) {
 			share := simtest.Must(casecrypt.Unlock(keys[locked.Custodian], ref, locked.Sealed))(t)
