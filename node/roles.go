@@ -3,6 +3,7 @@ package node
 import (
 	"context"
 	"fmt"
+	"sync/atomic"
 	"time"
 
 	"github.com/minerd/minerd/canary"
@@ -113,6 +114,16 @@ func (n *Node) startMiner(ctx context.Context, o Options) (err error) {
 	if err != nil {
 		return err
 	}
+
+	// The worker is made before the miner, whose policies it needs. A replay may arrive before Start returns.
+	var started atomic.Pointer[miner.Miner]
+	honest.Weights = func(coordinator, digest string) (string, bool) {
+		if m := started.Load(); m != nil {
+			return m.Weights(coordinator, digest)
+		}
+		return digest, true
+	}
+
 	var worker miner.Worker = honest
 	if o.Conduct != nil {
 		worker = o.Conduct(honest)
@@ -123,6 +134,7 @@ func (n *Node) startMiner(ctx context.Context, o Options) (err error) {
 		Net: n.net, Store: miner.StoreOf(n.store), Evidence: n.evidence, Exchange: n.exchange, Log: n.log,
 	})
 	if err == nil {
+		started.Store(n.miner)
 		n.onClose(n.miner.Close)
 	}
 	return err

@@ -96,7 +96,7 @@ func (r *run) replay(ctx context.Context, fx lifecycle.Effects) (err error) {
 		if ask.Verifier == r.Self.ID() {
 			answer, _ = replay.Answer(ctx, r.Reference, r.Self, r.Self.ID(), ask.Request)
 		} else {
-			answer, _ = r.workers[ask.Verifier].Replay(ctx, r.Self.ID(), "", ask.Request)
+			answer, _ = r.workers[ask.Verifier].Replay(ctx, r.Self.ID(), ask.Request)
 		}
 
 		if refusal := r.machine.Answer(ask, answer, r.now); refusal != nil {

@@ -51,7 +51,7 @@ func (d *Drainer) Answer(ctx context.Context, a miner.Assignment) (*miner.Answer
 type LazyVerifier struct{ miner.Honest }
 
 // Replay implements miner.Worker.
-func (l LazyVerifier) Replay(_ context.Context, coordinator, _ string, r task.ReplayRequest) (task.Signed, error) {
+func (l LazyVerifier) Replay(_ context.Context, coordinator string, r task.ReplayRequest) (task.Signed, error) {
 	answer := task.Replay{Ref: task.Ref{Coordinator: coordinator, Task: r.Task}, Request: r.Hash()}
 	for _, offset := range r.Offsets {
 		following := strings.Fields(r.Text[offset:min(len(r.Text), offset+24)])

@@ -21,14 +21,14 @@ func (m *Miner) serveReplay(ctx context.Context, from string, request task.Repla
 		return protocol.Signed{}, gossip.Refuse(err)
 	}
 
-	weights, held := m.Weights(from, request.Model)
+	_, held := m.Weights(from, request.Model)
 	able := held && m.Paused() == ""
 	if !able || !m.beginReplay() {
 		return protocol.Signed{}, gossip.Refuse(errors.New("this miner cannot replay now"))
 	}
 	defer m.endReplay()
 
-	signed, err := m.Worker.Replay(ctx, from, weights, request)
+	signed, err := m.Worker.Replay(ctx, from, request)
 	if err != nil {
 		return protocol.Signed{}, replayError(failureOf(err))
 	}

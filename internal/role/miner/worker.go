@@ -69,8 +69,7 @@ type Answer struct {
 // Worker is the part of a miner that computes and signs. It knows nothing of the network.
 type Worker interface {
 	Answer(ctx context.Context, a Assignment) (*Answer, error)
-	// Replay runs the local weights with this digest or, if that is empty, those that the request names.
-	Replay(ctx context.Context, coordinator, weights string, r task.ReplayRequest) (task.Signed, error)
+	Replay(ctx context.Context, coordinator string, r task.ReplayRequest) (task.Signed, error)
 }
 
 // Honest is the Worker that does what it is asked.
@@ -82,10 +81,20 @@ type Honest struct {
 	Now func() time.Time
 	// Prove, unless nil, adds a zero-knowledge proof to each success receipt, as zk.Prover.Prove does.
 	Prove func(*attest.Receipt, time.Time) (*attest.Receipt, error)
+	// Weights, unless nil, finds the local weights that serve one of a coordinator's models, as Miner.Weights does.
+	Weights func(coordinator, digest string) (local string, ok bool)
 }
 
 // Replay implements Worker.
-func (w Honest) Replay(ctx context.Context, coordinator, weights string, r task.ReplayRequest) (task.Signed, error) {
+func (w Honest) Replay(ctx context.Context, coordinator string, r task.ReplayRequest) (task.Signed, error) {
+	weights := r.Model
+	if w.Weights != nil {
+		local, held := w.Weights(coordinator, r.Model)
+		if !held {
+			return nil, inference.ErrNoModel
+		}
+		weights = local
+	}
 	return replay.Answer(ctx, equivalent.Engine(w.Engine, r.Model, weights), w.Self, coordinator, r)
 }
 
