@@ -9,53 +9,67 @@ import (
 	"github.com/minerd/minerd/internal/role/coordinator"
 )
 
-// Miners that have gone are remembered, so that they do not drop off unseen: this many, for this long.
+// A miner that has gone stays in the list for a while, so that the operator notices its loss.
 const (
-	maxGone  = 64
+	// maxGone is how many such miners are remembered.
+	maxGone = 64
+	// goneTime is how long each is remembered.
 	goneTime = 24 * time.Hour
 )
 
-// Miner is a coordinator's miner, as it was last seen.
+// Miner is one of a coordinator's miners, as it was last seen.
 type Miner struct {
 	coordinator.Miner
-	Online bool  `json:"online"`
+	Online bool `json:"online"`
+	// SeenAt is in Unix milliseconds.
 	SeenAt int64 `json:"seen_at"`
 }
 
+// noteMiners replaces the list of miners with those that are online and those that have most lately gone.
 func (m *Monitor) noteMiners(online []coordinator.Miner, now time.Time) {
 	next := make(map[string]Miner, len(online))
-	for _, miner := range online {
-		next[miner.ID] = Miner{miner, true, now.UnixMilli()}
+	for _, present := range online {
+		next[present.ID] = Miner{Miner: present, Online: true, SeenAt: now.UnixMilli()}
 	}
+
 	m.mu.Lock()
 	defer m.mu.Unlock()
+
 	var gone []Miner
-	for id, miner := range m.miners {
-		if !next[id].Online && now.Sub(time.UnixMilli(miner.SeenAt)) < goneTime {
-			miner.Online = false
-			gone = append(gone, miner)
+	for id, known := range m.miners {
+		absence := now.Sub(time.UnixMilli(known.SeenAt))
+		if !next[id].Online && absence < goneTime {
+			known.Online = false
+			gone = append(gone, known)
 		}
 	}
-	slices.SortFunc(gone, func(a, b Miner) int { return cmp.Compare(b.SeenAt, a.SeenAt) })
-	for _, miner := range gone[:min(len(gone), maxGone)] {
-		next[miner.ID] = miner
+
+	slices.SortFunc(gone, latestFirst)
+	for _, known := range gone[:min(len(gone), maxGone)] {
+		next[known.ID] = known
 	}
 	m.miners = next
 }
 
-// Miners lists a coordinator's miners by name, with those that have lately gone.
+func latestFirst(a, b Miner) int { return cmp.Compare(b.SeenAt, a.SeenAt) }
+
+func byName(a, b Miner) int { return cmp.Or(cmp.Compare(a.Name, b.Name), cmp.Compare(a.ID, b.ID)) }
+
+// Miners lists a coordinator's miners in the order of their names, including those that have lately gone.
 func (m *Monitor) Miners() []Miner {
 	m.noteMiners(m.Coordinator.Miners(), time.Now())
+
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	return slices.SortedFunc(maps.Values(m.miners), func(a, b Miner) int { return cmp.Or(cmp.Compare(a.Name, b.Name), cmp.Compare(a.ID, b.ID)) })
+	return slices.SortedFunc(maps.Values(m.miners), byName)
 }
 
-// NameOf returns the name that a node has given itself, if this one knows it.
+// NameOf returns the name that a node has given itself, or "" if the monitor does not know that name.
 func (m *Monitor) NameOf(id string) string {
 	if id == m.Self.ID() {
 		return m.Name
 	}
+
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	return m.miners[id].Name

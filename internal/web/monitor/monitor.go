@@ -1,4 +1,5 @@
-// Package monitor watches a running node from the side: its health, its metrics, and its recent past.
+// Package monitor observes a running node. It gives the node's health, its metrics, and the recent history that the
+// dashboard draws.
 package monitor
 
 import (
@@ -20,17 +21,21 @@ import (
 	"github.com/minerd/minerd/internal/storage/store"
 )
 
-// sampleInterval puts a sample in every step of the shortest span.
+// sampleInterval is short enough to put a sample in every step of the dashboard's shortest span.
 const sampleInterval = 2500 * time.Millisecond
 
-// The values of the store's tallies.
+// The values that the store's tallies can have.
 var (
+	// AnswerVerdicts are the values of the tally of a miner's answers.
 	AnswerVerdicts = append([]string{store.Unjudged}, stats.Verdicts...)
-	AuditStatuses  = []string{store.AuditVerified, store.AuditSealed, store.AuditUnchecked, store.AuditExpired, store.AuditFault}
+	// AuditStatuses are the values of the tally of an auditor's findings.
+	AuditStatuses = []string{
+		store.AuditVerified, store.AuditSealed, store.AuditUnchecked, store.AuditExpired, store.AuditFault,
+	}
 )
 
-// The series in a Monitor's History, besides those of the tallies. A GPU's are labelled with its UUID, and
-// Coins with a coordinator.
+// The names of the series in a Monitor's History, besides those of the tallies. The label of Coins is a coordinator's
+// ID, and the label of each other series is a GPU's UUID.
 const (
 	Utilization = "utilization"
 	Memory      = "memory"
@@ -39,22 +44,24 @@ const (
 	Coins       = "coins"
 )
 
-// Config is the node to watch.
+// Config is the node to observe.
 type Config struct {
 	Self          protocol.Self
 	Name, Version string
 	Roles         []string
 	Started       time.Time
-	// Coordinators are those that the node trusts.
+	// Coordinators are the IDs of the coordinators that the node trusts.
 	Coordinators []string
-	// The parts that the node lacks are nil.
+
+	// Each of these parts is nil if the node lacks it.
 	Coordinator *coordinator.Coordinator
 	Ledger      *ledgerdb.DB
 	Miner       *miner.Miner
 	Auditor     *auditor.Auditor
 	GPU         *gpu.Monitor
 	Settlement  *settlement.Service
-	// EngineProblem says why the engine offers nothing, or returns "".
+
+	// EngineProblem says why the engine offers no models, or returns "".
 	EngineProblem func() string
 
 	Net           *gossip.Node
@@ -63,27 +70,31 @@ type Config struct {
 	EvidenceQuota int64
 }
 
-// Monitor is safe for concurrent use.
+// Monitor samples a node in the background. It is safe for concurrent use.
 type Monitor struct {
 	Config
 	History  stats.History
 	group    *routine.Group
-	accounts []*account
-	tallies  map[store.Tally]int64 // belongs to sample
+	accounts []*accountCopy
+	// lastTallies are the counts at the last sample. After Start, only sample uses them.
+	lastTallies map[store.Tally]int64
 
 	mu     sync.Mutex
 	miners map[string]Miner
 }
 
-// Start begins to sample.
-func Start(ctx context.Context, c Config) (_ *Monitor, err error) {
-	m := &Monitor{Config: c, miners: map[string]Miner{}}
-	if m.tallies, err = c.Store.Tallies(ctx); err != nil {
+// Start returns a monitor that has begun to sample.
+func Start(ctx context.Context, c Config) (*Monitor, error) {
+	tallies, err := c.Store.Tallies(ctx)
+	if err != nil {
 		return nil, err
 	}
-	m.group = routine.NewGroup()
+	m := &Monitor{Config: c, group: routine.NewGroup(), lastTallies: tallies, miners: map[string]Miner{}}
+
 	if c.Miner != nil {
-		m.followAccounts()
+		for _, id := range c.Coordinators {
+			m.followAccount(id)
+		}
 	}
 	m.group.Every(sampleInterval, nil, m.sample)
 	return m, nil
@@ -92,20 +103,18 @@ func Start(ctx context.Context, c Config) (_ *Monitor, err error) {
 // Close stops sampling.
 func (m *Monitor) Close() { m.group.Stop() }
 
+// sample adds the node's present state to its history.
 func (m *Monitor) sample(ctx context.Context) {
 	now := time.Now()
-	if tallies, err := m.Store.Tallies(ctx); err == nil { // a failure shows in Ailments
-		for t, n := range tallies {
-			m.History.Add(now, stats.Key{Name: t.Kind, Label: t.Value}, float64(n-m.tallies[t]))
-		}
-		m.tallies = tallies
-	}
+	m.sampleTallies(ctx, now)
+
 	for _, r := range m.Readings() {
 		m.History.Add(now, stats.Key{Name: r.Name, Label: r.UUID}, r.Value)
 	}
 	for _, a := range m.Accounts() {
 		if a.View != nil {
-			m.History.Add(now, stats.Key{Name: Coins, Label: a.Coordinator}, coins(a.View.Balance+a.View.Held+a.View.Bond))
+			total := a.View.Balance + a.View.Held + a.View.Bond
+			m.History.Add(now, stats.Key{Name: Coins, Label: a.Coordinator}, inCoins(total))
 		}
 	}
 	if m.Coordinator != nil {
@@ -113,27 +122,16 @@ func (m *Monitor) sample(ctx context.Context) {
 	}
 }
 
-// Reading is one of a GPU's figures, in Prometheus's base units: a ratio, bytes, watts or degrees Celsius.
-type Reading struct {
-	UUID, Name string
-	Value      float64
-}
+// sampleTallies adds to the history how much each tally has grown since the last sample.
+func (m *Monitor) sampleTallies(ctx context.Context, now time.Time) {
+	tallies, err := m.Store.Tallies(ctx)
+	if err != nil {
+		return // HealthProblems reports a database that cannot be read
+	}
 
-// Readings returns what the GPUs could measure at the last poll.
-func (m *Monitor) Readings() (readings []Reading) {
-	if m.GPU == nil {
-		return nil
+	for tally, count := range tallies {
+		growth := count - m.lastTallies[tally]
+		m.History.Add(now, stats.Key{Name: tally.Kind, Label: tally.Value}, float64(growth))
 	}
-	for _, s := range m.GPU.Latest() {
-		add := func(name string, value *int64, times, over float64) {
-			if value != nil {
-				readings = append(readings, Reading{s.UUID, name, float64(*value) * times / over})
-			}
-		}
-		add(Utilization, s.UtilizationPercent, 1, 100)
-		add(Memory, s.MemoryMB, 1<<20, 1)
-		add(Power, s.PowerMilliwatts, 1, 1000)
-		add(Temperature, s.TemperatureC, 1, 1)
-	}
-	return readings
+	m.lastTallies = tallies
 }

@@ -11,33 +11,40 @@ import (
 // scrape is one reading of the metrics.
 type scrape struct {
 	metrics chan<- prometheus.Metric
-	// tallies is nil if they could not be read. Zeros would look like a reset.
+	// tallies is nil if the store could not be read. Zeros would look like a reset, so the counters are then left out.
 	tallies map[store.Tally]int64
 }
 
-// put gives a gauge or, by its name, a counter. labels are names and values in turn.
+// put adds one sample, with the prefix minerd_. A name that ends in _total is a counter, and any other is a gauge.
+// labels holds each label's name followed by its value.
 func (s scrape) put(name, help string, value float64, labels ...string) {
 	kind := prometheus.GaugeValue
-	pairs := prometheus.Labels{}
 	if strings.HasSuffix(name, "_total") {
 		kind = prometheus.CounterValue
 	}
+
+	pairs := prometheus.Labels{}
 	for i := 0; i < len(labels); i += 2 {
 		pairs[labels[i]] = strings.ToValidUTF8(labels[i+1], "?")
 	}
-	s.metrics <- prometheus.MustNewConstMetric(prometheus.NewDesc("minerd_"+name, help, nil, pairs), kind, value)
+
+	description := prometheus.NewDesc("minerd_"+name, help, nil, pairs)
+	s.metrics <- prometheus.MustNewConstMetric(description, kind, value)
 }
 
-func (s scrape) tally(name, help, kind, label string, values []string) {
+// putTally adds a counter from one kind of the store's tallies, with a sample for each of the label's values.
+func (s scrape) putTally(name, help, kind, label string, values []string) {
 	if s.tallies == nil {
 		return
 	}
 	for _, value := range values {
-		s.put(name, help, float64(s.tallies[store.Tally{Kind: kind, Value: value}]), label, value)
+		count := s.tallies[store.Tally{Kind: kind, Value: value}]
+		s.put(name, help, float64(count), label, value)
 	}
 }
 
-func truth(b bool) float64 {
+// oneIf returns the value of a gauge that says yes or no.
+func oneIf(b bool) float64 {
 	if b {
 		return 1
 	}
