@@ -15,13 +15,13 @@ import (
 // maxMinerRows bounds the work of one page on a large network.
 const maxMinerRows = 128
 
-// CoordinatorPage is a coordinator's page.
+// CoordinatorPage is the data of a coordinator's page.
 type CoordinatorPage struct {
 	Frame
 	Report  stats.Report `json:"report"`
 	Open    int          `json:"open"`
 	Waiting int          `json:"waiting"`
-	// Online and Gone count all miners, of which Miners may be the first part.
+	// Online and Gone count all the miners, even if Miners is cut short at maxMinerRows.
 	Online int        `json:"online"`
 	Gone   int        `json:"gone"`
 	Miners []MinerRow `json:"miners"`
@@ -36,13 +36,30 @@ type MinerRow struct {
 	Convictions int64   `json:"convictions"`
 }
 
-// CoordinatorPage returns the page of a node that is one.
+// CoordinatorPage returns the coordinator's page. The node must have that role.
 func (p Pages) CoordinatorPage(ctx context.Context, q Query) (*CoordinatorPage, error) {
-	c := p.Coordinator
-	page := &CoordinatorPage{Frame: q.frame(), Report: c.Stats().Report(q.Window), Open: c.Unfinished(), Waiting: c.Waiting(), Miners: []MinerRow{}, Rows: []Row{}}
-	miners := p.Miners()
+	page := &CoordinatorPage{
+		Frame:   q.frame(),
+		Report:  p.Coordinator.Stats().Report(q.Window),
+		Open:    p.Coordinator.Unfinished(),
+		Waiting: p.Coordinator.Waiting(),
+		Miners:  []MinerRow{},
+		Rows:    []Row{},
+	}
+
+	if err := p.addMiners(ctx, page); err != nil {
+		return nil, err
+	}
+	if err := p.addRecords(ctx, page, q); err != nil {
+		return nil, err
+	}
+	return page, nil
+}
+
+// addMiners lists the miners that have gone, and then those that are online.
+func (p Pages) addMiners(ctx context.Context, page *CoordinatorPage) error {
 	var gone, online []monitor.Miner
-	for _, m := range miners {
+	for _, m := range p.Miners() {
 		if m.Online {
 			online = append(online, m)
 		} else {
@@ -51,28 +68,36 @@ func (p Pages) CoordinatorPage(ctx context.Context, q Query) (*CoordinatorPage, 
 	}
 	page.Online = len(online)
 	page.Gone = len(gone)
-	for _, m := range slices.Concat(gone, online)[:min(len(miners), maxMinerRows)] {
+
+	all := slices.Concat(gone, online)
+	for _, m := range all[:min(len(all), maxMinerRows)] {
 		standings, err := p.Store.Standings(ctx, store.Own, []string{m.ID})
 		if err != nil {
-			return nil, err
+			return err
 		}
 		view := ledgerdb.Read(p.Ledger, func(s *ledger.State) ledger.View { return s.View(m.ID) })
-		page.Miners = append(page.Miners, MinerRow{m, view.Status, view.Score, standings[m.ID].Convictions})
+		row := MinerRow{Miner: m, Status: view.Status, Score: view.Score, Convictions: standings[m.ID].Convictions}
+		page.Miners = append(page.Miners, row)
 	}
+	return nil
+}
+
+func (p Pages) addRecords(ctx context.Context, page *CoordinatorPage, q Query) error {
 	records, err := p.Store.LatestRecords(ctx, q.Miner, q.Before, pageRows+1)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	for i, raw := range records {
-		record, err := task.Open[task.Record](raw, p.Self.Network)
+
+	for i, signed := range records {
+		record, err := task.Open[task.Record](signed, p.Self.Network)
 		if err != nil {
-			return nil, err
+			return err
 		}
-		if i == pageRows {
+		if i == pageRows { // the extra record is the first of the next page
 			page.Older = record.Body.Seq + 1
 		} else {
-			page.Rows = append(page.Rows, p.rowOf(record.From, record.Body))
+			page.Rows = append(page.Rows, p.recordRow(record.From, record.Body))
 		}
 	}
-	return page, nil
+	return nil
 }

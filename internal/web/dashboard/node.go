@@ -7,26 +7,29 @@ import (
 	"github.com/minerd/minerd/internal/web/monitor"
 )
 
-// Viewer is what a key may do.
+// Viewer says what the key that asks for a page may do.
 type Viewer struct {
+	// Key is the key's ID.
 	Key string `json:"key"`
-	// Infer and Audit are its scopes. Operator says that it is the OperatorKey.
-	Infer    bool `json:"infer"`
-	Audit    bool `json:"audit"`
+	// Infer and Audit are set if the key has those scopes.
+	Infer bool `json:"infer"`
+	Audit bool `json:"audit"`
+	// Operator is set if the key is the OperatorKey.
 	Operator bool `json:"operator"`
 }
 
-// NodePage is what every page shows.
+// NodePage is the data that every page shows.
 type NodePage struct {
 	Viewer Viewer `json:"viewer"`
 	ID     string `json:"id"`
-	// Now is by the node's clock, which may not be the browser's.
+	// Now is the time by the node's clock, which may differ from the browser's.
 	Now int64 `json:"now"`
 	// Pages are the roles whose pages the viewer may read.
 	Pages []string `json:"pages"`
-	// Models are those on which the viewer can try a prompt.
+	// Models are the models on which the viewer can try a prompt.
 	Models []string `json:"models"`
-	// These are only for the scope audit.
+
+	// The remaining fields are filled in only for a key with the scope audit.
 	Name      string          `json:"name,omitempty"`
 	Version   string          `json:"version,omitempty"`
 	StartedAt int64           `json:"started_at,omitempty"`
@@ -34,8 +37,8 @@ type NodePage struct {
 	Problems  []monitor.Check `json:"problems,omitempty"`
 }
 
-// Roles returns those whose pages a viewer may read. A miner's and an auditor's hold other coordinators'
-// tasks, which no scope of this node's API covers.
+// Roles returns the roles whose pages a viewer may read. The pages of a miner and of an auditor show other
+// coordinators' tasks. No scope of this node's API covers those tasks, so only the operator may read these pages.
 func (p Pages) Roles(v Viewer) []string {
 	roles := []string{}
 	if p.Coordinator != nil && v.Audit {
@@ -53,11 +56,13 @@ func (p Pages) Roles(v Viewer) []string {
 // NodePage describes the node to a viewer.
 func (p Pages) NodePage(ctx context.Context, v Viewer, now time.Time) NodePage {
 	page := NodePage{Viewer: v, ID: p.Self.ID(), Now: now.UnixMilli(), Pages: p.Roles(v), Models: []string{}}
+
 	if p.Coordinator != nil && v.Infer {
 		for _, model := range p.Coordinator.Policy().Models {
 			page.Models = append(page.Models, model.Name)
 		}
 	}
+
 	if v.Audit {
 		page.Name = p.Name
 		page.Version = p.Version
