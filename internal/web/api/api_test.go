@@ -16,10 +16,12 @@ import (
 
 const hello = `"messages":[{"role":"user","content":"hi"}]`
 
-const fullChat = `{"model":"m","stream":true,"stream_options":{"include_usage":true},"max_tokens":7,"max_completion_tokens":7,
+const fullChat = `{"model":"m","stream":true,"stream_options":{"include_usage":true},` +
+	`"max_tokens":7,"max_completion_tokens":7,
 	"temperature":0.5,"top_p":0.9,"top_k":4,"min_p":0.1,"stop":"END","k":2,"user":"u","seed":null,
 	"n":1.0,"presence_penalty":0,"logit_bias":{ },"logprobs":false,"tools":[],"tool_choice":"none",
-	"response_format":{"type":"json_schema","json_schema":{"name":"n","strict":true,"schema":{"type": "array", "items": {}}}},
+	"response_format":{"type":"json_schema","json_schema":{"name":"n","strict":true,` +
+	`"schema":{"type": "array", "items": {}}}},
 	"messages":[{"role":"developer","content":"be brief"},{"role":"assistant","content":"","refusal":null,"tool_calls":[]},
 		{"role":"user","content":[{"type":"text","text":"a"},{"type":"text","text":"b"}]}]}`
 
@@ -34,6 +36,8 @@ func TestAChatBecomesAnOrder(t *testing.T) {
 		t.Errorf("%+v, %v", got, p)
 	}
 }
+
+const foreignRef = `{"type":"json_schema","json_schema":{"schema":{"$ref":"other.json"}}}`
 
 var refusedChats = map[string]string{
 	`[]`: "", `{`: "", `null`: "", `{}`: "messages",
@@ -57,7 +61,7 @@ var refusedChats = map[string]string{
 	`{"messages":[{"role":"assistant","tool_calls":[{}]}]}`:      "messages[0].tool_calls",
 	`{"messages":[{"role":"user","content":[{"type":"file"}]}]}`: "messages[0].content[0].type",
 
-	`{` + hello + `,"response_format":{"type":"json_schema","json_schema":{"schema":{"$ref":"other.json"}}}}`: "response_format.json_schema.schema",
+	`{` + hello + `,"response_format":` + foreignRef + `}`: "response_format.json_schema.schema",
 }
 
 func TestUnsupportedParametersAreRefusedByName(t *testing.T) {

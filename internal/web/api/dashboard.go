@@ -1,11 +1,9 @@
 package api
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
 	"net/http"
 	"slices"
@@ -21,28 +19,37 @@ import (
 const (
 	// maxTaskPages bounds the cases that are in memory for the dashboard at once.
 	maxTaskPages = 2
-	// maxSignInBytes is ample for a ticket, and all that a stranger can have read into memory.
+	// maxSignInBytes is ample for a ticket. Signing in needs no key, so no more than this is read into memory.
 	maxSignInBytes = 256
 )
 
-// dashboardRoutes serves the pages and their data. The data's shapes go with the pages of the same
-// binary, and so are not in the OpenAPI document.
-func (s watch) dashboardRoutes() {
+// pageFunc returns the data of a dashboard page, as far as the viewer may see it.
+type pageFunc func(*http.Request, dashboard.Viewer) (any, error)
+
+// dashboardRoutes serves the dashboard's files and their data. The shapes of the data change with the files of the
+// same binary, so they are not in the OpenAPI document.
+func (s monitoringServer) dashboardRoutes() {
 	s.mux.HandleFunc("GET /{$}", func(w http.ResponseWriter, _ *http.Request) {
-		w.Header().Set("Location", "."+dashboard.Path) // relative, for a proxy's prefix
+		w.Header().Set("Location", "."+dashboard.Path) // relative, so that it works under a proxy's prefix
 		w.WriteHeader(http.StatusFound)
 	})
-	s.mux.HandleFunc("GET "+dashboard.Path+"{$}", func(w http.ResponseWriter, r *http.Request) { dashboard.ServeFile(w, r, "index.html") })
-	s.mux.HandleFunc("GET "+dashboard.Path+"{file}", func(w http.ResponseWriter, r *http.Request) { dashboard.ServeFile(w, r, r.PathValue("file")) })
+	s.mux.HandleFunc("GET "+dashboard.Path+"{$}", func(w http.ResponseWriter, r *http.Request) {
+		dashboard.ServeFile(w, r, "index.html")
+	})
+	s.mux.HandleFunc("GET "+dashboard.Path+"{file}", func(w http.ResponseWriter, r *http.Request) {
+		dashboard.ServeFile(w, r, r.PathValue("file"))
+	})
 	s.mux.HandleFunc("POST "+dashboard.Path+"data/sign-in", s.signIn)
-	s.page("node", func(r *http.Request, v dashboard.Viewer) (any, error) {
+
+	s.pageRoute("node", func(r *http.Request, v dashboard.Viewer) (any, error) {
 		return s.pages.NodePage(r.Context(), v, time.Now()), nil
 	})
-	rolePage(s, "coordinator", s.pages.CoordinatorPage)
-	rolePage(s, "miner", s.pages.MinerPage)
-	rolePage(s, "auditor", s.pages.AuditorPage)
+	rolePageRoute(s, "coordinator", s.pages.CoordinatorPage)
+	rolePageRoute(s, "miner", s.pages.MinerPage)
+	rolePageRoute(s, "auditor", s.pages.AuditorPage)
+
 	loading := semaphore.NewWeighted(maxTaskPages)
-	s.page("tasks/{id}", func(r *http.Request, v dashboard.Viewer) (any, error) {
+	s.pageRoute("tasks/{id}", func(r *http.Request, v dashboard.Viewer) (any, error) {
 		if err := loading.Acquire(r.Context(), 1); err != nil {
 			return nil, err
 		}
@@ -51,77 +58,99 @@ func (s watch) dashboardRoutes() {
 	})
 }
 
-func (s watch) signIn(w http.ResponseWriter, r *http.Request) {
+// signIn exchanges the ticket in a link from `minerd dashboard` for the operator's key.
+func (s monitoringServer) signIn(w http.ResponseWriter, r *http.Request) {
 	var in struct {
 		Ticket string `json:"ticket"`
 	}
-	if json.NewDecoder(io.LimitReader(r.Body, maxSignInBytes)).Decode(&in) != nil {
+	decoder := json.NewDecoder(io.LimitReader(r.Body, maxSignInBytes))
+	if err := decoder.Decode(&in); err != nil {
 		writeProblem(w, newProblem(http.StatusBadRequest, "this is no whole link; `minerd dashboard` prints one"))
 		return
 	}
+
 	secret, err := dashboard.Redeem(r.Context(), s.Store.KeyStore, s.pages.Self, in.Ticket, time.Now())
 	if errors.Is(err, store.ErrNotFound) {
-		err = newProblem(http.StatusUnauthorized, "this link has been used or has expired; `minerd dashboard` prints a new one")
+		const detail = "this link has been used or has expired; `minerd dashboard` prints a new one"
+		err = newProblem(http.StatusUnauthorized, detail)
 	}
-	s.answer(w, r, map[string]string{"key": secret}, err)
+	s.respond(w, r, map[string]string{"key": secret}, err)
 }
 
-// page registers a route for every live key. What the key gets is up to data.
-func (s watch) page(path string, data func(*http.Request, dashboard.Viewer) (any, error)) {
-	s.mux.HandleFunc("GET "+dashboard.Path+"data/"+path, func(w http.ResponseWriter, r *http.Request) {
+// pageRoute registers a page's data for every live key. The function load decides what each key gets.
+func (s monitoringServer) pageRoute(name string, load pageFunc) {
+	s.mux.HandleFunc("GET "+dashboard.Path+"data/"+name, func(w http.ResponseWriter, r *http.Request) {
 		r, p := s.admit(w, r, anyScope, false)
 		if p != nil {
 			writeProblem(w, p)
 			return
 		}
-		key := keyOf(r.Context())
-		page, err := data(r, dashboard.Viewer{
-			Key: key.ID, Infer: slices.Contains(key.Scopes, ScopeInfer), Audit: slices.Contains(key.Scopes, ScopeAudit),
-			Operator: dashboard.OperatorKey.Is(r.Context(), s.Store.KeyStore, key),
-		})
-		s.answer(w, r, page, err)
+
+		page, err := load(r, s.viewerOf(r.Context()))
+		s.respond(w, r, page, err)
 	})
 }
 
-func (s watch) answer(w http.ResponseWriter, r *http.Request, page any, err error) {
-	if err != nil {
-		writeProblem(w, s.problemOf(r.Context(), err))
-	} else {
-		writeJSON(w, http.StatusOK, jsonType, page)
+func (s monitoringServer) viewerOf(ctx context.Context) dashboard.Viewer {
+	key := keyOf(ctx)
+	return dashboard.Viewer{
+		Key:      key.ID,
+		Infer:    hasScope(key, ScopeInfer),
+		Audit:    hasScope(key, ScopeAudit),
+		Operator: dashboard.OperatorKey.Is(ctx, s.Store.KeyStore, key),
 	}
 }
 
-func rolePage[Page any](s watch, role string, data func(context.Context, dashboard.Query) (Page, error)) {
-	s.page(role, func(r *http.Request, v dashboard.Viewer) (any, error) {
+// respond sends err if there is one, and otherwise data.
+func (s monitoringServer) respond(w http.ResponseWriter, r *http.Request, data any, err error) {
+	if err != nil {
+		writeProblem(w, s.problemOf(r.Context(), err))
+		return
+	}
+	writeJSON(w, http.StatusOK, jsonType, data)
+}
+
+// rolePageRoute registers the page of one role, for the viewers who may read it.
+func rolePageRoute[P any](s monitoringServer, role string, load func(context.Context, dashboard.Query) (P, error)) {
+	s.pageRoute(role, func(r *http.Request, v dashboard.Viewer) (any, error) {
 		if !slices.Contains(s.pages.Roles(v), role) {
-			return nil, newProblem(http.StatusForbidden, fmt.Sprintf("this node shows this key no %s's page; the link from `minerd dashboard` opens all that it has", role))
+			return nil, problemf(http.StatusForbidden,
+				"this node shows this key no %s's page; the link from `minerd dashboard` opens all that it has", role)
 		}
-		q, err := dashboard.ParseQuery(r.URL.Query(), time.Now())
+
+		query, err := dashboard.ParseQuery(r.URL.Query(), time.Now())
 		if err != nil {
 			return nil, unprocessable(err)
 		}
-		return data(r.Context(), q)
+		return load(r.Context(), query)
 	})
 }
 
-// taskPage finds a task with the coordinator that the query names, or else with any that the node trusts.
-func (s watch) taskPage(r *http.Request, v dashboard.Viewer) (page *dashboard.TaskPage, err error) {
-	err = store.ErrNotFound
+// taskPage looks for a task under the coordinator that the query names, or else under each that the node trusts.
+func (s monitoringServer) taskPage(r *http.Request, v dashboard.Viewer) (*dashboard.TaskPage, error) {
+	wanted := r.URL.Query().Get("coordinator")
 	for _, id := range s.pages.Coordinators {
-		switch {
-		case id != cmp.Or(r.URL.Query().Get("coordinator"), id):
-		case s.Coordinator != nil && id == s.pages.Self.ID():
-			page, err = s.pages.OwnTask(r.Context(), v, r.PathValue("id"), func(cid string) bool {
-				r.SetPathValue("cid", cid)
-				_, err := s.readable(r) // the very rule of /v1/evidence
-				return err == nil
-			})
-		default:
-			page, err = s.pages.OtherTask(r.Context(), v, task.Ref{Coordinator: id, Task: r.PathValue("id")})
+		if wanted != "" && id != wanted {
+			continue
 		}
+		page, err := s.taskPageAt(r, v, task.Ref{Coordinator: id, Task: r.PathValue("id")})
 		if !errors.Is(err, store.ErrNotFound) {
-			break
+			return page, err
 		}
 	}
-	return page, err
+	return nil, store.ErrNotFound
+}
+
+func (s monitoringServer) taskPageAt(r *http.Request, v dashboard.Viewer, ref task.Ref) (*dashboard.TaskPage, error) {
+	isOwn := s.Coordinator != nil && ref.Coordinator == s.pages.Self.ID()
+	if !isOwn {
+		return s.pages.OtherTask(r.Context(), v, ref)
+	}
+
+	// The page shows a case by the same rule as /v1/evidence does.
+	readable := func(caseCID string) bool {
+		_, err := s.readableCID(r, caseCID)
+		return err == nil
+	}
+	return s.pages.OwnTask(r.Context(), v, ref.Task, readable)
 }

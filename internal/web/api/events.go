@@ -11,88 +11,101 @@ const (
 	eventsType = "text/event-stream"
 	// quietTime is how long a stream may be silent. Proxies commonly give up after a minute.
 	quietTime = 15 * time.Second
-	// writeTime is how long a client may leave a piece of an answer unread.
+	// writeTime is how long a client may leave a piece of a response unread.
 	writeTime = time.Minute
 )
 
-// events is a response of server-sent events. Until the first is sent, it can still become an error with a status.
-type events struct {
+// eventStream is a response of server-sent events. Until the first write, the caller can still abandon the stream
+// and send an error with a status.
+type eventStream struct {
 	w http.ResponseWriter
-	// broken is called when the client has stopped reading.
-	broken func()
+	// onBroken is called when an event cannot be sent, as when the client has stopped reading.
+	onBroken func()
 
-	mu            sync.Mutex
-	heartbeat     *time.Timer
-	begun, closed bool
+	mu        sync.Mutex
+	keepAlive *time.Timer
+	begun     bool
+	closed    bool
 }
 
-// newEvents returns a stream that keeps itself alive until it is closed.
-func newEvents(w http.ResponseWriter, broken func()) *events {
-	e := &events{w: w, broken: broken}
+// newEventStream returns a stream that keeps its connection alive until it is closed.
+func newEventStream(w http.ResponseWriter, onBroken func()) *eventStream {
+	e := &eventStream{w: w, onBroken: onBroken}
+
+	// The timer's function reads keepAlive, so the field is set under the lock.
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	e.heartbeat = time.AfterFunc(quietTime, e.ping)
+	e.keepAlive = time.AfterFunc(quietTime, e.ping)
 	return e
 }
 
-func (e *events) ping() { e.write(":\n\n") }
+// ping writes an empty comment, which clients ignore.
+func (e *eventStream) ping() { e.write(":\n\n") }
 
-// send writes an event. fields are whole lines to put before its data.
-func (e *events) send(fields string, data any) {
-	encoded, err := json.Marshal(data) // JSON has no raw line breaks, so no text can end the event
+// send writes an event. The fields are whole lines, which go before the event's data.
+func (e *eventStream) send(fields string, data any) {
+	encoded, err := json.Marshal(data) // JSON has no raw line breaks, so no text can end the event early
 	if err != nil {
-		e.broken()
+		e.onBroken()
 		return
 	}
 	e.write(fields + "data: " + string(encoded) + "\n\n")
 }
 
-func (e *events) write(text string) {
+func (e *eventStream) write(text string) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	if e.closed {
 		return
 	}
+
 	if !e.begun {
 		e.w.Header().Set("Content-Type", eventsType)
 		e.w.Header().Set("X-Accel-Buffering", "no")
+		e.begun = true
 	}
-	e.begun = true
-	e.heartbeat.Reset(quietTime)
-	if _, err := (timelyWriter{e.w}).Write([]byte(text)); err != nil {
-		e.broken()
+	e.keepAlive.Reset(quietTime)
+
+	writer := flushingWriter{e.w}
+	if _, err := writer.Write([]byte(text)); err != nil {
+		e.onBroken()
 	}
 }
 
-// fail ends the stream with an error event, and reports false if it has not begun and so can take a status.
-func (e *events) fail(fields string, data any) bool {
+// fail sends an error event and returns true if the stream has begun. Otherwise it closes the stream and returns
+// false, and the caller should send the error as an ordinary response.
+func (e *eventStream) fail(fields string, data any) (sent bool) {
 	e.mu.Lock()
 	begun := e.begun
 	e.closed = !begun
 	e.mu.Unlock()
-	e.send(fields, data)
+
+	e.send(fields, data) // a closed stream writes nothing
 	return begun
 }
 
-func (e *events) close() {
+func (e *eventStream) close() {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	e.closed = true
-	e.heartbeat.Stop()
+	e.keepAlive.Stop()
 }
 
-// timelyWriter sends each write at once, and fails if the client leaves it unread for writeTime.
-type timelyWriter struct{ w http.ResponseWriter }
+// flushingWriter sends each write at once, and fails if the client leaves the data unread for writeTime.
+type flushingWriter struct{ w http.ResponseWriter }
 
-func (t timelyWriter) Write(data []byte) (int, error) {
-	control := http.NewResponseController(t.w)
+func (f flushingWriter) Write(data []byte) (int, error) {
+	control := http.NewResponseController(f.w)
 	_ = control.SetWriteDeadline(time.Now().Add(writeTime))
-	n, err := t.w.Write(data)
-	if err == nil {
-		err = control.Flush()
+
+	n, err := f.w.Write(data)
+	if err != nil {
+		return n, err
 	}
-	if err == nil {
-		_ = control.SetWriteDeadline(time.Time{})
+	if err := control.Flush(); err != nil {
+		return n, err
 	}
-	return n, err
+
+	_ = control.SetWriteDeadline(time.Time{})
+	return n, nil
 }

@@ -3,7 +3,6 @@ package api
 import (
 	"cmp"
 	"context"
-	"errors"
 	"net/http"
 
 	"github.com/danielgtaylor/huma/v2"
@@ -36,7 +35,8 @@ type Statement struct {
 	Earnings []ledger.Earning `json:"earnings" doc:"Newest first."`
 }
 
-// Unrepeatable refuses an idempotency key where it would not stop a second payment.
+// Unrepeatable is part of the input of a route that would pay twice if it were repeated. It refuses an idempotency
+// key, which would not prevent that.
 type Unrepeatable struct{}
 
 // Resolve implements huma.Resolver.
@@ -44,127 +44,136 @@ func (*Unrepeatable) Resolve(ctx huma.Context) []error {
 	if ctx.Header("Idempotency-Key") == "" {
 		return nil
 	}
-	return []error{&huma.ErrorDetail{Location: "header.Idempotency-Key", Message: "this route takes none; read /v1/ledger/account before you repeat a request"}}
+	return []error{&huma.ErrorDetail{
+		Location: "header.Idempotency-Key",
+		Message:  "this route takes none; read /v1/ledger/account before you repeat a request",
+	}}
 }
 
-// desk is the routes of one account, which accountClient finds for each request.
-type desk struct {
+// ledgerInput is the input of a route that writes to the ledger. It is an alias, because huma names the schema of an
+// anonymous body after the operation only if the enclosing type has no name.
+type ledgerInput[Body any] = struct {
+	Unrepeatable
+	Body Body
+}
+
+type statementInput struct {
+	Postings int `query:"postings" default:"100" minimum:"0" maximum:"10000" doc:"How many of the latest postings to sum up."`
+}
+
+// ledgerServer serves the ledger's routes. On the API they act for the account of the caller's key, and on a node's
+// control port for the node's own account.
+type ledgerServer struct {
 	*server
-	accountClient func(context.Context) ledgerdb.AccountClient
-	// subjects resolves a choice for that account.
-	subjects func(context.Context, Choice) []ledger.Subject
-	// The scopes that reading, acting and governing need.
-	read, act, govern string
+	// db is nil unless the node is the coordinator.
+	db *ledgerdb.DB
+	// account returns the account that a request acts for.
+	account func(context.Context) ledgerdb.AccountClient
+	// subjects returns the answers that a choice names. There is at least one.
+	subjects func(Choice) []ledger.Subject
+	// readScope, actScope and adminScope are what reading the account, acting for it and changing the ledger's
+	// terms need.
+	readScope, actScope, adminScope string
 }
 
 func (s *server) ledgerRoutes() {
-	ledgerDB := s.Ledger
-	d := desk{server: s, read: anyScope, act: ScopeAccount, govern: ScopeAdmin}
-	d.accountClient = func(ctx context.Context) ledgerdb.AccountClient { return ledgerDB.AccountClient(keyOf(ctx).ID) }
-	d.subjects = func(_ context.Context, c Choice) (subjects []ledger.Subject) {
-		if c.Miner == "" {
-			for _, miner := range ledgerdb.Read(ledgerDB, func(s *ledger.State) []string { return s.Answerers(c.Task, task.Pass) }) {
-				subjects = append(subjects, ledger.Subject{Task: c.Task, Miner: miner})
-			}
-		}
-		if subjects == nil {
-			return []ledger.Subject{{Task: c.Task, Miner: c.Miner}}
-		}
-		return subjects
+	l := ledgerServer{
+		server:     s,
+		db:         s.Ledger,
+		account:    func(ctx context.Context) ledgerdb.AccountClient { return s.Ledger.AccountClient(keyOf(ctx).ID) },
+		subjects:   s.clientSubjects,
+		readScope:  anyScope,
+		actScope:   ScopeAccount,
+		adminScope: ScopeAdmin,
 	}
-	d.accountRoutes()
-	d.governRoutes(ledgerDB)
+	l.accountRoutes()
+	l.adminRoutes()
 }
 
-// NewAccountRoutes returns the ledger's routes for a node's own account, with no check of who calls.
-// book is the node's if it is the coordinator, and otherwise nil.
+// clientSubjects resolves a client's choice. A choice without a miner means every miner whose answer passed.
+func (s *server) clientSubjects(c Choice) []ledger.Subject {
+	var passed []string
+	if c.Miner == "" {
+		passed = ledgerdb.Read(s.Ledger, func(state *ledger.State) []string { return state.Answerers(c.Task, task.Pass) })
+	}
+	if len(passed) == 0 {
+		return []ledger.Subject{{Task: c.Task, Miner: c.Miner}}
+	}
+
+	var subjects []ledger.Subject
+	for _, id := range passed {
+		subjects = append(subjects, ledger.Subject{Task: c.Task, Miner: id})
+	}
+	return subjects
+}
+
+// NewAccountRoutes returns the ledger's routes for a node's own account. They do not check who calls.
+// ledgerDB is the node's ledger if the node is the coordinator, and otherwise nil.
 func NewAccountRoutes(c Config, accountClient ledgerdb.AccountClient, ledgerDB *ledgerdb.DB) http.Handler {
-	d := desk{server: newServer(c), accountClient: func(context.Context) ledgerdb.AccountClient { return accountClient }}
-	d.subjects = func(_ context.Context, c Choice) []ledger.Subject {
-		return []ledger.Subject{{Task: c.Task, Miner: cmp.Or(c.Miner, accountClient.Secrets().Account)}}
+	l := ledgerServer{
+		server:  newServer(c),
+		db:      ledgerDB,
+		account: func(context.Context) ledgerdb.AccountClient { return accountClient },
+		subjects: func(choice Choice) []ledger.Subject {
+			// A choice without a miner means the node's own answer.
+			id := cmp.Or(choice.Miner, accountClient.Secrets().Account)
+			return []ledger.Subject{{Task: choice.Task, Miner: id}}
+		},
+		readScope:  noKey,
+		actScope:   noKey,
+		adminScope: noKey,
 	}
-	d.accountRoutes()
-	action(d, "maintenance", "Begin or end maintenance", func(_ context.Context, in struct {
-		On bool `json:"on"`
-	}) []ledger.Action {
-		return []ledger.Action{{Maintenance: &in.On}}
-	})
-	action(d, "delegate", "Let another account's stake count this one's credits", func(_ context.Context, in struct {
-		To string `json:"to"`
-	}) []ledger.Action {
-		return []ledger.Action{{Delegate: &in.To}}
-	})
+
+	l.accountRoutes()
+	l.minerRoutes()
 	if ledgerDB != nil {
-		d.governRoutes(ledgerDB)
-		d.reclaimRoute(ledgerDB)
+		l.adminRoutes()
+		l.reclaimRoute()
 	}
-	return d.server
+	return l.server
 }
 
-// action registers a route that takes some actions, and answers with the account as it then stands.
-// It fails only if none of them could be taken.
-func action[In any](d desk, name, summary string, actions func(context.Context, In) []ledger.Action) {
-	route(d.server, d.act, huma.Operation{
-		OperationID: "ledger-" + name, Method: http.MethodPost, Path: "/v1/ledger/" + name, Summary: summary,
-		Errors: []int{http.StatusPaymentRequired, http.StatusConflict},
-	}, func(ctx context.Context, in *struct {
-		Unrepeatable
-		Body In
-	}) (*body[ledger.View], error) {
-		accountClient := d.accountClient(ctx)
-		all := actions(ctx, in.Body)
-		var errs []error
-		for _, a := range all {
-			if err := limitPayer(keyOf(ctx), a); err != nil {
-				return nil, err
-			}
-			if err := accountClient.Act(ctx, a); err != nil {
-				errs = append(errs, err)
-			}
-		}
-		if len(errs) == len(all) {
-			return nil, errors.Join(errs[:1]...)
-		}
-		account, err := accountClient.Account(ctx, 0)
-		return &body[ledger.View]{account.View}, err
-	})
+// accountRoutes registers the routes that every account has.
+func (l ledgerServer) accountRoutes() {
+	l.payoutRoutes()
+
+	route(l.server, l.readScope, huma.Operation{
+		OperationID: "ledger-account",
+		Method:      http.MethodGet,
+		Path:        "/v1/ledger/account",
+		Summary:     "Read this key's account and statement",
+	}, l.getStatement)
+
+	route(l.server, l.readScope, huma.Operation{
+		OperationID: "ledger-terms",
+		Method:      http.MethodGet,
+		Path:        "/v1/ledger/terms",
+		Summary:     "Read the network's parameters and prices",
+	}, l.getTerms)
+
+	actionRoute(l, "bond", "Move coins from the balance to the bond", bondActions)
+	actionRoute(l, "withdraw", "Move coins from the bond to the balance", withdrawActions)
+	actionRoute(l, "transfer", "Pay another account", transferActions)
+	actionRoute(l, "rate", "Rate the other party to a paid answer", l.rateActions)
+	actionRoute(l, "dispute", "Dispute a verdict, or appeal a ruling", l.disputeActions)
 }
 
-func (d desk) accountRoutes() {
-	d.payoutRoutes()
-	route(d.server, d.read, huma.Operation{
-		OperationID: "ledger-account", Method: http.MethodGet, Path: "/v1/ledger/account", Summary: "Read this key's account and statement",
-	}, func(ctx context.Context, in *struct {
-		Postings int `query:"postings" default:"100" minimum:"0" maximum:"10000" doc:"How many of the latest postings to sum up."`
-	}) (*body[Statement], error) {
-		account, err := d.accountClient(ctx).Account(ctx, in.Postings)
-		return &body[Statement]{Statement{account.View, ledger.Earnings(account.Postings)}}, err
-	})
-	route(d.server, d.read, huma.Operation{
-		OperationID: "ledger-terms", Method: http.MethodGet, Path: "/v1/ledger/terms", Summary: "Read the network's parameters and prices",
-	}, func(ctx context.Context, _ *struct{}) (*body[ledger.Terms], error) {
-		account, err := d.accountClient(ctx).Account(ctx, 0)
-		return &body[ledger.Terms]{account.Terms}, err
-	})
-	action(d, "bond", "Move coins from the balance to the bond", func(_ context.Context, in Sum) []ledger.Action {
-		return []ledger.Action{{Bond: &in.Amount}}
-	})
-	action(d, "withdraw", "Move coins from the bond to the balance", func(_ context.Context, in Sum) []ledger.Action {
-		return []ledger.Action{{Withdraw: &in.Amount}}
-	})
-	action(d, "transfer", "Pay another account", func(_ context.Context, in ledger.Payment) []ledger.Action {
-		return []ledger.Action{{Transfer: &in}}
-	})
-	action(d, "rate", "Rate the other party to a paid answer", func(ctx context.Context, in RatingRequest) (actions []ledger.Action) {
-		for _, subject := range d.subjects(ctx, in.Choice) {
-			actions = append(actions, d.accountClient(ctx).Secrets().Rate(subject, byte(in.Rating)))
-		}
-		return actions
-	})
-	action(d, "dispute", "Dispute a verdict, or appeal a ruling", func(ctx context.Context, in Choice) (actions []ledger.Action) {
-		for _, subject := range d.subjects(ctx, in) {
-			actions = append(actions, ledger.Action{Dispute: &subject})
-		}
-		return actions
-	})
+// minerRoutes registers the actions that only a node takes, and no API key.
+func (l ledgerServer) minerRoutes() {
+	actionRoute(l, "maintenance", "Begin or end maintenance", maintenanceActions)
+	actionRoute(l, "delegate", "Let another account's stake count this one's credits", delegateActions)
+}
+
+func (l ledgerServer) getStatement(ctx context.Context, in *statementInput) (*body[Statement], error) {
+	account, err := l.account(ctx).Account(ctx, in.Postings)
+	if err != nil {
+		return nil, err
+	}
+	statement := Statement{Account: account.View, Earnings: ledger.Earnings(account.Postings)}
+	return &body[Statement]{statement}, nil
+}
+
+func (l ledgerServer) getTerms(ctx context.Context, _ *struct{}) (*body[ledger.Terms], error) {
+	account, err := l.account(ctx).Account(ctx, 0)
+	return &body[ledger.Terms]{account.Terms}, err
 }

@@ -1,7 +1,6 @@
 package api
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -20,12 +19,18 @@ import (
 	"github.com/minerd/minerd/task"
 )
 
-// toolWait is how many seconds a tool waits in one request. MCP clients commonly give up after 60.
-const toolWait = 30
+const (
+	// toolWait is how many seconds a tool waits in one request. MCP clients commonly give up after 60.
+	toolWait = 30
+	// cancelTime is how long a tool spends on cancelling a task whose answer nobody will read.
+	cancelTime = 5 * time.Second
+)
 
-// Caller makes one request to a coordinator's routes, with the key of whoever uses the tools
-// unless the header has one.
-type Caller func(ctx context.Context, method, path string, header http.Header, body []byte) (status int, _ http.Header, answer []byte, err error)
+// Caller makes one request to a coordinator's routes. If the header has no key, the Caller adds the key of whoever
+// uses the tools.
+type Caller func(
+	ctx context.Context, method, path string, header http.Header, body []byte,
+) (status int, responseHeader http.Header, responseBody []byte, err error)
 
 type validateArguments struct {
 	Input     validation.JobInput         `json:"input"`
@@ -41,77 +46,106 @@ type attestationArguments struct {
 	Key   string `json:"key,omitempty" doc:"For a job that was paid for by x402, the key that the payment opened."`
 }
 
-// NewTools returns the MCP server. Its tools are clients of the REST routes, which is how both
-// transports get the same keys, scopes, rate limits and checks.
+// NewTools returns the MCP server. Its tools are clients of the HTTP routes, so MCP over HTTP and over stdio both get
+// the keys, scopes, rate limits and checks of those routes.
 func NewTools(version string, call Caller) *mcp.Server {
 	server := mcp.NewServer(&mcp.Implementation{Name: "minerd", Version: version}, nil)
-	starts := &mcp.ToolAnnotations{DestructiveHint: new(false)}
+	startsWork := &mcp.ToolAnnotations{DestructiveHint: new(false)}
+
 	addTool(server, &mcp.Tool{
-		Name: "cortensor.prover.validate", Title: "Validate an answer", InputSchema: inlineSchema[validateArguments](), Annotations: starts,
-		Description: "Start a job that checks a candidate answer to an input: against rules, against miners' own answers, and by a judge's rubric. " +
+		Name:  "cortensor.prover.validate",
+		Title: "Validate an answer",
+		Description: "Start a job that checks a candidate answer to an input: " +
+			"against rules, against miners' own answers, and by a judge's rubric. " +
 			"It returns a jobId for cortensor.prover.attestation.",
+		InputSchema: inlineSchema[validateArguments](),
+		Annotations: startsWork,
 	}, call.validate)
+
 	addTool(server, &mcp.Tool{
-		Name: "cortensor.prover.attestation", Title: "Get a job's attestation", InputSchema: inlineSchema[attestationArguments](),
+		Name:  "cortensor.prover.attestation",
+		Title: "Get a job's attestation",
+		Description: "Wait for a validation job and return its signed result. " +
+			"attestation.payload.decision says whether the candidate is valid, and why.",
+		InputSchema: inlineSchema[attestationArguments](),
 		Annotations: &mcp.ToolAnnotations{ReadOnlyHint: true},
-		Description: "Wait for a validation job and return its signed result. attestation.payload.decision says whether the candidate is valid, and why.",
 	}, call.attestation)
+
 	addTool(server, &mcp.Tool{
-		Name: "minerd.infer", Title: "Run verified inference", InputSchema: inlineSchema[TaskRequest](), Annotations: starts,
-		Description: "Run a prompt or a conversation on several miners that check each other. It returns the output with signed receipts, or an error if no answer passed.",
+		Name:  "minerd.infer",
+		Title: "Run verified inference",
+		Description: "Run a prompt or a conversation on several miners that check each other. " +
+			"It returns the output with signed receipts, or an error if no answer passed.",
+		InputSchema: inlineSchema[TaskRequest](),
+		Annotations: startsWork,
 	}, call.infer)
+
 	return server
 }
 
-// addTool reports a failure as the tool's result, where a model can read it and correct its call.
+// addTool registers a tool. A failure becomes the tool's result, where a model can read it and correct its call.
 func addTool(server *mcp.Server, tool *mcp.Tool, run func(context.Context, json.RawMessage) (json.RawMessage, error)) {
 	server.AddTool(tool, func(ctx context.Context, request *mcp.CallToolRequest) (*mcp.CallToolResult, error) {
+		ctx, payment := withToolPayment(ctx, request.Params.Meta)
+		response, err := run(ctx, request.Params.Arguments)
+
 		result := new(mcp.CallToolResult)
-		ctx, purse := newPurse(ctx, request.Params.Meta)
-		answer, err := run(ctx, request.Params.Arguments)
-		if len(answer) > 0 {
-			result.StructuredContent = answer
+		if len(response) > 0 {
+			result.StructuredContent = response
 		}
 		if err != nil {
 			result.SetError(err)
 		} else {
-			result.Content = []mcp.Content{&mcp.TextContent{Text: string(answer)}}
+			result.Content = []mcp.Content{&mcp.TextContent{Text: string(response)}}
 		}
-		purse.report(result)
+
+		payment.addTo(result)
 		return result, nil
 	})
 }
 
-// request returns a route's JSON, which for a refusal is the problem and comes with an error.
-func (call Caller) request(ctx context.Context, method, path, idempotencyKey string, body []byte) (json.RawMessage, error) {
-	header := purseOf(ctx).header()
+// request returns a route's JSON. If the route refuses, request returns both the problem's JSON and an error.
+func (call Caller) request(
+	ctx context.Context, method, path, idempotencyKey string, body []byte,
+) (json.RawMessage, error) {
+	payment := toolPaymentOf(ctx)
+	header := payment.requestHeader()
 	if idempotencyKey != "" {
 		header.Set("Idempotency-Key", idempotencyKey)
 	}
-	status, returned, answer, err := call(ctx, method, path, header, body)
-	purseOf(ctx).note(returned)
-	var refusal struct{ Detail string }
-	switch {
-	case err != nil:
+
+	status, responseHeader, response, err := call(ctx, method, path, header, body)
+	payment.noteResponse(responseHeader)
+	if err != nil {
 		return nil, err
-	case json.Unmarshal(answer, &refusal) != nil:
-		return nil, fmt.Errorf("the server does not answer as minerd does (HTTP %d)", status)
-	case status >= http.StatusBadRequest:
-		return answer, fmt.Errorf("%s (HTTP %d)", refusal.Detail, status)
 	}
-	return answer, nil
+
+	var refusal struct{ Detail string }
+	if err := json.Unmarshal(response, &refusal); err != nil {
+		return nil, fmt.Errorf("the server does not answer as minerd does (HTTP %d)", status)
+	}
+	if status >= http.StatusBadRequest {
+		return response, fmt.Errorf("%s (HTTP %d)", refusal.Detail, status)
+	}
+	return response, nil
 }
 
 func (call Caller) validate(ctx context.Context, arguments json.RawMessage) (json.RawMessage, error) {
 	var fields map[string]json.RawMessage
-	var key string
-	if json.Unmarshal(arguments, &fields) != nil {
+	if err := json.Unmarshal(arguments, &fields); err != nil {
 		return nil, errors.New("the arguments must be an object with input and candidate")
 	}
-	if raw, given := fields["idempotency_key"]; given && cmp.Or(json.Unmarshal(raw, &key), task.CheckLabel("it", key)) != nil {
-		return nil, errors.New("idempotency_key must be one short line of text")
+
+	// The route takes the idempotency key as a header, and the other arguments as its body.
+	var key string
+	if raw, given := fields["idempotency_key"]; given {
+		err := json.Unmarshal(raw, &key)
+		if err != nil || task.CheckLabel("it", key) != nil {
+			return nil, errors.New("idempotency_key must be one short line of text")
+		}
 	}
 	delete(fields, "idempotency_key")
+
 	body, err := json.Marshal(fields)
 	if err != nil {
 		return nil, err
@@ -121,57 +155,85 @@ func (call Caller) validate(ctx context.Context, arguments json.RawMessage) (jso
 
 func (call Caller) attestation(ctx context.Context, arguments json.RawMessage) (json.RawMessage, error) {
 	var a attestationArguments
-	if json.Unmarshal(arguments, &a) != nil || a.JobID == "" {
+	if err := json.Unmarshal(arguments, &a); err != nil || a.JobID == "" {
 		return nil, errors.New("give jobId, as cortensor.prover.validate returned it, and perhaps wait, in whole seconds")
 	}
-	purseOf(ctx).key = strings.TrimSpace(a.Key)
-	return call.request(ctx, http.MethodGet, fmt.Sprintf("/v1/prover/jobs/%s/attestation?wait=%d", url.PathEscape(a.JobID), orDefault(a.Wait, toolWait)), "", nil)
+
+	toolPaymentOf(ctx).key = strings.TrimSpace(a.Key)
+	path := fmt.Sprintf("/v1/prover/jobs/%s/attestation?wait=%d", url.PathEscape(a.JobID), orDefault(a.Wait, toolWait))
+	return call.request(ctx, http.MethodGet, path, "", nil)
 }
 
 func (call Caller) infer(ctx context.Context, arguments json.RawMessage) (json.RawMessage, error) {
 	var result coordinator.Result
-	answer, err := call.request(ctx, http.MethodPost, "/v1/tasks", "", arguments)
-	for err == nil {
-		if err = json.Unmarshal(answer, &result); err != nil || result.Status == coordinator.StatusDone {
-			break
+	response, err := call.runTask(ctx, arguments, &result)
+	if err != nil {
+		if result.TaskID != "" { // nobody will read the answer
+			call.cancelTask(ctx, result.TaskID)
 		}
-		answer, err = call.request(ctx, http.MethodGet, fmt.Sprintf("/v1/tasks/%s?wait=%d", url.PathEscape(result.TaskID), toolWait), "", nil)
+		return response, err
 	}
-	switch {
-	case err != nil && result.TaskID != "": // nobody will read the answer
-		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
-		defer cancel()
-		_, _, _, _ = call(ctx, http.MethodDelete, "/v1/tasks/"+url.PathEscape(result.TaskID), purseOf(ctx).header(), nil)
-	case err == nil && result.Verdict != task.Pass:
-		answer = nil
-		if result.RefundToken != "" {
-			answer, _ = json.Marshal(map[string]string{"refund_token": result.RefundToken})
-		}
-		err = fmt.Errorf("task %s has no verified answer; the verdict is %s: %s", result.TaskID, result.Verdict, reasonOf(&result))
+	if result.Verdict == task.Pass {
+		return response, nil
 	}
-	return answer, err
+
+	// An answer that did not pass is left out. Only a refund token, if there is one, comes with the error.
+	var refund json.RawMessage
+	if result.RefundToken != "" {
+		refund, _ = json.Marshal(map[string]string{"refund_token": result.RefundToken})
+	}
+	const format = "task %s has no verified answer; the verdict is %s: %s"
+	return refund, fmt.Errorf(format, result.TaskID, result.Verdict, reasonOf(&result))
 }
 
-// inlineSchema describes a type as the routes do, but without references, which many MCP clients do not follow.
+// runTask submits a task and waits until it is done. It returns the last response, and keeps the last state that it
+// has seen in result.
+func (call Caller) runTask(ctx context.Context, request []byte, result *coordinator.Result) (json.RawMessage, error) {
+	response, err := call.request(ctx, http.MethodPost, "/v1/tasks", "", request)
+	for err == nil {
+		if err := json.Unmarshal(response, result); err != nil {
+			return response, err
+		}
+		if result.Status == coordinator.StatusDone {
+			return response, nil
+		}
+
+		path := fmt.Sprintf("/v1/tasks/%s?wait=%d", url.PathEscape(result.TaskID), toolWait)
+		response, err = call.request(ctx, http.MethodGet, path, "", nil)
+	}
+	return response, err
+}
+
+// cancelTask tries to cancel a task, even if ctx has ended.
+func (call Caller) cancelTask(ctx context.Context, id string) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), cancelTime)
+	defer cancel()
+
+	header := toolPaymentOf(ctx).requestHeader()
+	_, _, _, _ = call(ctx, http.MethodDelete, "/v1/tasks/"+url.PathEscape(id), header, nil)
+}
+
+// inlineSchema describes a type as the routes do. Many MCP clients do not follow references, so the schema has none.
 func inlineSchema[T any]() *huma.Schema {
 	registry := huma.NewMapRegistry("#/", huma.DefaultSchemaNamer)
-	var inline func(s *huma.Schema) *huma.Schema
-	inline = func(s *huma.Schema) *huma.Schema {
-		if s.Ref != "" {
-			s = registry.SchemaFromRef(s.Ref)
-		}
-		for name, property := range s.Properties {
-			s.Properties[name] = inline(property)
-		}
-		if values, ok := s.AdditionalProperties.(*huma.Schema); ok {
-			s.AdditionalProperties = inline(values)
-		}
-		s.Nullable = false
-		s.Format = ""
-		if s.Items != nil {
-			s.Items = inline(s.Items)
-		}
-		return s
+	return inlineReferences(registry, registry.Schema(reflect.TypeFor[T](), true, ""))
+}
+
+func inlineReferences(registry huma.Registry, s *huma.Schema) *huma.Schema {
+	if s.Ref != "" {
+		s = registry.SchemaFromRef(s.Ref)
 	}
-	return inline(registry.Schema(reflect.TypeFor[T](), true, ""))
+	s.Nullable = false
+	s.Format = ""
+
+	for name, property := range s.Properties {
+		s.Properties[name] = inlineReferences(registry, property)
+	}
+	if mapValues, ok := s.AdditionalProperties.(*huma.Schema); ok {
+		s.AdditionalProperties = inlineReferences(registry, mapValues)
+	}
+	if s.Items != nil {
+		s.Items = inlineReferences(registry, s.Items)
+	}
+	return s
 }

@@ -1,9 +1,9 @@
 package api
 
 import (
+	"context"
 	"log/slog"
 	"net/http"
-	"slices"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
@@ -15,73 +15,105 @@ import (
 // maxScrapes leaves room for a pair of Prometheus servers and an operator.
 const maxScrapes = 4
 
-// watch is the routes that every node has, whatever its roles.
-type watch struct {
+// monitoringServer serves the routes that every node has, whatever its roles.
+type monitoringServer struct {
 	*server
 	pages dashboard.Pages
 }
 
 // NewWatch returns the handler for a node's dashboard, metrics and health. Every other request goes to
-// doors, which is nil unless the node is a coordinator.
-func NewWatch(c Config, pages dashboard.Pages, doors http.Handler) http.Handler {
-	s := watch{&server{Config: c, mux: http.NewServeMux()}, pages}
+// clientRoutes, which is the handler from [New] on a coordinator and nil on any other node.
+func NewWatch(c Config, pages dashboard.Pages, clientRoutes http.Handler) http.Handler {
+	s := monitoringServer{server: &server{Config: c, mux: http.NewServeMux()}, pages: pages}
 	registry := pages.Registry()
-	if doors == nil {
-		s.mux.HandleFunc("/", func(w http.ResponseWriter, _ *http.Request) {
-			writeProblem(w, newProblem(http.StatusNotFound, "this node is no coordinator, and serves only /dashboard/, /metrics, /healthz and /readyz"))
-		})
+
+	if clientRoutes == nil {
+		s.mux.HandleFunc("/", refuseAsNoCoordinator)
 	} else {
-		responses := prometheus.NewCounterVec(prometheus.CounterOpts{
-			Name: "minerd_coordinator_http_responses_total", Help: "Answers of the API, without the dashboard, metrics and health.",
-		}, []string{"code"})
-		for _, code := range []string{"200", "500", "503"} {
-			responses.WithLabelValues(code)
-		}
-		registry.MustRegister(responses)
-		s.mux.Handle("/", promhttp.InstrumentHandlerCounter(responses, doors))
+		s.mux.Handle("/", countResponses(registry, clientRoutes))
 	}
+
 	s.metricsRoute(registry)
 	s.healthRoutes()
 	s.dashboardRoutes()
 	return s
 }
 
-func (s watch) metricsRoute(registry *prometheus.Registry) {
+func refuseAsNoCoordinator(w http.ResponseWriter, _ *http.Request) {
+	const detail = "this node is no coordinator, and serves only /dashboard/, /metrics, /healthz and /readyz"
+	writeProblem(w, newProblem(http.StatusNotFound, detail))
+}
+
+// countResponses wraps a handler in a metric that counts its responses by status.
+func countResponses(registry *prometheus.Registry, handler http.Handler) http.Handler {
+	responses := prometheus.NewCounterVec(prometheus.CounterOpts{
+		Name: "minerd_coordinator_http_responses_total",
+		Help: "Answers of the API, without the dashboard, metrics and health.",
+	}, []string{"code"})
+
+	// These series exist from the start, with the value 0.
+	for _, code := range []string{"200", "500", "503"} {
+		responses.WithLabelValues(code)
+	}
+
+	registry.MustRegister(responses)
+	return promhttp.InstrumentHandlerCounter(responses, handler)
+}
+
+func (s monitoringServer) metricsRoute(registry *prometheus.Registry) {
 	metrics := promhttp.HandlerFor(registry, promhttp.HandlerOpts{
-		MaxRequestsInFlight: maxScrapes, ErrorHandling: promhttp.ContinueOnError, ErrorLog: slog.NewLogLogger(s.Log.Handler(), slog.LevelDebug),
+		MaxRequestsInFlight: maxScrapes,
+		ErrorHandling:       promhttp.ContinueOnError,
+		ErrorLog:            slog.NewLogLogger(s.Log.Handler(), slog.LevelDebug),
 	})
+
 	s.mux.HandleFunc("GET /metrics", func(w http.ResponseWriter, r *http.Request) {
 		r, p := s.admit(w, r, anyScope, false)
-		if key := keyOf(r.Context()); p == nil && !slices.Contains(key.Scopes, ScopeAudit) && !dashboard.ScraperKey.Is(r.Context(), s.Store.KeyStore, key) {
+		if p == nil && !s.mayScrape(r.Context()) {
 			p = newProblem(http.StatusForbidden, "this key lacks the scope audit")
 		}
 		if p == nil {
 			metrics.ServeHTTP(w, r)
 			return
 		}
+
 		if p.Status < http.StatusInternalServerError {
-			p.Detail = "send the key that `minerd metrics --key` prints, or one with the scope audit, as `Authorization: Bearer KEY`"
+			p.Detail = "send the key that `minerd metrics --key` prints, or one with the scope audit, " +
+				"as `Authorization: Bearer KEY`"
 		}
 		writeProblem(w, p)
 	})
 }
 
-// health needs no key, so it has codes and no details.
+func (s monitoringServer) mayScrape(ctx context.Context) bool {
+	key := keyOf(ctx)
+	return hasScope(key, ScopeAudit) || dashboard.ScraperKey.Is(ctx, s.Store.KeyStore, key)
+}
+
+// health is the body of /healthz and /readyz. Those routes need no key, so it has codes and no details.
 type health struct {
 	OK       bool     `json:"ok"`
 	Problems []string `json:"problems"`
 }
 
-func (s watch) healthRoutes() {
-	answer := func(w http.ResponseWriter, problems []monitor.Check) {
-		h := health{OK: len(problems) == 0, Problems: []string{}}
-		status := http.StatusOK
-		for _, p := range problems {
-			h.Problems = append(h.Problems, p.Code)
-			status = http.StatusServiceUnavailable
-		}
-		writeJSON(w, status, jsonType, h)
+func (s monitoringServer) healthRoutes() {
+	s.mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, r *http.Request) {
+		writeHealth(w, s.pages.HealthProblems(r.Context()))
+	})
+	s.mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, r *http.Request) {
+		writeHealth(w, s.pages.Problems(r.Context()))
+	})
+}
+
+func writeHealth(w http.ResponseWriter, failed []monitor.Check) {
+	h := health{OK: len(failed) == 0, Problems: []string{}}
+	for _, check := range failed {
+		h.Problems = append(h.Problems, check.Code)
 	}
-	s.mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, r *http.Request) { answer(w, s.pages.Ailments(r.Context())) })
-	s.mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, r *http.Request) { answer(w, s.pages.Problems(r.Context())) })
+
+	status := http.StatusOK
+	if !h.OK {
+		status = http.StatusServiceUnavailable
+	}
+	writeJSON(w, status, jsonType, h)
 }

@@ -1,15 +1,13 @@
 package api
 
 import (
-	"cmp"
-	"net/http"
-
 	"github.com/minerd/minerd/inference"
 	"github.com/minerd/minerd/internal/core/ledger"
 	"github.com/minerd/minerd/task"
 )
 
-// openAIRequest describes, for the OpenAPI document, the parameters that have an effect. parseCompletion reads them.
+// openAIRequest lists, for the OpenAPI document, the parameters that have an effect. No request is decoded into this
+// type; parseCompletion reads the parameters one by one.
 type openAIRequest struct {
 	_                   struct{}       `additionalProperties:"true"`
 	Model               string         `json:"model,omitempty" doc:"A name or weights digest. Optional if the network has one model."`
@@ -83,35 +81,4 @@ type openAIModel struct {
 type openAIModels struct {
 	Object string        `json:"object"`
 	Data   []openAIModel `json:"data"`
-}
-
-type openAIFailure struct {
-	Failure openAIError `json:"error"`
-	challengeV1
-}
-
-type openAIError struct {
-	Message string        `json:"message"`
-	Type    string        `json:"type"`
-	Param   *string       `json:"param"`
-	Code    *string       `json:"code"`
-	Served  []string      `json:"served_models,omitzero"`
-	Proof   *verification `json:"minerd,omitempty"`
-	Refund  string        `json:"refund_token,omitempty"`
-}
-
-func (p *problem) forOpenAI() openAIFailure {
-	orNull := func(s string) *string {
-		if s == "" {
-			return nil
-		}
-		return &s
-	}
-	kind := map[int]string{
-		http.StatusUnauthorized: "authentication_error", http.StatusForbidden: "permission_error", http.StatusTooManyRequests: "rate_limit_error",
-	}[p.Status]
-	if p.Status >= http.StatusInternalServerError {
-		kind = "server_error"
-	}
-	return openAIFailure{openAIError{p.Detail, cmp.Or(kind, "invalid_request_error"), orNull(p.param), orNull(p.code), p.Models, p.proof, p.RefundToken}, p.challengeV1}
 }

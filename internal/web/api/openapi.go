@@ -8,6 +8,8 @@ import (
 	"github.com/minerd/minerd/attest"
 )
 
+// The OpenAPI document names each schema after its Go type, so renaming a type of a body changes the API.
+
 // trustFile describes attest.Trust, which writes its own JSON.
 type trustFile struct {
 	Keys []trustedKey `json:"keys"`
@@ -22,55 +24,75 @@ type trustedKey struct {
 
 func newSpec(version string) huma.Config {
 	spec := huma.DefaultConfig("minerd", version)
-	// The stock documentation page loads scripts from the internet, and the hook adds a field to every response.
+
+	// huma's documentation page loads scripts from the internet, and its hook adds a field to every response.
 	spec.DocsPath = ""
 	spec.SchemasPath = ""
 	spec.CreateHooks = nil
-	spec.Transformers = []huma.Transformer{condense}
+
+	spec.Transformers = []huma.Transformer{condenseHumaError}
 	spec.Components.SecuritySchemes = map[string]*huma.SecurityScheme{"key": {Type: "http", Scheme: "bearer"}}
 	spec.Components.Schemas.RegisterTypeAlias(reflect.TypeFor[huma.ErrorModel](), reflect.TypeFor[problem]())
 	spec.Components.Schemas.RegisterTypeAlias(reflect.TypeFor[attest.Trust](), reflect.TypeFor[trustFile]())
 	return spec
 }
 
-// content describes a body of type T for the OpenAPI document.
-func content[T any](s *server, mediaTypes ...string) map[string]*huma.MediaType {
-	described := map[string]*huma.MediaType{}
-	for _, name := range mediaTypes {
-		described[name] = &huma.MediaType{Schema: s.api.OpenAPI().Components.Schemas.Schema(reflect.TypeFor[T](), true, "")}
+// mediaTypes describes a body in the OpenAPI document, by the name of each media type that it may have.
+type mediaTypes = map[string]*huma.MediaType
+
+// content describes a body of type T under each of the named media types.
+func content[T any](s *server, names ...string) mediaTypes {
+	registry := s.api.OpenAPI().Components.Schemas
+	described := mediaTypes{}
+	for _, name := range names {
+		described[name] = &huma.MediaType{Schema: registry.Schema(reflect.TypeFor[T](), true, "")}
 	}
 	return described
 }
 
-// openResponses lets every type that no request holds have further members, so that a client
-// generated from the document keeps working when a later release adds one.
-func openResponses(document *huma.OpenAPI) {
-	registry := document.Components.Schemas
-	requested := map[*huma.Schema]bool{}
+// pathParameter describes a string in the path of a raw route.
+func pathParameter(name string) *huma.Param {
+	return &huma.Param{Name: name, In: "path", Required: true, Schema: &huma.Schema{Type: huma.TypeString}}
+}
+
+// allowNewResponseFields opens to further fields every schema that appears in no request. A client that was
+// generated from the document then keeps working when a later release adds a field to a response.
+func allowNewResponseFields(document *huma.OpenAPI) {
+	inRequests := requestSchemas(document)
+	for _, s := range document.Components.Schemas.Map() {
+		if !inRequests[s] {
+			s.AdditionalProperties = nil
+		}
+	}
+}
+
+// requestSchemas returns every schema that the body of a request can hold, at any depth.
+func requestSchemas(document *huma.OpenAPI) map[*huma.Schema]bool {
+	found := map[*huma.Schema]bool{}
 	var visit func(*huma.Schema)
 	visit = func(s *huma.Schema) {
-		if s == nil || requested[s] {
+		if s == nil || found[s] {
 			return
 		}
-		requested[s] = true
-		values, _ := s.AdditionalProperties.(*huma.Schema)
-		for _, inner := range []*huma.Schema{registry.SchemaFromRef(s.Ref), s.Items, values} {
-			visit(inner)
+		found[s] = true
+
+		visit(document.Components.Schemas.SchemaFromRef(s.Ref))
+		visit(s.Items)
+		if mapValues, ok := s.AdditionalProperties.(*huma.Schema); ok {
+			visit(mapValues)
 		}
 		for _, property := range s.Properties {
 			visit(property)
 		}
 	}
-	for _, path := range document.Paths {
-		if path.Post != nil && path.Post.RequestBody != nil {
-			for _, media := range path.Post.RequestBody.Content {
-				visit(media.Schema)
-			}
+
+	for _, item := range document.Paths {
+		if item.Post == nil || item.Post.RequestBody == nil {
+			continue
+		}
+		for _, media := range item.Post.RequestBody.Content {
+			visit(media.Schema)
 		}
 	}
-	for _, s := range registry.Map() {
-		if !requested[s] {
-			s.AdditionalProperties = nil
-		}
-	}
+	return found
 }

@@ -18,83 +18,127 @@ type PayoutCursor struct {
 	After int64 `query:"after" minimum:"0" doc:"The seq of the last payout of the page before."`
 }
 
-var errNoChain = errors.New("this coordinator settles on no chain")
+type walletPayoutsInput struct {
+	Wallet string `query:"wallet" required:"true"`
+	PayoutCursor
+}
 
-// chainRoute registers a route for everyone, which is a 404 without a chain.
+// refundInput is an alias, so that the schema of its body is named after the operation.
+type refundInput = struct {
+	Body struct {
+		Token string `json:"refund_token" maxLength:"4096"`
+	}
+}
+
+func (s *server) settlementRoutes() {
+	chainRoute(s, huma.Operation{
+		OperationID: "get-settlement",
+		Method:      http.MethodGet,
+		Path:        "/v1/settlement",
+		Summary:     "Read the contracts' addresses, and the keys behind claims",
+	}, s.getChainTerms)
+
+	chainRoute(s, huma.Operation{
+		OperationID: "get-registration",
+		Method:      http.MethodGet,
+		Path:        settlement.RegistrationPath,
+		Summary:     "Read the prover's ERC-8004 registration",
+	}, s.getRegistration)
+
+	chainRoute(s, huma.Operation{
+		OperationID: "get-payouts",
+		Method:      http.MethodGet,
+		Path:        "/v1/payouts",
+		Summary:     "List a wallet's payouts, with what it takes to claim them",
+	}, s.getWalletPayouts)
+
+	chainRoute(s, huma.Operation{
+		OperationID: "redeem-refund",
+		Method:      http.MethodPost,
+		Path:        "/v1/refunds",
+		Summary:     "Send what is left of a payment back to its payer",
+		Description: "It may be repeated, and can pay nobody else.",
+		Errors:      []int{http.StatusConflict},
+	}, s.redeemRefund)
+}
+
+// chainRoute registers a route that needs no key, and that is a 404 on a coordinator without a chain.
 func chainRoute[In, Out any](s *server, op huma.Operation, handler func(context.Context, *In) (Out, error)) {
 	op.Errors = append(op.Errors, http.StatusNotFound)
-	route(s, "", op, func(ctx context.Context, in *In) (*body[Out], error) {
+	route(s, noKey, op, func(ctx context.Context, in *In) (*body[Out], error) {
 		if s.Settlement == nil {
-			return nil, newProblem(http.StatusNotFound, errNoChain.Error())
+			return nil, newProblem(http.StatusNotFound, "this coordinator settles on no chain")
 		}
 		out, err := handler(ctx, in)
 		return &body[Out]{out}, err
 	})
 }
 
-func (s *server) settlementRoutes() {
-	chainRoute(s, huma.Operation{
-		OperationID: "get-settlement", Method: http.MethodGet, Path: "/v1/settlement", Summary: "Read the contracts' addresses, and the keys behind claims",
-	}, func(ctx context.Context, _ *struct{}) (settlement.ChainTerms, error) { return s.Settlement.Public(ctx) })
-	chainRoute(s, huma.Operation{
-		OperationID: "get-registration", Method: http.MethodGet, Path: settlement.RegistrationPath, Summary: "Read the prover's ERC-8004 registration",
-	}, func(ctx context.Context, _ *struct{}) (settlement.Registration, error) {
-		return s.Settlement.Registration(ctx)
-	})
-	chainRoute(s, huma.Operation{
-		OperationID: "get-payouts", Method: http.MethodGet, Path: "/v1/payouts", Summary: "List a wallet's payouts, with what it takes to claim them",
-	}, func(ctx context.Context, in *struct {
-		Wallet string `query:"wallet" required:"true"`
-		PayoutCursor
-	}) (ledger.Payouts, error) {
-		wallet, err := evm.ParseAddress(in.Wallet)
-		if err != nil {
-			return ledger.Payouts{}, unprocessable(err)
-		}
-		page, err := s.Ledger.Payouts(ctx, store.PayoutFilter{Wallet: wallet.Hex(), After: in.After})
-		for i := range page.Payouts { // the chain will show the rest in any case
-			page.Payouts[i].Task = ""
-			page.Payouts[i].Claim = nil
-		}
-		return page, err
-	})
-	chainRoute(s, huma.Operation{
-		OperationID: "redeem-refund", Method: http.MethodPost, Path: "/v1/refunds", Summary: "Send what is left of a payment back to its payer",
-		Description: "It may be repeated, and can pay nobody else.", Errors: []int{http.StatusConflict},
-	}, func(ctx context.Context, in *struct {
-		Body struct {
-			Token string `json:"refund_token" maxLength:"4096"`
-		}
-	}) (settlement.Refund, error) {
-		client, err := s.Prover.OpenRefund(ctx, in.Body.Token)
-		if err != nil {
-			return settlement.Refund{}, err
-		}
-		refund, err := s.Settlement.Refund(ctx, client)
-		if errors.Is(err, settlement.ErrNoPayer) {
-			err = newProblem(http.StatusConflict, err.Error())
-		}
-		return refund, err
-	})
+func (s *server) getChainTerms(ctx context.Context, _ *struct{}) (settlement.ChainTerms, error) {
+	return s.Settlement.Public(ctx)
 }
 
-func (d desk) payoutRoutes() {
-	route(d.server, d.read, huma.Operation{
-		OperationID: "ledger-payouts", Method: http.MethodGet, Path: "/v1/ledger/payouts", Summary: "List what a chain pays this account",
-	}, func(ctx context.Context, in *PayoutCursor) (*body[ledger.Payouts], error) {
-		page, err := d.accountClient(ctx).Payouts(ctx, in.After)
-		return &body[ledger.Payouts]{page}, err
-	})
-	action(d, "cashout", "Have the vault pay coins to a wallet", func(_ context.Context, in cashOutRequest) []ledger.Action {
-		return []ledger.Action{{CashOut: &in.CashOut}}
-	})
+func (s *server) getRegistration(ctx context.Context, _ *struct{}) (settlement.Registration, error) {
+	return s.Settlement.Registration(ctx)
+}
+
+func (s *server) getWalletPayouts(ctx context.Context, in *walletPayoutsInput) (ledger.Payouts, error) {
+	wallet, err := evm.ParseAddress(in.Wallet)
+	if err != nil {
+		return ledger.Payouts{}, unprocessable(err)
+	}
+	page, err := s.Ledger.Payouts(ctx, store.PayoutFilter{Wallet: wallet.Hex(), After: in.After})
+
+	// Anyone may call this route, so it shows only what the chain will show in any case.
+	for i := range page.Payouts {
+		page.Payouts[i].Task = ""
+		page.Payouts[i].Claim = nil
+	}
+	return page, err
+}
+
+func (s *server) redeemRefund(ctx context.Context, in *refundInput) (settlement.Refund, error) {
+	client, err := s.Prover.OpenRefund(ctx, in.Body.Token)
+	if err != nil {
+		return settlement.Refund{}, err
+	}
+
+	refund, err := s.Settlement.Refund(ctx, client)
+	if errors.Is(err, settlement.ErrNoPayer) {
+		return refund, newProblem(http.StatusConflict, err.Error())
+	}
+	return refund, err
+}
+
+// payoutRoutes registers the routes of an account that concern the chain.
+func (l ledgerServer) payoutRoutes() {
+	route(l.server, l.readScope, huma.Operation{
+		OperationID: "ledger-payouts",
+		Method:      http.MethodGet,
+		Path:        "/v1/ledger/payouts",
+		Summary:     "List what a chain pays this account",
+	}, l.getPayouts)
+
+	actionRoute(l, "cashout", "Have the vault pay coins to a wallet", cashOutActions)
+}
+
+func (l ledgerServer) getPayouts(ctx context.Context, in *PayoutCursor) (*body[ledger.Payouts], error) {
+	page, err := l.account(ctx).Payouts(ctx, in.After)
+	return &body[ledger.Payouts]{page}, err
+}
+
+func cashOutActions(_ context.Context, in cashOutRequest) []ledger.Action {
+	return []ledger.Action{{CashOut: &in.CashOut}}
 }
 
 type cashOutRequest struct{ ledger.CashOut }
 
-// Resolve implements huma.Resolver. The ledger does not know an address's checksum.
+// Resolve implements huma.Resolver. The ledger does not check an address's checksum, so Resolve does.
 func (r *cashOutRequest) Resolve(huma.Context) []error {
-	if _, err := evm.ParseAddress(r.To); err != nil && r.To != "" {
+	if r.To == "" {
+		return nil
+	}
+	if _, err := evm.ParseAddress(r.To); err != nil {
 		return []error{&huma.ErrorDetail{Location: "body.to", Message: err.Error()}}
 	}
 	return nil

@@ -17,7 +17,7 @@ import (
 	"github.com/minerd/minerd/task"
 )
 
-// TaskRequest asks for one verified generation.
+// TaskRequest asks for one verified generation. The public package client has a copy, which a test keeps in step.
 type TaskRequest struct {
 	Model       string         `json:"model,omitempty" doc:"A name or weights digest. Optional if the network has one model."`
 	Prompt      string         `json:"prompt,omitempty" doc:"One user message, or with raw the whole prompt."`
@@ -34,139 +34,196 @@ type TaskRequest struct {
 	Privacy     string         `json:"privacy,omitempty" enum:"hash-only,encrypted,public" doc:"Who can read the prompt and the answers afterwards: auditors, only a dispute's panel, or anyone."`
 }
 
+// privacies leaves out "hash-only", which is the zero value.
 var privacies = map[string]task.Privacy{"encrypted": task.PrivacyEncrypted, "public": task.PrivacyPublic}
 
-// Wait is the query parameter of routes that can hold their answer until the work is done.
+// Wait is the query parameter of routes that can hold back their response until the work is done.
 type Wait struct {
 	Wait int `query:"wait" minimum:"0" maximum:"300" doc:"Seconds to wait for the end."`
 }
 
-func (w Wait) patience() time.Duration { return time.Duration(w.Wait) * time.Second }
+func (w Wait) duration() time.Duration { return time.Duration(w.Wait) * time.Second }
 
 // Idempotent is the header that makes a request safe to repeat.
 type Idempotent struct {
 	Key string `header:"Idempotency-Key" maxLength:"255" doc:"Repeating a request with its key returns the same work and starts none."`
 }
 
-type taskResponse struct {
+type submitTaskInput struct {
+	Wait
+	Idempotent
+	Body TaskRequest
+}
+
+type submitTaskOutput struct {
 	Status   int
 	Location string `header:"Location"`
 	Body     *coordinator.Result
 }
 
-func (s *server) taskRoutes() {
-	route(s, ScopeInfer, huma.Operation{
-		OperationID: "submit-task", Method: http.MethodPost, Path: "/v1/tasks", DefaultStatus: http.StatusAccepted,
-		Summary: "Run a verified generation", Description: "The task is on disk when the answer comes: 200 if it is done, else 202.",
-		Errors:    []int{http.StatusPaymentRequired, http.StatusServiceUnavailable},
-		Responses: map[string]*huma.Response{"200": {Description: "Done", Content: content[coordinator.Result](s, jsonType)}},
-	}, func(ctx context.Context, in *struct {
-		Wait
-		Idempotent
-		Body TaskRequest
-	}) (*taskResponse, error) {
-		id, err := s.submit(ctx, in.Body, in.Key)
-		if err != nil {
-			return nil, err
-		}
-		result, err := s.result(ctx, id, in.Wait)
-		if err != nil {
-			return nil, err
-		}
-		out := &taskResponse{Status: http.StatusAccepted, Location: "/v1/tasks/" + id, Body: result}
-		if result.Status == coordinator.StatusDone {
-			out.Status = http.StatusOK
-		}
-		return out, nil
-	})
-	route(s, anyScope, huma.Operation{
-		OperationID: "get-task", Method: http.MethodGet, Path: "/v1/tasks/{id}", Summary: "Read one of this key's tasks",
-		Errors: []int{http.StatusNotFound},
-	}, func(ctx context.Context, in *struct {
-		ID string `path:"id"`
-		Wait
-	}) (*body[*coordinator.Result], error) {
-		result, err := s.result(ctx, in.ID, in.Wait)
-		return &body[*coordinator.Result]{result}, err
-	})
-	route(s, anyScope, huma.Operation{
-		OperationID: "cancel-task", Method: http.MethodDelete, Path: "/v1/tasks/{id}", Summary: "Cancel one of this key's tasks",
-		Description: "It frees the miners that have not answered yet, and changes nothing about a task that is done.", Errors: []int{http.StatusNotFound},
-	}, func(ctx context.Context, in *struct {
-		ID string `path:"id"`
-	}) (*struct{}, error) {
-		_, err := s.result(ctx, in.ID, Wait{})
-		if err == nil {
-			s.Coordinator.Cancel(in.ID)
-		}
-		return nil, err
-	})
-	route(s, anyScope, huma.Operation{
-		OperationID: "get-trust", Method: http.MethodGet, Path: "/v1/trust", Summary: "Read the keys that sign this network's receipts",
-	}, func(ctx context.Context, _ *struct{}) (*body[*attest.Trust], error) {
-		trust, err := s.Store.Trust(ctx, []string{s.Self.ID()}, nil)
-		return &body[*attest.Trust]{trust}, err
-	})
+type getTaskInput struct {
+	ID string `path:"id"`
+	Wait
 }
 
-func (s *server) submit(ctx context.Context, r TaskRequest, idempotencyKey string) (string, error) {
-	order := s.order(ctx)
+type cancelTaskInput struct {
+	ID string `path:"id"`
+}
+
+func (s *server) taskRoutes() {
+	route(s, ScopeInfer, huma.Operation{
+		OperationID:   "submit-task",
+		Method:        http.MethodPost,
+		Path:          "/v1/tasks",
+		Summary:       "Run a verified generation",
+		Description:   "The task is on disk when the answer comes: 200 if it is done, else 202.",
+		DefaultStatus: http.StatusAccepted,
+		Errors:        []int{http.StatusPaymentRequired, http.StatusServiceUnavailable},
+		Responses: map[string]*huma.Response{
+			"200": {Description: "Done", Content: content[coordinator.Result](s, jsonType)},
+		},
+	}, s.submitTask)
+
+	route(s, anyScope, huma.Operation{
+		OperationID: "get-task",
+		Method:      http.MethodGet,
+		Path:        "/v1/tasks/{id}",
+		Summary:     "Read one of this key's tasks",
+		Errors:      []int{http.StatusNotFound},
+	}, s.getTask)
+
+	route(s, anyScope, huma.Operation{
+		OperationID: "cancel-task",
+		Method:      http.MethodDelete,
+		Path:        "/v1/tasks/{id}",
+		Summary:     "Cancel one of this key's tasks",
+		Description: "It frees the miners that have not answered yet, and changes nothing about a task that is done.",
+		Errors:      []int{http.StatusNotFound},
+	}, s.cancelTask)
+
+	route(s, anyScope, huma.Operation{
+		OperationID: "get-trust",
+		Method:      http.MethodGet,
+		Path:        "/v1/trust",
+		Summary:     "Read the keys that sign this network's receipts",
+	}, s.getTrust)
+}
+
+func (s *server) submitTask(ctx context.Context, in *submitTaskInput) (*submitTaskOutput, error) {
+	order, err := orderOf(ctx, in.Body)
+	if err != nil {
+		return nil, err
+	}
+	id, err := s.chargeAndSubmit(ctx, order, in.Key)
+	if err != nil {
+		return nil, err
+	}
+
+	result, err := s.result(ctx, id, in.duration())
+	if err != nil {
+		return nil, err
+	}
+
+	out := &submitTaskOutput{Status: http.StatusAccepted, Location: "/v1/tasks/" + id, Body: result}
+	if result.Status == coordinator.StatusDone {
+		out.Status = http.StatusOK
+	}
+	return out, nil
+}
+
+func (s *server) getTask(ctx context.Context, in *getTaskInput) (*body[*coordinator.Result], error) {
+	result, err := s.result(ctx, in.ID, in.duration())
+	return &body[*coordinator.Result]{result}, err
+}
+
+func (s *server) cancelTask(ctx context.Context, in *cancelTaskInput) (*struct{}, error) {
+	// Reading the task fails unless it is this key's own.
+	if _, err := s.result(ctx, in.ID, 0); err != nil {
+		return nil, err
+	}
+	s.Coordinator.Cancel(in.ID)
+	return nil, nil
+}
+
+func (s *server) getTrust(ctx context.Context, _ *struct{}) (*body[*attest.Trust], error) {
+	trust, err := s.Store.Trust(ctx, []string{s.Self.ID()}, nil)
+	return &body[*attest.Trust]{trust}, err
+}
+
+// newOrder begins an order that belongs to the caller's key, and keeps to that key's bounds.
+func newOrder(ctx context.Context) coordinator.Order {
+	key := keyOf(ctx)
+	return coordinator.Order{Owner: key.ID, MinK: key.MinK, MaxK: key.MaxK, Priced: key.Payer != ""}
+}
+
+func orderOf(ctx context.Context, r TaskRequest) (coordinator.Order, error) {
+	order := newOrder(ctx)
 	order.Model = r.Model
 	order.Stop = r.Stop
 	order.K = r.K
 	order.Tier = r.Tier
 	order.Privacy = privacies[r.Privacy]
-	order.Sampling = task.Sampling{MaxTokens: r.MaxTokens, Temperature: r.Temperature, TopK: r.TopK, TopP: orDefault(r.TopP, 1), MinP: r.MinP}
-	if !(validation.JobInput{Prompt: r.Prompt, Messages: r.Messages, Raw: r.Raw}).Apply(&order) {
-		return "", newProblem(http.StatusUnprocessableEntity, "give either a prompt, which may be raw, or messages")
+	order.Sampling = task.Sampling{
+		MaxTokens:   r.MaxTokens,
+		Temperature: r.Temperature,
+		TopK:        r.TopK,
+		TopP:        orDefault(r.TopP, 1),
+		MinP:        r.MinP,
 	}
-	return s.submitOnce(ctx, order, idempotencyKey)
+
+	input := validation.JobInput{Prompt: r.Prompt, Messages: r.Messages, Raw: r.Raw}
+	if ok := input.Apply(&order); !ok {
+		return order, newProblem(http.StatusUnprocessableEntity, "give either a prompt, which may be raw, or messages")
+	}
+	return order, nil
 }
 
-// submitOnce submits an order, unless its idempotency key, which may be empty, has been used for it before.
-func (s *server) submitOnce(ctx context.Context, order coordinator.Order, idempotencyKey string) (id string, _ error) {
+// chargeAndSubmit submits an order, with a payment if one is needed, and returns the task's ID.
+func (s *server) chargeAndSubmit(ctx context.Context, order coordinator.Order, idempotencyKey string) (string, error) {
+	var id string
 	err := s.charge(ctx, idempotencyKey, func(key store.Key, idempotencyKey string, _ *attest.Settlement) (err error) {
 		order.Owner = key.ID
-		id, err = s.place(ctx, order, idempotencyKey)
+		id, err = s.submitOnce(ctx, order, idempotencyKey)
 		return err
 	})
 	return id, err
 }
 
-func (s *server) place(ctx context.Context, order coordinator.Order, key string) (_ string, err error) {
-	if key != "" {
-		self := s.Self
-		order.ID, err = s.Store.TaskID(ctx, self.Derive("idempotency key", order.Owner, key), self.Derive("order", order), time.Now())
-		if errors.Is(err, store.ErrNotFound) {
-			return "", newProblem(http.StatusUnprocessableEntity, "this idempotency key was used for a different request; use a new one")
-		} else if err != nil {
-			return "", fmt.Errorf("%w: it cannot be stored: %w", coordinator.ErrUnavailable, err)
-		}
+// submitOnce submits an order. If the same order came before under the same idempotency key, submitOnce returns the
+// earlier task's ID instead. The idempotency key may be empty.
+func (s *server) submitOnce(ctx context.Context, order coordinator.Order, idempotencyKey string) (string, error) {
+	if idempotencyKey == "" {
+		return s.Coordinator.Submit(ctx, order)
 	}
+
+	keyHash := s.Self.Derive("idempotency key", order.Owner, idempotencyKey)
+	orderHash := s.Self.Derive("order", order)
+	id, err := s.Store.TaskID(ctx, keyHash, orderHash, time.Now())
+	if errors.Is(err, store.ErrNotFound) {
+		return "", newProblem(http.StatusUnprocessableEntity,
+			"this idempotency key was used for a different request; use a new one")
+	}
+	if err != nil {
+		return "", fmt.Errorf("%w: it cannot be stored: %w", coordinator.ErrUnavailable, err)
+	}
+
+	order.ID = id
 	return s.Coordinator.Submit(ctx, order)
 }
 
-// order begins an order in the name, and within the bounds, of the request's key.
-func (s *server) order(ctx context.Context) coordinator.Order {
-	key := keyOf(ctx)
-	return coordinator.Order{Owner: key.ID, MinK: key.MinK, MaxK: key.MaxK, Priced: key.Payer != ""}
-}
-
-func orDefault[T any](p *T, fallback T) T {
-	if p == nil {
-		return fallback
+// result returns one of the caller's tasks. If the task is not done, result first waits for it, up to wait.
+func (s *server) result(ctx context.Context, id string, wait time.Duration) (*coordinator.Result, error) {
+	result, err := s.Coordinator.Result(ctx, keyOf(ctx).ID, id)
+	if err != nil {
+		return nil, err
 	}
-	return *p
-}
-
-func (s *server) result(ctx context.Context, id string, wait Wait) (*coordinator.Result, error) {
-	owner := keyOf(ctx).ID
-	result, err := s.Coordinator.Result(ctx, owner, id)
-	if err != nil || result.Status == coordinator.StatusDone || wait.Wait == 0 {
-		return s.withRefund(ctx, result, err)
+	if result.Status == coordinator.StatusDone || wait == 0 {
+		s.addRefundToken(ctx, result)
+		return result, nil
 	}
-	limited, cancel := context.WithTimeout(ctx, wait.patience())
+
+	limited, cancel := context.WithTimeout(ctx, wait)
 	defer cancel()
 	s.Coordinator.Wait(limited, id, nil)
-	return s.result(ctx, id, Wait{})
+	return s.result(ctx, id, 0)
 }
