@@ -35,7 +35,8 @@ func (n network) routes() (routes []string) {
 
 // jsonBlocks returns the fenced JSON of a Markdown file.
 func jsonBlocks(path string) (blocks []string) {
-	for _, match := range regexp.MustCompile("(?s)```json\n(.*?)```").FindAllStringSubmatch(string(must.Get(os.ReadFile(path))), -1) {
+	page := string(must.Get(os.ReadFile(path)))
+	for _, match := range regexp.MustCompile("(?s)```json\n(.*?)```").FindAllStringSubmatch(page, -1) {
 		blocks = append(blocks, match[1])
 	}
 	return blocks
@@ -77,8 +78,8 @@ func TestTheDocsExamplesWork(t *testing.T) {
 	front := httptest.NewServer(mux)
 	defer front.Close()
 
-	lines := regexp.MustCompile(`(?m)^    .*$`).FindAllString(string(must.Get(os.ReadFile(filepath.Join(docs, "api.md")))),
-		-1)
+	page := string(must.Get(os.ReadFile(filepath.Join(docs, "api.md"))))
+	lines := regexp.MustCompile(`(?m)^    .*$`).FindAllString(page, -1)
 	shell := exec.CommandContext(t.Context(), "bash", "-euo", "pipefail", "-c", strings.Join(lines, "\n"))
 	shell.Dir, shell.Env = t.TempDir(), []string{"PATH=" + os.Getenv("PATH"), "API=" + front.URL, "KEY=" + n.APIKey}
 	if output, err := shell.CombinedOutput(); err != nil || strings.Contains(string(output), `"error":{"code"`) {

@@ -49,7 +49,8 @@ func TestRubricsAreScoredThroughOllama(t *testing.T) {
 		"pouw", "map[sampled:0]")
 	// One task in 20 is replayed, so the schema is one whose answer stands up to that. One that forces a comma does not:
 	// this model has two tokens for it, and the text does not say which it took.
-	const format = `"response_format":{"type":"json_schema","json_schema":{"name":"n","schema":{"type":"array","items":{"const":3},"minItems":1,"maxItems":1}}}`
+	const format = `"response_format":{"type":"json_schema","json_schema":{"name":"n",` +
+		`"schema":{"type":"array","items":{"const":3},"minItems":1,"maxItems":1}}}`
 	said := n.expect(200, chatRoute,
 		`{"messages":[{"role":"user","content":"Lily saw a"}],`+format+`}`).at("choices.0.message.content")
 	if strings.Join(strings.Fields(said), "") != "[3]" {

@@ -83,7 +83,8 @@ func TestHangingUpFreesTheMiners(t *testing.T) {
 	for _, c := range [][2]string{
 		{chatRoute, chat(cueHold, true)}, {chatRoute, chat(cueHold, false)},
 		{
-			"POST /mcp", `{"jsonrpc":"2.0","id":1,"method":"tools/call","params":{"name":"minerd.infer","arguments":{"prompt":"` + cueHold + `","max_tokens":4}}}`,
+			"POST /mcp", `{"jsonrpc":"2.0","id":1,"method":"tools/call",` +
+				`"params":{"name":"minerd.infer","arguments":{"prompt":"` + cueHold + `","max_tokens":4}}}`,
 		},
 	} {
 		ctx, hangUp := context.WithCancel(t.Context())

@@ -134,11 +134,14 @@ func (b browser) prefer(scheme string) {
 const (
 	isDark = `getComputedStyle(document.body).backgroundColor.match(/\d+/)[0] < 128`
 	// unnamed lists the controls and charts of which a screen reader could say nothing.
-	unnamed = `[...document.querySelectorAll("a, button, input, select, textarea, [role=img]")].filter(e => !(e.ariaLabel || e.labels?.length || e.textContent.trim())).map(e => e.outerHTML)`
+	unnamed = `[...document.querySelectorAll("a, button, input, select, textarea, [role=img]")]` +
+		`.filter(e => !(e.ariaLabel || e.labels?.length || e.textContent.trim())).map(e => e.outerHTML)`
 	// outside lists what was loaded from another origin, or has a secret in its address.
-	outside = `performance.getEntriesByType("resource").map(e => e.name).filter(name => !name.startsWith(location.origin + "/") || /mk_|ticket/.test(name))`
+	outside = `performance.getEntriesByType("resource").map(e => e.name)` +
+		`.filter(name => !name.startsWith(location.origin + "/") || /mk_|ticket/.test(name))`
 	// spilling lists what is wider than the screen, or has to be scrolled sideways.
-	spilling = `[document.documentElement, ...document.querySelectorAll(".scroll, .card")].filter(e => e.scrollWidth > e.clientWidth).map(e => e.tagName + e.textContent.slice(0, 40))`
+	spilling = `[document.documentElement, ...document.querySelectorAll(".scroll, .card")]` +
+		`.filter(e => e.scrollWidth > e.clientWidth).map(e => e.tagName + e.textContent.slice(0, 40))`
 )
 
 // inspect checks what holds for every page, on a desktop and a phone, in light and dark. It saves

@@ -47,7 +47,8 @@ func TestTheDashboardInABrowser(t *testing.T) {
 	b.shows(".answer.bad .fork", "differs from token")
 	b.count(".answer.good .fork.others", 2)
 	b.count("mark", 1)
-	b.await(`[...document.querySelector(".answer.good .output").childNodes].filter(n => !n.classList?.contains("fork")).map(n => n.textContent).join("") === `+
+	b.await(`[...document.querySelector(".answer.good .output").childNodes]`+
+		`.filter(n => !n.classList?.contains("fork")).map(n => n.textContent).join("") === `+
 		fmt.Sprintf("(%s).output", result), "true")
 	b.await(`document.querySelectorAll(".answer.bad circle.replay.bad").length > 0`, "true")
 	b.count(".answer.good circle:is(.warn, .bad)", 0)

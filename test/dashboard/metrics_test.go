@@ -89,18 +89,20 @@ func TestMetricsCountTheWorkAndMatchTheRulesAndTheManual(t *testing.T) {
 
 	var samples []string
 	manual := read(t, "docs/monitoring.md")
+	shortName := regexp.MustCompile(
+		`^minerd_(?:coordinator_|miner_|auditor_|gpu_)?(\w+?)(?:_bucket|_sum|_count)?(?:\{|$)`)
 	for _, m := range []member{n.member, cheat, n.auditor} {
 		for sample := range m.scrape() {
 			samples = append(samples, sample)
-			name := regexp.MustCompile(`^minerd_(?:coordinator_|miner_|auditor_|gpu_)?(\w+?)(?:_bucket|_sum|_count)?(?:\{|$)`).FindStringSubmatch(sample)[1]
+			name := shortName.FindStringSubmatch(sample)[1]
 			code := regexp.MustCompile(`^minerd_problem\{code="(\w+)"`).FindStringSubmatch(sample)
 			if !strings.Contains(manual, "`"+name) || code != nil && !strings.Contains(manual, "`"+code[1]+"`") {
 				t.Errorf("docs/monitoring.md lacks %s", sample)
 			}
 		}
 	}
-	selectors := regexp.MustCompile(`(minerd_\w+)(?:\{(\w+)[=!~]+"(.*?)"\})?`).FindAllStringSubmatch(read(t,
-		"configs/alerts.yml"), -1)
+	alerts := read(t, "configs/alerts.yml")
+	selectors := regexp.MustCompile(`(minerd_\w+)(?:\{(\w+)[=!~]+"(.*?)"\})?`).FindAllStringSubmatch(alerts, -1)
 	if len(selectors) == 0 {
 		t.Error("configs/alerts.yml names no metric")
 	}
