@@ -10,7 +10,8 @@ import { about, capital, client, signIn, topBar } from "./shell.js";
 import { task } from "./task.js";
 
 /** The pause between updates, and while a task is open, in milliseconds. */
-const pause = 2000, shortPause = 400;
+const pause = 2000,
+  shortPause = 400;
 
 /** What is on the screen. Data stays there while the node is away. */
 const shown = {
@@ -22,7 +23,8 @@ const shown = {
   error: "",
   complaint: "",
 };
-let round = 0, timer = 0;
+let round = 0,
+  timer = 0;
 
 /** @type {(node: NodePage) => View} */
 function viewOf(node) {
@@ -30,18 +32,27 @@ function viewOf(node) {
   const [page = "", id = ""] = path.split("/");
   const young = node.now - (node.started_at ?? 0) < 15 * 60e3;
   return {
-    node, span: spans.find((span) => span === recall("span")) ?? (young ? "5m" : "1h"),
-    route: { page: page === "task" || node.pages.includes(page) ? page : (node.pages[0] ?? ""), task: id, query: new URLSearchParams(query) },
+    node,
+    span: spans.find((span) => span === recall("span")) ?? (young ? "5m" : "1h"),
+    route: {
+      page: page === "task" || node.pages.includes(page) ? page : (node.pages[0] ?? ""),
+      task: id,
+      query: new URLSearchParams(query),
+    },
   };
 }
 
 /** @type {() => boolean} */
-const awaitsVerdict = () => shown.view?.route.page === "task" && /** @type {TaskPage | undefined} */ (shown.data)?.status !== "done";
+const awaitsVerdict = () =>
+  shown.view?.route.page === "task" && /** @type {TaskPage | undefined} */ (shown.data)?.status !== "done";
 
 /** @type {(view: View) => Promise<unknown>} */
 async function load({ route, span }) {
-  if (route.page !== "task") return route.page && call(`data/${route.page}?${new URLSearchParams([...route.query, ["span", span]])}`);
-  return shown.address === location.hash && !awaitsVerdict() ? shown.data : call(`data/tasks/${encodeURIComponent(route.task)}?${route.query}`);
+  if (route.page !== "task")
+    return route.page && call(`data/${route.page}?${new URLSearchParams([...route.query, ["span", span]])}`);
+  return shown.address === location.hash && !awaitsVerdict()
+    ? shown.data
+    : call(`data/tasks/${encodeURIComponent(route.task)}?${route.query}`);
 }
 
 /** @type {(view: View, data: unknown) => Child} */
@@ -60,12 +71,26 @@ function content(view, data) {
 
 /** @type {() => void} */
 function draw() {
-  const { view, data, live, error, complaint } = shown, problems = view?.node.problems ?? [];
+  const { view, data, live, error, complaint } = shown,
+    problems = view?.node.problems ?? [];
   document.documentElement.dataset.theme = recall("theme");
-  document.title = `${problems.length > 0 || !live ? "⚠ " : ""}${[view?.node.name, "minerd"].filter(Boolean).join(" · ")}`;
-  patch(document.body, [topBar(view, live), h("main", { class: !live && "stale", "data-key": view ? view.route.page + view.route.task : "" },
-    error && notice("bad", error),
-    !recall("key") ? signIn(complaint) : view && [problems.map(({ problem }) => notice("warn", problem)), content(view, data), complaint && notice("bad toast", complaint)])]);
+  const warning = problems.length > 0 || !live ? "⚠ " : "";
+  document.title = warning + [view?.node.name, "minerd"].filter(Boolean).join(" · ");
+  patch(document.body, [
+    topBar(view, live),
+    h(
+      "main",
+      { class: !live && "stale", "data-key": view ? view.route.page + view.route.task : "" },
+      error && notice("bad", error),
+      !recall("key")
+        ? signIn(complaint)
+        : view && [
+            problems.map(({ problem }) => notice("warn", problem)),
+            content(view, data),
+            complaint && notice("bad toast", complaint),
+          ],
+    ),
+  ]);
 }
 
 /** @type {() => Promise<void>} */
@@ -90,7 +115,8 @@ async function refresh() {
     }
   }
   if (own !== round) return; // the user has moved on
-  const before = shown.view?.route, after = next.view?.route;
+  const before = shown.view?.route,
+    after = next.view?.route;
   Object.assign(shown, next, { complaint: shown.complaint });
   draw();
   if (before && (before.page !== after?.page || before.task !== after.task)) {
@@ -123,7 +149,12 @@ const forms = {
   },
   find: (value) => void (location.hash = `#/task/${encodeURIComponent(value("task").trim())}`),
   prompt: async (value) => {
-    const request = { prompt: value("prompt"), model: value("model"), k: Number(value("k")), max_tokens: Number(value("max_tokens")) };
+    const request = {
+      prompt: value("prompt"),
+      model: value("model"),
+      k: Number(value("k")),
+      max_tokens: Number(value("max_tokens")),
+    };
     location.hash = `#/task/${/** @type {{task_id: string}} */ (await call("../v1/tasks", request)).task_id}`;
   },
 };
@@ -132,7 +163,13 @@ const forms = {
 const buttons = {
   skip: () => document.querySelector("h1")?.focus(),
   span: (value) => remember("span", value),
-  theme: () => remember("theme", (recall("theme") || (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light")) === "dark" ? "light" : "dark"),
+  theme: () =>
+    remember(
+      "theme",
+      (recall("theme") || (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light")) === "dark"
+        ? "light"
+        : "dark",
+    ),
   "sign-out": () => remember("key", ""),
 };
 
@@ -141,7 +178,8 @@ let submitting = false; // a second press must not pay for a second task
 /** @type {(form: HTMLFormElement) => Promise<void>} */
 async function submit(form) {
   const fields = new FormData(form);
-  [submitting, shown.complaint] = [true, ""];
+  submitting = true;
+  shown.complaint = "";
   try {
     await forms[form.name]?.((name) => /** @type {string | null} */ (fields.get(name)) ?? "");
   } catch (error) {

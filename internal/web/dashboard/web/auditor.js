@@ -10,11 +10,34 @@ const statuses = ["verified", "sealed", "unchecked", "expired", "fault"];
 
 /** @type {(page: AuditorPage) => Child} */
 const faults = (page) =>
-  page.faults.length > 0 && card({ title: "Faults", size: "full alarm", aside: ["Anyone can check a proof with", h("code", {}, "minerd audit proof")] },
-    h("ul", { class: "faults" }, page.faults.map((fault) => h("li", { "data-key": fault.coordinator + fault.task + fault.fault },
-      h("p", {}, h("b", { class: "bad" }, fault.fault), " by ", who(fault.coordinator), fault.task && [" on ", taskLink(fault)]),
-      h("p", {}, fault.detail),
-      fault.proof && h("code", {}, `minerd evidence export ${fault.proof} proof.car`)))));
+  page.faults.length > 0 &&
+  card(
+    {
+      title: "Faults",
+      size: "full alarm",
+      aside: ["Anyone can check a proof with", h("code", {}, "minerd audit proof")],
+    },
+    h(
+      "ul",
+      { class: "faults" },
+      page.faults.map((fault) =>
+        h(
+          "li",
+          { "data-key": fault.coordinator + fault.task + fault.fault },
+          h(
+            "p",
+            {},
+            h("b", { class: "bad" }, fault.fault),
+            " by ",
+            who(fault.coordinator),
+            fault.task && [" on ", taskLink(fault)],
+          ),
+          h("p", {}, fault.detail),
+          fault.proof && h("code", {}, `minerd evidence export ${fault.proof} proof.car`),
+        ),
+      ),
+    ),
+  );
 
 /** @type {(page: AuditorPage, view: View) => Child} */
 export const auditor = (page, view) => [
@@ -26,20 +49,30 @@ export const auditor = (page, view) => [
     ["Backlog", number(sum(page.feeds.map((feed) => feed.behind))), "records waiting"],
   ]),
   faults(page),
-  card({ title: "Findings", size: "most", aside: [h("span", {}, `in each ${duration(page.step)}`), legend(statuses)] }, countsOverTime("Findings", page, page.findings, statuses)),
-  card({ title: "Feeds", size: "third" }, table(page.feeds, (feed) => feed.coordinator, [
-    ["Coordinator", (feed) => who(feed.coordinator)],
-    ["State", (feed) => badge(!feed.connected ? "disconnected" : feed.barred ? "not admitted" : "connected")],
-    ["Record", (feed) => number(feed.seq), "number"],
-  ])),
-  card({ title: "Records" },
-    page.rows.length === 0 ? empty("No record has been published yet.") : table(page.rows, (row) => row.coordinator + row.task, [
-      ["Task", taskLink],
-      ["Finding", (row) => [badge(row.finding ?? ""), " ", h("span", { class: "faint extra" }, row.why)], "long"],
-      ["Verdict", (row) => row.verdict, "extra"],
-      ["Miners", dots],
-      ["Coordinator", (row) => who(row.coordinator), "extra"],
-      ["Finished", (row) => when(row.at, view), "number"],
+  card(
+    { title: "Findings", size: "most", aside: [h("span", {}, `in each ${duration(page.step)}`), legend(statuses)] },
+    countsOverTime("Findings", page, page.findings, statuses),
+  ),
+  card(
+    { title: "Feeds", size: "third" },
+    table(page.feeds, (feed) => feed.coordinator, [
+      ["Coordinator", (feed) => who(feed.coordinator)],
+      ["State", (feed) => badge(!feed.connected ? "disconnected" : feed.barred ? "not admitted" : "connected")],
+      ["Record", (feed) => number(feed.seq), "number"],
     ]),
-    pager(view, page)),
+  ),
+  card(
+    { title: "Records" },
+    page.rows.length === 0
+      ? empty("No record has been published yet.")
+      : table(page.rows, (row) => row.coordinator + row.task, [
+          ["Task", taskLink],
+          ["Finding", (row) => [badge(row.finding ?? ""), " ", h("span", { class: "faint extra" }, row.why)], "long"],
+          ["Verdict", (row) => row.verdict, "extra"],
+          ["Miners", dots],
+          ["Coordinator", (row) => who(row.coordinator), "extra"],
+          ["Finished", (row) => when(row.at, view), "number"],
+        ]),
+    pager(view, page),
+  ),
 ];

@@ -6,7 +6,8 @@
  * @param {string} value
  */
 function set(element, name, value) {
-  if (name === "style") element.style.cssText = value; // the policy forbids it as an attribute
+  if (name === "style")
+    element.style.cssText = value; // the policy forbids it as an attribute
   else element.setAttribute(name, value);
 }
 
@@ -39,7 +40,8 @@ function fill(element, attributes, children) {
 export const h = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
 
 /** @type {(tag: string, attributes?: Attributes, ...children: Child[]) => SVGElement} */
-export const svg = (tag, attributes = {}, ...children) => fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+export const svg = (tag, attributes = {}, ...children) =>
+  fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
 /** @type {(node: Node) => string} */
 const identity = (node) => node.nodeName + (node instanceof Element ? (node.getAttribute("data-key") ?? "") : "");

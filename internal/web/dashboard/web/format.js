@@ -23,7 +23,12 @@ export const total = (counts) => sum(Object.values(counts).flat());
 export const share = (part, all) => (all > 0 ? `${Math.floor((1000 * part) / all) / 10}%` : "–");
 
 /** @type {[string, number][]} */
-const units = [["d", 86400e3], ["h", 3600e3], ["min", 60e3], ["s", 1e3]];
+const units = [
+  ["d", 86400e3],
+  ["h", 3600e3],
+  ["min", 60e3],
+  ["s", 1e3],
+];
 
 /** @type {(millis: number) => string} */
 export function duration(millis) {
@@ -43,7 +48,10 @@ export const moment = (at) => new Date(at).toLocaleString(undefined, { dateStyle
 
 /** @type {(at: number, step: number) => string} */
 export const clock = (at, step) =>
-  new Date(at).toLocaleString(undefined, step > 3600e3 ? { month: "short", day: "numeric" } : { hour: "2-digit", minute: "2-digit", hourCycle: "h23" });
+  new Date(at).toLocaleString(
+    undefined,
+    step > 3600e3 ? { month: "short", day: "numeric" } : { hour: "2-digit", minute: "2-digit", hourCycle: "h23" },
+  );
 
 /**
  * Nodes' IDs all begin alike.

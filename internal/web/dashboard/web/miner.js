@@ -19,13 +19,26 @@ function gpuCard(gpu, page) {
     ["power", "Power", (n) => `${Math.round(n)} W`, undefined],
     ["temperature", "Temperature", (n) => `${Math.round(n)} °C`, 100],
   ];
-  return card({ title: gpu.name || "GPU", key: gpu.uuid, aside: gpu.problem ? h("span", { class: "bad" }, gpu.problem) : h("span", { class: "id" }, gpu.uuid) },
-    h("div", { class: "gauges" }, readings.map(([name, label, format, top]) => {
-      const latest = gpu.latest[name];
-      return h("figure", {},
-        h("figcaption", {}, label, h("b", {}, latest === undefined ? "not measured" : format(latest))),
-        line({ label, frame: page, values: gpu.series[name] ?? [], format, top }));
-    })));
+  return card(
+    {
+      title: gpu.name || "GPU",
+      key: gpu.uuid,
+      aside: gpu.problem ? h("span", { class: "bad" }, gpu.problem) : h("span", { class: "id" }, gpu.uuid),
+    },
+    h(
+      "div",
+      { class: "gauges" },
+      readings.map(([name, label, format, top]) => {
+        const latest = gpu.latest[name];
+        return h(
+          "figure",
+          {},
+          h("figcaption", {}, label, h("b", {}, latest === undefined ? "not measured" : format(latest))),
+          line({ label, frame: page, values: gpu.series[name] ?? [], format, top }),
+        );
+      }),
+    ),
+  );
 }
 
 /** @type {(standing: AccountView) => [string, Child][]} */
@@ -46,48 +59,91 @@ function standingFacts(standing) {
 /** @type {(account: Account, page: MinerPage, view: View) => Child} */
 function accountCards(account, page, view) {
   const { coordinator, view: standing } = account;
-  const aside = account.connected ? ["with ", who(coordinator)] : [badge("disconnected"), standing && `as of ${ago(account.at, view.node.now)}`];
+  const aside = account.connected
+    ? ["with ", who(coordinator)]
+    : [badge("disconnected"), standing && `as of ${ago(account.at, view.node.now)}`];
   return [
-    card({ title: "Standing", key: `standing ${coordinator}`, size: "third", aside },
-      standing ? facts(standingFacts(standing)) : empty(`The coordinator ${short(coordinator)} has not answered yet.`)),
-    standing && card({ title: "Earnings", key: `earnings ${coordinator}`, size: "most", aside: "coins: balance, held and bond together" },
-      h("div", { class: "beside" },
-        line({ label: "Coins", frame: page, values: account.coins, format: number }),
-        account.earnings.length === 0 ? empty("Nothing has been entered yet.") : table(account.earnings.slice(0, earningRows), (line, i) => line.task ?? String(i), [
-          ["Task", ({ task }) => (task ? taskLink({ task, coordinator }) : "–")],
-          ["State", (line) => h("span", { title: line.why }, badge(line.state), line.other?.map((posting) => [" ", badge(posting.kind)]))],
-          ["Coins", (line) => line.amount, "number"],
-        ]))),
+    card(
+      { title: "Standing", key: `standing ${coordinator}`, size: "third", aside },
+      standing ? facts(standingFacts(standing)) : empty(`The coordinator ${short(coordinator)} has not answered yet.`),
+    ),
+    standing &&
+      card(
+        {
+          title: "Earnings",
+          key: `earnings ${coordinator}`,
+          size: "most",
+          aside: "coins: balance, held and bond together",
+        },
+        h(
+          "div",
+          { class: "beside" },
+          line({ label: "Coins", frame: page, values: account.coins, format: number }),
+          account.earnings.length === 0
+            ? empty("Nothing has been entered yet.")
+            : table(account.earnings.slice(0, earningRows), (line, i) => line.task ?? String(i), [
+                ["Task", ({ task }) => (task ? taskLink({ task, coordinator }) : "–")],
+                [
+                  "State",
+                  (line) =>
+                    h(
+                      "span",
+                      { title: line.why },
+                      badge(line.state),
+                      line.other?.map((posting) => [" ", badge(posting.kind)]),
+                    ),
+                ],
+                ["Coins", (line) => line.amount, "number"],
+              ]),
+        ),
+      ),
   ];
 }
 
 /** @type {(page: MinerPage, view: View) => Child} */
 export function miner(page, view) {
-  const answers = total(page.answers), convictions = sum(page.answers.fail ?? []);
+  const answers = total(page.answers),
+    convictions = sum(page.answers.fail ?? []);
   const standings = page.accounts.flatMap((account) => account.view ?? []);
   /** @type {(amount: (standing: AccountView) => string) => string} */
-  const coins = (amount) => standings.map((standing) => number(Number(amount(standing)))).join(" + ") || "–"; // each coordinator has coins of its own
+  // Each coordinator has coins of its own, so the amounts are not added up.
+  const coins = (amount) => standings.map((standing) => number(Number(amount(standing)))).join(" + ") || "–";
   return [
     tiles([
       ["Balance", coins((standing) => standing.balance), "coins"],
-      ["Held", coins((standing) => standing.held), `for ${count(sum(standings.map((standing) => standing.unsettled_tasks)), "unsettled task")}`],
+      [
+        "Held",
+        coins((standing) => standing.held),
+        `for ${count(sum(standings.map((standing) => standing.unsettled_tasks)), "unsettled task")}`,
+      ],
       ["Answers", number(answers), `in the last ${view.span}`],
-      ["Passed", share(sum(page.answers.pass ?? []), answers), h("span", { class: convictions > 0 && "bad" }, count(convictions, "conviction"))],
+      [
+        "Passed",
+        share(sum(page.answers.pass ?? []), answers),
+        h("span", { class: convictions > 0 && "bad" }, count(convictions, "conviction")),
+      ],
       ["Under way", number(page.open), count(page.slots, "slot")],
     ]),
     page.gpus.map((gpu) => gpuCard(gpu, page)),
     page.no_gpu && card({ title: "GPUs" }, empty(page.no_gpu)),
     page.accounts.map((account) => accountCards(account, page, view)),
-    card({ title: "Answers", aside: [h("span", {}, `in each ${duration(page.step)}`), legend(outcomes)] }, countsOverTime("Answers", page, page.answers, outcomes)),
-    card({ title: "Tasks" },
-      page.rows.length === 0 ? empty("This miner has had no task yet.") : table(page.rows, (row) => row.coordinator + row.task, [
-        ["Task", taskLink],
-        ["Verdict", (row) => badge(row.verdict)],
-        ["Why", (row) => row.why, "extra long"],
-        ["Model", (row) => modelName(row.model), "extra"],
-        ["Distance", (row) => number(row.distance), "number extra"],
-        ["Assigned", (row) => when(row.at, view), "number"],
-      ]),
-      pager(view, page)),
+    card(
+      { title: "Answers", aside: [h("span", {}, `in each ${duration(page.step)}`), legend(outcomes)] },
+      countsOverTime("Answers", page, page.answers, outcomes),
+    ),
+    card(
+      { title: "Tasks" },
+      page.rows.length === 0
+        ? empty("This miner has had no task yet.")
+        : table(page.rows, (row) => row.coordinator + row.task, [
+            ["Task", taskLink],
+            ["Verdict", (row) => badge(row.verdict)],
+            ["Why", (row) => row.why, "extra long"],
+            ["Model", (row) => modelName(row.model), "extra"],
+            ["Distance", (row) => number(row.distance), "number extra"],
+            ["Assigned", (row) => when(row.at, view), "number"],
+          ]),
+      pager(view, page),
+    ),
   ];
 }

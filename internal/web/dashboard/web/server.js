@@ -50,7 +50,9 @@ export async function call(path, body) {
     signal: AbortSignal.timeout(patience),
   });
   if (response.ok) return /** @type {Promise<unknown>} */ (response.json());
-  const problem = await /** @type {Promise<{detail?: string}>} */ (response.json()).catch(() => ({ detail: undefined }));
+  const problem = await /** @type {Promise<{detail?: string}>} */ (response.json()).catch(() => ({
+    detail: undefined,
+  }));
   throw new Refusal(response.status, problem.detail ?? `the answer was HTTP ${response.status}`);
 }
 

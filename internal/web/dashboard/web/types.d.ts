@@ -74,7 +74,14 @@ interface MinerRow {
 }
 
 interface CoordinatorPage extends Frame {
-  report: { tasks: Counts; answers: Record<string, number>; tokens: number; seconds: number; latency: Histogram; distance: Histogram };
+  report: {
+    tasks: Counts;
+    answers: Record<string, number>;
+    tokens: number;
+    seconds: number;
+    latency: Histogram;
+    distance: Histogram;
+  };
   open: number;
   waiting: number;
   online: number;
@@ -154,7 +161,14 @@ interface Answer {
   id: string;
   verdict: string;
   why: string[];
-  figures: { peer_distance?: number; replay_distance?: number; cosine?: number; probes?: number; pass_limit?: number; fail_limit?: number };
+  figures: {
+    peer_distance?: number;
+    replay_distance?: number;
+    cosine?: number;
+    probes?: number;
+    pass_limit?: number;
+    fail_limit?: number;
+  };
   text?: { shared: string; rest: string; diverges: boolean };
   engine?: string;
   tokens: number;
@@ -175,7 +189,14 @@ interface TaskPage extends Ref {
   status: string;
   verdict?: string;
   model?: string;
-  header?: { k: number; tier: string; privacy: number; seed: number; issued_at: number; sampling: { temperature?: number } };
+  header?: {
+    k: number;
+    tier: string;
+    privacy: number;
+    seed: number;
+    issued_at: number;
+    sampling: { temperature?: number };
+  };
   case?: string;
   lead?: string;
   canary?: boolean;
