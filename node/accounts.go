@@ -12,47 +12,63 @@ import (
 	"github.com/minerd/minerd/internal/web/api"
 )
 
-func (n *Node) openBook(ctx context.Context, _ Options) (err error) {
+// openLedger opens a coordinator's own ledger.
+func (n *Node) openLedger(ctx context.Context, _ Options) (err error) {
 	if n.config.Has(RoleCoordinator) {
 		n.ledgerDB, err = ledgerdb.Open(ctx, ledgerdb.StoreOf(n.store), n.folder.Self())
 	}
 	return err
 }
 
-// startAgents gives the node a voice in the ledger of each of its coordinators.
-func (n *Node) startAgents(context.Context, Options) error {
-	n.desks = map[string]http.Handler{}
+// startLedgerClients lets the node act on its account in the ledger of each of its coordinators.
+func (n *Node) startLedgerClients(context.Context, Options) error {
+	n.accountRoutes = map[string]http.Handler{}
 	for _, id := range coordinators(n.config, n.folder) {
-		a := ledgerclient.New(ledgerclient.Config{
-			Self: n.folder.Self(), Coordinator: id, Payout: strings.TrimSpace(n.config.Settlement.PayoutAddress),
-			Engine: n.catalog.engine, Net: n.net, Store: ledgerclient.StoreOf(n.store), Exchange: n.exchange, Log: n.log,
-			// Only a miner sits on panels.
+		ledgerClient := ledgerclient.New(ledgerclient.Config{
+			Self:        n.folder.Self(),
+			Coordinator: id,
+			Payout:      strings.TrimSpace(n.config.Settlement.PayoutAddress),
+			Engine:      n.catalog.engine,
+			Net:         n.net,
+			Store:       ledgerclient.StoreOf(n.store),
+			Exchange:    n.exchange,
+			Log:         n.log,
+			// Weights is called only for a panel, and only a miner sits on panels.
 			Weights: func(digest string) (string, bool) { return n.miner.Weights(id, digest) },
 		})
-		var accountClient ledgerdb.AccountClient = a
-		var ledgerDB *ledgerdb.DB
+
 		if id == n.ID() && n.ledgerDB != nil {
-			accountClient = n.ledgerDB.AccountClient(id)
-			ledgerDB = n.ledgerDB
+			// A coordinator's own account is in its own ledger, so no call has to cross the network.
+			n.accountRoutes[id] = n.lazyAccountRoutes(n.ledgerDB.AccountClient(id), n.ledgerDB)
+		} else {
+			n.accountRoutes[id] = n.lazyAccountRoutes(ledgerClient, nil)
 		}
-		desk := sync.OnceValue(func() http.Handler {
-			return api.NewAccountRoutes(api.Config{Store: api.StoreOf(n.store), Version: Version(), Log: n.log}, accountClient, ledgerDB)
-		})
-		n.desks[id] = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { desk().ServeHTTP(w, r) })
 		if n.miner != nil {
-			n.group.Go(a.Run)
+			n.group.Go(ledgerClient.Run)
 		}
 	}
 	return nil
 }
 
-// serveDesk passes a request on the control port to the account with one coordinator.
-func (n *Node) serveDesk(w http.ResponseWriter, r *http.Request) error {
+// lazyAccountRoutes returns the routes of one account, which are built at the first request.
+// ownLedger is nil unless this node keeps the ledger that holds the account.
+func (n *Node) lazyAccountRoutes(account ledgerdb.AccountClient, ownLedger *ledgerdb.DB) http.Handler {
+	routes := sync.OnceValue(func() http.Handler {
+		config := api.Config{Store: api.StoreOf(n.store), Version: Version(), Log: n.log}
+		return api.NewAccountRoutes(config, account, ownLedger)
+	})
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { routes().ServeHTTP(w, r) })
+}
+
+// serveAccount passes a request on the control port to the routes of the node's account with one coordinator.
+func (n *Node) serveAccount(w http.ResponseWriter, r *http.Request) error {
 	id := r.PathValue("coordinator")
-	desk := n.desks[id]
-	if desk == nil {
-		return fmt.Errorf("this node does not work for %s, but for %s", id, strings.Join(coordinators(n.config, n.folder), ", "))
+	routes := n.accountRoutes[id]
+	if routes == nil {
+		known := strings.Join(coordinators(n.config, n.folder), ", ")
+		return fmt.Errorf("this node does not work for %s, but for %s", id, known)
 	}
-	http.StripPrefix("/accounts/"+id, desk).ServeHTTP(w, r)
+
+	http.StripPrefix("/accounts/"+id, routes).ServeHTTP(w, r)
 	return nil
 }

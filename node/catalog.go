@@ -28,13 +28,16 @@ type EngineStatus struct {
 	Problem string `json:"problem,omitempty"`
 }
 
-// catalog keeps track of what an engine holds, so that nothing on a task's path has to ask.
+// surveyTime is how long an engine has to say what it holds.
+const surveyTime = 10 * time.Second
+
+// catalog keeps track of what an engine holds, so that nothing on a task's path has to ask the engine.
 type catalog struct {
-	engine    inference.Engine         // nil without one
-	embedders inference.EmbedderSource // likewise
+	engine    inference.Engine         // nil if the node has no engine
+	embedders inference.EmbedderSource // nil if no server can run an embedding model
 	config    EngineConfig
 	log       *slog.Logger
-	// expected says that the engine's absence is worth a warning. A coordinator does without.
+	// expected is set if a missing engine deserves a warning. A miner needs an engine, and a coordinator does not.
 	expected bool
 	hasGPU   func() bool
 
@@ -63,7 +66,7 @@ func (c *catalog) Embedder() inference.Embedder { return c.current().embedder }
 
 func (c *catalog) Status() EngineStatus { return c.current().status }
 
-// refresh reports whether the models have changed.
+// refresh surveys the engine again, and reports whether the models have changed.
 func (c *catalog) refresh(ctx context.Context) bool {
 	now := c.survey(ctx)
 
@@ -79,8 +82,9 @@ func (c *catalog) refresh(ctx context.Context) bool {
 }
 
 func (c *catalog) survey(ctx context.Context) survey {
-	ctx, cancel := context.WithTimeout(ctx, 10*time.Second)
+	ctx, cancel := context.WithTimeout(ctx, surveyTime)
 	defer cancel()
+
 	s := survey{status: EngineStatus{Name: EngineNone, Models: map[string]string{}}, embedder: builtin.Lexical{}}
 
 	var models []inference.Model
@@ -112,7 +116,7 @@ func (c *catalog) survey(ctx context.Context) survey {
 	s.status.Embedder = s.embedder.Name()
 
 	if reporter, ok := c.engine.(inference.CPUReporter); ok && c.hasGPU() {
-		s.onCPU, _ = reporter.OnCPU(ctx) // A failure has shown above.
+		s.onCPU, _ = reporter.OnCPU(ctx) // An engine that is down has already set status.Problem.
 	}
 	return s
 }

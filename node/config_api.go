@@ -17,19 +17,25 @@ type APIConfig struct {
 
 func defaultAPI() APIConfig { return APIConfig{Listen: "127.0.0.1:4781"} }
 
-// sparePorts is how many nodes on one machine get a port that can be foreseen.
-const sparePorts = 8
+// Nodes other than a coordinator try sparePorts ports in turn, from firstSparePort. Up to that many such nodes on one
+// machine therefore get a port that the operator can foresee.
+const (
+	firstSparePort = 4782
+	sparePorts     = 8
+)
 
-// addresses returns where to try to listen, in order. The default port is left to a coordinator,
-// which may start later, and the want of a port never stops another role that did not ask for one.
+// addresses returns the addresses on which to try to listen, in order.
 func (c APIConfig) addresses(coordinator bool) []string {
 	if coordinator || c.Listen != defaultAPI().Listen {
 		return []string{c.Listen}
 	}
+
+	// A coordinator may start on this machine later, so other roles leave the default port free.
 	var addresses []string
 	for i := range sparePorts {
-		addresses = append(addresses, fmt.Sprint("127.0.0.1:", 4782+i))
+		addresses = append(addresses, fmt.Sprint("127.0.0.1:", firstSparePort+i))
 	}
+	// The operator asked for no particular port, so the lack of one must not stop the node.
 	return append(addresses, "127.0.0.1:0")
 }
 
@@ -43,17 +49,4 @@ func (c APIConfig) check() error {
 		errs = append(errs, errors.New("api.tls_cert and api.tls_key go together"))
 	}
 	return errors.Join(errs...)
-}
-
-// LogConfig is the [log] section.
-type LogConfig struct {
-	Level  string `toml:"level" doc:"debug, info, warn or error."`
-	Format string `toml:"format" doc:"text or json."`
-}
-
-func (c LogConfig) check() error {
-	return errors.Join(
-		oneOf("log.level", c.Level, "debug", "info", "warn", "error"),
-		oneOf("log.format", c.Format, "text", "json"),
-	)
 }

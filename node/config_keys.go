@@ -21,19 +21,24 @@ type setting struct {
 
 func (c *Config) settings() []setting { return settingsOf("", reflect.ValueOf(c).Elem()) }
 
-func settingsOf(prefix string, section reflect.Value) (all []setting) {
+// settingsOf returns the settings in a section of the config, and in the sections within it.
+func settingsOf(prefix string, section reflect.Value) []setting {
+	var all []setting
 	for i := range section.NumField() {
 		tag := section.Type().Field(i).Tag
+		key := prefix + tag.Get("toml")
 		value := section.Field(i)
-		if key := prefix + tag.Get("toml"); value.Kind() == reflect.Struct {
+
+		if value.Kind() == reflect.Struct {
 			all = append(all, settingsOf(key+".", value)...)
 		} else {
-			all = append(all, setting{key, tag.Get("doc"), tag.Get("path") != "", value})
+			all = append(all, setting{key: key, doc: tag.Get("doc"), isPath: tag.Get("path") != "", value: value})
 		}
 	}
 	return all
 }
 
+// variable returns the name of the environment variable that overrides the setting.
 func (s setting) variable() string {
 	return "MINERD_" + strings.ToUpper(strings.ReplaceAll(s.key, ".", "_"))
 }
@@ -48,6 +53,7 @@ func (c *Config) Set(key, value string) error {
 	return c.unknown(key)
 }
 
+// parse gives the setting a value that is written as in a flag or a variable.
 func (s setting) parse(value string) (err error) {
 	switch target := s.value.Addr().Interface().(type) {
 	case encoding.TextUnmarshaler:
@@ -55,20 +61,7 @@ func (s setting) parse(value string) (err error) {
 	case *string:
 		*target = value
 	case *[]string:
-		*target = nil
-		// A list as the file writes it. An IPv6 address begins alike, but ends in its port.
-		if strings.HasPrefix(value, "[") && strings.HasSuffix(value, "]") {
-			var doc struct{ List []string }
-			err = toml.Unmarshal([]byte("list = "+value), &doc)
-			*target = doc.List
-			break
-		}
-		for item := range strings.SplitSeq(value, ",") {
-			item = strings.TrimSpace(item)
-			if item != "" {
-				*target = append(*target, item)
-			}
-		}
+		*target, err = parseList(value)
 	case *bool:
 		*target, err = strconv.ParseBool(value)
 	case *int:
@@ -82,6 +75,26 @@ func (s setting) parse(value string) (err error) {
 	return nil
 }
 
+// parseList reads a TOML list, or items that are parted by commas.
+func parseList(value string) ([]string, error) {
+	// An IPv6 address also begins with a bracket, but it ends in its port.
+	if strings.HasPrefix(value, "[") && strings.HasSuffix(value, "]") {
+		var doc struct{ List []string }
+		err := toml.Unmarshal([]byte("list = "+value), &doc)
+		return doc.List, err
+	}
+
+	var list []string
+	for item := range strings.SplitSeq(value, ",") {
+		item = strings.TrimSpace(item)
+		if item != "" {
+			list = append(list, item)
+		}
+	}
+	return list, nil
+}
+
+// wants describes the setting's type, for an error.
 func (s setting) wants() string {
 	switch s.value.Kind() {
 	case reflect.Bool:
@@ -96,26 +109,30 @@ func (s setting) wants() string {
 	return "text in quotes"
 }
 
-// unknown is the error for a key that does not exist. It suggests the one that was meant, also
-// when the right name stands in the wrong section.
+// unknown returns the error for a key that does not exist. The error suggests the key that was meant, also when the
+// right name stands in the wrong section.
 func (c *Config) unknown(key string) error {
-	var keys, names []string
-	owner := map[string]string{}
+	var keys, names []string // A name is a key without its section.
+	keyByName := map[string]string{}
 	for _, s := range c.settings() {
-		section, name, nested := strings.Cut(s.key, ".")
 		keys = append(keys, s.key)
+
+		section, name, nested := strings.Cut(s.key, ".")
 		if !nested {
-			name = section
+			name = s.key
 		} else if !strings.Contains(key, ".") {
+			// A key without a dot may be a misspelt section.
 			keys = append(keys, section)
 		}
-		if owner[name] == "" {
+		if keyByName[name] == "" {
 			names = append(names, name)
-			owner[name] = s.key
+			keyByName[name] = s.key
 		}
 	}
+
 	name := key[strings.LastIndex(key, ".")+1:]
-	for _, guess := range []string{owner[name], text.Nearest(key, keys), owner[text.Nearest(name, names)]} {
+	guesses := []string{keyByName[name], text.Nearest(key, keys), keyByName[text.Nearest(name, names)]}
+	for _, guess := range guesses {
 		if guess != "" && guess != key {
 			return fmt.Errorf("unknown key %q; did you mean %q?", key, guess)
 		}

@@ -2,7 +2,6 @@ package node
 
 import (
 	"errors"
-	"fmt"
 	"time"
 
 	"github.com/minerd/minerd/internal/chain/evm"
@@ -37,13 +36,19 @@ type SettlementConfig struct {
 
 func defaultSettlement() SettlementConfig {
 	return SettlementConfig{
-		Confirmations: 12, Poll: Duration(5 * time.Second), MaxFeeGwei: 200, BatchWindow: Duration(10 * time.Minute), X402Fee: "0.001", X402Confirmations: 1,
+		Confirmations:     12,
+		Poll:              Duration(5 * time.Second),
+		MaxFeeGwei:        200,
+		BatchWindow:       Duration(10 * time.Minute),
+		X402Fee:           "0.001",
+		X402Confirmations: 1,
 	}
 }
 
 func (c SettlementConfig) check() error {
-	// Nodes keep the state of their last 128 blocks, and that of the last final one is read.
+	// Settlement reads the state of the last final block, and a chain's nodes keep the state of only 128 blocks.
 	const mostConfirmations = 120
+
 	fee, err := ledger.ParseAmount(c.X402Fee)
 	errs := []error{
 		keyed("settlement.x402_fee", err),
@@ -55,22 +60,27 @@ func (c SettlementConfig) check() error {
 		within("settlement.batch_window", c.BatchWindow, 0, Duration(12*time.Hour)),
 		within("settlement.min_tokens", c.MinTokens, 0, 10_000_000),
 		within("settlement.daily_limit", c.DailyLimit, 0, 1<<30),
+		optionalURL("settlement.rpc", c.RPC),
+		optionalURL("settlement.public_url", c.PublicURL),
+		optionalURL("settlement.x402_facilitator", c.X402Facilitator),
 	}
-	for _, u := range [][2]string{{"rpc", c.RPC}, {"public_url", c.PublicURL}, {"x402_facilitator", c.X402Facilitator}} {
-		if u[1] != "" {
-			errs = append(errs, keyed("settlement."+u[0], evm.CheckURL(u[1])))
-		}
-	}
-	if _, err := evm.ParseAddress(c.PayoutAddress); c.PayoutAddress != "" {
+
+	if c.PayoutAddress != "" {
+		_, err := evm.ParseAddress(c.PayoutAddress)
 		errs = append(errs, keyed("settlement.payout_address", err))
 	}
-	for _, need := range []struct {
-		key, other string
-		unmet      bool
-	}{{"x402", "rpc", c.X402 && c.RPC == ""}, {"require_proof", "circuits", c.RequireProof && c.Circuits == ""}} {
-		if need.unmet {
-			errs = append(errs, fmt.Errorf("settlement.%s needs settlement.%s", need.key, need.other))
-		}
+	if c.X402 && c.RPC == "" {
+		errs = append(errs, errors.New("settlement.x402 needs settlement.rpc"))
+	}
+	if c.RequireProof && c.Circuits == "" {
+		errs = append(errs, errors.New("settlement.require_proof needs settlement.circuits"))
 	}
 	return errors.Join(errs...)
+}
+
+func optionalURL(key, url string) error {
+	if url == "" {
+		return nil
+	}
+	return keyed(key, evm.CheckURL(url))
 }

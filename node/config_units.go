@@ -13,7 +13,7 @@ import (
 
 const day = 24 * time.Hour
 
-// unitSpace finds the spaces around a unit. Those within a number stay, and make it an error.
+// unitSpace matches the spaces around a unit. A space within a number does not match, so "1 5m" stays an error.
 var unitSpace = regexp.MustCompile(` *(\pL+) *`)
 
 // Duration is written as in Go ("90s", "1h30m") or in days ("30d").
@@ -32,10 +32,13 @@ func (d Duration) MarshalText() ([]byte, error) { return []byte(d.String()), nil
 // UnmarshalText implements encoding.TextUnmarshaler.
 func (d *Duration) UnmarshalText(text []byte) error {
 	s := unitSpace.ReplaceAllString(strings.TrimSpace(string(text)), "$1")
-	if days, err := strconv.ParseUint(strings.TrimSuffix(s, "d"), 10, 16); err == nil && strings.HasSuffix(s, "d") {
-		*d = Duration(time.Duration(days) * day)
-		return nil
+	if number, inDays := strings.CutSuffix(s, "d"); inDays {
+		if days, err := strconv.ParseUint(number, 10, 16); err == nil {
+			*d = Duration(time.Duration(days) * day)
+			return nil
+		}
 	}
+
 	parsed, err := time.ParseDuration(s)
 	if err != nil {
 		return fmt.Errorf(`%q is not a length of time such as "250ms", "2m" or "30d"`, text)
@@ -47,14 +50,16 @@ func (d *Duration) UnmarshalText(text []byte) error {
 // Size is a number of bytes, written with a unit ("500MB", "10GiB").
 type Size int64
 
+// String writes the size in the largest unit that divides it exactly.
 func (s Size) String() string {
+	units := []string{"B", "KiB", "MiB", "GiB", "TiB", "PiB"}
 	n := int64(s)
 	unit := 0
-	for n != 0 && n%1024 == 0 && unit < 5 {
-		n = n / 1024
+	for n != 0 && n%1024 == 0 && unit < len(units)-1 {
+		n /= 1024
 		unit++
 	}
-	return strconv.FormatInt(n, 10) + []string{"B", "KiB", "MiB", "GiB", "TiB", "PiB"}[unit]
+	return strconv.FormatInt(n, 10) + units[unit]
 }
 
 // MarshalText implements encoding.TextMarshaler.
@@ -63,7 +68,7 @@ func (s Size) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
 // UnmarshalText implements encoding.TextUnmarshaler.
 func (s *Size) UnmarshalText(text []byte) error {
 	n, err := humanize.ParseBytes(string(text))
-	// The library drops commas, which would read a decimal comma as a tenfold size.
+	// ParseBytes drops commas, so it would read "1,5GB" as 15 GB.
 	if err != nil || n > math.MaxInt64 || strings.Contains(string(text), ",") {
 		return fmt.Errorf(`%q is not a size such as "500MB" or "1.5GiB"`, text)
 	}

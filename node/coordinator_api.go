@@ -8,11 +8,15 @@ import (
 	"github.com/minerd/minerd/internal/web/api"
 )
 
-// openDoors starts a coordinator's validation jobs, and returns the routes that its clients use.
-func (n *Node) openDoors(ctx context.Context) (http.Handler, error) {
+// startCoordinatorAPI starts a coordinator's validation jobs, and returns the routes that its clients use.
+func (n *Node) startCoordinatorAPI(ctx context.Context) (http.Handler, error) {
 	c := validation.Config{
-		Self: n.folder.Self(), Coordinator: n.coordinator, Store: validation.StoreOf(n.store), Evidence: n.evidence,
-		Embedder: n.catalog.Embedder, Log: n.log,
+		Self:        n.folder.Self(),
+		Coordinator: n.coordinator,
+		Store:       validation.StoreOf(n.store),
+		Evidence:    n.evidence,
+		Embedder:    n.catalog.Embedder,
+		Log:         n.log,
 	}
 	if n.settlement.Service != nil {
 		c.Registry = n.settlement
@@ -22,9 +26,17 @@ func (n *Node) openDoors(ctx context.Context) (http.Handler, error) {
 		return nil, err
 	}
 	n.onClose(jobs.Close)
+
 	return api.New(api.Config{
-		Self: n.folder.Self(), Coordinator: n.coordinator, Prover: jobs, Settlement: n.settlement.Service,
-		Store: api.StoreOf(n.store), Ledger: n.ledgerDB, Evidence: n.evidence,
-		Hosts: n.config.API.Hosts, Version: Version(), Log: n.log,
+		Self:        n.folder.Self(),
+		Coordinator: n.coordinator,
+		Prover:      jobs,
+		Settlement:  n.settlement.Service,
+		Store:       api.StoreOf(n.store),
+		Ledger:      n.ledgerDB,
+		Evidence:    n.evidence,
+		Hosts:       n.config.API.Hosts,
+		Version:     Version(),
+		Log:         n.log,
 	}), nil
 }

@@ -13,8 +13,8 @@ import (
 	"github.com/minerd/minerd/inference/ollama"
 )
 
-// Connect returns the configured engine, or nil for the kind "none". A server is recognised when it
-// first answers, so it may be started later.
+// Connect returns the configured engine, or nil for the kind "none". The kind of a server is recognised when the
+// server first answers, so the server need not be running yet.
 func (c EngineConfig) Connect() (inference.Engine, error) {
 	switch {
 	case c.Kind == EngineBuiltin:
@@ -42,11 +42,12 @@ func (c EngineConfig) Open() (inference.Engine, error) {
 	return engine, nil
 }
 
-// embedders returns the server that runs the embedding model: one of its own, or else the engine.
-// It is nil if there is none.
+// embedders returns the server that runs the embedding model: the one at engine.embedding_url, or else the engine.
+// The result is nil if that server cannot embed.
 func (c EngineConfig) embedders(engine inference.Engine) (inference.EmbedderSource, error) {
 	if c.EmbeddingURL != "" && c.EmbeddingURL != cmp.Or(c.URL, c.OllamaURL) {
-		// A lone entry of engine.files is taken for any server's weights, and it is the text model's.
+		// Any server takes a lone entry of engine.files for its own weights. That entry is the text model's, so the
+		// embedding server must not be given it.
 		files := c.Files
 		if len(files) == 1 {
 			files = nil
@@ -92,7 +93,10 @@ func (c EngineConfig) loadBuiltin() (inference.Engine, error) {
 
 // Allows reports whether engine.models lets the node use a model.
 func (c EngineConfig) Allows(m inference.Model) bool {
-	return len(c.Models) == 0 || slices.ContainsFunc(c.Models, func(name string) bool {
+	if len(c.Models) == 0 {
+		return true
+	}
+	return slices.ContainsFunc(c.Models, func(name string) bool {
 		return name == m.Digest || strings.EqualFold(strings.TrimSuffix(name, ":latest"), m.Name)
 	})
 }

@@ -9,62 +9,102 @@ import (
 
 	"github.com/minerd/minerd/attest"
 	"github.com/minerd/minerd/attest/zk"
-	"github.com/minerd/minerd/internal/base/text"
 	"github.com/minerd/minerd/internal/chain/evm"
 	"github.com/minerd/minerd/internal/chain/x402"
 	"github.com/minerd/minerd/internal/core/ledger"
 	"github.com/minerd/minerd/internal/role/coordinator/settlement"
-	"github.com/minerd/minerd/internal/role/miner"
 )
 
-// settlementState is a coordinator's tie to a chain. Its Service is nil without one.
+// settlementState is a coordinator's tie to a chain. Its Service is nil if the node settles on no chain.
 type settlementState struct{ *settlement.Service }
 
-func (n *Node) startSettlement(ctx context.Context, _ Options) (err error) {
-	c := n.config.Settlement
+func (n *Node) startSettlement(ctx context.Context, _ Options) error {
 	if n.coordinator == nil {
 		return nil
-	} else if c.RPC == "" {
+	}
+	if n.config.Settlement.RPC == "" {
 		if _, err := settlement.Deployed(ctx, settlement.StoreOf(n.store)); err == nil {
 			n.log.Warn("this coordinator has contracts, but settlement.rpc is not set, so deposits and payouts wait")
 		}
 		return nil
 	}
-	s := settlement.Config{
-		Self: n.folder.Self(), Net: n.net, Store: settlement.StoreOf(n.store), Ledger: n.ledgerDB,
-		Coordinator: n.coordinator, Terms: evm.NewTerms(c.Confirmations, c.MaxFeeGwei, time.Duration(c.Poll)), Journal: n.folder.Path(settlement.JournalFile),
-		Window: time.Duration(c.BatchWindow), Relay: c.Relay, MinTokens: c.MinTokens, DailyLimit: c.DailyLimit,
-		PublicURL: strings.TrimRight(c.PublicURL, "/"), Log: n.log,
-	}
-	if c.X402 {
-		fee, _ := ledger.ParseAmount(c.X402Fee) // the config is valid
-		s.X402 = (&settlement.X402{Fee: fee, Confirmations: c.X402Confirmations})
-		if c.X402Facilitator != "" {
-			s.X402.Facilitator = &x402.Facilitator{URL: c.X402Facilitator, Key: c.X402FacilitatorKey}
-		}
-	}
-	var errs [3]error
-	s.Client, errs[0] = evm.Dial(c.RPC)
-	s.Wallet, errs[1] = settlement.WalletOf(n.folder.Key, c.WalletFile)
-	s.CheckProof, errs[2] = c.proofChecker()
-	if err := errors.Join(errs[0], keyed("settlement.wallet_file", errs[1]), keyed("settlement.circuits", errs[2])); err != nil {
+
+	config, err := n.settlementConfig()
+	if err != nil {
 		return err
 	}
-	if n.settlement.Service, err = settlement.Start(ctx, s); err == nil {
-		n.closers = append(n.closers, n.settlement.Close)
+	n.settlement.Service, err = settlement.Start(ctx, config)
+	if err != nil {
+		return err
 	}
-	return err
+	n.closers = append(n.closers, n.settlement.Close)
+	return nil
 }
 
-func (c SettlementConfig) proofChecker() (_ func(*attest.Receipt) error, err error) {
+// settlementConfig opens what the [settlement] section names. The error names every part that could not be opened.
+func (n *Node) settlementConfig() (settlement.Config, error) {
+	c := n.config.Settlement
+	rpc, rpcErr := evm.Dial(c.RPC)
+	wallet, walletErr := settlement.WalletOf(n.folder.Key, c.WalletFile)
+	checkProof, circuitsErr := c.proofChecker()
+	err := errors.Join(rpcErr, keyed("settlement.wallet_file", walletErr), keyed("settlement.circuits", circuitsErr))
+	if err != nil {
+		return settlement.Config{}, err
+	}
+
+	return settlement.Config{
+		Self:        n.folder.Self(),
+		Net:         n.net,
+		Store:       settlement.StoreOf(n.store),
+		Ledger:      n.ledgerDB,
+		Coordinator: n.coordinator,
+		Log:         n.log,
+
+		Client:  rpc,
+		Wallet:  wallet,
+		Terms:   evm.NewTerms(c.Confirmations, c.MaxFeeGwei, time.Duration(c.Poll)),
+		Journal: n.folder.Path(settlement.JournalFile),
+
+		Window:     time.Duration(c.BatchWindow),
+		Relay:      c.Relay,
+		MinTokens:  c.MinTokens,
+		DailyLimit: c.DailyLimit,
+		CheckProof: checkProof,
+		PublicURL:  strings.TrimRight(c.PublicURL, "/"),
+		X402:       c.x402Terms(),
+	}, nil
+}
+
+// x402Terms returns nil unless clients may pay by x402.
+func (c SettlementConfig) x402Terms() *settlement.X402 {
+	if !c.X402 {
+		return nil
+	}
+
+	fee, _ := ledger.ParseAmount(c.X402Fee) // Validate has checked the amount.
+	terms := &settlement.X402{Fee: fee, Confirmations: c.X402Confirmations}
+	if c.X402Facilitator != "" {
+		terms.Facilitator = &x402.Facilitator{URL: c.X402Facilitator, Key: c.X402FacilitatorKey}
+	}
+	return terms
+}
+
+// proofChecker returns the check of a receipt's zero-knowledge proof. A receipt without a proof passes the check
+// unless settlement.require_proof is set.
+func (c SettlementConfig) proofChecker() (func(*attest.Receipt) error, error) {
 	registry := new(zk.Registry)
 	if c.Circuits != "" {
-		if registry, err = parseFile(c.Circuits, zk.ParseRegistry); err != nil {
+		var err error
+		registry, err = parseFile(c.Circuits, zk.ParseRegistry)
+		if err != nil {
 			return nil, err
 		}
 	}
+
 	return func(r *attest.Receipt) error {
-		if proof, err := r.ZKProof(); proof == nil && err == nil && !c.RequireProof {
+		proof, err := r.ZKProof()
+		hasNoProof := proof == nil && err == nil
+		if hasNoProof && !c.RequireProof {
 			return nil
 		}
 		if _, err := registry.Check(r); err != nil {
@@ -72,28 +112,4 @@ func (c SettlementConfig) proofChecker() (_ func(*attest.Receipt) error, err err
 		}
 		return nil
 	}, nil
-}
-
-func parseFile[T any](path string, parse func([]byte) (T, error)) (v T, _ error) {
-	data, err := text.ReadFile(path)
-	if err != nil {
-		return v, err
-	}
-	if v, err = parse(data); err != nil {
-		return v, fmt.Errorf("%s: %w", path, err)
-	}
-	return v, nil
-}
-
-// honest returns the miner's worker.
-func (n *Node) honest() (miner.Honest, error) {
-	w := miner.Honest{Self: n.folder.Self(), Engine: n.catalog.engine, GPU: n.gpu}
-	if path := n.config.Settlement.ProvingKey; path != "" {
-		prover, err := parseFile(path, zk.ParseProver)
-		if err != nil {
-			return w, keyed("settlement.proving_key", err)
-		}
-		w.Prove = prover.Prove
-	}
-	return w, nil
 }

@@ -16,7 +16,7 @@ type Status struct {
 	StartedAt int64    `json:"started_at"`
 	Addresses []string `json:"addresses"`
 	Peers     int      `json:"peers"`
-	// Coordinators says of each trusted one whether it is connected.
+	// Coordinators maps the ID of each trusted coordinator to whether the node is connected to it.
 	Coordinators  map[string]bool `json:"coordinators"`
 	DroppedGossip int64           `json:"dropped_gossip"`
 	API           string          `json:"api,omitempty"`
@@ -27,7 +27,7 @@ type Status struct {
 	Paused string        `json:"paused,omitempty"`
 	// Unfinished counts the tasks that the node is coordinating or mining.
 	Unfinished int `json:"unfinished"`
-	// Miners are a coordinator's, by ID.
+	// Miners holds the last heartbeat of each of a coordinator's miners, by ID.
 	Miners map[string]task.Heartbeat `json:"miners,omitempty"`
 }
 
@@ -42,18 +42,29 @@ type ModelStatus struct {
 // Status returns the node's present state.
 func (n *Node) Status() Status {
 	s := Status{
-		ID: n.ID(), Version: Version(), Network: n.folder.Membership.Network, Roles: n.config.Roles, StartedAt: n.started.UnixMilli(),
-		Addresses: n.net.Addresses(), Peers: len(n.net.Peers()), Coordinators: map[string]bool{}, DroppedGossip: n.net.Dropped(),
-		API: n.apiURL, Engine: n.catalog.Status(),
+		ID:            n.ID(),
+		Version:       Version(),
+		Network:       n.folder.Membership.Network,
+		Roles:         n.config.Roles,
+		StartedAt:     n.started.UnixMilli(),
+		Addresses:     n.net.Addresses(),
+		Peers:         len(n.net.Peers()),
+		Coordinators:  map[string]bool{},
+		DroppedGossip: n.net.Dropped(),
+		API:           n.apiURL,
+		Engine:        n.catalog.Status(),
 	}
+
 	for _, id := range coordinators(n.config, n.folder) {
 		s.Coordinators[id] = n.net.Connected(id)
 		for _, m := range n.policy(id).Models {
-			if model := (ModelStatus{m.Name, m.Digest, n.catalog.Held().Serves(m)}); !slices.Contains(s.Models, model) {
+			model := ModelStatus{Name: m.Name, Digest: m.Digest, Held: n.catalog.Held().Serves(m)}
+			if !slices.Contains(s.Models, model) {
 				s.Models = append(s.Models, model)
 			}
 		}
 	}
+
 	if n.gpu != nil {
 		s.GPU = new(n.gpu.Status())
 	}
@@ -62,7 +73,8 @@ func (n *Node) Status() Status {
 		s.Unfinished = n.miner.Unfinished()
 	}
 	if n.coordinator != nil {
-		s.Miners, s.Unfinished = map[string]task.Heartbeat{}, s.Unfinished+n.coordinator.Unfinished()
+		s.Unfinished += n.coordinator.Unfinished()
+		s.Miners = map[string]task.Heartbeat{}
 		for _, m := range n.coordinator.Miners() {
 			s.Miners[m.ID] = m.Heartbeat
 		}
@@ -73,11 +85,14 @@ func (n *Node) Status() Status {
 	return s
 }
 
-func (n *Node) policy(coordinator string) (p task.Policy) {
-	if n.coordinator != nil && coordinator == n.ID() {
+// policy returns a coordinator's policy, or an empty one if the node has not heard it.
+func (n *Node) policy(id string) task.Policy {
+	if n.coordinator != nil && id == n.ID() {
 		return n.coordinator.Policy()
-	} else if n.miner != nil {
-		p, _ = n.miner.Policy(coordinator)
 	}
-	return p
+	if n.miner == nil {
+		return task.Policy{}
+	}
+	policy, _ := n.miner.Policy(id)
+	return policy
 }
