@@ -2,17 +2,14 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"io"
 	"log/slog"
 	"os"
 	"strings"
-	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
-	"github.com/minerd/minerd/internal/base/text"
 	"github.com/minerd/minerd/internal/storage/datadir"
 	"github.com/minerd/minerd/internal/storage/store"
 	"github.com/minerd/minerd/node"
@@ -30,13 +27,22 @@ type app struct {
 	began bool
 }
 
+// runner is the body of a command. It gets the arguments that are not flags.
+type runner func(ctx context.Context, args []string) error
+
 // command builds a command. The first line of help is its summary.
-func (a *app) command(use, help string, args cobra.PositionalArgs, run func(ctx context.Context, args []string) error) *cobra.Command {
-	short, _, _ := strings.Cut(help, "\n")
-	return &cobra.Command{Use: use, Short: short, Long: help, Args: args, RunE: func(cmd *cobra.Command, args []string) error {
-		a.began = true
-		return run(cmd.Context(), args)
-	}}
+func (a *app) command(use, help string, args cobra.PositionalArgs, run runner) *cobra.Command {
+	summary, _, _ := strings.Cut(help, "\n")
+	return &cobra.Command{
+		Use:   use,
+		Short: summary,
+		Long:  help,
+		Args:  args,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			a.began = true
+			return run(cmd.Context(), args)
+		},
+	}
 }
 
 // group builds a command that only has subcommands. Calling it without one is a wrong call.
@@ -80,6 +86,7 @@ func (a *app) engineFlags(cmd *cobra.Command) {
 	})
 }
 
+// config loads the node's settings, with the overrides that the flags have made.
 func (a *app) config() (node.Config, error) {
 	overrides := a.settings
 	if a.dir != "" {
@@ -89,101 +96,42 @@ func (a *app) config() (node.Config, error) {
 	return c, wrong(err)
 }
 
-// site is a node's data, open for one command.
-type site struct {
+// nodeData is a node's data, open for one command.
+type nodeData struct {
 	node.Config
 	folder *datadir.Folder
 	store  *store.Store
 }
 
-// withStore runs fn on the node's database. role, if not empty, is one that the node must have.
-func (a *app) withStore(ctx context.Context, role string, fn func(site) error) (err error) {
-	var s site
-	if s.Config, err = a.config(); err != nil {
+// withStore runs fn on the node's database. Unless role is anyRole, the node must have that role.
+func (a *app) withStore(ctx context.Context, role string, fn func(nodeData) error) error {
+	c, err := a.config()
+	if err != nil {
 		return err
 	}
-	if s.folder, err = datadir.Open(s.Dir); err != nil {
+	folder, err := datadir.Open(c.Dir)
+	if err != nil {
 		return err
 	}
-	if role != "" && !s.Has(role) {
-		return wrongf("the node in %s is not a %s; name that one's folder with --dir", s.Dir, role)
+	if role != anyRole && !c.Has(role) {
+		return wrongf("the node in %s is not a %s; name that one's folder with --dir", c.Dir, role)
 	}
-	if s.store, err = s.folder.Store(ctx); err != nil {
+
+	db, err := folder.Store(ctx)
+	if err != nil {
 		return err
 	}
-	defer s.store.Close()
-	return fn(s)
+	defer db.Close()
+	return fn(nodeData{Config: c, folder: folder, store: db})
 }
+
+const anyRole = ""
 
 func (a *app) logger(c node.LogConfig) *slog.Logger {
 	var level slog.Level
-	_ = level.UnmarshalText([]byte(c.Level)) // the config is valid
+	_ = level.UnmarshalText([]byte(c.Level)) // Validate has checked the level.
 	if c.Format == "json" {
 		return slog.New(slog.NewJSONHandler(a.err, &slog.HandlerOptions{Level: level}))
 	}
 	return slog.New(slog.NewTextHandler(a.err, &slog.HandlerOptions{Level: level}))
 }
-
-// readFile is readText that also mends a named file of JSON which has been pasted. The standard input may be a prompt.
-func (a *app) readFile(path string) ([]byte, error) {
-	data, err := a.readText(path)
-	if err != nil {
-		return data, err
-	}
-	if data, err = text.TidyJSON(data); err != nil {
-		return nil, wrongf("%s: %w", path, err)
-	}
-	return data, nil
-}
-
-// readText reads a text file that the user named, or with "-" the standard input.
-func (a *app) readText(path string) (data []byte, err error) {
-	if path == "-" {
-		data, err = text.Read(a.in)
-	} else {
-		data, err = text.ReadFile(path)
-	}
-	return data, wrong(err)
-}
-
-// say and warn print a line. Whatever it quotes cannot steer the terminal.
-func (a *app) say(format string, args ...any) {
-	_, _ = fmt.Fprintln(a.out, text.Printable(fmt.Sprintf(format, args...)))
-}
-
-func (a *app) warn(format string, args ...any) {
-	_, _ = fmt.Fprintln(a.err, text.Printable(fmt.Sprintf(format, args...)))
-}
-
-// report prints a value as one line of JSON, or else has it printed for people.
-func (a *app) report(v any, forPeople func()) error {
-	if !a.json {
-		forPeople()
-		return nil
-	}
-	var line strings.Builder
-	encoder := json.NewEncoder(&line)
-	encoder.SetEscapeHTML(false)
-	if err := encoder.Encode(v); err != nil {
-		return err
-	}
-	// JSON leaves some control characters as they are. Printable's escapes are JSON's too.
-	_, err := io.WriteString(a.out, text.Printable(line.String()))
-	return err
-}
-
-// table prints rows in columns.
-func (a *app) table(rows [][]any) {
-	w := tabwriter.NewWriter(a.out, 0, 0, 2, ' ', 0)
-	for _, row := range rows {
-		cells := make([]string, len(row))
-		for i, cell := range row {
-			cells[i] = text.Line(fmt.Sprint(cell), 400)
-		}
-		_, _ = fmt.Fprintln(w, strings.Join(cells, "\t"))
-	}
-	_ = w.Flush()
-}
-
-// short abbreviates a node's ID to the part that differs.
-func short(id string) string { return "…" + id[max(0, len(id)-6):] }

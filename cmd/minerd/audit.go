@@ -1,90 +1,28 @@
 package main
 
 import (
-	"bytes"
 	"context"
 	"errors"
-	"fmt"
-	"os"
 	"path/filepath"
-	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/minerd/minerd/evidence"
-	"github.com/minerd/minerd/internal/base/routine"
-	"github.com/minerd/minerd/internal/core/ledger"
+	"github.com/minerd/minerd/internal/ops/audit"
+	"github.com/minerd/minerd/internal/ops/inspect"
 	"github.com/minerd/minerd/internal/storage/datadir"
 	"github.com/minerd/minerd/internal/storage/store"
 	"github.com/minerd/minerd/node"
-	"github.com/minerd/minerd/verify"
 )
 
-// auditPage is how many findings are read at a time.
-const auditPage = 256
-
-type auditSummary struct {
-	Records   int `json:"records"`
-	Verified  int `json:"verified"`
-	Unchecked int `json:"unchecked"`
-	// Sealed counts encrypted tasks, whose evidence only a dispute opens.
-	Sealed int `json:"sealed"`
-	// Expired counts those whose evidence was past its retention.
-	Expired int           `json:"expired"`
-	Faults  []store.Fault `json:"faults"`
-}
-
 func (a *app) audit() *cobra.Command {
+	const help = `Follow the receipt feed, and recompute every verdict from its evidence
+It runs the auditor in the data folder, or reads along if that is running already. With --json it prints one
+line for each record or, with --once, one summary. It exits 1 if a coordinator is at fault or evidence was missing.`
+
 	var join string
 	var once bool
-	cmd := a.command("audit", `Follow the receipt feed, and recompute every verdict from its evidence
-It runs the auditor in the data folder, or reads along if that is running already. With --json it prints one
-line for each record or, with --once, one summary. It exits 1 if a coordinator is at fault or evidence was missing.`, cobra.NoArgs, func(ctx context.Context, _ []string) error {
-		if beside := filepath.Join(a.dir, "auditor"); a.dir != "" && datadir.Exists(beside, datadir.MembershipFile) {
-			a.dir = beside // a devnet's
-		}
-		if join != "" {
-			a.settings = append([]string{"roles=" + node.RoleAuditor}, a.settings...)
-		}
-		c, err := a.joined(join)
-		if err != nil {
-			return err
-		}
-		if _, err = node.StatusOf(ctx, c); errors.Is(err, node.ErrStopped) {
-			// A coordinator that audits itself must be there to answer.
-			c.Roles = []string{node.RoleAuditor}
-			if a.isCoordinator() {
-				c.Roles = append(c.Roles, node.RoleCoordinator)
-			}
-			c.Log.Level = "warn"
-			n, err := node.Start(ctx, c, node.Options{Logger: a.logger(c.Log)})
-			if err != nil {
-				return err
-			}
-			defer n.Close()
-			var halt context.CancelCauseFunc
-			ctx, halt = context.WithCancelCause(ctx)
-			defer halt(nil)
-			go func() {
-				select {
-				case err := <-n.Halted():
-					halt(err)
-				case <-ctx.Done():
-				}
-			}()
-		} else if err != nil {
-			return err
-		}
-		if err := node.CatchUp(ctx, c); err != nil && once {
-			return err
-		} else if err != nil {
-			a.warn("minerd: %s", err)
-		}
-		err = a.withStore(ctx, "", func(s site) error { return a.follow(ctx, s.store, once) })
-		if cause := context.Cause(ctx); errors.Is(cause, datadir.ErrTwin) || errors.Is(cause, node.ErrFork) {
-			return cause
-		}
-		return err
+	cmd := a.command("audit", help, cobra.NoArgs, func(ctx context.Context, _ []string) error {
+		return a.runAudit(ctx, join, once)
 	})
 	cmd.Flags().StringVar(&join, "join", "", joinUsage)
 	cmd.Flags().BoolVar(&once, "once", false, "catch up, sum up and exit")
@@ -93,89 +31,88 @@ line for each record or, with --once, one summary. It exits 1 if a coordinator i
 	return cmd
 }
 
-func (a *app) isCoordinator() bool {
-	c, err := a.config()
-	return err == nil && c.Has(node.RoleCoordinator)
+func (a *app) runAudit(ctx context.Context, join string, once bool) error {
+	// A devnet's folder is its coordinator's, and holds its auditor's folder.
+	devnetAuditor := filepath.Join(a.dir, "auditor")
+	if a.dir != "" && datadir.Exists(devnetAuditor, datadir.MembershipFile) {
+		a.dir = devnetAuditor
+	}
+	if join != "" {
+		a.settings = append([]string{"roles=" + node.RoleAuditor}, a.settings...)
+	}
+	c, err := a.joinedConfig(join)
+	if err != nil {
+		return err
+	}
+
+	follow := func(ctx context.Context) error { return a.followAuditor(ctx, c, once) }
+	_, err = node.StatusOf(ctx, c)
+	if errors.Is(err, node.ErrStopped) {
+		c.Log.Level = "warn"
+		return audit.WithAuditor(ctx, c, a.logger(c.Log), follow)
+	}
+	if err != nil {
+		return err
+	}
+	return follow(ctx)
 }
 
-// follow prints findings as the auditor stores them.
-func (a *app) follow(ctx context.Context, s *store.Store, once bool) error {
-	sum := auditSummary{Faults: []store.Fault{}}
-	show := func(v any, forPeople func()) {
-		if !once || !a.json {
-			_ = a.report(v, forPeople) // a closed pipe ends the process
-		}
-	}
-	for lastAudit, lastFault := int64(0), int64(0); ; {
-		audits, err := s.Audits(context.WithoutCancel(ctx), lastAudit, auditPage)
-		if err != nil {
+// followAuditor waits for the running auditor to catch up, and prints its findings.
+func (a *app) followAuditor(ctx context.Context, c node.Config, once bool) error {
+	if err := node.CatchUp(ctx, c); err != nil {
+		if once {
 			return err
 		}
-		for _, audit := range audits {
-			lastAudit = audit.ID
-			sum.Records++
-			switch audit.Status {
-			case store.AuditVerified:
-				sum.Verified++
-			case store.AuditUnchecked:
-				sum.Unchecked++
-			case store.AuditSealed:
-				sum.Sealed++
-			case store.AuditExpired:
-				sum.Expired++
-			}
-			show(audit, func() {
-				a.say("%-9s  %s #%d  task %s  %s  %s", audit.Status, short(audit.Coordinator), audit.Seq, audit.Task, audit.Verdict, audit.Detail)
-			})
-		}
-		faults, err := s.Faults(context.WithoutCancel(ctx), lastFault)
-		if err != nil {
-			return err
-		}
-		for _, fault := range faults {
-			lastFault = fault.ID
-			sum.Faults = append(sum.Faults, fault)
-			show(fault, func() {
-				a.say("FAULT      %s  %s: %s. Proof: %s", fault.Coordinator, fault.Fault, fault.Detail, fault.Proof)
-			})
-		}
-		if len(audits) < auditPage && (once || !routine.Sleep(ctx, 250*time.Millisecond)) {
-			break
-		}
+		a.warn("minerd: %s", err)
 	}
-	err := a.report(sum, func() {
-		a.say("%d records: %d verified, %d unchecked, %d encrypted, %d expired; %d faults.", sum.Records, sum.Verified, sum.Unchecked, sum.Sealed, sum.Expired, len(sum.Faults))
-	})
-	if err == nil && (len(sum.Faults) > 0 || sum.Unchecked > 0) {
-		return errReported
+
+	err := a.withStore(ctx, anyRole, func(s nodeData) error { return a.printFindings(ctx, s.store, once) })
+	if reason := audit.Halted(ctx); reason != nil {
+		return reason
 	}
 	return err
 }
 
-func (a *app) auditProof() *cobra.Command {
-	return a.command("proof PROOF.car [CASE.car]", `Check a proof of a coordinator's fault, offline and trusting nobody
-Get the files with minerd evidence export. A wrong verdict needs the task's case too, which holds its prompt.
-It exits 0 if the proof holds.`, cobra.RangeArgs(1, 2), func(_ context.Context, files []string) error {
-		trees := make([]*evidence.Tree, 2)
-		for i, file := range files {
-			data, err := os.ReadFile(file)
-			if err != nil {
-				return wrong(err)
-			}
-			if trees[i], err = evidence.ReadTree(bytes.NewReader(data)); err != nil {
-				return fmt.Errorf("%s: %w", file, err)
-			}
+func (a *app) printFindings(ctx context.Context, findings audit.Findings, once bool) error {
+	onlySummary := once && a.json
+	show := func(v any, format string, args ...any) {
+		if !onlySummary {
+			_ = a.report(v, func() { a.say(format, args...) }) // A closed pipe ends the process.
 		}
-		proof, err := verify.LoadProof(trees[0])
+	}
+
+	summary, err := audit.Follow(ctx, findings, audit.Options{
+		Once: once,
+		OnAudit: func(r store.Audit) {
+			show(r, "%-9s  %s #%d  task %s  %s  %s", r.Status, short(r.Coordinator), r.Seq, r.Task, r.Verdict, r.Detail)
+		},
+		OnFault: func(f store.Fault) {
+			show(f, "FAULT      %s  %s: %s. Proof: %s", f.Coordinator, f.Fault, f.Detail, f.Proof)
+		},
+	})
+	if err != nil {
+		return err
+	}
+
+	return a.reportCheck(summary.Clean(), summary, func() {
+		a.say("%d records: %d verified, %d unchecked, %d encrypted, %d expired; %d faults.",
+			summary.Records, summary.Verified, summary.Unchecked, summary.Sealed, summary.Expired, len(summary.Faults))
+	})
+}
+
+func (a *app) auditProof() *cobra.Command {
+	const help = `Check a proof of a coordinator's fault, offline and trusting nobody
+Get the files with minerd evidence export. A wrong verdict needs the task's case too, which holds its prompt.
+It exits 0 if the proof holds.`
+
+	run := func(_ context.Context, files []string) error {
+		f, err := inspect.Fault(files)
 		if err != nil {
 			return err
 		}
-		finding, err := ledger.Check(proof, verify.Within(trees[1]))
-		if err != nil {
-			return fmt.Errorf("the proof does not hold: %w", err)
-		}
-		return a.report(finding, func() {
-			a.say("Proven: coordinator %s, task %s, %s: %s.", finding.Coordinator, finding.Task, finding.Fault, finding.Detail)
+		return a.report(f, func() {
+			a.say("Proven: coordinator %s, task %s, %s: %s.", f.Coordinator, f.Task, f.Fault, f.Detail)
 		})
-	})
+	}
+	return a.command("proof PROOF.car [CASE.car]", help, cobra.RangeArgs(1, 2), run)
 }

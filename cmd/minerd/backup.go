@@ -18,49 +18,62 @@ import (
 )
 
 func (a *app) backup() *cobra.Command {
-	var o backup.Options
-	cmd := a.command("backup FILE", `Write the data folder to one file, whether or not the node is running
-The file holds the node's keys, and prompts, unencrypted. With - it goes to standard output, for a program that encrypts.`, cobra.ExactArgs(1), func(ctx context.Context, args []string) error {
-		c, err := a.config()
+	const help = `Write the data folder to one file, whether or not the node is running
+The file holds the node's keys, and prompts, unencrypted. With - it goes to standard output, ` +
+		"for a program that encrypts."
+
+	var options backup.Options
+	cmd := a.command("backup FILE", help, cobra.ExactArgs(1), func(ctx context.Context, args []string) error {
+		summary, err := a.writeBackup(ctx, args[0], options)
 		if err != nil {
 			return err
 		}
-		f, err := datadir.Open(c.Dir)
-		if err != nil {
-			return err
-		}
-		var s *backup.Summary
-		file := args[0]
-		to := a.out
-		write := func(w io.Writer) (err error) {
-			s, err = backup.Write(ctx, w, f, o)
-			return err
-		}
-		o.Roles = c.Roles
-		o.Scratch = filepath.Dir(file)
-		if file == "-" {
-			if isTerminal(to) {
-				return wrongf("a backup is not for a terminal; name a file, or pipe it to a program")
-			}
-			outliveReaders()
-			a.out = a.err
-			o.Scratch = c.Dir
-			err = write(to)
-		} else if err = checkBackupPath(file, c.Dir); err == nil {
-			err = datadir.Write(file, write)
-		}
-		if err != nil {
-			return err
-		}
-		return a.report(s, func() {
-			a.say("Backed up %s: %s.", s.Node, listFiles(s.Files))
-			if len(s.Skipped) > 0 {
-				a.say("Left out, since they are not files: %s.", listFiles(s.Skipped))
+		return a.report(summary, func() {
+			a.say("Backed up %s: %s.", summary.Node, listFiles(summary.Files))
+			if len(summary.Skipped) > 0 {
+				a.say("Left out, since they are not files: %s.", listFiles(summary.Skipped))
 			}
 		})
 	})
-	cmd.Flags().BoolVar(&o.KeysOnly, "keys-only", false, "leave out the databases: a small file that is all a miner needs to keep its balance and reputation")
+	cmd.Flags().BoolVar(&options.KeysOnly, "keys-only", false,
+		"leave out the databases: a small file that is all a miner needs to keep its balance and reputation")
 	return cmd
+}
+
+func (a *app) writeBackup(ctx context.Context, file string, options backup.Options) (*backup.Summary, error) {
+	c, err := a.config()
+	if err != nil {
+		return nil, err
+	}
+	folder, err := datadir.Open(c.Dir)
+	if err != nil {
+		return nil, err
+	}
+	options.Roles = c.Roles
+
+	if file == "-" {
+		if isTerminal(a.out) {
+			return nil, wrongf("a backup is not for a terminal; name a file, or pipe it to a program")
+		}
+		outliveReaders()
+
+		// The backup takes standard output, so the command's report goes to standard error.
+		stdout := a.out
+		a.out = a.err
+		options.Scratch = c.Dir
+		return backup.Write(ctx, stdout, folder, options)
+	}
+
+	if err := checkBackupPath(file, c.Dir); err != nil {
+		return nil, err
+	}
+	options.Scratch = filepath.Dir(file)
+	var summary *backup.Summary
+	err = datadir.Write(file, func(w io.Writer) (err error) {
+		summary, err = backup.Write(ctx, w, folder, options)
+		return err
+	})
+	return summary, err
 }
 
 func checkBackupPath(file, dir string) error {
@@ -76,17 +89,31 @@ func checkBackupPath(file, dir string) error {
 	return nil
 }
 
-// within reports whether one folder is another or lies in it, whatever links lead to them.
+// within reports whether the folder inner is the folder outer or lies in it, whatever links lead to either.
 func within(inner, outer string) bool {
 	want, err := os.Stat(outer)
-	inner, absErr := filepath.Abs(inner)
-	inner, linkErr := filepath.EvalSymlinks(inner)
-	for last := ""; errors.Join(err, absErr, linkErr) == nil && inner != last; last, inner = inner, filepath.Dir(inner) {
-		if info, err := os.Stat(inner); err == nil && os.SameFile(info, want) {
+	if err != nil {
+		return false
+	}
+	dir, err := filepath.Abs(inner)
+	if err != nil {
+		return false
+	}
+	dir, err = filepath.EvalSymlinks(dir)
+	if err != nil {
+		return false
+	}
+
+	for {
+		if info, err := os.Stat(dir); err == nil && os.SameFile(info, want) {
 			return true
 		}
+		parent := filepath.Dir(dir)
+		if parent == dir {
+			return false
+		}
+		dir = parent
 	}
-	return false
 }
 
 func listFiles(names []string) string {
@@ -98,32 +125,41 @@ func listFiles(names []string) string {
 }
 
 func (a *app) restore() *cobra.Command {
+	const help = `Put a backup into the data folder
+It checks the whole file first, and replaces nothing that is there. - is standard input.`
+
 	var keysOnly bool
-	cmd := a.command("restore FILE", `Put a backup into the data folder
-It checks the whole file first, and replaces nothing that is there. - is standard input.`, cobra.ExactArgs(1), func(ctx context.Context, args []string) error {
-		c, err := a.config()
-		if err != nil {
-			return err
-		}
-		from := a.in
-		if args[0] != "-" {
-			file, err := os.Open(args[0])
-			if err != nil {
-				return wrong(err)
-			}
-			defer file.Close()
-			from = file
-		}
-		s, err := backup.Restore(ctx, from, c.Dir, keysOnly)
-		if errors.Is(err, backup.ErrUnusable) || errors.Is(err, backup.ErrOccupied) {
-			return wrongf("%s: %w", args[0], err)
-		} else if err != nil {
-			return err
-		}
-		return a.report(s, func() { a.printRestored(s, c.Dir) })
+	cmd := a.command("restore FILE", help, cobra.ExactArgs(1), func(ctx context.Context, args []string) error {
+		return a.restoreBackup(ctx, args[0], keysOnly)
 	})
 	cmd.Flags().BoolVar(&keysOnly, "keys-only", false, "leave out the databases, as when only a key was lost")
 	return cmd
+}
+
+func (a *app) restoreBackup(ctx context.Context, path string, keysOnly bool) error {
+	c, err := a.config()
+	if err != nil {
+		return err
+	}
+
+	from := a.in
+	if path != "-" {
+		file, err := os.Open(path)
+		if err != nil {
+			return wrong(err)
+		}
+		defer file.Close()
+		from = file
+	}
+
+	summary, err := backup.Restore(ctx, from, c.Dir, keysOnly)
+	if errors.Is(err, backup.ErrUnusable) || errors.Is(err, backup.ErrOccupied) {
+		return wrongf("%s: %w", path, err)
+	}
+	if err != nil {
+		return err
+	}
+	return a.report(summary, func() { a.printRestored(summary, c.Dir) })
 }
 
 func (a *app) printRestored(s *backup.Summary, dir string) {
@@ -134,15 +170,20 @@ func (a *app) printRestored(s *backup.Summary, dir string) {
 		a.say("%s has all of these files already.", dir)
 		return
 	}
-	a.say("Restored %s as of %s into %s: %s.", s.Node, time.UnixMilli(s.TakenAt).Format(time.DateTime), dir, listFiles(s.Files))
+
+	takenAt := time.UnixMilli(s.TakenAt).Format(time.DateTime)
+	a.say("Restored %s as of %s into %s: %s.", s.Node, takenAt, dir, listFiles(s.Files))
 	if len(s.Skipped) > 0 {
 		a.say("Kept as they were: %s.", listFiles(s.Skipped))
 	}
-	switch coordinator := slices.Contains(s.Roles, node.RoleCoordinator) && datadir.Exists(dir, datadir.RestoredFile); {
-	case coordinator && s.KeysOnly:
+
+	mayFork := slices.Contains(s.Roles, node.RoleCoordinator) && datadir.Exists(dir, datadir.RestoredFile)
+	switch {
+	case mayFork && s.KeysOnly:
 		a.say("This is a coordinator without its books, so it will not start until you accept their loss.")
-	case coordinator:
-		a.say("Start it with `minerd run`, at its old address. It will ask its members whether it has signed anything since.")
+	case mayFork:
+		a.say("Start it with `minerd run`, at its old address. " +
+			"It will ask its members whether it has signed anything since.")
 	default:
 		a.say("Start it with `minerd run`.")
 	}

@@ -13,42 +13,66 @@ import (
 )
 
 func (a *app) bench() *cobra.Command {
+	help := `Measure what the network adds to an engine, each figure beside its baseline
+It runs real nodes on loopback, with their data under --dir or the temporary folder, and exits 1 if a target is missed.
+The parts are ` + strings.Join(bench.Parts(), ", ") + ". The last two take long, " +
+		"and run only when named or with --full."
+
 	var o bench.Options
 	var full bool
-	cmd := a.command("bench [PART]...", `Measure what the network adds to an engine, each figure beside its baseline
-It runs real nodes on loopback, with their data under --dir or the temporary folder, and exits 1 if a target is missed.
-The parts are `+strings.Join(bench.Parts(), ", ")+`. The last two take long, and run only when named or with --full.`, cobra.ArbitraryArgs, func(ctx context.Context, parts []string) (err error) {
+	cmd := a.command("bench [PART]...", help, cobra.ArbitraryArgs, func(ctx context.Context, parts []string) error {
 		o.Parts = parts
 		if full {
-			o.Parts = append(parts, bench.Parts()...) //nolint:gocritic // those that were named are still checked
+			// The parts that were named stay in the list, so that a misspelt one is still refused.
+			o.Parts = append(o.Parts, bench.Parts()...)
 		}
-		if err := o.Validate(); err != nil {
-			return wrong(err)
-		}
-		if o.Program, err = os.Executable(); err != nil {
-			return err
-		}
-		o.Dir = a.dir
-		o.Log = a.err
-		o.Progress = func(part string) { a.warn("measuring: %s", part) }
-		figures, failure := bench.Run(ctx, o)
-		met := failure == nil && !slices.ContainsFunc(figures, func(f bench.Figure) bool { return !f.Met })
-		if err := a.report(map[string]any{"met": met, "figures": figures}, func() { a.printFigures(figures) }); err != nil || met {
-			return err
-		} else if failure != nil {
-			return failure
-		}
-		return errReported
+		return a.runBench(ctx, o)
 	})
 	cmd.Flags().BoolVar(&full, "full", false, "run every part")
 	cmd.Flags().Float64Var(&o.Size, "size", 1, "scale the number of tasks and nodes by this `factor`")
 	cmd.Flags().StringVar(&o.Profiles, "profiles", "", "write each process's CPU and heap profile into this `folder`")
-	host := a.command("host", "Run some of the benchmark's nodes", cobra.NoArgs, func(ctx context.Context, _ []string) error {
+	cmd.AddCommand(a.benchHost())
+	return cmd
+}
+
+// benchHost is the hidden command that the benchmark runs as its child processes.
+func (a *app) benchHost() *cobra.Command {
+	const help = "Run some of the benchmark's nodes"
+	cmd := a.command("host", help, cobra.NoArgs, func(ctx context.Context, _ []string) error {
 		return bench.Host(context.WithoutCancel(ctx), a.in, a.out, a.err)
 	})
-	host.Hidden = true
-	cmd.AddCommand(host)
+	cmd.Hidden = true
 	return cmd
+}
+
+func (a *app) runBench(ctx context.Context, o bench.Options) error {
+	if err := o.Validate(); err != nil {
+		return wrong(err)
+	}
+	program, err := os.Executable()
+	if err != nil {
+		return err
+	}
+	o.Program = program
+	o.Dir = a.dir
+	o.Log = a.err
+	o.Progress = func(part string) { a.warn("measuring: %s", part) }
+
+	// A run that fails still has the figures of its earlier parts, so those are printed first.
+	figures, failure := bench.Run(ctx, o)
+	missed := slices.ContainsFunc(figures, func(f bench.Figure) bool { return !f.Met })
+	result := map[string]any{"met": failure == nil && !missed, "figures": figures}
+	if err := a.report(result, func() { a.printFigures(figures) }); err != nil {
+		return err
+	}
+
+	if failure != nil {
+		return failure
+	}
+	if missed {
+		return errReported
+	}
+	return nil
 }
 
 func (a *app) printFigures(figures []bench.Figure) {
@@ -63,7 +87,10 @@ func (a *app) printFigures(figures []bench.Figure) {
 		if !f.Met {
 			target += ", MISSED"
 		}
-		rows = append(rows, []any{f.Name, f.Value, target, fmt.Sprint(f.Measured.Value, " ", f.Measured.What), fmt.Sprint(f.Baseline.Value, " ", f.Baseline.What)})
+
+		measured := fmt.Sprint(f.Measured.Value, " ", f.Measured.What)
+		baseline := fmt.Sprint(f.Baseline.Value, " ", f.Baseline.What)
+		rows = append(rows, []any{f.Name, f.Value, target, measured, baseline})
 	}
 	a.table(rows)
 }

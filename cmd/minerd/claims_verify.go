@@ -3,116 +3,87 @@ package main
 import (
 	"context"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/minerd/minerd/attest"
 	"github.com/minerd/minerd/attest/claims"
+	"github.com/minerd/minerd/internal/ops/inspect"
 )
 
-// claimReport has the wallet, the amount and the leaf only for a valid claim.
-type claimReport struct {
-	File string `json:"file"`
-	claims.Report
-	Wallet claims.Address `json:"wallet,omitzero"`
-	Amount string         `json:"amount,omitempty"`
-	Leaf   claims.Hash    `json:"leaf,omitzero"`
+// claimsFlags are the flags of `claims verify`.
+type claimsFlags struct {
+	collectors, providers, contract string
+	validator                       claims.Validator
 }
 
-const claimsUnchecked = "whether a claim, its nonce or its work was settled outside these files"
-
 func (a *app) claimsVerify() *cobra.Command {
-	var collectors, providers, contract string
-	var v claims.Validator
-	cmd := a.command("verify --collectors FILE --providers FILE --chain-id N --contract ADDRESS RECEIPT...", `Verify reward claims offline, and derive their tiers and rewards
-A file may hold one AIPOU receipt, several, or an export; - is standard input. Together they count as one batch, in which
-each nonce and each piece of work is paid once. It exits 1 unless all are valid.`, cobra.MinimumNArgs(1), func(_ context.Context, files []string) (err error) {
-		if err := v.Domain.Contract.UnmarshalText([]byte(contract)); err != nil {
-			return wrongf("--contract: %w", err)
-		}
-		if v.Domain.ChainID < 1 || v.MinTokens < 0 || v.DailyLimit < 0 {
-			return wrongf("--chain-id must be 1 or more, and --min-tokens and --daily-limit 0 or more")
-		}
-		if v.Collectors, err = readAs(a, collectors, claims.ParseCollectors); err != nil {
-			return err
-		}
-		if providers != "" {
-			if v.Providers, err = readAs(a, providers, claims.ParseProviders); err != nil {
-				return err
-			}
-		}
-		batch := claimBatch{validator: v, now: time.Now()}
-		for _, file := range files {
-			data, err := a.readFile(file)
-			if err != nil {
-				return err
-			}
-			batch.addFile(file, data)
-		}
-		valid := !slices.ContainsFunc(batch.reports, func(r claimReport) bool { return !r.Valid })
-		result := map[string]any{"valid": valid, "claims": batch.reports, "unchecked": []string{claimsUnchecked}}
-		if err := a.report(result, func() { a.printClaims(batch.reports) }); err != nil || valid {
-			return err
-		}
-		return errReported
+	const use = "verify --collectors FILE --providers FILE --chain-id N --contract ADDRESS RECEIPT..."
+	const help = `Verify reward claims offline, and derive their tiers and rewards
+A file may hold one AIPOU receipt, several, or an export; - is standard input. ` +
+		`Together they count as one batch, in which
+each nonce and each piece of work is paid once. It exits 1 unless all are valid.`
+
+	var f claimsFlags
+	cmd := a.command(use, help, cobra.MinimumNArgs(1), func(_ context.Context, files []string) error {
+		return a.verifyClaims(f, files)
 	})
+
 	flags := cmd.Flags()
-	flags.StringVar(&collectors, "collectors", "", "the `file` of trusted collectors' fingerprints")
-	flags.StringVar(&providers, "providers", "", "the `file` of trusted providers' keys (default none)")
-	flags.Int64Var(&v.Domain.ChainID, "chain-id", 0, "the chain that wallets must have authorised")
-	flags.StringVar(&contract, "contract", "", "the `address` of the claims contract there")
-	flags.Int64Var(&v.MinTokens, "min-tokens", 0, "refuse tasks with fewer tokens, input and output together")
-	flags.IntVar(&v.DailyLimit, "daily-limit", 0, "refuse a wallet's claims past this many (default no limit)")
+	flags.StringVar(&f.collectors, "collectors", "", "the `file` of trusted collectors' fingerprints")
+	flags.StringVar(&f.providers, "providers", "", "the `file` of trusted providers' keys (default none)")
+	flags.Int64Var(&f.validator.Domain.ChainID, "chain-id", 0, "the chain that wallets must have authorised")
+	flags.StringVar(&f.contract, "contract", "", "the `address` of the claims contract there")
+	flags.Int64Var(&f.validator.MinTokens, "min-tokens", 0, "refuse tasks with fewer tokens, input and output together")
+	flags.IntVar(&f.validator.DailyLimit, "daily-limit", 0,
+		"refuse a wallet's claims past this many (default no limit)")
 	for _, name := range []string{"collectors", "chain-id", "contract"} {
 		cobra.CheckErr(cmd.MarkFlagRequired(name))
 	}
 	return cmd
 }
 
-// claimBatch checks claims in order, each against those accepted before it.
-type claimBatch struct {
-	validator claims.Validator
-	now       time.Time
-	accepted  claims.Memory
-	reports   []claimReport
-}
+func (a *app) verifyClaims(f claimsFlags, files []string) error {
+	validator, err := a.claimsValidator(f)
+	if err != nil {
+		return err
+	}
 
-func (b *claimBatch) addFile(file string, data []byte) {
-	add := func(r claimReport, err error) {
+	batch := inspect.ClaimBatch{Validator: validator, Now: time.Now()}
+	for _, file := range files {
+		data, err := a.readFile(file)
 		if err != nil {
-			r = claimReport{Report: claims.Report{Problems: []attest.Problem{{Code: "malformed", Message: err.Error()}}}}
+			return err
 		}
-		r.File = file
-		b.reports = append(b.reports, r)
+		batch.AddFile(file, data)
 	}
-	all, err := claims.Split(data)
-	if err != nil {
-		add(claimReport{}, err)
-	}
-	for _, raw := range all {
-		add(b.check(raw))
-	}
+
+	valid := batch.Valid()
+	result := map[string]any{"valid": valid, "claims": batch.Reports, "unchecked": []string{inspect.ClaimsUnchecked}}
+	return a.reportCheck(valid, result, func() { a.printClaims(batch.Reports) })
 }
 
-func (b *claimBatch) check(raw []byte) (r claimReport, err error) {
-	c, err := claims.Parse(raw)
+// claimsValidator checks the flags, and reads the files of trusted keys that they name.
+func (a *app) claimsValidator(f claimsFlags) (v claims.Validator, err error) {
+	v = f.validator
+	if err := v.Domain.Contract.UnmarshalText([]byte(f.contract)); err != nil {
+		return v, wrongf("--contract: %w", err)
+	}
+	if v.Domain.ChainID < 1 || v.MinTokens < 0 || v.DailyLimit < 0 {
+		return v, wrongf("--chain-id must be 1 or more, and --min-tokens and --daily-limit 0 or more")
+	}
+
+	v.Collectors, err = readAs(a, f.collectors, claims.ParseCollectors)
 	if err != nil {
-		return r, err
+		return v, err
 	}
-	if r.Report, err = b.validator.Check(c, c.Authorization().Wallet, &b.accepted, b.now); err != nil || !r.Valid {
-		return r, err
+	if f.providers != "" {
+		v.Providers, err = readAs(a, f.providers, claims.ParseProviders)
 	}
-	e := *r.Entry
-	b.accepted.Add(e)
-	r.Wallet = e.Account
-	r.Amount = e.Amount.String()
-	r.Leaf, err = claims.Leaf(e.Account, e.Amount, e.ID)
-	return r, err
+	return v, err
 }
 
-func (a *app) printClaims(reports []claimReport) {
+func (a *app) printClaims(reports []inspect.ClaimReport) {
 	for _, r := range reports {
 		name := r.File
 		if r.ReceiptID != (claims.Hash{}) {
@@ -127,5 +98,5 @@ func (a *app) printClaims(reports []claimReport) {
 			a.say("  %s: %s", p.Code, p.Message)
 		}
 	}
-	a.say("unchecked: %s", claimsUnchecked)
+	a.say("unchecked: %s", inspect.ClaimsUnchecked)
 }

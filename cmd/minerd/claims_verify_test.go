@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/minerd/minerd/internal/base/testenv"
+	"github.com/minerd/minerd/internal/ops/inspect"
 	"github.com/minerd/minerd/internal/ops/sim/simtest"
 )
 
@@ -65,7 +66,7 @@ func TestClaimsVerifyOnTheVectors(t *testing.T) {
 	verify := "claims verify --collectors collectors --providers providers --chain-id 8453 --contract " +
 		vectors.Domain.VerifyingContract
 
-	var good, bad struct{ Claims []claimReport }
+	var good, bad struct{ Claims []inspect.ClaimReport }
 	for report, out := range map[any][]byte{
 		&good: w.expect(0, `"valid":true`, verify+" --json all"),
 		&bad:  w.expect(1, "bad_collector_signature", verify+" --json altered"),

@@ -10,37 +10,43 @@ import (
 )
 
 func (a *app) doctor() *cobra.Command {
-	var join string
-	cmd := a.command("doctor", `Find out whether the node would work, and how to fix what would not
+	const help = `Find out whether the node would work, and how to fix what would not
 With --join it tries a network without joining it, and leaves nothing behind. It runs each of the network's
-models that the engine holds, whether or not the node is running. It exits 1 if anything failed.`, cobra.NoArgs, func(ctx context.Context, _ []string) (err error) {
-		var p doctor.Options
-		if p.Invite, err = a.readInvite(join); err != nil {
-			return err
-		}
-		p.Config, p.ConfigErr = a.config()
-		if !a.json {
-			p.OnFinding = a.printFinding
-		}
-		report := doctor.Examine(ctx, p)
-		if ctx.Err() != nil {
-			return ctx.Err()
-		}
-		count := map[doctor.Status]int{}
-		for _, f := range report.Findings {
-			count[f.Status]++
-		}
-		err = a.report(report, func() {
-			a.say("\n%d ok, %d with a warning, %d failed, %d unchecked.", count[doctor.OK], count[doctor.Warning], count[doctor.Failed], count[doctor.Unchecked])
-		})
-		if err == nil && !report.OK {
-			return errReported
-		}
-		return err
+models that the engine holds, whether or not the node is running. It exits 1 if anything failed.`
+
+	var join string
+	cmd := a.command("doctor", help, cobra.NoArgs, func(ctx context.Context, _ []string) error {
+		return a.runDoctor(ctx, join)
 	})
 	cmd.Flags().StringVar(&join, "join", "", joinUsage)
 	a.nodeFlags(cmd)
 	return cmd
+}
+
+func (a *app) runDoctor(ctx context.Context, join string) error {
+	invite, err := a.readInvite(join)
+	if err != nil {
+		return err
+	}
+	options := doctor.Options{Invite: invite}
+	options.Config, options.ConfigErr = a.config() // Settings that do not load become a finding.
+	if !a.json {
+		options.OnFinding = a.printFinding
+	}
+
+	report := doctor.Examine(ctx, options)
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+
+	count := map[doctor.Status]int{}
+	for _, f := range report.Findings {
+		count[f.Status]++
+	}
+	return a.reportCheck(report.OK, report, func() {
+		a.say("\n%d ok, %d with a warning, %d failed, %d unchecked.",
+			count[doctor.OK], count[doctor.Warning], count[doctor.Failed], count[doctor.Unchecked])
+	})
 }
 
 func (a *app) printFinding(f doctor.Finding) {

@@ -1,10 +1,12 @@
 // Command minerd runs a node of a verified inference network, and works with its receipts and evidence.
+//
+// This package holds flags and printing, with a file for each command or group of commands. The work is done by
+// package node and the packages under internal/ops.
 package main
 
 import (
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"os"
 	"os/signal"
@@ -15,6 +17,7 @@ import (
 
 	"github.com/minerd/minerd/internal/base/heap"
 	"github.com/minerd/minerd/internal/base/text"
+	"github.com/minerd/minerd/internal/ops/wrongcall"
 	"github.com/minerd/minerd/internal/storage/datadir"
 	"github.com/minerd/minerd/node"
 )
@@ -25,31 +28,24 @@ const (
 	exitWrongCall = 2
 )
 
-// wrongCall is an error in what the user typed or pointed to, as opposed to a check that failed.
-type wrongCall struct{ error }
+// wrong marks an error as a wrong call: one in what the user typed or pointed to. A nil error stays nil.
+func wrong(err error) error { return wrongcall.Mark(err) }
 
-func (w wrongCall) Unwrap() error { return w.error }
-
-func wrong(err error) error {
-	if err == nil {
-		return nil
-	}
-	return wrongCall{err}
-}
-
-func wrongf(format string, args ...any) error { return wrongCall{fmt.Errorf(format, args...)} }
+func wrongf(format string, args ...any) error { return wrongcall.Errorf(format, args...) }
 
 // errReported is a failed check that the command's output has already described.
 var errReported = errors.New("a check failed")
 
 func main() {
-	// The warning is about speed alone, and would bypass the log. docs/operators.md has the remedy.
+	// QUIC's warning about small buffers concerns only speed, and would bypass the log.
+	// docs/operators.md has the remedy.
 	_ = os.Setenv("QUIC_GO_DISABLE_RECEIVE_BUFFER_WARNING", "true")
 	if os.Getenv("GOLOG_LOG_LEVEL") == "" {
 		gologshim.SetDefaultHandler(slog.DiscardHandler)
 	}
+
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	context.AfterFunc(ctx, stop) // A second signal ends the process at once.
 	go heap.Pace(ctx)
 	os.Exit(execute(ctx))
 }
@@ -73,24 +69,30 @@ func execute(ctx context.Context) int {
 	return exitFailed
 }
 
-// isWrongCall leaves out trouble that can pass by itself, since a service is not started again after a wrong call.
+// isWrongCall reports whether an error calls for exitWrongCall. A service is not started again after that status, so
+// trouble that can pass by itself does not count.
 func isWrongCall(err error) bool {
 	for _, passing := range []error{datadir.ErrBusy, syscall.ENOSPC, syscall.EDQUOT, syscall.EIO} {
 		if errors.Is(err, passing) {
 			return false
 		}
 	}
-	return errors.As(err, new(wrongCall)) || errors.Is(err, datadir.ErrNew)
+	return wrongcall.Is(err) || errors.Is(err, datadir.ErrNew)
 }
 
-// outliveReaders makes a closed pipe an error like any other, for a command that has work to finish or files to remove.
+// outliveReaders keeps a closed pipe from ending the process, and makes it an error like any other.
+// It is for a command that has work to finish or files to remove.
 func outliveReaders() { signal.Ignore(syscall.SIGPIPE) }
 
 func (a *app) root() *cobra.Command {
 	root := &cobra.Command{
-		Use: "minerd", Short: "Inference on a network of Ollama machines, with results that can be checked",
-		Version: node.Version(), SilenceErrors: true, SilenceUsage: true,
+		Use:           "minerd",
+		Short:         "Inference on a network of Ollama machines, with results that can be checked",
+		Version:       node.Version(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
 	}
+
 	flags := root.PersistentFlags()
 	flags.StringVar(&a.dir, "dir", "", "the node's data `folder` (default ~/.minerd)")
 	flags.StringVar(&a.configFile, "config", "", "the config `file` (default minerd.toml in the data folder)")
@@ -99,24 +101,24 @@ func (a *app) root() *cobra.Command {
 		return nil
 	})
 	flags.BoolVar(&a.json, "json", false, "print JSON")
-	for _, section := range []struct {
-		title    string
-		commands []*cobra.Command
-	}{
-		{"Try it:", []*cobra.Command{a.demo(), a.devnet(), a.submit(), a.mcp(), a.bench()}},
-		{"Run a node:", []*cobra.Command{a.init(), a.invite(), a.run(), a.status(), a.doctor(), a.model(), a.scorer(), a.showConfig(), a.backup(), a.restore()}},
-		{"Watch it:", a.watchCommands()},
-		{"Manage a coordinator:", []*cobra.Command{a.calibrate(), a.key(), a.auditors()}},
-		{"Money and reputation:", append(a.accountCommands(), a.ledger())},
-		{"Settle on a chain:", a.settlementCommands()},
-		{"Check results:", []*cobra.Command{a.receipt(), a.attestation(), a.trust(), a.evidence(), a.audit()}},
-	} {
-		root.AddGroup(&cobra.Group{ID: section.title, Title: section.title})
-		for _, cmd := range section.commands {
-			cmd.GroupID = section.title
-			root.AddCommand(cmd)
-		}
-	}
+
+	addSection(root, "Try it:", a.demo(), a.devnet(), a.submit(), a.mcp(), a.bench())
+	addSection(root, "Run a node:", a.init(), a.invite(), a.run(), a.status(), a.doctor(), a.model(), a.scorer(),
+		a.showConfig(), a.backup(), a.restore())
+	addSection(root, "Watch it:", a.dashboard(), a.metrics())
+	addSection(root, "Manage a coordinator:", a.calibrate(), a.key(), a.auditors())
+	addSection(root, "Money and reputation:", append(a.accountCommands(), a.ledger())...)
+	addSection(root, "Settle on a chain:", a.settle(), a.cashOut(), a.claims(), a.zk())
+	addSection(root, "Check results:", a.receipt(), a.attestation(), a.trust(), a.evidence(), a.audit())
 	root.AddCommand(a.version())
 	return root
+}
+
+// addSection adds commands that the help lists under one title.
+func addSection(root *cobra.Command, title string, commands ...*cobra.Command) {
+	root.AddGroup(&cobra.Group{ID: title, Title: title})
+	for _, cmd := range commands {
+		cmd.GroupID = title
+		root.AddCommand(cmd)
+	}
 }

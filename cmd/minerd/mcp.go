@@ -13,24 +13,33 @@ import (
 	"github.com/minerd/minerd/node"
 )
 
+// unclosed is a writer whose Close does nothing.
 type unclosed struct{ io.Writer }
 
 func (unclosed) Close() error { return nil }
 
 func (a *app) mcp() *cobra.Command {
-	var url string
-	cmd := a.command("mcp", `Serve a coordinator's tools to an agent, by MCP on standard input and output
+	const help = `Serve a coordinator's tools to an agent, by MCP on standard input and output
 The key comes from MINERD_API_KEY; without one, calls have to be paid for by x402.
-A client that speaks streamable HTTP can use the coordinator's /mcp instead.`, cobra.NoArgs, func(ctx context.Context, _ []string) error {
+A client that speaks streamable HTTP can use the coordinator's /mcp instead.`
+
+	var url string
+	cmd := a.command("mcp", help, cobra.NoArgs, func(ctx context.Context, _ []string) error {
 		c, err := a.apiClient(url)
 		if err != nil && !errors.Is(err, errNoKey) {
 			return err
 		}
-		transport := &mcp.IOTransport{Reader: io.NopCloser(a.in), Writer: unclosed{a.out}, MaxLineLength: limits.RequestBytes}
-		if err := api.NewTools(node.Version(), c.Call).Run(ctx, transport); ctx.Err() == nil && !errors.Is(err, io.EOF) {
-			return err
+
+		transport := &mcp.IOTransport{
+			Reader:        io.NopCloser(a.in),
+			Writer:        unclosed{a.out},
+			MaxLineLength: limits.RequestBytes,
 		}
-		return nil
+		err = api.NewTools(node.Version(), c.Call).Run(ctx, transport)
+		if ctx.Err() != nil || errors.Is(err, io.EOF) {
+			return nil // A signal or the end of the input is the usual way to stop.
+		}
+		return err
 	})
 	apiFlag(cmd, &url)
 	return cmd

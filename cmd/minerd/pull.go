@@ -1,172 +1,98 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/minerd/minerd/inference"
-	"github.com/minerd/minerd/internal/core/equivalent"
-	"github.com/minerd/minerd/internal/ops/netinfo"
+	"github.com/minerd/minerd/internal/ops/pull"
 	"github.com/minerd/minerd/internal/storage/datadir"
-	"github.com/minerd/minerd/internal/storage/store"
 	"github.com/minerd/minerd/node"
 	"github.com/minerd/minerd/task"
 )
 
-// pulled is the outcome for one model. Digest is the network's, and empty for a model that it has not admitted.
-type pulled struct {
-	Name   string `json:"name"`
-	Source string `json:"source"`
-	Digest string `json:"digest,omitempty"`
-	// Status is "pulled", "present" or "failed".
-	Status string `json:"status"`
-	Error  string `json:"error,omitempty"`
-}
-
-type pullingEngine interface {
-	inference.Engine
-	inference.Puller
+// pullFlags are the flags of `model pull`.
+type pullFlags struct {
+	join          string
+	all, insecure bool
 }
 
 func (a *app) modelPull() *cobra.Command {
-	var join string
-	var all, insecure bool
-	cmd := a.command("pull NAME... | --all", `Have Ollama download models, and check that their weights are the network's
-A name that the network does not use goes to Ollama as it is. A running miner serves a new model within seconds.`, cobra.ArbitraryArgs, func(ctx context.Context, names []string) error {
-		if all == (len(names) > 0) {
-			return wrongf("name the models to pull, or pass --all for every one of the network's")
-		}
-		c, err := a.config()
-		if err != nil {
-			return err
-		}
-		engine, err := c.Engine.Connect()
-		server, ok := engine.(pullingEngine)
-		if !ok {
-			return wrong(cmp.Or(err, fmt.Errorf("only Ollama pulls models, and engine.kind is %s", c.Engine.Kind)))
-		}
-		admitted, err := a.networkModels(ctx, c, join)
-		if errors.Is(err, datadir.ErrNew) && !all {
-			err = nil
-		}
-		if err != nil {
-			return err
-		}
-		if !all {
-			admitted = pick(admitted, names)
-		}
-		results := []pulled{}
-		failed := false
-		for _, m := range admitted {
-			result := pulled{Name: m.Name, Source: cmp.Or(m.Source, m.Name), Digest: m.Digest}
-			result.Status, err = a.pull(ctx, server, m, insecure)
-			if ctx.Err() != nil {
-				return errors.New("interrupted; pull again to go on from here")
-			} else if err != nil {
-				result.Status = "failed"
-				result.Error = err.Error()
-				failed = true
-			}
-			results = append(results, result)
-		}
-		if err := a.report(map[string]any{"models": results}, func() { a.printPulled(results) }); err != nil || !failed {
-			return err
-		}
-		return errReported
-	})
-	cmd.Flags().BoolVar(&all, "all", false, "pull every model of the network that is not here")
-	cmd.Flags().BoolVar(&insecure, "insecure", false, "allow a registry without TLS")
-	cmd.Flags().StringVar(&join, "join", "", "take the models from this `invite`'s network, without joining it (default MINERD_JOIN)")
+	const help = `Have Ollama download models, and check that their weights are the network's
+A name that the network does not use goes to Ollama as it is. A running miner serves a new model within seconds.`
+
+	var f pullFlags
+	run := func(ctx context.Context, names []string) error { return a.pullModels(ctx, f, names) }
+	cmd := a.command("pull NAME... | --all", help, cobra.ArbitraryArgs, run)
+
+	flags := cmd.Flags()
+	flags.BoolVar(&f.all, "all", false, "pull every model of the network that is not here")
+	flags.BoolVar(&f.insecure, "insecure", false, "allow a registry without TLS")
+	flags.StringVar(&f.join, "join", "",
+		"take the models from this `invite`'s network, without joining it (default MINERD_JOIN)")
 	a.engineFlags(cmd)
 	return cmd
 }
 
-func pick(admitted []task.Model, names []string) (picked []task.Model) {
-	for _, name := range names {
-		i := slices.IndexFunc(admitted, func(m task.Model) bool {
-			return store.Model{Model: m}.Is(name) || store.Model{Model: task.Model{Name: m.Source}}.Is(name)
-		})
-		if i >= 0 {
-			picked = append(picked, admitted[i])
-		} else {
-			picked = append(picked, task.Model{Name: name})
-		}
+func (a *app) pullModels(ctx context.Context, f pullFlags, names []string) error {
+	named := len(names) > 0
+	if f.all == named {
+		return wrongf("name the models to pull, or pass --all for every one of the network's")
 	}
-	return picked
+	c, err := a.config()
+	if err != nil {
+		return err
+	}
+	engine, err := c.Engine.Connect()
+	if err != nil {
+		return wrong(err)
+	}
+	server, ok := engine.(pull.Engine)
+	if !ok {
+		return wrongf("only Ollama pulls models, and engine.kind is %s", c.Engine.Kind)
+	}
+	wanted, err := a.modelsToPull(ctx, c, f, names)
+	if err != nil {
+		return err
+	}
+
+	results := []pull.Result{}
+	for _, m := range wanted {
+		bar := &progressBar{out: a.err, live: isTerminal(a.err), label: pull.Source(m)}
+		show := func(p inference.Progress) { bar.show(p.Status, p.Done, p.Total) }
+		result := pull.Model(ctx, server, m, inference.PullOptions{Insecure: f.insecure, OnProgress: show})
+		bar.end()
+		if ctx.Err() != nil {
+			return errors.New("interrupted; pull again to go on from here")
+		}
+		results = append(results, result)
+	}
+
+	failed := slices.ContainsFunc(results, func(r pull.Result) bool { return r.Status == pull.Failed })
+	return a.reportCheck(!failed, map[string]any{"models": results}, func() { a.printPulled(results) })
 }
 
-// networkModels asks the coordinators of an invite, or else of the node in the data folder.
-func (a *app) networkModels(ctx context.Context, c node.Config, join string) (models []task.Model, _ error) {
-	invite, err := a.readInvite(join)
+func (a *app) modelsToPull(ctx context.Context, c node.Config, f pullFlags, names []string) ([]task.Model, error) {
+	invite, err := a.readInvite(f.join)
 	if err != nil {
 		return nil, err
 	}
-	var m datadir.Membership
-	var self string
-	if invite != "" {
-		if m, err = datadir.ParseInvite([]byte(invite)); err != nil {
-			return nil, wrong(err)
-		}
-	} else if f, err := datadir.Open(c.Dir); err == nil {
-		m = f.Membership
-		self = f.Key.ID()
-	} else {
+	admitted, err := pull.NetworkModels(ctx, c, invite, func(err error) { a.warn("minerd: %s", err) })
+	if f.all {
+		return admitted, err
+	}
+
+	// Models can be pulled by name before there is a node.
+	if err != nil && !errors.Is(err, datadir.ErrNew) {
 		return nil, err
 	}
-	s, err := netinfo.Visit(ctx, c, m, self)
-	if err != nil {
-		return nil, err
-	}
-	defer s.Close()
-	var errs []error
-	for _, catalog := range s.Catalogs {
-		models = append(models, catalog.Models...)
-		if catalog.Err != nil {
-			errs = append(errs, fmt.Errorf("cannot get the models of %s; `minerd doctor` may say why: %w", catalog.Coordinator, catalog.Err))
-		}
-	}
-	if len(errs) == len(s.Catalogs) {
-		return nil, errors.Join(errs...)
-	}
-	for _, err := range errs {
-		a.warn("minerd: %s", err)
-	}
-	return models, nil
+	return pull.Pick(admitted, names), nil
 }
 
-func (a *app) pull(ctx context.Context, server pullingEngine, m task.Model, insecure bool) (status string, _ error) {
-	holds := func() (bool, error) {
-		models, err := server.Models(ctx)
-		held := equivalent.HeldOf(models)
-		return held.Serves(m) || held.LacksFamily(m), err
-	}
-	if held, err := holds(); held || err != nil {
-		return "present", err
-	}
-
-	source := cmp.Or(m.Source, m.Name)
-	bar := &progressBar{out: a.err, live: isTerminal(a.err), label: source}
-	show := func(p inference.Progress) { bar.show(p.Status, p.Done, p.Total) }
-	err := server.Pull(ctx, source, inference.PullOptions{Insecure: insecure, OnProgress: show})
-	bar.end()
-	if err != nil || m.Digest == "" {
-		return "pulled", err
-	}
-
-	held, err := holds()
-	if err == nil && !held {
-		err = fmt.Errorf("%s now has other weights than the network's %s; get those from the coordinator's operator, "+
-			"or have the new ones admitted", source, m.Digest)
-	}
-	return "pulled", err
-}
-
-func (a *app) printPulled(results []pulled) {
+func (a *app) printPulled(results []pull.Result) {
 	if len(results) == 0 {
 		a.say("The network has admitted no model yet.")
 	}

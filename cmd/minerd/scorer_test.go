@@ -14,6 +14,7 @@ import (
 
 	"github.com/minerd/minerd/inference/builtin"
 	"github.com/minerd/minerd/internal/base/testenv"
+	"github.com/minerd/minerd/internal/ops/score"
 )
 
 // runScorer runs `minerd scorer` in a home folder. It returns the output, or for a failure the complaint.
@@ -68,11 +69,11 @@ func TestScorerInstallsAndAgreesWithTheBuiltInEngine(t *testing.T) {
 		t.Fatal(err)
 	}
 
-	score := func(status int, engine string) string {
+	scoreOn := func(status int, engine string) string {
 		return runScorer(t, home, status, "score", "--json", "--engine", engine, "--set", "scorer.models="+home,
 			"--model", "sha256:"+hash, "--prompt", "Once upon a time", "--answer", ", there was a dog.")
 	}
-	if complaint := score(exitFailed, "none"); !strings.Contains(complaint, "minerd scorer install") {
+	if complaint := scoreOn(exitFailed, "none"); !strings.Contains(complaint, "minerd scorer install") {
 		t.Errorf("without a library: %s", complaint)
 	}
 	if complaint := runScorer(t, home, exitFailed, "install", "--from", blob); !strings.Contains(complaint, hash) {
@@ -84,8 +85,8 @@ func TestScorerInstallsAndAgreesWithTheBuiltInEngine(t *testing.T) {
 		t.Errorf("installed %+v", done)
 	}
 
-	got := decodeOutput[scoredAnswer](t, score(0, "none"))
-	want := decodeOutput[scoredAnswer](t, score(0, "builtin"))
+	got := decodeOutput[score.Result](t, scoreOn(0, "none"))
+	want := decodeOutput[score.Result](t, scoreOn(0, "builtin"))
 	var spelled string
 	for _, token := range got.Tokens {
 		spelled += token.Text

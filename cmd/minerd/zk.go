@@ -14,19 +14,22 @@ import (
 
 	"github.com/minerd/minerd/attest"
 	"github.com/minerd/minerd/attest/zk"
+	"github.com/minerd/minerd/internal/ops/inspect"
 	"github.com/minerd/minerd/internal/storage/datadir"
 )
 
-func (a *app) proofCommands() []*cobra.Command {
-	return []*cobra.Command{a.claims(), group("zk", "Work with receipts' zero-knowledge proofs", a.zkSetup(), a.zkAdd(), a.zkProve(), a.zkExport())}
+func (a *app) zk() *cobra.Command {
+	return group("zk", "Work with receipts' zero-knowledge proofs", a.zkSetup(), a.zkAdd(), a.zkProve(), a.zkExport())
 }
 
 func (a *app) zkSetup() *cobra.Command {
+	const help = `Make a proving key, a registry and a verification key for snarkjs
+The set-up is yours alone: whoever trusts these proofs trusts that you did not keep its random values.`
+
 	var out string
-	var c zk.Circuit
-	cmd := a.command("setup --out FOLDER", `Make a proving key, a registry and a verification key for snarkjs
-The set-up is yours alone: whoever trusts these proofs trusts that you did not keep its random values.`, cobra.NoArgs, func(context.Context, []string) error {
-		prover, err := zk.Setup(c.ID, c.Version)
+	var circuit zk.Circuit
+	cmd := a.command("setup --out FOLDER", help, cobra.NoArgs, func(context.Context, []string) error {
+		prover, err := zk.Setup(circuit.ID, circuit.Version)
 		if err != nil {
 			return wrong(err)
 		}
@@ -34,48 +37,67 @@ The set-up is yours alone: whoever trusts these proofs trusts that you did not k
 		if _, err := registry.Add(prover.Circuit()); err != nil {
 			return err
 		}
-		return a.writeNew(out, map[string]any{"proving-key.json": prover, "circuits.json": registry, "verification_key.json": prover.Circuit().Key})
+
+		return a.writeNew(out, map[string]any{
+			"proving-key.json":      prover,
+			"circuits.json":         registry,
+			"verification_key.json": prover.Circuit().Key,
+		})
 	})
 	outFlag(cmd, &out)
-	circuitFlags(cmd, &c, "MinerdReceipt")
+	circuitFlags(cmd, &circuit, "MinerdReceipt")
 	return cmd
 }
 
 func (a *app) zkAdd() *cobra.Command {
-	var file string
-	var c zk.Circuit
-	cmd := a.command("add --circuits FILE --circuit-id ID KEY", `Add a verification key of snarkjs to a registry
-The registry is made if it does not exist. A version of a circuit keeps its first key.`, cobra.ExactArgs(1), func(_ context.Context, args []string) (err error) {
-		registry, err := readAs(a, file, zk.ParseRegistry)
-		if errors.Is(err, fs.ErrNotExist) {
-			registry = new(zk.Registry)
-		} else if err != nil {
-			return err
-		}
-		if c.Key, err = a.readFile(args[0]); err != nil {
-			return err
-		}
-		hash, err := registry.Add(c)
-		if err != nil {
-			return wrongf("%s: %w", args[0], err)
-		}
-		if err := writePublic(file, registry); err != nil {
-			return wrong(err)
-		}
-		return a.report(map[string]string{"verification_key_hash": hash}, func() { a.say("Registered version %d of %q with the key %s.", c.Version, c.ID, hash) })
-	})
-	cmd.Flags().StringVar(&file, "circuits", "", "the registry's `file`")
-	cmd.Flags().BoolVar(&c.Unbound, "unbound", false, "do not compare the public signals with the receipt, so that a proof may be another receipt's")
-	circuitFlags(cmd, &c, "")
-	cobra.CheckErr(errors.Join(cmd.MarkFlagRequired("circuits"), cmd.MarkFlagRequired("circuit-id")))
+	const help = `Add a verification key of snarkjs to a registry
+The registry is made if it does not exist. A version of a circuit keeps its first key.`
+
+	var registryFile string
+	var circuit zk.Circuit
+	run := func(_ context.Context, args []string) error { return a.addCircuit(registryFile, args[0], circuit) }
+	cmd := a.command("add --circuits FILE --circuit-id ID KEY", help, cobra.ExactArgs(1), run)
+
+	cmd.Flags().StringVar(&registryFile, "circuits", "", "the registry's `file`")
+	cmd.Flags().BoolVar(&circuit.Unbound, "unbound", false,
+		"do not compare the public signals with the receipt, so that a proof may be another receipt's")
+	circuitFlags(cmd, &circuit, "")
+	cobra.CheckErr(cmd.MarkFlagRequired("circuits"))
+	cobra.CheckErr(cmd.MarkFlagRequired("circuit-id"))
 	return cmd
 }
 
+func (a *app) addCircuit(registryFile, keyFile string, circuit zk.Circuit) error {
+	registry, err := readAs(a, registryFile, zk.ParseRegistry)
+	if errors.Is(err, fs.ErrNotExist) {
+		registry = new(zk.Registry)
+	} else if err != nil {
+		return err
+	}
+	circuit.Key, err = a.readFile(keyFile)
+	if err != nil {
+		return err
+	}
+
+	hash, err := registry.Add(circuit)
+	if err != nil {
+		return wrongf("%s: %w", keyFile, err)
+	}
+	if err := writePublic(registryFile, registry); err != nil {
+		return wrong(err)
+	}
+	return a.report(map[string]string{"verification_key_hash": hash}, func() {
+		a.say("Registered version %d of %q with the key %s.", circuit.Version, circuit.ID, hash)
+	})
+}
+
 func (a *app) zkProve() *cobra.Command {
+	const help = `Print an unsigned receipt with a proof added
+This is for receipts that you issue and sign yourself. A miner with a proving key proves its own.`
+
 	var key string
-	cmd := a.command("prove --key FILE RECEIPT", `Print an unsigned receipt with a proof added
-This is for receipts that you issue and sign yourself. A miner with a proving key proves its own.`, cobra.ExactArgs(1), func(_ context.Context, args []string) error {
-		receipt, err := a.oneReceipt(args[0], "")
+	run := func(_ context.Context, args []string) error {
+		receipt, err := a.readReceipt(args[0], "")
 		if err != nil {
 			return err
 		}
@@ -83,22 +105,27 @@ This is for receipts that you issue and sign yourself. A miner with a proving ke
 		if err != nil {
 			return err
 		}
-		if receipt, err = prover.Prove(receipt, time.Now()); err != nil {
+
+		proved, err := prover.Prove(receipt, time.Now())
+		if err != nil {
 			return wrongf("%s: %w", args[0], err)
 		}
-		a.json = true
-		return a.report(receipt, nil)
-	})
+		return a.printJSON(proved)
+	}
+
+	cmd := a.command("prove --key FILE RECEIPT", help, cobra.ExactArgs(1), run)
 	cmd.Flags().StringVar(&key, "key", "", "the proving key's `file`")
 	cobra.CheckErr(cmd.MarkFlagRequired("key"))
 	return cmd
 }
 
 func (a *app) zkExport() *cobra.Command {
+	const help = `Write a receipt's proof as proof.json and public.json, for snarkjs
+Check them with: snarkjs groth16 verify verification_key.json public.json proof.json`
+
 	var out, id string
-	cmd := a.command("export --out FOLDER RECEIPT", `Write a receipt's proof as proof.json and public.json, for snarkjs
-Check them with: snarkjs groth16 verify verification_key.json public.json proof.json`, cobra.ExactArgs(1), func(_ context.Context, args []string) error {
-		receipt, err := a.oneReceipt(args[0], id)
+	run := func(_ context.Context, args []string) error {
+		receipt, err := a.readReceipt(args[0], id)
 		if err != nil {
 			return err
 		}
@@ -107,7 +134,9 @@ Check them with: snarkjs groth16 verify verification_key.json public.json proof.
 			return wrongf("%s: %w", args[0], err)
 		}
 		return a.writeNew(out, map[string]any{"proof.json": proof, "public.json": public})
-	})
+	}
+
+	cmd := a.command("export --out FOLDER RECEIPT", help, cobra.ExactArgs(1), run)
 	outFlag(cmd, &out)
 	cmd.Flags().StringVar(&id, "receipt-id", "", "which receipt, if the file has several")
 	return cmd
@@ -123,24 +152,13 @@ func circuitFlags(cmd *cobra.Command, c *zk.Circuit, id string) {
 	cmd.Flags().Int64Var(&c.Version, "circuit-version", 1, "its version there")
 }
 
-// oneReceipt reads the receipt with an id from a file, or with "" its only one.
-func (a *app) oneReceipt(path, id string) (*attest.Receipt, error) {
-	all, err := readAs(a, path, attest.SplitReceipts)
+// readReceipt reads the receipt with an ID from a file. With an empty ID, it reads the file's only receipt.
+func (a *app) readReceipt(path, id string) (*attest.Receipt, error) {
+	data, err := a.readFile(path)
 	if err != nil {
 		return nil, err
 	}
-	var ids []string
-	for _, raw := range all {
-		r, err := attest.ParseReceipt(raw)
-		if err != nil {
-			return nil, wrongf("%s: %w", path, err)
-		}
-		if r.Fields().ReceiptID == id || id == "" && len(all) == 1 {
-			return r, nil
-		}
-		ids = append(ids, r.Fields().ReceiptID)
-	}
-	return nil, wrongf("%s has %d receipts, starting with %.64q; give a file with one, or name one with export's --receipt-id", path, len(ids), ids[:min(len(ids), 9)])
+	return inspect.PickReceipt(path, data, id)
 }
 
 // writeNew writes values as JSON files in a folder, unless one of them exists, and reports their paths.

@@ -13,8 +13,10 @@ import (
 	"github.com/minerd/minerd/internal/ops/sim/simtest"
 )
 
-const unsignedReceipt = `{"version":"1.1","receipt_id":"rcpt-1","job_id":"job-1","provider":"ait1miner","client":"c","units":1.9,"unit_type":"t",
-"started_at":1,"completed_at":2,"artifact_hash":"sha256:2cf24dba5fb0a30e26e83b2ac5b9e29e1b161e5c1fa7425e73043362938b9824"}`
+const unsignedReceipt = `{"version":"1.1","receipt_id":"rcpt-1","job_id":"job-1","provider":"ait1miner",` +
+	`"client":"c","units":1.9,"unit_type":"t",
+"started_at":1,"completed_at":2,` +
+	`"artifact_hash":"sha256:2cf24dba5fb0a30e26e83b2ac5b9e29e1b161e5c1fa7425e73043362938b9824"}`
 
 // writeSigned writes a receipt under its provider's signature, and a trust file with that key.
 func (w workspace) writeSigned(name string, receipt []byte) {
@@ -77,7 +79,8 @@ func TestProofsOfAnOutsideKey(t *testing.T) {
 	w.expect(2, "a new version", "zk add --circuits bound --circuit-id SimpleReceipt_v1 --unbound key")
 	for i, statusWhenBound := range []int{1, 0} { // only the second was made for this receipt
 		v := vectors.Proofs[i]
-		receipt := []byte(`{"metadata":{"zk_proof":{"circuit_id":"SimpleReceipt_v1","circuit_version":1,"proof_system":"groth16","generated_at":1,
+		receipt := []byte(`{"metadata":{"zk_proof":{"circuit_id":"SimpleReceipt_v1","circuit_version":1,` +
+			`"proof_system":"groth16","generated_at":1,
 			"proof":` + string(v.Proof) + `,"public_signals":` + string(v.Public) + `}},` + unsignedReceipt[1:])
 		w.writeSigned("receipt", receipt)
 		w.writeSigned("altered", bytes.Replace(receipt, v.Public, []byte(`["1"]`), 1))
