@@ -10,7 +10,7 @@ func TestTheAnswersTokensSpellTheAnswer(t *testing.T) {
 	c := node.DefaultConfig()
 	c.Dir = t.TempDir()
 	c.Engine.Kind = node.EngineBuiltin
-	q := Query{Prompt: "Once upon a time", Answer: ", there was a dog."}
+	q := Query{Prompt: "Once upon a time", Answer: ", there was a dog.", Alternatives: 1}
 	result, err := Answer(t.Context(), c, q)
 	if err != nil {
 		t.Fatal(err)
