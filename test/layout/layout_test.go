@@ -2,6 +2,7 @@
 package layout_test
 
 import (
+	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"

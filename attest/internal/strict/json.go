@@ -114,7 +114,7 @@ func (p *parser) members(depth int) (Object, error) {
 			return nil, err
 		}
 		if _, repeated := obj[name]; repeated {
-			return nil, ErrRepeated(name)
+			return nil, RepeatedKeyError(name)
 		}
 		if obj[name], err = p.value(depth + 1); err != nil {
 			return nil, err
@@ -124,8 +124,8 @@ func (p *parser) members(depth int) (Object, error) {
 	return obj, nil
 }
 
-// ErrRepeated reports a name that an object has twice.
-func ErrRepeated(name string) error {
+// RepeatedKeyError reports a name that an object has twice.
+func RepeatedKeyError(name string) error {
 	return fmt.Errorf("duplicate key %.64q: readers disagree on which value counts, so keep only one", name)
 }
 

@@ -58,7 +58,7 @@ func EachIn(members map[string][]json.RawMessage, name string, visit func(json.R
 	case 1:
 		return each(name, values[0], visit)
 	default:
-		return ErrRepeated(name)
+		return RepeatedKeyError(name)
 	}
 }
 

@@ -10,8 +10,8 @@ const (
 	AnchorBatch = 16384
 	// PayoutBatch keeps a payout's proof at ten hashes.
 	PayoutBatch = 1024
-	// ClaimBatch is the most claims in one transaction, well within any chain's gas for a block.
-	ClaimBatch = 100
+	// CollectBatch is the most claims in one transaction, well within any chain's gas for a block.
+	CollectBatch = 100
 	// PayoutPage keeps a page of payouts or anchored receipts under 1 MiB, and the page's authorisations within
 	// one small call.
 	PayoutPage = 100

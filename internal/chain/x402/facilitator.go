@@ -45,9 +45,9 @@ func (f Facilitator) Verify(ctx context.Context, request []byte) error {
 	return f.post(ctx, "/verify", request)
 }
 
-// Settle asks the facilitator to send a request's payment. It returns an ErrRefused if the facilitator says that it
+// Submit asks the facilitator to send a request's payment. It returns an ErrRefused if the facilitator says that it
 // has not done so.
-func (f Facilitator) Settle(ctx context.Context, request []byte) error {
+func (f Facilitator) Submit(ctx context.Context, request []byte) error {
 	return f.post(ctx, "/settle", request)
 }
 

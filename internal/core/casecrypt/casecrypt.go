@@ -83,9 +83,9 @@ func decrypt(secret group.Scalar, ref task.Ref, ciphertext []byte) ([]byte, erro
 	return aead.Open(nil, nonce, ciphertext, label(ref))
 }
 
-// Seal encrypts a tree. Up to seven of the candidates become custodians, and a majority of them can open the tree.
+// Encrypt encrypts a tree. Up to seven of the candidates become custodians, and a majority of them can open the tree.
 // The key itself is then forgotten.
-func Seal(ref task.Ref, tree *format.Tree, candidates []string) (*format.Tree, error) {
+func Encrypt(ref task.Ref, tree *format.Tree, candidates []string) (*format.Tree, error) {
 	if len(candidates) < MinCustodians {
 		return nil, fmt.Errorf("a vault needs %d custodians, and there are %d", MinCustodians, len(candidates))
 	}
@@ -159,7 +159,7 @@ func Unlock(key *task.Key, ref task.Ref, sealed []byte) ([]byte, error) {
 	return hpke.Open(private, hpke.HKDFSHA256(), hpke.ChaCha20Poly1305(), label(ref), sealed)
 }
 
-// Load reads a tree that Seal made.
+// Load reads a tree that Encrypt made.
 func Load(tree *format.Tree) (*Case, error) {
 	body, err := tree.Unpack(Kind)
 	if err != nil {

@@ -23,7 +23,7 @@ func seal(tb testing.TB, custodians int) (*evidence.Tree, map[string]*task.Key) 
 		key := task.NewKey(task.Sum("custodian", i))
 		keys[key.ID()], ids = key, append(ids, key.ID())
 	}
-	return simtest.Must(casecrypt.Seal(ref, simtest.Must(evidence.Pack("case", secret))(tb), ids))(tb), keys
+	return simtest.Must(casecrypt.Encrypt(ref, simtest.Must(evidence.Pack("case", secret))(tb), ids))(tb), keys
 }
 
 func TestAMajorityOpensAndNoFewer(t *testing.T) {

@@ -112,7 +112,7 @@ func (s *State) deposit(d Deposit) error {
 			return fmt.Errorf("deposit %d is entered after deposit %d", d.Number, s.Deposits)
 		}
 		s.Deposits++
-		reason = ReasonVault
+		reason = ReasonVaultDeposit
 	}
 
 	if d.To == Reserve {

@@ -76,7 +76,7 @@ func (s *State) enterWork(c Close, e *Escrow, assignees []string) (cost Amount) 
 			s.noteConduct(s.account(w.Miner), w.Conduct, false)
 			s.post(w.Miner, c.Task, Withheld, 0, w.Reason)
 		case !slices.Contains(assignees, w.Miner):
-			s.post(w.Miner, c.Task, Withheld, 0, ReasonUnclaimed)
+			s.post(w.Miner, c.Task, Withheld, 0, ReasonOverLimit)
 		default:
 			tokens := min(w.Tokens, e.MaxTokens)
 			share := &Share{Work: w, Price: e.Listing.Value(tokens)}

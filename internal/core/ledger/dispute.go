@@ -96,7 +96,7 @@ func (s *State) disputeDeposit(actor string, e *Escrow, share *Share) (Amount, e
 func (s *State) checkDisputable(actor string, e *Escrow, share *Share) error {
 	d := share.Dispute
 	switch {
-	case share.Final:
+	case share.Undisputable:
 		return fmt.Errorf("no replay can change this verdict: %s", Explain(share.Reason))
 	case d == nil && s.Height > e.Due:
 		return errors.New("the window for disputes is over")

@@ -136,7 +136,7 @@ func TestWhatNoPanelCanUndo(t *testing.T) {
 	b := court(t, 3)
 	b.price("0.001")
 	signed, pooled, replayed := fail(m[0]), fail(m[0]), fail(m[0])
-	signed.Final, pooled.Pooled = true, true
+	signed.Undisputable, pooled.Pooled = true, true
 	first := Subject{b.run(replayed), m[0]}
 	b.refused(b.do(m[0], Action{Dispute: &Subject{b.run(signed), m[0]}}), "no replay can change")
 	drain := Subject{b.run(pooled), m[0]}

@@ -227,7 +227,7 @@ func (b *book) reveal(ids ...string) {
 // claim turns a miner's settled work into credits.
 func (b *book) claim(id string) {
 	b.t.Helper()
-	reveal := CreditReveal{Receipts: b.Chores(id).Claims, Height: b.Height}
+	reveal := CreditReveal{Receipts: b.Chores(id).Uncredited, Height: b.Height}
 	b.must(b.do(id, Action{CommitCredit: &CreditCommit{reveal.Commitment(id)}}))
 	b.ticks(b.Params.RevealDelay)
 	b.must(b.do(id, Action{RevealCredit: &reveal}))

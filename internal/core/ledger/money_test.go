@@ -90,7 +90,7 @@ func TestReceiptsCountUpToDeadlinePlusGraceAndRefundsComeAfter(t *testing.T) {
 	equal(t, "active", b.View(m[1]).Active, 0)
 }
 
-func TestEscrowIsBoundToItsInputAndItsClaimants(t *testing.T) {
+func TestEscrowIsBoundToItsInputAndItsAssignees(t *testing.T) {
 	b := newBook(t)
 	b.price("0.01")
 	id := b.start(alice, m[0])
@@ -133,7 +133,7 @@ func TestClaimLimitIsTheLowerOfTierAndTwiceTheBond(t *testing.T) {
 	}
 	equal(t, "active", b.View(m[0]).Active, 5)
 	equal(t, "full", b.Fitness(m[0], 1).Full, true)
-	equal(t, "claimants of a sixth", len(b.Claimants(b.start(alice, m[0]))), 0)
+	equal(t, "assignees of a sixth", len(b.Assignees(b.start(alice, m[0]))), 0)
 }
 
 func TestAConvictionCostsTheWholeBond(t *testing.T) {

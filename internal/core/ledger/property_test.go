@@ -53,8 +53,8 @@ func randomAction(t *rapid.T, b *book) (string, Action) {
 		return boss.ID(), Action{Assign: &Assign{id, some, b.Height + 1}}
 	case 7, 8, 9, 10:
 		c := &Close{Task: id, Record: b.Record + 1}
-		if claimants := b.Claimants(id); len(claimants) > 0 && kind != 7 {
-			some = claimants
+		if assignees := b.Assignees(id); len(assignees) > 0 && kind != 7 {
+			some = assignees
 		}
 		for _, id := range some {
 			w := judged(id, verdict.Draw(t, "verdict"), "", []string{miner}[:kind%2])

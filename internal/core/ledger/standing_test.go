@@ -153,7 +153,7 @@ func TestCreditsAreTokensTimesWeightTimesThePassRate(t *testing.T) {
 	for _, w := range []Work{pass(m[0], m[1]), pass(m[0], m[1]), pass(m[0], m[1]), fail(m[0], m[1]), pass(m[0])} {
 		b.run(w)
 	}
-	equal(t, "claims before the window is over", len(b.Chores(m[0]).Claims), 0)
+	equal(t, "claims before the window is over", len(b.Chores(m[0]).Uncredited), 0)
 	b.settleAll()
 	b.claim(m[0])
 	equal(t, "credits", b.View(m[0]).Credits, 4*100*2.5*(1-1.0/4))
@@ -163,7 +163,7 @@ func TestCreditsAreCommittedRevealedInTimeAndGivenOnce(t *testing.T) {
 	b := newBook(t, quick...)
 	b.run(pass(m[0]), pass(m[1]))
 	b.settleAll()
-	claims := b.Chores(m[0]).Claims
+	claims := b.Chores(m[0]).Uncredited
 	try := func(host string, r CreditReveal, wait int64) error {
 		r.Salt = task.Sum("salt", b.Seq)
 		b.must(b.do(host, Action{CommitCredit: &CreditCommit{r.Commitment(host)}}))
@@ -184,7 +184,7 @@ func TestCreditsAreCommittedRevealedInTimeAndGivenOnce(t *testing.T) {
 	b.refused(try(m[0], CreditReveal{Receipts: append(claims, claims...), Height: b.Height}, 1), "not the host's settled")
 	b.must(try(m[0], altered(same), b.Params.RevealBlocks))
 	equal(t, "credits", b.View(m[0]).Credits, 100)
-	equal(t, "claims left", len(b.Chores(m[0]).Claims), 0)
+	equal(t, "claims left", len(b.Chores(m[0]).Uncredited), 0)
 
 	p := b.Params
 	p.RequireTEE = true

@@ -136,9 +136,9 @@ func (s *State) View(id string) View {
 
 // Chores are the steps that the ledger is waiting for an account to take.
 type Chores struct {
-	// Claims is the work that can be turned into credits. Commits are the open commitments, by hash.
-	Claims  []CreditReceipt     `json:"claims,omitempty"`
-	Commits map[string]Deadline `json:"commits,omitempty"`
+	// Uncredited is the work that can be turned into credits. Commits are the open commitments, by hash.
+	Uncredited []CreditReceipt     `json:"claims,omitempty"`
+	Commits    map[string]Deadline `json:"commits,omitempty"`
 	// Seats are the panels that await the account's vote. Votes and Ratings are ready to be revealed.
 	Seats   []Case   `json:"seats,omitempty"`
 	Votes   []Sealed `json:"votes,omitempty"`
@@ -148,7 +148,7 @@ type Chores struct {
 // Chores returns the steps that an account can take now.
 func (s *State) Chores(id string) Chores {
 	a := s.peek(id)
-	c := Chores{Claims: s.creditable(a), Commits: maps.Clone(a.Commits)}
+	c := Chores{Uncredited: s.creditable(a), Commits: maps.Clone(a.Commits)}
 
 	c.Seats = s.cases(func(_ *Escrow, share *Share) bool {
 		d := share.Dispute
@@ -209,8 +209,8 @@ func (s *State) Answerers(id string, verdict task.Verdict) (miners []string) {
 	return miners
 }
 
-// Claimants returns the miners that are on an open task.
-func (s *State) Claimants(id string) []string {
+// Assignees returns the miners that are on an open task.
+func (s *State) Assignees(id string) []string {
 	if e := s.Escrows[id]; e != nil {
 		return slices.Clone(e.Assignees)
 	}

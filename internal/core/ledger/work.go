@@ -44,14 +44,14 @@ type Work struct {
 	// Audited says that the answer was replayed. Verifiers are the nodes whose replays were accepted.
 	Audited   bool     `json:"audited,omitempty"`
 	Verifiers []string `json:"verifiers,omitempty"`
-	// Final marks a verdict that rests on the miner's own signatures, which no replay can change.
-	Final bool `json:"final,omitempty"`
+	// Undisputable marks a verdict that rests on the miner's own signatures, which no replay can change.
+	Undisputable bool `json:"final,omitempty"`
 	// Pooled marks a conviction over many answers. Doubt about this answer does not overturn the conviction.
 	Pooled bool `json:"pooled,omitempty"`
 }
 
-// finalReasons are the reasons that rest on a miner's own signatures.
-var finalReasons = []string{
+// undisputableReasons are the reasons that rest on a miner's own signatures.
+var undisputableReasons = []string{
 	verify.ReasonTwoAnswers, verify.ReasonBrokenCommitment, verify.ReasonWrongTask, verify.ReasonFalseReceipt,
 	verify.ReasonMalformed, verify.ReasonEmpty, verify.ReasonFalseCheck,
 }
@@ -88,13 +88,13 @@ func tokensByMiner(r task.Record) map[string]int {
 
 func workOf(m task.MinerOutcome, outcome task.Outcome, tokens int) Work {
 	w := Work{
-		Miner:   m.ID,
-		Conduct: conductOf(m, outcome),
-		Verdict: m.Verdict,
-		Tokens:  tokens,
-		Audited: slices.Contains(m.Checked, verify.CheckedReplay),
-		Final:   hasReason(m, finalReasons...),
-		Pooled:  hasReason(m, verify.ReasonDrain),
+		Miner:        m.ID,
+		Conduct:      conductOf(m, outcome),
+		Verdict:      m.Verdict,
+		Tokens:       tokens,
+		Audited:      slices.Contains(m.Checked, verify.CheckedReplay),
+		Undisputable: hasReason(m, undisputableReasons...),
+		Pooled:       hasReason(m, verify.ReasonDrain),
 	}
 
 	switch {

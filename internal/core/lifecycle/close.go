@@ -25,8 +25,8 @@ type Place struct {
 	Cosign    bool
 	// Entry is the ledger entry that will enter the record.
 	Entry int64
-	// Vault, if set, encrypts the case. Close then returns the encrypted case in place of the plain one.
-	Vault func(*format.Tree) (*format.Tree, error)
+	// Encrypt, if set, encrypts the case. Close then returns the encrypted case in place of the plain one.
+	Encrypt func(*format.Tree) (*format.Tree, error)
 }
 
 // Close judges the task and returns its record and case. Store the case, then the record, then
@@ -59,8 +59,8 @@ func (m *Machine) Close(p Place, now time.Time) (*task.Verified[task.Record], *f
 		Cosign:   p.Cosign,
 		Entry:    p.Entry,
 	}
-	if p.Vault != nil {
-		tree, err = p.Vault(tree)
+	if p.Encrypt != nil {
+		tree, err = p.Encrypt(tree)
 		if err != nil {
 			return nil, nil, err
 		}

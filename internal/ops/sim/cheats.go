@@ -88,7 +88,7 @@ var Cheats = []Cheat{
 		Kind: "forge", Miners: 1,
 		Does: "dresses a cheap model's text in the real model's log-probabilities, doctored where they differ",
 		Conduct: onEngine(func(k Kit, e inference.Engine) inference.Engine {
-			return Forger{Engine: e, Cheap: k.Other, Doctor: true}
+			return Forger{Engine: e, Cheap: k.Other, Reorder: true}
 		}),
 	},
 	{

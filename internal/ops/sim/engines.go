@@ -134,8 +134,8 @@ func (s Splicer) Generate(ctx context.Context, req inference.Request) (*inferenc
 type Forger struct {
 	inference.Engine
 	Cheap inference.Engine
-	// Doctor moves each token that the real model would not have chosen into first place.
-	Doctor bool
+	// Reorder moves each token that the real model would not have chosen into first place.
+	Reorder bool
 }
 
 // Generate implements inference.Engine.
@@ -189,7 +189,7 @@ func (f Forger) forge(token *inference.Token, text string, genuine []inference.A
 		rank = len(token.Top) - 1
 		token.Top[rank].Text = text
 	}
-	if f.Doctor {
+	if f.Reorder {
 		token.Top[0].Text, token.Top[rank].Text = token.Top[rank].Text, token.Top[0].Text
 		rank = 0
 	}

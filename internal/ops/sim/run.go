@@ -141,7 +141,7 @@ func (r *run) work(ctx context.Context) (acted bool, err error) {
 
 // reportFailure gives the machine a miner's receipt for a task that the miner could not run.
 func (r *run) reportFailure(id string, header *task.Verified[task.Header], failure error) error {
-	receipt, err := miner.Admit(r.selves[id], header, time.Now(), failure)
+	receipt, err := miner.SignFailure(r.selves[id], header, time.Now(), failure)
 	if err != nil {
 		return err
 	}

@@ -224,7 +224,7 @@ func (a *Auditor) cosign(ctx context.Context, record *task.Verified[task.Record]
 
 	ctx, cancel := context.WithTimeout(ctx, protocol.PollTime)
 	defer cancel()
-	if _, err := calls.Persist(ctx, a.Net, calls.Cosign, record.From, signed); err != nil {
+	if _, err := calls.Retry(ctx, a.Net, calls.Cosign, record.From, signed); err != nil {
 		a.Log.Warn("cannot deliver co-signatures", "task", signed.Task, "error", err)
 	}
 }

@@ -104,7 +104,7 @@ func (a *Auditor) page(
 ) (protocol.Records, error) {
 	ctx, cancel := context.WithTimeout(ctx, time.Minute)
 	defer cancel()
-	return calls.Persist(ctx, a.Net, method, f.coordinator, protocol.Cursor{After: after})
+	return calls.Retry(ctx, a.Net, method, f.coordinator, protocol.Cursor{After: after})
 }
 
 // followFeed audits page after page, up to the end of the feed.

@@ -92,7 +92,7 @@ func (c *Coordinator) signRecord(
 		return nil, nil, err
 	}
 	if header.Privacy == task.PrivacyEncrypted {
-		place.Vault = func(tree *evidence.Tree) (*evidence.Tree, error) { return c.encrypt(ctx, m, tree) }
+		place.Encrypt = func(tree *evidence.Tree) (*evidence.Tree, error) { return c.encrypt(ctx, m, tree) }
 	}
 	return m.Close(place, time.Now())
 }
@@ -129,5 +129,5 @@ func (c *Coordinator) encrypt(ctx context.Context, m *lifecycle.Machine, tree *e
 	}
 
 	ref := task.Ref{Coordinator: c.config.Self.ID(), Task: m.Header().Body.Task}
-	return casecrypt.Seal(ref, tree, policy.Body.Auditors)
+	return casecrypt.Encrypt(ref, tree, policy.Body.Auditors)
 }

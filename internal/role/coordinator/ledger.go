@@ -63,7 +63,7 @@ func payer(client string, canary bool) string {
 
 // assignedInLedger reports whether the ledger has let a miner take a task.
 func (c *Coordinator) assignedInLedger(id, miner string) bool {
-	return ledgerdb.Read(c.config.Ledger, func(s *ledger.State) bool { return slices.Contains(s.Claimants(id), miner) })
+	return ledgerdb.Read(c.config.Ledger, func(s *ledger.State) bool { return slices.Contains(s.Assignees(id), miner) })
 }
 
 // disputeIfCritical sends each answer to a critical task that did not pass to a panel, without waiting for anyone

@@ -62,7 +62,7 @@ func (c *Coordinator) extendDeadlines(ctx context.Context) error {
 
 		_, err := c.config.Ledger.Decide(ctx, func(s *ledger.State) (ledger.Action, error) {
 			deadline := s.Height + s.Params.GraceBlocks + 1
-			return ledger.Action{Assign: &ledger.Assign{Task: id, Miners: s.Claimants(id), Deadline: deadline}}, nil
+			return ledger.Action{Assign: &ledger.Assign{Task: id, Miners: s.Assignees(id), Deadline: deadline}}, nil
 		}, nil)
 		// The task may have closed meanwhile, so a refusal is no error.
 		if err != nil && !errors.Is(err, ledger.ErrRefused) {

@@ -77,7 +77,7 @@ func (c *Client) reveal(ctx context.Context, chores ledger.Chores) error {
 
 // collectCredits reveals the batches of credits whose time has come, and commits to one more batch.
 func (c *Client) collectCredits(ctx context.Context, account protocol.Account) error {
-	if len(account.Chores.Claims) == 0 {
+	if len(account.Chores.Uncredited) == 0 {
 		return nil
 	}
 	setting := store.Setting[[]ledger.CreditReveal]("credit_batches " + c.Coordinator)
@@ -87,7 +87,7 @@ func (c *Client) collectCredits(ctx context.Context, account protocol.Account) e
 	}
 
 	open, batched := c.revealBatches(ctx, account, batches)
-	receipts := slices.DeleteFunc(account.Chores.Claims, func(r ledger.CreditReceipt) bool { return batched[r.Job] })
+	receipts := slices.DeleteFunc(account.Chores.Uncredited, func(r ledger.CreditReceipt) bool { return batched[r.Job] })
 	if len(receipts) == 0 || len(open) >= ledger.MaxCommits {
 		return nil
 	}

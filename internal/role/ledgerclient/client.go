@@ -67,7 +67,7 @@ func ask[Request, Response any](
 ) (Response, error) {
 	ctx, cancel := context.WithTimeout(ctx, protocol.PollTime)
 	defer cancel()
-	response, err := calls.Persist(ctx, c.Net, method, c.Coordinator, request)
+	response, err := calls.Retry(ctx, c.Net, method, c.Coordinator, request)
 	if err != nil {
 		return response, fmt.Errorf("%w: %w", ErrUnreachable, err)
 	}
@@ -91,7 +91,7 @@ func (c *Client) Act(ctx context.Context, action ledger.Action) error {
 
 	ctx, cancel := context.WithTimeout(ctx, protocol.PollTime)
 	defer cancel()
-	ruling, err := calls.Persist(ctx, c.Net, calls.Request, c.Coordinator, protocol.Signed{Message: signed})
+	ruling, err := calls.Retry(ctx, c.Net, calls.Request, c.Coordinator, protocol.Signed{Message: signed})
 	switch {
 	case err != nil:
 		return fmt.Errorf("%w, so the request may or may not have been entered: %w", ErrUnreachable, err)

@@ -127,7 +127,7 @@ func (d *delivery) awaitRecord(ctx context.Context, progress protocol.Progress) 
 		}
 
 		seen := protocol.About{Task: d.Task, Stage: progress.Stage}
-		next, err := calls.Persist(ctx, d.Net, calls.Await, d.Coordinator, seen)
+		next, err := calls.Retry(ctx, d.Net, calls.Await, d.Coordinator, seen)
 		if err != nil {
 			return next, err
 		}
@@ -139,7 +139,7 @@ func (d *delivery) awaitRecord(ctx context.Context, progress protocol.Progress) 
 // submit sends a submission, and waits a while for the task to get past a stage.
 func (d *delivery) submit(ctx context.Context, stage protocol.Stage, s protocol.Submission) (protocol.Progress, error) {
 	s.About = protocol.About{Task: d.Task, Stage: stage}
-	return calls.Persist(ctx, d.Net, calls.Submit, d.Coordinator, s)
+	return calls.Retry(ctx, d.Net, calls.Submit, d.Coordinator, s)
 }
 
 // commit sends the commitment. The coordinator stores commitments only when it seals them, so the miner repeats

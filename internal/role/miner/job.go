@@ -49,7 +49,7 @@ func (m *Miner) work(
 		stored.Evidence = tree.Root().String()
 	default:
 		m.logFailure(ref, err)
-		if stored.Receipt, err = Admit(m.Self, header, started, err); err != nil {
+		if stored.Receipt, err = SignFailure(m.Self, header, started, err); err != nil {
 			m.Log.Error("cannot sign a failure receipt", "task", ref.Task, "error", err)
 			return nil, nil
 		}
@@ -106,7 +106,7 @@ func (m *Miner) accept(ctx context.Context, header *task.Verified[task.Header]) 
 	ctx, cancel := context.WithTimeout(ctx, inputTime)
 	defer cancel()
 
-	job, err := calls.Persist(ctx, m.Net, calls.Accept, header.From, protocol.About{Task: header.Body.Task})
+	job, err := calls.Retry(ctx, m.Net, calls.Accept, header.From, protocol.About{Task: header.Body.Task})
 	switch {
 	case errors.Is(err, gossip.ErrRefused):
 		return job, errOffTask

@@ -43,7 +43,7 @@ func (m *Miner) learnLastTask(ctx context.Context, coordinator string) error {
 
 	ctx, cancel := context.WithTimeout(ctx, protocol.PollTime)
 	defer cancel()
-	welcome, err := calls.Persist(ctx, m.Net, calls.Hello, coordinator, protocol.Greeting{})
+	welcome, err := calls.Retry(ctx, m.Net, calls.Hello, coordinator, protocol.Greeting{})
 	if err != nil {
 		return err
 	}

@@ -194,8 +194,9 @@ func signReceipt(self protocol.Self, receipt *attest.Receipt) ([]byte, error) {
 	return signed.MarshalJSON()
 }
 
-// Admit signs a failure receipt. An engine's message may quote the prompt, so only the cause's type goes in.
-func Admit(self protocol.Self, header *task.Verified[task.Header], started time.Time, cause error) ([]byte, error) {
+// SignFailure signs a failure receipt. An engine's message may quote the prompt, so only the cause's type goes in.
+func SignFailure(self protocol.Self, header *task.Verified[task.Header], started time.Time,
+	cause error) ([]byte, error) {
 	failure := attest.Failure{Type: failureOf(cause)}
 	receipt, err := verify.FailureReceipt(header, self.ID(), started, time.Since(started), failure)
 	if err != nil {

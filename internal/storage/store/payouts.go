@@ -191,8 +191,8 @@ func (s PayoutStore) RevokeRoot(ctx context.Context, r Root) error {
 	})
 }
 
-// ClaimPayouts notes that a route's contract has paid the payouts with some IDs.
-func (s PayoutStore) ClaimPayouts(ctx context.Context, route string, ids []string) error {
+// MarkCollected notes that a route's contract has paid the payouts with some IDs.
+func (s PayoutStore) MarkCollected(ctx context.Context, route string, ids []string) error {
 	const update = `UPDATE payouts SET state = ?, changed_at = ? WHERE id = ? AND route = ?`
 
 	return s.db.Write(ctx, func(tx *sqlite.Tx) {

@@ -149,7 +149,7 @@ func (s *Service) enterEvents(ctx context.Context, l *link, logs []types.Log) (e
 	}
 
 	for route, ids := range collected {
-		err = errors.Join(err, s.Store.ClaimPayouts(ctx, route, ids))
+		err = errors.Join(err, s.Store.MarkCollected(ctx, route, ids))
 	}
 	return err
 }

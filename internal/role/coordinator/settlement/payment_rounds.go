@@ -216,7 +216,7 @@ func (s *Service) submit(ctx context.Context, l *link, p store.Payment, payment 
 	}
 	s.group.Go(func(ctx context.Context) {
 		defer s.payments.asked.Delete(p.ID)
-		err := s.X402.Facilitator.Settle(ctx, p.Request)
+		err := s.X402.Facilitator.Submit(ctx, p.Request)
 		if errors.Is(err, x402.ErrRefused) {
 			call.refusal.Store(new(err.Error()))
 		} else {

@@ -34,7 +34,7 @@ func Batches(c ledger.Chain, payouts []ledger.Payout) (batches []Batch) {
 	}
 
 	for _, key := range order {
-		for part := range slices.Chunk(groups[key], limits.ClaimBatch) {
+		for part := range slices.Chunk(groups[key], limits.CollectBatch) {
 			call := evm.To(contractOf(c, key.route), packClaims(part))
 			batches = append(batches, Batch{Payouts: part, Call: call})
 		}

@@ -11,8 +11,8 @@ import (
 	"github.com/minerd/minerd/task"
 )
 
-// Persist repeats a call until it is answered, it is refused, or ctx ends. Each try has a time limit.
-func Persist[Request, Response any](
+// Retry repeats a call until it is answered, it is refused, or ctx ends. Each try has a time limit.
+func Retry[Request, Response any](
 	ctx context.Context, n *gossip.Node, m gossip.Method[Request, Response], to string, request Request,
 ) (Response, error) {
 	limit := 2 * protocol.PollTime
@@ -44,7 +44,7 @@ func Greet(
 ) (task.Policy, error) {
 	ctx, cancel := context.WithTimeout(ctx, protocol.PollTime)
 	defer cancel()
-	welcome, err := Persist(ctx, n, Hello, coordinator, g)
+	welcome, err := Retry(ctx, n, Hello, coordinator, g)
 	if err != nil {
 		return task.Policy{}, err
 	}
