@@ -30,7 +30,7 @@ func (n *Node) startCoordinatorAPI(ctx context.Context) (http.Handler, error) {
 	return api.New(api.Config{
 		Self:        n.folder.Self(),
 		Coordinator: n.coordinator,
-		Prover:      jobs,
+		Validation:  jobs,
 		Settlement:  n.settlement.Service,
 		Store:       api.StoreOf(n.store),
 		Ledger:      n.ledgerDB,

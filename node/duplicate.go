@@ -28,7 +28,7 @@ const (
 
 func duplicateError(d *selfcheck.Duplicate, seenBy string) error {
 	return fmt.Errorf("this node's key is in use by another minerd, running since %s and seen by %s: %w",
-		d.StartedAt.Format(time.DateTime), seenBy, datadir.ErrTwin)
+		d.StartedAt.Format(time.DateTime), seenBy, datadir.ErrDuplicate)
 }
 
 // refuseDuplicate looks for a duplicate before the key is used. A second connection under the node's key would take
@@ -65,7 +65,7 @@ func (n *Node) refuseDuplicate(ctx context.Context) error {
 		}
 	})
 
-	if cause := context.Cause(ctx); errors.Is(cause, datadir.ErrTwin) {
+	if cause := context.Cause(ctx); errors.Is(cause, datadir.ErrDuplicate) {
 		return cause
 	}
 	return nil
@@ -108,7 +108,7 @@ func (n *Node) askAboutDuplicates(ctx context.Context) {
 			continue
 		}
 
-		if duplicate.Elder {
+		if duplicate.Older {
 			// Once the node's place is forgotten, its next start looks for the duplicate before it connects.
 			forgetErr := store.Home.Set(ctx, n.store, store.Place{Node: n.ID()})
 			n.halt(errors.Join(duplicateError(duplicate, id), forgetErr))

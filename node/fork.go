@@ -45,7 +45,7 @@ const forkedAt store.Setting[int64] = "forked_at"
 // recordDoubt stores that the coordinator's database may be old, since its folder was moved or restored.
 // The manifest is nil for a folder that was moved.
 func (n *Node) recordDoubt(ctx context.Context, restored *datadir.Manifest) error {
-	doubt, err := store.BooksInDoubt.Get(ctx, n.store)
+	doubt, err := store.LedgerInDoubt.Get(ctx, n.store)
 	if err != nil {
 		return err
 	}
@@ -57,13 +57,13 @@ func (n *Node) recordDoubt(ctx context.Context, restored *datadir.Manifest) erro
 	if restored != nil && restored.KeysOnly {
 		doubt.Lost = "only this coordinator's keys were restored, and not its books"
 	}
-	return store.BooksInDoubt.Set(ctx, n.store, doubt)
+	return store.LedgerInDoubt.Set(ctx, n.store, doubt)
 }
 
 // clearDoubt fails unless a coordinator may go on from its database. Even an idle coordinator signs a ledger entry for
 // each block, so this step must come before the ledger is opened.
 func (n *Node) clearDoubt(ctx context.Context, o Options) error {
-	doubt, err := store.BooksInDoubt.Get(ctx, n.store)
+	doubt, err := store.LedgerInDoubt.Get(ctx, n.store)
 	if err != nil {
 		return err
 	}
@@ -86,7 +86,7 @@ func (n *Node) clearDoubt(ctx context.Context, o Options) error {
 	if err != nil {
 		return err
 	}
-	return store.BooksInDoubt.Set(ctx, n.store, store.Doubt{})
+	return store.LedgerInDoubt.Set(ctx, n.store, store.Doubt{})
 }
 
 // rollCall asks the members what they have seen this coordinator sign. If the coordinator ran on after the database
@@ -167,7 +167,7 @@ func (n *Node) recall(ctx context.Context, id string) (answered bool, _ error) {
 
 	// The finding is stored so that the next start fails too, even if this member is away then.
 	finding := fmt.Sprintf("this is an old copy of the coordinator's data: %s holds its signature on %s", id, lost)
-	storeErr := store.BooksInDoubt.Set(context.WithoutCancel(ctx), n.store, store.Doubt{Lost: finding})
+	storeErr := store.LedgerInDoubt.Set(context.WithoutCancel(ctx), n.store, store.Doubt{Lost: finding})
 	return true, errors.Join(fmt.Errorf("%s: %w", finding, ErrFork), storeErr)
 }
 

@@ -88,7 +88,7 @@ func (n *Node) routes(ctx context.Context) (http.Handler, error) {
 		Log:         n.log,
 	}
 	pages := dashboard.Pages{Monitor: m, Store: dashboard.StoreOf(n.store)}
-	return api.NewWatch(config, pages, coordinatorAPI), nil
+	return api.NewMonitoring(config, pages, coordinatorAPI), nil
 }
 
 func (n *Node) monitorConfig() monitor.Config {

@@ -110,7 +110,7 @@ They go to its payout address, whichever wallet pays for the gas. The contracts 
 func (a *app) collect(ctx context.Context, script evm.Script, all ledger.Payouts) error {
 	unpublished := func(p ledger.Payout) bool { return p.State != ledger.PayoutPublished }
 	published := slices.DeleteFunc(all.Payouts, unpublished)
-	collected, err := settlement.Claim(ctx, script, *all.Chain, published)
+	collected, err := settlement.Collect(ctx, script, *all.Chain, published)
 	if err != nil && len(collected) == 0 {
 		return err
 	}

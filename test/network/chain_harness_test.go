@@ -93,14 +93,14 @@ func (x *chainMarket) payouts(wallet common.Address, states ...string) []ledger.
 // collect claims payouts, and checks that they cannot be claimed again.
 func (x *chainMarket) collect(payouts []ledger.Payout) {
 	x.t.Helper()
-	simtest.Must(settlement.Claim(x.t.Context(), x.owner, x.Chain, payouts))(x.t)
+	simtest.Must(settlement.Collect(x.t.Context(), x.owner, x.Chain, payouts))(x.t)
 	for _, batch := range settlement.Batches(x.Chain, payouts) {
 		if _, err := chaintest.Send(x.t, x.user, batch.Call); err == nil || !strings.Contains(err.Error(), "AlreadyClaimed") {
 			x.t.Fatalf("a second claim: %v", err)
 		}
 	}
 	same(x.t, "transactions when all is claimed",
-		len(simtest.Must(settlement.Claim(x.t.Context(), x.owner, x.Chain, payouts))(x.t)), 0)
+		len(simtest.Must(settlement.Collect(x.t.Context(), x.owner, x.Chain, payouts))(x.t)), 0)
 }
 
 // watch returns a function that reads the status.

@@ -207,7 +207,7 @@ func TestPayoutsHaltWhenTheChainKnowsMoreThanTheDatabase(t *testing.T) {
 
 	root := x.payouts(cold, ledger.PayoutPublished)[0].Root
 	x.send(x.owner, x.Vault, evm.Vault().PackRevokeRoot(common.HexToHash(root)))
-	_, err := settlement.Claim(t.Context(), x.user, x.Chain, x.payouts(cold, ledger.PayoutRevoked))
+	_, err := settlement.Collect(t.Context(), x.user, x.Chain, x.payouts(cold, ledger.PayoutRevoked))
 	refusedWith(t, err, "RootNotApproved")
 	x.awaitProblem("revoked 1 payouts")
 	same(t, "the coins in payouts", status().Owed, ledger.Coin)

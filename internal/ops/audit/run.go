@@ -40,7 +40,7 @@ func WithAuditor(ctx context.Context, c node.Config, log *slog.Logger, fn func(c
 // Halted returns the reason for which the node of [WithAuditor] has halted itself, or nil if it has not.
 func Halted(ctx context.Context) error {
 	cause := context.Cause(ctx)
-	if errors.Is(cause, datadir.ErrTwin) || errors.Is(cause, node.ErrFork) {
+	if errors.Is(cause, datadir.ErrDuplicate) || errors.Is(cause, node.ErrFork) {
 		return cause
 	}
 	return nil

@@ -71,7 +71,7 @@ func (e *exam) checkDisk(ctx context.Context) {
 	}
 	e.checkDatabase(ctx, datadir.EvidenceFile, "disk_evidence")
 
-	if doubt := setting(ctx, e, store.BooksInDoubt); doubt.Lost != "" && e.Config.Has(node.RoleCoordinator) {
+	if doubt := setting(ctx, e, store.LedgerInDoubt); doubt.Lost != "" && e.Config.Has(node.RoleCoordinator) {
 		e.note("disk_old_books", "", "%s", doubt.Lost)
 	}
 

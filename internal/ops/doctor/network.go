@@ -33,7 +33,7 @@ func (e *exam) peersToAsk() []netinfo.Peer {
 // checkDuplicates looks for another process with the node's key: first on this machine, and then through peers.
 func (e *exam) checkDuplicates(ctx context.Context) {
 	unlock, err := e.folder.LockKey()
-	if errors.Is(err, datadir.ErrTwin) {
+	if errors.Is(err, datadir.ErrDuplicate) {
 		e.note("key_in_use", "", "another minerd on this machine is running with this key")
 		return
 	}

@@ -124,12 +124,12 @@ func challenge(ctx context.Context, conn network.Conn, nonce task.Hash) protocol
 // Duplicate is another process that holds the same key.
 type Duplicate struct {
 	StartedAt time.Time
-	// Elder says that the other process started first. Both processes come to the same conclusion, whatever their
+	// Older says that the other process started first. Both processes come to the same conclusion, whatever their
 	// clocks say.
-	Elder bool
+	Older bool
 }
 
-// Duplicate asks a member whether it is connected to other processes with this key. It returns the eldest, or nil.
+// Duplicate asks a member whether it is connected to other processes with this key. It returns the oldest, or nil.
 func (p *Process) Duplicate(ctx context.Context, n *gossip.Node, member string) (*Duplicate, error) {
 	nonce := task.Random()
 	instances, err := calls.Instances.Call(ctx, n, member, protocol.Challenge{Node: p.key.ID(), Nonce: nonce})
@@ -146,8 +146,8 @@ func (p *Process) Duplicate(ctx context.Context, n *gossip.Node, member string) 
 		return nil, nil
 	}
 
-	eldest := slices.MinFunc(others, byAge)
-	return &Duplicate{StartedAt: time.UnixMilli(eldest.StartedAt), Elder: byAge(eldest, p.self) < 0}, nil
+	oldest := slices.MinFunc(others, byAge)
+	return &Duplicate{StartedAt: time.UnixMilli(oldest.StartedAt), Older: byAge(oldest, p.self) < 0}, nil
 }
 
 // byAge orders instances by when they started, and breaks a tie by their IDs.

@@ -49,7 +49,7 @@ func TestExactlyOneDuplicateYields(t *testing.T) {
 		ofFirst = simtest.Must(first.Duplicate(t.Context(), a, hub.ID()))(t)
 		ofSecond = simtest.Must(second.Duplicate(t.Context(), b, hub.ID()))(t)
 	}
-	if ofFirst == nil || ofSecond == nil || ofFirst.Elder == ofSecond.Elder {
+	if ofFirst == nil || ofSecond == nil || ofFirst.Older == ofSecond.Older {
 		t.Errorf("%+v and %+v", ofFirst, ofSecond)
 	}
 }

@@ -9,8 +9,8 @@ import (
 	"github.com/gofrs/flock"
 )
 
-// ErrTwin means that another process runs with the node's key.
-var ErrTwin = errors.New("two nodes with one key would contradict each other and be convicted; " +
+// ErrDuplicate means that another process runs with the node's key.
+var ErrDuplicate = errors.New("two nodes with one key would contradict each other and be convicted; " +
 
 	"stop the other, or make this one a new node in an empty folder")
 
@@ -27,7 +27,7 @@ func (f *Folder) LockKey() (unlock func() error, _ error) {
 		return lock.Close, nil
 	}
 	if !locked {
-		return nil, fmt.Errorf("another minerd on this machine is running with the key in %s: %w", f.Dir, ErrTwin)
+		return nil, fmt.Errorf("another minerd on this machine is running with the key in %s: %w", f.Dir, ErrDuplicate)
 	}
 
 	return func() error {

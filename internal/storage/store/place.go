@@ -22,6 +22,6 @@ type Doubt struct {
 const (
 	// Home is the Place where the node last ran. It is zero until the node has run.
 	Home Setting[Place] = "home"
-	// BooksInDoubt is zero while a coordinator has no reason to think that its ledger is out of date.
-	BooksInDoubt Setting[Doubt] = "books_in_doubt"
+	// LedgerInDoubt is zero while a coordinator has no reason to think that its ledger is out of date.
+	LedgerInDoubt Setting[Doubt] = "books_in_doubt"
 )

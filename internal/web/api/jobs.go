@@ -75,7 +75,7 @@ func (s *server) jobRoutes() {
 func (s *server) submitJob(ctx context.Context, in *submitJobInput) (*submitJobOutput, error) {
 	var status *validation.JobStatus
 	err := s.charge(ctx, in.Key, func(key store.Key, idempotencyKey string, paid *attest.Settlement) (err error) {
-		status, err = s.Prover.Submit(ctx, key, in.Body, idempotencyKey, paid)
+		status, err = s.Validation.Submit(ctx, key, in.Body, idempotencyKey, paid)
 		return err
 	})
 	if err != nil {
@@ -85,12 +85,12 @@ func (s *server) submitJob(ctx context.Context, in *submitJobInput) (*submitJobO
 }
 
 func (s *server) getJob(ctx context.Context, in *jobInput) (*body[*validation.JobStatus], error) {
-	outcome, err := s.Prover.Outcome(ctx, keyOf(ctx).ID, in.ID, in.duration())
+	outcome, err := s.Validation.Outcome(ctx, keyOf(ctx).ID, in.ID, in.duration())
 	return &body[*validation.JobStatus]{outcome.Status}, err
 }
 
 func (s *server) getAttestation(ctx context.Context, in *jobInput) (*body[attestationBody], error) {
-	outcome, err := s.Prover.Outcome(ctx, keyOf(ctx).ID, in.ID, in.duration())
+	outcome, err := s.Validation.Outcome(ctx, keyOf(ctx).ID, in.ID, in.duration())
 	if err != nil {
 		return nil, err
 	}
@@ -121,6 +121,6 @@ func whyNoAttestation(job *validation.JobStatus) *problem {
 }
 
 func (s *server) getKeySet(ctx context.Context, _ *struct{}) (*body[*validation.KeySet], error) {
-	keys, err := s.Prover.Keys.Public(ctx)
+	keys, err := s.Validation.Keys.Public(ctx)
 	return &body[*validation.KeySet]{keys}, err
 }

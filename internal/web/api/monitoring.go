@@ -21,9 +21,9 @@ type monitoringServer struct {
 	pages dashboard.Pages
 }
 
-// NewWatch returns the handler for a node's dashboard, metrics and health. Every other request goes to
+// NewMonitoring returns the handler for a node's dashboard, metrics and health. Every other request goes to
 // clientRoutes, which is the handler from [New] on a coordinator and nil on any other node.
-func NewWatch(c Config, pages dashboard.Pages, clientRoutes http.Handler) http.Handler {
+func NewMonitoring(c Config, pages dashboard.Pages, clientRoutes http.Handler) http.Handler {
 	s := monitoringServer{server: &server{Config: c, mux: http.NewServeMux()}, pages: pages}
 	registry := pages.Registry()
 

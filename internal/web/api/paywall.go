@@ -197,7 +197,7 @@ func (s *server) refundToken(ctx context.Context, subject, state string, tasks .
 	}
 
 	// The coins go back in the end even without a token, so an error is ignored.
-	token, _ := s.Prover.RefundToken(ctx, key.ID, subject, state, append([]string{}, tasks...))
+	token, _ := s.Validation.RefundToken(ctx, key.ID, subject, state, append([]string{}, tasks...))
 	return token
 }
 

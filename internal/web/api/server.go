@@ -1,7 +1,7 @@
 // Package api is a node's HTTP interface.
 //
 // [New] serves a coordinator's clients: tasks, validation jobs, OpenAI's routes, the feed, the ledger and MCP.
-// [NewWatch] serves the dashboard, metrics and health that every node has. [NewAccountRoutes] serves a node's own
+// [NewMonitoring] serves the dashboard, metrics and health that every node has. [NewAccountRoutes] serves a node's own
 // account on its control port. Each subject has a file, which registers its routes with the helpers in route.go.
 package api
 
@@ -26,11 +26,11 @@ import (
 type Config struct {
 	Self        protocol.Self
 	Coordinator *coordinator.Coordinator
-	// Prover runs validation jobs.
-	Prover   *validation.Service
-	Store    Store
-	Ledger   *ledgerdb.DB
-	Evidence *evidence.Store
+	// Validation runs validation jobs.
+	Validation *validation.Service
+	Store      Store
+	Ledger     *ledgerdb.DB
+	Evidence   *evidence.Store
 	// Settlement is nil without a chain.
 	Settlement *settlement.Service
 	// Hosts are the host names, besides those of loopback, under which clients may reach /mcp.

@@ -98,7 +98,7 @@ func (s *server) getWalletPayouts(ctx context.Context, in *walletPayoutsInput) (
 }
 
 func (s *server) redeemRefund(ctx context.Context, in *refundInput) (settlement.Refund, error) {
-	client, err := s.Prover.OpenRefund(ctx, in.Body.Token)
+	client, err := s.Validation.OpenRefund(ctx, in.Body.Token)
 	if err != nil {
 		return settlement.Refund{}, err
 	}

@@ -61,8 +61,8 @@ func packClaims(payouts []ledger.Payout) []byte {
 	return evm.Vault().PackClaimBatch(common.HexToHash(payouts[0].Root), accounts, amounts, ids, proofs)
 }
 
-// Claimed is what one transaction paid.
-type Claimed struct {
+// Collected is what one transaction paid.
+type Collected struct {
 	Route  string      `json:"route"`
 	Wallet string      `json:"wallet"`
 	Count  int         `json:"count"`
@@ -71,9 +71,9 @@ type Claimed struct {
 	Gas    uint64      `json:"gas"`
 }
 
-// Claim collects the published payouts that the contracts have not paid yet. A transaction that fails holds up no
-// other, so Claim may return both what was paid and an error.
-func Claim(ctx context.Context, script evm.Script, c ledger.Chain, payouts []ledger.Payout) ([]Claimed, error) {
+// Collect takes the published payouts that the contracts have not paid yet. A transaction that fails holds up no
+// other, so Collect may return both what was paid and an error.
+func Collect(ctx context.Context, script evm.Script, c ledger.Chain, payouts []ledger.Payout) ([]Collected, error) {
 	script, err := script.Begin(ctx, "claim")
 	if err != nil {
 		return nil, err
@@ -84,12 +84,12 @@ func Claim(ctx context.Context, script evm.Script, c ledger.Chain, payouts []led
 	}
 
 	// The first pass goes on as soon as each batch is mined. The second waits until the mined batches are final.
-	var paid []Claimed
+	var paid []Collected
 	var errs []error
 	batches := Batches(c, owed)
 	for _, until := range []string{evm.Mined, evm.Done} {
 		var sent []Batch
-		paid = []Claimed{}
+		paid = []Collected{}
 		for _, b := range batches {
 			first := b.Payouts[0]
 			tx, err := script.Run(ctx, fmt.Sprintf("claim %d from the %s", len(b.Payouts), first.Route), b.Call, until)
@@ -129,14 +129,14 @@ func unpaid(ctx context.Context, client *evm.Client, c ledger.Chain, payouts []l
 }
 
 // paidBy sums up what the batch's transaction has paid.
-func (b Batch) paidBy(tx evm.Tx) Claimed {
+func (b Batch) paidBy(tx evm.Tx) Collected {
 	sum := new(big.Int)
 	for _, p := range b.Payouts {
 		sum.Add(sum, amountOf(p))
 	}
 
 	first := b.Payouts[0]
-	return Claimed{
+	return Collected{
 		Route:  first.Route,
 		Wallet: first.Wallet,
 		Count:  len(b.Payouts),
