@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"fmt"
 	"net/http"
 	"slices"
 	"strconv"
@@ -129,12 +130,25 @@ A price switches on escrow and bonds. An answer costs AMOUNT, and --per-token fo
 		return err
 	})
 	cmd.Flags().Func("weight", "the `credits` that a token earns (default 1)", func(s string) error {
-		weight, err := strconv.ParseFloat(s, 64)
-		change.Weight = new(ledger.BasisPoints(weight*basisPoints + 0.5))
+		weight, err := parseWeight(s)
+		change.Weight = &weight
 		return err
 	})
 	h.addFlags(cmd)
 	return cmd
+}
+
+// parseWeight reads the credits that a token earns.
+func parseWeight(s string) (ledger.BasisPoints, error) {
+	const most = 1000
+
+	// The ledger checks the range too, but too late: what NaN or a huge number converts to depends on the processor.
+	weight, err := strconv.ParseFloat(s, 64)
+	inRange := weight >= 0 && weight <= most
+	if err != nil || !inRange {
+		return 0, fmt.Errorf("give a number from 0 to %d", most)
+	}
+	return ledger.BasisPoints(weight*basisPoints + 0.5), nil
 }
 
 func (a *app) printPrices(terms ledger.Terms) {

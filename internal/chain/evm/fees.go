@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math/big"
+	"regexp"
 	"strings"
 	"time"
 
@@ -154,6 +155,9 @@ func raised(fee *big.Int) *big.Int {
 	return sum.Add(sum, big.NewInt(1))
 }
 
+// harmlessRefusal matches the refusals which mean that the node has the transaction, or that its nonce is used.
+var harmlessRefusal = regexp.MustCompile(`already|\bknown|nonce too low`)
+
 // broadcast offers a call's latest transaction to the node. A node can drop a transaction without a word, so every
 // step offers it again.
 func (s *Sender) broadcast(ctx context.Context, e entry) error {
@@ -162,12 +166,9 @@ func (s *Sender) broadcast(ctx context.Context, e entry) error {
 		return err
 	}
 
-	// These refusals mean that the node has the transaction, or that its nonce is used. Neither is a problem.
 	message := strings.ToLower(err.Error())
-	for _, harmless := range []string{"already", "known", "nonce too low"} {
-		if strings.Contains(message, harmless) {
-			return nil
-		}
+	if harmlessRefusal.MatchString(message) {
+		return nil
 	}
 	if e.Tx.Problem != "" {
 		return nil

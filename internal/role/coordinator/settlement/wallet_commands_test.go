@@ -57,7 +57,7 @@ func TestAnInterruptedDepositIsMadeOnceWhateverRunsInBetween(t *testing.T) {
 	c.mint(c.stranger.Wallet.Address, 100)
 	c.interruptDeposit(5, func(name string, tx evm.Tx) bool { return name == "deposit" && tx.State == evm.Sent })
 	c.must(c.deposit(3))
-	simtest.Must(Claim(t.Context(), c.stranger, c.Chain, nil))(t)
+	simtest.Must(Collect(t.Context(), c.stranger, c.Chain, nil))(t)
 	c.must(c.deposit(5))
 	c.holds(common.HexToAddress(c.Vault), 8)
 	c.must(c.deposit(5))
@@ -112,12 +112,12 @@ func TestAPayoutThatFailsHoldsUpNoOther(t *testing.T) {
 		c.expect("", c.validator, c.Vault, evm.Vault().PackPublishRoot(common.HexToHash(p.Root)))
 	}
 	publish(payouts[1])
-	if paid, err := Claim(t.Context(), c.stranger, c.Chain, payouts); len(paid) != 1 || err == nil ||
+	if paid, err := Collect(t.Context(), c.stranger, c.Chain, payouts); len(paid) != 1 || err == nil ||
 		!strings.Contains(err.Error(), "RootNotApproved") {
 		t.Fatalf("paid %v: %v", paid, err)
 	}
 	c.holds(common.Address{1, 1}, 1)
 	publish(payouts[0])
-	simtest.Must(Claim(t.Context(), c.stranger, c.Chain, payouts))(t)
+	simtest.Must(Collect(t.Context(), c.stranger, c.Chain, payouts))(t)
 	c.holds(common.Address{1, 0}, 1)
 }
