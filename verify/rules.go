@@ -19,8 +19,11 @@ type ruleSet struct {
 
 // rulesOf returns the rules that a case's opening names.
 //
-// A released version never changes, because auditors recompute old records with it. To add one, write its
-// functions beside the old ones, add a case here, raise [Rules], and have new openings name it.
+// A released version never changes, because auditors recompute old records with it. To add one:
+//   - Write its three functions beside the old ones. They may call any helper whose behaviour stays the same.
+//   - Have its judge function put the new number in its outcomes, as judgeV1 does.
+//   - Add a case here, and raise [Rules].
+//   - Set Rules in the Opening that internal/core/lifecycle/machine.go makes. An opening without it is of version 1.
 func rulesOf(o Opening) (ruleSet, error) {
 	switch version := cmp.Or(o.Rules, 1); version {
 	case 1:
