@@ -165,7 +165,7 @@ func (c *Case) drop(d Drop) error {
 		return err
 	}
 
-	allowed := []string{ReasonDeclined, ReasonSilent, ReasonLost, ReasonTimeout, ReasonCancelled}
+	allowed := []string{ReasonDeclined, ReasonUnreachable, ReasonWentSilent, ReasonTimeout, ReasonCancelled}
 	if r.Commit != nil || !slices.Contains(allowed, d.Reason) {
 		return fmt.Errorf("%s cannot be dropped as %.32q", d.Miner, d.Reason)
 	}

@@ -62,7 +62,7 @@ type Canary struct {
 // Drop removes an assignee that has not committed.
 type Drop struct {
 	Miner string `json:"miner"`
-	// Reason is ReasonDeclined, ReasonSilent, ReasonLost, ReasonTimeout or ReasonCancelled.
+	// Reason is ReasonDeclined, ReasonUnreachable, ReasonWentSilent, ReasonTimeout or ReasonCancelled.
 	Reason string `json:"reason"`
 }
 

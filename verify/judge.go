@@ -260,7 +260,7 @@ func (j *judging) updateStanding(r *ruling) {
 		var drained bool
 		s, drained = trial(s, r.strike)
 		if drained {
-			r.rule(task.Fail, ReasonDrain)
+			r.rule(task.Fail, ReasonSlowDrain)
 		}
 	}
 	switch {

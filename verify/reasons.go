@@ -2,12 +2,14 @@ package verify
 
 // The reasons for a verdict. The codes are stable; [Explain] gives each in words.
 const (
+	// Reasons for a pass.
 	ReasonAgrees     = "replicas_agree"
 	ReasonMajority   = "majority_only"
 	ReasonReplayed   = "replay_confirms"
 	ReasonShared     = "shares_replayed_answer"
 	ReasonNotSampled = "not_sampled"
 
+	// Reasons that can convict.
 	ReasonTwoAnswers       = "two_answers"
 	ReasonBrokenCommitment = "broken_commitment"
 	ReasonWrongTask        = "wrong_task"
@@ -15,11 +17,12 @@ const (
 	ReasonWrongModel       = "logprob_mismatch"
 	ReasonWrongTokens      = "token_mismatch"
 	ReasonTruncated        = "ended_early"
-	ReasonDrain            = "slow_drain"
+	ReasonSlowDrain        = "slow_drain"
 
+	// Reasons that withhold a pass.
 	ReasonDeclined      = "declined"
-	ReasonSilent        = "unreachable"
-	ReasonLost          = "went_silent"
+	ReasonUnreachable   = "unreachable"
+	ReasonWentSilent    = "went_silent"
 	ReasonTimeout       = "timed_out"
 	ReasonCancelled     = "cancelled"
 	ReasonFailure       = "failure_receipt"
@@ -39,11 +42,22 @@ const (
 	ReasonRetokenized   = "retokenized"
 	ReasonUnproven      = "unproven_mismatch"
 
+	// Notes, which change no verdict.
 	ReasonDissimilar   = "dissimilar_text"
 	ReasonCanaryMissed = "canary_mismatch"
 	ReasonUncalibrated = "uncalibrated"
 	ReasonWeaker       = "weaker_test"
 	ReasonProvoked     = "provoked"
+)
+
+// Earlier names of three reasons.
+const (
+	// Deprecated: Use [ReasonUnreachable].
+	ReasonSilent = ReasonUnreachable
+	// Deprecated: Use [ReasonWentSilent].
+	ReasonLost = ReasonWentSilent
+	// Deprecated: Use [ReasonSlowDrain].
+	ReasonDrain = ReasonSlowDrain
 )
 
 // The checks that can run on an answer.
@@ -70,11 +84,11 @@ var explanations = map[string]string{
 	ReasonWrongModel:       "its log-probabilities are not this model's for this prompt",
 	ReasonWrongTokens:      "it holds tokens that this model would not have chosen",
 	ReasonTruncated:        "the model would not have stopped there",
-	ReasonDrain:            "too many of this miner's answers, over time, lie outside honest noise",
+	ReasonSlowDrain:        "too many of this miner's answers, over time, lie outside honest noise",
 
 	ReasonDeclined:      "the miner was busy or paused and declined, at no cost",
-	ReasonSilent:        "the miner did not respond",
-	ReasonLost:          "the miner accepted the task and then went silent",
+	ReasonUnreachable:   "the miner did not respond",
+	ReasonWentSilent:    "the miner accepted the task and then went silent",
 	ReasonTimeout:       "the miner did not commit in time",
 	ReasonCancelled:     "the client withdrew the task",
 	ReasonFailure:       "the miner could not finish and signed a failure receipt",

@@ -46,8 +46,8 @@ func (c *Case) Review(miner string, replay func(task.ReplayRequest) ([]task.Prob
 	return c.rules.review(c, miner, replay)
 }
 
-// Series returns the distances behind the figures on one miner's answer in a finished case. First come those
-// to each other replica, for as long as the two had one context, and then those to each verifier's last replay.
+// Series returns the token-by-token distances for one miner's answer in a finished case: first to each other
+// replica, up to where their texts part, and then to each verifier's last replay.
 func (c *Case) Series(miner string) []Series {
 	return c.rules.series(c, miner)
 }

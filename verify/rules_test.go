@@ -200,7 +200,7 @@ func TestLikelihoodAcceptsHonestSamplingAndRejectsLooser(t *testing.T) {
 }
 
 func TestUnknownReasonsExplainThemselves(t *testing.T) {
-	if Explain(ReasonDrain) == ReasonDrain || Explain("from_a_later_release") != "from_a_later_release" {
+	if Explain(ReasonSlowDrain) == ReasonSlowDrain || Explain("from_a_later_release") != "from_a_later_release" {
 		t.Error("Explain must word known codes and keep unknown ones")
 	}
 }

@@ -172,7 +172,7 @@ func (a *app) printAccount(v ledger.View) {
 		}
 		rows = append(rows,
 			[]any{"status", fmt.Sprintf("%s; %d of the last %d tasks failed", status, v.Failures, v.Recent)},
-			[]any{"tier", fmt.Sprintf("%d (score %.4g), for active tasks worth up to %s", v.Tier, v.Score, v.Limit)},
+			[]any{"tier", fmt.Sprintf("%d (score %.4g), for active tasks worth up to %s", v.Rank, v.Score, v.Limit)},
 			[]any{"credits", strconv.FormatFloat(v.Credits, 'f', 1, 64)})
 	}
 	if v.Rating > 0 || len(v.Rings) > 0 {

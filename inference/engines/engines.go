@@ -42,9 +42,9 @@ type server interface {
 // interfaces of all kinds, and wraps [errors.ErrUnsupported] for those that the server lacks.
 type Engine struct {
 	client *httpapi.Client
-	// byOwner has the kinds that sign their list of models. Any other server is taken for the usual one.
+	// byOwner maps the "owned_by" field in a server's list of models to its kind. Any other server is taken for Ollama.
 	byOwner map[string]server
-	usual   server
+	ollama  server
 	known   atomic.Pointer[server]
 }
 
@@ -55,15 +55,15 @@ func Open(o Options) (*Engine, error) {
 		return nil, err
 	}
 
-	usual, ollamaErr := ollama.New(ollama.Options{URL: o.URL, Threads: o.Threads, KeepAlive: o.KeepAlive})
-	llama, llamaErr := llamaserver.New(llamaserver.Options{URL: o.URL, Files: o.Files})
-	batching, vllmErr := vllm.New(vllm.Options{URL: o.URL, Files: o.Files})
+	ollamaServer, ollamaErr := ollama.New(ollama.Options{URL: o.URL, Threads: o.Threads, KeepAlive: o.KeepAlive})
+	llamaServer, llamaErr := llamaserver.New(llamaserver.Options{URL: o.URL, Files: o.Files})
+	vllmServer, vllmErr := vllm.New(vllm.Options{URL: o.URL, Files: o.Files})
 	if err := errors.Join(ollamaErr, llamaErr, vllmErr); err != nil {
 		return nil, err
 	}
 
-	byOwner := map[string]server{llamaserver.Owner: llama, vllm.Owner: batching}
-	return &Engine{client: client, byOwner: byOwner, usual: usual}, nil
+	byOwner := map[string]server{llamaserver.Owner: llamaServer, vllm.Owner: vllmServer}
+	return &Engine{client: client, byOwner: byOwner, ollama: ollamaServer}, nil
 }
 
 // recognise returns the kind of server that is at the URL.
@@ -74,14 +74,15 @@ func (e *Engine) recognise(ctx context.Context) (server, error) {
 
 	cards, err := e.client.ModelCards(ctx)
 	var refusal httpapi.Failure
+	answered := errors.As(err, &refusal) && refusal.Status != 0
 	switch {
-	case errors.As(err, &refusal) && refusal.Status == http.StatusUnauthorized, errors.Is(err, inference.ErrResources):
+	case refusal.Status == http.StatusUnauthorized || errors.Is(err, inference.ErrResources):
 		return nil, err // It wants a key, or is still loading its model.
-	case err != nil && refusal.Status == 0:
-		return e.usual, nil // Nothing answers yet, and the usual engine's error will say what to do.
+	case err != nil && !answered:
+		return e.ollama, nil // Nothing answers yet, and Ollama's error will say what to do.
 	}
 
-	kind := e.usual
+	kind := e.ollama
 	if len(cards) > 0 && e.byOwner[cards[0].Owner] != nil {
 		kind = e.byOwner[cards[0].Owner]
 	}
@@ -103,10 +104,10 @@ func as[Ability any](ctx context.Context, e *Engine, what string) (Ability, erro
 	return able, nil
 }
 
-// latest returns the kind that was last recognised, or the usual one.
+// latest returns the kind that was last recognised, or Ollama.
 func (e *Engine) latest() server {
 	if known := e.known.Load(); known != nil {
 		return *known
 	}
-	return e.usual
+	return e.ollama
 }

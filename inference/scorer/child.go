@@ -77,7 +77,8 @@ func (c *child) start(replyPipe *os.File) error {
 	environment := slices.DeleteFunc(os.Environ(), func(pair string) bool { return strings.HasPrefix(pair, "MINERD_") })
 	// ggml would start a debugger to print its stack.
 	environment = append(environment, "GGML_NO_BACKTRACE=1")
-	c.command.Env = append(environment, fmt.Sprintf("%s=%d", pipeVariable, descriptor))
+	environment = append(environment, fmt.Sprintf("%s=%d", pipeVariable, descriptor))
+	c.command.Env = environment
 	c.command.Stdout = &c.output
 	c.command.Stderr = &c.output
 	c.command.WaitDelay = time.Second

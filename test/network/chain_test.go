@@ -46,7 +46,7 @@ func TestDepositsAndWithdrawalsSurviveOutageRestartAndReorganisation(t *testing.
 
 	x.client.post("price", words{"model": "tiny", "price": "0.01"})
 	x.passed(x.submit(question(1)), 1)
-	own.until("the pay", func(v ledger.View) bool { return v.Balance > 0 && v.Payout != "" })
+	own.until("the pay", func(v ledger.View) bool { return v.Balance > 0 && v.PayoutAddress != "" })
 	refusedWith(t, own.try("cashout", map[string]any{"all": true, "to": strings.Replace(cold.Hex(), "c", "C", 1)}),
 		"checksum")
 	x.anvil.Down.Store(true)

@@ -27,7 +27,7 @@ var bertSpecialTokens = map[string]string{
 	"tokenizer.ggml.bos_token_id":       "[CLS]",
 	"tokenizer.ggml.cls_token_id":       "[CLS]",
 	"tokenizer.ggml.eos_token_id":       "[SEP]",
-	"tokenizer.ggml.seperator_token_id": "[SEP]", //nolint:misspell // The format spells it so.
+	"tokenizer.ggml.seperator_token_id": "[SEP]", // The format spells it so.
 	"tokenizer.ggml.unknown_token_id":   "[UNK]",
 	"tokenizer.ggml.padding_token_id":   "[PAD]",
 	"tokenizer.ggml.mask_token_id":      "[MASK]",

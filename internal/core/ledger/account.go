@@ -26,8 +26,8 @@ type Account struct {
 	Actions int64  `json:"actions,omitempty"`
 	Balance Amount `json:"balance,omitempty"`
 	Bond    Amount `json:"bond,omitempty"`
-	// Payout is the address to which a chain pays the account.
-	Payout string `json:"payout,omitempty"`
+	// PayoutAddress is the address to which a chain pays the account.
+	PayoutAddress string `json:"payout,omitempty"`
 	// Active counts the tasks that the miner is on, and Exposure is their value.
 	Active   int64  `json:"active,omitempty"`
 	Exposure Amount `json:"exposure,omitempty"`
@@ -41,7 +41,7 @@ type Account struct {
 	// tasks and replays. Missed counts missed receipts in a row, and MissedAt is the height of the last one.
 	Score          int64   `json:"score,omitempty"`
 	Tasks          history `json:"tasks,omitempty"`
-	Audits         history `json:"audits,omitempty"`
+	Replays        history `json:"audits,omitempty"`
 	Missed         int64   `json:"missed,omitempty"`
 	MissedAt       int64   `json:"missed_at,omitempty"`
 	SuspendedUntil int64   `json:"suspended_until,omitempty"`

@@ -187,13 +187,13 @@ func (s *State) setPayout(id, address string) error {
 	if err := s.checkWallet(address); err != nil {
 		return err
 	}
-	s.account(id).Payout = address
+	s.account(id).PayoutAddress = address
 	return nil
 }
 
 func (s *State) cashOut(id string, c CashOut) error {
 	a := s.peek(id)
-	wallet := cmp.Or(c.To, a.Payout)
+	wallet := cmp.Or(c.To, a.PayoutAddress)
 	if wallet == "" && s.Chain != nil {
 		return errors.New("the account has no payout address; name a wallet, or set settlement.payout_address")
 	}

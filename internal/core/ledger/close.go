@@ -37,7 +37,7 @@ func (s *State) close(c Close) error {
 	e.Funds = held
 
 	switch {
-	case len(e.Shares) == 0:
+	case len(e.Answers) == 0:
 		delete(s.Escrows, c.Task)
 	case e.value() == 0 && s.Chain == nil && e.allPassed():
 		s.Free = append(s.Free, c.Task)
@@ -65,7 +65,7 @@ func (s *State) checkClose(c Close, e *Escrow) error {
 	return nil
 }
 
-// enterWork gives a share to each assignee that answered, and returns what the shares cost together.
+// enterWork enters the answer of each assignee that gave one, and returns what those answers cost together.
 func (s *State) enterWork(c Close, e *Escrow, assignees []string) (cost Amount) {
 	for _, w := range c.Work {
 		e.Parties = append(e.Parties, w.Miner)
@@ -79,101 +79,102 @@ func (s *State) enterWork(c Close, e *Escrow, assignees []string) (cost Amount) 
 			s.post(w.Miner, c.Task, Withheld, 0, ReasonOverLimit)
 		default:
 			tokens := min(w.Tokens, e.MaxTokens)
-			share := &Share{Work: w, Price: e.Listing.Value(tokens)}
-			e.Shares = append(e.Shares, share)
-			cost += e.cost(share.Price)
-			s.hold(c.Task, e, share)
+			answer := &PendingAnswer{Work: w, Price: e.Listing.Value(tokens)}
+			e.Answers = append(e.Answers, answer)
+			cost += e.cost(answer.Price)
+			s.hold(c.Task, e, answer)
 		}
 	}
 	return cost
 }
 
-// hold applies the coordinator's verdict on a new share to the share's miner.
-func (s *State) hold(id string, e *Escrow, share *Share) {
-	miner := s.account(share.Miner)
+// hold applies the coordinator's verdict on a new answer to the answer's miner.
+func (s *State) hold(id string, e *Escrow, answer *PendingAnswer) {
+	miner := s.account(answer.Miner)
 	miner.Pending++
 	miner.WorkedAt = s.Height
 
-	badAnswer := share.Verdict == task.Fail || share.Reason == verify.ReasonUnproven
+	badAnswer := answer.Verdict == task.Fail || answer.Reason == verify.ReasonUnproven
 	s.noteConduct(miner, Answered, badAnswer)
 
-	verdict := share.Verdict
-	reason := share.Reason
+	verdict := answer.Verdict
+	reason := answer.Reason
 	if verdict == task.Pass {
 		reason = ReasonWindow
 		put(&miner.Models, e.Listing.Digest, s.Height)
 	}
 
-	// setVerdict first undoes the share's present verdict. Inconclusive is the one that leaves nothing to undo.
-	share.Verdict = task.Inconclusive
-	s.setVerdict(id, e, share, verdict, reason)
+	// setVerdict first undoes the answer's present verdict. Inconclusive is the one that leaves nothing to undo.
+	answer.Verdict = task.Inconclusive
+	s.setVerdict(id, e, answer, verdict, reason)
 }
 
-// setVerdict undoes what a share's verdict did to its miner, and applies another verdict.
-func (s *State) setVerdict(id string, e *Escrow, share *Share, verdict task.Verdict, reason string) {
-	miner := s.account(share.Miner)
-	pay := e.pay(share.Price)
+// setVerdict replaces an answer's verdict, and corrects the miner's held pay, score and bond. The miner's history
+// of tasks, and any suspension, stay as they are.
+func (s *State) setVerdict(id string, e *Escrow, answer *PendingAnswer, verdict task.Verdict, reason string) {
+	miner := s.account(answer.Miner)
+	pay := e.pay(answer.Price)
 
-	switch share.Verdict {
+	switch answer.Verdict {
 	case task.Pass:
 		miner.Held -= pay
 		miner.Score = max(0, miner.Score-point)
 	case task.Fail:
-		s.undoConviction(id, share, reason)
+		s.undoConviction(id, answer, reason)
 	}
 
-	share.Verdict = verdict
+	answer.Verdict = verdict
 	switch verdict {
 	case task.Pass:
 		miner.Held += pay
 		s.addPass(miner)
-		s.post(share.Miner, id, Held, pay, reason)
+		s.post(answer.Miner, id, Held, pay, reason)
 	case task.Fail:
-		s.post(share.Miner, id, Withheld, pay, reason)
-		s.convict(id, share, reason)
+		s.post(answer.Miner, id, Withheld, pay, reason)
+		s.convict(id, answer, reason)
 	default:
-		s.post(share.Miner, id, Withheld, pay, reason)
+		s.post(answer.Miner, id, Withheld, pay, reason)
 	}
 }
 
-// convict takes a miner's bond and reputation at once. A dispute can still give them back, so the share keeps both
+// convict takes a miner's bond and reputation at once. A dispute can still give them back, so the answer keeps both
 // until it is resolved.
-func (s *State) convict(id string, share *Share, reason string) {
-	miner := s.account(share.Miner)
-	share.Frozen = miner.Bond
-	share.LostScore = miner.Score
+func (s *State) convict(id string, answer *PendingAnswer, reason string) {
+	miner := s.account(answer.Miner)
+	answer.Frozen = miner.Bond
+	answer.LostScore = miner.Score
 	miner.Bond = 0
 	miner.Score = 0
 
-	if share.Frozen > 0 {
-		s.post(share.Miner, id, Frozen, share.Frozen, reason)
+	if answer.Frozen > 0 {
+		s.post(answer.Miner, id, Frozen, answer.Frozen, reason)
 	}
 }
 
 // undoConviction gives back what convict took. If another conviction stands against the miner, that conviction
 // takes over the bond and the reputation instead.
-func (s *State) undoConviction(id string, share *Share, reason string) {
-	if other := s.otherConviction(share); other != nil {
-		other.Frozen += share.Frozen
-		other.LostScore = max(other.LostScore, share.LostScore)
+func (s *State) undoConviction(id string, answer *PendingAnswer, reason string) {
+	if other := s.otherConviction(answer); other != nil {
+		other.Frozen += answer.Frozen
+		other.LostScore = max(other.LostScore, answer.LostScore)
 	} else {
-		miner := s.account(share.Miner)
-		miner.Bond += share.Frozen
-		miner.Score = min(miner.Score+share.LostScore, s.Params.threshold(Ranks))
-		if share.Frozen > 0 {
-			s.post(share.Miner, id, Restored, share.Frozen, reason)
+		miner := s.account(answer.Miner)
+		miner.Bond += answer.Frozen
+		miner.Score = min(miner.Score+answer.LostScore, s.Params.threshold(Ranks))
+		if answer.Frozen > 0 {
+			s.post(answer.Miner, id, Restored, answer.Frozen, reason)
 		}
 	}
 
-	share.Frozen = 0
-	share.LostScore = 0
+	answer.Frozen = 0
+	answer.LostScore = 0
 }
 
-// otherConviction returns another share of the same miner with the verdict fail, or nil if there is none.
-func (s *State) otherConviction(share *Share) *Share {
+// otherConviction returns another answer of the same miner with the verdict fail, or nil if there is none.
+func (s *State) otherConviction(answer *PendingAnswer) *PendingAnswer {
 	for _, id := range sortedKeys(s.Escrows) {
-		for _, other := range s.Escrows[id].Shares {
-			if other != share && other.Miner == share.Miner && other.Verdict == task.Fail {
+		for _, other := range s.Escrows[id].Answers {
+			if other != answer && other.Miner == answer.Miner && other.Verdict == task.Fail {
 				return other
 			}
 		}

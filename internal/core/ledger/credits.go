@@ -85,6 +85,7 @@ func (s *State) revealCredit(miner string, r CreditReveal) error {
 	a := s.peek(miner)
 	hash := r.Commitment(miner).String()
 	deadline, committed := a.Commits[hash]
+	// The miner has RevealBlocks to commit after it has seen a height, and as long again to reveal.
 	oldest := s.Height - 2*s.Params.RevealBlocks
 	switch {
 	case !committed:
@@ -117,7 +118,7 @@ func (s *State) revealCredit(miner string, r CreditReveal) error {
 	return nil
 }
 
-// creditsFor returns the credits for some work: tokens × weight × (1 − the rate of failed audits).
+// creditsFor returns the credits for some work: tokens × weight × (1 − the rate of failed replays).
 func (s *State) creditsFor(a *Account, work UncreditedWork) int64 {
 	if s.Params.RequireTEE {
 		return 0 // No hardware attestation can be verified yet.
@@ -126,11 +127,11 @@ func (s *State) creditsFor(a *Account, work UncreditedWork) int64 {
 	weight := s.Listing(work.Model).Weight
 	credits := scale(work.Tokens*creditUnit, int64(weight), int64(whole))
 
-	audits := int64(len(a.Audits))
-	if audits == 0 {
+	replays := int64(len(a.Replays))
+	if replays == 0 {
 		return credits
 	}
-	return scale(credits, audits-a.Audits.failures(), audits)
+	return scale(credits, replays-a.Replays.failures(), replays)
 }
 
 // credits returns an account's credits, decayed to the present height. It does not change the account.

@@ -42,15 +42,15 @@ type Dispute struct {
 
 // dispute opens a dispute or, after a ruling, the one appeal.
 func (s *State) dispute(actor string, subject Subject) error {
-	e, share, err := s.share(subject)
+	e, answer, err := s.findAnswer(subject)
 	if err != nil {
 		return err
 	}
-	deposit, err := s.disputeDeposit(actor, e, share)
+	deposit, err := s.disputeDeposit(actor, e, answer)
 	if err != nil {
 		return err
 	}
-	if err := s.checkDisputable(actor, e, share); err != nil {
+	if err := s.checkDisputable(actor, e, answer); err != nil {
 		return err
 	}
 	if err := s.Afford(actor, deposit); err != nil {
@@ -59,45 +59,45 @@ func (s *State) dispute(actor string, subject Subject) error {
 
 	s.takeCoins(actor, subject.Task, Locked, deposit, ReasonDeposit)
 
-	d := &Dispute{Phase: Drawing, Challenger: actor, Deposit: deposit, Original: share.Verdict}
-	if first := share.Dispute; first != nil {
+	d := &Dispute{Phase: Drawing, Challenger: actor, Deposit: deposit, Original: answer.Verdict}
+	if first := answer.Dispute; first != nil {
 		d.Appeal = true
 		d.Original = first.Original
 		d.Panel = first.Panel // The next draw needs to know who sat before.
 	}
-	share.Dispute = d
+	answer.Dispute = d
 
-	s.Contested[subject.Task] = true
-	s.post(share.Miner, subject.Task, Held, e.pay(share.Price), ReasonDisputed)
+	s.RatedOrDisputed[subject.Task] = true
+	s.post(answer.Miner, subject.Task, Held, e.pay(answer.Price), ReasonDisputed)
 	return nil
 }
 
 // disputeDeposit returns what an account must deposit to dispute an answer, or an error if the account may not
 // dispute the answer. Each side may challenge only a verdict that went against it.
-func (s *State) disputeDeposit(actor string, e *Escrow, share *Share) (Amount, error) {
-	d := share.Dispute
-	deposit := s.Params.DisputeFee.Of(share.Price)
-	convictionOverturned := d != nil && d.Original == task.Fail && share.Verdict != task.Fail
+func (s *State) disputeDeposit(actor string, e *Escrow, answer *PendingAnswer) (Amount, error) {
+	d := answer.Dispute
+	deposit := s.Params.DisputeFee.Of(answer.Price)
+	convictionOverturned := d != nil && d.Original == task.Fail && answer.Verdict != task.Fail
 
 	switch {
-	case actor == share.Miner && share.Verdict != task.Pass:
+	case actor == answer.Miner && answer.Verdict != task.Pass:
 		// No miner is to stay convicted because it cannot afford the deposit.
 		return min(deposit, s.peek(actor).Balance), nil
-	case actor == e.Client && (share.Verdict == task.Pass || convictionOverturned):
+	case actor == e.Client && (answer.Verdict == task.Pass || convictionOverturned):
 		return deposit, nil
 	case actor == s.Coordinator && d == nil && s.Params.TierOf(e.value()) == task.TierCritical:
-		// The coordinator has a panel review the answers to a task of critical value.
+		// The coordinator may send any answer to a task of critical value to a panel, without a deposit.
 		return 0, nil
 	}
 	return 0, errors.New("a client may dispute an answer that passed, and a miner its own that did not")
 }
 
 // checkDisputable returns an error unless an answer can be disputed now, and the account may open one more dispute.
-func (s *State) checkDisputable(actor string, e *Escrow, share *Share) error {
-	d := share.Dispute
+func (s *State) checkDisputable(actor string, e *Escrow, answer *PendingAnswer) error {
+	d := answer.Dispute
 	switch {
-	case share.Undisputable:
-		return fmt.Errorf("no replay can change this verdict: %s", Explain(share.Reason))
+	case answer.Undisputable:
+		return fmt.Errorf("no replay can change this verdict: %s", Explain(answer.Reason))
 	case d == nil && s.Height > e.Due:
 		return errors.New("the window for disputes is over")
 	case d != nil && d.Phase != Appealable:
@@ -110,9 +110,9 @@ func (s *State) checkDisputable(actor string, e *Escrow, share *Share) error {
 
 // disputesBy counts an account's disputes that have no ruling yet.
 func (s *State) disputesBy(actor string) (n int) {
-	for id := range s.Contested {
-		for _, share := range s.Escrows[id].Shares {
-			d := share.Dispute
+	for id := range s.RatedOrDisputed {
+		for _, answer := range s.Escrows[id].Answers {
+			d := answer.Dispute
 			if d != nil && d.Challenger == actor && d.Phase != Appealable && d.Phase != Decided {
 				n++
 			}
@@ -122,11 +122,11 @@ func (s *State) disputesBy(actor string) (n int) {
 }
 
 // advanceDispute moves a dispute on at a new height.
-func (s *State) advanceDispute(id string, e *Escrow, share *Share, panelSeed task.Hash) {
-	d := share.Dispute
+func (s *State) advanceDispute(id string, e *Escrow, answer *PendingAnswer, panelSeed task.Hash) {
+	d := answer.Dispute
 	switch {
 	case d.Phase == Drawing:
-		s.drawPanel(id, e, share, panelSeed)
+		s.drawPanel(id, e, answer, panelSeed)
 	case d.Phase == Committing && s.Visible() < d.Drawn:
 		// Custodians cannot see the panel yet, and would not open an encrypted case for it. So its time starts again.
 		s.startPhase(d, Committing)
@@ -135,7 +135,7 @@ func (s *State) advanceDispute(id string, e *Escrow, share *Share, panelSeed tas
 	case d.Phase == Committing:
 		s.startPhase(d, Revealing)
 	case d.Phase == Revealing:
-		s.applyRuling(id, e, share)
+		s.applyRuling(id, e, answer)
 	default:
 		// The time to appeal is over.
 		d.Phase = Decided

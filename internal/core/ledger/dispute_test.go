@@ -36,7 +36,7 @@ func (b *book) hearing(actor string, s Subject, votes ...task.Verdict) []string 
 }
 
 func (b *book) verdict(s Subject) task.Verdict {
-	_, share, err := b.share(s)
+	_, share, err := b.findAnswer(s)
 	b.must(err)
 	return share.Verdict
 }
@@ -105,7 +105,7 @@ func TestMinerWinsOnAppealAndThereIsNoSecond(t *testing.T) {
 	b.refused(b.do(alice, Action{Dispute: &s}), "decided")
 	b.settleAll()
 	b.balances(m[0], "0.98", m[1], "0")
-	equal(t, "bond and tier", [2]int64{int64(b.View(m[0]).Bond), int64(b.View(m[0]).Tier)}, [2]int64{int64(10 * Coin), 3})
+	equal(t, "bond and tier", [2]int64{int64(b.View(m[0]).Bond), int64(b.View(m[0]).Rank)}, [2]int64{int64(10 * Coin), 3})
 }
 
 func TestVotesAreSealedAndPersonal(t *testing.T) {
@@ -136,7 +136,7 @@ func TestWhatNoPanelCanUndo(t *testing.T) {
 	b := court(t, 3)
 	b.price("0.001")
 	signed, pooled, replayed := fail(m[0]), fail(m[0]), fail(m[0])
-	signed.Undisputable, pooled.Pooled = true, true
+	signed.Undisputable, pooled.SlowDrain = true, true
 	first := Subject{b.run(replayed), m[0]}
 	b.refused(b.do(m[0], Action{Dispute: &Subject{b.run(signed), m[0]}}), "no replay can change")
 	drain := Subject{b.run(pooled), m[0]}
@@ -174,7 +174,7 @@ func TestAPanelsTimeRunsOnlyOnceCustodiansCanSeeIt(t *testing.T) {
 	b.must(b.do(b.Coordinator, Action{Open: open}))
 	b.must(b.do(alice, Action{Dispute: &s}))
 	b.ticks(3 * b.Params.VoteBlocks)
-	_, share, err := b.share(s)
+	_, share, err := b.findAnswer(s)
 	b.must(err)
 	equal(t, "the phase behind a running task", share.Dispute.Phase, Committing)
 	b.must(b.finish(open.Task, pass(m[0])))

@@ -30,6 +30,8 @@ func Earnings(postings []Posting) []Earning {
 			later := earnings[i]
 			earnings[i] = earningOf(p)
 			earnings[i].Other = append([]Posting{later.posting(p.Account)}, later.Other...)
+		default:
+			// This posting about the pay is dropped, because a newer one has replaced it.
 		}
 	}
 	return earnings

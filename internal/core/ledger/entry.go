@@ -67,11 +67,11 @@ type Action struct {
 	Delegate     *string       `json:"delegate,omitempty"`
 	CommitCredit *CreditCommit `json:"commit_credit,omitempty"`
 	RevealCredit *CreditReveal `json:"reveal_credit,omitempty"`
-	CommitRating *Sealed       `json:"commit_rating,omitempty"`
-	RevealRating *Opened       `json:"reveal_rating,omitempty"`
+	CommitRating *BallotCommit `json:"commit_rating,omitempty"`
+	RevealRating *BallotReveal `json:"reveal_rating,omitempty"`
 	Dispute      *Subject      `json:"dispute,omitempty"`
-	CommitVote   *Sealed       `json:"commit_vote,omitempty"`
-	RevealVote   *Opened       `json:"reveal_vote,omitempty"`
+	CommitVote   *BallotCommit `json:"commit_vote,omitempty"`
+	RevealVote   *BallotReveal `json:"reveal_vote,omitempty"`
 	Payout       *string       `json:"payout,omitempty"`
 	CashOut      *CashOut      `json:"cash_out,omitempty"`
 }
@@ -126,24 +126,24 @@ type Subject struct {
 	Miner string `json:"miner"`
 }
 
-// Sealed commits to a rating or a vote.
-type Sealed struct {
+// BallotCommit commits to a rating or a vote.
+type BallotCommit struct {
 	Subject
 	Commitment task.Hash `json:"commitment"`
 }
 
-// Opened reveals a rating or a vote.
-type Opened struct {
+// BallotReveal reveals a rating or a vote.
+type BallotReveal struct {
 	Subject
 	Value byte      `json:"value"`
 	Salt  task.Hash `json:"salt"`
 }
 
 // RatingCommitment is BLAKE2b-256 of the rating's one byte and the salt.
-func (o Opened) RatingCommitment() task.Hash { return task.Salted([]byte{o.Value}, o.Salt) }
+func (o BallotReveal) RatingCommitment() task.Hash { return task.Salted([]byte{o.Value}, o.Salt) }
 
 // VoteCommitment is the commitment to a vote. It covers the voter's ID, so that a voter which did no replay cannot
 // repeat another's vote.
-func (o Opened) VoteCommitment(voter string) task.Hash {
+func (o BallotReveal) VoteCommitment(voter string) task.Hash {
 	return task.Sum("vote", o.Subject, voter, o.Value, o.Salt)
 }

@@ -28,14 +28,14 @@ type Escrow struct {
 
 	// The remaining fields are set when the task is closed. RateBy is the last height for committing to a rating.
 	// Parties are the miners and verifiers that had a part in the task, and so cannot sit on its panels.
-	Evidence string   `json:"evidence,omitempty"`
-	RateBy   int64    `json:"rate_by,omitempty"`
-	Parties  []string `json:"parties,omitempty"`
-	Shares   []*Share `json:"shares,omitempty"`
+	Evidence string           `json:"evidence,omitempty"`
+	RateBy   int64            `json:"rate_by,omitempty"`
+	Parties  []string         `json:"parties,omitempty"`
+	Answers  []*PendingAnswer `json:"shares,omitempty"`
 }
 
-// Share is an answer that is waiting to be resolved.
-type Share struct {
+// PendingAnswer is an answer that is waiting to be resolved.
+type PendingAnswer struct {
 	Work
 	// Price is what the answer costs if it passes.
 	Price Amount `json:"price,omitempty"`
@@ -57,18 +57,18 @@ func (e *Escrow) cost(price Amount) Amount { return price + e.Insurance.Of(price
 func (e *Escrow) pay(price Amount) Amount { return price - e.Bounty.Of(price) }
 
 func (e *Escrow) allPassed() bool {
-	return !slices.ContainsFunc(e.Shares, func(share *Share) bool { return share.Verdict != task.Pass })
+	return !slices.ContainsFunc(e.Answers, func(answer *PendingAnswer) bool { return answer.Verdict != task.Pass })
 }
 
 // isOpen reports whether a task has been opened, and neither closed nor refunded.
 func (s *State) isOpen(id string) bool { return s.Running[id] != 0 }
 
-// share finds one miner's answer to one task.
-func (s *State) share(subject Subject) (*Escrow, *Share, error) {
+// findAnswer finds one miner's answer to one task.
+func (s *State) findAnswer(subject Subject) (*Escrow, *PendingAnswer, error) {
 	if e := s.Escrows[subject.Task]; e != nil {
-		for _, share := range e.Shares {
-			if share.Miner == subject.Miner {
-				return e, share, nil
+		for _, answer := range e.Answers {
+			if answer.Miner == subject.Miner {
+				return e, answer, nil
 			}
 		}
 	}

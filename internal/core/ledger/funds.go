@@ -104,6 +104,7 @@ func (s *State) withdraw(id string, amount Amount) error {
 
 // withdrawAt returns the first height at which a bond can be withdrawn.
 func (s *State) withdrawAt(a *Account) int64 {
+	// WorkedAt is also 0 after work at height 0, so Tasks tells the two apart.
 	if a.WorkedAt == 0 && a.Tasks == nil {
 		return 0 // The account has never answered a task.
 	}

@@ -175,7 +175,7 @@ func (b *book) settleAll() { b.ticks(b.Params.WindowBlocks + 1) }
 
 func judged(miner string, verdict task.Verdict, reason string, verifiers []string) Work {
 	return Work{
-		Miner: miner, Conduct: Answered, Verdict: verdict, Reason: reason, Tokens: 100, Audited: verifiers != nil,
+		Miner: miner, Conduct: Answered, Verdict: verdict, Reason: reason, Tokens: 100, Replayed: verifiers != nil,
 		Verifiers: verifiers,
 	}
 }

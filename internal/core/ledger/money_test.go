@@ -142,7 +142,7 @@ func TestAConvictionCostsTheWholeBond(t *testing.T) {
 	b.price("1")
 	b.run(fail(m[0], m[1]))
 	equal(t, "the bond in use", b.View(m[0]).Bond, 0)
-	equal(t, "the tier", b.View(m[0]).Tier, 0)
+	equal(t, "the tier", b.View(m[0]).Rank, 0)
 	b.settleAll()
 	// Half to the verifier with its bounty, 30% to the pool, and 20% to the client with its refund.
 	b.balances(m[0], "0", m[1], "5.02", Pool, "3", alice, "1001.98")

@@ -28,8 +28,8 @@ func unrevealed(ballots map[string]Ballot, id string) (Ballot, bool) {
 }
 
 // drawPanel seats a dispute's panel. If too few miners can sit, the dispute ends and the verdict stands.
-func (s *State) drawPanel(id string, e *Escrow, share *Share, seed task.Hash) {
-	d := share.Dispute
+func (s *State) drawPanel(id string, e *Escrow, answer *PendingAnswer, seed task.Hash) {
+	d := answer.Dispute
 	seats := s.Params.Panels[0]
 	needed := minPanel
 	if d.Appeal {
@@ -42,11 +42,11 @@ func (s *State) drawPanel(id string, e *Escrow, share *Share, seed task.Hash) {
 		d.Phase = Decided
 		s.addCoins(d.Challenger, id, Refunded, d.Deposit, ReasonDeposit)
 		d.Deposit = 0
-		s.postVerdictStands(id, e, share)
+		s.postVerdictStands(id, e, answer)
 		return
 	}
 
-	ranking := roster.Rank(task.Sum("panel", seed, id, share.Miner))
+	ranking := roster.Rank(task.Sum("panel", seed, id, answer.Miner))
 	d.Panel = ranking[:min(int(seats), len(roster))]
 	d.Drawn = s.Seq + 1 // Seq moves on only after the entry has been applied.
 	s.startPhase(d, Committing)
@@ -71,23 +71,23 @@ func (s *State) panelCandidates(e *Escrow, d *Dispute) task.Roster {
 }
 
 // votedOn returns the answer that a vote is about. The voter must sit on a panel that is in the given phase.
-func (s *State) votedOn(voter string, subject Subject, phase Phase) (*Escrow, *Share, error) {
-	e, share, err := s.share(subject)
+func (s *State) votedOn(voter string, subject Subject, phase Phase) (*Escrow, *PendingAnswer, error) {
+	e, answer, err := s.findAnswer(subject)
 	if err != nil {
 		return nil, nil, err
 	}
-	if d := share.Dispute; d == nil || d.Phase != phase || !slices.Contains(d.Panel, voter) {
+	if d := answer.Dispute; d == nil || d.Phase != phase || !slices.Contains(d.Panel, voter) {
 		return nil, nil, fmt.Errorf("%s is not on a panel that is %s", voter, phase)
 	}
-	return e, share, nil
+	return e, answer, nil
 }
 
-func (s *State) commitVote(voter string, vote Sealed) error {
-	_, share, err := s.votedOn(voter, vote.Subject, Committing)
+func (s *State) commitVote(voter string, vote BallotCommit) error {
+	_, answer, err := s.votedOn(voter, vote.Subject, Committing)
 	if err != nil {
 		return err
 	}
-	d := share.Dispute
+	d := answer.Dispute
 	if _, voted := d.Ballots[voter]; voted {
 		return errors.New("a vote cannot be changed")
 	}
@@ -99,12 +99,12 @@ func (s *State) commitVote(voter string, vote Sealed) error {
 	return nil
 }
 
-func (s *State) revealVote(voter string, vote Opened) error {
-	e, share, err := s.votedOn(voter, vote.Subject, Revealing)
+func (s *State) revealVote(voter string, vote BallotReveal) error {
+	e, answer, err := s.votedOn(voter, vote.Subject, Revealing)
 	if err != nil {
 		return err
 	}
-	d := share.Dispute
+	d := answer.Dispute
 	commitment := vote.VoteCommitment(voter)
 	committed := d.Ballots[voter] == Ballot{Commitment: commitment}
 	if !committed || vote.Value < 1 || int(vote.Value) > len(Verdicts) {
@@ -113,7 +113,7 @@ func (s *State) revealVote(voter string, vote Opened) error {
 
 	d.Ballots[voter] = Ballot{Commitment: commitment, Value: vote.Value}
 	if d.allRevealed() {
-		s.applyRuling(vote.Task, e, share)
+		s.applyRuling(vote.Task, e, answer)
 	}
 	return nil
 }
@@ -165,34 +165,34 @@ func (d *Dispute) ruling(present task.Verdict) task.Verdict {
 }
 
 // applyRuling counts the votes, pays the panel, and changes the verdict if the panel ruled so.
-func (s *State) applyRuling(id string, e *Escrow, share *Share) {
-	d := share.Dispute
-	verdict := d.ruling(share.Verdict)
-	if share.Pooled && verdict == task.Inconclusive {
+func (s *State) applyRuling(id string, e *Escrow, answer *PendingAnswer) {
+	d := answer.Dispute
+	verdict := d.ruling(answer.Verdict)
+	if answer.SlowDrain && verdict == task.Inconclusive {
 		// The conviction rests on many answers, so doubt about this answer does not overturn it.
 		verdict = task.Fail
 	}
 
 	// The change is negative if the new verdict is better for the miner, and positive if it is worse.
-	change := slices.Index(Verdicts, verdict) - slices.Index(Verdicts, share.Verdict)
+	change := slices.Index(Verdicts, verdict) - slices.Index(Verdicts, answer.Verdict)
 	challengerWon := change > 0
-	if d.Challenger == share.Miner {
+	if d.Challenger == answer.Miner {
 		challengerWon = change < 0
 	}
 
 	voters := d.voters()
-	s.payPanel(id, share, voters, challengerWon)
+	s.payPanel(id, answer, voters, challengerWon)
 	if len(voters) > 0 {
-		share.Audited = true
+		answer.Replayed = true
 	}
 
 	if change != 0 {
 		// The panel did not confirm the verifiers' finding, so the verifiers get no reward.
-		share.Verifiers = nil
-		share.Reason = ReasonPanel
-		s.setVerdict(id, e, share, verdict, ReasonPanel)
+		answer.Verifiers = nil
+		answer.Reason = ReasonPanel
+		s.setVerdict(id, e, answer, verdict, ReasonPanel)
 	} else {
-		s.postVerdictStands(id, e, share)
+		s.postVerdictStands(id, e, answer)
 	}
 
 	s.startPhase(d, Appealable)
@@ -203,14 +203,14 @@ func (s *State) applyRuling(id string, e *Escrow, share *Share) {
 
 // payPanel pays the voters. If the challenger lost, its deposit is their fee. Otherwise the deposit goes back, and
 // the pool pays as much of the fee as it can. A challenger has not lost if half of the panel or more did not vote.
-func (s *State) payPanel(id string, share *Share, voters []string, challengerWon bool) {
-	d := share.Dispute
+func (s *State) payPanel(id string, answer *PendingAnswer, voters []string, challengerWon bool) {
+	d := answer.Dispute
 	tooFewVotes := 2*len(voters) <= len(d.Panel)
 
 	fee := d.Deposit
 	if challengerWon || tooFewVotes || d.Challenger == s.Coordinator {
 		s.addCoins(d.Challenger, id, Refunded, d.Deposit, ReasonDeposit)
-		fee = min(s.Params.DisputeFee.Of(share.Price), s.peek(Pool).Balance)
+		fee = min(s.Params.DisputeFee.Of(answer.Price), s.peek(Pool).Balance)
 		s.takeCoins(Pool, id, Sent, fee, ReasonPanelFee)
 	}
 
@@ -219,11 +219,11 @@ func (s *State) payPanel(id string, share *Share, voters []string, challengerWon
 }
 
 // postVerdictStands tells a miner that a dispute has left the verdict on its answer as it was.
-func (s *State) postVerdictStands(id string, e *Escrow, share *Share) {
-	pay := e.pay(share.Price)
-	if share.Verdict == task.Pass {
-		s.post(share.Miner, id, Held, pay, ReasonWindow)
+func (s *State) postVerdictStands(id string, e *Escrow, answer *PendingAnswer) {
+	pay := e.pay(answer.Price)
+	if answer.Verdict == task.Pass {
+		s.post(answer.Miner, id, Held, pay, ReasonWindow)
 	} else {
-		s.post(share.Miner, id, Withheld, pay, share.Reason)
+		s.post(answer.Miner, id, Withheld, pay, answer.Reason)
 	}
 }

@@ -25,8 +25,8 @@ func randomAction(t *rapid.T, b *book) (string, Action) {
 	amount := Amount(rapid.Int64Range(-1, int64(3*Coin)).Draw(t, "amount"))
 	id := fmt.Sprintf("%032x", max(1, b.Number-rapid.Int64Range(0, 3).Draw(t, "age")))
 	subject, party := Subject{id, miner}, rapid.SampledFrom([]string{alice, miner}).Draw(t, "party")
-	if e := b.Escrows[id]; e != nil && len(e.Shares) > 0 {
-		subject.Miner = e.Shares[0].Miner
+	if e := b.Escrows[id]; e != nil && len(e.Answers) > 0 {
+		subject.Miner = e.Answers[0].Miner
 		if party == miner {
 			party = subject.Miner
 		}
@@ -93,7 +93,7 @@ func (b *book) invariants() {
 		for _, id := range e.Assignees {
 			of(id).Active, of(id).Exposure = of(id).Active+1, of(id).Exposure+e.value()
 		}
-		for _, share := range e.Shares {
+		for _, share := range e.Answers {
 			of(share.Miner).Pending++
 			if share.Verdict == task.Pass {
 				of(share.Miner).Held += e.pay(share.Price)
@@ -128,7 +128,7 @@ func TestRandomHistories(t *testing.T) {
 			b.invariants()
 		}
 		b.ticks(30)
-		equal(t, "escrows in the end", len(b.Escrows)+len(b.Running)+len(b.Contested), 0)
+		equal(t, "escrows in the end", len(b.Escrows)+len(b.Running)+len(b.RatedOrDisputed), 0)
 		b.invariants()
 
 		paid := map[[3]string]bool{}

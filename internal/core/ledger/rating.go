@@ -36,64 +36,64 @@ func (a *Account) rating() (sum, count int64) {
 }
 
 // rated returns the answer that a rating is about, and the account that receives the rating.
-func (s *State) rated(rater string, subject Subject) (e *Escrow, share *Share, other string, err error) {
-	e, share, err = s.share(subject)
+func (s *State) rated(rater string, subject Subject) (e *Escrow, answer *PendingAnswer, other string, err error) {
+	e, answer, err = s.findAnswer(subject)
 	if err != nil {
 		return nil, nil, "", err
 	}
 
 	switch {
-	case share.Price == 0 || share.Verdict != task.Pass:
+	case answer.Price == 0 || answer.Verdict != task.Pass:
 		err = errors.New("only an answer that is being paid for can be rated")
 	case rater == e.Client:
-		other = share.Miner
-	case rater == share.Miner:
+		other = answer.Miner
+	case rater == answer.Miner:
 		other = e.Client
 	default:
 		err = errors.New("only the client and the miner of an answer can rate each other")
 	}
-	return e, share, other, err
+	return e, answer, other, err
 }
 
-func (s *State) commitRating(rater string, r Sealed) error {
-	e, share, _, err := s.rated(rater, r.Subject)
+func (s *State) commitRating(rater string, r BallotCommit) error {
+	e, answer, _, err := s.rated(rater, r.Subject)
 	if err != nil {
 		return err
 	}
-	if _, given := share.Ratings[rater]; given || s.Height > e.RateBy {
+	if _, given := answer.Ratings[rater]; given || s.Height > e.RateBy {
 		return fmt.Errorf("an answer is rated once, by height %d", e.RateBy)
 	}
-	for _, b := range share.Ratings {
+	for _, b := range answer.Ratings {
 		if b.Commitment == r.Commitment {
 			return errors.New("that is the other side's commitment")
 		}
 	}
 
-	put(&share.Ratings, rater, Ballot{Commitment: r.Commitment})
-	s.Contested[r.Task] = true
+	put(&answer.Ratings, rater, Ballot{Commitment: r.Commitment})
+	s.RatedOrDisputed[r.Task] = true
 	return nil
 }
 
 // revealable reports whether neither side can still choose its rating.
-func (s *State) revealable(e *Escrow, share *Share) bool {
-	return len(share.Ratings) == 2 || s.Height > e.RateBy
+func (s *State) revealable(e *Escrow, answer *PendingAnswer) bool {
+	return len(answer.Ratings) == 2 || s.Height > e.RateBy
 }
 
-func (s *State) revealRating(rater string, r Opened) error {
-	e, share, other, err := s.rated(rater, r.Subject)
+func (s *State) revealRating(rater string, r BallotReveal) error {
+	e, answer, other, err := s.rated(rater, r.Subject)
 	if err != nil {
 		return err
 	}
-	if !s.revealable(e, share) {
+	if !s.revealable(e, answer) {
 		return fmt.Errorf("ratings are revealed once both are in, or after height %d", e.RateBy)
 	}
 	commitment := r.RatingCommitment()
-	committed := share.Ratings[rater] == Ballot{Commitment: commitment}
+	committed := answer.Ratings[rater] == Ballot{Commitment: commitment}
 	if !committed || r.Value < 1 || r.Value > MaxRating {
 		return fmt.Errorf("that is not an unrevealed rating from 1 to %d that the rater committed to", MaxRating)
 	}
 
-	share.Ratings[rater] = Ballot{Commitment: commitment, Value: r.Value}
+	answer.Ratings[rater] = Ballot{Commitment: commitment, Value: r.Value}
 
 	tally := s.peek(other).Ratings[rater]
 	tally.Sum += int64(r.Value)

@@ -20,6 +20,7 @@ func (p Params) threshold(rank int) (score int64) {
 		score += tasks * point
 	}
 	if rank >= Ranks {
+		// At the cap, a miner can lose a tenth of its score before it loses the top rank.
 		score += score / 9
 	}
 	return score

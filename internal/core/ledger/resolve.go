@@ -11,25 +11,25 @@ func (s *State) advanceEscrow(id string, panelSeed task.Hash) {
 		s.addCoins(e.Client, id, Refunded, e.Funds, ReasonLate)
 	}
 
-	var waiting []*Share
-	for _, share := range e.Shares {
-		if share.Dispute != nil {
-			s.advanceDispute(id, e, share, panelSeed)
+	var waiting []*PendingAnswer
+	for _, answer := range e.Answers {
+		if answer.Dispute != nil {
+			s.advanceDispute(id, e, answer, panelSeed)
 		}
 
-		inDispute := share.Dispute != nil && share.Dispute.Phase != Decided
+		inDispute := answer.Dispute != nil && answer.Dispute.Phase != Decided
 		if s.Height > e.Due && !inDispute {
-			s.resolve(id, e, share)
+			s.resolve(id, e, answer)
 		} else {
-			waiting = append(waiting, share)
+			waiting = append(waiting, answer)
 		}
 	}
-	e.Shares = waiting
+	e.Answers = waiting
 
 	if len(waiting) == 0 {
 		delete(s.Escrows, id)
 		delete(s.Running, id)
-		delete(s.Contested, id)
+		delete(s.RatedOrDisputed, id)
 	}
 }
 
@@ -39,7 +39,7 @@ func (s *State) advanceEscrow(id string, panelSeed task.Hash) {
 func (s *State) resolveOldestFree() {
 	for int64(len(s.Free)) > s.Params.FreeWindow {
 		id := s.Free[0]
-		if e := s.Escrows[id]; e != nil && !s.isOpen(id) && !s.Contested[id] {
+		if e := s.Escrows[id]; e != nil && !s.isOpen(id) && !s.RatedOrDisputed[id] {
 			e.Due = s.Height - 1
 			s.advanceEscrow(id, task.Hash{}) // The task has no dispute, so the seed is not used.
 		}
@@ -48,34 +48,34 @@ func (s *State) resolveOldestFree() {
 }
 
 // resolve pays out the coins that are held for one answer: to the miner if the answer passed, else to the client.
-func (s *State) resolve(id string, e *Escrow, share *Share) {
-	miner := s.account(share.Miner)
+func (s *State) resolve(id string, e *Escrow, answer *PendingAnswer) {
+	miner := s.account(answer.Miner)
 	miner.Pending--
 
-	convicted := share.Verdict == task.Fail
-	if share.Audited || convicted {
-		miner.Audits = miner.Audits.add(convicted, s.Params.HistoryTasks)
+	convicted := answer.Verdict == task.Fail
+	if answer.Replayed || convicted {
+		miner.Replays = miner.Replays.add(convicted, s.Params.HistoryTasks)
 	}
 
-	rest := e.cost(share.Price)
+	rest := e.cost(answer.Price)
 	e.Funds -= rest
 
 	// The bounty is the same whatever a replay found, so that a verifier has no stake in the verdict.
-	if share.Verdict == task.Pass || len(share.Verifiers) > 0 {
-		bounty := e.Bounty.Of(share.Price)
+	if answer.Verdict == task.Pass || len(answer.Verifiers) > 0 {
+		bounty := e.Bounty.Of(answer.Price)
 		rest -= bounty
-		s.payBounty(id, share.Verifiers, bounty)
+		s.payBounty(id, answer.Verifiers, bounty)
 	}
 
-	if share.Verdict == task.Pass {
-		pay := e.pay(share.Price)
-		s.payMiner(id, e, share, pay)
+	if answer.Verdict == task.Pass {
+		pay := e.pay(answer.Price)
+		s.payMiner(id, e, answer, pay)
 		s.addCoins(Pool, id, Received, rest-pay, ReasonInsurance)
 		return
 	}
 
 	if convicted {
-		s.slash(id, e, share)
+		s.slash(id, e, answer)
 	}
 	s.addCoins(e.Client, id, Refunded, rest, ReasonUnused)
 }
@@ -89,8 +89,8 @@ func (s *State) payBounty(id string, verifiers []string, bounty Amount) {
 }
 
 // payMiner pays for an answer that passed, and lets the miner collect credits for the answer.
-func (s *State) payMiner(id string, e *Escrow, share *Share, pay Amount) {
-	miner := s.account(share.Miner)
+func (s *State) payMiner(id string, e *Escrow, answer *PendingAnswer, pay Amount) {
+	miner := s.account(answer.Miner)
 	miner.Held -= pay
 	miner.Balance += pay
 
@@ -100,31 +100,31 @@ func (s *State) payMiner(id string, e *Escrow, share *Share, pay Amount) {
 		reason = ReasonClaimable
 	}
 	// Unlike addCoins, this makes a posting even for a pay of 0.
-	s.post(share.Miner, id, Paid, pay, reason)
+	s.post(answer.Miner, id, Paid, pay, reason)
 
-	s.addUncredited(miner, id, e.Listing.Digest, int64(share.Tokens))
+	s.addUncredited(miner, id, e.Listing.Digest, int64(answer.Tokens))
 }
 
 // slash pays out a convicted miner's frozen bond.
-func (s *State) slash(id string, e *Escrow, share *Share) {
-	s.takeOverFrozenBond(share)
-	if share.Frozen == 0 {
+func (s *State) slash(id string, e *Escrow, answer *PendingAnswer) {
+	s.takeOverFrozenBond(answer)
+	if answer.Frozen == 0 {
 		return
 	}
 
 	// The fault was exposed by the verifiers, unless the conviction came only from a dispute.
-	challengers := share.Verifiers
-	reason := share.Reason
-	if d := share.Dispute; d != nil && d.Original != task.Fail {
+	challengers := answer.Verifiers
+	reason := answer.Reason
+	if d := answer.Dispute; d != nil && d.Original != task.Fail {
 		challengers = []string{e.Client}
 		reason = ReasonPanel
 	}
 
-	forChallengers := s.Params.SlashChallenger.Of(share.Frozen)
-	forPool := s.Params.SlashPool.Of(share.Frozen)
-	forClient := share.Frozen - forChallengers - forPool
+	forChallengers := s.Params.SlashChallenger.Of(answer.Frozen)
+	forPool := s.Params.SlashPool.Of(answer.Frozen)
+	forClient := answer.Frozen - forChallengers - forPool
 
-	s.post(share.Miner, id, Slashed, share.Frozen, reason)
+	s.post(answer.Miner, id, Slashed, answer.Frozen, reason)
 	s.divide(challengers, id, forChallengers, ReasonSlashShare)
 	s.addCoins(Pool, id, Received, forPool, ReasonSlashShare)
 	s.addCoins(e.Client, id, Received, forClient, ReasonSlashShare)
@@ -132,12 +132,12 @@ func (s *State) slash(id string, e *Escrow, share *Share) {
 
 // takeOverFrozenBond moves a miner's frozen bond to a conviction that is now final. An earlier conviction that is
 // still in dispute may hold the bond, and overturning that conviction must not undo the final one.
-func (s *State) takeOverFrozenBond(share *Share) {
-	for contested := range s.Contested {
-		for _, other := range s.Escrows[contested].Shares {
+func (s *State) takeOverFrozenBond(answer *PendingAnswer) {
+	for contested := range s.RatedOrDisputed {
+		for _, other := range s.Escrows[contested].Answers {
 			inDispute := other.Dispute != nil && other.Dispute.Phase != Decided
-			if other != share && other.Miner == share.Miner && inDispute {
-				share.Frozen += other.Frozen
+			if other != answer && other.Miner == answer.Miner && inDispute {
+				answer.Frozen += other.Frozen
 				other.Frozen = 0
 				other.LostScore = 0
 			}

@@ -13,22 +13,22 @@ type Secrets struct {
 	Coordinator, Account string
 }
 
-func (s Secrets) opened(purpose string, subject Subject, value byte) Opened {
+func (s Secrets) opened(purpose string, subject Subject, value byte) BallotReveal {
 	salt := s.Key.Derive(purpose, s.Coordinator, s.Account, subject)
-	return Opened{Subject: subject, Value: value, Salt: salt}
+	return BallotReveal{Subject: subject, Value: value, Salt: salt}
 }
 
 // Rate commits to a rating.
 func (s Secrets) Rate(subject Subject, rating byte) Action {
 	commitment := s.opened("rating", subject, rating).RatingCommitment()
-	return Action{CommitRating: &Sealed{Subject: subject, Commitment: commitment}}
+	return Action{CommitRating: &BallotCommit{Subject: subject, Commitment: commitment}}
 }
 
 // Vote commits to a vote.
 func (s Secrets) Vote(subject Subject, verdict task.Verdict) Action {
 	value := byte(1 + slices.Index(Verdicts, verdict))
 	commitment := s.opened("vote", subject, value).VoteCommitment(s.Account)
-	return Action{CommitVote: &Sealed{Subject: subject, Commitment: commitment}}
+	return Action{CommitVote: &BallotCommit{Subject: subject, Commitment: commitment}}
 }
 
 // Reveals opens every rating and vote that is due.

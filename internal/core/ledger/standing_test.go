@@ -19,7 +19,7 @@ func TestTiersUnlockOneByOne(t *testing.T) {
 		tasks       int
 	}{{"0.01", "", 10}, {"0.1", "1", 10}, {"1", "4", 20}, {"10", "15", 50}} {
 		for range step.tasks {
-			equal(t, "the tier", b.View(m[0]).Tier, tier)
+			equal(t, "the tier", b.View(m[0]).Rank, tier)
 			equal(t, "the limit", b.View(m[0]).Limit, coins(step.limit))
 			b.run(pass(m[0]))
 		}
@@ -27,11 +27,11 @@ func TestTiersUnlockOneByOne(t *testing.T) {
 			for range 60 { // work without the next bond unlocks nothing further
 				b.run(pass(m[0]))
 			}
-			equal(t, "the tier without its bond", b.View(m[0]).Tier, tier)
+			equal(t, "the tier without its bond", b.View(m[0]).Rank, tier)
 			b.postBond(m[0], step.bond)
 		}
 	}
-	equal(t, "the tier", b.View(m[0]).Tier, 4)
+	equal(t, "the tier", b.View(m[0]).Rank, 4)
 	equal(t, "its weight over a newcomer's", b.Fitness(m[0], 0).Weight/b.Fitness(m[1], 0).Weight, 5)
 	equal(t, "a newcomer's weight for a dearer task", b.Fitness(m[1], coins("0.011")).Weight, 0)
 	b.balances(alice, "1000") // all of it was free
@@ -46,7 +46,7 @@ func TestIdlenessCostsOnePercentAnEpochButMaintenanceNothing(t *testing.T) {
 	b.ticks(30) // the first epoch saw them arrive
 	equal(t, "the score", b.View(m[0]).Score, 98.01)
 	b.ticks(95)
-	equal(t, "the tier after a long absence", b.View(m[0]).Tier, 3)
+	equal(t, "the tier after a long absence", b.View(m[0]).Rank, 3)
 	b.must(b.do(m[1], Action{Maintenance: new(false)}))
 	b.ticks(5)
 	equal(t, "the score after maintenance", b.View(m[1]).Score, 100)

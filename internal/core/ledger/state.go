@@ -36,8 +36,8 @@ type State struct {
 	Escrows  map[string]*Escrow  `json:"escrows"`
 	// Running maps each open task to the number of the ledger entry that opened it. Contested holds the closed
 	// tasks that have a rating or a dispute. Both save looking through every escrow.
-	Running   map[string]int64 `json:"running"`
-	Contested map[string]bool  `json:"contested"`
+	Running         map[string]int64 `json:"running"`
+	RatedOrDisputed map[string]bool  `json:"contested"`
 	// Free lists the latest closed tasks that had no price and in which every answer passed, oldest first.
 	Free []string `json:"free,omitempty"`
 
@@ -48,13 +48,13 @@ type State struct {
 // NewState returns the state before a coordinator's first entry.
 func NewState(network, coordinator string) *State {
 	return &State{
-		Network:     network,
-		Coordinator: coordinator,
-		Models:      map[string]Listing{},
-		Accounts:    map[string]*Account{},
-		Escrows:     map[string]*Escrow{},
-		Running:     map[string]int64{},
-		Contested:   map[string]bool{},
+		Network:         network,
+		Coordinator:     coordinator,
+		Models:          map[string]Listing{},
+		Accounts:        map[string]*Account{},
+		Escrows:         map[string]*Escrow{},
+		Running:         map[string]int64{},
+		RatedOrDisputed: map[string]bool{},
 	}
 }
 
@@ -94,10 +94,10 @@ func (s *State) holdings() (held []Amount) {
 
 	for _, e := range s.Escrows {
 		held = append(held, e.Funds)
-		for _, share := range e.Shares {
-			held = append(held, share.Frozen)
-			if share.Dispute != nil {
-				held = append(held, share.Dispute.Deposit)
+		for _, answer := range e.Answers {
+			held = append(held, answer.Frozen)
+			if answer.Dispute != nil {
+				held = append(held, answer.Dispute.Deposit)
 			}
 		}
 	}

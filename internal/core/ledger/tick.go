@@ -41,7 +41,7 @@ func (s *State) tick(t Tick, panelSeed task.Hash) error {
 func (s *State) dueEscrows() []string {
 	var due []string
 	for id, e := range s.Escrows {
-		if s.Height > e.Due || s.Contested[id] {
+		if s.Height > e.Due || s.RatedOrDisputed[id] {
 			due = append(due, id)
 		}
 	}

@@ -15,10 +15,10 @@ type View struct {
 	BlockSeconds int64  `json:"block_seconds"`
 	Nonce        int64  `json:"nonce"`
 
-	Balance Amount `json:"balance"`
-	Held    Amount `json:"held" doc:"Pay for answers that passed and are not settled yet."`
-	Bond    Amount `json:"bond"`
-	Payout  string `json:"payout_address,omitempty"`
+	Balance       Amount `json:"balance"`
+	Held          Amount `json:"held" doc:"Pay for answers that passed and are not settled yet."`
+	Bond          Amount `json:"bond"`
+	PayoutAddress string `json:"payout_address,omitempty"`
 	// WithdrawAt assumes that the miner takes no more work.
 	WithdrawAt int64  `json:"withdraw_at" doc:"The height from which the bond can be withdrawn."`
 	Active     int64  `json:"active_tasks"`
@@ -27,7 +27,7 @@ type View struct {
 
 	Status         string  `json:"status" enum:"active,warned,suspended,maintenance"`
 	SuspendedUntil int64   `json:"suspended_until,omitempty"`
-	Tier           int     `json:"tier"`
+	Rank           int     `json:"tier"`
 	Score          float64 `json:"score"`
 	Failures       int64   `json:"failures" doc:"Among recent_tasks."`
 	Recent         int     `json:"recent_tasks"`
@@ -42,7 +42,8 @@ type View struct {
 	Disputes []Case `json:"disputes,omitempty" doc:"Those in which the account is a party."`
 }
 
-// Case is a dispute, as far as it is public before the votes are revealed.
+// Case is a dispute, as far as it is public before the votes are revealed. It is not a task's case of evidence.
+// It keeps this name because the API's schema has it.
 type Case struct {
 	Subject
 	Phase   Phase        `json:"phase"`
@@ -54,20 +55,20 @@ type Case struct {
 	Evidence string `json:"evidence"`
 }
 
-// eachContested calls fn for each answer that may have a rating or a dispute, in a fixed order.
-func (s *State) eachContested(fn func(Subject, *Escrow, *Share)) {
-	for _, id := range sortedKeys(s.Contested) {
-		for _, share := range s.Escrows[id].Shares {
-			fn(Subject{Task: id, Miner: share.Miner}, s.Escrows[id], share)
+// eachRatedOrDisputed calls fn for each answer that may have a rating or a dispute, in a fixed order.
+func (s *State) eachRatedOrDisputed(fn func(Subject, *Escrow, *PendingAnswer)) {
+	for _, id := range sortedKeys(s.RatedOrDisputed) {
+		for _, answer := range s.Escrows[id].Answers {
+			fn(Subject{Task: id, Miner: answer.Miner}, s.Escrows[id], answer)
 		}
 	}
 }
 
-// cases returns the disputes that match.
-func (s *State) cases(match func(*Escrow, *Share) bool) (all []Case) {
-	s.eachContested(func(subject Subject, e *Escrow, share *Share) {
-		d := share.Dispute
-		if d == nil || !match(e, share) {
+// disputeViews returns the disputes that match.
+func (s *State) disputeViews(match func(*Escrow, *PendingAnswer) bool) (all []Case) {
+	s.eachRatedOrDisputed(func(subject Subject, e *Escrow, answer *PendingAnswer) {
+		d := answer.Dispute
+		if d == nil || !match(e, answer) {
 			return
 		}
 		all = append(all, Case{
@@ -75,7 +76,7 @@ func (s *State) cases(match func(*Escrow, *Share) bool) (all []Case) {
 			Phase:    d.Phase,
 			Until:    d.Until,
 			Appeal:   d.Appeal,
-			Verdict:  share.Verdict,
+			Verdict:  answer.Verdict,
 			Panel:    slices.Clone(d.Panel),
 			Evidence: e.Evidence,
 		})
@@ -85,7 +86,7 @@ func (s *State) cases(match func(*Escrow, *Share) bool) (all []Case) {
 
 // Hearings returns the disputes whose panels are replaying now.
 func (s *State) Hearings() []Case {
-	return s.cases(func(_ *Escrow, share *Share) bool { return share.Dispute.Phase == Committing })
+	return s.disputeViews(func(_ *Escrow, answer *PendingAnswer) bool { return answer.Dispute.Phase == Committing })
 }
 
 // View returns an account's present state.
@@ -98,18 +99,18 @@ func (s *State) View(id string) View {
 		BlockSeconds: s.Params.BlockSeconds,
 		Nonce:        a.Nonce,
 
-		Balance:    a.Balance,
-		Held:       a.Held,
-		Bond:       a.Bond,
-		Payout:     a.Payout,
-		WithdrawAt: s.withdrawAt(a),
-		Active:     a.Active,
-		Pending:    a.Pending,
-		Limit:      s.limit(a),
+		Balance:       a.Balance,
+		Held:          a.Held,
+		Bond:          a.Bond,
+		PayoutAddress: a.PayoutAddress,
+		WithdrawAt:    s.withdrawAt(a),
+		Active:        a.Active,
+		Pending:       a.Pending,
+		Limit:         s.limit(a),
 
 		Status:         s.status(a),
 		SuspendedUntil: a.SuspendedUntil,
-		Tier:           s.rank(a),
+		Rank:           s.rank(a),
 		Score:          float64(a.Score) / point,
 		Failures:       a.Tasks.failures(),
 		Recent:         len(a.Tasks),
@@ -117,7 +118,7 @@ func (s *State) View(id string) View {
 		Credits:  float64(s.credits(a)) / creditUnit,
 		Delegate: a.Delegate,
 
-		Disputes: s.cases(func(e *Escrow, share *Share) bool { return e.Client == id || share.Miner == id }),
+		Disputes: s.disputeViews(func(e *Escrow, answer *PendingAnswer) bool { return e.Client == id || answer.Miner == id }),
 	}
 
 	if a.Bond > 0 {
@@ -140,9 +141,9 @@ type Chores struct {
 	Uncredited []CreditReceipt     `json:"claims,omitempty"`
 	Commits    map[string]Deadline `json:"commits,omitempty"`
 	// Seats are the panels that await the account's vote. Votes and Ratings are ready to be revealed.
-	Seats   []Case   `json:"seats,omitempty"`
-	Votes   []Sealed `json:"votes,omitempty"`
-	Ratings []Sealed `json:"ratings,omitempty"`
+	Seats   []Case         `json:"seats,omitempty"`
+	Votes   []BallotCommit `json:"votes,omitempty"`
+	Ratings []BallotCommit `json:"ratings,omitempty"`
 }
 
 // Chores returns the steps that an account can take now.
@@ -150,21 +151,21 @@ func (s *State) Chores(id string) Chores {
 	a := s.peek(id)
 	c := Chores{Uncredited: s.creditable(a), Commits: maps.Clone(a.Commits)}
 
-	c.Seats = s.cases(func(_ *Escrow, share *Share) bool {
-		d := share.Dispute
+	c.Seats = s.disputeViews(func(_ *Escrow, answer *PendingAnswer) bool {
+		d := answer.Dispute
 		_, voted := d.Ballots[id]
 		return d.Phase == Committing && slices.Contains(d.Panel, id) && !voted
 	})
 
-	s.eachContested(func(subject Subject, e *Escrow, share *Share) {
-		rating, waiting := unrevealed(share.Ratings, id)
-		if waiting && s.revealable(e, share) && share.Verdict == task.Pass {
-			c.Ratings = append(c.Ratings, Sealed{Subject: subject, Commitment: rating.Commitment})
+	s.eachRatedOrDisputed(func(subject Subject, e *Escrow, answer *PendingAnswer) {
+		rating, waiting := unrevealed(answer.Ratings, id)
+		if waiting && s.revealable(e, answer) && answer.Verdict == task.Pass {
+			c.Ratings = append(c.Ratings, BallotCommit{Subject: subject, Commitment: rating.Commitment})
 		}
 
-		if d := share.Dispute; d != nil && d.Phase == Revealing {
+		if d := answer.Dispute; d != nil && d.Phase == Revealing {
 			if vote, waiting := unrevealed(d.Ballots, id); waiting {
-				c.Votes = append(c.Votes, Sealed{Subject: subject, Commitment: vote.Commitment})
+				c.Votes = append(c.Votes, BallotCommit{Subject: subject, Commitment: vote.Commitment})
 			}
 		}
 	})
@@ -188,8 +189,8 @@ func (s *State) creditable(a *Account) (receipts []CreditReceipt) {
 
 // Raters returns the API keys that have a rating to reveal.
 func (s *State) Raters() (ids []string) {
-	s.eachContested(func(_ Subject, e *Escrow, share *Share) {
-		_, waiting := unrevealed(share.Ratings, e.Client)
+	s.eachRatedOrDisputed(func(_ Subject, e *Escrow, answer *PendingAnswer) {
+		_, waiting := unrevealed(answer.Ratings, e.Client)
 		if waiting && !slices.Contains(ids, e.Client) {
 			ids = append(ids, e.Client)
 		}
@@ -200,9 +201,9 @@ func (s *State) Raters() (ids []string) {
 // Answerers returns the miners whose answers to a task have a given verdict and are not yet resolved.
 func (s *State) Answerers(id string, verdict task.Verdict) (miners []string) {
 	if e := s.Escrows[id]; e != nil {
-		for _, share := range e.Shares {
-			if share.Verdict == verdict {
-				miners = append(miners, share.Miner)
+		for _, answer := range e.Answers {
+			if answer.Verdict == verdict {
+				miners = append(miners, answer.Miner)
 			}
 		}
 	}

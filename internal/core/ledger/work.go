@@ -41,13 +41,13 @@ type Work struct {
 	Verdict task.Verdict `json:"verdict"`
 	Reason  string       `json:"reason,omitempty"`
 	Tokens  int          `json:"tokens,omitempty"`
-	// Audited says that the answer was replayed. Verifiers are the nodes whose replays were accepted.
-	Audited   bool     `json:"audited,omitempty"`
+	// Replayed says that the answer was replayed. Verifiers are the nodes whose replays were accepted.
+	Replayed  bool     `json:"audited,omitempty"`
 	Verifiers []string `json:"verifiers,omitempty"`
 	// Undisputable marks a verdict that rests on the miner's own signatures, which no replay can change.
 	Undisputable bool `json:"final,omitempty"`
-	// Pooled marks a conviction over many answers. Doubt about this answer does not overturn the conviction.
-	Pooled bool `json:"pooled,omitempty"`
+	// SlowDrain marks a conviction over many answers. Doubt about this answer does not overturn the conviction.
+	SlowDrain bool `json:"pooled,omitempty"`
 }
 
 // undisputableReasons are the reasons that rest on a miner's own signatures.
@@ -92,14 +92,14 @@ func workOf(m task.MinerOutcome, outcome task.Outcome, tokens int) Work {
 		Conduct:      conductOf(m, outcome),
 		Verdict:      m.Verdict,
 		Tokens:       tokens,
-		Audited:      slices.Contains(m.Checked, verify.CheckedReplay),
+		Replayed:     slices.Contains(m.Checked, verify.CheckedReplay),
 		Undisputable: hasReason(m, undisputableReasons...),
-		Pooled:       hasReason(m, verify.ReasonDrain),
+		SlowDrain:    hasReason(m, verify.ReasonSlowDrain),
 	}
 
 	switch {
-	case w.Pooled:
-		w.Reason = verify.ReasonDrain
+	case w.SlowDrain:
+		w.Reason = verify.ReasonSlowDrain
 	case len(m.Reasons) > 0:
 		w.Reason = m.Reasons[0]
 	}
@@ -119,7 +119,7 @@ func conductOf(m task.MinerOutcome, outcome task.Outcome) Conduct {
 	switch {
 	case m.Evidence != "" || m.Verdict == task.Fail:
 		return Answered
-	case hasReason(m, verify.ReasonTimeout, verify.ReasonLost, verify.ReasonWithheld):
+	case hasReason(m, verify.ReasonTimeout, verify.ReasonWentSilent, verify.ReasonWithheld):
 		return Missed
 	case hasReason(m, verify.ReasonFailure) && doable && !hasReason(m, verify.ReasonProvoked):
 		return Failed

@@ -56,8 +56,8 @@ func (m *Machine) Forgot(miner string, now time.Time) {
 // begun is not stopped.
 func (m *Machine) Cancel() { m.cancelled = true }
 
-// Answer takes a verifier's replay, or its silence if message is nil. A repeat is no error.
-func (m *Machine) Answer(ask verify.Ask, message task.Signed, now time.Time) error {
+// AddReplay takes a verifier's replay, or its silence if message is nil. A repeat is no error.
+func (m *Machine) AddReplay(ask verify.Ask, message task.Signed, now time.Time) error {
 	e := verify.Entry{Silence: &verify.Silence{Verifier: ask.Verifier, Request: ask.Request.Hash()}}
 	if message != nil {
 		replay, err := task.OpenFrom[task.Replay](message, m.self.Network, ask.Verifier)
@@ -77,8 +77,8 @@ func (m *Machine) Answer(ask verify.Ask, message task.Signed, now time.Time) err
 	return err
 }
 
-// Add takes a miner's commit, check or receipt. tree is the evidence, if the miner reveals any. A repeat is no error.
-func (m *Machine) Add(message task.Signed, receipt []byte, tree *format.Tree, now time.Time) error {
+// AddSubmission takes a miner's commit, check or receipt. tree is the evidence, if the miner reveals any. A repeat is no error.
+func (m *Machine) AddSubmission(message task.Signed, receipt []byte, tree *format.Tree, now time.Time) error {
 	if message != nil {
 		if err := checkMinerMessage(message, receipt); err != nil {
 			return err

@@ -1,7 +1,7 @@
 // Package lifecycle is a coordinator's state machine for one task. It does no I/O and reads no
 // clock: events and the time go in, and Effects come out for a shell to perform, storage first.
 //
-// A machine's durable state is the task's transcript alone. Everything else is a timer, which a restart resets.
+// Only the task's transcript is durable. A restart resets the timers, and forgets acceptances and a cancellation.
 package lifecycle
 
 import (

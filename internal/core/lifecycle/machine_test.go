@@ -86,10 +86,12 @@ func (s *shell) answer(id string) *miner.Answer {
 	return s.answers[id]
 }
 
-func (s *shell) commit(id string) error { return s.Machine.Add(s.answer(id).Commit, nil, nil, s.now) }
+func (s *shell) commit(id string) error {
+	return s.Machine.AddSubmission(s.answer(id).Commit, nil, nil, s.now)
+}
 
 func (s *shell) reveal(id string) error {
-	return s.Machine.Add(nil, s.answer(id).Receipt, s.answer(id).Tree, s.now)
+	return s.Machine.AddSubmission(nil, s.answer(id).Receipt, s.answer(id).Tree, s.now)
 }
 
 func (s *shell) accept(ids ...string) {
@@ -123,7 +125,7 @@ func (s *shell) finish() *task.Verified[task.Record] {
 func (s *shell) replay(asks []verify.Ask) {
 	for _, ask := range asks {
 		answer := simtest.Must(replay.Answer(s.Context(), s.Reference, s.Self, s.Self.ID(), ask.Request))(s)
-		if err := s.Answer(ask, answer, s.now); err != nil {
+		if err := s.AddReplay(ask, answer, s.now); err != nil {
 			s.Fatal(err)
 		}
 	}
@@ -178,7 +180,7 @@ func TestAssigneesAreReplacedInOrder(t *testing.T) {
 		t.Fatal(err)
 	}
 	want := []string{
-		verify.ReasonDeclined, verify.ReasonSilent, verify.ReasonLost, verify.ReasonTimeout, verify.ReasonReplayed,
+		verify.ReasonDeclined, verify.ReasonUnreachable, verify.ReasonWentSilent, verify.ReasonTimeout, verify.ReasonReplayed,
 	}
 	if got := s.reasons(); !slices.Equal(got, want) {
 		t.Errorf("%v, want %v", got, want)
@@ -216,7 +218,7 @@ func TestNothingIsRevealedBeforeTheSealOrReadBeforeTheReplays(t *testing.T) {
 	short := simtest.Must(s.answer(ids[2]).Tree.Bundle())(t)
 	short.Output, short.Trace = short.Output[:short.Trace[3].Offset], short.Trace[:3]
 	second := simtest.Must(miner.Sign(self, miner.Assignment{Header: s.Header(), Input: s.Opening().Input}, short, nil))(t)
-	if err := errors.Join(s.reveal(ids[0]), s.Machine.Add(second.Commit, nil, nil, s.now)); err != nil {
+	if err := errors.Join(s.reveal(ids[0]), s.Machine.AddSubmission(second.Commit, nil, nil, s.now)); err != nil {
 		t.Fatal(err)
 	}
 	fx := s.after(timing.Reveal)
@@ -262,7 +264,7 @@ func TestBackingOutAfterReadingTheInputIsNotFree(t *testing.T) {
 	}
 	s.Forgot(id, s.now)
 	s.Decline(id, s.now)
-	if got := s.reasons()[0]; got != verify.ReasonLost {
+	if got := s.reasons()[0]; got != verify.ReasonWentSilent {
 		t.Errorf("dropped as %s", got)
 	}
 }
@@ -291,7 +293,8 @@ func TestAReceiptUnderAnotherKeyIDIsRefused(t *testing.T) {
 	for _, swap := range [][2][]byte{
 		{keyID(id), keyID(s.Self.ID())}, {[]byte(`"signer_role":"miner"`), []byte(`"signer_role":"auditor"`)},
 	} {
-		if s.Machine.Add(nil, bytes.Replace(s.answer(id).Receipt, swap[0], swap[1], 1), s.answer(id).Tree, s.now) == nil {
+		if s.Machine.AddSubmission(nil, bytes.Replace(s.answer(id).Receipt, swap[0], swap[1], 1), s.answer(id).Tree,
+			s.now) == nil {
 			t.Fatalf("a receipt with %s was taken", swap[1])
 		}
 	}

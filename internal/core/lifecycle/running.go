@@ -52,15 +52,14 @@ func (m *Machine) dropAssignees(now time.Time, world World, fx *Effects) error {
 func (m *Machine) dropReason(id string, now time.Time, world World) string {
 	o := m.offer(id, now)
 
-	// Patience means waiting until the deadline. The task is patient with every miner just after a restart, and
-	// always with its last hope of an answer.
+	// Just after a restart, or if no other miner could answer, a silent miner is kept until its deadline.
 	replaceable := m.spares() > m.vacancies()
-	lastHope := !replaceable && m.activeReplicas() <= 1
-	patient := now.Before(m.graceUntil) || lastHope
+	onlyCandidate := !replaceable && m.activeReplicas() <= 1
+	waitForDeadline := now.Before(m.graceUntil) || onlyCandidate
 
 	overdue := !now.Before(m.commitBy(o))
-	slowToAccept := !patient && now.Sub(o.since) >= m.timing.Accept
-	gone := func() bool { return !patient && !world.Alive(id) }
+	slowToAccept := !waitForDeadline && now.Sub(o.since) >= m.timing.Accept
+	gone := func() bool { return !waitForDeadline && !world.Alive(id) }
 
 	declined := o.declined && (replaceable || overdue || slowToAccept)
 	silent := !o.accepted && (overdue || slowToAccept || gone())
@@ -71,9 +70,9 @@ func (m *Machine) dropReason(id string, now time.Time, world World) string {
 	case declined && !o.sawInput:
 		return verify.ReasonDeclined
 	case silent && !o.sawInput:
-		return verify.ReasonSilent
+		return verify.ReasonUnreachable
 	case declined || silent || gone():
-		return verify.ReasonLost
+		return verify.ReasonWentSilent
 	case overdue:
 		return verify.ReasonTimeout
 	}

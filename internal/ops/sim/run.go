@@ -81,7 +81,7 @@ func (r *run) reveal() (err error) {
 		}
 
 		// The machine refuses some cheats' evidence, which is no failure of the run.
-		if refusal := r.machine.Add(nil, answer.Receipt, answer.Tree, r.now); refusal != nil {
+		if refusal := r.machine.AddSubmission(nil, answer.Receipt, answer.Tree, r.now); refusal != nil {
 			continue
 		}
 		r.acks[replica.ID], err = r.machine.Ack(replica.ID, r.now)
@@ -99,8 +99,8 @@ func (r *run) replay(ctx context.Context, fx lifecycle.Effects) (err error) {
 			answer, _ = r.workers[ask.Verifier].Replay(ctx, r.Self.ID(), ask.Request)
 		}
 
-		if refusal := r.machine.Answer(ask, answer, r.now); refusal != nil {
-			err = errors.Join(err, r.machine.Answer(ask, nil, r.now))
+		if refusal := r.machine.AddReplay(ask, answer, r.now); refusal != nil {
+			err = errors.Join(err, r.machine.AddReplay(ask, nil, r.now))
 		}
 	}
 	return err
@@ -128,7 +128,7 @@ func (r *run) work(ctx context.Context) (acted bool, err error) {
 	for i, id := range ids {
 		if errs[i] == nil {
 			r.answers[id] = answers[i]
-			err = r.machine.Add(answers[i].Commit, nil, nil, r.now)
+			err = r.machine.AddSubmission(answers[i].Commit, nil, nil, r.now)
 		} else {
 			err = r.reportFailure(id, header, errs[i])
 		}
@@ -145,7 +145,7 @@ func (r *run) reportFailure(id string, header *task.Verified[task.Header], failu
 	if err != nil {
 		return err
 	}
-	return r.machine.Add(nil, receipt, nil, r.now)
+	return r.machine.AddSubmission(nil, receipt, nil, r.now)
 }
 
 // check has each replica that revealed its answer cross-check the others.
@@ -164,7 +164,7 @@ func (r *run) check(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if err := r.machine.Add(signed, nil, nil, r.now); err != nil {
+		if err := r.machine.AddSubmission(signed, nil, nil, r.now); err != nil {
 			return err
 		}
 	}

@@ -30,7 +30,8 @@ const faultFalseStanding task.Fault = "false_standing"
 var errExpired = errors.New("the evidence is past its retention")
 
 // auditAll audits records in order. isNew says that they continue the feed, and are not being tried again.
-func (a *Auditor) auditAll(ctx context.Context, f *feed, records []*task.Verified[task.Record], isNew bool) error {
+func (a *Auditor) auditAll(ctx context.Context, f *coordinatorView, records []*task.Verified[task.Record],
+	isNew bool) error {
 	for batch := range slices.Chunk(records, fetchesAtOnce) {
 		cases := a.fetchCases(ctx, f, batch)
 		for i, record := range batch {
@@ -54,7 +55,7 @@ type fetched struct {
 }
 
 // fetchCases fetches the cases of some records side by side. For an encrypted task it fetches the encrypted case.
-func (a *Auditor) fetchCases(ctx context.Context, f *feed, records []*task.Verified[task.Record]) []fetched {
+func (a *Auditor) fetchCases(ctx context.Context, f *coordinatorView, records []*task.Verified[task.Record]) []fetched {
 	cases := make([]fetched, len(records))
 	var wg sync.WaitGroup
 	for i, record := range records {
@@ -192,7 +193,7 @@ func (a *Auditor) checkStandings(
 	ctx context.Context, record *task.Verified[task.Record], c *verify.Case,
 ) (string, error) {
 	// The stored standings apply only to the record that directly follows the last audited one.
-	last, err := a.cursor(ctx, a.feeds[record.From])
+	last, err := a.cursor(ctx, a.views[record.From])
 	if err != nil || record.Body.Seq != last+1 {
 		return "", err
 	}

@@ -44,7 +44,7 @@ type Config struct {
 type Auditor struct {
 	Config
 	group *routine.Group
-	feeds map[string]*feed
+	views map[string]*coordinatorView
 	// inbox holds the gossip that waits to be handled.
 	inbox mailbox
 	// accusations wait apart. Any member can accuse, and each check takes a fetch, which would hold up the inbox.
@@ -56,12 +56,12 @@ func Start(c Config) (*Auditor, error) {
 	a := &Auditor{
 		Config:      c,
 		group:       routine.NewGroup(),
-		feeds:       map[string]*feed{},
+		views:       map[string]*coordinatorView{},
 		inbox:       make(mailbox, inboxSize),
 		accusations: make(mailbox, inboxSize),
 	}
 	for _, id := range c.Coordinators {
-		a.feeds[id] = &feed{coordinator: id}
+		a.views[id] = &coordinatorView{coordinator: id}
 	}
 
 	if _, err := c.Net.Subscribe(gossip.TopicFeed, a.validate); err != nil {
@@ -69,12 +69,12 @@ func Start(c Config) (*Auditor, error) {
 	}
 	calls.Unlock.Serve(c.Net, a.serveUnlock)
 	c.Net.OnMember(func(id string) {
-		if f := a.feeds[id]; f != nil {
+		if f := a.views[id]; f != nil {
 			f.wake.Raise()
 		}
 	})
 
-	for _, f := range a.feeds {
+	for _, f := range a.views {
 		a.group.Every(pollInterval, &f.wake, func(ctx context.Context) { a.poll(ctx, f) })
 	}
 	a.group.Go(a.inbox.work)
@@ -89,7 +89,7 @@ func (a *Auditor) Close() { a.group.Stop() }
 func (a *Auditor) CatchUp(ctx context.Context) error {
 	var errs []error
 	for _, id := range a.Coordinators {
-		if err := a.catchUp(ctx, a.feeds[id]); err != nil {
+		if err := a.catchUp(ctx, a.views[id]); err != nil {
 			errs = append(errs, fmt.Errorf("coordinator %s: %w", id, err))
 		}
 	}
@@ -97,7 +97,7 @@ func (a *Auditor) CatchUp(ctx context.Context) error {
 }
 
 // Behind returns how many of a coordinator's records were waiting when its feed was last read.
-func (a *Auditor) Behind(coordinator string) int64 { return a.feeds[coordinator].behind.Load() }
+func (a *Auditor) Behind(coordinator string) int64 { return a.views[coordinator].behind.Load() }
 
 // Barred reports whether a coordinator is known to keep its evidence from the auditor.
-func (a *Auditor) Barred(coordinator string) bool { return a.feeds[coordinator].barred.Load() }
+func (a *Auditor) Barred(coordinator string) bool { return a.views[coordinator].barred.Load() }

@@ -14,7 +14,7 @@ import (
 // serveUnlock decrypts this custodian's share of an encrypted case's key. The caller must be on a panel over that
 // task, according to the custodian's own replay of the ledger.
 func (a *Auditor) serveUnlock(ctx context.Context, from string, share protocol.Share) (protocol.Share, error) {
-	f := a.feeds[share.Coordinator]
+	f := a.views[share.Coordinator]
 	if f == nil {
 		return share, gossip.Refuse(errors.New("this node does not audit that coordinator"))
 	}

@@ -18,7 +18,7 @@ import (
 func (a *Auditor) prove(ctx context.Context, proof verify.Proof, trees verify.Trees, announce bool) (string, error) {
 	proof.Network = a.Self.Network
 	finding, unproven := ledger.Check(proof, trees)
-	if unproven != nil || a.feeds[finding.Coordinator] == nil {
+	if unproven != nil || a.views[finding.Coordinator] == nil {
 		a.Log.Debug("a proof does not hold", "fault", proof.Fault, "error", unproven)
 		return "", nil
 	}

@@ -18,8 +18,8 @@ import (
 	"github.com/minerd/minerd/task"
 )
 
-// feed is the auditor's view of one coordinator.
-type feed struct {
+// coordinatorView is the auditor's view of one coordinator.
+type coordinatorView struct {
 	coordinator string
 	wake        routine.Signal // asks for a poll now
 
@@ -39,7 +39,7 @@ type feed struct {
 }
 
 // poll audits what is new at a connected coordinator, and then retries what could not be checked before.
-func (a *Auditor) poll(ctx context.Context, f *feed) {
+func (a *Auditor) poll(ctx context.Context, f *coordinatorView) {
 	if !a.Net.Connected(f.coordinator) {
 		return
 	}
@@ -52,7 +52,7 @@ func (a *Auditor) poll(ctx context.Context, f *feed) {
 }
 
 // catchUp audits a coordinator's new records and ledger entries.
-func (a *Auditor) catchUp(ctx context.Context, f *feed) error {
+func (a *Auditor) catchUp(ctx context.Context, f *coordinatorView) error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 
@@ -66,7 +66,7 @@ func (a *Auditor) catchUp(ctx context.Context, f *feed) error {
 }
 
 // greet enrolls the auditor, and learns whether it may read evidence.
-func (a *Auditor) greet(ctx context.Context, f *feed) error {
+func (a *Auditor) greet(ctx context.Context, f *coordinatorView) error {
 	if f.admitted && time.Since(f.greeted) < time.Minute {
 		return nil
 	}
@@ -89,7 +89,7 @@ func (a *Auditor) greet(ctx context.Context, f *feed) error {
 }
 
 // cursor returns the number of the last record that has been audited, or 0.
-func (a *Auditor) cursor(ctx context.Context, f *feed) (int64, error) {
+func (a *Auditor) cursor(ctx context.Context, f *coordinatorView) (int64, error) {
 	last, err := a.Store.LastAudit(ctx, f.coordinator)
 	if errors.Is(err, store.ErrNotFound) {
 		return 0, nil
@@ -100,7 +100,7 @@ func (a *Auditor) cursor(ctx context.Context, f *feed) (int64, error) {
 // page fetches the next page of a feed or of a ledger's log. A coordinator's restart shows only as the failure of
 // the next call, so a failed call is repeated.
 func (a *Auditor) page(
-	ctx context.Context, method gossip.Method[protocol.Cursor, protocol.Records], f *feed, after int64,
+	ctx context.Context, method gossip.Method[protocol.Cursor, protocol.Records], f *coordinatorView, after int64,
 ) (protocol.Records, error) {
 	ctx, cancel := context.WithTimeout(ctx, time.Minute)
 	defer cancel()
@@ -108,7 +108,7 @@ func (a *Auditor) page(
 }
 
 // followFeed audits page after page, up to the end of the feed.
-func (a *Auditor) followFeed(ctx context.Context, f *feed) error {
+func (a *Auditor) followFeed(ctx context.Context, f *coordinatorView) error {
 	for {
 		cursor, err := a.cursor(ctx, f)
 		if err != nil {
@@ -139,7 +139,8 @@ func (a *Auditor) followFeed(ctx context.Context, f *feed) error {
 }
 
 // openRecords checks that the coordinator signed each record of a page, and that their numbers ascend from after.
-func (a *Auditor) openRecords(f *feed, page []task.Signed, after int64) ([]*task.Verified[task.Record], error) {
+func (a *Auditor) openRecords(f *coordinatorView, page []task.Signed,
+	after int64) ([]*task.Verified[task.Record], error) {
 	records := make([]*task.Verified[task.Record], len(page))
 	for i, raw := range page {
 		record, err := task.OpenFrom[task.Record](raw, a.Self.Network, f.coordinator)
@@ -156,7 +157,7 @@ func (a *Auditor) openRecords(f *feed, page []task.Signed, after int64) ([]*task
 }
 
 // retry takes another look at records whose evidence could not be had.
-func (a *Auditor) retry(ctx context.Context, f *feed) error {
+func (a *Auditor) retry(ctx context.Context, f *coordinatorView) error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if !f.admitted {

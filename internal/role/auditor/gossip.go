@@ -76,7 +76,7 @@ func queue[M task.Message](
 
 // onRecord handles a gossiped record.
 func (a *Auditor) onRecord(ctx context.Context, record *task.Verified[task.Record]) error {
-	f := a.feeds[record.From]
+	f := a.views[record.From]
 	if f == nil {
 		return nil
 	}
@@ -108,7 +108,7 @@ func (a *Auditor) onRecord(ctx context.Context, record *task.Verified[task.Recor
 // complaint can become a proof. Without one it is the miner's word alone, and is only logged.
 func (a *Auditor) onOrphan(ctx context.Context, orphan *task.Verified[task.Orphan]) error {
 	o := orphan.Body
-	f := a.feeds[o.Coordinator]
+	f := a.views[o.Coordinator]
 	receipt, _, err := verify.OpenReceipt(a.Self.Network, o.Receipt)
 	if err != nil || f == nil || receipt.Fields().Provider != orphan.From {
 		return errors.Join(errors.New("not the sender's receipt for a coordinator under audit"), err)
@@ -139,7 +139,7 @@ func (a *Auditor) onOrphan(ctx context.Context, orphan *task.Verified[task.Orpha
 
 // onAccusation checks another auditor's proof, and takes nothing on trust.
 func (a *Auditor) onAccusation(ctx context.Context, accusation *task.Verified[task.Accusation]) error {
-	if a.feeds[accusation.Body.Coordinator] == nil {
+	if a.views[accusation.Body.Coordinator] == nil {
 		return nil
 	}
 	ctx, cancel := context.WithTimeout(ctx, 10*time.Second)

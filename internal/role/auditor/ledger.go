@@ -17,7 +17,7 @@ import (
 const heldCheckpoints = 64
 
 // followLedger replays a coordinator's log. It stops for good at an entry that the rules refuse.
-func (a *Auditor) followLedger(ctx context.Context, f *feed) error {
+func (a *Auditor) followLedger(ctx context.Context, f *coordinatorView) error {
 	if !f.admitted || f.broken {
 		return nil
 	}
@@ -43,7 +43,7 @@ func (a *Auditor) followLedger(ctx context.Context, f *feed) error {
 }
 
 // replayPage applies a page of ledger entries and stores them, up to the first that the rules refuse.
-func (a *Auditor) replayPage(ctx context.Context, f *feed, page []task.Signed) error {
+func (a *Auditor) replayPage(ctx context.Context, f *coordinatorView, page []task.Signed) error {
 	var accepted []*store.Posted
 	for _, raw := range page {
 		entry, err := task.OpenFrom[ledger.Entry](raw, a.Self.Network, f.coordinator)
@@ -55,12 +55,12 @@ func (a *Auditor) replayPage(ctx context.Context, f *feed, page []task.Signed) e
 		}
 
 		posted, refusal := ledgerdb.Apply(f.ledger, entry)
-		if errors.Is(refusal, task.ErrVersion) {
-			return refusal // an entry from a later release is no fault
-		}
 		if refusal != nil {
 			if err := a.Store.Post(ctx, f.coordinator, accepted...); err != nil {
 				return err
+			}
+			if errors.Is(refusal, task.ErrVersion) {
+				return refusal // an entry from a later release is no fault
 			}
 			return a.markBroken(ctx, f, entry, refusal)
 		}
@@ -76,7 +76,8 @@ func (a *Auditor) replayPage(ctx context.Context, f *feed, page []task.Signed) e
 
 // markBroken stores the fault of a ledger entry that the rules refuse. That fault has no short proof, so the entry
 // is also checked for faults that have one.
-func (a *Auditor) markBroken(ctx context.Context, f *feed, entry *task.Verified[ledger.Entry], refusal error) error {
+func (a *Auditor) markBroken(ctx context.Context, f *coordinatorView, entry *task.Verified[ledger.Entry],
+	refusal error) error {
 	f.broken = true
 	compareErr := a.compare(ctx, f, entry)
 	forkErr := a.findFork(ctx, f, entry)
@@ -90,7 +91,7 @@ func (a *Auditor) markBroken(ctx context.Context, f *feed, entry *task.Verified[
 }
 
 // compare checks a ledger entry against the feed's records and against the checkpoints that were gossiped.
-func (a *Auditor) compare(ctx context.Context, f *feed, entry *task.Verified[ledger.Entry]) error {
+func (a *Auditor) compare(ctx context.Context, f *coordinatorView, entry *task.Verified[ledger.Entry]) error {
 	audits, err := a.Store.Entered(ctx, f.coordinator, entry.Body)
 	if err != nil {
 		return err
@@ -109,7 +110,7 @@ func (a *Auditor) compare(ctx context.Context, f *feed, entry *task.Verified[led
 }
 
 // findFork checks a ledger entry against two stored ones: the one before it, and the one with its own number.
-func (a *Auditor) findFork(ctx context.Context, f *feed, entry *task.Verified[ledger.Entry]) error {
+func (a *Auditor) findFork(ctx context.Context, f *coordinatorView, entry *task.Verified[ledger.Entry]) error {
 	stored, err := a.Store.Log(ctx, f.coordinator, entry.Body.Seq-2, 2)
 	if err != nil {
 		return err
@@ -124,7 +125,7 @@ func (a *Auditor) findFork(ctx context.Context, f *feed, entry *task.Verified[le
 
 // onCheckpoint catches a coordinator that shows this auditor one log and the network another.
 func (a *Auditor) onCheckpoint(ctx context.Context, checkpoint *task.Verified[ledger.Entry]) error {
-	f := a.feeds[checkpoint.From]
+	f := a.views[checkpoint.From]
 	if f == nil {
 		return nil
 	}

@@ -31,7 +31,8 @@ func TestCatchingUpOutlastsAFailedCall(t *testing.T) {
 	calls.Feed.Serve(n, everyOther)
 	calls.Log.Serve(n, everyOther)
 
-	a, f := &Auditor{Config: Config{Self: self, Net: n, Store: StoreOf(s)}}, &feed{coordinator: n.ID(), admitted: true}
+	a, f := &Auditor{Config: Config{Self: self, Net: n, Store: StoreOf(s)}},
+		&coordinatorView{coordinator: n.ID(), admitted: true}
 	if err := errors.Join(a.followFeed(t.Context(), f), a.followLedger(t.Context(), f)); err != nil || asked != 4 {
 		t.Errorf("after %d asked: %v", asked, err)
 	}

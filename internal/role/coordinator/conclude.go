@@ -35,8 +35,8 @@ func (c *Coordinator) conclude(ctx context.Context, r *run) error {
 		return ledger.Action{Close: new(ledger.CloseOf(record))}, nil
 	}
 
-	_, err := c.config.Ledger.Take(ctx, ledgerdb.Step{
-		Compose: c.config.Ledger.Own(closeTask),
+	_, err := c.config.Ledger.AppendStep(ctx, ledgerdb.Step{
+		Compose: c.config.Ledger.ComposeAction(closeTask),
 		Applied: func() { c.feed.add(record) },
 		Before: func(ctx context.Context) error {
 			return c.config.Evidence.Put(ctx, caseTree, time.Now(), c.readers(m, record.Body)...)
@@ -107,7 +107,7 @@ func (c *Coordinator) readers(m *lifecycle.Machine, r task.Record) []string {
 		// A canary borrows its client and its privacy from a real task, so neither of them adds a reader.
 	case r.Header.Privacy == task.PrivacyPublic:
 		readers = append(readers, evidence.Anyone)
-	case !Withheld(r):
+	case !HidesAnswers(r):
 		readers = append(readers, protocol.Client(r.Header.Client))
 	}
 	return readers

@@ -70,7 +70,10 @@ func (c *Coordinator) dispatchQueue(ctx context.Context) {
 			}
 			online, free := c.headcount(w.model, w.value, w.k)
 			if w.replicas(online, free) == 0 {
-				blocked[w.model] = online >= w.minK
+				// A task that lacks miners, rather than free slots, holds up no other.
+				if online >= w.minK {
+					blocked[w.model] = true
+				}
 				continue
 			}
 		}
@@ -150,7 +153,7 @@ func (c *Coordinator) refuse(ctx context.Context, r *run, refusal string) error 
 
 // begin sets a machine going. It returns once the task has its number and its slots, and does not wait for the disk.
 func (c *Coordinator) begin(ctx context.Context, r *run, machine *lifecycle.Machine, request store.Request) {
-	// This context is only a signal, which may be given more than once.
+	// A context serves as the signal, because cancelling twice is safe and a shutdown also ends the wait.
 	numbered, signalNumbered := context.WithCancel(ctx)
 	defer signalNumbered()
 

@@ -44,8 +44,8 @@ func (c *Coordinator) storeHeader(ctx context.Context, r *run, first bool, write
 		}}, nil
 	}
 
-	step := ledgerdb.Step{Compose: c.config.Ledger.Own(compose), Applied: r.numbered, Write: write}
-	_, err := c.config.Ledger.Take(ctx, step)
+	step := ledgerdb.Step{Compose: c.config.Ledger.ComposeAction(compose), Applied: r.numbered, Write: write}
+	_, err := c.config.Ledger.AppendStep(ctx, step)
 	if !first && errors.Is(err, ledger.ErrRefused) {
 		// The ledger has refunded the task already, but the task still gets its verdict.
 		return write(ctx, nil)

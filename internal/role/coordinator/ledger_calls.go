@@ -73,6 +73,7 @@ func (c *Coordinator) serveRequest(ctx context.Context, from string, s protocol.
 
 	enterErr := c.config.Ledger.Enter(ctx, ledger.Entry{Request: s.Message})
 	if !errors.Is(enterErr, ledger.ErrRefused) {
+		// The request was entered, or the write failed. Only a refusal needs a closer look.
 		c.dispatch.Raise() // a bond or the end of maintenance can make a miner fit
 		return protocol.Ruling{}, enterErr
 	}

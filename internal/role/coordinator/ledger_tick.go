@@ -39,7 +39,7 @@ func (c *Coordinator) tick(ctx context.Context) error {
 		return err
 	}
 
-	checkpoint, err := c.config.Ledger.Decide(ctx, func(s *ledger.State) (ledger.Action, error) {
+	checkpoint, err := c.config.Ledger.ActOnState(ctx, func(s *ledger.State) (ledger.Action, error) {
 		return ledger.Action{Tick: &ledger.Tick{State: s.Hash(), At: time.Now().UnixMilli()}}, nil
 	}, nil)
 	if err != nil {
@@ -60,7 +60,7 @@ func (c *Coordinator) extendDeadlines(ctx context.Context) error {
 			continue
 		}
 
-		_, err := c.config.Ledger.Decide(ctx, func(s *ledger.State) (ledger.Action, error) {
+		_, err := c.config.Ledger.ActOnState(ctx, func(s *ledger.State) (ledger.Action, error) {
 			deadline := s.Height + s.Params.GraceBlocks + 1
 			return ledger.Action{Assign: &ledger.Assign{Task: id, Miners: s.Assignees(id), Deadline: deadline}}, nil
 		}, nil)

@@ -24,14 +24,16 @@ func (c *Coordinator) runReplay(ctx context.Context, r *run, ask verify.Ask) {
 
 	// A task that has to be loaded again asks for the replay again, so a failed step loses nothing.
 	_ = c.step(r, func(m *lifecycle.Machine) error {
-		if err == nil {
-			err = m.Answer(ask, answer, time.Now())
+		problem := err
+		if problem == nil {
+			problem = m.AddReplay(ask, answer, time.Now())
 		}
-		if err != nil {
-			c.config.Log.Debug("a verifier gave no answer", "task", r.id, "verifier", ask.Verifier, "error", err)
-			return m.Answer(ask, nil, time.Now())
+		if problem == nil {
+			return nil
 		}
-		return nil
+
+		c.config.Log.Debug("a verifier gave no answer", "task", r.id, "verifier", ask.Verifier, "error", problem)
+		return m.AddReplay(ask, nil, time.Now())
 	})
 }
 
@@ -40,7 +42,8 @@ func (c *Coordinator) runReplay(ctx context.Context, r *run, ask verify.Ask) {
 func (c *Coordinator) askVerifier(ctx context.Context, ask verify.Ask) (task.Signed, error) {
 	timing := c.config.Timing
 	q := ask.Request
-	budget := timing.Budget(len(q.Prompt)+len(q.Text), 4*len(q.Offsets)+DefaultMaxTokens)
+	const tokensPerProbe = 4 // a probe takes about as long as generating this many
+	budget := timing.Budget(len(q.Prompt)+len(q.Text), tokensPerProbe*len(q.Offsets)+DefaultMaxTokens)
 	budget += c.miners.backlog(ask.Verifier, 0) // the verifier may have generations to finish first
 	ctx, cancel := context.WithTimeout(ctx, budget)
 	defer cancel()

@@ -221,9 +221,9 @@ func (c *Coordinator) Bundle(ctx context.Context, cid string) (*evidence.Bundle,
 	return tree.Bundle()
 }
 
-// Withheld reports whether a task's answers are kept from its client. A client does not pay for a priced task that
+// HidesAnswers reports whether a task's answers are kept from its client. A client does not pay for a priced task that
 // did not pass, and so does not get its answers.
-func Withheld(r task.Record) bool { return r.Header.Value > 0 && r.Outcome.Verdict != task.Pass }
+func HidesAnswers(r task.Record) bool { return r.Header.Value > 0 && r.Outcome.Verdict != task.Pass }
 
 // addOutput adds the lead miner's answer to a result, or else says why there is none.
 func (c *Coordinator) addOutput(ctx context.Context, result *Result, r task.Record) error {
@@ -232,7 +232,7 @@ func (c *Coordinator) addOutput(ctx context.Context, result *Result, r task.Reco
 		result.Problem = whyNoAnswer(result.Miners)
 		return nil
 	}
-	if Withheld(r) {
+	if HidesAnswers(r) {
 		result.Problem = "the answer could not be confirmed, so it is withheld and its price will be refunded"
 		return nil
 	}

@@ -189,7 +189,7 @@ func (c *Coordinator) persist(ctx context.Context, r *run, effects lifecycle.Eff
 	return nil
 }
 
-// storeEntries appends to the machine's stored log. If the task has a new header, the ledger learns of it in the
+// storeEntries appends to the task's stored transcript. If the task has a new header, the ledger learns of it in the
 // same write.
 func (c *Coordinator) storeEntries(ctx context.Context, r *run, effects lifecycle.Effects) error {
 	header := r.machine.Header().Body

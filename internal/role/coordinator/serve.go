@@ -155,7 +155,7 @@ func (c *Coordinator) serveSubmit(ctx context.Context, from string, s protocol.S
 	var tookReceipt *lifecycle.Machine
 	r := c.find(s.Task)
 	err = c.stepForAssignee(r, from, func(m *lifecycle.Machine) error {
-		err := m.Add(s.Message, s.Receipt, tree, time.Now())
+		err := m.AddSubmission(s.Message, s.Receipt, tree, time.Now())
 		if err != nil || s.Receipt == nil {
 			return err
 		}

@@ -33,7 +33,7 @@ func (c *Client) doChainChores(ctx context.Context, account protocol.Account) er
 	c.chainHeight = view.Height
 
 	// If the new address is not registered, claims would go to the old one, so none is signed.
-	err := c.registerPayout(ctx, *chain, view.Payout)
+	err := c.registerPayout(ctx, *chain, view.PayoutAddress)
 	if err == nil {
 		err = c.authorize(ctx, *chain)
 	}

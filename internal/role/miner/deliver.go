@@ -171,7 +171,7 @@ func (d *delivery) loadEvidence(ctx context.Context) error {
 	if d.tree != nil {
 		return nil
 	}
-	root, err := evidence.ParseCID(d.Evidence)
+	root, err := evidence.ParseCID(d.Answer.Evidence)
 	if err != nil {
 		return err
 	}
@@ -187,6 +187,7 @@ func (d *delivery) reveal(ctx context.Context, stage protocol.Stage) (protocol.P
 	defer cancel()
 
 	submission := protocol.Submission{Receipt: d.Receipt, Evidence: protocol.Blocks(d.tree)}
+	// If the miner said that it had seen a later stage, the coordinator would leave out the other replicas' answers.
 	seen := min(stage, protocol.Sealed)
 	progress, err := d.submit(firstTry, seen, submission)
 	if err != nil && firstTry.Err() != nil && ctx.Err() == nil {
@@ -205,7 +206,7 @@ func (d *delivery) reveal(ctx context.Context, stage protocol.Stage) (protocol.P
 
 // share opens the evidence to its readers. That is safe once the task has its record.
 func (d *delivery) share(ctx context.Context, record task.Record) {
-	root, err := evidence.ParseCID(d.Evidence)
+	root, err := evidence.ParseCID(d.Answer.Evidence)
 	if err != nil {
 		return // a failure has no evidence
 	}
@@ -230,10 +231,10 @@ func (d *delivery) share(ctx context.Context, record task.Record) {
 
 // eraseIfEncrypted gives up the evidence of an encrypted task, so that the encrypted case is the only copy.
 func (d *delivery) eraseIfEncrypted(ctx context.Context) error {
-	if d.header == nil || d.header.Body.Privacy != task.PrivacyEncrypted || d.Evidence == "" {
+	if d.header == nil || d.header.Body.Privacy != task.PrivacyEncrypted || d.Answer.Evidence == "" {
 		return nil
 	}
-	root, err := evidence.ParseCID(d.Evidence)
+	root, err := evidence.ParseCID(d.Answer.Evidence)
 	if err != nil {
 		return err
 	}

@@ -57,7 +57,8 @@ func (db *DB) CheckPayee(ctx context.Context, a ledger.Action) error {
 	return nil
 }
 
-// AccountClient returns the client for an API key's account. The coordinator keeps that account's secrets.
+// AccountClient returns a client that reads any account, and acts for an API key's. The coordinator keeps the
+// secrets of those accounts.
 func (db *DB) AccountClient(key string) AccountClient { return keyClient{db: db, key: key} }
 
 type keyClient struct {

@@ -125,9 +125,9 @@ type Step struct {
 	Write Write
 }
 
-// Take adds a step's entry, and returns the entry once it is on disk. If the rules do not allow the entry, the error
+// AppendStep adds a step's entry, and returns the entry once it is on disk. If the rules do not allow the entry, the error
 // wraps ledger.ErrRefused.
-func (db *DB) Take(ctx context.Context, step Step) (task.Signed, error) {
+func (db *DB) AppendStep(ctx context.Context, step Step) (task.Signed, error) {
 	// Later entries build on this one, so a caller that gives up must not stop the write.
 	ctx = context.WithoutCancel(ctx)
 
@@ -277,25 +277,25 @@ func (db *DB) reloadIfAheadLocked(ctx context.Context) error {
 	return nil
 }
 
-// Own returns a [Step.Compose] for an action of the coordinator's own. fn chooses the action from the present state.
-func (db *DB) Own(fn func(*ledger.State) (ledger.Action, error)) func(*ledger.State) (ledger.Entry, error) {
+// ComposeAction returns a [Step.Compose] for an action of the coordinator's own. fn chooses the action from the present state.
+func (db *DB) ComposeAction(fn func(*ledger.State) (ledger.Action, error)) func(*ledger.State) (ledger.Entry, error) {
 	return func(s *ledger.State) (ledger.Entry, error) {
 		action, err := fn(s)
 		return ledger.Entry{Actor: db.self.ID(), Action: &action}, err
 	}
 }
 
-// Decide adds an action of the coordinator's own, which fn chooses from the present state. write may be nil.
-func (db *DB) Decide(
+// ActOnState adds an action of the coordinator's own, which fn chooses from the present state. write may be nil.
+func (db *DB) ActOnState(
 	ctx context.Context, fn func(*ledger.State) (ledger.Action, error), write Write,
 ) (task.Signed, error) {
-	return db.Take(ctx, Step{Compose: db.Own(fn), Write: write})
+	return db.AppendStep(ctx, Step{Compose: db.ComposeAction(fn), Write: write})
 }
 
 // Enter adds an entry that does not depend on the state.
 func (db *DB) Enter(ctx context.Context, e ledger.Entry) error {
 	compose := func(*ledger.State) (ledger.Entry, error) { return e, nil }
-	_, err := db.Take(ctx, Step{Compose: compose})
+	_, err := db.AppendStep(ctx, Step{Compose: compose})
 	return err
 }
 

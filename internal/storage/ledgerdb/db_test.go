@@ -35,7 +35,7 @@ func newDBWithStore(t *testing.T) (*DB, *store.Store) {
 }
 
 func grant(b *DB) func(*ledger.State) (ledger.Entry, error) {
-	return b.Own(func(*ledger.State) (ledger.Action, error) {
+	return b.ComposeAction(func(*ledger.State) (ledger.Action, error) {
 		return ledger.Action{Grant: &ledger.Payment{To: ledger.Pool, Amount: 1}}, nil
 	})
 }
@@ -50,7 +50,7 @@ func TestEntriesBehindAFailedWriteAreNotAcknowledged(t *testing.T) {
 		wg.Go(func() {
 			for range 25 {
 				n, broken := turn.Add(1)%30, errors.New("the disk failed")
-				_, err := b.Take(t.Context(), Step{
+				_, err := b.AppendStep(t.Context(), Step{
 					Compose: grant(b),
 					Before:  func(context.Context) error { return map[int64]error{5: broken}[n] },
 					Write: func(ctx context.Context, posted *store.Posted) error {
@@ -82,11 +82,11 @@ var errDisk = errors.New("the disk failed")
 
 func TestAStatementShowsNoEntryThatIsThenLost(t *testing.T) {
 	b := newDB(t)
-	if _, err := b.Take(t.Context(), Step{Compose: grant(b)}); err != nil {
+	if _, err := b.AppendStep(t.Context(), Step{Compose: grant(b)}); err != nil {
 		t.Fatal(err)
 	}
 	read := make(chan struct{})
-	_, err := b.Take(t.Context(), Step{Compose: grant(b), Write: func(context.Context, *store.Posted) error {
+	_, err := b.AppendStep(t.Context(), Step{Compose: grant(b), Write: func(context.Context, *store.Posted) error {
 		go func() {
 			defer close(read)
 			if account, err := b.Account(t.Context(), ledger.Pool, 0); err != nil || account.View.Balance != 1 {
@@ -107,7 +107,7 @@ func TestAStatementShowsNoEntryThatIsThenLost(t *testing.T) {
 
 func TestAStateThatCannotBeLoadedAgainIsNotTakenForStored(t *testing.T) {
 	b, db := newDBWithStore(t)
-	if _, err := b.Take(t.Context(), Step{Compose: grant(b), Write: func(context.Context, *store.Posted) error {
+	if _, err := b.AppendStep(t.Context(), Step{Compose: grant(b), Write: func(context.Context, *store.Posted) error {
 		return errors.Join(errDisk, db.Close())
 	}}); !errors.Is(err, errDisk) {
 		t.Fatal(err)
@@ -122,7 +122,7 @@ func TestAStepThatKeepsFailingCostsOneReload(t *testing.T) {
 	b := newDB(t)
 	states := map[*ledger.State]bool{}
 	for range 5 {
-		if _, err := b.Take(t.Context(), Step{
+		if _, err := b.AppendStep(t.Context(), Step{
 			Compose: grant(b), Before: func(context.Context) error { return errDisk },
 		}); !errors.Is(err, errDisk) {
 			t.Fatal(err)
@@ -130,7 +130,9 @@ func TestAStepThatKeepsFailingCostsOneReload(t *testing.T) {
 		states[b.state] = true
 	}
 	befores := 0
-	_, err := b.Take(t.Context(), Step{Compose: grant(b), Before: func(context.Context) error { befores++; return nil }})
+	_, err := b.AppendStep(t.Context(), Step{
+		Compose: grant(b), Before: func(context.Context) error { befores++; return nil },
+	})
 	if err != nil || len(states) != 1 || befores != 1 || b.state.Supply != 1 {
 		t.Fatalf("%d reloads, %d calls of Before, and a supply of %d: %v", len(states), befores, b.state.Supply, err)
 	}

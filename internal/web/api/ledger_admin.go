@@ -34,7 +34,7 @@ func adminRoute[In, Out any](
 	op := ledgerOperation(name, summary, http.StatusConflict)
 	route(l.server, l.adminScope, op, func(ctx context.Context, in *ledgerInput[In]) (*body[Out], error) {
 		action := func(state *ledger.State) (ledger.Action, error) { return decide(ctx, state, in.Body) }
-		_, err := l.db.Decide(ctx, action, nil)
+		_, err := l.db.ActOnState(ctx, action, nil)
 
 		out := ledgerdb.Read(l.db, func(state *ledger.State) Out { return show(state, in.Body) })
 		return &body[Out]{out}, err

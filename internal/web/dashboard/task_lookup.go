@@ -55,7 +55,7 @@ func (p Pages) OwnTask(ctx context.Context, v Viewer, id string, readable func(c
 		if err := p.addCase(ctx, page, record); err != nil {
 			return nil, err
 		}
-	case coordinator.Withheld(record) && !v.Audit:
+	case coordinator.HidesAnswers(record) && !v.Audit:
 		page.addNote(noteWithheld)
 	default:
 		page.addNote(noteAbsent)

@@ -32,7 +32,7 @@ func (s *Service) authorize(
 	ctx context.Context, miner string, signed map[string]claims.Authorization,
 ) ([]protocol.Claimable, error) {
 	l := s.link.Load()
-	wallet, err := ledgerdb.Stored(ctx, s.Ledger, func(s *ledger.State) string { return s.View(miner).Payout })
+	wallet, err := ledgerdb.Stored(ctx, s.Ledger, func(s *ledger.State) string { return s.View(miner).PayoutAddress })
 	if err != nil || l == nil || wallet == "" {
 		return nil, err
 	}

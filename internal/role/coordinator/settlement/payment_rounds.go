@@ -282,6 +282,6 @@ func (s *Service) lose(ctx context.Context, p *store.Payment, why string) error 
 
 // post applies an action to the ledger. The function write stores the result, together with the payment.
 func (s *Service) post(ctx context.Context, a ledger.Action, write func(context.Context, *store.Posted) error) error {
-	_, err := s.Ledger.Decide(ctx, func(*ledger.State) (ledger.Action, error) { return a, nil }, write)
+	_, err := s.Ledger.ActOnState(ctx, func(*ledger.State) (ledger.Action, error) { return a, nil }, write)
 	return err
 }

@@ -61,7 +61,7 @@ func (s *Service) finish(ctx context.Context, j *job, f attest.Findings, transcr
 func (s *Service) readersOf(j *job, transcripts []*transcript) []string {
 	readers := []string{protocol.Auditors(s.Self.ID())}
 	withheld := slices.ContainsFunc(transcripts, func(t *transcript) bool {
-		return coordinator.Withheld(t.record.Body)
+		return coordinator.HidesAnswers(t.record.Body)
 	})
 	if !withheld {
 		readers = append(readers, protocol.Client(j.owner))

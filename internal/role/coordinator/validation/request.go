@@ -24,7 +24,7 @@ const (
 )
 
 // ValidationRequest asks whether a candidate is a good answer to an input. The two may stand in Job or beside it.
-type ValidationRequest struct {
+type ValidationRequest struct { //nolint:revive // The API's schema has this name.
 	Job *Work `json:"job,omitempty"`
 	Work
 	Policy   ValidationPolicy `json:"policy,omitzero"`
@@ -45,7 +45,7 @@ type JobInput struct {
 }
 
 // ValidationPolicy says how a candidate is validated.
-type ValidationPolicy struct {
+type ValidationPolicy struct { //nolint:revive // The API's schema has this name.
 	K        int         `json:"k,omitempty" minimum:"1" doc:"How many miners answer the input again. By default 3, or as many as there are."`
 	Model    string      `json:"model,omitempty" doc:"The model that they run. By default the one with the most miners."`
 	Eval     string      `json:"eval,omitempty" enum:"auto,always,never" doc:"When a judge scores the rubric. By default always if there is a pouw block, else auto: when the miners disagree."`
