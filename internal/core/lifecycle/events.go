@@ -77,7 +77,8 @@ func (m *Machine) AddReplay(ask verify.Ask, message task.Signed, now time.Time) 
 	return err
 }
 
-// AddSubmission takes a miner's commit, check or receipt. tree is the evidence, if the miner reveals any. A repeat is no error.
+// AddSubmission takes a miner's commit, check or receipt. tree is the evidence, if the miner reveals any. A repeat is
+// no error.
 func (m *Machine) AddSubmission(message task.Signed, receipt []byte, tree *format.Tree, now time.Time) error {
 	if message != nil {
 		if err := checkMinerMessage(message, receipt); err != nil {

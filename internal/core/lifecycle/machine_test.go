@@ -47,7 +47,7 @@ func newShell(tb testing.TB, k, spares int, changes ...func(*sim.Job)) *shell {
 		change(&job)
 	}
 	for i := range k + spares {
-		if id := s.Network.Add(engine, nil); i < k {
+		if id := s.Add(engine, nil); i < k {
 			job.Miners = append(job.Miners, id)
 		}
 	}
@@ -87,11 +87,11 @@ func (s *shell) answer(id string) *miner.Answer {
 }
 
 func (s *shell) commit(id string) error {
-	return s.Machine.AddSubmission(s.answer(id).Commit, nil, nil, s.now)
+	return s.AddSubmission(s.answer(id).Commit, nil, nil, s.now)
 }
 
 func (s *shell) reveal(id string) error {
-	return s.Machine.AddSubmission(nil, s.answer(id).Receipt, s.answer(id).Tree, s.now)
+	return s.AddSubmission(nil, s.answer(id).Receipt, s.answer(id).Tree, s.now)
 }
 
 func (s *shell) accept(ids ...string) {
@@ -218,7 +218,7 @@ func TestNothingIsRevealedBeforeTheSealOrReadBeforeTheReplays(t *testing.T) {
 	short := simtest.Must(s.answer(ids[2]).Tree.Bundle())(t)
 	short.Output, short.Trace = short.Output[:short.Trace[3].Offset], short.Trace[:3]
 	second := simtest.Must(miner.Sign(self, miner.Assignment{Header: s.Header(), Input: s.Opening().Input}, short, nil))(t)
-	if err := errors.Join(s.reveal(ids[0]), s.Machine.AddSubmission(second.Commit, nil, nil, s.now)); err != nil {
+	if err := errors.Join(s.reveal(ids[0]), s.AddSubmission(second.Commit, nil, nil, s.now)); err != nil {
 		t.Fatal(err)
 	}
 	fx := s.after(timing.Reveal)
@@ -293,7 +293,7 @@ func TestAReceiptUnderAnotherKeyIDIsRefused(t *testing.T) {
 	for _, swap := range [][2][]byte{
 		{keyID(id), keyID(s.Self.ID())}, {[]byte(`"signer_role":"miner"`), []byte(`"signer_role":"auditor"`)},
 	} {
-		if s.Machine.AddSubmission(nil, bytes.Replace(s.answer(id).Receipt, swap[0], swap[1], 1), s.answer(id).Tree,
+		if s.AddSubmission(nil, bytes.Replace(s.answer(id).Receipt, swap[0], swap[1], 1), s.answer(id).Tree,
 			s.now) == nil {
 			t.Fatalf("a receipt with %s was taken", swap[1])
 		}

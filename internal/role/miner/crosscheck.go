@@ -58,7 +58,7 @@ func (d *delivery) fetchAnswer(ctx context.Context, peer protocol.Peer) *evidenc
 		tree, err = d.Exchange.Fetch(ctx, root)
 	}
 	if err != nil {
-		d.Log.Debug("cannot fetch a replica's evidence", "task", d.Task, "error", err)
+		d.Log.Debug("cannot fetch a replica's evidence", "task", d.answer.Task, "error", err)
 		return nil
 	}
 

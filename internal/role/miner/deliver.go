@@ -25,7 +25,7 @@ const orphanTime = 10 * time.Minute
 // delivery sends one stored answer. Every step can be repeated, so after a restart a delivery simply begins again.
 type delivery struct {
 	*Miner
-	store.Answer
+	answer store.Answer
 	header *task.Verified[task.Header]
 	tree   *evidence.Tree
 
@@ -37,15 +37,15 @@ type delivery struct {
 func (m *Miner) deliver(
 	ctx context.Context, answer store.Answer, header *task.Verified[task.Header], tree *evidence.Tree,
 ) {
-	d := &delivery{Miner: m, Answer: answer, header: header, tree: tree}
+	d := &delivery{Miner: m, answer: answer, header: header, tree: tree}
 	record, err := d.run(ctx)
 	if ctx.Err() != nil {
 		return // the answer stays open, and is resumed at the next start
 	}
 
 	if err != nil {
-		d.Note = err.Error()
-		m.Log.Warn("a task ended without a verdict for this miner", "task", d.Task, "error", err)
+		d.answer.Note = err.Error()
+		m.Log.Warn("a task ended without a verdict for this miner", "task", d.answer.Task, "error", err)
 	} else {
 		d.noteVerdict(record)
 	}
@@ -54,9 +54,9 @@ func (m *Miner) deliver(
 	}
 
 	eraseErr := d.eraseIfEncrypted(ctx)
-	finishErr := m.Store.FinishAnswer(ctx, d.Answer)
+	finishErr := m.Store.FinishAnswer(ctx, d.answer)
 	if err := errors.Join(eraseErr, finishErr); err != nil {
-		m.Log.Warn("cannot store a verdict", "task", d.Task, "error", err)
+		m.Log.Warn("cannot store a verdict", "task", d.answer.Task, "error", err)
 	}
 }
 
@@ -66,19 +66,19 @@ func (d *delivery) noteVerdict(record task.Record) {
 	if !ok {
 		return
 	}
-	d.Outcome = &outcome
+	d.answer.Outcome = &outcome
 
 	log := d.Log.Debug
 	if outcome.Verdict != task.Pass {
 		log = d.Log.Warn
 	}
-	log("verdict", "task", d.Task, "verdict", outcome.Verdict, "reasons", outcome.Reasons)
+	log("verdict", "task", d.answer.Task, "verdict", outcome.Verdict, "reasons", outcome.Reasons)
 }
 
 // run commits, reveals and cross-checks, and returns the task's record.
 func (d *delivery) run(ctx context.Context) (record task.Record, err error) {
 	if d.header == nil {
-		if d.header, err = task.Open[task.Header](d.Header, d.Self.Network); err != nil {
+		if d.header, err = task.Open[task.Header](d.answer.Header, d.Self.Network); err != nil {
 			return record, err
 		}
 	}
@@ -87,7 +87,7 @@ func (d *delivery) run(ctx context.Context) (record task.Record, err error) {
 
 	// A miner that failed has no commitment, and sends only its failure receipt.
 	progress := protocol.Progress{Stage: protocol.Running}
-	if d.Commit != nil {
+	if d.answer.Commit != nil {
 		if progress, err = d.commit(ctx); err != nil {
 			return record, err
 		}
@@ -101,11 +101,11 @@ func (d *delivery) run(ctx context.Context) (record task.Record, err error) {
 		return record, err
 	}
 
-	signed, err := task.OpenFrom[task.Record](progress.Record, d.Self.Network, d.Coordinator)
+	signed, err := task.OpenFrom[task.Record](progress.Record, d.Self.Network, d.answer.Coordinator)
 	if err != nil {
 		return record, err
 	}
-	if signed.Body.Header.Task != d.Task {
+	if signed.Body.Header.Task != d.answer.Task {
 		return record, errors.New("the coordinator sent the record of another task")
 	}
 	d.share(ctx, signed.Body)
@@ -123,11 +123,11 @@ func (d *delivery) awaitRecord(ctx context.Context, progress protocol.Progress) 
 				progress = next
 				continue
 			}
-			d.Log.Debug("no cross-check", "task", d.Task, "error", err)
+			d.Log.Debug("no cross-check", "task", d.answer.Task, "error", err)
 		}
 
-		seen := protocol.About{Task: d.Task, Stage: progress.Stage}
-		next, err := calls.Retry(ctx, d.Net, calls.Await, d.Coordinator, seen)
+		seen := protocol.About{Task: d.answer.Task, Stage: progress.Stage}
+		next, err := calls.Retry(ctx, d.Net, calls.Await, d.answer.Coordinator, seen)
 		if err != nil {
 			return next, err
 		}
@@ -138,15 +138,15 @@ func (d *delivery) awaitRecord(ctx context.Context, progress protocol.Progress) 
 
 // submit sends a submission, and waits a while for the task to get past a stage.
 func (d *delivery) submit(ctx context.Context, stage protocol.Stage, s protocol.Submission) (protocol.Progress, error) {
-	s.About = protocol.About{Task: d.Task, Stage: stage}
-	return calls.Retry(ctx, d.Net, calls.Submit, d.Coordinator, s)
+	s.About = protocol.About{Task: d.answer.Task, Stage: stage}
+	return calls.Retry(ctx, d.Net, calls.Submit, d.answer.Coordinator, s)
 }
 
 // commit sends the commitment. The coordinator stores commitments only when it seals them, so the miner repeats
 // its own until there is a seal.
 func (d *delivery) commit(ctx context.Context) (progress protocol.Progress, err error) {
 	for progress.Stage == protocol.Running {
-		progress, err = d.submit(ctx, protocol.Running, protocol.Submission{Message: d.Commit})
+		progress, err = d.submit(ctx, protocol.Running, protocol.Submission{Message: d.answer.Commit})
 		if err != nil {
 			return progress, err
 		}
@@ -155,12 +155,12 @@ func (d *delivery) commit(ctx context.Context) (progress protocol.Progress, err 
 		return progress, nil
 	}
 
-	seal, err := task.OpenFrom[task.Seal](progress.Seal, d.Self.Network, d.Coordinator)
+	seal, err := task.OpenFrom[task.Seal](progress.Seal, d.Self.Network, d.answer.Coordinator)
 	if err != nil {
 		return progress, err
 	}
 	isOwn := func(a task.Sealed) bool { return a.Miner == d.Self.ID() }
-	if seal.Body.Task != d.Task || !slices.ContainsFunc(seal.Body.Answers, isOwn) {
+	if seal.Body.Task != d.answer.Task || !slices.ContainsFunc(seal.Body.Answers, isOwn) {
 		return progress, errors.New("the seal leaves this miner out")
 	}
 	return progress, d.loadEvidence(ctx)
@@ -171,11 +171,11 @@ func (d *delivery) loadEvidence(ctx context.Context) error {
 	if d.tree != nil {
 		return nil
 	}
-	root, err := evidence.ParseCID(d.Answer.Evidence)
+	root, err := evidence.ParseCID(d.answer.Evidence)
 	if err != nil {
 		return err
 	}
-	d.tree, err = d.Config.Evidence.Get(ctx, root)
+	d.tree, err = d.Evidence.Get(ctx, root)
 	return err
 }
 
@@ -186,7 +186,7 @@ func (d *delivery) reveal(ctx context.Context, stage protocol.Stage) (protocol.P
 	firstTry, cancel := context.WithTimeout(ctx, orphanTime)
 	defer cancel()
 
-	submission := protocol.Submission{Receipt: d.Receipt, Evidence: protocol.Blocks(d.tree)}
+	submission := protocol.Submission{Receipt: d.answer.Receipt, Evidence: protocol.Blocks(d.tree)}
 	// If the miner said that it had seen a later stage, the coordinator would leave out the other replicas' answers.
 	seen := min(stage, protocol.Sealed)
 	progress, err := d.submit(firstTry, seen, submission)
@@ -197,7 +197,7 @@ func (d *delivery) reveal(ctx context.Context, stage protocol.Stage) (protocol.P
 
 	if errors.Is(err, gossip.ErrRefused) {
 		// Only the record can show that the receipt is missing, so the delivery goes on and waits for the record.
-		d.Log.Warn("the coordinator refused a receipt", "task", d.Task, "error", err)
+		d.Log.Warn("the coordinator refused a receipt", "task", d.answer.Task, "error", err)
 		return protocol.Progress{Stage: stage}, nil
 	}
 	d.ack = progress.Ack
@@ -206,14 +206,14 @@ func (d *delivery) reveal(ctx context.Context, stage protocol.Stage) (protocol.P
 
 // share opens the evidence to its readers. That is safe once the task has its record.
 func (d *delivery) share(ctx context.Context, record task.Record) {
-	root, err := evidence.ParseCID(d.Answer.Evidence)
+	root, err := evidence.ParseCID(d.answer.Evidence)
 	if err != nil {
 		return // a failure has no evidence
 	}
 
-	readers := []string{d.Coordinator}
+	readers := []string{d.answer.Coordinator}
 	if d.header.Body.Privacy != task.PrivacyEncrypted {
-		readers = append(readers, protocol.Auditors(d.Coordinator))
+		readers = append(readers, protocol.Auditors(d.answer.Coordinator))
 	}
 	for _, m := range record.Outcome.Miners {
 		if m.Evidence != "" && m.ID != d.Self.ID() {
@@ -224,26 +224,26 @@ func (d *delivery) share(ctx context.Context, record task.Record) {
 		readers = append(readers, evidence.Anyone)
 	}
 
-	if err := d.Config.Evidence.Grant(ctx, []cid.Cid{root}, readers...); err != nil {
-		d.Log.Warn("cannot share evidence", "task", d.Task, "error", err)
+	if err := d.Evidence.Grant(ctx, []cid.Cid{root}, readers...); err != nil {
+		d.Log.Warn("cannot share evidence", "task", d.answer.Task, "error", err)
 	}
 }
 
 // eraseIfEncrypted gives up the evidence of an encrypted task, so that the encrypted case is the only copy.
 func (d *delivery) eraseIfEncrypted(ctx context.Context) error {
-	if d.header == nil || d.header.Body.Privacy != task.PrivacyEncrypted || d.Answer.Evidence == "" {
+	if d.header == nil || d.header.Body.Privacy != task.PrivacyEncrypted || d.answer.Evidence == "" {
 		return nil
 	}
-	root, err := evidence.ParseCID(d.Answer.Evidence)
+	root, err := evidence.ParseCID(d.answer.Evidence)
 	if err != nil {
 		return err
 	}
-	return d.Config.Evidence.Expire(ctx, []cid.Cid{root}, time.Now())
+	return d.Evidence.Expire(ctx, []cid.Cid{root}, time.Now())
 }
 
 // receiptIsIn reports whether a record holds this miner's receipt.
 func (d *delivery) receiptIsIn(record task.Record) bool {
-	receipt, err := attest.ParseReceipt(d.Receipt)
+	receipt, err := attest.ParseReceipt(d.answer.Receipt)
 	if err != nil {
 		return false
 	}
@@ -262,9 +262,10 @@ func (d *delivery) receiptIsIn(record task.Record) bool {
 
 // publishOrphan gossips the receipt on the feed's topic, so that auditors see that the coordinator left it out.
 func (d *delivery) publishOrphan(ctx context.Context) {
-	signed, err := protocol.Sign(d.Self, time.Now(), task.Orphan{Ref: d.Ref, Receipt: d.Receipt, Ack: d.ack})
+	signed, err := protocol.Sign(d.Self, time.Now(), task.Orphan{Ref: d.answer.Ref, Receipt: d.answer.Receipt, Ack: d.ack})
 	if err == nil {
 		err = d.Net.Publish(ctx, gossip.TopicFeed, signed)
 	}
-	d.Log.Warn("the coordinator left out our receipt, so it went on the feed directly", "task", d.Task, "error", err)
+	d.Log.Warn("the coordinator left out our receipt, so it went on the feed directly", "task", d.answer.Task,
+		"error", err)
 }

@@ -125,8 +125,8 @@ type Step struct {
 	Write Write
 }
 
-// AppendStep adds a step's entry, and returns the entry once it is on disk. If the rules do not allow the entry, the error
-// wraps ledger.ErrRefused.
+// AppendStep adds a step's entry, and returns the entry once it is on disk. If the rules do not allow the entry, the
+// error wraps ledger.ErrRefused.
 func (db *DB) AppendStep(ctx context.Context, step Step) (task.Signed, error) {
 	// Later entries build on this one, so a caller that gives up must not stop the write.
 	ctx = context.WithoutCancel(ctx)
@@ -277,7 +277,8 @@ func (db *DB) reloadIfAheadLocked(ctx context.Context) error {
 	return nil
 }
 
-// ComposeAction returns a [Step.Compose] for an action of the coordinator's own. fn chooses the action from the present state.
+// ComposeAction returns a [Step.Compose] for an action of the coordinator's own. fn chooses the action from the
+// present state.
 func (db *DB) ComposeAction(fn func(*ledger.State) (ledger.Action, error)) func(*ledger.State) (ledger.Entry, error) {
 	return func(s *ledger.State) (ledger.Entry, error) {
 		action, err := fn(s)
