@@ -1,5 +1,5 @@
 # For `promtool test rules`: the node "well" raises no alert, and "ill" raises each of them.
-rule_files: [../../../../configs/alerts.yml]
+rule_files: [../../../configs/alerts.yml]
 tests:
   - interval: 1m
     input_series:
